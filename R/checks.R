@@ -1,0 +1,58 @@
+# Checks of single arguments. Each returns the value in the form that the package works with.
+
+wrong_argument <- function(name, wanted, value) {
+  abort("argument", code(name), " must be ", wanted, ", not ", describe(value), ".")
+}
+
+is_number <- function(value) {
+  is.numeric(value) && length(value) == 1L && !is.na(value)
+}
+
+# `holds` is evaluated only for a number.
+check_number <- function(value, name, wanted = "a finite number", holds = is.finite(value)) {
+  if (!is_number(value) || !holds) {
+    wrong_argument(name, wanted, value)
+  }
+  as.double(value)
+}
+
+check_share <- function(value, name) {
+  check_number(value, name, "a number from 0 to 1", value >= 0 && value <= 1)
+}
+
+check_positive <- function(value, name) {
+  check_number(value, name, "a positive number", value > 0 && value < Inf)
+}
+
+check_count <- function(value, name, least = 1L) {
+  check_number(
+    value, name, paste("a whole number of at least", least),
+    value >= least && value <= .Machine$integer.max && value == trunc(value)
+  )
+}
+
+# 0 and 1 pass too, as they do in cellWise.
+check_flag <- function(value, name) {
+  if (!is_number(if (is.logical(value)) value + 0L else value) || (value != 0 && value != 1)) {
+    wrong_argument(name, "TRUE or FALSE", value)
+  }
+  as.logical(value)
+}
+
+check_choice <- function(value, name, choices) {
+  if (!is.character(value) || length(value) != 1L || !value %in% choices) {
+    wrong_argument(name, c("one of ", enumerate(quoted(choices), "or")), value)
+  }
+  value
+}
+
+# Methods must take `...`, where a misspelt argument would vanish.
+check_no_dots <- function(...) {
+  if (...length() > 0L) {
+    name <- c(...names(), "")[1L]
+    abort(
+      "argument", "The argument ", if (nzchar(name)) code(name) else "without a name",
+      " is not one that this function takes. Check its spelling, or leave it out."
+    )
+  }
+}

@@ -1,0 +1,79 @@
+#' Options of cellMCD() that cellWise lacks
+#'
+#' The defaults give the estimator of the paper, and the results of cellWise.
+#'
+#' @param threads The most threads to use. See the section on threads.
+#' @param crowded What to do with a *crowded* column: one in which more than the share `1 - alpha`
+#'   of the cells are missing or marginally outlying. `"relax"` fits, with a warning: the column
+#'   must keep the share `alpha` of its other cells unflagged, not of all cells. `"error"` refuses
+#'   the table, as cellWise does.
+#' @param starts Where the concentration steps begin. The lowest objective wins, and the field
+#'   `starts` of the fit tells how each start did. All share the penalties of DDCW.
+#'   * `"ddcw"`: the paper's start, [ddcw()].
+#'   * `"all"`: that and four more, which are the identity matrix and the correlations of the
+#'     wrapped cells, of the cells clipped at 2 scales, and of their signs.
+#'   * A list of your own. Each is an earlier fit, or `list(mu = , S = )` in the units of the data.
+#'     Columns match by name, or else by position. A single start needs no outer list.
+#' @param penalty The price \eqn{q_j} of flagging a cell, in standardised units as in the field
+#'   `penalty` of a fit: one number, or one for each column. `NULL` derives it from `quant`. 0 gives
+#'   the estimator that the paper calls cellMCD_q0.
+#' @param column_order The order in which a step visits the columns (appendix A.6.2 of the paper):
+#'   `"most_flagged"` first (there "W ascending"), `"least_flagged"` first ("W descending"),
+#'   `"original"`, `"heaviest_tails"` first ("T descending") or `"lightest_tails"` first
+#'   ("T ascending"). The weight of the tails is the sum of the absolute standardised values.
+#' @param w_passes,em_steps How often each step updates the flags, and then the centre and
+#'   covariance (appendix A.6.3 of the paper).
+#' @param reweight Whether to end with the reweighting step of section 7 of the paper: flag just the
+#'   cells whose residual is beyond the cutoff of `quant`, and run EM to convergence on the others.
+#'   The estimate and the cells of the fit are then the reweighted ones; `objective` and `nosteps`
+#'   still describe the concentration steps.
+#'
+#' @section Threads:
+#' The number of threads is the first that is set of `threads`, `options(cellmcd.threads = )` and
+#' the environment variable `CELLMCD_THREADS`. Without these it is half of the cores, but 2 where
+#' there are 2 or 3, and 1 in a worker of a socket cluster. Whatever is set, a forked child and a
+#' small table use one thread, and `R CMD check` at most two. The result has the same bits for any
+#' number of threads.
+#'
+#' @return A list of class `"cellMCD_control"`, for the argument `control` of [cellMCD()].
+#' @examples
+#' X <- log(topgear[c("Price", "BHP", "Torque", "Weight")])
+#' quiet <- list(silent = TRUE)
+#' fit <- cellMCD(X, checkPars = quiet, control = cellMCD_control(starts = "all", threads = 2))
+#' fit$starts
+#'
+#' # A warm start needs few steps.
+#' cellMCD(X[-1, ], checkPars = quiet, control = cellMCD_control(starts = fit))$nosteps
+#' @export
+cellMCD_control <- function(threads = NULL, crowded = "relax", starts = "ddcw", penalty = NULL,
+                            column_order = "most_flagged", w_passes = 1, em_steps = 1,
+                            reweight = FALSE) {
+  control <- list(
+    threads = if (!is.null(threads)) check_count(threads, "threads"),
+    crowded = check_choice(crowded, "crowded", c("relax", "error")),
+    starts = check_starts(starts),
+    penalty = check_penalty(penalty),
+    column_order = check_choice(column_order, "column_order", column_orders),
+    w_passes = check_count(w_passes, "w_passes"),
+    em_steps = check_count(em_steps, "em_steps"),
+    reweight = check_flag(reweight, "reweight")
+  )
+  class(control) <- "cellMCD_control"
+  control
+}
+
+column_orders <- c("most_flagged", "least_flagged", "original", "heaviest_tails", "lightest_tails")
+
+# Checks the entries again, since a list can be changed after it is made.
+check_control <- function(control) {
+  entries <- names(control)
+  is_valid <- is.list(control) && length(entries) == length(control) && !anyDuplicated(entries) &&
+    all(entries %in% names(formals(cellMCD_control)))
+  if (!is_valid) {
+    wrong_argument("control", "a result of `cellMCD_control()`", control)
+  }
+  do.call(cellMCD_control, unclass(control))
+}
+
+# Made once: checking the defaults would be a noticeable part of a small fit.
+delayedAssign("default_control", unclass(cellMCD_control()))

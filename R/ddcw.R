@@ -1,0 +1,38 @@
+#' The starting estimator of the cellwise MCD
+#'
+#' DDCW detects deviating cells, imputes them, and takes the wrapped covariance of the result. It is
+#' quicker than [cellMCD()], and less accurate. [cellMCD-method] has its rules.
+#'
+#' @inheritParams cellMCD
+#' @param alpha At most the share `1 - alpha` of each column is imputed as deviating.
+#' @param checkPars Options for screening the table, as in [cellMCD()].
+#' @param threads The most threads to use. See [cellMCD_control()].
+#' @return A list with the centre `mu` and the covariance matrix `S` in the units of the data, and
+#'   with `rowInAnalysis`, `colInAnalysis` and `set_aside` as in [cellMCD()].
+#' @examples
+#' start <- ddcw(log(topgear[c("Price", "BHP", "Torque", "TopSpeed")]))
+#' start$mu
+#' cov2cor(start$S)
+#' @export
+ddcw <- function(X, alpha = 0.75, lmin = 1e-4, checkPars = list(), threads = NULL) {
+  settings <- c(
+    estimator_settings(alpha, quant = 0.99, crit = 0, noCits = 0, lmin, fixedCenter = FALSE),
+    screening_settings(checkPars),
+    cellMCD_control(threads),
+    cells = FALSE
+  )
+  table <- read_table(if (!missing(X)) X)
+  result <- estimate(table, settings)
+  set_aside <- set_aside_record(result, table, settings)
+  if (!settings$silent) {
+    write_wrapped(set_aside_lines(set_aside))
+  }
+  names <- result$dimnames[[2L]]
+  list(
+    mu = `names<-`(result$mu, names),
+    S = square(result$raw.S, names),
+    rowInAnalysis = result$kept_rows,
+    colInAnalysis = result$kept_columns,
+    set_aside = set_aside
+  )
+}

@@ -1,0 +1,45 @@
+# What the methods ask of a fit, which may have been saved long ago, or made by cellWise.
+
+shared_fields <- c("mu", "S", "W", "preds", "csds", "Ximp", "Zres", "X", "quant")
+
+check_fit <- function(fit, name, fields = shared_fields) {
+  if (!is.list(fit) || is.data.frame(fit)) {
+    wrong_argument(name, "a result of `cellMCD()`", fit)
+  }
+  if (isTRUE(fit[["format"]] > fit_format)) {
+    abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
+  }
+  absent <- setdiff(fields, names(fit))
+  if (length(absent) > 0L) {
+    abort(
+      "fit", code(name), " lacks ", enumerate(code(absent)), ". Fit the data with ",
+      "`cellmcd::cellMCD()`, and pass the whole result."
+    )
+  }
+}
+
+set_aside_of <- function(fit) {
+  if (is.null(fit[["set_aside"]])) nothing_set_aside else fit$set_aside
+}
+
+# The residual beyond which a cell is outlying.
+residual_cutoff <- function(fit) {
+  sqrt(stats::qchisq(fit$quant, 1))
+}
+
+# These cells, given by their matrix indices, as a long table.
+cell_table <- function(fit, cells) {
+  place <- arrayInd(cells, dim(fit$W))
+  rows <- if (is.null(fit[["rowInAnalysis"]])) place[, 1L] else fit$rowInAnalysis[place[, 1L]]
+  residual <- fit$Zres[cells]
+  new_frame(list(
+    row = rows,
+    name = fit_row_names(fit, place[, 1L]),
+    column = fit_labels(fit)[place[, 2L]],
+    observed = fit$X[cells],
+    predicted = fit$preds[cells],
+    sd = fit$csds[cells],
+    residual = residual,
+    status = c("low", "high", "missing")[ifelse(is.na(residual), 3L, 1L + (residual > 0))]
+  ))
+}

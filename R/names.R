@@ -1,0 +1,90 @@
+# The names of rows and columns: those that a fit gets, and the match of the user's to them.
+
+# The names that data.frame() gives to the columns of a matrix.
+syntactic_names <- function(names, count = length(names)) {
+  if (is.null(names)) {
+    return(sprintf("X%d", seq_len(count)))
+  }
+  empty <- !nzchar(names)
+  if (any(empty)) {
+    names[empty] <- paste0("V", which(empty))
+  }
+  make.names(readable(names), unique = TRUE)
+}
+
+# The names that data.frame() gives to these rows of a matrix.
+distinct_row_names <- function(names, rows) {
+  if (is.null(names)) {
+    return(as.character(rows))
+  }
+  if (anyNA(names) || anyDuplicated(names)) {
+    names <- make.names(readable(names), unique = TRUE)
+  }
+  if (length(rows) == length(names)) names else names[rows]
+}
+
+# How messages call the columns: in the user's spelling, where that tells them apart.
+column_labels <- function(given, syntactic) {
+  if (is.null(given)) {
+    return(syntactic)
+  }
+  ifelse(is_distinct(given), readable(given), syntactic)
+}
+
+is_distinct <- function(names) {
+  !is.na(names) & nzchar(names) & !names %in% names[duplicated(names)]
+}
+
+# Where each column is among `names`, by the user's spelling or else by its syntactic name.
+match_names <- function(given, syntactic, names) {
+  if (is.null(names)) {
+    return(rep(NA_integer_, length(syntactic)))
+  }
+  exact <- match(column_labels(given, syntactic), readable(names))
+  loose <- match(syntactic, syntactic_names(names))
+  ifelse(is.na(exact) & !loose %in% exact, loose, exact)
+}
+
+# The labels of the columns of a fit. A fit by cellWise has no `input`.
+fit_labels <- function(fit) {
+  names <- colnames(fit$W)
+  column_labels(
+    fit[["input"]]$names[fit$colInAnalysis],
+    if (is.null(names)) syntactic_names(NULL, ncol(fit$W)) else names
+  )
+}
+
+fit_row_names <- function(fit, rows = seq_len(nrow(fit$W))) {
+  if (is.null(rownames(fit$W))) as.character(rows) else rownames(fit$W)[rows]
+}
+
+# The indices of the columns of a fit that the user chose by number or by name.
+find_columns <- function(fit, chosen, name) {
+  labels <- fit_labels(fit)
+  find_entries(chosen, name, "variable", labels, colnames(fit$W), most = 50L)
+}
+
+find_rows <- function(fit, chosen, name) {
+  find_entries(chosen, name, "row", fit_row_names(fit), NULL, most = 4L)
+}
+
+find_entries <- function(chosen, name, noun, labels, aliases, most) {
+  if (is.logical(chosen) && length(chosen) == length(labels)) {
+    return(which(unname(chosen)))
+  }
+  found <- if (is.numeric(chosen)) {
+    match(chosen, seq_along(labels))
+  } else if (is.character(chosen) || is.factor(chosen)) {
+    pmin(match(chosen, labels), match(chosen, aliases), na.rm = TRUE)
+  }
+  if (is.null(found) || anyNA(found)) {
+    abort(
+      "argument", code(name), " has ",
+      describe(if (is.null(found)) chosen else as.vector(chosen)[is.na(found)][1L]),
+      ", which is no ", noun, " of the fit. Give a number from 1 to ", big(length(labels)),
+      ", or one of the names ", enumerate(quoted(labels[seq_len(min(most, length(labels)))]), "or", most),
+      if (length(labels) > most) " and so on", "."
+    )
+  }
+  found
+}

@@ -1,0 +1,89 @@
+# From the engine's result to a fit.
+
+# The layout of a saved fit. See docs/saved-fits.md before changing it.
+fit_format <- 1L
+
+cell_fields <- c("W", "preds", "csds", "Ximp", "Zres")
+
+# Runs the engine, and adds the indices and the names of the rows and columns that it kept.
+estimate <- function(table, settings) {
+  result <- run_engine(engine_fit, table$values, settings)
+  if (!is.null(result$failure)) {
+    abort_failure(result, table, settings)
+  }
+  warn_of_doubts(result, table, settings)
+  rows <- seq_len(nrow(table$values))
+  result$kept_rows <- if (length(result$dropped_rows) > 0L) rows[-result$dropped_rows] else rows
+  result$kept_columns <- table$numeric[result$columns]
+  result$dimnames <- fit_dimnames(table, result$kept_rows, result$kept_columns, settings)
+  # Here the matrices have one owner, so naming them copies nothing.
+  for (field in names(result)[names(result) %in% c(cell_fields, "X")]) {
+    dimnames(result[[field]]) <- result$dimnames
+  }
+  result
+}
+
+new_fit <- function(result, table, settings, X) {
+  names <- result$dimnames[[2L]]
+  # The engine makes no copy of a table that is complete and lost nothing.
+  is_intact <- is.null(result[["X"]])
+  best <- result$best_start
+  fit <- list(
+    mu = `names<-`(result$mu, names),
+    S = square(result$S, names),
+    W = result$W,
+    preds = result$preds,
+    csds = result$csds,
+    Ximp = result$Ximp,
+    Zres = result$Zres,
+    raw.S = square(result$raw.S, names),
+    locsca = list(loc = `names<-`(result$loc, names), scale = `names<-`(result$scale, names)),
+    nosteps = as.double(result$start_steps[best]),
+    X = if (is_intact) `attributes<-`(table$values, attributes(result$W)) else result$X,
+    quant = settings$quant,
+    objective = result$objective,
+    converged = result$start_converged[best],
+    penalty = `names<-`(result$penalty, names),
+    h = `names<-`(result$h, names),
+    rowInAnalysis = result$kept_rows,
+    colInAnalysis = result$kept_columns,
+    set_aside = set_aside_record(result, table, settings),
+    binding = list(coverage = `names<-`(result$coverage_binds, names), floor = result$floor_binds),
+    starts = start_record(result, names(settings$starts)),
+    reweighting = result$reweighting,
+    input = list(
+      names = table$given_names,
+      columns = length(table$names),
+      table = if (!is_intact || !is.matrix(X)) X
+    ),
+    format = fit_format
+  )
+  class(fit) <- "cellMCD"
+  fit
+}
+
+fit_dimnames <- function(table, rows, columns, settings) {
+  if (!settings$coreOnly) {
+    list(distinct_row_names(table$row_names, rows), table$names[columns])
+  } else if (!is.null(table$row_names) || !is.null(table$given_names)) {
+    list(table$row_names, table$given_names[columns])
+  }
+}
+
+square <- function(entries, names) {
+  dim(entries) <- rep(sqrt(length(entries)), 2L)
+  dimnames(entries) <- if (!is.null(names)) list(names, names)
+  entries
+}
+
+start_record <- function(result, given_names) {
+  names <- if (is.null(given_names)) result$start_names else given_names
+  names[!nzchar(names)] <- sprintf("start %d", which(!nzchar(names)))
+  new_frame(list(
+    start = names,
+    objective = result$start_objectives,
+    nosteps = result$start_steps,
+    converged = result$start_converged,
+    best = seq_along(names) == result$best_start
+  ))
+}

@@ -1,0 +1,55 @@
+# The record of the rows and columns that took no part in a fit.
+
+new_frame <- function(columns) {
+  attr(columns, "row.names") <- .set_row_names(length(columns[[1L]]))
+  class(columns) <- "data.frame"
+  columns
+}
+
+nothing_set_aside <- new_frame(
+  list(kind = character(), index = integer(), name = character(), reason = character())
+)
+
+set_aside_record <- function(result, table, settings) {
+  rows <- result$dropped_rows
+  if (length(rows) == 0L && length(result$columns) == length(table$names)) {
+    return(nothing_set_aside)
+  }
+  dropped <- result$dropped_columns
+  columns <- c(setdiff(seq_along(table$names), table$numeric), table$numeric[dropped$column])
+  reasons <- c(
+    sprintf("not numeric (%s)", table$kinds),
+    unlist(Map(screening_reason, dropped$reason, dropped$scale, list(settings)), use.names = FALSE)
+  )
+  new_frame(list(
+    kind = rep(c("column", "row"), c(length(columns), length(rows))),
+    index = c(sort(columns), rows),
+    name = c(table_labels(table)[sort(columns)], distinct_row_names(table$row_names, rows)),
+    reason = c(reasons[order(columns)], rep(screening_reason("missing", 0, settings), length(rows)))
+  ))
+}
+
+screening_reason <- function(reason, scale, settings) {
+  switch(reason,
+    row_numbers = "equal to the row numbers",
+    missing = paste0("more than ", 100 * settings$fracNA, "% missing (`fracNA`)"),
+    discrete = paste0("at most ", settings$numDiscrete, " distinct values (`numDiscrete`)"),
+    no_spread = "a robust scale of 0: about half of the values are equal",
+    tiny = paste0(
+      "a tiny scale, ", signif(scale, 2L), ", not above `precScale` = ", settings$precScale,
+      ": rescale the column to keep it"
+    )
+  )
+}
+
+# A sentence for each reason.
+set_aside_lines <- function(record) {
+  group <- paste(record$kind, record$reason)
+  vapply(which(!duplicated(group)), FUN.VALUE = "", function(first) {
+    names <- record$name[group == group[first]]
+    paste0(
+      "Set aside ", counted(length(names), record$kind[first]), ", ", enumerate(code(names)), ": ",
+      record$reason[first], "."
+    )
+  })
+}

@@ -1,0 +1,139 @@
+#' Correlation matrices for simulations
+#'
+#' The two types of the paper. A09 has the entries \eqn{\rho^{|i - j|}}, both large and small.
+#' (`cellWise::generateCorMat()` takes \eqn{\rho = -0.9}.) ALYZ is random, with a fixed condition
+#' number, and has mostly small entries.
+#'
+#' @param d The number of variables, at least 2.
+#' @param rho The correlation of neighbouring variables.
+#' @param condition The ratio of the largest eigenvalue to the smallest.
+#' @return A `d` by `d` correlation matrix. `cor_alyz()` uses R's random numbers.
+#' @references Agostinelli, C., Leung, A., Yohai, V. J. and Zamar, R. H. (2015). Robust estimation
+#'   of multivariate location and scatter in the presence of cellwise and casewise contamination.
+#'   *TEST*, 24, 441-461.
+#' @seealso [contaminate_cells()], [kl_discrepancy()]
+#' @examples
+#' cor_a09(4)
+#' set.seed(1)
+#' kappa(cor_alyz(10), exact = TRUE)
+#' @export
+cor_a09 <- function(d, rho = 0.9) {
+  rho <- check_number(rho, "rho", "a number between -1 and 1", abs(rho) < 1)
+  stats::toeplitz(rho^(seq_len(check_dimension(d)) - 1L))
+}
+
+check_dimension <- function(d) {
+  check_number(d, "d", c("a whole number from 2 to ", most_columns), d %in% 2:most_columns)
+}
+
+condition_tolerance <- 1e-9
+most_condition_rounds <- 1000L
+
+#' @rdname cor_a09
+#' @export
+cor_alyz <- function(d, condition = 100) {
+  d <- check_dimension(d)
+  condition <- check_number(
+    condition, "condition", "a number above 1 and up to 1e6", condition > 1 && condition <= 1e6
+  )
+  values <- c(condition, sort(stats::runif(d - 2, 1, condition), decreasing = TRUE), 1)
+  vectors <- eigen(crossprod(matrix(stats::rnorm(d * d), d)), symmetric = TRUE)$vectors
+  # Rescaling to a unit diagonal moves the condition number, so the two are restored in turn.
+  for (round in seq_len(most_condition_rounds)) {
+    R <- stats::cov2cor(crossprod(sqrt(values) * t(vectors)))
+    spectrum <- eigen(R, symmetric = TRUE)
+    if (abs(spectrum$values[1L] / spectrum$values[d] / condition - 1) < condition_tolerance) {
+      return((R + t(R)) / 2)
+    }
+    vectors <- spectrum$vectors
+    values <- c(condition * spectrum$values[d], spectrum$values[-1L])
+  }
+  abort("argument", "No matrix with this `condition` was found. Try again, or take another value.")
+}
+
+#' Contaminate cells as the paper does
+#'
+#' Draws the share `eps` of the cells of each column at random. In each row, the `k` drawn cells
+#' are put along the eigenvector with the least eigenvalue of their covariance matrix, at the
+#' Mahalanobis distance `gamma * sqrt(k)` from the centre. Such cells need not stand out in their
+#' columns, which makes them hard to find.
+#'
+#' @param X A numeric matrix of clean rows.
+#' @param Sigma Their covariance matrix.
+#' @param eps The share of each column to replace, rounded down to whole cells.
+#' @param gamma How far out the new cells are.
+#' @param mu The centre of the rows: one number, or one for each column.
+#' @return A list of `X`, with the cells replaced, and `mask`, a logical matrix that is `TRUE` in
+#'   those cells. It uses R's random numbers.
+#' @seealso [cor_a09()], [kl_discrepancy()]
+#' @examples
+#' set.seed(1)
+#' Sigma <- cor_a09(5)
+#' data <- contaminate_cells(matrix(rnorm(1000), 200) %*% chol(Sigma), Sigma, eps = 0.1, gamma = 5)
+#' fit <- cellMCD(data$X, checkPars = list(silent = TRUE))
+#' table(replaced = data$mask, flagged = fit$W == 0)
+#' @export
+contaminate_cells <- function(X, Sigma, eps = 0.1, gamma = 4, mu = 0) {
+  if (!is.matrix(X) || !is.numeric(X)) {
+    wrong_argument("X", "a numeric matrix", X)
+  }
+  Sigma <- check_covariance(Sigma, "Sigma", ncol(X))
+  gamma <- check_number(gamma, "gamma")
+  if (!is.numeric(mu) || !length(mu) %in% c(1L, ncol(X)) || !all(is.finite(mu))) {
+    wrong_argument("mu", "one finite number, or one for each column", mu)
+  }
+  mu <- rep_len(mu, ncol(X))
+  # A product such as 0.29 * 100 falls just short of its whole number.
+  count <- floor(check_share(eps, "eps") * nrow(X) + 1e-8)
+  mask <- array(FALSE, dim(X), dimnames(X))
+  for (j in seq_len(ncol(X))) {
+    mask[sample.int(nrow(X), count), j] <- TRUE
+  }
+  for (rows in split(seq_len(nrow(X)), row_patterns(mask))) {
+    cells <- which(mask[rows[1L], ])
+    if (length(cells) > 0L) {
+      outlier <- mu[cells] + gamma * least_direction(Sigma[cells, cells, drop = FALSE])
+      X[rows, cells] <- rep(outlier, each = length(rows))
+    }
+  }
+  list(X = X, mask = mask)
+}
+
+# For each row, the first row that equals it.
+row_patterns <- function(mask) {
+  first <- rep(1, nrow(mask))
+  for (j in seq_len(ncol(mask))) {
+    key <- 2 * first + mask[, j]
+    first <- match(key, key)
+  }
+  first
+}
+
+# The eigenvector of the least eigenvalue, at the Mahalanobis distance sqrt(k).
+least_direction <- function(Sigma, k = nrow(Sigma)) {
+  spectrum <- eigen(Sigma, symmetric = TRUE)
+  spectrum$vectors[, k] * sqrt(k * spectrum$values[k])
+}
+
+#' The Kullback-Leibler discrepancy of a covariance matrix
+#'
+#' The measure of error in the paper:
+#' \eqn{\mathrm{tr}(S \Sigma^{-1}) - d - \ln \det(S \Sigma^{-1})}{tr(S Sigma^-1) - d - ln det(S Sigma^-1)}.
+#'
+#' @param S An estimate: a symmetric matrix. Of a fit, use `raw.S`.
+#' @param Sigma The true covariance matrix.
+#' @return A number, which is 0 only if the two are equal, and `Inf` if `S` is not positive definite.
+#' @seealso [cor_a09()], [contaminate_cells()]
+#' @examples
+#' kl_discrepancy(diag(3), cor_a09(3))
+#' @export
+kl_discrepancy <- function(S, Sigma) {
+  root <- chol(check_covariance(Sigma, "Sigma"))
+  is_alike <- is.matrix(S) && is.numeric(S) && identical(dim(S), dim(root)) && all(is.finite(S))
+  if (!is_alike || !isSymmetric(unname(S), tol = 1e-8)) {
+    wrong_argument("S", "a finite symmetric matrix of the size of `Sigma`", S)
+  }
+  whitened <- backsolve(root, t(backsolve(root, S, transpose = TRUE)), transpose = TRUE)
+  ratios <- eigen(whitened, symmetric = TRUE, only.values = TRUE)$values
+  if (all(ratios > 0)) sum(ratios - 1 - log(ratios)) else Inf
+}

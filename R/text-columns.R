@@ -1,0 +1,107 @@
+# Numbers that were read as text. The patterns work on bytes, so any encoding will do.
+
+# What files put in an empty cell.
+gap_pattern <- "^(|n/?a|n\\.a\\.?|#n/a|nan|null|none|nil|missing|unknown|[-.?*]+|#[a-z/0]+[!?])$"
+# Spaces of all widths, apostrophes, and signs of currency, share and bound.
+ornament_pattern <- "[\\s'$%<>()]|\\xC2?[\\xA0\\xA3]|\\xE2\\x80[\\x89\\xAF\\x99]|\\xE2\\x82\\xAC"
+number_pattern <- paste0(
+  "^([-+]|\\xE2\\x88\\x92)?(?=[.,]?\\d)(\\d*|\\d{1,3}([.,]\\d{2,3})*[.,]\\d{3})([.,]\\d*)?",
+  "([ed][-+]?\\d+)?$"
+)
+# A long column is judged by this many of its entries.
+most_inspected <- 2000L
+# A factor of so few plain numbers is a set of categories.
+most_categories <- 5L
+
+matches <- function(pattern, text) {
+  grepl(pattern, text, ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
+}
+
+without_ornaments <- function(text) {
+  gsub(ornament_pattern, "", text, perl = TRUE, useBytes = TRUE)
+}
+
+# The entries that R itself reads as numbers, and NA for the others.
+read_numbers <- function(text) {
+  suppressWarnings(as.double(iconv(as.character(text), "latin1", "ASCII")))
+}
+
+# Among the entries that are not gaps; NaN if there is none.
+share_of_numbers <- function(column) {
+  present <- which(!is.na(column))
+  spread <- seq.int(1L, length(present), length.out = min(length(present), most_inspected))
+  entries <- without_ornaments(as.character(column[present[spread]]))
+  mean(matches(number_pattern, entries[!matches(gap_pattern, entries)]))
+}
+
+is_text <- function(column) {
+  is.character(column) || is.factor(column)
+}
+
+is_mostly_numbers <- function(column) {
+  if (!is_text(column)) {
+    return(FALSE)
+  }
+  if (is.factor(column) && nlevels(column) <= most_categories && !anyNA(read_numbers(levels(column)))) {
+    return(FALSE)
+  }
+  isTRUE(share_of_numbers(column) > 0.5)
+}
+
+warn_of_numbers_as_text <- function(columns, labels) {
+  for (j in which(vapply(columns, is_mostly_numbers, NA))) {
+    warn_of_text(columns[[j]], labels[j], "so it was set aside")
+  }
+}
+
+warn_of_text <- function(column, label, outcome) {
+  text <- as.character(column)
+  unread <- which(is.na(read_numbers(text)) & !is.na(text))
+  telling <- unread[matches("\\S", text[unread])]
+  row <- c(telling, unread, which(matches("^\\s|\\s$", text)), which(!is.na(text)))[1L]
+  warn(
+    "text", name_columns(label), " holds text such as ", quoted(text[row]), " (row ", row, "), ",
+    outcome, ". ", text_remedy(text[row], row %in% unread)
+  )
+}
+
+text_remedy <- function(entry, is_unread) {
+  bare <- without_ornaments(entry)
+  if (!is_unread) {
+    "Convert the column with `as.numeric(as.character())`."
+  } else if (!matches(number_pattern, bare)) {
+    c(
+      "Correct the entry, or if it stands for a missing value read the file with `na.strings = ",
+      quoted(entry), "`."
+    )
+  } else if (matches(",\\d*$", bare)) {
+    c(
+      "If the comma marks decimals, read the file with `read.csv2()` or `dec = \",\"`. Remove any ",
+      "thousands separators with `gsub()`, and convert the column with `as.numeric()`."
+    )
+  } else {
+    "Remove the separators, spaces or signs with `gsub()`, and convert the column with `as.numeric()`."
+  }
+}
+
+# A sentence for a table that looks split at the wrong character, else NULL.
+separator_remark <- function(columns) {
+  first_entries <- unlist(lapply(Filter(is_text, columns), function(text) as.character(text[1L])))
+  separators <- c(";", "\t", "|")
+  seen <- Filter(function(mark) any(matches(paste0("\\d\"?[", mark, "]"), first_entries)), separators)
+  if (length(seen) > 0L) {
+    c(
+      " The text holds ", quoted(seen[1L]), ": if that separates the fields, read the file with ",
+      "`sep = ", quoted(seen[1L]), "`", if (seen[1L] == ";") " or `read.csv2()`", "."
+    )
+  }
+}
+
+text_matrix_remark <- function(X) {
+  at <- which(is.na(read_numbers(X)) & !is.na(X))[1L]
+  if (!is.na(at)) {
+    label <- column_labels(colnames(X), syntactic_names(colnames(X), ncol(X)))
+    place <- arrayInd(at, dim(X))
+    c(name_columns(label[place[2L]]), " holds text such as ", quoted(X[at]), " (row ", place[1L], "). ")
+  }
+}

@@ -1,0 +1,45 @@
+# How many threads a computation gets. The result does not depend on it.
+
+# Below this much work, in rows times squared columns, threads cost more than they save.
+least_shared_work <- 1.5e5
+# More threads than this only cost memory: the rows are cut into no more blocks.
+most_threads <- 256L
+
+thread_count <- function(threads, rows, columns) {
+  threads <- requested_threads(threads)
+  if (as.double(rows) * columns * columns < least_shared_work || is_forked()) {
+    return(1L)
+  }
+  min(if (is.null(threads)) default_threads() else threads, if (is_checked()) 2L else most_threads)
+}
+
+requested_threads <- function(threads) {
+  if (!is.null(threads)) {
+    return(check_count(threads, "threads"))
+  }
+  option <- getOption("cellmcd.threads")
+  if (!is.null(option)) {
+    return(check_count(option, "options(cellmcd.threads)"))
+  }
+  variable <- Sys.getenv("CELLMCD_THREADS")
+  if (nzchar(variable)) {
+    check_count(utils::type.convert(variable, as.is = TRUE), "CELLMCD_THREADS")
+  }
+}
+
+default_threads <- function(cores = process$cores, arguments = commandArgs()) {
+  # Socket workers, of parallel and of future, are started with the address of their master.
+  is_worker <- any(startsWith(arguments, "MASTER="))
+  if (is_worker) 1L else max(cores %/% 2L, min(cores, 2L))
+}
+
+# The second test finds a child that loaded the package after the fork.
+is_forked <- function() {
+  Sys.getpid() != process$id ||
+    (isNamespaceLoaded("parallel") && isTRUE(get0("isChild", asNamespace("parallel"), ifnotfound = c)()))
+}
+
+is_checked <- function() {
+  limit <- tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_"))
+  !limit %in% c("", "false") || nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
+}

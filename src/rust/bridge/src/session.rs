@@ -1,0 +1,102 @@
+//! Keeps the R session alive during a computation: looks for interrupts, and reports progress.
+
+use std::cell::{Cell, RefCell};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+use cellmcd_core::{Error, Monitor, Stage};
+use extendr_api::prelude::*;
+use extendr_ffi::R_BaseEnv;
+
+use crate::failure::{Failure, Outcome};
+use crate::guard::guarded;
+use crate::r_api::{R_CheckUserInterrupt, Rf_eval};
+
+const POLL_EVERY: Duration = Duration::from_millis(50);
+
+pub struct Session {
+    r_thread: ThreadId,
+    stage: Mutex<Stage>,
+    is_stopped: AtomicBool,
+    // Only R's thread touches the fields below.
+    /// A function of the stage and the step, or `NULL`.
+    progress: Robj,
+    last_poll: Cell<Instant>,
+    signalled: RefCell<Option<Robj>>,
+}
+
+// SAFETY: `should_stop` lets no other thread past the fields that are `Sync`, and `explain` needs
+// R's thread as every use of an `Robj` does.
+unsafe impl Sync for Session {}
+
+impl Session {
+    pub fn new(progress: Robj) -> Self {
+        Self {
+            r_thread: thread::current().id(),
+            stage: Mutex::new(Stage::Screening),
+            is_stopped: AtomicBool::new(false),
+            progress,
+            last_poll: Cell::new(Instant::now()),
+            signalled: RefCell::new(None),
+        }
+    }
+
+    /// What R signalled comes before any result, so that no interrupt is lost.
+    pub fn explain<T>(&self, result: std::result::Result<T, Error>) -> Outcome<T> {
+        self.signalled
+            .take()
+            .map_or(result.map_err(Failure::Core), |condition| Err(Failure::Signalled(condition)))
+    }
+
+    fn poll(&self) {
+        let report = (!self.progress.is_null()).then(|| {
+            let (name, step) = describe(self.stage.lock().map_or(Stage::Screening, |stage| *stage));
+            Language::from_values([self.progress.clone(), name.into(), (step as f64).into()])
+        });
+        // SAFETY: this is R's thread, and the closure owns nothing.
+        let outcome = unsafe {
+            guarded(&mut || {
+                R_CheckUserInterrupt();
+                if let Some(report) = &report {
+                    Rf_eval(report.get(), R_BaseEnv);
+                }
+            })
+        };
+        self.is_stopped.store(outcome.is_err(), Relaxed);
+        self.signalled.replace(outcome.err());
+        self.last_poll.set(Instant::now());
+    }
+}
+
+impl Monitor for Session {
+    fn enter(&self, stage: Stage) {
+        if let Ok(mut current) = self.stage.lock() {
+            *current = stage;
+        }
+    }
+
+    fn should_stop(&self) -> bool {
+        thread_local!(static THIS_THREAD: ThreadId = thread::current().id());
+        let may_poll =
+            THIS_THREAD.with(|&id| id == self.r_thread) && !self.is_stopped.load(Relaxed);
+        if may_poll && self.last_poll.get().elapsed() > POLL_EVERY {
+            self.poll();
+        }
+        self.is_stopped.load(Relaxed)
+    }
+}
+
+fn describe(stage: Stage) -> (&'static str, usize) {
+    match stage {
+        Stage::Screening => ("screening", 0),
+        Stage::Pairs => ("pairs", 0),
+        Stage::DeviatingCells => ("deviating", 0),
+        Stage::Wrapping => ("wrapping", 0),
+        Stage::Step(step) => ("step", step),
+        Stage::Reweighting => ("reweighting", 0),
+        Stage::Scoring => ("scoring", 0),
+        Stage::Cells => ("cells", 0),
+    }
+}

@@ -1,0 +1,65 @@
+//! Whether a cell is worth flagging: Δ = (z − ẑ)²/C + ln C + ln 2π against the penalty q.
+
+use super::flags::lanes;
+use super::row::{Pivot, Row};
+use crate::simd::functions::Logarithm;
+use crate::simd::{LANES, Vector};
+
+/// What flipping the flags of these cells would add to the objective: q − Δ for an unflagged cell,
+/// Δ − q for a flagged one. `price` is q − ln 2π.
+#[inline(always)]
+pub(crate) fn flip_costs<V: Vector>(gradient: V, diagonal: V, price: V, ln: Logarithm) -> V {
+    let price = V::select(diagonal.lt(V::zero()), V::zero() - price, price);
+    ln.at(diagonal.abs()) + price - gradient * gradient / diagonal
+}
+
+impl<V: Vector> Row<'_, V> {
+    /// [`flip_costs`] of the columns in a chunk.
+    #[inline(always)]
+    pub(crate) fn flip_costs(&self, c: usize, ln: Logarithm) -> V {
+        let price = V::load(&self.constants[c].price);
+        flip_costs(V::load(&self.gradient[c]), V::load(&self.diagonal[c]), price, ln)
+    }
+
+    /// [`flip_costs`] of one cell.
+    #[inline(always)]
+    pub(crate) fn flip_cost(&self, j: usize) -> f64 {
+        let Pivot { gradient, diagonal } = self.pivot(j);
+        let price = self.constants[j / LANES].price[j % LANES];
+        diagonal.abs().ln() + diagonal.signum() * price - gradient * gradient / diagonal
+    }
+
+    /// Δ − q for the columns in a chunk.
+    #[inline(always)]
+    pub(crate) fn margins(&self, c: usize, ln: Logarithm) -> V {
+        let costs = self.flip_costs(c, ln);
+        V::select(V::mask(lanes(self.flags, c)), costs, V::zero() - costs)
+    }
+
+    /// The columns of a chunk whose flags may be wrong. The bound ln x ≤ x − 1 settles the others.
+    #[inline(always)]
+    pub(crate) fn suspects(&self, c: usize) -> u8 {
+        let constants = &self.constants[c];
+        let (g, a) = (V::load(&self.gradient[c]), V::load(&self.diagonal[c]));
+        let (cutoff, one) = (V::load(&constants.cutoff), V::splat(1.0));
+        let may_flag = ((cutoff + one) * a).lt(V::load(&constants.diagonal).add_product(g, g));
+        let may_unflag =
+            (g * g).le(V::load(&constants.least_variance).add_product(one - cutoff, a));
+        let flagged = lanes(self.flags, c);
+        V::bits(may_flag) & !flagged | V::bits(may_unflag) & flagged
+    }
+
+    /// Whether a suspect's flag is wrong. The bound ln x ≥ 1 − 1/x settles most without a logarithm.
+    #[inline(always)]
+    pub(crate) fn should_flip(&self, j: usize) -> bool {
+        let Pivot { gradient: g, diagonal: a } = self.pivot(j);
+        let (constants, lane) = (&self.constants[j / LANES], j % LANES);
+        let (full, cutoff) = (constants.diagonal[lane], constants.cutoff[lane]);
+        if a > 0.0 {
+            g * g > (cutoff - 1.0 + a * constants.least_variance[lane]) * a
+                || self.flip_cost(j) < 0.0
+        } else {
+            g * g < -(cutoff + 1.0 + a * full) * a || self.flip_cost(j) <= 0.0
+        }
+    }
+}

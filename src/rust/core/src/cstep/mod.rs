@@ -1,0 +1,83 @@
+//! The concentration steps: update the flags, then take an EM step, until the covariance settles.
+
+mod by_columns;
+mod by_rows;
+pub(crate) mod data;
+pub(crate) mod flags;
+pub(crate) mod margin;
+pub(crate) mod model;
+pub(crate) mod order;
+mod pass;
+pub(crate) mod row;
+pub(crate) mod state;
+pub(crate) mod sums;
+
+use flags::Flags;
+use order::Order;
+pub use state::Binding;
+use state::State;
+
+use crate::runner::{Runner, Stage};
+use crate::{Estimate, Options, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Convergence {
+    pub steps: usize,
+    pub converged: bool,
+}
+
+/// Where the C-steps led from one start.
+pub struct Path {
+    pub estimate: Estimate,
+    pub(crate) flags: Flags,
+    /// At the start and after each step.
+    pub objective: Vec<f64>,
+    pub convergence: Convergence,
+    pub binding: Binding,
+}
+
+pub(crate) fn concentrate(
+    mut state: State,
+    order: &Order,
+    fewest_kept: &[usize],
+    options: &Options,
+    runner: Runner,
+) -> Result<Path> {
+    let mut objective = Vec::new();
+    let convergence = iterate(&mut state, options, |state, step| {
+        runner.enter(Stage::Step(step))?;
+        objective.push(state.update_flags(&order.columns(&state.flag_counts), fewest_kept)?);
+        for _ in 1..options.flag_passes {
+            state.update_flags(&order.columns(&state.flag_counts), fewest_kept)?;
+        }
+        let before = state.update_estimate(options)?;
+        for _ in 1..options.em_steps {
+            em_step(state, options)?;
+        }
+        Ok(before)
+    })?;
+    objective.push(state.objective()?);
+    let State { estimate, flags, binding, .. } = state;
+    Ok(Path { estimate, flags, objective, convergence, binding })
+}
+
+/// An EM step with the flags as they are. Returns the estimate from before.
+pub(crate) fn em_step(state: &mut State, options: &Options) -> Result<Estimate> {
+    state.update_flags(&[], &[])?;
+    state.update_estimate(options)
+}
+
+/// Repeats `step`, which gets its number and returns the estimate from before, until it converges.
+pub(crate) fn iterate(
+    state: &mut State,
+    options: &Options,
+    mut step: impl FnMut(&mut State, usize) -> Result<Estimate>,
+) -> Result<Convergence> {
+    let (mut steps, mut change) = (0, f64::INFINITY);
+    while change > options.tolerance && steps < options.most_steps {
+        steps += 1;
+        let before = step(state, steps)?;
+        change = crate::linalg::largest_difference(&before.covariance, &state.estimate.covariance);
+    }
+    Ok(Convergence { steps, converged: change <= options.tolerance })
+}

@@ -1,0 +1,139 @@
+//! What a pass over the rows adds up: the sums of the EM step, and the objective.
+//!
+//! The sums of the table itself are formed once. A row adds only what its flagged cells change.
+
+use super::data::Data;
+use super::flags::lanes;
+use super::model::{LN_2PI, Model};
+use super::row::{Pivot, Row};
+use crate::memory::Buffer;
+use crate::simd::{LANES, Vector};
+use crate::{Estimate, Result, linalg};
+
+/// Σ (ln a − g²/a) over some pivots: what flagging these cells adds to ln det Σ_OO and to the
+/// squared Mahalanobis distances.
+#[derive(Clone, Copy)]
+pub(crate) struct Sweeps {
+    sum: f64,
+    product: f64,
+}
+
+impl Sweeps {
+    pub(crate) const NONE: Self = Self { sum: 0.0, product: 1.0 };
+
+    #[inline(always)]
+    pub(crate) fn add(&mut self, Pivot { gradient, diagonal }: Pivot) {
+        self.sum -= gradient * gradient / diagonal;
+        self.product *= diagonal;
+        if !(1e-150..1e150).contains(&self.product) {
+            *self = Self { sum: self.total(), product: 1.0 };
+        }
+    }
+
+    pub(crate) fn total(self) -> f64 {
+        self.sum + self.product.ln()
+    }
+}
+
+/// The sums of one block of rows. With e the change that imputing makes to a row z, and C the
+/// conditional covariance of its flagged cells:
+pub(crate) struct Sums {
+    /// Σ (e(z + e/2)ᵀ + C/2), so that this and its transpose are the change to Σ zzᵀ.
+    half_scatter: Buffer,
+    /// Σ e, and the number of flags, in each column.
+    by_column: Vec<[f64; 2]>,
+    midpoint: Buffer,
+    /// Of the flags that the rows came with.
+    pub(crate) sweeps: Sweeps,
+}
+
+impl Sums {
+    pub(crate) fn new(columns: usize) -> Result<Self> {
+        Ok(Self {
+            half_scatter: Buffer::new(columns * columns.next_multiple_of(LANES))?,
+            by_column: vec![[0.0; 2]; columns],
+            midpoint: Buffer::new(columns)?,
+            sweeps: Sweeps::NONE,
+        })
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.half_scatter.fill(0.0);
+        self.by_column.fill([0.0; 2]);
+    }
+
+    /// Adds a row with the values `z`; a sign of −1 takes it out again.
+    #[inline(always)]
+    pub(crate) fn add<V: Vector>(&mut self, row: &Row<V>, z: &[f64], sign: f64) {
+        let width = row.width;
+        let (z, midpoint) = (&z[..width * LANES], &mut self.midpoint.vectors_mut()[..width]);
+        for (c, midpoint) in midpoint.iter_mut().enumerate() {
+            let errors = V::load(&row.gradient[c]).keep(V::mask(lanes(row.flags, c)));
+            *midpoint = V::load_at(z, c * LANES).sub_product(V::splat(0.5), errors).to_chunk();
+        }
+        let half_scatter = self.half_scatter.vectors_mut();
+        for (j, swept) in row.flagged() {
+            let change = -sign * row.pivot(j).gradient;
+            self.by_column[j][0] += change;
+            self.by_column[j][1] += sign;
+            for (c, sum) in half_scatter[j * width..][..width].iter_mut().enumerate() {
+                let negated_covariance = V::load(&swept[c]).keep(V::mask(lanes(row.flags, c)));
+                *sum = V::load(sum)
+                    .add_product(V::splat(change), V::load(&midpoint[c]))
+                    .sub_product(V::splat(0.5 * sign), negated_covariance)
+                    .to_chunk();
+            }
+        }
+    }
+}
+
+/// The number of flags in each column.
+pub(crate) fn flag_counts(blocks: &[Sums]) -> Vec<usize> {
+    let count = |j: usize| blocks.iter().map(|sums| sums.by_column[j][1]).sum::<f64>() as usize;
+    (0..blocks[0].by_column.len()).map(count).collect()
+}
+
+/// The EM step: the mean and covariance of the imputed rows, before the eigenvalue floor.
+///
+/// The first block is left with the sums of all.
+pub(crate) fn em_step(blocks: &mut [Sums], data: &Data, fixed_centre: bool) -> Result<Estimate> {
+    let (n, d) = (data.rows as f64, data.columns);
+    let change = |j: usize| blocks.iter().map(|sums| sums.by_column[j][0]).sum::<f64>();
+    let mean: Vec<f64> =
+        (0..d).map(|j| if fixed_centre { 0.0 } else { (data.sum[j] + change(j)) / n }).collect();
+    let (first, others) = blocks.split_first_mut().expect("there is a block");
+    for block in others {
+        first
+            .half_scatter
+            .iter_mut()
+            .zip(&*block.half_scatter)
+            .for_each(|(sum, term)| *sum += term);
+    }
+    let (half, stride) = (&*first.half_scatter, d.next_multiple_of(LANES));
+    let covariance = linalg::matrix(d, d, |i, j| {
+        let scatter =
+            data.scatter[(i.max(j), i.min(j))] + (half[i * stride + j] + half[j * stride + i]);
+        scatter / n - mean[i] * mean[j]
+    })?;
+    Ok(Estimate { mean, covariance })
+}
+
+/// The objective of the flags that the rows came with, of which each column had `counts`.
+pub(crate) fn objective(
+    blocks: &[Sums],
+    data: &Data,
+    (model, mean): (&Model, &[f64]),
+    counts: &[usize],
+) -> f64 {
+    let (n, d) = (data.rows as f64, data.columns);
+    let mut total = n * (model.log_determinant + d as f64 * LN_2PI);
+    for (j, precision) in model.precision.chunks_exact(model.width * LANES).enumerate() {
+        let (constants, lane) = (&model.constants[j / LANES], j % LANES);
+        // Over all j these terms make Σ (z − μ)ᵀΘ(z − μ).
+        total +=
+            precision.iter().zip(data.scatter.col_as_slice(j)).map(|(a, b)| a * b).sum::<f64>();
+        total += constants.pull[lane] * (n * mean[j] - 2.0 * data.sum[j]);
+        total += constants.price[lane] * counts[j] as f64;
+    }
+    total + blocks.iter().map(|sums| sums.sweeps.total()).sum::<f64>()
+}

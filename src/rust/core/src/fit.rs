@@ -1,0 +1,137 @@
+//! The estimator, from a screened table to the flags and the estimate.
+
+use crate::coverage::{Coverage, never_together};
+use crate::cstep::data::Data;
+use crate::cstep::model::{LN_2PI, Model};
+use crate::cstep::order::Order;
+use crate::cstep::state::State;
+use crate::cstep::{self, Convergence, Path};
+use crate::quantiles::chi2_1;
+use crate::runner::Runner;
+use crate::standardize::Standardized;
+use crate::start::{self, ddcw::ddcw};
+use crate::{Cells, Crowding, Error, Options, Penalty, Result, Screened, linalg, reweight};
+
+const FEWEST_ROWS: usize = 3;
+const FEWEST_COLUMNS: usize = 2;
+
+/// How the C-steps did from one start.
+#[derive(Clone, Debug, PartialEq)]
+pub struct StartReport {
+    /// `None` for a start that was given.
+    pub name: Option<&'static str>,
+    pub objective: f64,
+    pub convergence: Convergence,
+}
+
+pub struct Fit {
+    /// The path with the lowest objective. After reweighting it has the new estimate and flags.
+    pub path: Path,
+    pub starts: Vec<StartReport>,
+    /// The index of the start of `path`.
+    pub best_start: usize,
+    pub reweighting: Option<Convergence>,
+    /// q, for each column.
+    pub penalties: Vec<f64>,
+    /// h, for each column.
+    pub fewest_kept: Vec<usize>,
+    pub crowded: Vec<Crowding>,
+    /// The pairs of columns that are never observed together.
+    pub unpaired: Vec<(usize, usize)>,
+}
+
+pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit> {
+    check_usable(screened)?;
+    let z = Standardized::of(screened);
+    let coverage = Coverage::new(z, &screened.missing, options.coverage, runner)?;
+    if options.refuse_crowded && !coverage.crowded.is_empty() {
+        return Err(Error::Crowded(coverage.crowded));
+    }
+    let is_complete = screened.missing.iter().all(|&missing| missing == 0);
+    let ddcw = ddcw(z, &coverage.most_flagged, is_complete, options.eigenvalue_floor, runner)?;
+    let penalties = penalties(&ddcw, &screened.columns, options)?;
+    let starts = start::starts(z, &ddcw, &screened.columns, options, runner)?;
+
+    let data = Data::new(z, None, runner)?;
+    let order = Order::new(options.column_order, z, runner.isa);
+    let (mut reports, mut best) = (Vec::<StartReport>::new(), None::<(usize, Path)>);
+    for (index, (name, start)) in starts.into_iter().enumerate() {
+        let state = State::new(&data, start, &penalties, runner)?;
+        let path = cstep::concentrate(state, &order, &coverage.fewest_kept, options, runner)?;
+        let objective = path.objective[path.convergence.steps];
+        reports.push(StartReport { name, objective, convergence: path.convergence });
+        if best.as_ref().is_none_or(|&(best, _)| objective < reports[best].objective) {
+            best = Some((index, path));
+        }
+    }
+    drop(data);
+    let (best_start, mut path) = best.ok_or(Error::Uncovered { start: Some(0), column: None })?;
+    let reweighting = options
+        .reweight
+        .then(|| reweight::reweight(z, &mut path, &penalties, options, runner))
+        .transpose()?;
+    check_representable(screened, &path)?;
+    Ok(Fit {
+        path,
+        starts: reports,
+        best_start,
+        reweighting,
+        penalties,
+        fewest_kept: coverage.fewest_kept,
+        crowded: coverage.crowded,
+        unpaired: never_together(&screened.table, &screened.missing, runner)?,
+    })
+}
+
+impl Fit {
+    /// Writes the result for every cell of the table that was fitted.
+    pub fn write_cells(&self, screened: &Screened, out: Cells, runner: Runner) -> Result<()> {
+        let model = Model::new(&self.path.estimate, &self.penalties)?;
+        out.write(Standardized::of(screened), &model, &self.path.flags, runner)
+    }
+}
+
+fn check_usable(screened: &Screened) -> Result<()> {
+    let (n, d) = (screened.table.rows(), screened.table.columns());
+    let flat: Vec<usize> =
+        (0..d).filter(|&j| screened.marginals[j].scale < f64::MIN_POSITIVE).collect();
+    let extreme: Vec<usize> =
+        (0..d).filter(|&j| !screened.marginals[j].scale.powi(2).is_normal()).collect();
+    match () {
+        () if n < FEWEST_ROWS => Err(Error::TooFewRows),
+        () if d < FEWEST_COLUMNS => Err(Error::TooFewColumns),
+        () if d > n => Err(Error::MoreColumnsThanRows),
+        () if !flat.is_empty() => Err(Error::NoSpread(flat)),
+        () if !extreme.is_empty() => Err(Error::ExtremeScale(extreme)),
+        () => Ok(()),
+    }
+}
+
+/// Checks that the covariance can be given in the units of the data.
+fn check_representable(screened: &Screened, path: &Path) -> Result<()> {
+    let variance =
+        |j: usize| screened.marginals[j].scale.powi(2) * path.estimate.covariance[(j, j)];
+    let extreme: Vec<usize> =
+        (0..screened.columns.len()).filter(|&j| !variance(j).is_normal()).collect();
+    if extreme.is_empty() { Ok(()) } else { Err(Error::ExtremeScale(extreme)) }
+}
+
+/// By default qⱼ = χ²(1, p) + ln 2π + ln Cⱼ, with Cⱼ the variance of column j given the others.
+fn penalties(ddcw: &faer::Mat<f64>, kept_columns: &[usize], options: &Options) -> Result<Vec<f64>> {
+    let d = kept_columns.len();
+    match &options.penalty {
+        Penalty::Derived => {
+            let mut precision = linalg::zeros(d, d)?;
+            linalg::invert(ddcw.as_ref(), precision.as_mut())?;
+            let base = chi2_1(options.quantile) + LN_2PI;
+            Ok((0..d).map(|j| base - precision[(j, j)].ln()).collect())
+        }
+        Penalty::Same(penalty) => Ok(vec![*penalty; d]),
+        Penalty::Each(given) => {
+            let indices = given
+                .indices(kept_columns)
+                .map_err(|column| Error::Uncovered { start: None, column })?;
+            Ok(indices.into_iter().map(|index| given.values[index]).collect())
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Allocation that returns an error, where Rust's own would abort the process.
+
+use std::hint::black_box;
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::Zeroable;
+
+use crate::simd::{Chunk, LANES};
+use crate::{Error, Result};
+
+/// Room left after each large allocation, for the small ones that cannot report a failure.
+const HEADROOM: usize = 32 << 20;
+const LARGE: usize = 1 << 20;
+
+/// Checks that `bytes` more could be allocated now. No page is touched.
+pub(crate) fn ensure_room(bytes: usize) -> Result<()> {
+    let mut probe = Vec::<u8>::new();
+    probe.try_reserve_exact(bytes).map_err(|_| Error::OutOfMemory)?;
+    black_box(&probe);
+    Ok(())
+}
+
+pub(crate) fn zeros<T: Zeroable>(len: usize) -> Result<Vec<T>> {
+    let values = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)?;
+    if len * size_of::<T>() >= LARGE {
+        ensure_room(HEADROOM)?;
+    }
+    Ok(values)
+}
+
+/// Whole chunks of doubles, zero at first, that begin on a cache line.
+pub(crate) struct Buffer {
+    storage: Vec<f64>,
+    start: usize,
+}
+
+impl Buffer {
+    /// Room for `len` values, rounded up to whole chunks.
+    pub(crate) fn new(len: usize) -> Result<Self> {
+        let len = len.next_multiple_of(LANES);
+        let mut storage = zeros::<f64>(len + LANES)?;
+        let start = storage.as_ptr().align_offset(size_of::<Chunk>()).min(LANES);
+        storage.truncate(start + len);
+        Ok(Self { storage, start })
+    }
+
+    #[inline(always)]
+    pub(crate) fn vectors(&self) -> &[Chunk] {
+        bytemuck::cast_slice(self)
+    }
+
+    #[inline(always)]
+    pub(crate) fn vectors_mut(&mut self) -> &mut [Chunk] {
+        bytemuck::cast_slice_mut(self)
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.storage[self.start..]
+    }
+}
+
+impl DerefMut for Buffer {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.storage[self.start..]
+    }
+}

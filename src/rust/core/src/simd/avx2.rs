@@ -1,0 +1,181 @@
+//! Vectors as two AVX2 registers.
+
+use std::arch::x86_64::*;
+use std::ops::{Add, Div, Mul, Sub};
+
+use super::{Chunk, Vector};
+
+/// Proof that the processor has AVX2, FMA and the bit instructions that came with them.
+#[derive(Clone, Copy, Debug)]
+pub struct Detected(());
+
+impl Detected {
+    pub(super) fn new() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("fma")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("popcnt");
+        present.then_some(Self(()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
+        unsafe fn enabled<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        // SAFETY: `self` exists only where these features were detected.
+        unsafe { enabled(kernel) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Avx2([__m256d; 2]);
+
+/// Evaluates intrinsics for each half `$h` of a vector.
+macro_rules! halves {
+    ($h:ident => $half:expr) => {
+        // SAFETY: `Avx2` is used only inside `Detected::run`, and a half of a chunk is four values.
+        unsafe {
+            [
+                {
+                    let $h: usize = 0;
+                    $half
+                },
+                {
+                    let $h: usize = 1;
+                    $half
+                },
+            ]
+        }
+    };
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident $intrinsic:ident),*) => {$(
+        impl $name for Avx2 {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(halves!(h => $intrinsic(self.0[h], other.0[h])))
+            }
+        }
+    )*};
+}
+operators!(Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd, Div div _mm256_div_pd);
+
+/// For each choice among four lanes, the 32-bit permutation that moves them to the front.
+static TO_FRONT: [[u32; 8]; 16] = {
+    let mut table = [[0; 8]; 16];
+    let mut entry = 0;
+    while entry < 16 * 4 {
+        let (bits, lane) = (entry / 4, entry % 4);
+        if bits >> lane & 1 == 1 {
+            let place = (bits as u32 & ((1 << lane) - 1)).count_ones() as usize;
+            table[bits][2 * place] = 2 * lane as u32;
+            table[bits][2 * place + 1] = 2 * lane as u32 + 1;
+        }
+        entry += 1;
+    }
+    table
+};
+
+const LANE_BITS: [[u64; 4]; 2] = [[1, 2, 4, 8], [16, 32, 64, 128]];
+
+impl Vector for Avx2 {
+    type Mask = [__m256d; 2];
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self(halves!(_h => _mm256_set1_pd(value)))
+    }
+    #[inline(always)]
+    fn load(chunk: &Chunk) -> Self {
+        Self(halves!(h => _mm256_loadu_pd(chunk.as_ptr().add(4 * h))))
+    }
+    #[inline(always)]
+    fn to_chunk(self) -> Chunk {
+        bytemuck::cast(self.0)
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(halves!(h => _mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0[h])))
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(halves!(h => _mm256_sqrt_pd(self.0[h])))
+    }
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(halves!(h => _mm256_min_pd(self.0[h], other.0[h])))
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(halves!(h => _mm256_max_pd(self.0[h], other.0[h])))
+    }
+    #[inline(always)]
+    fn add_product(self, a: Self, b: Self) -> Self {
+        Self(halves!(h => _mm256_fmadd_pd(a.0[h], b.0[h], self.0[h])))
+    }
+    #[inline(always)]
+    fn sub_product(self, a: Self, b: Self) -> Self {
+        Self(halves!(h => _mm256_fnmadd_pd(a.0[h], b.0[h], self.0[h])))
+    }
+    #[inline(always)]
+    fn lt(self, other: Self) -> Self::Mask {
+        halves!(h => _mm256_cmp_pd::<_CMP_LT_OQ>(self.0[h], other.0[h]))
+    }
+    #[inline(always)]
+    fn le(self, other: Self) -> Self::Mask {
+        halves!(h => _mm256_cmp_pd::<_CMP_LE_OQ>(self.0[h], other.0[h]))
+    }
+    #[inline(always)]
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
+        Self(halves!(h => _mm256_blendv_pd(no.0[h], yes.0[h], mask[h])))
+    }
+    #[inline(always)]
+    fn bits(mask: Self::Mask) -> u8 {
+        let [low, high] = halves!(h => _mm256_movemask_pd(mask[h]));
+        (low | high << 4) as u8
+    }
+    #[inline(always)]
+    fn mask(bits: u8) -> Self::Mask {
+        halves!(h => {
+            let lanes: __m256i = bytemuck::cast(LANE_BITS[h]);
+            let chosen = _mm256_and_si256(_mm256_set1_epi64x(i64::from(bits)), lanes);
+            _mm256_castsi256_pd(_mm256_cmpeq_epi64(chosen, lanes))
+        })
+    }
+    #[inline(always)]
+    fn compress(self, bits: u8, out: &mut Chunk) {
+        let starts = [0, (bits & 15).count_ones() as usize];
+        let [(), ()] = halves!(h => {
+            let order = bytemuck::cast(TO_FRONT[usize::from(bits >> (4 * h) & 15)]);
+            let packed = _mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0[h]), order);
+            _mm256_storeu_pd(out.as_mut_ptr().add(starts[h]), _mm256_castps_pd(packed));
+        });
+    }
+    #[inline(always)]
+    fn swap_lanes(self, distance: usize) -> Self {
+        Self(halves!(h => match distance {
+            1 => _mm256_permute_pd::<0b0101>(self.0[h]),
+            2 => _mm256_permute2f128_pd::<1>(self.0[h], self.0[h]),
+            _ => self.0[1 - h],
+        }))
+    }
+    #[inline(always)]
+    fn split_exponent(self) -> (Self, Self) {
+        // The low bits of 2^52 hold a small integer exactly.
+        const HOLDER: f64 = (1_u64 << 52) as f64;
+        let mantissa = halves!(h => {
+            let fraction = _mm256_andnot_pd(_mm256_set1_pd(f64::INFINITY), self.0[h]);
+            _mm256_or_pd(fraction, _mm256_set1_pd(1.0))
+        });
+        let held = halves!(h => {
+            let biased = _mm256_srli_epi64::<52>(_mm256_castpd_si256(self.0[h]));
+            _mm256_or_pd(_mm256_castsi256_pd(biased), _mm256_set1_pd(HOLDER))
+        });
+        (Self(mantissa), Self(held) - Self::splat(HOLDER + 1023.0))
+    }
+}

@@ -1,0 +1,73 @@
+//! Smooth functions of whole vectors, as polynomials fitted to their scalar versions.
+
+use std::array::from_fn;
+use std::f64::consts::{LN_2, PI};
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use super::Vector;
+
+/// The polynomial of `N` terms (an even number) through a function's values at Chebyshev nodes.
+pub(crate) struct Polynomial<const N: usize> {
+    /// In powers of the argument mapped to [−1, 1].
+    coefficients: [f64; N],
+    middle: f64,
+    inverse_radius: f64,
+}
+
+impl<const N: usize> Polynomial<N> {
+    pub(crate) fn fit(function: impl Fn(f64) -> f64, domain: Range<f64>) -> Self {
+        let middle = (domain.start + domain.end) / 2.0;
+        let radius = domain.end - middle;
+        let cosine = |degree: usize, node: usize| {
+            (PI * (degree * (2 * node + 1) % (4 * N)) as f64 / (2 * N) as f64).cos()
+        };
+        let values: [f64; N] = from_fn(|node| function(middle + radius * cosine(1, node)));
+        let mut coefficients = [0.0; N];
+        // The Chebyshev polynomials of the previous and the current degree, from T₋₁ = x, T₀ = 1.
+        let mut previous: [f64; N] = from_fn(|power| f64::from(power == 1));
+        let mut current: [f64; N] = from_fn(|power| f64::from(power == 0));
+        for degree in 0..N {
+            let projection: f64 = (0..N).map(|node| values[node] * cosine(degree, node)).sum();
+            let weight = projection * if degree == 0 { 1.0 } else { 2.0 } / N as f64;
+            coefficients = from_fn(|power| coefficients[power] + weight * current[power]);
+            let next = from_fn(|power| match power {
+                0 => -previous[0],
+                _ => 2.0 * current[power - 1] - previous[power],
+            });
+            (previous, current) = (current, next);
+        }
+        Self { coefficients, middle, inverse_radius: 1.0 / radius }
+    }
+
+    /// Horner's rule on the even and the odd powers, which run side by side.
+    #[inline(always)]
+    pub(crate) fn at<V: Vector>(&self, x: V) -> V {
+        let t = (x - V::splat(self.middle)) * V::splat(self.inverse_radius);
+        let square = t * t;
+        let (mut even, mut odd) = (V::zero(), V::zero());
+        for pair in self.coefficients.rchunks_exact(2) {
+            even = V::splat(pair[0]).add_product(even, square);
+            odd = V::splat(pair[1]).add_product(odd, square);
+        }
+        even.add_product(odd, t)
+    }
+}
+
+/// The natural logarithm of positive normal numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct Logarithm(&'static Polynomial<20>);
+
+impl Logarithm {
+    pub(crate) fn new() -> Self {
+        static OF_MANTISSA: LazyLock<Polynomial<20>> =
+            LazyLock::new(|| Polynomial::fit(f64::ln, 1.0..2.0));
+        Self(&OF_MANTISSA)
+    }
+
+    #[inline(always)]
+    pub(crate) fn at<V: Vector>(self, x: V) -> V {
+        let (mantissa, exponent) = x.split_exponent();
+        self.0.at(mantissa).add_product(exponent, V::splat(LN_2))
+    }
+}

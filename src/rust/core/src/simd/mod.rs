@@ -1,0 +1,215 @@
+//! Vectors of eight doubles, on the best instruction set that the processor has.
+//!
+//! A kernel is an `#[inline(always)]` function that is generic over [`Vector`], and is entered
+//! through [`with_simd!`]. Every instruction set has the same eight lanes, so the layout of the
+//! data never depends on the processor, and a mask is one byte.
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2;
+#[cfg(avx512)]
+#[clippy::msrv = "1.89"]
+pub(crate) mod avx512;
+pub(crate) mod functions;
+pub(crate) mod portable;
+
+use std::ops::{Add, Div, Mul, Sub};
+
+pub(crate) const LANES: usize = 8;
+
+/// A vector's worth of values in memory.
+pub type Chunk = [f64; LANES];
+
+/// An instruction set that this processor is known to have.
+#[derive(Clone, Copy, Debug)]
+pub enum Isa {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Detected),
+    #[cfg(avx512)]
+    Avx512(avx512::Detected),
+}
+
+impl Isa {
+    /// The instruction sets that can run here, slowest first.
+    pub fn available() -> impl Iterator<Item = Isa> {
+        [
+            Some(Isa::Portable),
+            #[cfg(target_arch = "x86_64")]
+            avx2::Detected::new().map(Isa::Avx2),
+            #[cfg(avx512)]
+            avx512::Detected::new().map(Isa::Avx512),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    pub fn best() -> Isa {
+        Isa::available().last().unwrap_or(Isa::Portable)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Isa::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2(_) => "avx2",
+            #[cfg(avx512)]
+            Isa::Avx512(_) => "avx512",
+        }
+    }
+}
+
+/// Evaluates `$body` with `$V` naming the [`Vector`] type of `$isa`.
+///
+/// This is the only place that names the x86 vector types, which is what makes their methods safe.
+macro_rules! with_simd {
+    ($isa:expr, $V:ident => $body:expr) => {
+        match $isa {
+            $crate::simd::Isa::Portable => {
+                type $V = $crate::simd::portable::Portable;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Isa::Avx2(detected) => {
+                type $V = $crate::simd::avx2::Avx2;
+                detected.run(
+                    #[inline(always)]
+                    || $body,
+                )
+            }
+            #[cfg(avx512)]
+            $crate::simd::Isa::Avx512(detected) => {
+                type $V = $crate::simd::avx512::Avx512;
+                detected.run(
+                    #[inline(always)]
+                    || $body,
+                )
+            }
+        }
+    };
+}
+pub(crate) use with_simd;
+
+/// A closure for use in a kernel. Unless it is inlined, it loses the kernel's instruction set.
+macro_rules! inlined {
+    ($closure:expr) => {
+        std::convert::identity(
+            #[inline(always)]
+            $closure,
+        )
+    };
+}
+pub(crate) use inlined;
+
+/// Eight doubles. Comparisons with NaN are false, which is how kernels skip missing values.
+pub(crate) trait Vector:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    /// The lanes in which a comparison holds.
+    type Mask: Copy;
+
+    fn splat(value: f64) -> Self;
+    fn load(chunk: &Chunk) -> Self;
+    fn to_chunk(self) -> Chunk;
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    /// The smaller value; `other` where either is NaN.
+    fn min(self, other: Self) -> Self;
+    /// The larger value; `other` where either is NaN.
+    fn max(self, other: Self) -> Self;
+    /// `self + a * b`
+    fn add_product(self, a: Self, b: Self) -> Self;
+    /// `self - a * b`
+    fn sub_product(self, a: Self, b: Self) -> Self;
+    fn lt(self, other: Self) -> Self::Mask;
+    fn le(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// Bit i is lane i.
+    fn bits(mask: Self::Mask) -> u8;
+    fn mask(bits: u8) -> Self::Mask;
+    /// Writes the chosen lanes, in order, at the front of `out`, and any values after them.
+    fn compress(self, bits: u8, out: &mut Chunk);
+    /// Exchanges lanes i and i ^ `distance`, for a distance of 1, 2 or 4.
+    fn swap_lanes(self, distance: usize) -> Self;
+    /// Splits positive normal numbers into a mantissa in [1, 2) and a power of two.
+    fn split_exponent(self) -> (Self, Self);
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::splat(0.0)
+    }
+
+    #[inline(always)]
+    fn load_at(values: &[f64], at: usize) -> Self {
+        Self::load(values[at..at + LANES].try_into().expect("the range has eight values"))
+    }
+
+    /// Appends the chosen lanes to the first `len` values of `out`, and returns the new length.
+    #[inline(always)]
+    fn append(self, bits: u8, out: &mut [f64], len: usize) -> usize {
+        self.compress(bits, chunk_at(out, len));
+        len + bits.count_ones() as usize
+    }
+
+    /// Zero outside the mask.
+    #[inline(always)]
+    fn keep(self, mask: Self::Mask) -> Self {
+        Self::select(mask, self, Self::zero())
+    }
+
+    /// The lanes that are not NaN.
+    #[inline(always)]
+    fn present(self) -> Self::Mask {
+        self.le(self)
+    }
+
+    #[inline(always)]
+    fn finite(self) -> Self::Mask {
+        self.abs().lt(Self::splat(f64::INFINITY))
+    }
+
+    /// NaN outside the mask.
+    #[inline(always)]
+    fn or_missing(self, mask: Self::Mask) -> Self {
+        Self::select(mask, self, Self::splat(f64::NAN))
+    }
+
+    /// Zero in place of NaN.
+    #[inline(always)]
+    fn or_zero(self) -> Self {
+        self.keep(self.present())
+    }
+
+    /// Clamps to [−`bound`, `bound`]; NaN stays.
+    #[inline(always)]
+    fn clip(self, bound: f64) -> Self {
+        Self::splat(-bound).max(Self::splat(bound).min(self))
+    }
+
+    #[inline(always)]
+    fn sum(self) -> f64 {
+        let [a, b, c, d, e, f, g, h] = self.to_chunk();
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
+}
+
+/// The eight values that begin at `at`.
+#[inline(always)]
+pub(crate) fn chunk_at(values: &mut [f64], at: usize) -> &mut Chunk {
+    (&mut values[at..at + LANES]).try_into().expect("the range has eight values")
+}
+
+/// The bits of the first `count` lanes; all of them for a count of eight or more.
+#[inline(always)]
+pub(crate) fn first_lanes(count: usize) -> u8 {
+    ((1_u32 << count.min(LANES)) - 1) as u8
+}
+
+/// The lanes whose bits are set, in order.
+#[inline(always)]
+pub(crate) fn lanes_of(mut bits: u8) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}

@@ -1,0 +1,91 @@
+//! The table in standard units, z = (x − location)/scale, computed as it is read.
+
+use std::ops::Range;
+
+use crate::simd::{Chunk, LANES, Vector, inlined};
+use crate::{FARTHEST, Marginal, Screened, Table};
+
+/// Missing cells read as NaN.
+#[derive(Clone, Copy)]
+pub(crate) struct Standardized<'a> {
+    pub(crate) table: &'a Table<'a>,
+    pub(crate) marginals: &'a [Marginal],
+}
+
+impl<'a> Standardized<'a> {
+    pub(crate) fn of(screened: &'a Screened) -> Self {
+        Self { table: &screened.table, marginals: &screened.marginals }
+    }
+
+    pub(crate) fn rows(self) -> usize {
+        self.table.rows()
+    }
+
+    pub(crate) fn columns(self) -> usize {
+        self.table.columns()
+    }
+
+    /// Calls `visit` with the index and the values of each chunk of column j. The rows past the
+    /// last count as missing.
+    #[inline(always)]
+    pub(crate) fn for_column<V: Vector>(self, j: usize, mut visit: impl FnMut(usize, V)) {
+        let (column, units) = (self.table.column(j), Units::new(self.marginals[j]));
+        for i in 0..column.len().div_ceil(LANES) {
+            visit(i, units.of(load_or_missing(column, i * LANES)));
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn fill_column<V: Vector>(
+        self,
+        j: usize,
+        out: &mut [Chunk],
+        score: impl Fn(V) -> V,
+    ) {
+        self.for_column(j, inlined!(|i, z| out[i] = score(z).to_chunk()));
+    }
+
+    /// Writes these rows to `out`, each `stride` values after the one before.
+    #[inline(always)]
+    pub(crate) fn fill_rows<V: Vector>(self, rows: Range<usize>, out: &mut [f64], stride: usize) {
+        for j in 0..self.columns() {
+            let column = &self.table.column(j)[rows.clone()];
+            let units = Units::<V>::new(self.marginals[j]);
+            for first in (0..column.len()).step_by(LANES) {
+                let values = units.of(load_or_missing(column, first)).to_chunk();
+                for (i, value) in (first..column.len()).zip(values) {
+                    out[i * stride + j] = value;
+                }
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Units<V> {
+    location: V,
+    inverse_scale: V,
+}
+
+impl<V: Vector> Units<V> {
+    #[inline(always)]
+    fn new(Marginal { location, scale }: Marginal) -> Self {
+        Self { location: V::splat(location), inverse_scale: V::splat(1.0 / scale) }
+    }
+
+    #[inline(always)]
+    fn of(self, x: V) -> V {
+        ((x - self.location) * self.inverse_scale).clip(FARTHEST).or_missing(x.finite())
+    }
+}
+
+/// The eight values from `at` on, with NaN for those past the end.
+#[inline(always)]
+pub(crate) fn load_or_missing<V: Vector>(values: &[f64], at: usize) -> V {
+    if at + LANES <= values.len() {
+        return V::load_at(values, at);
+    }
+    let mut chunk = [f64::NAN; LANES];
+    chunk[..values.len() - at].copy_from_slice(&values[at..]);
+    V::load(&chunk)
+}
