@@ -7,3 +7,5 @@ engine_predict <- function(x, settings, progress) .Call(wrap__engine_predict, x,
 engine_cores <- function() .Call(wrap__engine_cores)
 
 engine_instruction_sets <- function() .Call(wrap__engine_instruction_sets)
+
+engine_marginal <- function(values) .Call(wrap__engine_marginal, values)

@@ -11,11 +11,11 @@ mod report;
 mod session;
 mod settings;
 
-use cellmcd_core::{Isa, Predictor, Runner};
+use cellmcd_core::{Isa, Marginal, Predictor, Runner};
 use extendr_api::prelude::*;
 
-use failure::{Outcome, as_data};
-use matrices::{CellMatrices, table_of};
+use failure::{Failure, Outcome, as_data};
+use matrices::{CellMatrices, doubles, table_of};
 use report::Fields;
 use session::Session;
 use settings::Settings;
@@ -33,6 +33,18 @@ fn engine_fit(x: Robj, settings: Robj, progress: Robj) -> Robj {
 #[extendr]
 fn engine_predict(x: Robj, settings: Robj, progress: Robj) -> Robj {
     as_data(|fields| predict(&x, &Settings::new(&settings)?, &Session::new(progress), fields))
+}
+
+/// The robust `location` and `scale` of a double vector.
+#[extendr]
+fn engine_marginal(values: Robj) -> Robj {
+    as_data(|fields| {
+        let values = doubles(&values).unwrap_or_default();
+        let marginal = Runner::run(Isa::best(), 1, &(), |runner| Marginal::of(values, runner));
+        let Marginal { location, scale } = marginal.map_err(Failure::Core)?;
+        fields.extend([("location", location.into()), ("scale", scale.into())]);
+        Ok(())
+    })
 }
 
 /// The cores that this process may use.
@@ -96,6 +108,7 @@ extendr_module! {
     mod cellmcd;
     fn engine_fit;
     fn engine_predict;
+    fn engine_marginal;
     fn engine_cores;
     fn engine_instruction_sets;
 }

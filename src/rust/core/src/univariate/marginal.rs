@@ -3,7 +3,7 @@
 use super::Scratch;
 use super::psi::Psi;
 use super::sort::Sorted;
-use crate::FARTHEST;
+use crate::{FARTHEST, Result, Runner};
 use crate::memory::Buffer;
 use crate::quantiles::{CHI2_1_975, chi2_1};
 use crate::simd::{Chunk, LANES, Vector, inlined, with_simd};
@@ -23,6 +23,13 @@ pub struct Marginal {
     pub location: f64,
     /// 0 if about half of the values are equal, or if there are fewer than two.
     pub scale: f64,
+}
+
+impl Marginal {
+    /// Of the finite values.
+    pub fn of(values: &[f64], runner: Runner) -> Result<Self> {
+        Ok(Scratch::new(values.len(), runner.isa)?.sort(values, runner)?.marginal())
+    }
 }
 
 impl Sorted<'_> {
