@@ -74,15 +74,18 @@ describe_size <- function(rows, columns) {
 
 describe_crowding <- function(crowded, labels, result, table, settings) {
   percent <- function(cells) round(100 * cells / (nrow(table$values) - length(result$dropped_rows)))
-  by_gaps <- crowded$missing >= crowded$outlying
+  # A cause is named if it accounts for a quarter of the lost cells.
+  by_gaps <- 3 * crowded$missing >= crowded$outlying
+  by_outliers <- 3 * crowded$outlying >= crowded$missing
   notes <- sprintf(
     " (by %s: %.0f%% missing, %.0f%% outlying)",
-    ifelse(by_gaps, "gaps", "outliers"), percent(crowded$missing), percent(crowded$outlying)
+    c("gaps", "outliers", "gaps and outliers")[by_gaps + 2L * by_outliers],
+    percent(crowded$missing), percent(crowded$outlying)
   )
   c(
     "Crowded, with more than ", 100 * (1 - settings$alpha), "% of the cells missing or marginally ",
     "outlying: ", enumerate(paste0(code(labels[crowded$column]), notes), most = 30L), ".",
-    if (!all(by_gaps)) {
+    if (any(by_outliers)) {
       " Many outliers suggest a skewed column: try a transformation, such as a logarithm."
     }
   )

@@ -11,7 +11,9 @@ draw_scene <- function(scene, style) {
   x <- scene$x
   y <- scene$y
   graphics::plot.default(
-    NA, NA, xlim = otherwise(style$xlim, x$limits), ylim = otherwise(style$ylim, y$limits), ann = FALSE
+    NA, NA, ann = FALSE,
+    xlim = otherwise(style$xlim, default_limits(scene, 1L)),
+    ylim = otherwise(style$ylim, default_limits(scene, 2L))
   )
   graphics::title(main = otherwise(style$main, scene$title), line = 1, cex.main = style$cex.main)
   graphics::title(
@@ -27,13 +29,21 @@ draw_scene <- function(scene, style) {
   draw_points(scene$is_red, "red")
 }
 
+drawn_bands <- function(scene, style) {
+  list(
+    h = if (otherwise(style$hband, scene$y$has_band)) scene$y$band,
+    v = if (otherwise(style$vband, scene$x$has_band)) scene$x$band
+  )
+}
+
 draw_guides <- function(scene, style) {
   guide <- function(draw, ...) draw(..., col = guide_colour, lwd = guide_width)
-  if (otherwise(style$hband, scene$y$has_band)) {
-    guide(graphics::abline, h = scene$y$band)
+  bands <- drawn_bands(scene, style)
+  if (!is.null(bands$h)) {
+    guide(graphics::abline, h = bands$h)
   }
-  if (otherwise(style$vband, scene$x$has_band) && !is.null(scene$x$band)) {
-    guide(graphics::abline, v = scene$x$band)
+  if (!is.null(bands$v)) {
+    guide(graphics::abline, v = bands$v)
   }
   if (scene$has_diagonal) {
     guide(graphics::abline, a = 0, b = 1)
@@ -49,15 +59,34 @@ emphasise <- function(scene, ids, names, style) {
   }
   x <- scene$x$values[ids]
   y <- scene$y$values[ids]
+  ends <- NULL
   if (style$vlines && !is.null(scene$baseline)) {
-    graphics::segments(x, y, x, scene$baseline[ids], col = "red", lty = "dashed")
+    ends <- cbind(x, scene$baseline[ids])
+    graphics::segments(x, y, ends[, 1L], ends[, 2L], col = "red", lty = "dashed")
   }
   if (style$clines && !is.null(scene$imputed)) {
-    imputed <- scene$imputed[ids, , drop = FALSE]
-    graphics::segments(x, y, imputed[, 1L], imputed[, 2L], col = "red")
-    graphics::points(imputed, pch = 16, col = "blue", cex = rep_len(style$cex, max(ids))[ids])
+    ends <- scene$imputed[ids, , drop = FALSE]
+    graphics::segments(x, y, ends[, 1L], ends[, 2L], col = "red")
+    graphics::points(ends, pch = 16, col = "blue", cex = rep_len(style$cex, max(ids))[ids])
   }
   if (style$labelpoints) {
-    label_points(x, y, readable(names), scene, style$cex.txt)
+    label_points(x, y, readable(names), style$cex.txt, obstacles(scene, style, cbind(x, y), ends))
   }
+}
+
+most_avoided_points <- 5000L
+
+# What labels should not cover: the points, red ones first, and points along the lines.
+obstacles <- function(scene, style, starts, ends) {
+  along <- seq(0, 1, length.out = 60L)
+  between <- function(from, to) c(outer(from, 1 - along) + outer(to, along))
+  frame <- graphics::par("usr")
+  bands <- drawn_bands(scene, style)
+  shown <- utils::head(order(!scene$is_red), most_avoided_points)
+  rbind(
+    cbind(scene$x$values[shown], scene$y$values[shown]),
+    as.matrix(expand.grid(between(frame[1L], frame[2L]), as.double(bands$h))),
+    as.matrix(expand.grid(as.double(bands$v), between(frame[3L], frame[4L]))),
+    if (!is.null(ends)) cbind(between(starts[, 1L], ends[, 1L]), between(starts[, 2L], ends[, 2L]))
+  )
 }

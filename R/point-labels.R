@@ -1,22 +1,19 @@
 # Writes names beside points, each on the side where it hides the least. Lengths are in inches.
 
-# Beyond so many labels or points, looking for room is slow and finds none.
+# Beyond so many labels, looking for room is slow and finds none.
 most_placed_labels <- 100L
-most_avoided_points <- 5000L
 # What it costs to cover another label or to leave the plot, where covering a point costs 1.
 clash_cost <- 1000
 # The sides of text(): right, left, above, below.
 label_sides <- c(4L, 2L, 3L, 1L)
 label_offset <- 0.35
 
-label_points <- function(x, y, names, scene, cex) {
+label_points <- function(x, y, names, cex, obstacles) {
   sides <- rep(label_sides[1L], length(x))
   placed <- which(is.finite(x + y))
   if (length(placed) %in% seq_len(most_placed_labels)) {
-    others <- utils::head(order(!scene$is_red), most_avoided_points)
     sides[placed] <- best_sides(
-      in_inches(x[placed], y[placed]), names[placed], cex,
-      in_inches(scene$x$values[others], scene$y$values[others])
+      in_inches(x[placed], y[placed]), names[placed], cex, in_inches(obstacles[, 1L], obstacles[, 2L])
     )
   }
   graphics::text(x, y, names, pos = sides, offset = label_offset, cex = cex, xpd = NA)

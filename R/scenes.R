@@ -3,11 +3,15 @@
 ellipse_level <- 0.99
 ellipse_segments <- 500L
 
-# An axis has its values, its label, its band, and what else the default limits take in.
-new_axis <- function(values, label, band, has_band = FALSE, reach = NULL) {
-  values <- unname(values)
-  limits <- range(values, band, reach, finite = TRUE)
-  list(values = values, label = label, band = band, has_band = has_band, limits = limits)
+new_axis <- function(values, label, band, has_band = FALSE) {
+  list(values = unname(values), label = label, band = band, has_band = has_band)
+}
+
+# The default limits of axis k: 1 for x, 2 for y. A row without a point plays no part in them.
+default_limits <- function(scene, k) {
+  has_point <- !is.na(scene$x$values) & !is.na(scene$y$values)
+  axis <- scene[[c("x", "y")[k]]]
+  range(axis$values[has_point], axis$band, scene$ellipse[, k], scene$imputed[has_point, k], finite = TRUE)
 }
 
 value_axis <- function(values, label, cutoff, ...) {
@@ -54,15 +58,11 @@ bivariate_scene <- function(fit, horizvar, vertivar) {
     abort("argument", "`horizvar` and `vertivar` are the same variable. Choose two different ones.")
   }
   names <- fit_labels(fit)[pair]
-  ellipse <- tolerance_ellipse(fit$mu[pair], fit$S[pair, pair])
-  imputed <- unname(fit$Ximp[, pair])
-  axis <- function(k) {
-    value_axis(fit$X[, pair[k]], names[k], residual_cutoff(fit), reach = c(ellipse[, k], imputed[, k]))
-  }
+  axis <- function(k) value_axis(fit$X[, pair[k]], names[k], residual_cutoff(fit))
   list(
     x = axis(1L), y = axis(2L), title = paste(names[2L], "versus", names[1L]),
-    is_red = unname(rowSums(fit$W[, pair]) < 2), has_diagonal = FALSE, ellipse = ellipse,
-    imputed = imputed
+    is_red = unname(rowSums(fit$W[, pair]) < 2), has_diagonal = FALSE,
+    ellipse = tolerance_ellipse(fit$mu[pair], fit$S[pair, pair]), imputed = unname(fit$Ximp[, pair])
   )
 }
 

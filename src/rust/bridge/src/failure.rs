@@ -33,6 +33,12 @@ pub fn as_data(work: impl FnOnce(&mut Fields) -> Outcome<()>) -> Robj {
     into_list(fields)
 }
 
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Core(error)
+    }
+}
+
 impl Failure {
     fn facts(self) -> (&'static str, Fields) {
         match self {

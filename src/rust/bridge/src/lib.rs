@@ -20,19 +20,16 @@ use report::Fields;
 use session::Session;
 use settings::Settings;
 
-/// Writing fewer cells than this is quicker than starting threads for it.
-const FEWEST_SHARED_CELLS: usize = 50_000;
-
 /// Screens and fits the double matrix `x`.
 #[extendr]
 fn engine_fit(x: Robj, settings: Robj, progress: Robj) -> Robj {
-    as_data(|fields| fit(&x, &Settings::new(&settings)?, &Session::new(progress), fields))
+    run(fit, &x, &settings, progress)
 }
 
 /// Scores the rows of the double matrix `x`.
 #[extendr]
 fn engine_predict(x: Robj, settings: Robj, progress: Robj) -> Robj {
-    as_data(|fields| predict(&x, &Settings::new(&settings)?, &Session::new(progress), fields))
+    run(predict, &x, &settings, progress)
 }
 
 /// The robust `location` and `scale` of a double vector.
@@ -40,8 +37,7 @@ fn engine_predict(x: Robj, settings: Robj, progress: Robj) -> Robj {
 fn engine_marginal(values: Robj) -> Robj {
     as_data(|fields| {
         let values = doubles(&values).unwrap_or_default();
-        let marginal = Runner::run(Isa::best(), 1, &(), |runner| Marginal::of(values, runner));
-        let Marginal { location, scale } = marginal.map_err(Failure::Core)?;
+        let Marginal { location, scale } = Runner::run(Isa::best(), 1, &(), |runner| Marginal::of(values, runner))?;
         fields.extend([("location", location.into()), ("scale", scale.into())]);
         Ok(())
     })
@@ -59,49 +55,46 @@ fn engine_instruction_sets() -> Vec<&'static str> {
     Isa::available().map(Isa::name).collect()
 }
 
-fn fit(x: &Robj, settings: &Settings, session: &Session, fields: &mut Fields) -> Outcome<()> {
-    let (table, options) = (table_of(x)?, settings.options()?);
-    let (isa, threads) = (settings.isa()?, settings.count("threads")?);
-    let (screened, fit) = session.explain(Runner::run(isa, threads, session, |runner| {
-        let screened = cellmcd_core::screen(table, &options, runner)?;
-        let fit = cellmcd_core::fit(&screened, &options, runner);
-        Ok((screened, fit))
-    }))?;
+fn fit(x: &Robj, settings: &Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
+    let options = settings.options()?;
+    let screened = cellmcd_core::screen(table_of(x)?, &options, runner)?;
     report::screening(&screened, fields);
-    let fit = session.explain(fit)?;
+    let fit = cellmcd_core::fit(&screened, &options, runner)?;
     report::fit(&fit, &screened.marginals, fields);
-    if !settings.flag("cells")? {
-        return Ok(());
+    if settings.flag("cells")? {
+        let (rows, columns) = (screened.table.rows(), screened.table.columns());
+        let is_intact = rows * columns == x.len() && screened.missing.iter().all(|&gaps| gaps == 0);
+        let mut matrices = CellMatrices::new(rows, columns, !is_intact)?;
+        fit.write_cells(&screened, matrices.cells(), runner)?;
+        fields.extend(matrices.into_fields());
     }
-    let (rows, columns) = (screened.table.rows(), screened.table.columns());
-    let is_intact = rows * columns == x.len() && screened.missing.iter().all(|&count| count == 0);
-    let mut matrices = CellMatrices::new(rows, columns, !is_intact)?;
-    let (cells, threads) =
-        (matrices.cells(), if x.len() < FEWEST_SHARED_CELLS { 1 } else { threads });
-    session.explain(Runner::run(isa, threads, session, |runner| {
-        fit.write_cells(&screened, cells, runner)
-    }))?;
+    Ok(())
+}
+
+fn predict(x: &Robj, settings: &Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
+    let table = table_of(x)?;
+    let (centre, covariance) = (settings.numbers("centre")?, settings.numbers("covariance")?);
+    let (scales, penalties) = (settings.numbers("scales")?, settings.numbers("penalty")?);
+    let predictor = Predictor::new(centre, covariance, scales, penalties, runner)?;
+    let mut matrices = CellMatrices::new(table.rows(), table.columns(), false)?;
+    cellmcd_core::predict(&predictor, &table, matrices.cells(), runner)?;
     fields.extend(matrices.into_fields());
     Ok(())
 }
 
-fn predict(x: &Robj, settings: &Settings, session: &Session, fields: &mut Fields) -> Outcome<()> {
-    let table = table_of(x)?;
-    let (centre, covariance) = (settings.numbers("centre")?, settings.numbers("covariance")?);
-    let (scales, penalties) = (settings.numbers("scales")?, settings.numbers("penalty")?);
-    let mut matrices = CellMatrices::new(table.rows(), table.columns(), false)?;
-    let cells = matrices.cells();
-    session.explain(Runner::run(
-        settings.isa()?,
-        settings.count("threads")?,
-        session,
-        |runner| {
-            let predictor = Predictor::new(centre, covariance, scales, penalties)?;
-            cellmcd_core::predict(&predictor, &table, cells, runner)
-        },
-    ))?;
-    fields.extend(matrices.into_fields());
-    Ok(())
+fn run(
+    work: fn(&Robj, &Settings, Runner, &mut Fields) -> Outcome<()>,
+    x: &Robj,
+    settings: &Robj,
+    progress: Robj,
+) -> Robj {
+    as_data(|fields| {
+        let (settings, session) = (Settings::new(settings)?, Session::new(progress));
+        let (isa, threads) = (settings.isa()?, settings.count("threads")?);
+        let outcome = Runner::run(isa, threads, &session, |runner| work(x, &settings, runner, fields));
+        // What R signalled comes before any result, so that no interrupt is lost.
+        session.into_signalled().map_or(outcome, |condition| Err(Failure::Signalled(condition)))
+    })
 }
 
 extendr_module! {

@@ -6,11 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
-use cellmcd_core::{Error, Monitor, Stage};
+use cellmcd_core::{Monitor, Stage};
 use extendr_api::prelude::*;
 use extendr_ffi::R_BaseEnv;
 
-use crate::failure::{Failure, Outcome};
 use crate::guard::guarded;
 use crate::r_api::{R_CheckUserInterrupt, Rf_eval};
 
@@ -27,8 +26,7 @@ pub struct Session {
     signalled: RefCell<Option<Robj>>,
 }
 
-// SAFETY: `should_stop` lets no other thread past the fields that are `Sync`, and `explain` needs
-// R's thread as every use of an `Robj` does.
+// SAFETY: `should_stop` lets no other thread past the fields that are `Sync`.
 unsafe impl Sync for Session {}
 
 impl Session {
@@ -43,11 +41,9 @@ impl Session {
         }
     }
 
-    /// What R signalled comes before any result, so that no interrupt is lost.
-    pub fn explain<T>(&self, result: std::result::Result<T, Error>) -> Outcome<T> {
-        self.signalled
-            .take()
-            .map_or(result.map_err(Failure::Core), |condition| Err(Failure::Signalled(condition)))
+    /// The condition that stopped the computation, if one did.
+    pub fn into_signalled(self) -> Option<Robj> {
+        self.signalled.into_inner()
     }
 
     fn poll(&self) {

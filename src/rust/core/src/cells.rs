@@ -151,7 +151,11 @@ impl Column<'_> {
 #[inline(always)]
 fn strided<V: Vector>(values: &[f64], stride: usize) -> V {
     let values = &values[..=(LANES - 1) * stride];
-    V::load(&std::array::from_fn(inlined!(|lane: usize| values[lane * stride])))
+    let mut chunk = [0.0; LANES];
+    for (lane, value) in chunk.iter_mut().enumerate() {
+        *value = values[lane * stride];
+    }
+    V::load(&chunk)
 }
 
 /// Writes as many of the lanes as there is room for.

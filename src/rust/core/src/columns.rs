@@ -85,8 +85,8 @@ impl Columns {
         runner: Runner,
     ) -> Result<()> {
         self.reshape(left.rows, right.ncols());
-        let tiles =
-            row_blocks(self.view_mut(), PRODUCT_ROWS).zip(pieces(0..left.rows, PRODUCT_ROWS));
+        let size = Blocks::new(left.rows, left.count).size.min(PRODUCT_ROWS);
+        let tiles = row_blocks(self.view_mut(), size).zip(pieces(0..left.rows, size));
         runner.for_each(tiles, |(out, rows)| {
             linalg::multiply(out, left.view().subrows(rows.start, rows.len()), right);
             Ok(())

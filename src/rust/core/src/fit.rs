@@ -86,7 +86,7 @@ pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit
 impl Fit {
     /// Writes the result for every cell of the table that was fitted.
     pub fn write_cells(&self, screened: &Screened, out: Cells, runner: Runner) -> Result<()> {
-        let model = Model::new(&self.path.estimate, &self.penalties)?;
+        let model = Model::new(&self.path.estimate, &self.penalties, runner.isa)?;
         out.write(Standardized::of(screened), &model, &self.path.flags, runner)
     }
 }

@@ -23,7 +23,10 @@ mod screen;
 mod simd;
 mod standardize;
 mod start;
+#[cfg(any(test, feature = "kernels"))]
+pub mod synthetic;
 mod table;
+mod team;
 #[cfg(test)]
 mod tests;
 mod tile;

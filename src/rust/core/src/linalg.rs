@@ -30,20 +30,34 @@ pub(crate) fn prepare_thread() -> Result<()> {
     Ok(())
 }
 
-/// A matrix of `entry(row, column)`, or an error if there is no memory for it.
-pub(crate) fn matrix(
-    rows: usize,
-    columns: usize,
-    entry: impl FnMut(usize, usize) -> f64,
-) -> Result<Mat<f64>> {
+pub(crate) fn zeros(rows: usize, columns: usize) -> Result<Mat<f64>> {
     let mut matrix = Mat::new();
     matrix.try_reserve(rows, columns).map_err(|_| Error::OutOfMemory)?;
-    matrix.resize_with(rows, columns, entry);
+    matrix.resize_with(rows, columns, |_, _| 0.0);
     Ok(matrix)
 }
 
-pub(crate) fn zeros(rows: usize, columns: usize) -> Result<Mat<f64>> {
-    matrix(rows, columns, |_, _| 0.0)
+/// A matrix of `entry(row, column)`, or an error if there is no memory for it.
+#[inline]
+pub(crate) fn matrix(
+    rows: usize,
+    columns: usize,
+    mut entry: impl FnMut(usize, usize) -> f64,
+) -> Result<Mat<f64>> {
+    let mut matrix = zeros(rows, columns)?;
+    for j in 0..columns {
+        matrix.col_as_slice_mut(j).iter_mut().enumerate().for_each(|(i, out)| *out = entry(i, j));
+    }
+    Ok(matrix)
+}
+
+/// In four running sums, which need not wait for each other.
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let len = left.len().min(right.len());
+    let (left, right) = (left[..len].chunks_exact(4), right[..len].chunks_exact(4));
+    let rest: f64 = left.remainder().iter().zip(right.remainder()).map(|(a, b)| a * b).sum();
+    let sums = left.zip(right).fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
 }
 
 pub(crate) fn copy(original: &Mat<f64>) -> Result<Mat<f64>> {
@@ -64,7 +78,7 @@ pub(crate) fn multiply(out: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) 
     faer::linalg::matmul::matmul(out, Accum::Replace, left, right, 1.0, Par::Seq);
 }
 
-fn mirror_lower(mut matrix: MatMut<f64>) {
+pub(crate) fn mirror_lower(mut matrix: MatMut<f64>) {
     for column in 0..matrix.ncols() {
         for row in 0..column {
             matrix[(row, column)] = matrix[(column, row)];
@@ -158,8 +172,10 @@ pub(crate) fn scale(matrix: &mut Mat<f64>, factors: &[f64]) {
     }
 }
 
-pub(crate) fn largest_difference(left: &Mat<f64>, right: &Mat<f64>) -> f64 {
-    let pairs = (0..left.ncols())
-        .flat_map(|j| left.col_as_slice(j)[j..].iter().zip(&right.col_as_slice(j)[j..]));
-    pairs.fold(0.0, |largest, (a, b)| if (a - b).abs() > largest { (a - b).abs() } else { largest })
+/// Whether no entry of two symmetric matrices differs by more than `tolerance`.
+pub(crate) fn are_within(left: &Mat<f64>, right: &Mat<f64>, tolerance: f64) -> bool {
+    (0..left.ncols()).all(|j| {
+        let mut pairs = left.col_as_slice(j)[j..].iter().zip(&right.col_as_slice(j)[j..]);
+        pairs.all(|(a, b)| (a - b).abs() <= tolerance)
+    })
 }

@@ -22,7 +22,7 @@ pub(crate) fn reweight(
     runner: Runner,
 ) -> Result<Convergence> {
     runner.enter(Stage::Reweighting)?;
-    let model = Model::new(&path.estimate, penalties)?;
+    let model = Model::new(&path.estimate, penalties, runner.isa)?;
     let (cutoff, width) = (chi2_1(options.quantile), model.width);
     let outlying = choose_flags(z, &model, runner, |tile, rows, out| {
         with_simd!(runner.isa, V => {

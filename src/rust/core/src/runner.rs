@@ -1,11 +1,11 @@
 //! How work is run: on which threads and instruction set, and when it must stop.
 
+use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crate::simd::{Isa, LANES};
+use crate::team::Team;
 use crate::{Error, Result, linalg};
 
 /// The part of a computation that is under way.
@@ -34,60 +34,32 @@ pub trait Monitor: Sync {
 
 impl Monitor for () {}
 
-/// How long the calling thread waits for the workers before it asks the monitor again.
-const PATIENCE: Duration = Duration::from_millis(20);
-
 #[derive(Clone, Copy)]
 pub struct Runner<'a> {
     pub(crate) isa: Isa,
     threads: usize,
+    team: Option<&'a Team<'a>>,
     monitor: &'a dyn Monitor,
 }
 
-impl<'a> Runner<'a> {
-    /// Runs `job` on up to `threads` threads; on the calling one alone if no others can be had.
-    ///
-    /// The threads end with the call, so none is left to hang a forked child or to outlive the
-    /// library.
-    pub fn run<R: Send>(
+impl Runner<'_> {
+    /// Runs `job` on the calling thread. Its loops are shared among up to `threads` threads.
+    pub fn run<R, E: From<Error>>(
         isa: Isa,
         threads: usize,
-        monitor: &'a dyn Monitor,
-        job: impl FnOnce(Runner<'a>) -> Result<R> + Send,
-    ) -> Result<R> {
-        let (runner, mut job) = (Runner { isa, threads, monitor }, Some(job));
-        if threads > 1 {
-            let pooled = rayon::ThreadPoolBuilder::new()
-                .num_threads(threads)
-                .build_scoped(|thread| thread.run(), |pool| runner.run_in(pool, &mut job));
-            if let Ok(Some(result)) = pooled {
-                return result;
-            }
-        }
+        monitor: &dyn Monitor,
+        job: impl FnOnce(Runner) -> std::result::Result<R, E>,
+    ) -> std::result::Result<R, E> {
         linalg::prepare_thread()?;
-        job.expect("no worker took the job")(Runner { threads: 1, ..runner })
+        Team::with(threads.saturating_sub(1), |team| {
+            job(Runner { isa, threads: team.map_or(1, |_| threads), team, monitor })
+        })
     }
 
-    /// Leaves the job, and gives `None`, if there is no memory for the workers.
-    fn run_in<R: Send>(
-        self,
-        pool: &rayon::ThreadPool,
-        job: &mut Option<impl FnOnce(Runner<'a>) -> Result<R> + Send>,
-    ) -> Option<Result<R>> {
-        let (sender, receiver) = channel();
-        pool.in_place_scope(|scope| {
-            scope.spawn(move |_| {
-                if rayon::broadcast(|_| linalg::prepare_thread()).iter().all(Result::is_ok) {
-                    let _ = sender.send(job.take().map(|job| job(self)));
-                }
-            });
-            loop {
-                match receiver.recv_timeout(PATIENCE) {
-                    Err(RecvTimeoutError::Timeout) => _ = self.monitor.should_stop(),
-                    answer => return answer.ok().flatten(),
-                }
-            }
-        })
+    /// For a loop that only glances at so many cells: sharing a short one costs more than it saves.
+    pub(crate) fn for_glance(self, cells: usize) -> Self {
+        const FEWEST_SHARED: usize = 50_000;
+        if cells < FEWEST_SHARED { Self { team: None, ..self } } else { self }
     }
 
     pub(crate) fn checkpoint(&self) -> Result<()> {
@@ -109,36 +81,45 @@ impl<'a> Runner<'a> {
     }
 
     /// Runs `task` on every item, each thread with its own entry of `scratch`.
-    pub(crate) fn for_each_with<S: Send, T>(
+    pub(crate) fn for_each_with<S: Send, T: Send>(
         &self,
         scratch: &mut [S],
-        items: impl Iterator<Item = T> + Send,
+        mut items: impl Iterator<Item = T>,
         task: impl Fn(&mut S, T) -> Result<()> + Sync,
     ) -> Result<()> {
-        let queue = Mutex::new(items);
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        share(scratch, &|scratch| {
-            while let Some(item) = next() {
-                self.checkpoint()?;
-                task(scratch, item)?;
+        let run = |scratch: &mut S, item: T| self.checkpoint().and_then(|()| task(scratch, item));
+        let Some(team) = self.team.filter(|_| scratch.len() > 1) else {
+            return items.try_for_each(|item| run(&mut scratch[0], item));
+        };
+        // The caller works from the front and the helpers from the back, so that from one loop to
+        // the next an item tends to stay in one cache.
+        let (queue, failure) = (Mutex::new(items.collect::<VecDeque<T>>()), OnceLock::new());
+        let work = |scratch: &mut S, is_caller: bool| {
+            let next = || {
+                let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
+                if is_caller { queue.pop_front() } else { queue.pop_back() }
+            };
+            if let Err(error) = std::iter::from_fn(next).try_for_each(|item| run(scratch, item)) {
+                let _ = failure.set(error);
             }
-            Ok(())
-        })
+        };
+        team.share(scratch, &work, || _ = self.monitor.should_stop());
+        failure.into_inner().map_or(Ok(()), Err)
     }
 
-    pub(crate) fn for_each<T>(
+    pub(crate) fn for_each<T: Send>(
         &self,
-        items: impl Iterator<Item = T> + Send,
+        items: impl Iterator<Item = T>,
         task: impl Fn(T) -> Result<()> + Sync,
     ) -> Result<()> {
         self.for_each_with(&mut vec![(); self.threads], items, |(), item| task(item))
     }
 
     /// Like [`Self::for_each_with`], and returns the results in the order of the items.
-    pub(crate) fn map_with<S: Send, T, R: Send>(
+    pub(crate) fn map_with<S: Send, T: Send, R: Send>(
         &self,
         scratch: &mut [S],
-        items: impl ExactSizeIterator<Item = T> + Send,
+        items: impl ExactSizeIterator<Item = T>,
         task: impl Fn(&mut S, T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         let mut results: Vec<Option<R>> = (0..items.len()).map(|_| None).collect();
@@ -149,23 +130,13 @@ impl<'a> Runner<'a> {
         Ok(results.into_iter().flatten().collect())
     }
 
-    pub(crate) fn map<T, R: Send>(
+    pub(crate) fn map<T: Send, R: Send>(
         &self,
-        items: impl ExactSizeIterator<Item = T> + Send,
+        items: impl ExactSizeIterator<Item = T>,
         task: impl Fn(T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         self.map_with(&mut vec![(); self.threads], items, |(), item| task(item))
     }
-}
-
-/// Runs `work` once for each entry of `scratch`, side by side. A single entry never touches rayon.
-fn share<S: Send>(scratch: &mut [S], work: &(dyn Fn(&mut S) -> Result<()> + Sync)) -> Result<()> {
-    if let [only] = scratch {
-        return work(only);
-    }
-    let (left, right) = scratch.split_at_mut(scratch.len() / 2);
-    let (left, right) = rayon::join(|| share(left, work), || share(right, work));
-    left.and(right)
 }
 
 /// A division of the rows into blocks that depends on the size of the table alone.

@@ -5,8 +5,10 @@
 use faer::MatMut;
 
 use super::flags::{Flags, is_flagged, lanes, toggle};
-use super::model::with_width;
-use super::pass::{Pass, Workspace};
+use super::batch::Batch;
+use super::margin::flip_costs;
+use super::model::{Model, with_width};
+use super::pass::{Pass, Products, Workspace};
 use super::row::Row;
 use super::sums::Sums;
 use crate::Result;
@@ -60,10 +62,11 @@ impl ByColumns {
         pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), mut margins)| {
             let first = rows.start;
             sums.clear();
-            sums.sweeps = with_width!(pass.runner.isa, pass.model, V, width => {
-                pass.for_each_row(rows, width, space, inlined!(|i: usize, row: &mut Row<V>| {
-                    sums.add(row, pass.data.row(i), 1.0);
-                    store_margins(row, pass.data.unusable.row(i), &mut margins, i - first, ln);
+            sums.flag_terms = with_width!(pass.runner.isa, pass.model, V, width => {
+                pass.for_each_batch(rows, width, space, inlined!(|batch: &mut Batch, products: Products, _: &mut Row<V>| {
+                    batch.impute::<V>();
+                    sums.add_batch::<V>(batch, first_lanes(batch.rows.len()), pass.data, width);
+                    store_batch_margins::<V>(batch, products, pass.model, (&mut margins, first), ln);
                 }))
             })?;
             Ok(())
@@ -132,17 +135,40 @@ fn column_flags(flags: &[u64], words: usize, j: usize) -> u8 {
 }
 
 #[inline(always)]
-fn store_margins<V: Vector>(
-    row: &Row<V>,
-    unusable: &[u64],
-    out: &mut MatMut<f64>,
-    i: usize,
+fn store_margins<V: Vector>(row: &Row<V>, unusable: &[u64], out: &mut MatMut<f64>, i: usize, ln: Logarithm) {
+    for c in 0..row.width {
+        store_chunk(row.margins(c, ln).or_missing(V::mask(!lanes(unusable, c))), out, i, c);
+    }
+}
+
+/// `out` begins at the row `first`.
+#[inline(always)]
+fn store_batch_margins<V: Vector>(
+    batch: &Batch,
+    products: Products,
+    model: &Model,
+    (out, first): (&mut MatMut<f64>, usize),
     ln: Logarithm,
 ) {
-    for c in 0..row.width {
-        let margins = row.margins(c, ln).or_missing(V::mask(!lanes(unusable, c))).to_chunk();
-        for (j, margin) in (c * LANES..out.ncols()).zip(margins) {
-            out[(i, j)] = margin;
+    for (lane, &(i, _)) in batch.rows.iter().enumerate() {
+        batch.for_each_chunk(lane, products.of(i), model, inlined!(|c: usize, gradient: V, diagonal: V| {
+            let costs = flip_costs(gradient, diagonal, V::load(&model.constants[c].price), ln);
+            store_chunk(V::zero() - costs, out, i - first, c);
+        }));
+    }
+    for (a, member) in batch.members.iter().enumerate() {
+        let (error, variance) = (V::load(&member.error), V::load(&batch.covariances(a)[a]));
+        let inflation = ln.at(variance * V::load(&member.diagonal));
+        let margins = (error * error / variance + inflation - V::load(&member.cutoff)).to_chunk();
+        for lane in lanes_of(batch.lanes_with_more_than(a)) {
+            out[(batch.rows[lane].0 - first, member.column[lane])] = margins[lane];
         }
+    }
+}
+
+#[inline(always)]
+fn store_chunk<V: Vector>(margins: V, out: &mut MatMut<f64>, i: usize, c: usize) {
+    for (j, margin) in (c * LANES..out.ncols()).zip(margins.to_chunk()) {
+        out[(i, j)] = margin;
     }
 }

@@ -2,11 +2,13 @@
 
 use super::flags::{Flags, for_each_flag, lanes, set_from_lanes, toggle};
 use super::model::with_width;
-use super::pass::{Pass, Workspace};
+use super::batch::Batch;
+use super::margin::{may_flag, may_unflag};
+use super::pass::{Pass, Products, Workspace};
 use super::row::Row;
 use super::sums::Sums;
 use crate::Result;
-use crate::simd::{Vector, inlined};
+use crate::simd::{Vector, first_lanes, inlined, lanes_of};
 
 /// Visits the columns in `order`, which may be empty, and forms the sums of the `updated` flags.
 pub(crate) fn update(
@@ -25,16 +27,44 @@ pub(crate) fn update(
     pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), updated)| {
         let (first, mut suspects) = (rows.start, vec![0; stride]);
         sums.clear();
-        sums.sweeps = with_width!(pass.runner.isa, pass.model, V, width => {
-            pass.for_each_row(rows, width, space, inlined!(|i: usize, row: &mut Row<V>| {
-                let words = row.flags.len();
-                visit_columns(row, &turns, &pass.data.unusable.row(i)[..words], &mut suspects[..words]);
-                updated[(i - first) * words..][..words].copy_from_slice(row.flags);
-                sums.add(row, pass.data.row(i), 1.0);
+        let (data, model) = (pass.data, pass.model);
+        updated.copy_from_slice(&pass.flags.words[first * stride..rows.end * stride]);
+        sums.flag_terms = with_width!(pass.runner.isa, model, V, width => {
+            pass.for_each_batch(rows, width, space, inlined!(|batch: &mut Batch, products: Products, row: &mut Row<V>| {
+                batch.impute::<V>();
+                let doubtful = if order.is_empty() { 0 } else { doubtful_rows::<V>(batch, products, pass) };
+                sums.add_batch::<V>(batch, first_lanes(batch.rows.len()) & !doubtful, data, width);
+                for lane in lanes_of(doubtful) {
+                    let (i, words) = (batch.rows[lane].0, row.flags.len());
+                    row.begin(products.of(i));
+                    row.flag_all(pass.flags.row(i), inlined!(|_| ()));
+                    visit_columns(row, &turns, &data.unusable.row(i)[..words], &mut suspects[..words]);
+                    updated[(i - first) * words..][..words].copy_from_slice(row.flags);
+                    sums.add(row, data.row(i), 1.0);
+                }
             }))
         })?;
         Ok(())
     })
+}
+
+/// The lanes of the rows in which some flag may be wrong.
+#[inline(always)]
+fn doubtful_rows<V: Vector>(batch: &Batch, products: Products, pass: Pass) -> u8 {
+    let mut doubtful = 0;
+    for (a, member) in batch.members.iter().enumerate() {
+        let (error, variance) = (V::load(&member.error), V::load(&batch.covariances(a)[a]));
+        let least_variance = V::splat(1.0) / V::load(&member.diagonal);
+        doubtful |= may_unflag(error, variance, V::load(&member.cutoff), least_variance);
+    }
+    for (lane, &(i, _)) in batch.rows.iter().enumerate() {
+        let (flags, mut suspects) = (pass.flags.row(i), 0);
+        batch.for_each_chunk(lane, products.of(i), pass.model, inlined!(|c: usize, gradient: V, diagonal: V| {
+            suspects |= may_flag(gradient, diagonal, &pass.model.constants[c]) & !lanes(flags, c);
+        }));
+        doubtful |= u8::from(suspects != 0) << lane;
+    }
+    doubtful
 }
 
 /// Gives each cell its best flag, in turn. Only the suspects need a look.

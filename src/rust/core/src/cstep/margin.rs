@@ -1,6 +1,7 @@
 //! Whether a cell is worth flagging: Δ = (z − ẑ)²/C + ln C + ln 2π against the penalty q.
 
 use super::flags::lanes;
+use super::model::Constants;
 use super::row::{Pivot, Row};
 use crate::simd::functions::Logarithm;
 use crate::simd::{LANES, Vector};
@@ -11,6 +12,19 @@ use crate::simd::{LANES, Vector};
 pub(crate) fn flip_costs<V: Vector>(gradient: V, diagonal: V, price: V, ln: Logarithm) -> V {
     let price = V::select(diagonal.lt(V::zero()), V::zero() - price, price);
     ln.at(diagonal.abs()) + price - gradient * gradient / diagonal
+}
+
+/// The unflagged cells that may be worth flagging. The bound ln x ≤ x − 1 settles the others.
+#[inline(always)]
+pub(crate) fn may_flag<V: Vector>(gradient: V, diagonal: V, constants: &Constants) -> u8 {
+    let limit = (V::load(&constants.cutoff) + V::splat(1.0)) * diagonal;
+    V::bits(limit.lt(V::load(&constants.diagonal).add_product(gradient, gradient)))
+}
+
+/// The flagged cells that may not be worth it, by the same bound.
+#[inline(always)]
+pub(crate) fn may_unflag<V: Vector>(error: V, variance: V, cutoff: V, least_variance: V) -> u8 {
+    V::bits((error * error).le(least_variance.add_product(cutoff - V::splat(1.0), variance)))
 }
 
 impl<V: Vector> Row<'_, V> {
@@ -36,17 +50,14 @@ impl<V: Vector> Row<'_, V> {
         V::select(V::mask(lanes(self.flags, c)), costs, V::zero() - costs)
     }
 
-    /// The columns of a chunk whose flags may be wrong. The bound ln x ≤ x − 1 settles the others.
+    /// The columns of a chunk whose flags may be wrong.
     #[inline(always)]
     pub(crate) fn suspects(&self, c: usize) -> u8 {
         let constants = &self.constants[c];
         let (g, a) = (V::load(&self.gradient[c]), V::load(&self.diagonal[c]));
-        let (cutoff, one) = (V::load(&constants.cutoff), V::splat(1.0));
-        let may_flag = ((cutoff + one) * a).lt(V::load(&constants.diagonal).add_product(g, g));
-        let may_unflag =
-            (g * g).le(V::load(&constants.least_variance).add_product(one - cutoff, a));
+        let (cutoff, least_variance) = (V::load(&constants.cutoff), V::load(&constants.least_variance));
         let flagged = lanes(self.flags, c);
-        V::bits(may_flag) & !flagged | V::bits(may_unflag) & flagged
+        may_flag(g, a, constants) & !flagged | may_unflag(g, V::zero() - a, cutoff, least_variance) & flagged
     }
 
     /// Whether a suspect's flag is wrong. The bound ln x ≥ 1 − 1/x settles most without a logarithm.

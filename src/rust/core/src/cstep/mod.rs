@@ -1,9 +1,11 @@
 //! The concentration steps: update the flags, then take an EM step, until the covariance settles.
 
+pub(crate) mod batch;
 mod by_columns;
 mod by_rows;
 pub(crate) mod data;
 pub(crate) mod flags;
+pub(crate) mod inverse;
 pub(crate) mod margin;
 pub(crate) mod model;
 pub(crate) mod order;
@@ -17,6 +19,7 @@ use order::Order;
 pub use state::Binding;
 use state::State;
 
+use crate::linalg::are_within;
 use crate::runner::{Runner, Stage};
 use crate::{Estimate, Options, Result};
 
@@ -73,11 +76,12 @@ pub(crate) fn iterate(
     options: &Options,
     mut step: impl FnMut(&mut State, usize) -> Result<Estimate>,
 ) -> Result<Convergence> {
-    let (mut steps, mut change) = (0, f64::INFINITY);
-    while change > options.tolerance && steps < options.most_steps {
+    // As in cellWise, an infinite tolerance is met before the first step.
+    let (mut steps, mut converged) = (0, options.tolerance == f64::INFINITY);
+    while !converged && steps < options.most_steps {
         steps += 1;
         let before = step(state, steps)?;
-        change = crate::linalg::largest_difference(&before.covariance, &state.estimate.covariance);
+        converged = are_within(&before.covariance, &state.estimate.covariance, options.tolerance);
     }
-    Ok(Convergence { steps, converged: change <= options.tolerance })
+    Ok(Convergence { steps, converged })
 }

@@ -2,8 +2,9 @@
 
 use faer::{MatMut, MatRef};
 
+use super::inverse::invert;
 use crate::memory::Buffer;
-use crate::simd::{Chunk, LANES};
+use crate::simd::{Chunk, Isa, LANES};
 use crate::{Estimate, Result, linalg};
 
 /// ln 2π
@@ -37,12 +38,11 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub(crate) fn new(estimate: &Estimate, penalties: &[f64]) -> Result<Self> {
+    pub(crate) fn new(estimate: &Estimate, penalties: &[f64], isa: Isa) -> Result<Self> {
         let d = estimate.mean.len();
         let stride = d.next_multiple_of(LANES);
         let mut precision = Buffer::new(d * stride)?;
-        let view = MatMut::from_column_major_slice_mut(&mut precision, stride, d).subrows_mut(0, d);
-        let log_determinant = linalg::invert(estimate.covariance.as_ref(), view)?;
+        let log_determinant = invert(&estimate.covariance, &mut precision, isa)?;
         let padding = Constants {
             pull: [0.0; LANES],
             diagonal: [1.0; LANES],
@@ -53,13 +53,17 @@ impl Model {
         let mut constants = vec![padding; stride / LANES];
         for (j, row) in precision.chunks_exact(stride).enumerate() {
             let (entry, lane) = (&mut constants[j / LANES], j % LANES);
-            entry.pull[lane] = row.iter().zip(&estimate.mean).map(|(a, b)| a * b).sum();
+            entry.pull[lane] = linalg::dot(row, &estimate.mean);
             entry.diagonal[lane] = row[j];
             entry.least_variance[lane] = 1.0 / row[j];
             entry.price[lane] = penalties[j] - LN_2PI;
             entry.cutoff[lane] = entry.price[lane] + row[j].ln();
         }
         Ok(Self { columns: d, width: stride / LANES, precision, constants, log_determinant })
+    }
+
+    pub(crate) fn precision_trace(&self) -> f64 {
+        self.precision.iter().step_by(self.width * LANES + 1).take(self.columns).sum()
     }
 
     /// Writes Θz for each column z of `rows`, in whole chunks.
@@ -80,25 +84,45 @@ impl Model {
 }
 
 /// Like `with_simd!`, and makes the width a constant `$width` where it is small, so that the loops
-/// over the chunks of a row unroll.
+/// over the chunks of a row unroll. Only the fastest instruction sets are worth the build time.
 macro_rules! with_width {
     ($isa:expr, $model:expr, $V:ident, $width:ident => $body:expr) => {
-        $crate::simd::with_simd!($isa, $V => {
-            let kernel = $crate::simd::inlined!(|$width: usize| $body);
-            $crate::cstep::model::unrolled($model.width, kernel)
-        })
+        $crate::cstep::model::with_width!($isa, $model, $V, $width => $body; 1 2 3 4 5)
+    };
+    ($isa:expr, $model:expr, $V:ident, $width:ident => $body:expr; $($known:literal)*) => {
+        match ($isa, $model.width) {
+            $(
+                #[cfg(avx512)]
+                ($crate::simd::Isa::Avx512(detected), $known) => {
+                    type $V = $crate::simd::avx512::Avx512;
+                    detected.run(#[inline(always)] || {
+                        let $width: usize = $known;
+                        $body
+                    })
+                }
+            )*
+            (isa, $width) => $crate::simd::with_simd!(isa, $V => $body),
+        }
     };
 }
 pub(crate) use with_width;
 
-#[inline(always)]
-pub(crate) fn unrolled<R>(width: usize, kernel: impl FnOnce(usize) -> R) -> R {
-    match width {
-        1 => kernel(1),
-        2 => kernel(2),
-        3 => kernel(3),
-        4 => kernel(4),
-        5 => kernel(5),
-        _ => kernel(width),
-    }
+/// Evaluates `$body` for strips of the chunks of a row, `$N` of them from `$first` on. A strip is
+/// short enough to stay in registers.
+macro_rules! in_strips {
+    ($width:expr, $first:ident, $N:ident => $body:expr) => {
+        $crate::cstep::model::in_strips!($width, $first, $N => $body; 1 2 3 4 5)
+    };
+    ($width:expr, $first:ident, $N:ident => $body:expr; $($len:literal)*) => {{
+        let mut $first = 0;
+        while $first < $width {
+            let len = if $width - $first > 5 { 4 } else { $width - $first };
+            $(if len == $len {
+                const $N: usize = $len;
+                $body
+            })*
+            $first += len;
+        }
+    }};
 }
+pub(crate) use in_strips;

@@ -2,15 +2,19 @@
 
 use std::ops::Range;
 
+use super::batch::{Batch, FlagTerms};
 use super::data::Data;
-use super::flags::Flags;
+use super::flags::{Flags, words_for};
 use super::model::Model;
 use super::row::{Row, RowSpace};
-use super::sums::{Sums, Sweeps};
+use super::sums::Sums;
 use crate::Result;
 use crate::memory::Buffer;
 use crate::runner::{Blocks, Runner, pieces};
-use crate::simd::{LANES, Vector, inlined};
+use crate::simd::{Chunk, LANES, Vector, inlined, with_simd};
+
+/// Enough rows to find eight with about as many flags, and few enough to stay in cache.
+const TILE_ROWS: usize = 128;
 
 /// The inputs of a pass over all rows.
 #[derive(Clone, Copy)]
@@ -26,47 +30,106 @@ pub(crate) struct Pass<'a> {
 /// The memory of one thread.
 pub(crate) struct Workspace {
     pub(crate) row: RowSpace,
+    batch: Batch,
     products: Buffer,
+    /// The rows of a tile, those with the fewest flags first.
+    ranked: [usize; TILE_ROWS],
+    /// For each number of flags, where its rows go in `ranked`.
+    places: Vec<usize>,
+}
+
+/// Θz for each row of a tile.
+#[derive(Clone, Copy)]
+pub(crate) struct Products<'a> {
+    chunks: &'a [Chunk],
+    first_row: usize,
+    width: usize,
+}
+
+impl<'a> Products<'a> {
+    #[inline(always)]
+    pub(crate) fn of(self, i: usize) -> &'a [Chunk] {
+        &self.chunks[(i - self.first_row) * self.width..][..self.width]
+    }
 }
 
 impl Workspace {
     pub(crate) fn new(model: &Model) -> Result<Self> {
-        let products = Buffer::new(model.tile_rows() * model.width * LANES)?;
-        Ok(Self { row: RowSpace::new(model.columns)?, products })
+        Ok(Self {
+            row: RowSpace::new(model.columns)?,
+            batch: Batch::new()?,
+            products: Buffer::new(TILE_ROWS * model.width * LANES)?,
+            ranked: [0; TILE_ROWS],
+            places: vec![0; model.columns + 2],
+        })
     }
 }
 
 impl Pass<'_> {
-    /// Calls `visit` with each of these rows, swept on its flags, and returns those sweeps.
+    /// Calls `visit` with each factored batch of these rows, and returns their [`FlagTerms`].
     #[inline(always)]
-    pub(crate) fn for_each_row<V: Vector>(
+    pub(crate) fn for_each_batch<V: Vector>(
         self,
         rows: Range<usize>,
         width: usize,
         space: &mut Workspace,
-        mut visit: impl FnMut(usize, &mut Row<V>),
-    ) -> Result<Sweeps> {
-        let mut row = Row::new(self.model, width, &mut space.row);
-        let mut sweeps = Sweeps::NONE;
-        for tile in pieces(rows, self.model.tile_rows()) {
-            self.runner.checkpoint()?;
-            self.model.multiply(self.data.tile(tile.clone()), &mut space.products);
-            for (i, product) in tile.zip(space.products.vectors().chunks_exact(width)) {
-                row.begin(product);
-                row.flag_all(self.flags.row(i), inlined!(|pivot| sweeps.add(pivot)));
-                visit(i, &mut row);
+        mut visit: impl FnMut(&mut Batch, Products, &mut Row<V>),
+    ) -> Result<f64> {
+        let Workspace { row, batch, products, ranked, places } = space;
+        let (mut row, mut terms) = (Row::new(self.model, width, row), FlagTerms::<V>::new());
+        let words = words_for(width);
+        let count = inlined!(|i: usize| self.flags.row(i)[..words].iter().map(|word| word.count_ones() as usize).sum::<usize>());
+        for tile in pieces(rows.clone(), rows.len().div_ceil(rows.len().div_ceil(TILE_ROWS)).next_multiple_of(LANES)) {
+            self.model.multiply(self.data.tile(tile.clone()), products);
+            let products = Products { chunks: products.vectors(), first_row: tile.start, width };
+            let ranked = &mut ranked[..tile.len()];
+            rank_by(tile, count, places, ranked);
+            batch.reserve(count(ranked[ranked.len() - 1]))?;
+            for rows in ranked.chunks(LANES) {
+                let most = count(rows[rows.len() - 1]);
+                if most >= MANY_FLAGS || rows[0] == ranked[0] {
+                    self.runner.checkpoint()?;
+                }
+                batch.clear(most);
+                for &i in rows {
+                    let flags = [&self.flags.row(i)[..words], &self.data.unusable.row(i)[..words]];
+                    batch.push(i, flags, products.of(i).as_flattened(), self.model);
+                }
+                batch.factor(&mut terms);
+                visit(batch, products, &mut row);
             }
         }
-        Ok(sweeps)
+        Ok(terms.total())
     }
 
-    /// Finds the sweeps of each block, which is all that the objective needs.
+    /// Finds the flag terms of each block, which is all that the objective needs.
     pub(crate) fn measure(self, sums: &mut [Sums], spaces: &mut [Workspace]) -> Result<()> {
         self.runner.for_each_with(spaces, self.blocks.ranges().zip(sums), |space, (rows, sums)| {
-            sums.sweeps = super::model::with_width!(self.runner.isa, self.model, V, width => {
-                self.for_each_row::<V>(rows, width, space, inlined!(|_, _: &mut Row<V>| ()))
+            sums.flag_terms = with_simd!(self.runner.isa, V => {
+                let skip = inlined!(|_: &mut Batch, _: Products, _: &mut Row<V>| ());
+                self.for_each_batch::<V>(rows, self.model.width, space, skip)
             })?;
             Ok(())
         })
+    }
+}
+
+/// A batch with so many flags in a row takes long enough to ask whether to stop.
+const MANY_FLAGS: usize = 32;
+
+/// A counting sort of the rows by their keys, which are below `places.len() - 1`.
+#[inline(always)]
+fn rank_by(rows: Range<usize>, key: impl Fn(usize) -> usize, places: &mut [usize], out: &mut [usize]) {
+    places.fill(0);
+    for i in rows.clone() {
+        places[key(i) + 1] += 1;
+    }
+    for k in 1..places.len() {
+        places[k] += places[k - 1];
+    }
+    for i in rows {
+        let place = &mut places[key(i)];
+        out[*place] = i;
+        *place += 1;
     }
 }

@@ -14,7 +14,7 @@
 use std::marker::PhantomData;
 
 use super::flags::{for_each_flag, is_flagged, lanes, toggle, words_for};
-use super::model::{Constants, Model};
+use super::model::{Constants, Model, in_strips};
 use crate::Result;
 use crate::memory::Buffer;
 use crate::simd::{Chunk, LANES, Vector, inlined};
@@ -218,44 +218,24 @@ impl<'a, V: Vector> Row<'a, V> {
 #[inline(always)]
 fn subtract_rows<V: Vector>(
     out: &mut [Chunk],
-    start: impl Fn(usize) -> V + Copy,
-    rows: &[Chunk],
-    weight: impl Fn(usize) -> f64 + Copy,
-) {
-    let mut first = 0;
-    while out.len() - first > 5 {
-        subtract_strip::<V, 4>(out, first, start, rows, weight);
-        first += 4;
-    }
-    match out.len() - first {
-        1 => subtract_strip::<V, 1>(out, first, start, rows, weight),
-        2 => subtract_strip::<V, 2>(out, first, start, rows, weight),
-        3 => subtract_strip::<V, 3>(out, first, start, rows, weight),
-        4 => subtract_strip::<V, 4>(out, first, start, rows, weight),
-        _ => subtract_strip::<V, 5>(out, first, start, rows, weight),
-    }
-}
-
-/// [`subtract_rows`] for `N` chunks from `first` on, which stay in registers.
-#[inline(always)]
-fn subtract_strip<V: Vector, const N: usize>(
-    out: &mut [Chunk],
-    first: usize,
     start: impl Fn(usize) -> V,
     rows: &[Chunk],
     weight: impl Fn(usize) -> f64,
 ) {
-    let mut sums = [V::zero(); N];
-    for (c, sum) in sums.iter_mut().enumerate() {
-        *sum = start(first + c);
-    }
-    for (s, row) in rows.chunks_exact(out.len()).enumerate() {
-        let weight = V::splat(weight(s));
-        for (sum, chunk) in sums.iter_mut().zip(&row[first..first + N]) {
-            *sum = sum.sub_product(weight, V::load(chunk));
+    let width = out.len();
+    in_strips!(width, first, N => {
+        let mut sums = [V::zero(); N];
+        for (c, sum) in sums.iter_mut().enumerate() {
+            *sum = start(first + c);
         }
-    }
-    for (chunk, sum) in out[first..].iter_mut().zip(sums) {
-        *chunk = sum.to_chunk();
-    }
+        for (s, row) in rows.chunks_exact(width).enumerate() {
+            let weight = V::splat(weight(s));
+            for (sum, chunk) in sums.iter_mut().zip(&row[first..first + N]) {
+                *sum = sum.sub_product(weight, V::load(chunk));
+            }
+        }
+        for (chunk, sum) in out[first..].iter_mut().zip(sums) {
+            *chunk = sum.to_chunk();
+        }
+    });
 }

@@ -43,7 +43,7 @@ impl<'a> State<'a> {
         runner: Runner<'a>,
     ) -> Result<Self> {
         let (model, blocks) =
-            (Model::new(&estimate, penalties)?, Blocks::new(data.rows, data.columns));
+            (Model::new(&estimate, penalties, runner.isa)?, Blocks::new(data.rows, data.columns));
         Ok(Self {
             flags: data.unusable.copy()?,
             flag_counts: data.unusable_counts.clone(),
@@ -100,9 +100,16 @@ impl<'a> State<'a> {
     /// One EM step, which must follow [`Self::update_flags`]. Returns the estimate from before.
     pub(crate) fn update_estimate(&mut self, options: &Options) -> Result<Estimate> {
         let mut estimate = sums::em_step(&mut self.sums, self.data, options.fixed_centre)?;
-        self.binding.eigenvalue_floor =
-            linalg::floor_eigenvalues(&mut estimate.covariance, options.eigenvalue_floor)?;
-        self.model = Model::new(&estimate, self.penalties)?;
+        // No eigenvalue is below 1/trace Θ, which mostly shows that the floor has nothing to do.
+        let floor = options.eigenvalue_floor;
+        let unfloored = (!self.binding.eigenvalue_floor).then(|| Model::new(&estimate, self.penalties, self.runner.isa));
+        self.model = match unfloored {
+            Some(Ok(model)) if model.precision_trace() * floor < 1.0 => model,
+            _ => {
+                self.binding.eigenvalue_floor = linalg::floor_eigenvalues(&mut estimate.covariance, floor)?;
+                Model::new(&estimate, self.penalties, self.runner.isa)?
+            }
+        };
         Ok(std::mem::replace(&mut self.estimate, estimate))
     }
 

@@ -2,38 +2,14 @@
 //!
 //! The sums of the table itself are formed once. A row adds only what its flagged cells change.
 
+use super::batch::Batch;
 use super::data::Data;
 use super::flags::lanes;
 use super::model::{LN_2PI, Model};
-use super::row::{Pivot, Row};
+use super::row::Row;
 use crate::memory::Buffer;
-use crate::simd::{LANES, Vector};
+use crate::simd::{LANES, Vector, lanes_of};
 use crate::{Estimate, Result, linalg};
-
-/// Σ (ln a − g²/a) over some pivots: what flagging these cells adds to ln det Σ_OO and to the
-/// squared Mahalanobis distances.
-#[derive(Clone, Copy)]
-pub(crate) struct Sweeps {
-    sum: f64,
-    product: f64,
-}
-
-impl Sweeps {
-    pub(crate) const NONE: Self = Self { sum: 0.0, product: 1.0 };
-
-    #[inline(always)]
-    pub(crate) fn add(&mut self, Pivot { gradient, diagonal }: Pivot) {
-        self.sum -= gradient * gradient / diagonal;
-        self.product *= diagonal;
-        if !(1e-150..1e150).contains(&self.product) {
-            *self = Self { sum: self.total(), product: 1.0 };
-        }
-    }
-
-    pub(crate) fn total(self) -> f64 {
-        self.sum + self.product.ln()
-    }
-}
 
 /// The sums of one block of rows. With e the change that imputing makes to a row z, and C the
 /// conditional covariance of its flagged cells:
@@ -44,7 +20,7 @@ pub(crate) struct Sums {
     by_column: Vec<[f64; 2]>,
     midpoint: Buffer,
     /// Of the flags that the rows came with.
-    pub(crate) sweeps: Sweeps,
+    pub(crate) flag_terms: f64,
 }
 
 impl Sums {
@@ -53,13 +29,43 @@ impl Sums {
             half_scatter: Buffer::new(columns * columns.next_multiple_of(LANES))?,
             by_column: vec![[0.0; 2]; columns],
             midpoint: Buffer::new(columns)?,
-            sweeps: Sweeps::NONE,
+            flag_terms: 0.0,
         })
     }
 
     pub(crate) fn clear(&mut self) {
         self.half_scatter.fill(0.0);
         self.by_column.fill([0.0; 2]);
+    }
+
+    /// Adds the rows in the `chosen` lanes of a batch that is imputed.
+    #[inline(always)]
+    pub(crate) fn add_batch<V: Vector>(&mut self, batch: &Batch, chosen: u8, data: &Data, width: usize) {
+        let half_scatter = self.half_scatter.vectors_mut();
+        for lane in lanes_of(chosen) {
+            let (i, count) = batch.rows[lane];
+            let z = &data.row(i)[..width * LANES];
+            for member in &batch.members[..count] {
+                let (j, error) = (member.column[lane], member.error[lane]);
+                self.by_column[j][0] -= error;
+                self.by_column[j][1] += 1.0;
+                for (c, sum) in half_scatter[j * width..][..width].iter_mut().enumerate() {
+                    *sum = V::load(sum).sub_product(V::splat(error), V::load_at(z, c * LANES)).to_chunk();
+                }
+            }
+        }
+        // A spare lane adds 0, and so does one that is not chosen.
+        let half_scatter = half_scatter.as_flattened_mut();
+        for (a, member) in batch.members.iter().enumerate() {
+            let counted = V::mask(chosen & batch.lanes_with_more_than(a));
+            for (b, (other, covariance)) in batch.members.iter().zip(batch.covariances(a)).enumerate() {
+                let moments = V::load(covariance).add_product(V::load(&member.error), V::load(&other.error));
+                let terms = (moments * V::splat(if a == b { 0.5 } else { 1.0 })).keep(counted).to_chunk();
+                for (lane, term) in terms.into_iter().enumerate() {
+                    half_scatter[member.column[lane] * width * LANES + other.column[lane]] += term;
+                }
+            }
+        }
     }
 
     /// Adds a row with the values `z`; a sign of −1 takes it out again.
@@ -110,11 +116,14 @@ pub(crate) fn em_step(blocks: &mut [Sums], data: &Data, fixed_centre: bool) -> R
             .for_each(|(sum, term)| *sum += term);
     }
     let (half, stride) = (&*first.half_scatter, d.next_multiple_of(LANES));
-    let covariance = linalg::matrix(d, d, |i, j| {
-        let scatter =
-            data.scatter[(i.max(j), i.min(j))] + (half[i * stride + j] + half[j * stride + i]);
-        scatter / n - mean[i] * mean[j]
-    })?;
+    let mut covariance = linalg::zeros(d, d)?;
+    for (j, own) in half.chunks_exact(stride).enumerate() {
+        let (scatter, out) = (data.scatter.col_as_slice(j), covariance.col_as_slice_mut(j));
+        for i in j..d {
+            out[i] = (scatter[i] + (half[i * stride + j] + own[i])) * (1.0 / n) - mean[i] * mean[j];
+        }
+    }
+    linalg::mirror_lower(covariance.as_mut());
     Ok(Estimate { mean, covariance })
 }
 
@@ -130,10 +139,9 @@ pub(crate) fn objective(
     for (j, precision) in model.precision.chunks_exact(model.width * LANES).enumerate() {
         let (constants, lane) = (&model.constants[j / LANES], j % LANES);
         // Over all j these terms make Σ (z − μ)ᵀΘ(z − μ).
-        total +=
-            precision.iter().zip(data.scatter.col_as_slice(j)).map(|(a, b)| a * b).sum::<f64>();
+        total += linalg::dot(precision, data.scatter.col_as_slice(j));
         total += constants.pull[lane] * (n * mean[j] - 2.0 * data.sum[j]);
         total += constants.price[lane] * counts[j] as f64;
     }
-    total + blocks.iter().map(|sums| sums.sweeps.total()).sum::<f64>()
+    total + blocks.iter().map(|sums| sums.flag_terms).sum::<f64>()
 }

@@ -26,12 +26,13 @@ impl Predictor {
         covariance: &[f64],
         scales: &[f64],
         penalties: &[f64],
+        runner: Runner,
     ) -> Result<Self> {
         let d = centre.len();
         let covariance =
             linalg::matrix(d, d, |i, j| covariance[i + j * d] / scales[i] / scales[j])?;
         let estimate = Estimate { mean: vec![0.0; d], covariance };
-        let model = Model::new(&estimate, penalties)?;
+        let model = Model::new(&estimate, penalties, runner.isa)?;
         let marginals =
             centre.iter().zip(scales).map(|(&location, &scale)| Marginal { location, scale });
         Ok(Self {

@@ -8,8 +8,7 @@ use crate::Estimate;
 use crate::cstep::flags::{is_flagged, lanes, set_from_lanes, words_for};
 use crate::cstep::margin::flip_costs;
 use crate::cstep::model::Model;
-use crate::cstep::row::{Row, RowSpace};
-use crate::cstep::sums::Sweeps;
+use crate::cstep::row::{Pivot, Row, RowSpace};
 use crate::quantiles::ROOT_CHI2_1_90;
 use crate::simd::functions::Logarithm;
 use crate::simd::{Chunk, LANES, Vector, first_lanes, inlined};
@@ -57,6 +56,31 @@ pub(super) struct Search<'a, V> {
     forced: Vec<u64>,
     start: Vec<u64>,
     costs: Vec<Chunk>,
+}
+
+/// Σ (ln a − g²/a) over some pivots: what flagging these cells adds to ln det Σ_OO and to the
+/// squared Mahalanobis distances.
+#[derive(Clone, Copy)]
+struct Sweeps {
+    sum: f64,
+    product: f64,
+}
+
+impl Sweeps {
+    const NONE: Self = Self { sum: 0.0, product: 1.0 };
+
+    #[inline(always)]
+    fn add(&mut self, Pivot { gradient, diagonal }: Pivot) {
+        self.sum -= gradient * gradient / diagonal;
+        self.product *= diagonal;
+        if !(1e-150..1e150).contains(&self.product) {
+            *self = Self { sum: self.total(), product: 1.0 };
+        }
+    }
+
+    fn total(self) -> f64 {
+        self.sum + self.product.ln()
+    }
 }
 
 /// The least of some costs, and its column.

@@ -15,6 +15,7 @@ const LARGEST_FIRST_CORRELATION: f64 = 0.99;
 const LARGEST_FIRST_SLOPE: f64 = 2.0;
 /// A task takes pairs until it has about this many chunks to read.
 const TASK_CHUNKS: usize = 2048;
+const MOST_TASKS_PER_COLUMN: usize = 64;
 
 /// The correlation of columns j > l is entry (j, l).
 pub(crate) fn correlations(
@@ -24,7 +25,7 @@ pub(crate) fn correlations(
 ) -> Result<Mat<f64>> {
     let d = columns.count();
     let mut lower = linalg::zeros(d, d)?;
-    let batch = TASK_CHUNKS.div_ceil(columns.chunks());
+    let batch = TASK_CHUNKS.div_ceil(columns.chunks()).max(d / MOST_TASKS_PER_COLUMN);
     let tasks = lower.col_iter_mut().enumerate().flat_map(|(l, column)| {
         let below = &mut linalg::as_slice_mut(column)[l + 1..];
         below.chunks_mut(batch).enumerate().map(move |(i, out)| (l + 1 + i * batch, l, out))

@@ -14,7 +14,7 @@ use crate::{NEGLIGIBLE, Result, linalg};
 
 /// Cells are clipped here before the distance of their row is taken.
 const CLIP: f64 = 2.0;
-const TASK_CHUNKS: usize = 128;
+const TASK_CHUNKS: usize = 25;
 
 /// The rows whose mean score is not outlying among the rows.
 pub(crate) fn not_deviating(
@@ -35,8 +35,8 @@ pub(crate) fn not_deviating(
     let means = means.vectors();
     with_simd!(runner.isa, V => {
         let median = scratch.median(means.len(), inlined!(|i| V::load(&means[i]))).value;
-        let distances = inlined!(|i: usize| (V::load(&means[i]) - V::splat(median)).abs());
-        let scale = MAD_FACTOR * scratch.median(means.len(), distances).value;
+        let distances = inlined!(|i: usize| V::load(&means[i]) - V::splat(median));
+        let scale = MAD_FACTOR * scratch.median_size(means.len(), distances).value;
         not_above::<V>(means, scores.rows(), median + ROOT_CHI2_1_99 * scale.max(NEGLIGIBLE))
     })
 }

@@ -3,7 +3,7 @@
 use super::Scratch;
 use super::select::Median;
 use crate::NEGLIGIBLE;
-use crate::simd::{Vector, inlined};
+use crate::simd::Vector;
 
 /// 1/Φ⁻¹(0.75), which makes a median absolute deviation consistent at the normal law.
 pub(crate) const MAD_FACTOR: f64 = 1.482_602_218_505_602;
@@ -18,9 +18,9 @@ impl Scratch {
     pub(crate) fn huber_scale<V: Vector>(
         &mut self,
         chunks: usize,
-        source: impl Fn(usize) -> V,
+        source: impl Fn(usize) -> V + Copy,
     ) -> (f64, usize) {
-        let Median { value, count } = self.median(chunks, inlined!(|i| source(i).abs()));
+        let Median { value, count } = self.median_size(chunks, source);
         let start = MAD_FACTOR * value;
         if count == 0 || start < NEGLIGIBLE {
             return (0.0, count);
