@@ -64,15 +64,18 @@ cellMCD_control <- function(threads = NULL, crowded = "relax", starts = "ddcw", 
 
 column_orders <- c("most_flagged", "least_flagged", "original", "heaviest_tails", "lightest_tails")
 
-# Checks the entries again, since a list can be changed after it is made.
+# A plain list of the options will do too.
 check_control <- function(control) {
+  if (inherits(control, "cellMCD_control")) {
+    return(unclass(control))
+  }
   entries <- names(control)
   is_valid <- is.list(control) && length(entries) == length(control) && !anyDuplicated(entries) &&
     all(entries %in% names(formals(cellMCD_control)))
   if (!is_valid) {
     wrong_argument("control", "a result of `cellMCD_control()`", control)
   }
-  do.call(cellMCD_control, unclass(control))
+  do.call(cellMCD_control, control)
 }
 
 # Made once: checking the defaults would be a noticeable part of a small fit.

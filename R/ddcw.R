@@ -27,7 +27,7 @@ ddcw <- function(X, alpha = 0.75, lmin = 1e-4, checkPars = list(), threads = NUL
   if (!settings$silent) {
     write_wrapped(set_aside_lines(set_aside))
   }
-  names <- result$dimnames[[2L]]
+  names <- result$names
   list(
     mu = `names<-`(result$mu, names),
     S = square(result$raw.S, names),

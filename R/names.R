@@ -1,9 +1,11 @@
 # The names of rows and columns: those that a fit gets, and the match of the user's to them.
 
+default_names <- paste0("X", seq_len(most_columns))
+
 # The names that data.frame() gives to the columns of a matrix.
 syntactic_names <- function(names, count = length(names)) {
   if (is.null(names)) {
-    return(sprintf("X%d", seq_len(count)))
+    return(if (count <= most_columns) default_names[seq_len(count)] else paste0("X", seq_len(count)))
   }
   empty <- !nzchar(names)
   if (any(empty)) {

@@ -13,18 +13,18 @@ estimate <- function(table, settings) {
   }
   warn_of_doubts(result, table, settings)
   rows <- seq_len(nrow(table$values))
-  result$kept_rows <- if (length(result$dropped_rows) > 0L) rows[-result$dropped_rows] else rows
-  result$kept_columns <- table$numeric[result$columns]
-  result$dimnames <- fit_dimnames(table, result$kept_rows, result$kept_columns, settings)
+  rows <- if (length(result$dropped_rows) > 0L) rows[-result$dropped_rows] else rows
+  columns <- table$numeric[result$columns]
+  dimnames <- fit_dimnames(table, rows, columns, settings)
   # Here the matrices have one owner, so naming them copies nothing.
-  for (field in names(result)[names(result) %in% c(cell_fields, "X")]) {
-    dimnames(result[[field]]) <- result$dimnames
+  for (field in match(c(cell_fields, "X"), names(result), 0L)) {
+    if (field > 0L) dimnames(result[[field]]) <- dimnames
   }
-  result
+  c(result, list(kept_rows = rows, kept_columns = columns, names = dimnames[[2L]]))
 }
 
 new_fit <- function(result, table, settings, X) {
-  names <- result$dimnames[[2L]]
+  names <- result$names
   # The engine makes no copy of a table that is complete and lost nothing.
   is_intact <- is.null(result[["X"]])
   best <- result$best_start
@@ -78,7 +78,9 @@ square <- function(entries, names) {
 
 start_record <- function(result, given_names) {
   names <- if (is.null(given_names)) result$start_names else given_names
-  names[!nzchar(names)] <- sprintf("start %d", which(!nzchar(names)))
+  if (!all(nzchar(names))) {
+    names[!nzchar(names)] <- paste("start", which(!nzchar(names)))
+  }
   new_frame(list(
     start = names,
     objective = result$start_objectives,

@@ -1,13 +1,16 @@
 # How many threads a computation gets. The result does not depend on it.
 
-# Below this much work, in rows times squared columns, threads cost more than they save.
-least_shared_work <- 1.5e5
+# Threads cost more than they save below this much work, in rows times squared columns. It takes
+# more in a short table, whose rows form one block: only its start is shared.
+least_shared_work <- c(short = 2e6, tall = 1.5e5)
+least_tall_rows <- 384L
 # More threads than this only cost memory: the rows are cut into no more blocks.
 most_threads <- 256L
 
 thread_count <- function(threads, rows, columns) {
   threads <- requested_threads(threads)
-  if (as.double(rows) * columns * columns < least_shared_work || is_forked()) {
+  least_work <- least_shared_work[[1L + (rows >= least_tall_rows)]]
+  if (as.double(rows) * columns * columns < least_work || is_forked()) {
     return(1L)
   }
   min(if (is.null(threads)) default_threads() else threads, if (is_checked()) 2L else most_threads)

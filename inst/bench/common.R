@@ -21,7 +21,8 @@ topgear_data <- function() {
 }
 
 ours <- function(X, threads = 2, ...) {
-  cellmcd::cellMCD(X, ..., checkPars = list(silent = TRUE), control = list(threads = threads))
+  options(cellmcd.threads = threads)
+  cellmcd::cellMCD(X, ..., checkPars = list(silent = TRUE))
 }
 
 theirs <- function(X, ...) {

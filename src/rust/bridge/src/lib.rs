@@ -37,7 +37,8 @@ fn engine_predict(x: Robj, settings: Robj, progress: Robj) -> Robj {
 fn engine_marginal(values: Robj) -> Robj {
     as_data(|fields| {
         let values = doubles(&values).unwrap_or_default();
-        let Marginal { location, scale } = Runner::run(Isa::best(), 1, &(), |runner| Marginal::of(values, runner))?;
+        let Marginal { location, scale } =
+            Runner::run(Isa::best(), 1, &(), |runner| Marginal::of(values, runner))?;
         fields.extend([("location", location.into()), ("scale", scale.into())]);
         Ok(())
     })
@@ -91,7 +92,8 @@ fn run(
     as_data(|fields| {
         let (settings, session) = (Settings::new(settings)?, Session::new(progress));
         let (isa, threads) = (settings.isa()?, settings.count("threads")?);
-        let outcome = Runner::run(isa, threads, &session, |runner| work(x, &settings, runner, fields));
+        let outcome =
+            Runner::run(isa, threads, &session, |runner| work(x, &settings, runner, fields));
         // What R signalled comes before any result, so that no interrupt is lost.
         session.into_signalled().map_or(outcome, |condition| Err(Failure::Signalled(condition)))
     })

@@ -11,6 +11,10 @@ use crate::r_api::REAL_RO;
 /// In the order of [`Cells::matrices`].
 const NAMES: [&str; 6] = ["W", "preds", "csds", "Ximp", "Zres", "X"];
 
+/// A smaller matrix is no likelier to fail than any small object, and its fit has no helper
+/// threads. The guard would be a tenth of its time.
+const FEWEST_GUARDED_CELLS: usize = 5_000;
+
 /// The values of a double vector. Asking for them read-only spares a copy of shared data.
 pub fn doubles(vector: &Robj) -> Option<&[f64]> {
     vector.is_real().then(|| match vector.len() {
@@ -33,14 +37,20 @@ impl CellMatrices {
     pub fn new(rows: usize, columns: usize, with_table: bool) -> Outcome<Self> {
         let count = NAMES.len() - usize::from(!with_table);
         let mut matrices = Vec::with_capacity(count);
-        // SAFETY: this is R's thread, the closure owns nothing, and R had a matrix of this size.
-        let outcome = unsafe {
-            guarded(&mut || {
-                while matrices.len() < count {
-                    let matrix = Rf_allocMatrix(SEXPTYPE::REALSXP, rows as i32, columns as i32);
-                    matrices.push(Robj::from_sexp(matrix));
-                }
-            })
+        let mut allocate = || {
+            while matrices.len() < count {
+                // SAFETY: this is R's thread, and R had a matrix of this size.
+                matrices.push(unsafe {
+                    Robj::from_sexp(Rf_allocMatrix(SEXPTYPE::REALSXP, rows as i32, columns as i32))
+                });
+            }
+        };
+        let outcome = if rows * columns < FEWEST_GUARDED_CELLS {
+            allocate();
+            Ok(())
+        } else {
+            // SAFETY: this is R's thread, and the closure owns nothing.
+            unsafe { guarded(&mut allocate) }
         };
         match outcome {
             Ok(()) => Ok(Self(matrices)),

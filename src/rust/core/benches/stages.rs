@@ -34,7 +34,10 @@ fn report(rows: usize, columns: usize, quantile: f64, threads: usize) {
     let (mut times, mut steps, began) = (vec![Vec::new(); STAGES.len()], 0, Instant::now());
     while times[0].len() < 3 || began.elapsed() < BUDGET {
         let clock = Clock::default();
-        let cells = Cells { matrices: results.iter_mut().map(Vec::as_mut_slice).collect(), missing: f64::NAN };
+        let cells = Cells {
+            matrices: results.iter_mut().map(Vec::as_mut_slice).collect(),
+            missing: f64::NAN,
+        };
         steps = Runner::run(isa, threads, &clock, |runner| {
             let screened = screen(Table::new(&values, rows, columns), &options, runner)?;
             let fit = fit(&screened, &options, runner)?;
@@ -44,7 +47,10 @@ fn report(rows: usize, columns: usize, quantile: f64, threads: usize) {
         })
         .expect("the data can be fitted");
         let marks = clock.0.into_inner().expect("no thread panics");
-        times.iter_mut().zip(marks.windows(2)).for_each(|(times, span)| times.push(span[1] - span[0]));
+        times
+            .iter_mut()
+            .zip(marks.windows(2))
+            .for_each(|(times, span)| times.push(span[1] - span[0]));
     }
     let median = |mut times: Vec<Duration>| {
         times.sort();

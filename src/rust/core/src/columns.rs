@@ -148,14 +148,7 @@ pub(crate) fn cross_product(data: MatRef<f64>, runner: Runner) -> Result<Mat<f64
         for rows in pieces(block, PRODUCT_ROWS) {
             runner.checkpoint()?;
             let tile = data.subrows(rows.start, rows.len());
-            faer::linalg::matmul::matmul(
-                &mut sum,
-                faer::Accum::Add,
-                tile.transpose(),
-                tile,
-                1.0,
-                faer::Par::Seq,
-            );
+            linalg::add_cross_product(sum.as_mut(), tile);
         }
         Ok(sum)
     })?;
@@ -163,6 +156,7 @@ pub(crate) fn cross_product(data: MatRef<f64>, runner: Runner) -> Result<Mat<f64
     for part in parts {
         sum += part;
     }
+    linalg::mirror_lower(sum.as_mut());
     Ok(sum)
 }
 

@@ -56,7 +56,9 @@ pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
     let len = left.len().min(right.len());
     let (left, right) = (left[..len].chunks_exact(4), right[..len].chunks_exact(4));
     let rest: f64 = left.remainder().iter().zip(right.remainder()).map(|(a, b)| a * b).sum();
-    let sums = left.zip(right).fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
+    let sums = left
+        .zip(right)
+        .fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
     (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
 }
 
@@ -76,6 +78,23 @@ fn workspace(size: StackReq) -> Result<MemBuffer> {
 
 pub(crate) fn multiply(out: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) {
     faer::linalg::matmul::matmul(out, Accum::Replace, left, right, 1.0, Par::Seq);
+}
+
+/// Adds XᵀX to the lower triangle of `sum`.
+pub(crate) fn add_cross_product(sum: MatMut<f64>, x: MatRef<f64>) {
+    use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
+    let (left, add) = (x.transpose(), Accum::Add);
+    faer::linalg::matmul::triangular::matmul(
+        sum,
+        TriangularLower,
+        add,
+        left,
+        Rectangular,
+        x,
+        Rectangular,
+        1.0,
+        Par::Seq,
+    );
 }
 
 pub(crate) fn mirror_lower(mut matrix: MatMut<f64>) {

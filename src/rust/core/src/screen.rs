@@ -63,7 +63,9 @@ pub fn screen<'a>(table: Table<'a>, options: &Options, runner: Runner) -> Result
 }
 
 fn count_missing(table: &Table, runner: Runner) -> Result<Vec<usize>> {
-    runner.for_glance(table.rows() * table.columns()).map(0..table.columns(), |j| Ok(table.missing_in(j)))
+    runner
+        .for_glance(table.rows() * table.columns())
+        .map(0..table.columns(), |j| Ok(table.missing_in(j)))
 }
 
 impl Screened<'_> {

@@ -72,7 +72,8 @@ impl Team<'_> {
 
     fn serve(&self) {
         let is_dismissed = || self.is_dismissed.load(Acquire);
-        let has_worked = || self.pending.load(Acquire) > 0 && rayon::yield_now() == Some(Yield::Executed);
+        let has_worked =
+            || self.pending.load(Acquire) > 0 && rayon::yield_now() == Some(Yield::Executed);
         loop {
             let mut worked = false;
             wait_until(|| {

@@ -56,7 +56,12 @@ pub(crate) struct Batch {
 impl Batch {
     pub(crate) fn new() -> Result<Self> {
         let (inverse_factor, covariance) = (Buffer::new(0)?, Buffer::new(0)?);
-        Ok(Self { rows: Vec::with_capacity(LANES), members: Vec::new(), inverse_factor, covariance })
+        Ok(Self {
+            rows: Vec::with_capacity(LANES),
+            members: Vec::new(),
+            inverse_factor,
+            covariance,
+        })
     }
 
     /// Makes room for rows with so many flags.
@@ -79,22 +84,33 @@ impl Batch {
 
     /// Adds row i, whose product is Θz.
     #[inline(always)]
-    pub(crate) fn push(&mut self, i: usize, [flags, unusable]: [&[u64]; 2], product: &[f64], model: &Model) {
+    pub(crate) fn push(
+        &mut self,
+        i: usize,
+        [flags, unusable]: [&[u64]; 2],
+        product: &[f64],
+        model: &Model,
+    ) {
         let (lane, stride) = (self.rows.len() % LANES, product.len());
         let (members, block) = (&mut self.members[..], self.inverse_factor.vectors_mut());
         let mut a = 0;
-        for_each_flag(flags, inlined!(|j: usize| {
-            let (precision, constants) = (&model.precision[j * stride..][..stride], &model.constants[j / LANES]);
-            for (entry, earlier) in block[triangle(a)..].iter_mut().zip(&members[..a]) {
-                entry[lane] = precision[earlier.column[lane]];
-            }
-            let member = &mut members[a];
-            member.column[lane] = j;
-            member.cutoff[lane] = [constants.cutoff[j % LANES], f64::NAN][usize::from(is_flagged(unusable, j))];
-            member.diagonal[lane] = precision[j];
-            member.error[lane] = product[j] - constants.pull[j % LANES];
-            a += 1;
-        }));
+        for_each_flag(
+            flags,
+            inlined!(|j: usize| {
+                let (precision, constants) =
+                    (&model.precision[j * stride..][..stride], &model.constants[j / LANES]);
+                for (entry, earlier) in block[triangle(a)..].iter_mut().zip(&members[..a]) {
+                    entry[lane] = precision[earlier.column[lane]];
+                }
+                let member = &mut members[a];
+                member.column[lane] = j;
+                member.cutoff[lane] =
+                    [constants.cutoff[j % LANES], f64::NAN][usize::from(is_flagged(unusable, j))];
+                member.diagonal[lane] = precision[j];
+                member.error[lane] = product[j] - constants.pull[j % LANES];
+                a += 1;
+            }),
+        );
         self.rows.push((i, a));
     }
 
@@ -104,7 +120,8 @@ impl Batch {
         let (members, inverse) = (&mut self.members[..], self.inverse_factor.vectors_mut());
         for a in 0..members.len() {
             let (earlier, row) = inverse[..triangle(a + 1)].split_at_mut(triangle(a));
-            let (mut pivot, mut gradient) = (V::load(&members[a].diagonal), V::load(&members[a].error));
+            let (mut pivot, mut gradient) =
+                (V::load(&members[a].diagonal), V::load(&members[a].error));
             for (b, member) in members[..a].iter_mut().enumerate() {
                 let mut factor = V::zero();
                 for (r, entry) in earlier[triangle(b)..triangle(b + 1)].iter().zip(&*row) {
@@ -118,7 +135,10 @@ impl Batch {
             for (c, entry) in row[..a].iter_mut().enumerate() {
                 let mut sum = V::zero();
                 for b in c..a {
-                    sum = sum.sub_product(V::load(&members[b].factor), V::load(&earlier[triangle(b) + c]));
+                    sum = sum.sub_product(
+                        V::load(&members[b].factor),
+                        V::load(&earlier[triangle(b) + c]),
+                    );
                 }
                 *entry = (sum * scale).to_chunk();
             }
@@ -134,7 +154,8 @@ impl Batch {
         let (members, inverse) = (&mut self.members[..], self.inverse_factor.vectors());
         let covariance = self.covariance.vectors_mut();
         for a in 0..members.len() {
-            let (row, whitened) = (&inverse[triangle(a)..triangle(a + 1)], V::load(&members[a].whitened));
+            let (row, whitened) =
+                (&inverse[triangle(a)..triangle(a + 1)], V::load(&members[a].whitened));
             members[a].error = [0.0; LANES];
             covariance[triangle(a)..triangle(a + 1)].fill([0.0; LANES]);
             for (b, (member, r)) in members.iter_mut().zip(row).enumerate() {

@@ -4,8 +4,8 @@
 
 use faer::MatMut;
 
-use super::flags::{Flags, is_flagged, lanes, toggle};
 use super::batch::Batch;
+use super::flags::{Flags, is_flagged, lanes, toggle};
 use super::margin::flip_costs;
 use super::model::{Model, with_width};
 use super::pass::{Pass, Products, Workspace};
@@ -135,7 +135,13 @@ fn column_flags(flags: &[u64], words: usize, j: usize) -> u8 {
 }
 
 #[inline(always)]
-fn store_margins<V: Vector>(row: &Row<V>, unusable: &[u64], out: &mut MatMut<f64>, i: usize, ln: Logarithm) {
+fn store_margins<V: Vector>(
+    row: &Row<V>,
+    unusable: &[u64],
+    out: &mut MatMut<f64>,
+    i: usize,
+    ln: Logarithm,
+) {
     for c in 0..row.width {
         store_chunk(row.margins(c, ln).or_missing(V::mask(!lanes(unusable, c))), out, i, c);
     }
@@ -151,10 +157,15 @@ fn store_batch_margins<V: Vector>(
     ln: Logarithm,
 ) {
     for (lane, &(i, _)) in batch.rows.iter().enumerate() {
-        batch.for_each_chunk(lane, products.of(i), model, inlined!(|c: usize, gradient: V, diagonal: V| {
-            let costs = flip_costs(gradient, diagonal, V::load(&model.constants[c].price), ln);
-            store_chunk(V::zero() - costs, out, i - first, c);
-        }));
+        batch.for_each_chunk(
+            lane,
+            products.of(i),
+            model,
+            inlined!(|c: usize, gradient: V, diagonal: V| {
+                let costs = flip_costs(gradient, diagonal, V::load(&model.constants[c].price), ln);
+                store_chunk(V::zero() - costs, out, i - first, c);
+            }),
+        );
     }
     for (a, member) in batch.members.iter().enumerate() {
         let (error, variance) = (V::load(&member.error), V::load(&batch.covariances(a)[a]));

@@ -1,9 +1,9 @@
 //! The flag update without the coverage constraint: each row goes through all columns on its own.
 
-use super::flags::{Flags, for_each_flag, lanes, set_from_lanes, toggle};
-use super::model::with_width;
 use super::batch::Batch;
+use super::flags::{Flags, for_each_flag, lanes, set_from_lanes, toggle};
 use super::margin::{may_flag, may_unflag};
+use super::model::with_width;
 use super::pass::{Pass, Products, Workspace};
 use super::row::Row;
 use super::sums::Sums;
@@ -59,9 +59,15 @@ fn doubtful_rows<V: Vector>(batch: &Batch, products: Products, pass: Pass) -> u8
     }
     for (lane, &(i, _)) in batch.rows.iter().enumerate() {
         let (flags, mut suspects) = (pass.flags.row(i), 0);
-        batch.for_each_chunk(lane, products.of(i), pass.model, inlined!(|c: usize, gradient: V, diagonal: V| {
-            suspects |= may_flag(gradient, diagonal, &pass.model.constants[c]) & !lanes(flags, c);
-        }));
+        batch.for_each_chunk(
+            lane,
+            products.of(i),
+            pass.model,
+            inlined!(|c: usize, gradient: V, diagonal: V| {
+                suspects |=
+                    may_flag(gradient, diagonal, &pass.model.constants[c]) & !lanes(flags, c);
+            }),
+        );
         doubtful |= u8::from(suspects != 0) << lane;
     }
     doubtful

@@ -18,7 +18,9 @@ pub(crate) fn invert(matrix: &Mat<f64>, out: &mut Buffer, isa: Isa) -> Result<f6
     }
     view.copy_from(matrix);
     let log_determinant = with_simd!(isa, V => gauss_jordan::<V>(out.vectors_mut(), width));
-    linalg::mirror_lower(MatMut::from_column_major_slice_mut(out, width * LANES, d).subrows_mut(0, d));
+    linalg::mirror_lower(
+        MatMut::from_column_major_slice_mut(out, width * LANES, d).subrows_mut(0, d),
+    );
     if log_determinant.is_finite() { Ok(log_determinant) } else { Err(Error::IllConditioned) }
 }
 

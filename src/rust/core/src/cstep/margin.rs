@@ -55,9 +55,11 @@ impl<V: Vector> Row<'_, V> {
     pub(crate) fn suspects(&self, c: usize) -> u8 {
         let constants = &self.constants[c];
         let (g, a) = (V::load(&self.gradient[c]), V::load(&self.diagonal[c]));
-        let (cutoff, least_variance) = (V::load(&constants.cutoff), V::load(&constants.least_variance));
+        let (cutoff, least_variance) =
+            (V::load(&constants.cutoff), V::load(&constants.least_variance));
         let flagged = lanes(self.flags, c);
-        may_flag(g, a, constants) & !flagged | may_unflag(g, V::zero() - a, cutoff, least_variance) & flagged
+        may_flag(g, a, constants) & !flagged
+            | may_unflag(g, V::zero() - a, cutoff, least_variance) & flagged
     }
 
     /// Whether a suspect's flag is wrong. The bound ln x ≥ 1 − 1/x settles most without a logarithm.

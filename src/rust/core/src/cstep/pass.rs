@@ -78,8 +78,14 @@ impl Pass<'_> {
         let Workspace { row, batch, products, ranked, places } = space;
         let (mut row, mut terms) = (Row::new(self.model, width, row), FlagTerms::<V>::new());
         let words = words_for(width);
-        let count = inlined!(|i: usize| self.flags.row(i)[..words].iter().map(|word| word.count_ones() as usize).sum::<usize>());
-        for tile in pieces(rows.clone(), rows.len().div_ceil(rows.len().div_ceil(TILE_ROWS)).next_multiple_of(LANES)) {
+        let count = inlined!(|i: usize| self.flags.row(i)[..words]
+            .iter()
+            .map(|word| word.count_ones() as usize)
+            .sum::<usize>());
+        for tile in pieces(
+            rows.clone(),
+            rows.len().div_ceil(rows.len().div_ceil(TILE_ROWS)).next_multiple_of(LANES),
+        ) {
             self.model.multiply(self.data.tile(tile.clone()), products);
             let products = Products { chunks: products.vectors(), first_row: tile.start, width };
             let ranked = &mut ranked[..tile.len()];
@@ -119,7 +125,12 @@ const MANY_FLAGS: usize = 32;
 
 /// A counting sort of the rows by their keys, which are below `places.len() - 1`.
 #[inline(always)]
-fn rank_by(rows: Range<usize>, key: impl Fn(usize) -> usize, places: &mut [usize], out: &mut [usize]) {
+fn rank_by(
+    rows: Range<usize>,
+    key: impl Fn(usize) -> usize,
+    places: &mut [usize],
+    out: &mut [usize],
+) {
     places.fill(0);
     for i in rows.clone() {
         places[key(i) + 1] += 1;

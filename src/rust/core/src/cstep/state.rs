@@ -102,11 +102,13 @@ impl<'a> State<'a> {
         let mut estimate = sums::em_step(&mut self.sums, self.data, options.fixed_centre)?;
         // No eigenvalue is below 1/trace Θ, which mostly shows that the floor has nothing to do.
         let floor = options.eigenvalue_floor;
-        let unfloored = (!self.binding.eigenvalue_floor).then(|| Model::new(&estimate, self.penalties, self.runner.isa));
+        let unfloored = (!self.binding.eigenvalue_floor)
+            .then(|| Model::new(&estimate, self.penalties, self.runner.isa));
         self.model = match unfloored {
             Some(Ok(model)) if model.precision_trace() * floor < 1.0 => model,
             _ => {
-                self.binding.eigenvalue_floor = linalg::floor_eigenvalues(&mut estimate.covariance, floor)?;
+                self.binding.eigenvalue_floor =
+                    linalg::floor_eigenvalues(&mut estimate.covariance, floor)?;
                 Model::new(&estimate, self.penalties, self.runner.isa)?
             }
         };

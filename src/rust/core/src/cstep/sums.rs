@@ -40,7 +40,13 @@ impl Sums {
 
     /// Adds the rows in the `chosen` lanes of a batch that is imputed.
     #[inline(always)]
-    pub(crate) fn add_batch<V: Vector>(&mut self, batch: &Batch, chosen: u8, data: &Data, width: usize) {
+    pub(crate) fn add_batch<V: Vector>(
+        &mut self,
+        batch: &Batch,
+        chosen: u8,
+        data: &Data,
+        width: usize,
+    ) {
         let half_scatter = self.half_scatter.vectors_mut();
         for lane in lanes_of(chosen) {
             let (i, count) = batch.rows[lane];
@@ -50,7 +56,9 @@ impl Sums {
                 self.by_column[j][0] -= error;
                 self.by_column[j][1] += 1.0;
                 for (c, sum) in half_scatter[j * width..][..width].iter_mut().enumerate() {
-                    *sum = V::load(sum).sub_product(V::splat(error), V::load_at(z, c * LANES)).to_chunk();
+                    *sum = V::load(sum)
+                        .sub_product(V::splat(error), V::load_at(z, c * LANES))
+                        .to_chunk();
                 }
             }
         }
@@ -58,9 +66,13 @@ impl Sums {
         let half_scatter = half_scatter.as_flattened_mut();
         for (a, member) in batch.members.iter().enumerate() {
             let counted = V::mask(chosen & batch.lanes_with_more_than(a));
-            for (b, (other, covariance)) in batch.members.iter().zip(batch.covariances(a)).enumerate() {
-                let moments = V::load(covariance).add_product(V::load(&member.error), V::load(&other.error));
-                let terms = (moments * V::splat(if a == b { 0.5 } else { 1.0 })).keep(counted).to_chunk();
+            for (b, (other, covariance)) in
+                batch.members.iter().zip(batch.covariances(a)).enumerate()
+            {
+                let moments =
+                    V::load(covariance).add_product(V::load(&member.error), V::load(&other.error));
+                let terms =
+                    (moments * V::splat(if a == b { 0.5 } else { 1.0 })).keep(counted).to_chunk();
                 for (lane, term) in terms.into_iter().enumerate() {
                     half_scatter[member.column[lane] * width * LANES + other.column[lane]] += term;
                 }

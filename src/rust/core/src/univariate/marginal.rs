@@ -3,10 +3,10 @@
 use super::Scratch;
 use super::psi::Psi;
 use super::sort::Sorted;
-use crate::{FARTHEST, Result, Runner};
 use crate::memory::Buffer;
 use crate::quantiles::{CHI2_1_975, chi2_1};
 use crate::simd::{Chunk, LANES, Vector, inlined, with_simd};
+use crate::{FARTHEST, Result, Runner};
 
 /// Makes the scale of the values within the 97.5% cutoff consistent at the normal law.
 const TRUNCATION_FACTOR: f64 = 1.0835;
@@ -221,7 +221,8 @@ fn wrapped_mean<V: Vector>(values: &[Chunk], start: f64, scale: f64) -> f64 {
     let (mut weights, mut sum) = (V::zero(), V::zero());
     for chunk in values {
         let u = (V::load(chunk) - V::splat(start)) * V::splat(1.0 / scale);
-        let weight = psi.weight(u);
+        // The values are sorted, so this branch is foreseen.
+        let weight = if psi.is_linear(u) { V::splat(1.0) } else { psi.weight(u) };
         weights = weights + weight;
         sum = sum.add_product(weight, u.or_zero());
     }

@@ -29,6 +29,12 @@ impl Psi {
         Self(&DESCENDING_WEIGHT)
     }
 
+    /// Whether ψ(u) = u in all lanes.
+    #[inline(always)]
+    pub(crate) fn is_linear<V: Vector>(self, u: V) -> bool {
+        V::bits(u.abs().le(V::splat(LINEAR_END))) == u8::MAX
+    }
+
     /// ψ(u)/u; 0 for NaN.
     #[inline(always)]
     pub(crate) fn weight<V: Vector>(self, u: V) -> V {

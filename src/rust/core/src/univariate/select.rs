@@ -35,14 +35,22 @@ struct Tally {
 impl Scratch {
     /// The median of `source(0)`, …, `source(chunks - 1)`.
     #[inline(always)]
-    pub(crate) fn median<V: Vector>(&mut self, chunks: usize, source: impl Fn(usize) -> V + Copy) -> Median {
+    pub(crate) fn median<V: Vector>(
+        &mut self,
+        chunks: usize,
+        source: impl Fn(usize) -> V + Copy,
+    ) -> Median {
         let bracket = self.sampled_bracket(chunks, source);
         self.median_within(chunks, source, bracket)
     }
 
     /// The median of the absolute values. It is quickest if they are roughly Gaussian about zero.
     #[inline(always)]
-    pub(crate) fn median_size<V: Vector>(&mut self, chunks: usize, source: impl Fn(usize) -> V + Copy) -> Median {
+    pub(crate) fn median_size<V: Vector>(
+        &mut self,
+        chunks: usize,
+        source: impl Fn(usize) -> V + Copy,
+    ) -> Median {
         let sizes = inlined!(|i| source(i).abs());
         self.median_within(chunks, sizes, aimed_bracket(chunks, sizes))
     }
@@ -84,7 +92,11 @@ impl Scratch {
 
     /// Two values that very likely have the median between them.
     #[inline(always)]
-    fn sampled_bracket<V: Vector>(&mut self, chunks: usize, source: impl Fn(usize) -> V + Copy) -> (f64, f64) {
+    fn sampled_bracket<V: Vector>(
+        &mut self,
+        chunks: usize,
+        source: impl Fn(usize) -> V + Copy,
+    ) -> (f64, f64) {
         if chunks < FEWEST_SAMPLED {
             return EVERYTHING;
         }
