@@ -30,7 +30,9 @@ check_step_limit <- function(noCits, crit) {
     warn("argument", "`crit` is negative, so all `noCits` steps are taken. Use a positive number.")
   }
   if (noCits != trunc(noCits)) {
-    warn("argument", "`noCits` is not a whole number, so it is rounded down to ", trunc(noCits), ".")
+    warn(
+      "argument", "`noCits` is not a whole number, so it is rounded down to ", trunc(noCits), "."
+    )
   }
   noCits
 }

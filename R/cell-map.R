@@ -15,7 +15,8 @@
 #' @return For a cell map, invisibly, the part of `Zres` that it shows. Otherwise the value of
 #'   [plot_cellMCD()].
 #' @examples
-#' fit <- cellMCD(topgear[c("Weight", "Length", "Width", "Height")], checkPars = list(silent = TRUE))
+#' sizes <- topgear[c("Weight", "Length", "Width", "Height")]
+#' fit <- cellMCD(sizes, checkPars = list(silent = TRUE))
 #' plot(fit)
 #' plot(fit, rows = c("Peugeot 107", "Smart fortwo"), columns = c("Weight", "Length"))
 #' plot(fit, type = "index", whichvar = "Weight")
@@ -70,7 +71,9 @@ shown_cells <- function(fit, rows, columns) {
     chosen$columns <- sort(utils::head(order(-total), default_map_columns))
     notes <- c(notes, share_note(chosen$columns, ncol(fit$W), "variables"))
   }
-  c(chosen, title = if (is.null(notes)) "Cell map" else paste("The most outlying", enumerate(notes)))
+  c(
+    chosen, title = if (is.null(notes)) "Cell map" else paste("The most outlying", enumerate(notes))
+  )
 }
 
 # |Zres| in those of these cells that are flagged and observed, and 0 in the others.

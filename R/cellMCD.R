@@ -34,7 +34,8 @@
 #'     unflagged cells of its row.
 #'   * `Ximp`: `X`, with `preds` in the flagged cells.
 #'   * `Zres`: the standardised residuals, `(X - preds) / csds`.
-#'   * `raw.S`: the covariance estimator of the paper, which is the more accurate one.
+#'   * `raw.S`: the covariance estimator of the paper. It is the more accurate one when there are
+#'     outliers. In a large clean table it is a few percent too small, and `S` is less biased.
 #'   * `locsca`: the marginal `loc` and `scale` that standardise each column.
 #'   * `nosteps`: the number of concentration steps.
 #'   * `X`: the screened table, with `NA` in the missing cells.

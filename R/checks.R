@@ -56,3 +56,26 @@ check_no_dots <- function(...) {
     )
   }
 }
+
+check_covariance <- function(S, name, size = nrow(S)) {
+  if (!is_square(S, size)) {
+    wanted <- if (missing(size)) "a square matrix" else c("a ", size, " by ", size, " matrix")
+    wrong_argument(name, wanted, S)
+  }
+  if (!is_symmetric(S) || any(diag(S) <= 0) || !has_cholesky_factor(stats::cov2cor(S))) {
+    abort("argument", code(name), " must be finite, symmetric and positive definite.")
+  }
+  S + 0
+}
+
+is_square <- function(S, size) {
+  is.matrix(S) && is.numeric(S) && all(dim(S) == size, size > 0L)
+}
+
+is_symmetric <- function(S) {
+  all(is.finite(S)) && isSymmetric(unname(S), tol = 1e-8)
+}
+
+has_cholesky_factor <- function(S) {
+  is.matrix(tryCatch(chol(S), error = identity))
+}

@@ -11,7 +11,8 @@ abort_failure <- function(result, table, settings) {
   screened <- function() sprintf(" %s", set_aside_lines(set_aside_record(result, table, settings)))
   switch(failure$kind,
     too_few_rows = abort(
-      "data", "`X` has ", size, " to fit, but at least 3 rows are needed.", screened(), table$remark,
+      "data", "`X` has ", size, " to fit, but at least 3 rows are needed.", screened(),
+      table$remark,
       " Give more rows, or more complete ones."
     ),
     too_few_columns = abort(
@@ -23,12 +24,14 @@ abort_failure <- function(result, table, settings) {
       " Choose fewer columns: a reliable fit needs ", rows_per_column, " rows for each."
     ),
     no_spread = abort(
-      "data", name_columns(kept[failure$columns]), " cannot be standardised: the robust scale is 0, ",
+      "data", name_columns(kept[failure$columns]),
+      " cannot be standardised: the robust scale is 0, ",
       "as when about half of the values are equal or nearly all are missing. Remove such columns, ",
       "or leave `checkPars$coreOnly` off to have them set aside."
     ),
     extreme_scale = abort(
-      "data", name_columns(kept[failure$columns], sprintf(" (scale %.2g)", result$scale[failure$columns])),
+      "data",
+      name_columns(kept[failure$columns], sprintf(" (scale %.2g)", result$scale[failure$columns])),
       " would have a variance beyond the range of a double. Rescale to between 1e-150 and 1e150."
     ),
     crowded = abort(
@@ -45,8 +48,8 @@ abort_engine <- function(failure) {
   switch(failure$kind,
     memory = abort_memory(),
     ill_conditioned = abort(
-      "data", "The covariance matrix is too close to singular to be inverted. Raise `lmin`, remove ",
-      "columns that repeat others, or if you gave `starts`, check that they are in the data's units."
+      "data", "The covariance matrix is too close to singular to be inverted. Raise `lmin`, ",
+      "remove columns that repeat others, or check that any `starts` are in the data's units."
     ),
     abort("fault", "The engine failed: ", failure$text, ". Please report this fault of cellmcd.")
   )
@@ -61,10 +64,11 @@ abort_memory <- function() {
 
 abort_uncovered <- function(failure, labels, count) {
   name <- if (length(failure$start) > 0L) paste0("starts[[", failure$start, "]]") else "penalty"
+  lacking <- labels[failure$column]
   abort(
     "argument", code(name),
-    if (length(failure$column) > 0L) c(" lacks column ", code(labels[failure$column])) else " has the wrong size",
-    ". It must cover each of the ", counted(count, "column"), " in the analysis, by name or in order."
+    if (length(lacking) > 0L) c(" lacks column ", code(lacking)) else " has the wrong size",
+    ". It must cover each of the ", counted(count, "column"), " of the fit, by name or in order."
   )
 }
 
@@ -97,7 +101,8 @@ warn_of_doubts <- function(result, table, settings) {
   if (rows < rows_per_column * length(result$columns)) {
     warn(
       "few_rows", "There are only ", describe_size(rows, length(labels)), ", so the fit may be ",
-      "unreliable. It needs ", rows_per_column, " rows per column: add rows or choose fewer columns."
+      "unreliable. It needs ", rows_per_column,
+      " rows per column: add rows or choose fewer columns."
     )
   }
   if (!is.null(result$crowded)) {
@@ -107,9 +112,12 @@ warn_of_doubts <- function(result, table, settings) {
     )
   }
   if (!is.null(result$unpaired)) {
-    pairs <- paste(code(labels[result$unpaired$first]), "with", code(labels[result$unpaired$second]))
+    pairs <- paste(
+      code(labels[result$unpaired$first]), "with", code(labels[result$unpaired$second])
+    )
     warn(
-      "unpaired", "No row observes ", enumerate(pairs, "or"), ", so the data do not determine their ",
+      "unpaired", "No row observes ", enumerate(pairs, "or"),
+      ", so the data do not determine their ",
       "covariance. Do not interpret it, or add rows that have both."
     )
   }

@@ -22,7 +22,9 @@ draw_cell_map <- function(shades, bounds, row_names, column_names, main) {
   old <- graphics::par(mai = map_margins(names, key$labels))
   on.exit(graphics::par(old))
   graphics::plot.new()
-  graphics::plot.window(c(0.5, ncol(shades) + 0.5), c(nrow(shades) + 0.5, 0.5), xaxs = "i", yaxs = "i")
+  graphics::plot.window(
+    c(0.5, ncol(shades) + 0.5), c(nrow(shades) + 0.5, 0.5), xaxs = "i", yaxs = "i"
+  )
   cell_size <- graphics::par("pin") / rev(dim(shades))
   draw_cells(shades, min(cell_size) >= least_detailed_cell)
   draw_names(names$columns, 1L, cell_size[1L])
@@ -66,7 +68,9 @@ draw_cells <- function(shades, is_detailed) {
   is_missing <- is.na(shades)
   colours <- replace(shade_colours[shades + 4], is_missing, missing_colour)
   border <- if (is_detailed) "white" else colours
-  graphics::rect(x - 0.5, y - 0.5, x + 0.5, y + 0.5, col = colours, border = border, lwd = 0.5 + is_detailed)
+  graphics::rect(
+    x - 0.5, y - 0.5, x + 0.5, y + 0.5, col = colours, border = border, lwd = 0.5 + is_detailed
+  )
   if (is_detailed) {
     draw_crosses(x[is_missing], y[is_missing])
   }
@@ -78,7 +82,9 @@ draw_crosses <- function(x, y) {
 
 mark_missing_key <- function(key) {
   last <- length(key$text$y)
-  draw_crosses(key$text$x[last] - graphics::xinch(label_sizes[["most"]] * graphics::par("cin")[1L] * graphics::par("cex")), key$text$y[last])
+  # A symbol of a legend is one character to the left of its text.
+  character <- label_sizes[["most"]] * graphics::par("cex") * graphics::par("cxy")[1L]
+  draw_crosses(key$text$x[last] - character, key$text$y[last])
 }
 
 # As large as the cells allow. If even the least size is too large, only some names are written.

@@ -23,7 +23,9 @@ draw_scene <- function(scene, style) {
   draw_guides(scene, style)
   sizes <- rep_len(style$cex, length(x$values))
   draw_points <- function(chosen, colour) {
-    graphics::points(x$values[chosen], y$values[chosen], pch = 16, col = colour, cex = sizes[chosen])
+    graphics::points(
+      x$values[chosen], y$values[chosen], pch = 16, col = colour, cex = sizes[chosen]
+    )
   }
   draw_points(!scene$is_red, grDevices::rgb(0, 0, 0, style$opacity))
   draw_points(scene$is_red, "red")

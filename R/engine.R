@@ -44,7 +44,9 @@ new_progress <- function(delay) {
     line <- if (stage == "done" || seconds < delay) {
       ""
     } else {
-      paste0("cellMCD: ", stage_words[[stage]], if (step > 0) paste("", step), ", ", floor(seconds), " s")
+      paste0(
+        "cellMCD: ", stage_words[[stage]], if (step > 0) paste("", step), ", ", floor(seconds), " s"
+      )
     }
     if (line != shown) {
       cat("\r", strrep(" ", nchar(shown)), "\r", line, sep = "", file = stderr())

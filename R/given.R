@@ -7,7 +7,7 @@ check_penalty <- function(penalty) {
   if (is.null(penalty)) {
     return(NULL)
   }
-  if (!is.numeric(penalty) || length(penalty) == 0L || !isTRUE(all(abs(penalty) <= largest_penalty))) {
+  if (!is.numeric(penalty) || !isTRUE(all(length(penalty) > 0L, abs(penalty) <= largest_penalty))) {
     wrong_argument("penalty", "one finite number, or one for each column", penalty)
   }
   stats::setNames(as.double(penalty), names(penalty))
@@ -23,7 +23,7 @@ check_starts <- function(starts) {
   if (is.numeric(starts[[1L]]) || is.object(starts)) {
     starts <- list(starts)
   }
-  stats::setNames(Map(check_start, starts, paste0("starts[[", seq_along(starts), "]]")), names(starts))
+  Map(check_start, starts, paste0("starts[[", seq_along(starts), "]]"))
 }
 
 check_start <- function(start, name) {
@@ -44,21 +44,6 @@ check_start <- function(start, name) {
   list(mu = stats::setNames(as.double(mu), names), S = S)
 }
 
-check_covariance <- function(S, name, size = nrow(S)) {
-  if (!is.matrix(S) || !is.numeric(S) || any(dim(S) != size) || size == 0L) {
-    wanted <- if (missing(size)) "a square matrix" else c("a ", size, " by ", size, " matrix")
-    wrong_argument(name, wanted, S)
-  }
-  if (!all(is.finite(S)) || any(diag(S) <= 0) || !is_positive_definite(stats::cov2cor(S))) {
-    abort("argument", code(name), " must be finite, symmetric and positive definite.")
-  }
-  S + 0
-}
-
-is_positive_definite <- function(R) {
-  isSymmetric(unname(R), tol = 1e-8) && is.matrix(tryCatch(chol(R), error = identity))
-}
-
 # The control, with the given values in the form that the engine reads.
 match_given <- function(control, table) {
   if (is.list(control$starts)) {
@@ -75,7 +60,9 @@ match_given <- function(control, table) {
 # `positions` has the index of the value of each numeric column, or 0. It is NULL if the values can
 # only be those of the columns that screening keeps.
 given_values <- function(values, table) {
-  positions <- match_names(table$given_names[table$numeric], table$names[table$numeric], names(values))
+  positions <- match_names(
+    table$given_names[table$numeric], table$names[table$numeric], names(values)
+  )
   if (all(is.na(positions)) && (is.null(names(values)) || is.null(table$given_names))) {
     positions <- if (length(values) == length(table$names)) {
       table$numeric
@@ -83,5 +70,7 @@ given_values <- function(values, table) {
       seq_along(values)
     }
   }
-  list(values = values, positions = if (!is.null(positions)) replace(positions, is.na(positions), 0L))
+  list(
+    values = values, positions = if (!is.null(positions)) replace(positions, is.na(positions), 0L)
+  )
 }

@@ -64,8 +64,10 @@ check_table <- function(X, name) {
 check_size <- function(rows, columns, name) {
   if (columns > most_columns || as.double(rows) * columns > most_cells) {
     abort(
-      "size", code(name), " has ", counted(rows, "row"), " and ", counted(columns, "numeric column"),
-      ", beyond the limit of ", counted(most_columns, "column"), " and ", counted(most_cells, "cell"),
+      "size", code(name), " has ", counted(rows, "row"), " and ",
+      counted(columns, "numeric column"),
+      ", beyond the limit of ", counted(most_columns, "column"), " and ",
+      counted(most_cells, "cell"),
       ". Choose fewer columns, or fit a sample of the rows and `predict()` the rest in chunks."
     )
   }
@@ -99,7 +101,7 @@ within_memory <- function(copy) {
   withCallingHandlers(copy, simpleError = function(error) abort_memory())
 }
 
-# The columns as a list of vectors. A matrix or a data frame in a column gives one for each of its own.
+# The columns as a list of vectors. A matrix or a data frame in a column gives several.
 flat_columns <- function(X) {
   columns <- if (is.data.frame(X)) {
     lapply(unclass(X), identity)
@@ -142,7 +144,8 @@ plain_numbers <- function(column) {
   # SPSS files declare codes that mean "missing".
   if (inherits(column, "haven_labelled_spss")) {
     range <- c(attr(column, "na_range"), Inf, -Inf)
-    values[values %in% attr(column, "na_values") | (values >= range[1L] & values <= range[2L])] <- NA
+    is_in_range <- values >= range[1L] & values <= range[2L]
+    values[is_in_range | values %in% attr(column, "na_values")] <- NA
   }
   values
 }

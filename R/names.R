@@ -1,11 +1,13 @@
 # The names of rows and columns: those that a fit gets, and the match of the user's to them.
 
+# Made once: pasting them would be a noticeable part of a small fit.
 default_names <- paste0("X", seq_len(most_columns))
 
 # The names that data.frame() gives to the columns of a matrix.
 syntactic_names <- function(names, count = length(names)) {
   if (is.null(names)) {
-    return(if (count <= most_columns) default_names[seq_len(count)] else paste0("X", seq_len(count)))
+    numbers <- seq_len(count)
+    return(if (count <= most_columns) default_names[numbers] else paste0("X", numbers))
   }
   empty <- !nzchar(names)
   if (any(empty)) {
@@ -84,7 +86,8 @@ find_entries <- function(chosen, name, noun, labels, aliases, most) {
       "argument", code(name), " has ",
       describe(if (is.null(found)) chosen else as.vector(chosen)[is.na(found)][1L]),
       ", which is no ", noun, " of the fit. Give a number from 1 to ", big(length(labels)),
-      ", or one of the names ", enumerate(quoted(labels[seq_len(min(most, length(labels)))]), "or", most),
+      ", or one of the names ",
+      enumerate(quoted(utils::head(labels, most)), "or", most),
       if (length(labels) > most) " and so on", "."
     )
   }

@@ -39,7 +39,8 @@
 #'   a matrix of their `coords`.
 #' @seealso [plot.cellMCD()] for a map of many variables at once.
 #' @examples
-#' fit <- cellMCD(topgear[c("Weight", "Length", "Width", "Height")], checkPars = list(silent = TRUE))
+#' sizes <- topgear[c("Weight", "Length", "Width", "Height")]
+#' fit <- cellMCD(sizes, checkPars = list(silent = TRUE))
 #' plot_cellMCD(fit, "Zres/pred", whichvar = "Weight", ids = "Peugeot 107", vlines = TRUE)
 #' plot_cellMCD(fit, "bivariate", horizvar = "Length", vertivar = "Weight", ids = "Peugeot 107")
 #' @export

@@ -13,7 +13,8 @@ label_points <- function(x, y, names, cex, obstacles) {
   placed <- which(is.finite(x + y))
   if (length(placed) %in% seq_len(most_placed_labels)) {
     sides[placed] <- best_sides(
-      in_inches(x[placed], y[placed]), names[placed], cex, in_inches(obstacles[, 1L], obstacles[, 2L])
+      in_inches(x[placed], y[placed]), names[placed], cex,
+      in_inches(obstacles[, 1L], obstacles[, 2L])
     )
   }
   graphics::text(x, y, names, pos = sides, offset = label_offset, cex = cex, xpd = NA)
@@ -29,7 +30,7 @@ overlap <- function(box, boxes) {
 }
 
 candidate_boxes <- function(point, name, cex) {
-  half <- c(graphics::strwidth(name, "inches", cex), 1.4 * graphics::strheight("M", "inches", cex)) / 2
+  half <- c(graphics::strwidth(name, "in", cex), 1.4 * graphics::strheight("M", "in", cex)) / 2
   reach <- half + label_offset * graphics::par("csi")
   x <- point[1L] + c(1, -1, 0, 0) * reach[1L]
   y <- point[2L] + c(0, 0, 1, -1) * reach[2L]

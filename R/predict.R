@@ -34,7 +34,9 @@ predict.cellMCD <- function(object, newdata, threads = NULL, silent = FALSE, ...
   if (missing(newdata) || is.null(newdata)) {
     return(unclass(object)[cell_fields])
   }
-  settings <- c(scoring_model(object), list(threads = threads, silent = check_flag(silent, "silent")))
+  settings <- c(
+    scoring_model(object), list(threads = threads, silent = check_flag(silent, "silent"))
+  )
   newdata <- as_rows(newdata)
   result <- run_engine(engine_predict, scoring_values(object, newdata), settings)
   if (!is.null(result$failure)) {
@@ -48,11 +50,15 @@ predict.cellMCD <- function(object, newdata, threads = NULL, silent = FALSE, ...
 }
 
 scoring_model <- function(fit) {
-  model <- list(centre = fit$mu, covariance = fit$raw.S, scales = fit$locsca$scale, penalty = fit$penalty)
+  model <- list(
+    centre = fit$mu, covariance = fit$raw.S, scales = fit$locsca$scale, penalty = fit$penalty
+  )
   is_sound <- all(lengths(model) == ncol(fit$W)^c(1, 2, 1, 1)) &&
     all(vapply(model, function(part) is.double(part) && all(is.finite(part)), NA))
   if (!is_sound) {
-    abort("fit", "`mu`, `raw.S`, `locsca` or `penalty` of `object` was altered. Fit the data again.")
+    abort(
+      "fit", "`mu`, `raw.S`, `locsca` or `penalty` of `object` was altered. Fit the data again."
+    )
   }
   model
 }
@@ -71,7 +77,8 @@ scoring_values <- function(fit, newdata) {
   if (is.matrix(newdata) && is.numeric(newdata)) {
     found <- match_columns(fit, colnames(newdata), ncol(newdata))
     values <- matrix_values(newdata, "newdata")
-    return(if (identical(found, seq_len(ncol(values)))) values else within_memory(values[, found, drop = FALSE]))
+    is_in_order <- identical(found, seq_len(ncol(values)))
+    return(if (is_in_order) values else within_memory(values[, found, drop = FALSE]))
   }
   columns <- flat_columns(newdata)
   columns <- columns[match_columns(fit, names(columns), length(columns))]
@@ -98,7 +105,8 @@ match_columns <- function(fit, names, count) {
   if (count != fit$input$columns) {
     abort(
       "input", "`newdata` has ", counted(count, "column"), ", but the fit has ", length(found),
-      ", and they can only match by position. Give the columns ", enumerate(code(fit_labels(fit))), "."
+      ", and they can only match by position. Give the columns ", enumerate(code(fit_labels(fit))),
+      "."
     )
   }
   fit$colInAnalysis
@@ -116,7 +124,7 @@ scoring_numbers <- function(column, label) {
     first <- which(!is.na(column))[1L]
     abort(
       "input", name_columns(label), " of `newdata` is not numeric (", kind, ")",
-      if (is_text(column)) c(": it holds ", quoted(as.character(column[first])), " (row ", first, ")"),
+      if (is_text(column)) c(": it holds ", entry_at(column, first)),
       ". Convert it to the numbers that the fit had."
     )
   }

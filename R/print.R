@@ -20,11 +20,16 @@ report <- function(fit) {
   }
   cat(heading, ":\n", sep = "")
   labels <- fit_labels(fit)[shown]
-  cat(sprintf(" %s %.1f%%%s", labels, 100 * share[shown], c(rep(",", length(shown) - 1L), "")), fill = TRUE, sep = "")
+  cat(
+    sprintf(" %s %.1f%%%s", labels, 100 * share[shown], c(rep(",", length(shown) - 1L), "")),
+    fill = TRUE, sep = ""
+  )
 }
 
 size_line <- function(fit) {
-  paste0("A cellwise MCD fit of ", paste(describe_size(nrow(fit$W), ncol(fit$W)), collapse = ""), ".")
+  paste0(
+    "A cellwise MCD fit of ", paste(describe_size(nrow(fit$W), ncol(fit$W)), collapse = ""), "."
+  )
 }
 
 flags_line <- function(fit) {

@@ -11,7 +11,10 @@ new_axis <- function(values, label, band, has_band = FALSE) {
 default_limits <- function(scene, k) {
   has_point <- !is.na(scene$x$values) & !is.na(scene$y$values)
   axis <- scene[[c("x", "y")[k]]]
-  range(axis$values[has_point], axis$band, scene$ellipse[, k], scene$imputed[has_point, k], finite = TRUE)
+  range(
+    axis$values[has_point], axis$band, scene$ellipse[, k], scene$imputed[has_point, k],
+    finite = TRUE
+  )
 }
 
 value_axis <- function(values, label, cutoff, ...) {
@@ -19,12 +22,14 @@ value_axis <- function(values, label, cutoff, ...) {
   if (!is.null(marginal$failure)) {
     abort_engine(marginal$failure)
   }
-  new_axis(values, label, marginal$location + c(-1, 1) * cutoff * marginal$scale, ...)
+  new_axis(values, label, marginal$loc + c(-1, 1) * cutoff * marginal$scale, ...)
 }
 
 find_column <- function(fit, chosen, name) {
   if (length(chosen) != 1L) {
-    wrong_argument(name, c("one of the variables ", enumerate(quoted(fit_labels(fit)), "or", 50L)), chosen)
+    wrong_argument(
+      name, c("one of the variables ", enumerate(quoted(fit_labels(fit)), "or", 50L)), chosen
+    )
   }
   find_columns(fit, chosen, name)
 }
@@ -33,11 +38,17 @@ variable_scene <- function(fit, type, whichvar) {
   j <- find_column(fit, whichvar, "whichvar")
   name <- fit_labels(fit)[j]
   cutoff <- residual_cutoff(fit)
-  residuals <- new_axis(fit$Zres[, j], paste("standardised residual of", name), c(-1, 1) * cutoff, TRUE)
-  predictions <- function(has_band) value_axis(fit$preds[, j], paste("predicted", name), cutoff, has_band)
+  residuals <- new_axis(
+    fit$Zres[, j], paste("standardised residual of", name), c(-1, 1) * cutoff, TRUE
+  )
+  predictions <- function(has_band) {
+    value_axis(fit$preds[, j], paste("predicted", name), cutoff, has_band)
+  }
   scene <- switch(type,
     index = list(x = new_axis(seq_len(nrow(fit$W)), "index", NULL), title = "residual by row"),
-    "Zres/X" = list(x = value_axis(fit$X[, j], name, cutoff, TRUE), title = "residual versus value"),
+    "Zres/X" = list(
+      x = value_axis(fit$X[, j], name, cutoff, TRUE), title = "residual versus value"
+    ),
     "Zres/pred" = list(x = predictions(TRUE), title = "residual versus prediction"),
     "X/pred" = list(x = predictions(FALSE), title = "value versus prediction")
   )

@@ -79,7 +79,7 @@ contaminate_cells <- function(X, Sigma, eps = 0.1, gamma = 4, mu = 0) {
   }
   Sigma <- check_covariance(Sigma, "Sigma", ncol(X))
   gamma <- check_number(gamma, "gamma")
-  if (!is.numeric(mu) || !length(mu) %in% c(1L, ncol(X)) || !all(is.finite(mu))) {
+  if (!is.numeric(mu) || !all(length(mu) %in% c(1L, ncol(X)), is.finite(mu))) {
     wrong_argument("mu", "one finite number, or one for each column", mu)
   }
   mu <- rep_len(mu, ncol(X))
@@ -89,12 +89,11 @@ contaminate_cells <- function(X, Sigma, eps = 0.1, gamma = 4, mu = 0) {
   for (j in seq_len(ncol(X))) {
     mask[sample.int(nrow(X), count), j] <- TRUE
   }
-  for (rows in split(seq_len(nrow(X)), row_patterns(mask))) {
+  touched <- which(rowSums(mask) > 0)
+  for (rows in split(touched, row_patterns(mask)[touched])) {
     cells <- which(mask[rows[1L], ])
-    if (length(cells) > 0L) {
-      outlier <- mu[cells] + gamma * least_direction(Sigma[cells, cells, drop = FALSE])
-      X[rows, cells] <- rep(outlier, each = length(rows))
-    }
+    outlier <- mu[cells] + gamma * least_direction(Sigma[cells, cells, drop = FALSE])
+    X[rows, cells] <- rep(outlier, each = length(rows))
   }
   list(X = X, mask = mask)
 }
@@ -118,19 +117,18 @@ least_direction <- function(Sigma, k = nrow(Sigma)) {
 #' The Kullback-Leibler discrepancy of a covariance matrix
 #'
 #' The measure of error in the paper:
-#' \eqn{\mathrm{tr}(S \Sigma^{-1}) - d - \ln \det(S \Sigma^{-1})}{tr(S Sigma^-1) - d - ln det(S Sigma^-1)}.
+#' \eqn{tr(S \Sigma^{-1}) - d - \ln \det(S \Sigma^{-1})}.
 #'
 #' @param S An estimate: a symmetric matrix. Of a fit, use `raw.S`.
 #' @param Sigma The true covariance matrix.
-#' @return A number, which is 0 only if the two are equal, and `Inf` if `S` is not positive definite.
+#' @return A number: 0 only if the two are equal, and `Inf` if `S` is not positive definite.
 #' @seealso [cor_a09()], [contaminate_cells()]
 #' @examples
 #' kl_discrepancy(diag(3), cor_a09(3))
 #' @export
 kl_discrepancy <- function(S, Sigma) {
   root <- chol(check_covariance(Sigma, "Sigma"))
-  is_alike <- is.matrix(S) && is.numeric(S) && identical(dim(S), dim(root)) && all(is.finite(S))
-  if (!is_alike || !isSymmetric(unname(S), tol = 1e-8)) {
+  if (!is_square(S, nrow(root)) || !is_symmetric(S)) {
     wrong_argument("S", "a finite symmetric matrix of the size of `Sigma`", S)
   }
   whitened <- backsolve(root, t(backsolve(root, S, transpose = TRUE)), transpose = TRUE)

@@ -14,7 +14,8 @@
 #'   * `converged`, `nosteps`, `reweighting`, `set_aside`, `binding`: as in the fit.
 #'   * `heading`: the first lines to print.
 #' @examples
-#' fit <- cellMCD(topgear[c("Weight", "Length", "Width", "Height")], checkPars = list(silent = TRUE))
+#' sizes <- topgear[c("Weight", "Length", "Width", "Height")]
+#' fit <- cellMCD(sizes, checkPars = list(silent = TRUE))
 #' fit
 #' summary(fit, cells = 5)
 #' @export
@@ -23,7 +24,9 @@ summary.cellMCD <- function(object, cells = 10, ...) {
   cells <- check_count(cells, "cells", least = 0L)
   flagged <- which(object$W == 0)
   residuals <- object$Zres[flagged]
-  count <- function(chosen) tabulate((flagged[which(chosen)] - 1) %/% nrow(object$W) + 1, ncol(object$W))
+  count <- function(chosen) {
+    tabulate((flagged[which(chosen)] - 1) %/% nrow(object$W) + 1, ncol(object$W))
+  }
   summary <- list(
     variables = new_frame(list(
       column = fit_labels(object),
@@ -67,7 +70,10 @@ binding_lines <- function(summary) {
     if (length(bound) == 0L) {
       "The coverage constraint is not binding."
     } else {
-      paste0("The coverage constraint is binding in ", enumerate(code(bound)), ": `alpha` limits the flags.")
+      paste0(
+        "The coverage constraint is binding in ", enumerate(code(bound)),
+        ": `alpha` limits the flags."
+      )
     },
     if (summary$binding$floor) floor_line else "The eigenvalue floor is not binding."
   )
@@ -76,6 +82,8 @@ binding_lines <- function(summary) {
 # The numbers of a column come from variables in different units, so each has its own format.
 print_frame <- function(frame, digits) {
   is_double <- vapply(frame, is.double, NA)
-  frame[is_double] <- lapply(frame[is_double], function(values) vapply(values, format, "", digits = digits))
+  frame[is_double] <- lapply(
+    frame[is_double], function(values) vapply(values, format, "", digits = digits)
+  )
   print(frame, row.names = FALSE)
 }

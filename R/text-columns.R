@@ -38,14 +38,12 @@ is_text <- function(column) {
   is.character(column) || is.factor(column)
 }
 
+is_categories <- function(column) {
+  is.factor(column) && nlevels(column) <= most_categories && !anyNA(read_numbers(levels(column)))
+}
+
 is_mostly_numbers <- function(column) {
-  if (!is_text(column)) {
-    return(FALSE)
-  }
-  if (is.factor(column) && nlevels(column) <= most_categories && !anyNA(read_numbers(levels(column)))) {
-    return(FALSE)
-  }
-  isTRUE(share_of_numbers(column) > 0.5)
+  is_text(column) && !is_categories(column) && isTRUE(share_of_numbers(column) > 0.5)
 }
 
 warn_of_numbers_as_text <- function(columns, labels) {
@@ -60,9 +58,13 @@ warn_of_text <- function(column, label, outcome) {
   telling <- unread[matches("\\S", text[unread])]
   row <- c(telling, unread, which(matches("^\\s|\\s$", text)), which(!is.na(text)))[1L]
   warn(
-    "text", name_columns(label), " holds text such as ", quoted(text[row]), " (row ", row, "), ",
+    "text", name_columns(label), " holds text such as ", entry_at(text, row), ", ",
     outcome, ". ", text_remedy(text[row], row %in% unread)
   )
+}
+
+entry_at <- function(column, row) {
+  c(quoted(as.character(column[row])), " (row ", row, ")")
 }
 
 text_remedy <- function(entry, is_unread) {
@@ -80,15 +82,15 @@ text_remedy <- function(entry, is_unread) {
       "thousands separators with `gsub()`, and convert the column with `as.numeric()`."
     )
   } else {
-    "Remove the separators, spaces or signs with `gsub()`, and convert the column with `as.numeric()`."
+    "Remove the separators, spaces or signs with `gsub()`, then convert with `as.numeric()`."
   }
 }
 
 # A sentence for a table that looks split at the wrong character, else NULL.
 separator_remark <- function(columns) {
   first_entries <- unlist(lapply(Filter(is_text, columns), function(text) as.character(text[1L])))
-  separators <- c(";", "\t", "|")
-  seen <- Filter(function(mark) any(matches(paste0("\\d\"?[", mark, "]"), first_entries)), separators)
+  follows_digit <- function(mark) any(matches(paste0("\\d\"?[", mark, "]"), first_entries))
+  seen <- Filter(follows_digit, c(";", "\t", "|"))
   if (length(seen) > 0L) {
     c(
       " The text holds ", quoted(seen[1L]), ": if that separates the fields, read the file with ",
@@ -102,6 +104,7 @@ text_matrix_remark <- function(X) {
   if (!is.na(at)) {
     label <- column_labels(colnames(X), syntactic_names(colnames(X), ncol(X)))
     place <- arrayInd(at, dim(X))
-    c(name_columns(label[place[2L]]), " holds text such as ", quoted(X[at]), " (row ", place[1L], "). ")
+    j <- place[2L]
+    c(name_columns(label[j]), " holds text such as ", entry_at(X[, j], place[1L]), ". ")
   }
 }

@@ -36,10 +36,10 @@ default_threads <- function(cores = process$cores, arguments = commandArgs()) {
   if (is_worker) 1L else max(cores %/% 2L, min(cores, 2L))
 }
 
-# The second test finds a child that loaded the package after the fork.
+# parallel's own test finds a child that loaded the package after the fork.
 is_forked <- function() {
-  Sys.getpid() != process$id ||
-    (isNamespaceLoaded("parallel") && isTRUE(get0("isChild", asNamespace("parallel"), ifnotfound = c)()))
+  is_child <- if (isNamespaceLoaded("parallel")) get0("isChild", asNamespace("parallel"))
+  Sys.getpid() != process$id || (is.function(is_child) && is_child())
 }
 
 is_checked <- function() {

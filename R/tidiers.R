@@ -35,7 +35,10 @@ augment.cellMCD <- function(x, data = NULL, newdata = NULL, ...) {
   check_fit(x, "x", c(shared_fields, "input"))
   cells <- stats::predict(x, newdata)
   table <- as_frame(if (is.null(newdata)) fitted_table(x, data) else as_rows(newdata))
-  rows <- if (is.null(newdata)) match(seq_len(nrow(table)), x$rowInAnalysis) else seq_len(nrow(table))
+  rows <- seq_len(nrow(table))
+  if (is.null(newdata)) {
+    rows <- match(rows, x$rowInAnalysis)
+  }
   added <- c(
     lapply(seq_len(ncol(cells$W)), function(j) unname(cells$Ximp[rows, j])),
     list(as.integer(rowSums(cells$W == 0))[rows], as.integer(rowSums(is.na(cells$Zres)))[rows])
@@ -57,7 +60,10 @@ fitted_table <- function(fit, data) {
   }
   rows <- nrow(fit$W) + sum(fit$set_aside$kind == "row")
   if (nrow(check_table(data, "data")) != rows) {
-    abort("argument", "`data` must have the ", counted(rows, "row"), " that were fitted. Pass others as `newdata`.")
+    abort(
+      "argument", "`data` must have the ", counted(rows, "row"),
+      " that were fitted. Pass others as `newdata`."
+    )
   }
   data
 }

@@ -19,5 +19,6 @@
 #' cars$Price <- cars$Price / 1000
 #' skewed <- c("Price", "Displacement", "BHP", "Torque", "TopSpeed")
 #' cars[skewed] <- log(cars[skewed])
-#' cellMCD(cars)
+#' fit <- cellMCD(cars)
+#' fit
 "topgear"

@@ -57,7 +57,8 @@ columns are those that screening kept, with the names that \code{\link[=data.fra
 unflagged cells of its row.
 \item \code{Ximp}: \code{X}, with \code{preds} in the flagged cells.
 \item \code{Zres}: the standardised residuals, \code{(X - preds) / csds}.
-\item \code{raw.S}: the covariance estimator of the paper, which is the more accurate one.
+\item \code{raw.S}: the covariance estimator of the paper. It is the more accurate one when there are
+outliers. In a large clean table it is a few percent too small, and \code{S} is less biased.
 \item \code{locsca}: the marginal \code{loc} and \code{scale} that standardise each column.
 \item \code{nosteps}: the number of concentration steps.
 \item \code{X}: the screened table, with \code{NA} in the missing cells.

@@ -33,6 +33,7 @@ cars <- topgear[c(5, 7, 9:17)]
 cars$Price <- cars$Price / 1000
 skewed <- c("Price", "Displacement", "BHP", "Torque", "TopSpeed")
 cars[skewed] <- log(cars[skewed])
-cellMCD(cars)
+fit <- cellMCD(cars)
+fit
 }
 \keyword{datasets}

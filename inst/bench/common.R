@@ -1,7 +1,5 @@
 # The data and the clock that the benchmarks share.
 
-library(cellmcd)
-
 has_cellwise <- requireNamespace("cellWise", quietly = TRUE)
 seed <- as.integer(Sys.getenv("BENCH_SEED", "1"))
 
@@ -37,19 +35,21 @@ seconds_of <- function(task) {
   as.double(Sys.time() - began, units = "secs")
 }
 
-# The median time of each task. The tasks take turns, for `budget` seconds and at least 3 rounds.
-median_seconds <- function(tasks, budget = 2) {
-  rounds <- list()
-  spent <- 0
-  while (length(rounds) < 3L || spent < budget) {
-    rounds[[length(rounds) + 1L]] <- vapply(tasks, seconds_of, 0)
-    spent <- spent + sum(rounds[[length(rounds)]])
+# The median time of each of our tasks, and of the peer's. All take turns, in 3 rounds, so that a
+# busy machine slows them alike.
+median_seconds <- function(tasks, peer = NULL) {
+  repeatedly <- function(tasks) {
+    times <- NULL
+    while (sum(times) < 1) {
+      times <- rbind(times, vapply(tasks, seconds_of, 0))
+    }
+    times
   }
-  apply(do.call(rbind, rounds), 2L, stats::median)
-}
-
-cellwise_seconds <- function(task) {
-  if (has_cellwise) median_seconds(list(task)) else NA_real_
+  rounds <- replicate(3L, simplify = FALSE, {
+    list(ours = repeatedly(tasks), peer = if (is.null(peer)) NA else repeatedly(list(peer)))
+  })
+  pooled <- function(side) do.call(rbind, lapply(rounds, `[[`, side))
+  c(apply(pooled("ours"), 2L, stats::median), peer = stats::median(pooled("peer")))
 }
 
 describe_run <- function() {

@@ -59,7 +59,9 @@ needed_packages <- list(
   caseMCD = "robustbase", DI = "cellWise", "2SGS" = "GSE"
 )
 
-classical <- function(data) list(mu = colMeans(data$X), S = stats::cov.wt(data$X, method = "ML")$cov)
+classical <- function(data) {
+  list(mu = colMeans(data$X), S = stats::cov.wt(data$X, method = "ML")$cov)
+}
 
 compared <- list(
   cellMCD = cell_mcd(),
@@ -91,7 +93,8 @@ estimators_of <- function(part, quantiles) {
       function(order) cell_mcd(column_order = order)
     ),
     steps = list(
-      "1W + 1EM" = cell_mcd(), "5W + 1EM" = cell_mcd(w_passes = 5), "1W + 5EM" = cell_mcd(em_steps = 5),
+      "1W + 1EM" = cell_mcd(), "5W + 1EM" = cell_mcd(w_passes = 5),
+      "1W + 5EM" = cell_mcd(em_steps = 5),
       "5W + 5EM" = cell_mcd(w_passes = 5, em_steps = 5),
       "10W + 10EM" = cell_mcd(w_passes = 10, em_steps = 10), "all starts" = cell_mcd(starts = "all")
     ),

@@ -14,7 +14,7 @@ measure <- function(estimate, data, part) {
   list(
     values = c(
       kl = cellmcd::kl_discrepancy(covariances$raw, data$Sigma),
-      kl_S = if (length(covariances) > 1L) cellmcd::kl_discrepancy(covariances$rescaled, data$Sigma),
+      kl_S = unlist(lapply(unname(covariances[-1L]), cellmcd::kl_discrepancy, data$Sigma)),
       mse_mu = if (!is.null(estimate$mu)) mean(estimate$mu^2),
       objective = estimate$objective,
       other_start = estimate$other_start,
@@ -73,7 +73,9 @@ summarise_runs <- function(runs, classical_runs, part) {
   }
   values <- do.call(rbind, lapply(runs, `[[`, "values"))
   values <- values[, intersect(reported_measures[[part]], colnames(values)), drop = FALSE]
-  table <- t(vapply(colnames(values), function(name) mean_and_error(values[, name]), c(mean = 0, se = 0)))
+  table <- t(
+    vapply(colnames(values), function(name) mean_and_error(values[, name]), c(mean = 0, se = 0))
+  )
   if (!is.null(runs[[1L]]$errors) && !is.null(classical_runs)) {
     table <- rbind(table, efficiencies(runs, classical_runs))
   }

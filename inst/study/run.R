@@ -37,13 +37,17 @@ run_once <- function(estimator, method, data, setting, replication) {
 
 run_setting <- function(setting) {
   estimators <- study$estimators_of(setting$part, study$paper_quantiles)
-  methods <- setdiff(intersect(names(estimators), option("methods", names(estimators))), names(absent))
+  methods <- setdiff(
+    intersect(names(estimators), option("methods", names(estimators))), names(absent)
+  )
   methods <- Filter(function(method) !file.exists(run_file(setting, method)), methods)
   counts <- vapply(methods, study$replications, 0, setting = setting)
   data <- lapply(seq_len(max(0, counts)), study$simulate_data, setting = setting)
   for (method in methods) {
     numbers <- stats::setNames(nm = seq_len(counts[[method]]))
-    runs <- lapply(numbers, function(i) run_once(estimators[[method]], method, data[[i]], setting, i))
+    runs <- lapply(
+      numbers, function(i) run_once(estimators[[method]], method, data[[i]], setting, i)
+    )
     # A run that is cut off leaves no half-written result.
     saveRDS(runs, unfinished <- tempfile(tmpdir = folder))
     file.rename(unfinished, run_file(setting, method))
@@ -84,5 +88,7 @@ results <- do.call(rbind, c(
   lapply(seq_len(nrow(settings)), function(i) summarise_setting(settings[i, ])),
   lapply(c(0.95, 0.99, 0.995, 0.999), study$domain_shares)
 ))
-utils::write.csv(results, file.path(folder, "results.csv"), quote = FALSE, row.names = FALSE, na = "")
+utils::write.csv(
+  results, file.path(folder, "results.csv"), quote = FALSE, row.names = FALSE, na = ""
+)
 message("Wrote ", file.path(folder, "results.csv"))

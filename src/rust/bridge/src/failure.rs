@@ -5,7 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use cellmcd_core::Error;
 use extendr_api::prelude::*;
 
-use crate::report::{Fields, crowding, indices, into_list};
+use crate::report::crowding;
+use crate::value::{Fields, Value};
 
 pub enum Failure {
     Core(Error),
@@ -27,10 +28,10 @@ pub fn as_data(work: impl FnOnce(&mut Fields) -> Outcome<()>) -> Robj {
     });
     if let Err(failure) = outcome {
         let (kind, mut facts) = failure.facts();
-        facts.push(("kind", kind.into()));
-        fields.push(("failure", into_list(facts)));
+        facts.push(("kind", Value::words([kind])));
+        fields.push(("failure", Value::Record(facts)));
     }
-    into_list(fields)
+    Value::Record(fields).into_r()
 }
 
 impl From<Error> for Failure {
@@ -42,20 +43,25 @@ impl From<Error> for Failure {
 impl Failure {
     fn facts(self) -> (&'static str, Fields) {
         match self {
-            Self::Signalled(condition) => ("signalled", vec![("condition", condition)]),
-            Self::Fault(text) => ("fault", vec![("text", text.into())]),
+            Self::Signalled(condition) => {
+                ("signalled", vec![("condition", Value::Object(condition))])
+            }
+            Self::Fault(text) => ("fault", vec![("text", Value::Words(vec![text]))]),
             Self::Core(error) => match error {
                 Error::TooFewRows => ("too_few_rows", vec![]),
                 Error::TooFewColumns => ("too_few_columns", vec![]),
                 Error::MoreColumnsThanRows => ("too_wide", vec![]),
-                Error::NoSpread(columns) => ("no_spread", vec![("columns", indices(columns))]),
+                Error::NoSpread(columns) => {
+                    ("no_spread", vec![("columns", Value::indices(columns))])
+                }
                 Error::ExtremeScale(columns) => {
-                    ("extreme_scale", vec![("columns", indices(columns))])
+                    ("extreme_scale", vec![("columns", Value::indices(columns))])
                 }
                 Error::Crowded(columns) => ("crowded", vec![("crowded", crowding(&columns))]),
-                Error::Uncovered { start, column } => {
-                    ("uncovered", vec![("start", indices(start)), ("column", indices(column))])
-                }
+                Error::Uncovered { start, column } => (
+                    "uncovered",
+                    vec![("start", Value::indices(start)), ("column", Value::indices(column))],
+                ),
                 Error::IllConditioned => ("ill_conditioned", vec![]),
                 Error::OutOfMemory => ("memory", vec![]),
                 Error::Interrupted => ("signalled", vec![]),

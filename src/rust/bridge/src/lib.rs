@@ -10,15 +10,16 @@ mod r_api;
 mod report;
 mod session;
 mod settings;
+mod value;
 
 use cellmcd_core::{Isa, Marginal, Predictor, Runner};
 use extendr_api::prelude::*;
 
 use failure::{Failure, Outcome, as_data};
 use matrices::{CellMatrices, doubles, table_of};
-use report::Fields;
 use session::Session;
 use settings::Settings;
+use value::{Fields, Value};
 
 /// Screens and fits the double matrix `x`.
 #[extendr]
@@ -32,14 +33,13 @@ fn engine_predict(x: Robj, settings: Robj, progress: Robj) -> Robj {
     run(predict, &x, &settings, progress)
 }
 
-/// The robust `location` and `scale` of a double vector.
+/// The robust `loc` and `scale` of a double vector.
 #[extendr]
 fn engine_marginal(values: Robj) -> Robj {
     as_data(|fields| {
         let values = doubles(&values).unwrap_or_default();
-        let Marginal { location, scale } =
-            Runner::run(Isa::best(), 1, &(), |runner| Marginal::of(values, runner))?;
-        fields.extend([("location", location.into()), ("scale", scale.into())]);
+        let marginal = Runner::run(Isa::best(), 1, &(), |runner| Marginal::of(values, runner))?;
+        report::marginals(&[marginal], fields);
         Ok(())
     })
 }
@@ -56,7 +56,7 @@ fn engine_instruction_sets() -> Vec<&'static str> {
     Isa::available().map(Isa::name).collect()
 }
 
-fn fit(x: &Robj, settings: &Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
+fn fit(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let options = settings.options()?;
     let screened = cellmcd_core::screen(table_of(x)?, &options, runner)?;
     report::screening(&screened, fields);
@@ -72,7 +72,7 @@ fn fit(x: &Robj, settings: &Settings, runner: Runner, fields: &mut Fields) -> Ou
     Ok(())
 }
 
-fn predict(x: &Robj, settings: &Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
+fn predict(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let table = table_of(x)?;
     let (centre, covariance) = (settings.numbers("centre")?, settings.numbers("covariance")?);
     let (scales, penalties) = (settings.numbers("scales")?, settings.numbers("penalty")?);
@@ -84,16 +84,16 @@ fn predict(x: &Robj, settings: &Settings, runner: Runner, fields: &mut Fields) -
 }
 
 fn run(
-    work: fn(&Robj, &Settings, Runner, &mut Fields) -> Outcome<()>,
+    work: fn(&Robj, Settings, Runner, &mut Fields) -> Outcome<()>,
     x: &Robj,
     settings: &Robj,
     progress: Robj,
 ) -> Robj {
     as_data(|fields| {
-        let (settings, session) = (Settings::new(settings)?, Session::new(progress));
+        let (settings, session) = (Settings(&Value::from_r(settings)), Session::new(progress));
         let (isa, threads) = (settings.isa()?, settings.count("threads")?);
         let outcome =
-            Runner::run(isa, threads, &session, |runner| work(x, &settings, runner, fields));
+            Runner::run(isa, threads, &session, |runner| work(x, settings, runner, fields));
         // What R signalled comes before any result, so that no interrupt is lost.
         session.into_signalled().map_or(outcome, |condition| Err(Failure::Signalled(condition)))
     })

@@ -7,6 +7,7 @@ use extendr_ffi::{R_NaReal, Rf_allocMatrix, SEXPTYPE};
 use crate::failure::{Failure, Outcome};
 use crate::guard::guarded;
 use crate::r_api::REAL_RO;
+use crate::value::Value;
 
 /// In the order of [`Cells::matrices`].
 const NAMES: [&str; 6] = ["W", "preds", "csds", "Ximp", "Zres", "X"];
@@ -69,7 +70,7 @@ impl CellMatrices {
         Cells { matrices, missing: unsafe { R_NaReal } }
     }
 
-    pub fn into_fields(self) -> impl Iterator<Item = (&'static str, Robj)> {
-        NAMES.into_iter().zip(self.0)
+    pub fn into_fields(self) -> impl Iterator<Item = (&'static str, Value)> {
+        NAMES.into_iter().zip(self.0.into_iter().map(Value::Object))
     }
 }

@@ -8,7 +8,7 @@ use crate::simd::Vector;
 /// 1/Φ⁻¹(0.75), which makes a median absolute deviation consistent at the normal law.
 pub(crate) const MAD_FACTOR: f64 = 1.482_602_218_505_602;
 /// Squares are capped here, at (2.5 · Φ⁻¹(0.75))².
-const SQUARE_CAP: f64 = 2.843_352_644_497_329_2;
+const SQUARE_CAP: f64 = 2.843_352_644_497_329;
 /// Twice the mean of the capped squares at the normal law.
 const CONSISTENCY: f64 = 1.688_942_410_165_249;
 

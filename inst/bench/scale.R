@@ -1,0 +1,60 @@
+# Time and peak memory on large tables, and the speed of predict(). Memory needs Linux.
+#   Rscript inst/bench/scale.R [huge]      `huge` adds 5,000,000 x 20 and 5,000 x 500
+
+bench <- new.env()
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+sys.source(file.path(dirname(script), "common.R"), bench)
+bench$describe_run()
+
+# Contaminating millions of rows is slow, so these repeat 100,000 with a little noise.
+base <- bench$a09_data(1e5, 20)
+long_data <- function(n) base[rep_len(seq_len(nrow(base)), n), ] + stats::rnorm(n * 20, sd = 0.01)
+
+# The seconds of a task, and what it adds to the peak memory in units of the size of X.
+measure_once <- function(task, X) {
+  kilobytes <- function(field) {
+    line <- grep(field, readLines("/proc/self/status"), value = TRUE)
+    as.double(gsub("\\D", "", line))
+  }
+  has_peak <- file.exists("/proc/self/clear_refs")
+  gc()
+  # This sets the peak to the present use.
+  if (has_peak) cat("5", file = "/proc/self/clear_refs")
+  before <- if (has_peak) kilobytes("VmRSS") else NA
+  seconds <- bench$seconds_of(task)
+  c(seconds, if (has_peak) 1024 * (kilobytes("VmHWM") - before) / (8 * length(X)) else NA)
+}
+
+report_fit <- function(X) {
+  steps <- NA
+  cost <- measure_once(function() steps <<- bench$ours(X)$nosteps, X)
+  cat(sprintf(
+    "%d x %d: %.2f s for %d steps; adds %.1f times the input to peak memory\n",
+    nrow(X), ncol(X), cost[1], steps, cost[2]
+  ))
+}
+
+million <- long_data(1e6)
+report_fit(million)
+ten_steps <- function(X) function() bench$ours(X, noCits = 10, crit = 0)
+seconds <- bench$median_seconds(list(short = ten_steps(base), long = ten_steps(million)))
+cat(sprintf(
+  "10 steps: %.3f s at 100,000 rows and %.2f s at 1,000,000, %.1f times as long\n",
+  seconds[["short"]], seconds[["long"]], seconds[["long"]] / seconds[["short"]]
+))
+
+training <- base[1:1e4, ]
+fit <- bench$ours(training)
+seconds <- bench$median_seconds(
+  list(score = function() stats::predict(fit, million)),
+  if (bench$has_cellwise) function() bench$theirs(training)
+)
+cat(sprintf(
+  "predict(): 1,000,000 x 20 in %.2f s; %.1f million rows while cellWise fits 10,000\n",
+  seconds[["score"]], seconds[["peer"]] / seconds[["score"]]
+))
+
+if ("huge" %in% commandArgs(TRUE)) {
+  report_fit(long_data(5e6))
+  report_fit(bench$a09_data(5000, 500))
+}

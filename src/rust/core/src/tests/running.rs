@@ -1,0 +1,61 @@
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::on_threads;
+use crate::synthetic::Random;
+use crate::{Error, Isa, Monitor, Options, Runner, Stage, Table, fit, memory, screen};
+
+struct StopAt(Stage, AtomicBool);
+
+impl Monitor for StopAt {
+    fn enter(&self, stage: Stage) {
+        assert!(!self.1.swap(stage == self.0, Relaxed), "the fit went on to {stage:?}");
+    }
+
+    fn should_stop(&self) -> bool {
+        self.1.load(Relaxed)
+    }
+}
+
+#[test]
+fn a_fit_stops_in_any_stage() {
+    let (values, options) =
+        (Random::new(1).a09(900, 6, 0.1, 4.0), Options { reweight: true, ..Options::default() });
+    for stage in [
+        Stage::Screening,
+        Stage::Pairs,
+        Stage::DeviatingCells,
+        Stage::Wrapping,
+        Stage::Step(2),
+        Stage::Reweighting,
+    ] {
+        for threads in [1, 3] {
+            let outcome =
+                Runner::run(Isa::best(), threads, &StopAt(stage, false.into()), |runner| {
+                    fit(&screen(Table::new(&values, 900, 6), &options, runner)?, &options, runner)
+                });
+            assert_eq!(outcome.err(), Some(Error::Interrupted));
+        }
+    }
+}
+
+#[test]
+fn a_loop_keeps_its_order_and_reports_a_failure() {
+    on_threads(Isa::best(), 4, |runner| {
+        assert_eq!(runner.map(0..1000_usize, |i| Ok(2 * i)), Ok((0..2000).step_by(2).collect()));
+        let fail_once = |i: usize| if i == 700 { Err(Error::OutOfMemory) } else { Ok(()) };
+        assert_eq!(runner.for_each(0..1000, fail_once), Err(Error::OutOfMemory));
+    });
+}
+
+#[test]
+fn a_panic_in_any_thread_reaches_the_caller() {
+    for faulty in [0, 99] {
+        let job = |runner: Runner| runner.map(0..100_usize, |i| Ok((i + 1) / i.abs_diff(faulty)));
+        assert!(std::panic::catch_unwind(|| on_threads(Isa::best(), 3, job)).is_err());
+    }
+}
+
+#[test]
+fn a_lack_of_memory_is_an_error() {
+    assert_eq!(memory::zeros::<f64>(1 << 58), Err(Error::OutOfMemory));
+}

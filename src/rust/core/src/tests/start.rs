@@ -1,0 +1,82 @@
+use faer::Mat;
+
+use super::plain_start as plain;
+use super::{
+    any_covariance, any_length, as_columns, assert_all_close, assert_close, awkward_column,
+    entries, for_seeds,
+};
+use crate::simd::with_simd;
+use crate::standardize::Standardized;
+use crate::start::ddcw::ddcw;
+use crate::start::pairs;
+use crate::univariate::Scratch;
+use crate::{Marginal, Table, linalg};
+
+#[test]
+fn correlations_and_slopes_follow_their_formulas() {
+    for_seeds(200, |random, runner| {
+        let (len, rho) = (any_length(random), 2.0 * random.uniform() - 1.0);
+        let (x, noise) = (awkward_column(random, len), awkward_column(random, len));
+        let y: Vec<f64> = x
+            .iter()
+            .zip(noise)
+            .map(|(x, noise)| rho * x + 0.3 * noise + 0.1 * random.normal())
+            .collect();
+        let (both, mut scratch) =
+            (as_columns(&[x.clone(), y.clone()]), Scratch::new(len, runner.isa).unwrap());
+        let fast = with_simd!(runner.isa, V => pairs::correlation::<V>(both.column(0), both.column(1), &mut scratch));
+        assert_close(fast, plain::correlation(&x, &y), 1e-11);
+        assert_close(
+            pairs::slope(both.column(1), both.column(0), &mut scratch),
+            plain::slope(&y, &x),
+            1e-11,
+        );
+    });
+}
+
+#[test]
+fn ddcw_follows_its_rules() {
+    for_seeds(24, |random, runner| {
+        let (n, d, gaps) =
+            (random.within(60..=450), random.within(2..=12), [0.0, 0.05][random.within(0..=1)]);
+        let mut values = random.a09(n, d, 0.1, 5.0);
+        // A column without neighbours.
+        values[..n].fill_with(|| random.normal());
+        values.iter_mut().filter(|_| random.uniform() < gaps).for_each(|value| *value = f64::NAN);
+        let (table, marginals) =
+            (Table::new(&values, n, d), vec![Marginal { location: 0.0, scale: 1.0 }; d]);
+        let is_complete = values.iter().all(|value| value.is_finite());
+        let (z, most_flagged) =
+            (Standardized { table: &table, marginals: &marginals }, n / random.within(4..=8));
+        let fast = ddcw(z, &vec![most_flagged; d], is_complete, 1e-4, runner).unwrap();
+        let columns: Vec<Vec<f64>> = values.chunks(n).map(<[f64]>::to_vec).collect();
+        assert_all_close(
+            &entries(&fast),
+            &entries(&plain::ddcw(&columns, most_flagged, 1e-4)),
+            1e-9,
+        );
+    });
+}
+
+#[test]
+fn the_covariance_is_summed_over_blocks() {
+    for_seeds(10, |random, runner| {
+        let (n, d) = (random.within(2..=3000), random.within(1..=30));
+        let data = Mat::from_fn(n, d, |_, _| 0.5 + random.normal());
+        let columns: Vec<Vec<f64>> = (0..d).map(|j| data.col_as_slice(j).to_vec()).collect();
+        let fast = as_columns(&columns).covariance(runner).unwrap();
+        assert_all_close(&entries(&fast), &entries(&plain::covariance(&data)), 1e-12);
+    });
+}
+
+#[test]
+fn the_floor_raises_just_the_low_eigenvalues() {
+    for_seeds(30, |random, _| {
+        let (d, floor) = (random.within(2..=30), 0.1_f64.powi(random.within(1..=4) as i32));
+        let mut matrix = any_covariance(random, d);
+        let (expected, lowest) =
+            (plain::floored(&matrix, floor), linalg::eigen(matrix.as_ref()).unwrap().0[0]);
+        assert_eq!(linalg::floor_eigenvalues(&mut matrix, floor), Ok(lowest < floor));
+        assert_all_close(&entries(&matrix), &entries(&expected), 1e-12);
+    });
+}

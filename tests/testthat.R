@@ -1,0 +1,4 @@
+library(testthat)
+library(cellmcd)
+
+test_check("cellmcd")

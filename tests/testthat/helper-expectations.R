@@ -1,0 +1,52 @@
+numbers_of <- function(fit) {
+  lapply(fit[c("mu", "S", "W", "preds", "csds", "Ximp", "Zres", "raw.S", "nosteps")], unname)
+}
+
+expect_same_numbers <- function(fit, other) {
+  testthat::expect_identical(numbers_of(fit), numbers_of(other))
+}
+
+is_sound <- function(fit) {
+  finite <- unlist(fit[c("mu", "S", "raw.S", "preds", "csds", "Ximp", "objective")])
+  all(is.finite(finite), is.finite(fit$Zres) != is.na(fit$X), fit$csds > 0) &&
+    least_eigenvalue(fit) > 0
+}
+
+expect_sound <- function(fit) {
+  testthat::expect_true(is_sound(fit))
+}
+
+# The message must hold each of these pieces of text.
+expect_signal <- function(expectation, call, class, pieces) {
+  condition <- expectation(call, class = class)
+  for (piece in pieces) {
+    testthat::expect_match(conditionMessage(condition), piece, fixed = TRUE)
+  }
+}
+
+expect_refusal <- function(call, ...) {
+  expect_signal(testthat::expect_error, call, "cellmcd_error", c(...))
+}
+
+expect_doubt <- function(call, ...) {
+  expect_signal(testthat::expect_warning, call, "cellmcd_warning", c(...))
+}
+
+printed <- function(call) {
+  gsub("\\s+", " ", paste(utils::capture.output(call), collapse = " "))
+}
+
+expect_printed <- function(call, ...) {
+  text <- printed(call)
+  for (piece in c(...)) {
+    testthat::expect_match(text, piece, fixed = TRUE)
+  }
+}
+
+# Replaces a function of the package until the calling test ends.
+local_replacement <- function(name, replacement, frame = parent.frame()) {
+  original <- get(name, asNamespace("cellmcd"))
+  assign_in <- utils::assignInNamespace
+  withr::defer(assign_in(name, original, "cellmcd"), frame)
+  assign_in(name, replacement, "cellmcd")
+}

@@ -1,0 +1,24 @@
+test_that("a fit saved in format 1 prints, plots and predicts", {
+  saved <- readRDS(test_path("fixtures", "fit-format-1.rds"))
+  fit <- saved$fit
+  expect_printed(print(fit), "61 rows and 4 columns", "Converged", "`Type`")
+  expect_printed(print(summary(fit)), "BMW i3")
+  expect_length(calls_to(drawn(plot(fit)), "C_rect")[[1]][[1]], 30 * 4)
+  expect_equal(
+    marks(drawn(plot(fit, "index", whichvar = "MPG")), "p", "red")[, 1],
+    unname(which(abs(fit$Zres[, "MPG"]) > 2.5758))
+  )
+  expect_equal(predict(fit, saved$newdata), saved$scored, tolerance = 1e-10)
+  expect_identical(nrow(augment.cellMCD(fit)), 61L)
+})
+
+test_that("today's fits have the fields of their format", {
+  saved <- readRDS(test_path("fixtures", "fit-format-1.rds"))$fit
+  expect_equal(quiet_fit(saved$input$table), saved, tolerance = 1e-7)
+})
+
+test_that("a fit of a later format asks for an update", {
+  fit <- quiet_fit(a09_table())
+  fit$format <- fit_format + 1L
+  expect_refusal(print(fit), "later version")
+})

@@ -1,0 +1,119 @@
+# Each of these needs an R process of its own.
+skip_on_cran()
+skip_if_not_installed("callr")
+
+test_that("an interrupt stops a fit that would go on for hours, and the next fit works", {
+  skip_on_os("windows")
+  for (threads in 1:2) {
+    session <- callr::r_session$new()
+    withr::defer(session$close())
+    session$run(function(X) assign("X", X, globalenv())[1], list(a09_table(5000, 20)))
+    session$call(args = list(threads), function(threads) {
+      fit <- function(...) {
+        cellmcd::cellMCD(get("X", globalenv()), ..., control = list(threads = threads))
+      }
+      # The shell sends the signal once the fit is under way.
+      loadNamespace("cellmcd")
+      system(paste0("(sleep 1; kill -INT ", Sys.getpid(), ")"), wait = FALSE)
+      stopped <- tryCatch(suppressWarnings(fit(crit = -1, noCits = 1e9)), interrupt = class)
+      list(stopped, fit()$converged)
+    })
+    expect_identical(session$poll_process(120000), "ready")
+    expect_identical(session$read()$result, list(c("interrupt", "condition"), TRUE))
+  }
+})
+
+test_that("a time limit stops a fit with R's own error", {
+  message <- callr::r(timeout = 120, args = list(a09_table(5000, 20)), function(X) {
+    loadNamespace("cellmcd")
+    setTimeLimit(elapsed = 1, transient = TRUE)
+    tryCatch(cellmcd::cellMCD(X, crit = -1, noCits = 1e9), error = conditionMessage)
+  })
+  expect_match(message, "time limit")
+})
+
+test_that("a fit that is too big for the address space ends in an R error", {
+  skip_if_not(Sys.info()[["sysname"]] == "Linux")
+  script <- withr::local_tempfile(lines = c(
+    "X <- stats::runif(2.5e7); dim(X) <- c(2.5e6, 10)",
+    "fit <- function(X) cellmcd::cellMCD(X, noCits = 1, checkPars = list(silent = TRUE))",
+    "cat(tryCatch(class(fit(X)), error = function(error) class(error)[1]), class(fit(X[1:99, ])))"
+  ))
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), OPENBLAS_NUM_THREADS = "1")
+  # The first limit is met in the start, and the second by the result.
+  for (kilobytes in c("1000000", "1400000")) {
+    command <- paste("ulimit -v", kilobytes, "&&", file.path(R.home("bin"), "Rscript"), script)
+    expect_identical(system(command, intern = TRUE), "cellmcd_error_memory cellMCD")
+  }
+})
+
+test_that("the package survives gctorture(), unloads, and loads again", {
+  X <- a09_table(1300, 12)
+  X[1, ] <- NA
+  results <- callr::r(args = list(X), function(X) {
+    fit <- function() {
+      cellmcd::cellMCD(X, checkPars = list(silent = TRUE), control = list(threads = 2))
+    }
+    first <- fit()
+    gctorture2(7)
+    tortured <- fit()
+    scored <- stats::predict(tortured, X)
+    gctorture2(0)
+    unloadNamespace("cellmcd")
+    is_loaded <- "cellmcd" %in% names(getLoadedDLLs())
+    c(
+      identical(tortured, first), !is_loaded, identical(fit(), first),
+      identical(scored, stats::predict(first, X))
+    )
+  })
+  expect_identical(results, rep(TRUE, 4))
+})
+
+test_that("many fits leave no memory and no thread behind", {
+  skip_if_not(file.exists("/proc/self/status"))
+  growth <- callr::r(args = list(a09_table(30, 5), a09_table(400, 20)), function(small, threaded) {
+    status <- function() {
+      gc()
+      lines <- grep("^(VmRSS|Threads)", readLines("/proc/self/status"), value = TRUE)
+      as.numeric(gsub("\\D", "", lines))
+    }
+    fits <- function(count) {
+      for (X in rep(list(small, threaded), c(count, count / 50))) {
+        cellmcd::cellMCD(
+          X, alpha = 0.5, checkPars = list(silent = TRUE), control = list(threads = 2)
+        )
+      }
+      status()
+    }
+    before <- fits(3000)
+    fits(10000) - before
+  })
+  expect_lt(growth[1], 4000)
+  expect_identical(growth[2], 0)
+})
+
+test_that("progress shows after its delay, and is wiped", {
+  progress <- new_progress(delay = 0)
+  shown <- utils::capture.output(type = "message", {
+    progress("step", 3)
+    progress("done")
+  })
+  expect_match(shown, "cellMCD: concentration step 3, 0 s\r +\r$")
+  expect_length(utils::capture.output(new_progress(delay = 60)("pairs"), type = "message"), 0)
+})
+
+test_that("an interactive session shows progress unless it is silent", {
+  skip_on_os("windows")
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"))
+  shows_progress <- function(silent) {
+    input <- paste0(
+      "{setTimeLimit(elapsed = 4, transient = TRUE); cellmcd::cellMCD(matrix(rnorm(900), 300), ",
+      "crit = -1, noCits = 1e9, checkPars = list(silent = ", silent, "))}"
+    )
+    arguments <- c("--interactive", "--vanilla", "--quiet")
+    output <- system2(file.path(R.home("bin"), "R"), arguments, TRUE, TRUE, input = input)
+    any(grepl("cellMCD: concentration step", output))
+  }
+  expect_true(shows_progress(silent = FALSE))
+  expect_false(shows_progress(silent = TRUE))
+})

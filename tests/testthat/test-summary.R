@@ -1,0 +1,71 @@
+cars <- cbind(Type = topgear$Type, paper_cars())
+fit <- quiet_fit(cars)
+
+test_that("print() is short, and returns the fit", {
+  expect_printed(
+    expect_identical(print(fit), fit),
+    "295 rows and 11 columns", "324 cells flagged (10.0%), 89 of them missing",
+    "151 rows without a flag", "Converged in 23 steps", "`Type`", "`Ford Mondeo`"
+  )
+  expect_lt(length(utils::capture.output(fit)), 8)
+})
+
+test_that("summary() counts the cells of each variable, and lists the worst", {
+  summary <- summary(fit, cells = 3)
+  count <- function(cells) unname(colSums(fit$W == 0 & cells, na.rm = TRUE))
+  expect_equal(as.list(summary$variables), list(
+    column = colnames(fit$W), centre = unname(fit$mu), scale = unname(sqrt(diag(fit$S))),
+    missing = count(is.na(fit$X)), high = count(fit$Zres > 0), low = count(fit$Zres < 0)
+  ))
+  expect_identical(summary$worst$name, c("BMW i3", "Vauxhall Ampera", "Chevrolet Volt"))
+  expect_identical(rownames(cars)[summary$worst$row], summary$worst$name)
+  expect_identical(summary$worst$observed, c(470, 235, 235))
+  expect_printed(
+    print(summary), "coverage constraint is not binding", "floor is not binding", "87.76"
+  )
+})
+
+test_that("summary() names the constraints that bind", {
+  bound <- quiet_fit(a09_table(), quant = 0.5, lmin = 0.3)
+  expect_identical(unname(bound$binding$coverage), unname(colSums(bound$W) == 75))
+  expect_printed(print(summary(bound)), "binding in `a`", "floor `lmin` is binding")
+})
+
+test_that("a fit without flags has a summary", {
+  none <- quiet_fit(withr::with_seed(1, matrix(stats::runif(200), 100)))
+  expect_identical(nrow(summary(none)$worst), 0L)
+  expect_printed(print(summary(none)), "0 cells flagged")
+})
+
+test_that("tidy() lists the flagged cells, and glance() counts them", {
+  skip_if_not_installed("generics")
+  cells <- generics::tidy(fit)
+  expect_identical(c(table(cells$status))[["missing"]], 89L)
+  expect_identical(
+    cells$observed, as.matrix(cars[-1])[cbind(cells$row, match(cells$column, names(cars)) - 1)]
+  )
+  expect_identical(cells$predicted, fit$preds[cbind(cells$name, cells$column)])
+  expect_false(is.unsorted(cells$row))
+  expect_equal(as.list(generics::glance(fit)), list(
+    nobs = 295, n_columns = 11, n_flagged = nrow(cells), n_missing = 89, n_clean_rows = 151,
+    n_rows_set_aside = 2, n_columns_set_aside = 1, objective = min(fit$objective), nosteps = 23,
+    converged = TRUE
+  ))
+})
+
+test_that("augment() keeps the user's whole table", {
+  skip_if_not_installed("generics")
+  augmented <- generics::augment(fit)
+  expect_identical(augmented[names(cars)], cars)
+  expect_identical(augmented$.imputed_Weight[fit$rowInAnalysis], unname(fit$Ximp[, "Weight"]))
+  expect_identical(sum(augmented$.n_flagged, na.rm = TRUE), 324L)
+  expect_identical(which(is.na(augmented$.n_missing)), fit$set_aside$index[-1])
+  expect_identical(generics::augment(fit, data = topgear)[names(topgear)], topgear)
+  expect_refusal(generics::augment(fit, data = topgear[1:3, ]), "297 rows")
+  scored <- generics::augment(fit, newdata = cars[1:5, ])
+  expect_identical(scored$.imputed_Width, unname(predict(fit, cars[1:5, ])$Ximp[, "Width"]))
+
+  X <- a09_table()
+  expect_identical(as.matrix(generics::augment(quiet_fit(X))[1:4]), X, ignore_attr = "dimnames")
+  expect_false(anyDuplicated(names(generics::augment(fit, data = augmented))) > 0)
+})

@@ -1,0 +1,48 @@
+unchecked <- c("_R_CHECK_LIMIT_CORES_" = NA, "_R_CHECK_PACKAGE_NAME_" = NA, CELLMCD_THREADS = NA)
+
+test_that("threads come from the argument, the option, the environment, or the cores", {
+  withr::local_envvar(unchecked)
+  withr::local_options(cellmcd.threads = NULL)
+  expect_equal(thread_count(NULL, 1e5, 10), default_threads())
+  withr::local_envvar(CELLMCD_THREADS = "3")
+  expect_equal(thread_count(NULL, 1e5, 10), 3)
+  withr::local_options(cellmcd.threads = 4)
+  expect_equal(thread_count(NULL, 1e5, 10), 4)
+  expect_equal(thread_count(5, 1e5, 10), 5)
+  expect_equal(thread_count(5, 300, 11), 1)
+  withr::local_envvar("_R_CHECK_LIMIT_CORES_" = "TRUE")
+  expect_equal(thread_count(5, 1e5, 10), 2)
+})
+
+test_that("the default is half the cores, but 2 where there are 2, and 1 in a worker", {
+  expect_identical(vapply(c(1:4, 16L), default_threads, 0L, arguments = "R"), c(1L, 2L, 2L, 2L, 8L))
+  expect_identical(default_threads(16L, c("R", "MASTER=localhost")), 1L)
+})
+
+test_that("a wrong setting is refused by its name", {
+  withr::local_envvar(CELLMCD_THREADS = "many")
+  expect_refusal(quiet_fit(a09_table()), "CELLMCD_THREADS", "\"many\"")
+  withr::local_options(cellmcd.threads = 0)
+  expect_refusal(quiet_fit(a09_table()), "cellmcd.threads")
+})
+
+test_that("1, 2 and 5 threads give the same bits", {
+  X <- a09_table(3000, 12)
+  for (quant in c(0.99, 0.8)) {
+    fits <- lapply(
+      c(1, 2, 5), function(threads) quiet_fit(X, quant = quant, control = list(threads = threads))
+    )
+    expect_identical(fits[-1], fits[c(1, 1)])
+    expect_identical(predict(fits[[1]], X, threads = 5), predict(fits[[1]], X, threads = 1))
+  }
+})
+
+test_that("forked children work after a threaded fit, on one thread", {
+  skip_on_os("windows")
+  X <- a09_table(20000, 10)
+  fit <- quiet_fit(X, control = list(threads = 2))
+  in_child <- function(i) {
+    list(quiet_fit(X, control = list(threads = 2))$S, thread_count(2, 1e6, 10))
+  }
+  expect_identical(parallel::mclapply(1:2, in_child, mc.cores = 2), rep(list(list(fit$S, 1L)), 2))
+})
