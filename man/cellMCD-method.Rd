@@ -21,13 +21,13 @@ marginal scale is at most \code{precScale}. At least 3 rows and 2 columns must r
 \section{Building blocks}{
 
 \strong{The score} \eqn{\psi(u)} is \eqn{u} up to 1.5 and 0 from 4. In between it is
-\eqn{\sqrt{A(k-1)} \tanh(\frac12 \sqrt{(k-1)B^2/A}\,(4-u))}{sqrt(A(k-1)) tanh(sqrt((k-1)B^2/A) (4-u)/2)},
+\eqn{\sqrt{A(k-1)} \tanh(\sqrt{(k-1)B^2/A} (4-u)/2)},
 with \eqn{A = 0.7532528}, \eqn{B = 0.8430849} and \eqn{k = 4.1517212}. It is odd.
 
-\strong{The marginal location and scale} of \eqn{m} values, with \eqn{g = \lceil m/2 \rceil}{g = ceiling(m/2)}:
+\strong{The marginal location and scale} of \eqn{m} values, with \eqn{g} half of them, rounded up:
 \enumerate{
 \item A first centre is the mean of the \eqn{g} consecutive sorted values that have the least sum of
-squares. Runs within a relative \code{1e-10} of it, or within the rounding of the data, are averaged.
+squares. Runs within a relative \code{1e-10} of it, or within the data's rounding, are averaged.
 \item A first scale is \eqn{f_1} times the \eqn{g}-th least distance to that centre, over
 \eqn{\sqrt{\chi^2(1, g/m)}}. Values within \eqn{\sqrt{\chi^2(1, 0.975)}} such scales are kept.
 \item The scale is \eqn{1.0835 f_2} times their standard deviation.
@@ -74,7 +74,7 @@ The predictions are multiplied by the robust slope of the column on them. A cell
 to go by gets 0. Residuals are the errors over their Huber scale. A column without neighbours
 has the predictions 0 and the residuals \eqn{z}.
 \item Missing cells, and those with a residual beyond \eqn{t}, are replaced by their predictions.
-The latter are at most the \eqn{\lfloor (1-\alpha) n \rfloor}{floor((1 - alpha) n)} worst of a column.
+The latter are at most the \eqn{(1-\alpha) n} worst of a column, rounded down.
 \item A row's score is its mean of \eqn{2\Phi(|r|) - 1} over the residuals \eqn{r}. Rows more than
 \eqn{\sqrt{\chi^2(1, 0.99)}} MADs above the median score are left out of a first wrapped
 covariance, about zero, which is floored and then rescaled to correlations.
@@ -89,12 +89,12 @@ rescaled to correlations and then floored.
 \section{The steps}{
 
 Missing cells, and cells with \eqn{|z| > 3}, are flagged for good. Each column must leave
-\eqn{h = \lceil \alpha n \rceil}{h = ceiling(alpha n)} cells unflagged. The objective is minus twice the Gaussian
+\eqn{h = \alpha n} cells unflagged, rounded up. The objective is minus twice the Gaussian
 log-likelihood of the unflagged cells, plus \eqn{q_j} for each flag in column \eqn{j}. Here
 \eqn{q_j = \chi^2(1, quant) + \ln(2 \pi C_j)}, and \eqn{C_j} is the variance of the column given
 all others under the start. A step never raises the objective:
 \enumerate{
-\item The columns take turns, those with the most flags first. With \eqn{\hat z} and \eqn{C} the mean
+\item The columns take turns, the most flagged first. With \eqn{\hat z} and \eqn{C} the mean
 and variance of a cell given the other unflagged cells of its row, it stays unflagged if
 \eqn{(z - \hat z)^2 / C + \ln(2 \pi C) \le q_j}. If fewer than \eqn{h} do, the \eqn{h} with
 the least values stay.

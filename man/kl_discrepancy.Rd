@@ -12,11 +12,11 @@ kl_discrepancy(S, Sigma)
 \item{Sigma}{The true covariance matrix.}
 }
 \value{
-A number, which is 0 only if the two are equal, and \code{Inf} if \code{S} is not positive definite.
+A number: 0 only if the two are equal, and \code{Inf} if \code{S} is not positive definite.
 }
 \description{
 The measure of error in the paper:
-\eqn{\mathrm{tr}(S \Sigma^{-1}) - d - \ln \det(S \Sigma^{-1})}{tr(S Sigma^-1) - d - ln det(S Sigma^-1)}.
+\eqn{tr(S \Sigma^{-1}) - d - \ln \det(S \Sigma^{-1})}.
 }
 \examples{
 kl_discrepancy(diag(3), cor_a09(3))

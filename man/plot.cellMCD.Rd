@@ -30,7 +30,8 @@ blue if it is too low, darker with the size of its residual; colour-blind reader
 apart. A missing cell is white with a cross, and any other cell is pale grey.
 }
 \examples{
-fit <- cellMCD(topgear[c("Weight", "Length", "Width", "Height")], checkPars = list(silent = TRUE))
+sizes <- topgear[c("Weight", "Length", "Width", "Height")]
+fit <- cellMCD(sizes, checkPars = list(silent = TRUE))
 plot(fit)
 plot(fit, rows = c("Peugeot 107", "Smart fortwo"), columns = c("Weight", "Length"))
 plot(fit, type = "index", whichvar = "Weight")

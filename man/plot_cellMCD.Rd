@@ -92,7 +92,8 @@ cell is flagged. The band on a residual axis is at \code{-c} and \code{c}. On an
 scales from the robust location of the plotted values.
 }
 \examples{
-fit <- cellMCD(topgear[c("Weight", "Length", "Width", "Height")], checkPars = list(silent = TRUE))
+sizes <- topgear[c("Weight", "Length", "Width", "Height")]
+fit <- cellMCD(sizes, checkPars = list(silent = TRUE))
 plot_cellMCD(fit, "Zres/pred", whichvar = "Weight", ids = "Peugeot 107", vlines = TRUE)
 plot_cellMCD(fit, "bivariate", horizvar = "Length", vertivar = "Weight", ids = "Peugeot 107")
 }

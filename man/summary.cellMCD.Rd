@@ -36,7 +36,8 @@ of cells that are \code{missing}, flagged as too \code{high} and flagged as too 
 \code{summary()} adds the variables, the worst cells and the constraints.
 }
 \examples{
-fit <- cellMCD(topgear[c("Weight", "Length", "Width", "Height")], checkPars = list(silent = TRUE))
+sizes <- topgear[c("Weight", "Length", "Width", "Height")]
+fit <- cellMCD(sizes, checkPars = list(silent = TRUE))
 fit
 summary(fit, cells = 5)
 }

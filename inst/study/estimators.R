@@ -27,6 +27,10 @@ gaussian_rank <- function(X) {
   stats::cor(stats::qnorm(apply(X, 2L, rank) / (nrow(X) + 1)))
 }
 
+consistent_spearman <- function(X) {
+  2 * sin(pi / 6 * stats::cor(X, method = "spearman"))
+}
+
 # The identity of Gnanadesikan and Kettenring with the scale Qn, then the nearest definite matrix.
 gk_nearest_definite <- function(data) {
   scales <- apply(data$X, 2L, robustbase::Qn)
@@ -55,8 +59,8 @@ two_step_gs <- function(data) {
 }
 
 needed_packages <- list(
-  Grank = "robustbase", Spearman = "robustbase", GKnpd = c("robustbase", "Matrix"),
-  caseMCD = "robustbase", DI = "cellWise", "2SGS" = "GSE"
+  Grank = "robustbase", Spearman = "robustbase", "Spearman with sine" = "robustbase",
+  GKnpd = c("robustbase", "Matrix"), caseMCD = "robustbase", DI = "cellWise", "2SGS" = "GSE"
 )
 
 classical <- function(data) {
@@ -80,7 +84,7 @@ compared <- list(
 estimators_of <- function(part, quantiles) {
   switch(part,
     discrepancy = c(compared, "true mask" = true_mask_em),
-    efficiency = compared,
+    efficiency = c(compared, "Spearman with sine" = with_qn_scales(consistent_spearman)),
     quantile = c(
       Cov = classical,
       stats::setNames(lapply(quantiles, function(quant) cell_mcd(quant = quant)), quantiles)
@@ -98,6 +102,7 @@ estimators_of <- function(part, quantiles) {
       "5W + 5EM" = cell_mcd(w_passes = 5, em_steps = 5),
       "10W + 10EM" = cell_mcd(w_passes = 10, em_steps = 10), "all starts" = cell_mcd(starts = "all")
     ),
-    clean = compared["cellMCD"]
+    clean = ,
+    longer = compared["cellMCD"]
   )
 }

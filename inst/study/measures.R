@@ -61,6 +61,7 @@ reported_measures <- list(
   quantile = "flagged",
   order = c("kl", "mse_mu", "objective"),
   steps = c("kl", "kl_S", "mse_mu", "objective", "other_start"),
+  longer = "kl",
   clean = "flagged"
 )
 

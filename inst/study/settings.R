@@ -20,6 +20,8 @@ study_settings <- function() {
     cross("quantile", data.frame(n = 10000, d = 3), "A09"),
     five_cases("order", paper_sizes[1L, ], "A09", 4),
     five_cases("steps", paper_sizes, c("A09", "ALYZ"), c(4, 10)),
+    # The noisiest of those cases again, with many more replications.
+    cross("longer", paper_sizes[1L, ], "A09", 0.2, 4),
     cross("clean", data.frame(n = ratios$ratio * ratios$d, d = ratios$d))
   )
   settings[order(settings$d), ]
@@ -34,7 +36,8 @@ replications <- function(setting, method) {
     caseMCD = ,
     GKnpd = if (is_efficiency) c(100, 100, 20) else c(100, 10, 3)
   )
-  if (!is.null(fewer)) fewer[match(setting$d, paper_sizes$d)] else if (is_efficiency) 500 else 100
+  usual <- if (setting$part == "longer") 3000 else if (is_efficiency) 500 else 100
+  if (is.null(fewer)) usual else fewer[match(setting$d, paper_sizes$d)]
 }
 
 # The seed depends on the kind of data and the replication alone: all estimators see the same data.
