@@ -7,7 +7,7 @@
 #' 5 rows per column. [cellMCD-method] has its rules in full.
 #'
 #' @param X A matrix or a data frame, with a row for each case. A cell that is `NA`, `NaN` or
-#'   infinite is missing. Columns that are not numeric are set aside. The limits are 2,000 numeric
+#'   infinite is missing. Columns that are not numeric are set aside. The limits are 1,000 numeric
 #'   columns and 2 billion cells.
 #' @param alpha The share of each column that must stay unflagged. From 0.5 up is sensible.
 #' @param quant The probability of the chi-squared cutoff beyond which a cell is flagged.

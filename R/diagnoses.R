@@ -96,24 +96,24 @@ describe_crowding <- function(crowded, labels, result, table, settings) {
 }
 
 warn_of_doubts <- function(result, table, settings) {
-  delayedAssign("labels", table_labels(table)[table$numeric][result$columns])
+  labels <- function() table_labels(table)[table$numeric][result$columns]
   rows <- nrow(table$values) - length(result$dropped_rows)
   if (rows < rows_per_column * length(result$columns)) {
     warn(
-      "few_rows", "There are only ", describe_size(rows, length(labels)), ", so the fit may be ",
+      "few_rows", "There are only ", describe_size(rows, length(labels())), ", so the fit may be ",
       "unreliable. It needs ", rows_per_column,
       " rows per column: add rows or choose fewer columns."
     )
   }
   if (!is.null(result$crowded)) {
     warn(
-      "crowded", describe_crowding(result$crowded, labels, result, table, settings),
+      "crowded", describe_crowding(result$crowded, labels(), result, table, settings),
       " The fit keeps the share `alpha` of the other cells of such a column unflagged."
     )
   }
   if (!is.null(result$unpaired)) {
     pairs <- paste(
-      code(labels[result$unpaired$first]), "with", code(labels[result$unpaired$second])
+      code(labels()[result$unpaired$first]), "with", code(labels()[result$unpaired$second])
     )
     warn(
       "unpaired", "No row observes ", enumerate(pairs, "or"),

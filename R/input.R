@@ -1,6 +1,7 @@
 # From the user's table to a double matrix.
 
-most_columns <- 2000L
+# Beyond this many columns, a single decomposition could keep Ctrl-C waiting for over a second.
+most_columns <- 1000L
 most_cells <- 2e9
 
 # The table as a list of

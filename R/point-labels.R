@@ -1,23 +1,29 @@
-# Writes names beside points, each on the side where it hides the least. Lengths are in inches.
+# Writes names beside points, each where it hides the least. Lengths are in inches.
 
 # Beyond so many labels, looking for room is slow and finds none.
 most_placed_labels <- 100L
 # What it costs to cover another label or to leave the plot, where covering a point costs 1.
 clash_cost <- 1000
-# The sides of text(): right, left, above, below.
-label_sides <- c(4L, 2L, 3L, 1L)
-label_offset <- 0.35
+# Right, left, above, below, and then the corners.
+label_directions <- cbind(c(1, -1, 0, 0, 1, 1, -1, -1), c(0, 0, 1, -1, 1, -1, 1, -1))
+# The room around a point, in lines of text.
+point_room <- 0.3
 
 label_points <- function(x, y, names, cex, obstacles) {
-  sides <- rep(label_sides[1L], length(x))
-  placed <- which(is.finite(x + y))
-  if (length(placed) %in% seq_len(most_placed_labels)) {
-    sides[placed] <- best_sides(
-      in_inches(x[placed], y[placed]), names[placed], cex,
-      in_inches(obstacles[, 1L], obstacles[, 2L])
-    )
+  if (length(x) > most_placed_labels) {
+    return(graphics::text(x, y, names, pos = 4L, cex = cex, xpd = NA))
   }
-  graphics::text(x, y, names, pos = sides, offset = label_offset, cex = cex, xpd = NA)
+  placed <- which(is.finite(x + y) & !is.na(names) & nzchar(names))
+  points <- in_inches(x[placed], y[placed])
+  candidates <- lapply(seq_along(placed), function(i) {
+    candidate_boxes(points[i, ], names[placed[i]], cex)
+  })
+  boxes <- best_boxes(candidates, in_inches(obstacles[, 1L], obstacles[, 2L]))
+  for (i in seq_along(placed)) {
+    low <- boxes[i, c(1L, 3L)]
+    within <- (points[i, ] - low) / (boxes[i, c(2L, 4L)] - low)
+    graphics::text(x[placed[i]], y[placed[i]], names[placed[i]], adj = within, cex = cex, xpd = NA)
+  }
 }
 
 in_inches <- function(x, y) {
@@ -25,33 +31,39 @@ in_inches <- function(x, y) {
 }
 
 # A box has the columns left, right, bottom and top.
-overlap <- function(box, boxes) {
+boxes_around <- function(centres, half) {
+  centres[, c(1L, 1L, 2L, 2L), drop = FALSE] +
+    rep(c(-1, 1, -1, 1) * rep(half, each = 2L), each = nrow(centres))
+}
+
+overlap <- function(box, boxes, margin) {
+  box <- box + c(-1, 1, -1, 1) * margin
   boxes[, 1L] < box[2L] & boxes[, 2L] > box[1L] & boxes[, 3L] < box[4L] & boxes[, 4L] > box[3L]
 }
 
 candidate_boxes <- function(point, name, cex) {
-  half <- c(graphics::strwidth(name, "in", cex), 1.4 * graphics::strheight("M", "in", cex)) / 2
-  reach <- half + label_offset * graphics::par("csi")
-  x <- point[1L] + c(1, -1, 0, 0) * reach[1L]
-  y <- point[2L] + c(0, 0, 1, -1) * reach[2L]
-  cbind(x - half[1L], x + half[1L], y - half[2L], y + half[2L])
+  half <- c(graphics::strwidth(name, "in", cex), graphics::strheight("M", "in", cex)) / 2
+  room <- point_room * graphics::par("csi")
+  # At a corner the name overhangs its point a little.
+  is_corner <- rowSums(label_directions != 0) == 2L
+  reach <- cbind(half[1L] + ifelse(is_corner, -room, room), half[2L] + 1.3 * room)
+  boxes_around(label_directions * reach + rep(point, each = nrow(reach)), half)
 }
 
-best_sides <- function(points, names, cex, obstacles) {
+best_boxes <- function(candidates, obstacles) {
   frame <- in_inches(graphics::par("usr")[1:2], graphics::par("usr")[3:4])
-  dots <- obstacles[, c(1L, 1L, 2L, 2L), drop = FALSE]
-  candidates <- lapply(seq_along(names), function(i) candidate_boxes(points[i, ], names[i], cex))
+  dots <- boxes_around(obstacles, c(0, 0))
+  margin <- 0.8 * point_room * graphics::par("csi")
   fixed_costs <- lapply(candidates, apply, 1L, function(box) {
     beyond <- sum(pmax(0, c(1, -1, 1, -1) * (c(frame) - box)))
-    sum(overlap(box, dots), na.rm = TRUE) + clash_cost * ((beyond > 0) + beyond)
+    sum(overlap(box, dots, margin), na.rm = TRUE) + clash_cost * ((beyond > 0) + beyond)
   })
-  choices <- integer(length(names))
-  taken <- matrix(NA_real_, length(names), 4L)
+  taken <- matrix(NA_real_, length(candidates), 4L)
   # Later rounds let a label make way for those that came after it.
-  for (i in rep(seq_along(names), 3L)) {
-    clashes <- apply(candidates[[i]], 1L, function(box) sum(overlap(box, taken)[-i], na.rm = TRUE))
-    choices[i] <- which.min(fixed_costs[[i]] + clash_cost * clashes)
-    taken[i, ] <- candidates[[i]][choices[i], ]
+  for (i in rep(seq_along(candidates), 3L)) {
+    count_clashes <- function(box) sum(overlap(box, taken, margin)[-i], na.rm = TRUE)
+    costs <- fixed_costs[[i]] + clash_cost * apply(candidates[[i]], 1L, count_clashes)
+    taken[i, ] <- candidates[[i]][which.min(costs), ]
   }
-  label_sides[choices]
+  taken
 }

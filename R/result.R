@@ -71,9 +71,9 @@ fit_dimnames <- function(table, rows, columns, settings) {
 }
 
 square <- function(entries, names) {
-  dim(entries) <- rep(sqrt(length(entries)), 2L)
-  dimnames(entries) <- if (!is.null(names)) list(names, names)
-  entries
+  size <- sqrt(length(entries))
+  dimnames <- if (!is.null(names)) list(names, names)
+  `attributes<-`(entries, list(dim = c(size, size), dimnames = dimnames))
 }
 
 start_record <- function(result, given_names) {

@@ -1,9 +1,8 @@
 # The record of the rows and columns that took no part in a fit.
 
 new_frame <- function(columns) {
-  attr(columns, "row.names") <- .set_row_names(length(columns[[1L]]))
-  class(columns) <- "data.frame"
-  columns
+  rows <- .set_row_names(length(columns[[1L]]))
+  `attributes<-`(columns, list(names = names(columns), class = "data.frame", row.names = rows))
 }
 
 nothing_set_aside <- new_frame(

@@ -2,14 +2,18 @@
 
 # What files put in an empty cell.
 gap_pattern <- "^(|n/?a|n\\.a\\.?|#n/a|nan|null|none|nil|missing|unknown|[-.?*]+|#[a-z/0]+[!?])$"
-# Spaces of all widths, apostrophes, and signs of currency, share and bound.
-ornament_pattern <- "[\\s'$%<>()]|\\xC2?[\\xA0\\xA3]|\\xE2\\x80[\\x89\\xAF\\x99]|\\xE2\\x82\\xAC"
+# A unit at the end, spaces of all widths, apostrophes, and signs of currency, share and bound.
+ornament_pattern <- paste0(
+  "(?<=\\d) [A-Za-z/]{1,4}$|[\\s'$%<>()]|",
+  "\\xC2?[\\xA0\\xA3]|\\xE2\\x80[\\x89\\xAF\\x99]|\\xE2\\x82\\xAC"
+)
 number_pattern <- paste0(
   "^([-+]|\\xE2\\x88\\x92)?(?=[.,]?\\d)(\\d*|\\d{1,3}([.,]\\d{2,3})*[.,]\\d{3})([.,]\\d*)?",
   "([ed][-+]?\\d+)?$"
 )
 # A long column is judged by this many of its entries.
 most_inspected <- 2000L
+most_header_rows <- 3L
 # A factor of so few plain numbers is a set of categories.
 most_categories <- 5L
 
@@ -59,7 +63,7 @@ warn_of_text <- function(column, label, outcome) {
   row <- c(telling, unread, which(matches("^\\s|\\s$", text)), which(!is.na(text)))[1L]
   warn(
     "text", name_columns(label), " holds text such as ", entry_at(text, row), ", ",
-    outcome, ". ", text_remedy(text[row], row %in% unread)
+    outcome, ". ", text_remedy(text[row], row, row %in% unread)
   )
 }
 
@@ -67,14 +71,15 @@ entry_at <- function(column, row) {
   c(quoted(as.character(column[row])), " (row ", row, ")")
 }
 
-text_remedy <- function(entry, is_unread) {
+text_remedy <- function(entry, row, is_unread) {
   bare <- without_ornaments(entry)
   if (!is_unread) {
     "Convert the column with `as.numeric(as.character())`."
   } else if (!matches(number_pattern, bare)) {
     c(
       "Correct the entry, or if it stands for a missing value read the file with `na.strings = ",
-      quoted(entry), "`."
+      quoted(entry), "`.",
+      if (row <= most_header_rows) " If its row is part of the header, remove it."
     )
   } else if (matches(",\\d*$", bare)) {
     c(
@@ -82,7 +87,7 @@ text_remedy <- function(entry, is_unread) {
       "thousands separators with `gsub()`, and convert the column with `as.numeric()`."
     )
   } else {
-    "Remove the separators, spaces or signs with `gsub()`, then convert with `as.numeric()`."
+    "Remove the separators, spaces, signs or units with `gsub()`, then use `as.numeric()`."
   }
 }
 

@@ -18,7 +18,7 @@ cellMCD(
 }
 \arguments{
 \item{X}{A matrix or a data frame, with a row for each case. A cell that is \code{NA}, \code{NaN} or
-infinite is missing. Columns that are not numeric are set aside. The limits are 2,000 numeric
+infinite is missing. Columns that are not numeric are set aside. The limits are 1,000 numeric
 columns and 2 billion cells.}
 
 \item{alpha}{The share of each column that must stay unflagged. From 0.5 up is sensible.}

@@ -8,7 +8,7 @@ ddcw(X, alpha = 0.75, lmin = 1e-04, checkPars = list(), threads = NULL)
 }
 \arguments{
 \item{X}{A matrix or a data frame, with a row for each case. A cell that is \code{NA}, \code{NaN} or
-infinite is missing. Columns that are not numeric are set aside. The limits are 2,000 numeric
+infinite is missing. Columns that are not numeric are set aside. The limits are 1,000 numeric
 columns and 2 billion cells.}
 
 \item{alpha}{At most the share \code{1 - alpha} of each column is imputed as deviating.}

@@ -98,7 +98,7 @@ test_that("what is no numeric table is refused", {
 })
 
 test_that("a table beyond the limits is refused before it is read", {
-  expect_refusal(cellMCD(matrix(0, 3, 2001)), "2,001 numeric columns", "limit of 2,000")
+  expect_refusal(cellMCD(matrix(0, 3, 1001)), "1,001 numeric columns", "limit of 1,000")
   # These sequences take no memory until they are read.
   huge <- structure(rep(list(seq_len(1e9)), 3), class = "data.frame", row.names = c(NA, -1e9L))
   expect_refusal(cellMCD(huge), "1,000,000,000 rows", "2,000,000,000 cells")

@@ -70,7 +70,7 @@ test_that("emphasised rows get their names and their lines", {
 
 test_that("the names of close points go to different sides", {
   drawing <- plotted("Zres/X", "MPG", ids = c("Vauxhall Ampera", "Chevrolet Volt"))
-  expect_length(unique(calls_to(drawing, "C_text")[[1]][[4]]), 2)
+  expect_length(unique(lapply(calls_to(drawing, "C_text"), `[[`, 3)), 2)
 })
 
 test_that("titles, limits, sizes and opacity are the user's", {

@@ -12,7 +12,8 @@ test_that("the study gives its stored results, and goes on where it was", {
   expect_length(grep("0 estimators run", run()), 3)
   keys <- c("n", "d", "part", "type", "eps", "gamma", "method", "measure")
   both <- merge(
-    utils::read.csv(file.path(folder, "results.csv")), utils::read.csv(study_file("results.csv")), keys
+    utils::read.csv(file.path(folder, "results.csv")), utils::read.csv(study_file("results.csv")),
+    keys
   )
   # Contaminated data depend on the signs that LAPACK gives to eigenvectors.
   clean <- both[both$eps == 0, ]

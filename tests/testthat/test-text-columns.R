@@ -19,6 +19,8 @@ test_that("numbers read as text draw a warning with the column, a value and the 
     list(paste0(X$d, "\u00a0"), "(row 1)", "spaces"),
     list(paste0("$", X$d), "\"$1299.5\"", "signs"),
     list(paste0(X$d, "%"), "\"1299.5%\"", "signs"),
+    list(paste(X$d, "kg"), "\"1299.5 kg\"", "units"),
+    list(replace(X$d, 1, "euro"), "\"euro\" (row 1)", "header"),
     list(factor(replace(X$d, 9, "?")), "\"?\" (row 9)", "na.strings")
   )
   for (case in formats) {

@@ -18,7 +18,8 @@ struct Call<'a> {
 ///
 /// # Safety
 ///
-/// This must be R's thread. `body` must not panic, nor own a value with a destructor while it calls R.
+/// This must be R's thread. `body` must not panic, nor own a value with a destructor while it
+/// calls R.
 pub unsafe fn guarded(body: &mut dyn FnMut()) -> std::result::Result<(), Robj> {
     let mut call = Call { body, classes: ["interrupt", "error"].into(), caught: None };
     // SAFETY: `call` outlives the callbacks, which alone use it meanwhile.

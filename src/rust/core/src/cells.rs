@@ -48,7 +48,8 @@ impl Cells<'_> {
         let tasks = blocks
             .ranges()
             .map(|rows| (rows, outputs.iter_mut().flat_map(Iterator::next).collect::<Vec<_>>()));
-        let size = model.tile_rows() * model.width * LANES;
+        let stride = model.width * LANES;
+        let size = model.tile_rows() * stride;
         let mut spaces = runner.per_thread(tasks.len(), || {
             Ok(Swept {
                 tile: Tile::new(model)?,
@@ -59,11 +60,14 @@ impl Cells<'_> {
         runner.for_each_with(&mut spaces, tasks, |swept, (block, mut outputs)| {
             for rows in pieces(block.clone(), model.tile_rows()) {
                 runner.checkpoint()?;
-                with_width!(runner.isa, model, V, width => swept.fill::<V>(z, model, flags, rows.clone(), width));
+                with_width!(runner.isa, model, V, width => {
+                    swept.fill::<V>(z, model, flags, (rows.clone(), width), runner)
+                })?;
                 let within = rows.start - block.start..rows.end - block.start;
                 with_simd!(runner.isa, V => for j in 0..d {
-                    let column = Column { x: &z.table.column(j)[rows.clone()], marginal: z.marginals[j], missing };
-                    swept.write_column::<V>(j, model.width * LANES, column, &mut outputs, within.clone());
+                    let x = &z.table.column(j)[rows.clone()];
+                    let column = Column { x, marginal: z.marginals[j], missing };
+                    swept.write_column::<V>(j, stride, column, &mut outputs, within.clone());
                 });
             }
             Ok(())
@@ -85,20 +89,22 @@ impl Swept {
         z: Standardized,
         model: &Model,
         flags: &Flags,
-        rows: Range<usize>,
-        width: usize,
-    ) {
+        (rows, width): (Range<usize>, usize),
+        runner: Runner,
+    ) -> Result<()> {
         self.tile.fill::<V>(z, rows.clone(), width);
         let mut row = Row::<V>::new(model, width, &mut self.tile.row);
         let values = self.tile.values.vectors_mut().chunks_exact_mut(width);
         let gradients = self.gradients.vectors_mut().chunks_exact_mut(width);
         let diagonals = self.diagonals.vectors_mut().chunks_exact_mut(width);
         for ((i, values), (gradient, diagonal)) in rows.zip(values).zip(gradients.zip(diagonals)) {
+            runner.row_checkpoint(width)?;
             begin_without(&mut row, values, model.columns, flags.row(i));
             row.flag_all(flags.row(i), inlined!(|_| ()));
             gradient.copy_from_slice(row.gradient);
             diagonal.copy_from_slice(row.diagonal);
         }
+        Ok(())
     }
 
     #[inline(always)]

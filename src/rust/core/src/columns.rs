@@ -72,7 +72,8 @@ impl Columns {
     pub(crate) fn set_rows(&mut self, source: &Columns, kept: &[u8], runner: Runner) -> Result<()> {
         self.reshape(kept.iter().map(|bits| bits.count_ones() as usize).sum(), source.count);
         runner.for_each(self.iter_mut().enumerate(), |(j, out)| {
-            with_simd!(runner.isa, V => compact::<V>(source.column(j), kept, out.as_flattened_mut()));
+            let out = out.as_flattened_mut();
+            with_simd!(runner.isa, V => compact::<V>(source.column(j), kept, out));
             Ok(())
         })
     }

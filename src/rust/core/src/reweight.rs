@@ -30,13 +30,16 @@ pub(crate) fn reweight(
             let mut row = Row::<V>::new(&model, width, &mut tile.row);
             let mut observed = vec![V::zero().to_chunk(); width];
             let values = tile.values.vectors_mut().chunks_exact_mut(width);
-            for ((i, values), out) in rows.zip(values).zip(out.chunks_exact_mut(path.flags.stride)) {
+            let outputs = out.chunks_exact_mut(path.flags.stride);
+            for ((i, values), out) in rows.zip(values).zip(outputs) {
+                runner.row_checkpoint(width)?;
                 observed.copy_from_slice(values);
                 begin_without(&mut row, values, model.columns, path.flags.row(i));
                 row.flag_all(path.flags.row(i), inlined!(|_| ()));
                 set_from_lanes(out, width, inlined!(|c| !within(&row, c, &observed[c], cutoff)));
             }
-        });
+            Ok(())
+        })
     })?;
     let data = Data::new(z, Some(outlying), runner)?;
     let mut state = State::new(&data, path.estimate.clone(), penalties, runner)?;

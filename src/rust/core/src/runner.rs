@@ -66,6 +66,13 @@ impl Runner<'_> {
         if self.monitor.should_stop() { Err(Error::Interrupted) } else { Ok(()) }
     }
 
+    /// A checkpoint for a loop over rows of so many chunks. Only a wide row takes long enough.
+    #[inline(always)]
+    pub(crate) fn row_checkpoint(&self, width: usize) -> Result<()> {
+        const WIDE: usize = 24;
+        if width > WIDE { self.checkpoint() } else { Ok(()) }
+    }
+
     pub(crate) fn enter(&self, stage: Stage) -> Result<()> {
         self.monitor.enter(stage);
         self.checkpoint()

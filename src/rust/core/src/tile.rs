@@ -38,7 +38,7 @@ pub(crate) fn choose_flags(
     z: Standardized,
     model: &Model,
     runner: Runner,
-    choose: impl Fn(&mut Tile, Range<usize>, &mut [u64]) + Sync,
+    choose: impl Fn(&mut Tile, Range<usize>, &mut [u64]) -> Result<()> + Sync,
 ) -> Result<Flags> {
     let mut flags = Flags::none(z.rows(), z.columns())?;
     let (size, stride) = (model.tile_rows(), flags.stride);
@@ -47,7 +47,7 @@ pub(crate) fn choose_flags(
     runner.for_each_with(&mut tiles, tasks, |tile, (rows, flags)| {
         for (rows, flags) in pieces(rows, size).zip(flags.chunks_mut(size * stride)) {
             runner.checkpoint()?;
-            choose(tile, rows, flags);
+            choose(tile, rows, flags)?;
         }
         Ok(())
     })?;

@@ -205,8 +205,9 @@ impl Batch {
                         whitened[c] = whitened[c].add_product(V::splat(r[lane]), V::load(&row[c]));
                     }
                 }
+                let y = V::splat(member.whitened[lane]);
                 for c in 0..N {
-                    gradient[c] = gradient[c].sub_product(V::splat(member.whitened[lane]), whitened[c]);
+                    gradient[c] = gradient[c].sub_product(y, whitened[c]);
                     diagonal[c] = diagonal[c].sub_product(whitened[c], whitened[c]);
                 }
             }

@@ -60,14 +60,16 @@ impl ByColumns {
         let margins = row_blocks(self.margins.view_mut(), pass.blocks.size);
         let blocks = pass.blocks.ranges().zip(sums).zip(margins);
         pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), mut margins)| {
-            let first = rows.start;
+            let (first, model) = (rows.start, pass.model);
             sums.clear();
-            sums.flag_terms = with_width!(pass.runner.isa, pass.model, V, width => {
-                pass.for_each_batch(rows, width, space, inlined!(|batch: &mut Batch, products: Products, _: &mut Row<V>| {
+            sums.flag_terms = with_width!(pass.runner.isa, model, V, width => {
+                let visit = inlined!(|batch: &mut Batch, products: Products, _: &mut Row<V>| {
                     batch.impute::<V>();
                     sums.add_batch::<V>(batch, first_lanes(batch.rows.len()), pass.data, width);
-                    store_batch_margins::<V>(batch, products, pass.model, (&mut margins, first), ln);
-                }))
+                    store_batch_margins::<V>(batch, products, model, (&mut margins, first), ln);
+                    Ok(())
+                });
+                pass.for_each_batch(rows, width, space, visit)
             })?;
             Ok(())
         })
@@ -107,7 +109,9 @@ impl ByColumns {
                     let kept = cut.keeps(values, (rows.start + at) / LANES);
                     let were_flagged = column_flags(&flags[at * words..], words, j);
                     for lane in lanes_of(!(kept ^ were_flagged) & first_lanes(rows.len() - at)) {
-                        let (i, flags) = (rows.start + at + lane, &mut flags[(at + lane) * words..]);
+                        pass.runner.row_checkpoint(width)?;
+                        let i = rows.start + at + lane;
+                        let flags = &mut flags[(at + lane) * words..];
                         let z = pass.data.row(i);
                         row.begin_from_values(&z[..d]);
                         row.flag_all(flags, inlined!(|_| ()));
@@ -118,8 +122,8 @@ impl ByColumns {
                         store_margins(&row, pass.data.unusable.row(i), &mut margins, at + lane, ln);
                     }
                 }
-            });
-            Ok(())
+                Ok(())
+            })
         })
     }
 }

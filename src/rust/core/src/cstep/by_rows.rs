@@ -1,7 +1,9 @@
 //! The flag update without the coverage constraint: each row goes through all columns on its own.
 
+use std::ops::Range;
+
 use super::batch::Batch;
-use super::flags::{Flags, for_each_flag, lanes, set_from_lanes, toggle};
+use super::flags::{Flags, for_each_flag, lanes, set_from_lanes, toggle, words_for};
 use super::margin::{may_flag, may_unflag};
 use super::model::with_width;
 use super::pass::{Pass, Products, Workspace};
@@ -22,30 +24,45 @@ pub(crate) fn update(
     for (turn, &j) in (1..).zip(order) {
         turns[j] = turn;
     }
-    let stride = updated.stride;
     let blocks = pass.blocks.ranges().zip(sums).zip(updated.blocks_mut(pass.blocks.size));
     pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), updated)| {
-        let (first, mut suspects) = (rows.start, vec![0; stride]);
-        sums.clear();
-        let (data, model) = (pass.data, pass.model);
-        updated.copy_from_slice(&pass.flags.words[first * stride..rows.end * stride]);
-        sums.flag_terms = with_width!(pass.runner.isa, model, V, width => {
-            pass.for_each_batch(rows, width, space, inlined!(|batch: &mut Batch, products: Products, row: &mut Row<V>| {
-                batch.impute::<V>();
-                let doubtful = if order.is_empty() { 0 } else { doubtful_rows::<V>(batch, products, pass) };
-                sums.add_batch::<V>(batch, first_lanes(batch.rows.len()) & !doubtful, data, width);
-                for lane in lanes_of(doubtful) {
-                    let (i, words) = (batch.rows[lane].0, row.flags.len());
-                    row.begin(products.of(i));
-                    row.flag_all(pass.flags.row(i), inlined!(|_| ()));
-                    visit_columns(row, &turns, &data.unusable.row(i)[..words], &mut suspects[..words]);
-                    updated[(i - first) * words..][..words].copy_from_slice(row.flags);
-                    sums.add(row, data.row(i), 1.0);
-                }
-            }))
-        })?;
-        Ok(())
+        with_width!(pass.runner.isa, pass.model, V, width => {
+            update_block::<V>(pass, (rows, width), &turns, updated, sums, space)
+        })
     })
+}
+
+/// `turns` has the place of each column in the order, from 1, or else only zeros.
+#[inline(always)]
+fn update_block<V: Vector>(
+    pass: Pass,
+    (rows, width): (Range<usize>, usize),
+    turns: &[usize],
+    updated: &mut [u64],
+    sums: &mut Sums,
+    space: &mut Workspace,
+) -> Result<()> {
+    let (data, first, words) = (pass.data, rows.start, words_for(width));
+    let mut suspects = vec![0; words];
+    sums.clear();
+    updated.copy_from_slice(&pass.flags.words[first * words..rows.end * words]);
+    let visit = inlined!(|batch: &mut Batch, products: Products, row: &mut Row<V>| {
+        batch.impute::<V>();
+        let doubtful = if turns[0] == 0 { 0 } else { doubtful_rows::<V>(batch, products, pass) };
+        sums.add_batch::<V>(batch, first_lanes(batch.rows.len()) & !doubtful, data, width);
+        for lane in lanes_of(doubtful) {
+            pass.runner.row_checkpoint(width)?;
+            let i = batch.rows[lane].0;
+            row.begin(products.of(i));
+            row.flag_all(pass.flags.row(i), inlined!(|_| ()));
+            visit_columns(row, turns, &data.unusable.row(i)[..words], &mut suspects[..words]);
+            updated[(i - first) * words..][..words].copy_from_slice(row.flags);
+            sums.add(row, data.row(i), 1.0);
+        }
+        Ok(())
+    });
+    sums.flag_terms = pass.for_each_batch(rows, width, space, visit)?;
+    Ok(())
 }
 
 /// The lanes of the rows in which some flag may be wrong.

@@ -41,9 +41,11 @@ impl Data {
             runner.per_thread(blocks.ranges().len(), || Buffer::new(TILE_ROWS * d + LANES))?;
         let stride = unusable.stride;
         let outputs = values.chunks_mut(blocks.size * d).zip(unusable.blocks_mut(blocks.size));
-        let sums = runner.map_with(&mut tiles, blocks.ranges().zip(outputs), |tile, (rows, (values, flags))| {
+        let tasks = blocks.ranges().zip(outputs);
+        let sums = runner.map_with(&mut tiles, tasks, |tile, (rows, (values, flags))| {
             let mut sum = Buffer::new(d)?;
-            let outputs = values.chunks_mut(TILE_ROWS * d).zip(flags.chunks_mut(TILE_ROWS * stride));
+            let flags = flags.chunks_mut(TILE_ROWS * stride);
+            let outputs = values.chunks_mut(TILE_ROWS * d).zip(flags);
             for (rows, (values, flags)) in pieces(rows, TILE_ROWS).zip(outputs) {
                 let len = rows.len() * d;
                 with_simd!(runner.isa, V => {

@@ -54,6 +54,11 @@ pub(crate) fn is_flagged(row: &[u64], j: usize) -> bool {
 }
 
 #[inline(always)]
+pub(crate) fn count_flags(row: &[u64]) -> usize {
+    row.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+#[inline(always)]
 pub(crate) fn toggle(row: &mut [u64], j: usize) {
     row[j / WORD] ^= 1 << (j % WORD);
 }

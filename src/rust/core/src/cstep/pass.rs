@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::batch::{Batch, FlagTerms};
 use super::data::Data;
-use super::flags::{Flags, words_for};
+use super::flags::{Flags, count_flags, words_for};
 use super::model::Model;
 use super::row::{Row, RowSpace};
 use super::sums::Sums;
@@ -73,36 +73,29 @@ impl Pass<'_> {
         rows: Range<usize>,
         width: usize,
         space: &mut Workspace,
-        mut visit: impl FnMut(&mut Batch, Products, &mut Row<V>),
+        mut visit: impl FnMut(&mut Batch, Products, &mut Row<V>) -> Result<()>,
     ) -> Result<f64> {
         let Workspace { row, batch, products, ranked, places } = space;
         let (mut row, mut terms) = (Row::new(self.model, width, row), FlagTerms::<V>::new());
         let words = words_for(width);
-        let count = inlined!(|i: usize| self.flags.row(i)[..words]
-            .iter()
-            .map(|word| word.count_ones() as usize)
-            .sum::<usize>());
-        for tile in pieces(
-            rows.clone(),
-            rows.len().div_ceil(rows.len().div_ceil(TILE_ROWS)).next_multiple_of(LANES),
-        ) {
+        let count = inlined!(|i: usize| count_flags(&self.flags.row(i)[..words]));
+        let tiles = rows.len().div_ceil(TILE_ROWS);
+        for tile in pieces(rows.clone(), rows.len().div_ceil(tiles).next_multiple_of(LANES)) {
+            self.runner.checkpoint()?;
             self.model.multiply(self.data.tile(tile.clone()), products);
             let products = Products { chunks: products.vectors(), first_row: tile.start, width };
             let ranked = &mut ranked[..tile.len()];
             rank_by(tile, count, places, ranked);
             batch.reserve(count(ranked[ranked.len() - 1]))?;
             for rows in ranked.chunks(LANES) {
-                let most = count(rows[rows.len() - 1]);
-                if most >= MANY_FLAGS || rows[0] == ranked[0] {
-                    self.runner.checkpoint()?;
-                }
-                batch.clear(most);
+                self.runner.row_checkpoint(width)?;
+                batch.clear(count(rows[rows.len() - 1]));
                 for &i in rows {
                     let flags = [&self.flags.row(i)[..words], &self.data.unusable.row(i)[..words]];
                     batch.push(i, flags, products.of(i).as_flattened(), self.model);
                 }
                 batch.factor(&mut terms);
-                visit(batch, products, &mut row);
+                visit(batch, products, &mut row)?;
             }
         }
         Ok(terms.total())
@@ -112,16 +105,13 @@ impl Pass<'_> {
     pub(crate) fn measure(self, sums: &mut [Sums], spaces: &mut [Workspace]) -> Result<()> {
         self.runner.for_each_with(spaces, self.blocks.ranges().zip(sums), |space, (rows, sums)| {
             sums.flag_terms = with_simd!(self.runner.isa, V => {
-                let skip = inlined!(|_: &mut Batch, _: Products, _: &mut Row<V>| ());
+                let skip = inlined!(|_: &mut Batch, _: Products, _: &mut Row<V>| Ok(()));
                 self.for_each_batch::<V>(rows, self.model.width, space, skip)
             })?;
             Ok(())
         })
     }
 }
-
-/// A batch with so many flags in a row takes long enough to ask whether to stop.
-const MANY_FLAGS: usize = 32;
 
 /// A counting sort of the rows by their keys, which are below `places.len() - 1`.
 #[inline(always)]

@@ -49,9 +49,11 @@ impl Predictor {
                 let mut search = Search::<V>::new(&self.model, &self.limits, width, &mut tile.row);
                 let values = tile.values.vectors_mut().chunks_exact_mut(width);
                 for (values, out) in values.zip(out.chunks_exact_mut(search.words())) {
+                    runner.row_checkpoint(width)?;
                     search.best_flags(values, out);
                 }
-            });
+                Ok(())
+            })
         })
     }
 }

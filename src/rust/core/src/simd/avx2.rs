@@ -63,7 +63,8 @@ macro_rules! operators {
         }
     )*};
 }
-operators!(Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd, Div div _mm256_div_pd);
+operators!(Add add _mm256_add_pd, Sub sub _mm256_sub_pd);
+operators!(Mul mul _mm256_mul_pd, Div div _mm256_div_pd);
 
 /// For each choice among four lanes, the 32-bit permutation that moves them to the front.
 static TO_FRONT: [[u32; 8]; 16] = {

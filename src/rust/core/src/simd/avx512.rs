@@ -50,7 +50,8 @@ macro_rules! operators {
         }
     )*};
 }
-operators!(Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd, Div div _mm512_div_pd);
+operators!(Add add _mm512_add_pd, Sub sub _mm512_sub_pd);
+operators!(Mul mul _mm512_mul_pd, Div div _mm512_div_pd);
 
 impl Vector for Avx512 {
     type Mask = __mmask8;

@@ -85,9 +85,8 @@ impl Vector for Portable {
     }
     #[inline(always)]
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-        Self(
-            lanes!(i => f64::from_bits(yes.0[i].to_bits() & mask[i] | no.0[i].to_bits() & !mask[i])),
-        )
+        let (yes, no) = (lanes!(i => yes.0[i].to_bits()), lanes!(i => no.0[i].to_bits()));
+        Self(lanes!(i => f64::from_bits(yes[i] & mask[i] | no[i] & !mask[i])))
     }
     #[inline(always)]
     fn bits(mask: Self::Mask) -> u8 {

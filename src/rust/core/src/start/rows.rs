@@ -62,7 +62,8 @@ pub(crate) fn not_far(
         with_simd!(runner.isa, V => for (i, out) in (first..).zip(out) {
             let mut sum = V::zero();
             for j in 0..d {
-                sum = sum.add_product(V::load(&clipped.column(j)[i]), V::load(&product.column(j)[i]));
+                let (z, pulled) = (&clipped.column(j)[i], &product.column(j)[i]);
+                sum = sum.add_product(V::load(z), V::load(pulled));
             }
             *out = sum.to_chunk();
         });

@@ -49,8 +49,9 @@ fn sweeps_give_the_textbook_conditionals() {
                 let (flipped, j) = (random.within(0..=d - 1), random.within(0..=d - 1));
                 row.flip(flipped);
                 kept[flipped] = !kept[flipped];
-                let (Pivot { gradient, diagonal }, (mean, variance)) = (row.pivot(j), plain::cell_law(&law, &z, &kept, j));
-                let fast = if kept[j] { [gradient / diagonal, 1.0 / diagonal] } else { [gradient, -diagonal] };
+                let Pivot { gradient: g, diagonal: a } = row.pivot(j);
+                let (mean, variance) = plain::cell_law(&law, &z, &kept, j);
+                let fast = if kept[j] { [g / a, 1.0 / a] } else { [g, -a] };
                 assert_all_close(&fast, &[z[j] - mean, variance], 1e-8);
 
                 let is_wrong = kept[j] != (plain::delta(&law, &z, &kept, j) <= penalties[j]);
@@ -90,7 +91,8 @@ fn a_batch_gives_the_textbook_conditionals_and_objective() {
             for (lane, (z, kept, product)) in rows.iter().enumerate() {
                 let mut fast = Vec::new();
                 batch.for_each_chunk(lane, product, &model, |_, gradient: V, diagonal: V| {
-                    fast.extend(gradient.to_chunk().into_iter().zip(diagonal.to_chunk()).map(|(g, a)| [g / a, 1.0 / a]));
+                    let cells = gradient.to_chunk().into_iter().zip(diagonal.to_chunk());
+                    fast.extend(cells.map(|(g, a)| [g / a, 1.0 / a]));
                 });
                 for (a, member) in batch.members[..batch.rows[lane].1].iter().enumerate() {
                     fast[member.column[lane]] = [member.error[lane], batch.covariances(a)[a][lane]];

@@ -24,7 +24,9 @@ fn correlations_and_slopes_follow_their_formulas() {
             .collect();
         let (both, mut scratch) =
             (as_columns(&[x.clone(), y.clone()]), Scratch::new(len, runner.isa).unwrap());
-        let fast = with_simd!(runner.isa, V => pairs::correlation::<V>(both.column(0), both.column(1), &mut scratch));
+        let fast = with_simd!(runner.isa, V => {
+            pairs::correlation::<V>(both.column(0), both.column(1), &mut scratch)
+        });
         assert_close(fast, plain::correlation(&x, &y), 1e-11);
         assert_close(
             pairs::slope(both.column(1), both.column(0), &mut scratch),

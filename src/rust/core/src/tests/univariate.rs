@@ -30,7 +30,8 @@ fn medians_are_exact_and_give_the_huber_scale() {
             assert_close(scratch.median(chunks, source).value, plain::median(column.clone()), 0.0);
             let sizes = column.iter().map(|value| value.abs());
             assert_close(scratch.median_size(chunks, source).value, plain::median(sizes), 0.0);
-            assert_close(scratch.huber_scale(chunks, source).0, plain::huber(column.clone()), 1e-12);
+            let (scale, _) = scratch.huber_scale(chunks, source);
+            assert_close(scale, plain::huber(column.clone()), 1e-12);
         });
     });
 }
@@ -52,8 +53,10 @@ fn a_cut_keeps_the_smallest_values_and_the_earliest_ties() {
         ranked.sort_unstable();
         let kept: Vec<usize> = with_simd!(runner.isa, V => {
             let source = |i: usize| V::load(&noisy.column(0)[i]);
-            let cut = Cut::smallest(count, noisy.chunks(), source, &mut Scratch::new(len, runner.isa).unwrap());
-            (0..len).filter(|i| cut.keeps(source(i / LANES), i / LANES) >> (i % LANES) & 1 == 1).collect()
+            let mut scratch = Scratch::new(len, runner.isa).unwrap();
+            let cut = Cut::smallest(count, noisy.chunks(), source, &mut scratch);
+            let kept_in = |chunk: usize| cut.keeps(source(chunk), chunk);
+            (0..len).filter(|i| kept_in(i / LANES) >> (i % LANES) & 1 == 1).collect()
         });
         assert_eq!(kept, ranked);
     });
