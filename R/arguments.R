@@ -43,7 +43,7 @@ screening_settings <- function(checkPars) {
   }
   settings <- default_check_pars
   names <- if (is.null(names(checkPars))) character(length(checkPars)) else names(checkPars)
-  known <- names %in% names(settings)
+  known <- match(names, names(settings), 0L) > 0L
   if (!all(known)) {
     warn(
       "argument", "Ignored in `checkPars`: ",

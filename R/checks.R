@@ -1,16 +1,16 @@
 # Checks of single arguments. Each returns the value in the form that the package works with.
 
+otherwise <- function(value, default) {
+  if (is.null(value)) default else value
+}
+
 wrong_argument <- function(name, wanted, value) {
   abort("argument", code(name), " must be ", wanted, ", not ", describe(value), ".")
 }
 
-is_number <- function(value) {
-  is.numeric(value) && length(value) == 1L && !is.na(value)
-}
-
 # `holds` is evaluated only for a number.
 check_number <- function(value, name, wanted = "a finite number", holds = is.finite(value)) {
-  if (!is_number(value) || !holds) {
+  if (!is.numeric(value) || length(value) != 1L || is.na(value) || !holds) {
     wrong_argument(name, wanted, value)
   }
   as.double(value)
@@ -33,10 +33,10 @@ check_count <- function(value, name, least = 1L) {
 
 # 0 and 1 pass too, as they do in cellWise.
 check_flag <- function(value, name) {
-  if (!is_number(if (is.logical(value)) value + 0L else value) || (value != 0 && value != 1)) {
-    wrong_argument(name, "TRUE or FALSE", value)
+  if (is.logical(value) && length(value) == 1L && !is.na(value)) {
+    return(value)
   }
-  as.logical(value)
+  check_number(value, name, "TRUE or FALSE", value == 0 || value == 1) == 1
 }
 
 check_choice <- function(value, name, choices) {

@@ -95,9 +95,8 @@ describe_crowding <- function(crowded, labels, result, table, settings) {
   )
 }
 
-warn_of_doubts <- function(result, table, settings) {
+warn_of_doubts <- function(result, rows, table, settings) {
   labels <- function() table_labels(table)[table$numeric][result$columns]
-  rows <- nrow(table$values) - length(result$dropped_rows)
   if (rows < rows_per_column * length(result$columns)) {
     warn(
       "few_rows", "There are only ", describe_size(rows, length(labels())), ", so the fit may be ",

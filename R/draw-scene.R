@@ -3,10 +3,6 @@
 guide_colour <- "darkgray"
 guide_width <- 3
 
-otherwise <- function(value, default) {
-  if (is.null(value)) default else value
-}
-
 draw_scene <- function(scene, style) {
   x <- scene$x
   y <- scene$y

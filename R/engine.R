@@ -5,7 +5,8 @@ progress_delay <- 2
 
 # `routine` is engine_fit() or engine_predict(). A failure of the engine is left in the result.
 run_engine <- function(routine, values, settings) {
-  settings$threads <- thread_count(settings$threads, nrow(values), ncol(values))
+  size <- dim(values)
+  settings$threads <- thread_count(settings$threads, size[1L], size[2L])
   settings$instruction_set <- process$instruction_set
   progress <- NULL
   if (!settings$silent && interactive()) {
@@ -13,7 +14,7 @@ run_engine <- function(routine, values, settings) {
     on.exit(progress("done"))
   }
   result <- routine(values, settings, progress)
-  if (identical(result$failure$kind, "signalled")) {
+  if (!is.null(result$failure) && result$failure$kind == "signalled") {
     signal_again(result$failure$condition)
   }
   result

@@ -14,8 +14,9 @@ most_cells <- 2e9
 read_table <- function(X, name = "X") {
   X <- check_table(X, name)
   if (is.matrix(X)) {
-    check_size(nrow(X), ncol(X), name)
-    return(new_table(matrix_values(X, name), seq_len(ncol(X)), NULL, dimnames(X)[[2L]], X))
+    size <- dim(X)
+    check_size(size[1L], size[2L], name)
+    return(new_table(matrix_values(X, name), seq_len(size[2L]), NULL, dimnames(X)[[2L]], X))
   }
   columns <- flat_columns(X)
   is_numeric <- vapply(columns, is.numeric, NA, USE.NAMES = FALSE)

@@ -13,7 +13,10 @@ syntactic_names <- function(names, count = length(names)) {
   if (any(empty)) {
     names[empty] <- paste0("V", which(empty))
   }
-  make.names(readable(names), unique = TRUE)
+  names <- readable(names)
+  syntactic <- make.names(names)
+  # Asking for unique names is slow even where they are.
+  if (anyDuplicated(syntactic)) make.names(names, unique = TRUE) else syntactic
 }
 
 # The names that data.frame() gives to these rows of a matrix.
@@ -32,11 +35,8 @@ column_labels <- function(given, syntactic) {
   if (is.null(given)) {
     return(syntactic)
   }
-  ifelse(is_distinct(given), readable(given), syntactic)
-}
-
-is_distinct <- function(names) {
-  !is.na(names) & nzchar(names) & !names %in% names[duplicated(names)]
+  is_usable <- !is.na(given) & nzchar(given) & !given %in% given[duplicated(given)]
+  replace(syntactic, is_usable, readable(given[is_usable]))
 }
 
 # Where each column is among `names`, by the user's spelling or else by its syntactic name.

@@ -11,14 +11,14 @@ estimate <- function(table, settings) {
   if (!is.null(result$failure)) {
     abort_failure(result, table, settings)
   }
-  warn_of_doubts(result, table, settings)
-  rows <- seq_len(nrow(table$values))
+  rows <- seq_len(dim(table$values)[1L])
   rows <- if (length(result$dropped_rows) > 0L) rows[-result$dropped_rows] else rows
+  warn_of_doubts(result, length(rows), table, settings)
   columns <- table$numeric[result$columns]
   dimnames <- fit_dimnames(table, rows, columns, settings)
   # Here the matrices have one owner, so naming them copies nothing.
-  for (field in match(c(cell_fields, "X"), names(result), 0L)) {
-    if (field > 0L) dimnames(result[[field]]) <- dimnames
+  for (field in c(if (settings$cells) cell_fields, if (!is.null(result[["X"]])) "X")) {
+    attr(result[[field]], "dimnames") <- dimnames
   }
   c(result, list(kept_rows = rows, kept_columns = columns, names = dimnames[[2L]]))
 }
@@ -27,7 +27,6 @@ new_fit <- function(result, table, settings, X) {
   names <- result$names
   # The engine makes no copy of a table that is complete and lost nothing.
   is_intact <- is.null(result[["X"]])
-  best <- result$best_start
   fit <- list(
     mu = `names<-`(result$mu, names),
     S = square(result$S, names),
@@ -38,18 +37,18 @@ new_fit <- function(result, table, settings, X) {
     Zres = result$Zres,
     raw.S = square(result$raw.S, names),
     locsca = list(loc = `names<-`(result$loc, names), scale = `names<-`(result$scale, names)),
-    nosteps = as.double(result$start_steps[best]),
+    nosteps = result$nosteps,
     X = if (is_intact) `attributes<-`(table$values, attributes(result$W)) else result$X,
     quant = settings$quant,
     objective = result$objective,
-    converged = result$start_converged[best],
+    converged = result$converged,
     penalty = `names<-`(result$penalty, names),
     h = `names<-`(result$h, names),
     rowInAnalysis = result$kept_rows,
     colInAnalysis = result$kept_columns,
     set_aside = set_aside_record(result, table, settings),
     binding = list(coverage = `names<-`(result$coverage_binds, names), floor = result$floor_binds),
-    starts = start_record(result, names(settings$starts)),
+    starts = start_record(result$starts, settings$starts),
     reweighting = result$reweighting,
     input = list(
       names = table$given_names,
@@ -76,16 +75,10 @@ square <- function(entries, names) {
   `attributes<-`(entries, list(dim = c(size, size), dimnames = dimnames))
 }
 
-start_record <- function(result, given_names) {
-  names <- if (is.null(given_names)) result$start_names else given_names
-  if (!all(nzchar(names))) {
-    names[!nzchar(names)] <- paste("start", which(!nzchar(names)))
+start_record <- function(starts, given) {
+  if (is.list(given)) {
+    names <- otherwise(names(given), starts$start)
+    starts$start <- ifelse(nzchar(names), names, paste("start", seq_along(names)))
   }
-  new_frame(list(
-    start = names,
-    objective = result$start_objectives,
-    nosteps = result$start_steps,
-    converged = result$start_converged,
-    best = seq_along(names) == result$best_start
-  ))
+  new_frame(starts)
 }

@@ -1,7 +1,8 @@
 # The record of the rows and columns that took no part in a fit.
 
 new_frame <- function(columns) {
-  rows <- .set_row_names(length(columns[[1L]]))
+  count <- length(columns[[1L]])
+  rows <- if (count > 0L) c(NA, -count) else integer()
   `attributes<-`(columns, list(names = names(columns), class = "data.frame", row.names = rows))
 }
 
@@ -14,17 +15,22 @@ set_aside_record <- function(result, table, settings) {
   if (length(rows) == 0L && length(result$columns) == length(table$names)) {
     return(nothing_set_aside)
   }
+  reasons <- character(length(table$names))
+  reasons[!seq_along(reasons) %in% table$numeric] <- sprintf("not numeric (%s)", table$kinds)
   dropped <- result$dropped_columns
-  columns <- c(setdiff(seq_along(table$names), table$numeric), table$numeric[dropped$column])
-  reasons <- c(
-    sprintf("not numeric (%s)", table$kinds),
-    unlist(Map(screening_reason, dropped$reason, dropped$scale, list(settings)), use.names = FALSE)
-  )
+  for (k in seq_along(dropped$column)) {
+    reason <- screening_reason(dropped$reason[k], dropped$scale[k], settings)
+    reasons[table$numeric[dropped$column[k]]] <- reason
+  }
+  columns <- which(nzchar(reasons))
   new_frame(list(
     kind = rep(c("column", "row"), c(length(columns), length(rows))),
-    index = c(sort(columns), rows),
-    name = c(table_labels(table)[sort(columns)], distinct_row_names(table$row_names, rows)),
-    reason = c(reasons[order(columns)], rep(screening_reason("missing", 0, settings), length(rows)))
+    index = c(columns, rows),
+    name = c(
+      if (length(columns) > 0L) table_labels(table)[columns],
+      distinct_row_names(table$row_names, rows)
+    ),
+    reason = c(reasons[columns], rep(screening_reason("missing", 0, settings), length(rows)))
   ))
 }
 

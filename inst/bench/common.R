@@ -18,8 +18,7 @@ topgear_data <- function() {
   cars
 }
 
-ours <- function(X, threads = 2, ...) {
-  options(cellmcd.threads = threads)
+ours <- function(X, ...) {
   cellmcd::cellMCD(X, ..., checkPars = list(silent = TRUE))
 }
 
@@ -29,7 +28,9 @@ theirs <- function(X, ...) {
   cellWise::cellMCD(X, ..., checkPars = list(silent = TRUE))
 }
 
+# A task runs on the threads that its attribute names, or else on 2.
 seconds_of <- function(task) {
+  options(cellmcd.threads = c(attr(task, "threads"), 2)[1L])
   began <- Sys.time()
   task()
   as.double(Sys.time() - began, units = "secs")

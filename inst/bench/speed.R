@@ -20,9 +20,7 @@ workloads <- list(
 
 # `fit_all` gets the function that fits a table.
 compare <- function(fit_all) {
-  on_threads <- function(threads) {
-    function() fit_all(function(...) bench$ours(..., threads = threads))
-  }
+  on_threads <- function(threads) structure(function() fit_all(bench$ours), threads = threads)
   seconds <- bench$median_seconds(
     list(one = on_threads(1), two = on_threads(2)),
     if (bench$has_cellwise) function() fit_all(bench$theirs)

@@ -1,10 +1,10 @@
 //! R objects in, R objects out. A failure returns as data, for R to word: extendr would use its
 //! text as a printf format, and an R error would jump over destructors.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod failure;
 mod guard;
-#[cfg(target_os = "linux")]
-mod huge_pages;
 mod matrices;
 mod r_api;
 mod report;

@@ -64,7 +64,7 @@ impl CellMatrices {
         let matrices: Vec<_> = self.0.iter_mut().filter_map(Robj::as_real_slice_mut).collect();
         #[cfg(target_os = "linux")]
         for matrix in &matrices {
-            crate::huge_pages::advise(matrix.as_ptr().cast(), size_of_val(*matrix));
+            crate::allocator::advise_huge_pages(matrix.as_ptr().cast(), size_of_val(*matrix));
         }
         // SAFETY: R sets this once, as it starts.
         Cells { matrices, missing: unsafe { R_NaReal } }

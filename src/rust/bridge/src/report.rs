@@ -48,7 +48,7 @@ fn describe(reason: Reason) -> (&'static str, f64) {
 }
 
 pub fn fit(fit: &Fit, marginals: &[Marginal], fields: &mut Fields) {
-    let (estimate, starts) = (&fit.path.estimate, || fit.starts.iter());
+    let estimate = &fit.path.estimate;
     fields.extend([
         ("mu", Numbers(estimate.centre(marginals))),
         ("raw.S", Numbers(estimate.raw_covariance(marginals))),
@@ -58,11 +58,9 @@ pub fn fit(fit: &Fit, marginals: &[Marginal], fields: &mut Fields) {
         ("h", Value::counts(fit.fewest_kept.iter().copied())),
         ("coverage_binds", Flags(fit.path.binding.coverage.clone())),
         ("floor_binds", Flags(vec![fit.path.binding.eigenvalue_floor])),
-        ("best_start", Value::indices([fit.best_start])),
-        ("start_names", Value::words(starts().map(|start| start.name.unwrap_or("")))),
-        ("start_objectives", Numbers(starts().map(|start| start.objective).collect())),
-        ("start_steps", Value::counts(starts().map(|start| start.convergence.steps))),
-        ("start_converged", Flags(starts().map(|start| start.convergence.converged).collect())),
+        ("nosteps", Numbers(vec![fit.path.convergence.steps as f64])),
+        ("converged", Flags(vec![fit.path.convergence.converged])),
+        ("starts", starts(fit)),
     ]);
     if let Some(Convergence { steps, converged }) = fit.reweighting {
         let reweighting =
@@ -77,4 +75,15 @@ pub fn fit(fit: &Fit, marginals: &[Marginal], fields: &mut Fields) {
         let pairs = vec![("first", Value::indices(first)), ("second", Value::indices(second))];
         fields.push(("unpaired", Record(pairs)));
     }
+}
+
+fn starts(fit: &Fit) -> Value {
+    let each = || fit.starts.iter();
+    Record(vec![
+        ("start", Value::words(each().map(|start| start.name.unwrap_or("")))),
+        ("objective", Numbers(each().map(|start| start.objective).collect())),
+        ("nosteps", Value::counts(each().map(|start| start.convergence.steps))),
+        ("converged", Flags(each().map(|start| start.convergence.converged).collect())),
+        ("best", Flags((0..fit.starts.len()).map(|index| index == fit.best_start).collect())),
+    ])
 }

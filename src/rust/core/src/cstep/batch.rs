@@ -9,6 +9,7 @@ use super::flags::{for_each_flag, is_flagged};
 use super::model::{Model, in_strips};
 use crate::Result;
 use crate::memory::Buffer;
+use crate::simd::functions::Logarithm;
 use crate::simd::{Chunk, LANES, Vector, inlined};
 
 /// A flagged cell of each row. In a row with fewer flags than others, the spare lanes are neutral.
@@ -176,6 +177,14 @@ impl Batch {
     #[inline(always)]
     pub(crate) fn covariances(&self, a: usize) -> &[Chunk] {
         &self.covariance.vectors()[triangle(a)..triangle(a + 1)]
+    }
+
+    /// Δ − q of the a-th flagged cell of each row, after [`Self::impute`].
+    #[inline(always)]
+    pub(crate) fn margins<V: Vector>(&self, a: usize, ln: Logarithm) -> V {
+        let Member { error, diagonal, cutoff, .. } = &self.members[a];
+        let (error, variance) = (V::load(error), V::load(&self.covariances(a)[a]));
+        error * error / variance + ln.at(variance * V::load(diagonal)) - V::load(cutoff)
     }
 
     /// Calls `visit` with the index, the swept gradient and the swept diagonal of each chunk of the

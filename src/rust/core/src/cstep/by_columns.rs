@@ -100,7 +100,9 @@ impl ByColumns {
         let margins = row_blocks(self.margins.view_mut(), pass.blocks.size);
         let blocks =
             pass.blocks.ranges().zip(sums).zip(margins.zip(updated.blocks_mut(pass.blocks.size)));
-        pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), (mut margins, flags))| {
+        // Few flags change, so this mostly reads one column.
+        let runner = pass.runner.for_glance(pass.data.rows * d);
+        runner.for_each_with(spaces, blocks, |space, ((rows, sums), (mut margins, flags))| {
             with_width!(pass.runner.isa, pass.model, V, width => {
                 let mut row = Row::<V>::new(pass.model, width, &mut space.row);
                 let words = row.flags.len();
@@ -172,9 +174,7 @@ fn store_batch_margins<V: Vector>(
         );
     }
     for (a, member) in batch.members.iter().enumerate() {
-        let (error, variance) = (V::load(&member.error), V::load(&batch.covariances(a)[a]));
-        let inflation = ln.at(variance * V::load(&member.diagonal));
-        let margins = (error * error / variance + inflation - V::load(&member.cutoff)).to_chunk();
+        let margins = batch.margins::<V>(a, ln).to_chunk();
         for lane in lanes_of(batch.lanes_with_more_than(a)) {
             out[(batch.rows[lane].0 - first, member.column[lane])] = margins[lane];
         }

@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use super::batch::Batch;
 use super::flags::{Flags, for_each_flag, lanes, set_from_lanes, toggle, words_for};
-use super::margin::{may_flag, may_unflag};
+use super::margin::{flip_costs, may_flag, may_unflag};
 use super::model::with_width;
 use super::pass::{Pass, Products, Workspace};
 use super::row::Row;
 use super::sums::Sums;
 use crate::Result;
+use crate::simd::functions::Logarithm;
 use crate::simd::{Vector, first_lanes, inlined, lanes_of};
 
 /// Visits the columns in `order`, which may be empty, and forms the sums of the `updated` flags.
@@ -43,12 +44,12 @@ fn update_block<V: Vector>(
     space: &mut Workspace,
 ) -> Result<()> {
     let (data, first, words) = (pass.data, rows.start, words_for(width));
-    let mut suspects = vec![0; words];
+    let (mut suspects, is_idle, ln) = (vec![0; words], turns[0] == 0, Logarithm::new());
     sums.clear();
     updated.copy_from_slice(&pass.flags.words[first * words..rows.end * words]);
     let visit = inlined!(|batch: &mut Batch, products: Products, row: &mut Row<V>| {
         batch.impute::<V>();
-        let doubtful = if turns[0] == 0 { 0 } else { doubtful_rows::<V>(batch, products, pass) };
+        let doubtful = if is_idle { 0 } else { doubtful_rows::<V>(batch, products, pass, ln) };
         sums.add_batch::<V>(batch, first_lanes(batch.rows.len()) & !doubtful, data, width);
         for lane in lanes_of(doubtful) {
             pass.runner.row_checkpoint(width)?;
@@ -65,27 +66,31 @@ fn update_block<V: Vector>(
     Ok(())
 }
 
-/// The lanes of the rows in which some flag may be wrong.
+/// The lanes of the rows in which some flag is wrong, or too close to call.
 #[inline(always)]
-fn doubtful_rows<V: Vector>(batch: &Batch, products: Products, pass: Pass) -> u8 {
+fn doubtful_rows<V: Vector>(batch: &Batch, products: Products, pass: Pass, ln: Logarithm) -> u8 {
+    const CLOSE: f64 = 1e-9;
+    let (is_cheap, words) =
+        (inlined!(|costs: V| V::bits(costs.lt(V::splat(CLOSE)))), products.words());
     let mut doubtful = 0;
     for (a, member) in batch.members.iter().enumerate() {
         let (error, variance) = (V::load(&member.error), V::load(&batch.covariances(a)[a]));
         let least_variance = V::splat(1.0) / V::load(&member.diagonal);
-        doubtful |= may_unflag(error, variance, V::load(&member.cutoff), least_variance);
+        if may_unflag(error, variance, V::load(&member.cutoff), least_variance) != 0 {
+            doubtful |= is_cheap(batch.margins(a, ln));
+        }
     }
     for (lane, &(i, _)) in batch.rows.iter().enumerate() {
-        let (flags, mut suspects) = (pass.flags.row(i), 0);
-        batch.for_each_chunk(
-            lane,
-            products.of(i),
-            pass.model,
-            inlined!(|c: usize, gradient: V, diagonal: V| {
-                suspects |=
-                    may_flag(gradient, diagonal, &pass.model.constants[c]) & !lanes(flags, c);
-            }),
-        );
-        doubtful |= u8::from(suspects != 0) << lane;
+        let flags = &pass.flags.words[i * words..][..words];
+        let visit = inlined!(|c: usize, gradient: V, diagonal: V| {
+            let constants = &pass.model.constants[c];
+            let suspects = may_flag(gradient, diagonal, constants) & !lanes(flags, c);
+            if suspects != 0 {
+                let costs = flip_costs(gradient, diagonal, V::load(&constants.price), ln);
+                doubtful |= u8::from(suspects & is_cheap(costs) != 0) << lane;
+            }
+        });
+        batch.for_each_chunk(lane, products.of(i), pass.model, visit);
     }
     doubtful
 }

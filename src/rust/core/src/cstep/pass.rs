@@ -47,6 +47,12 @@ pub(crate) struct Products<'a> {
 }
 
 impl<'a> Products<'a> {
+    /// The words in a row of flags.
+    #[inline(always)]
+    pub(crate) fn words(self) -> usize {
+        words_for(self.width)
+    }
+
     #[inline(always)]
     pub(crate) fn of(self, i: usize) -> &'a [Chunk] {
         &self.chunks[(i - self.first_row) * self.width..][..self.width]
@@ -78,7 +84,8 @@ impl Pass<'_> {
         let Workspace { row, batch, products, ranked, places } = space;
         let (mut row, mut terms) = (Row::new(self.model, width, row), FlagTerms::<V>::new());
         let words = words_for(width);
-        let count = inlined!(|i: usize| count_flags(&self.flags.row(i)[..words]));
+        let (flags, unusable) = (&self.flags.words[..], &self.data.unusable.words[..]);
+        let count = inlined!(|i: usize| count_flags(&flags[i * words..][..words]));
         let tiles = rows.len().div_ceil(TILE_ROWS);
         for tile in pieces(rows.clone(), rows.len().div_ceil(tiles).next_multiple_of(LANES)) {
             self.runner.checkpoint()?;
@@ -90,9 +97,13 @@ impl Pass<'_> {
             for rows in ranked.chunks(LANES) {
                 self.runner.row_checkpoint(width)?;
                 batch.clear(count(rows[rows.len() - 1]));
-                for &i in rows {
-                    let flags = [&self.flags.row(i)[..words], &self.data.unusable.row(i)[..words]];
-                    batch.push(i, flags, products.of(i).as_flattened(), self.model);
+                if batch.members.is_empty() {
+                    batch.rows.extend(rows.iter().map(|&i| (i, 0)));
+                } else {
+                    for &i in rows {
+                        let flags = [&flags[i * words..][..words], &unusable[i * words..][..words]];
+                        batch.push(i, flags, products.of(i).as_flattened(), self.model);
+                    }
                 }
                 batch.factor(&mut terms);
                 visit(batch, products, &mut row)?;

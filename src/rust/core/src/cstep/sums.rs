@@ -47,6 +47,9 @@ impl Sums {
         data: &Data,
         width: usize,
     ) {
+        if batch.members.is_empty() {
+            return;
+        }
         let half_scatter = self.half_scatter.vectors_mut();
         for lane in lanes_of(chosen) {
             let (i, count) = batch.rows[lane];

@@ -1,0 +1,80 @@
+//! The system's allocator, steered around two of its costs on Linux.
+//!
+//! A fault for each small page costs more than writing the page does, so large blocks ask for huge
+//! pages. And glibc's cache of small blocks serves neither zeroed nor aligned requests, of which a
+//! small fit makes hundreds, so those are made from plain ones.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+const HUGE_PAGE: usize = 2 << 20;
+/// What `malloc` aligns to.
+const PLAIN_ALIGNMENT: usize = 2 * size_of::<usize>();
+
+/// Only a hint: the contents of the block do not change, and a refusal does no harm.
+pub fn advise_huge_pages(block: *const u8, len: usize) {
+    let start = block.addr().next_multiple_of(HUGE_PAGE);
+    let end = (block.addr() + len) / HUGE_PAGE * HUGE_PAGE;
+    if !block.is_null() && start < end {
+        let pages = block.with_addr(start).cast_mut().cast();
+        // SAFETY: this advice reads and writes no memory.
+        unsafe { libc::madvise(pages, end - start, libc::MADV_HUGEPAGE) };
+    }
+}
+
+/// The plain request that has room for an aligned one, and for its offset just before it.
+fn widened(layout: Layout) -> Option<Layout> {
+    let plain = Layout::from_size_align(layout.size() + layout.align(), PLAIN_ALIGNMENT);
+    plain.ok().filter(|_| layout.align() > PLAIN_ALIGNMENT)
+}
+
+struct Steered;
+
+#[global_allocator]
+static ALLOCATOR: Steered = Steered;
+
+// SAFETY: every block lies within one from the system's allocator, to which it goes back.
+unsafe impl GlobalAlloc for Steered {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let plain = widened(layout);
+        // SAFETY: the offset is from `PLAIN_ALIGNMENT` up to the alignment, so the block and the
+        // word before it are inside the widened one.
+        unsafe {
+            let outer = System.alloc(plain.unwrap_or(layout));
+            if plain.is_none() || outer.is_null() {
+                return outer;
+            }
+            let offset = layout.align() - outer.addr() % layout.align();
+            outer.add(offset).cast::<usize>().sub(1).write(offset);
+            outer.add(offset)
+        }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: this undoes `alloc`, for the same layout.
+        unsafe {
+            match widened(layout) {
+                Some(plain) => {
+                    System.dealloc(block.sub(block.cast::<usize>().sub(1).read()), plain)
+                }
+                None => System.dealloc(block, layout),
+            }
+        }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises hold for `System` too, and only the block is written.
+        unsafe {
+            if layout.size() >= HUGE_PAGE && widened(layout).is_none() {
+                let block = System.alloc_zeroed(layout);
+                advise_huge_pages(block, layout.size());
+                return block;
+            }
+            // The compiler would fuse the two steps back into `calloc`.
+            let block = std::hint::black_box(self.alloc(layout));
+            if !block.is_null() {
+                block.write_bytes(0, layout.size());
+            }
+            block
+        }
+    }
+}
