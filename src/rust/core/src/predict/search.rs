@@ -55,7 +55,9 @@ pub(super) struct Search<'a, V> {
     /// The missing and the hopeless cells, which stay flagged.
     forced: Vec<u64>,
     start: Vec<u64>,
+    /// Of each single flip, with and without the term of its residual.
     costs: Vec<Chunk>,
+    fixed_costs: Vec<Chunk>,
 }
 
 /// Σ (ln a − g²/a) over some pivots: what flagging these cells adds to ln det Σ_OO and to the
@@ -115,6 +117,7 @@ impl<'a, V: Vector> Search<'a, V> {
             forced: vec![0; words_for(width)],
             start: vec![0; words_for(width)],
             costs: vec![[0.0; LANES]; width],
+            fixed_costs: vec![[0.0; LANES]; width],
         }
     }
 
@@ -154,7 +157,7 @@ impl<'a, V: Vector> Search<'a, V> {
                 _ => lowest <= limits.all_flagged,
             };
             if !is_needless {
-                let objective = self.begin(z) + self.descend();
+                let objective = self.begin(z) + self.descend(lowest.is_finite().then_some(out));
                 if objective < lowest - LEAST_GAIN {
                     lowest = objective;
                     out.copy_from_slice(self.row.flags);
@@ -177,12 +180,16 @@ impl<'a, V: Vector> Search<'a, V> {
         sum.sum() + sweeps.total()
     }
 
-    /// Moves while that lowers the objective, and returns the change.
+    /// Moves while that lowers the objective, and returns the change. No move leads on from the
+    /// flags where an earlier descent `ended`.
     #[inline(always)]
-    fn descend(&mut self) -> f64 {
+    fn descend(&mut self, ended: Option<&[u64]>) -> f64 {
         let mut change = 0.0;
         // A descent needs far fewer moves; the bound guards against cycles made by rounding.
         for _ in 0..16 * self.columns {
+            if ended == Some(self.row.flags) {
+                break;
+            }
             let Some((cost, moves)) = self.best_move() else { break };
             change += cost;
             for j in moves.into_iter().flatten() {
@@ -198,7 +205,9 @@ impl<'a, V: Vector> Search<'a, V> {
         for c in 0..self.row.width {
             let costs = self.row.flip_costs(c, self.ln);
             single.consider(costs, c, !lanes(&self.forced, c));
-            self.costs[c] = costs.to_chunk();
+            let (g, a) = (V::load(&self.row.gradient[c]), V::load(&self.row.diagonal[c]));
+            (self.costs[c], self.fixed_costs[c]) =
+                (costs.to_chunk(), (costs + g * g / a).to_chunk());
         }
         if single.1 != usize::MAX {
             return Some((single.0, [Some(single.1), None]));
@@ -224,12 +233,19 @@ impl<'a, V: Vector> Search<'a, V> {
         let [gradient, diagonal, row] = self.row.with_row_of(first);
         let mut best = Best(to_beat, usize::MAX);
         for c in (first + 1) / LANES..width {
-            let factors = V::load(&row[c]) * V::splat(1.0 / pivot.diagonal);
+            let (before, entries) = (V::load(&diagonal[c]), V::load(&row[c]));
+            let factors = entries * V::splat(1.0 / pivot.diagonal);
             let gradient = V::load(&gradient[c]).sub_product(factors, V::splat(pivot.gradient));
-            let diagonal = V::load(&diagonal[c]).sub_product(factors, V::load(&row[c]));
-            let costs = flip_costs(gradient, diagonal, V::load(&constants[c].price), self.ln);
+            let diagonal = before.sub_product(factors, entries);
+            // ln x ≥ 1 − 1/x bounds the cost without a logarithm, and rules out nearly every pair.
+            let gain = before.add_product(gradient, gradient) / diagonal - V::splat(1.0);
+            let may_help = V::bits((V::load(&self.fixed_costs[c]) - gain).lt(V::splat(best.0)));
             let earlier = first_lanes((first + 1).saturating_sub(c * LANES));
-            best.consider(costs, c, !earlier & !lanes(&self.forced, c));
+            let allowed = may_help & !earlier & !lanes(&self.forced, c);
+            if allowed != 0 {
+                let price = V::load(&constants[c].price);
+                best.consider(flip_costs(gradient, diagonal, price, self.ln), c, allowed);
+            }
         }
         best
     }

@@ -1,5 +1,7 @@
 //! The two rules by which DDCW leaves out whole rows. Each gives the bits of the rows that stay.
 
+use std::cell::Cell;
+
 use faer::Mat;
 
 use crate::columns::Columns;
@@ -71,8 +73,17 @@ pub(crate) fn not_far(
     let distances = distances.vectors();
     with_simd!(runner.isa, V => {
         let median = scratch.median(distances.len(), inlined!(|i| V::load(&distances[i]))).value;
-        not_above::<V>(distances, n, median * chi2(d, 0.99) / chi2(d, 0.5))
+        not_above::<V>(distances, n, median * far_factor(d))
     })
+}
+
+/// χ²(d, 0.99)/χ²(d, 0.5). The last one is kept: finding it is a noticeable part of a small fit.
+fn far_factor(d: usize) -> f64 {
+    thread_local!(static LAST: Cell<(usize, f64)> = const { Cell::new((0, 0.0)) });
+    if LAST.get().0 != d {
+        LAST.set((d, chi2(d, 0.99) / chi2(d, 0.5)));
+    }
+    LAST.get().1
 }
 
 pub(crate) fn all(rows: usize) -> Result<Vec<u8>> {

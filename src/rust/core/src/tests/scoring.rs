@@ -6,7 +6,7 @@ use crate::{Cells, Estimate, Predictor, Table, predict};
 const ROWS: usize = 150;
 
 #[test]
-fn no_flip_helps_a_scored_row_and_nearly_all_are_optimal() {
+fn no_flip_or_pair_helps_a_scored_row_and_nearly_all_are_optimal() {
     for_seeds(7, |random, runner| {
         let d = random.within(2..=8);
         let covariance = faer::Mat::from_fn(d, d, |i, j| 0.9_f64.powi(i.abs_diff(j) as i32));
@@ -32,7 +32,11 @@ fn no_flip_helps_a_scored_row_and_nearly_all_are_optimal() {
             };
             let chosen: usize = (0..d).map(|j| (weights[i + j * ROWS] as usize) << j).sum();
             let reached = objective(chosen) - 1e-9;
-            assert!(reached.is_finite() && (0..d).all(|j| reached <= objective(chosen ^ 1 << j)));
+            assert!(
+                reached.is_finite()
+                    && (0..d * d)
+                        .all(|k| reached <= objective(chosen ^ (1 << (k / d) | 1 << (k % d))))
+            );
             optimal += usize::from((0..1 << d).all(|pattern| reached <= objective(pattern)));
         }
         assert!(optimal >= ROWS * 97 / 100, "only {optimal} rows reach the optimum");

@@ -1,7 +1,7 @@
 //! Exact order statistics, of values that are computed as they are read.
 //!
-//! A sample brackets the wanted rank; one pass counts what lies below the bracket and keeps what
-//! lies in it; quickselect finishes on the few that are kept.
+//! A sample or a count brackets the wanted rank; one pass counts what lies below the bracket and
+//! keeps what lies in it; quickselect finishes on the few that are kept.
 
 use super::Scratch;
 use super::network::sort_padded;
