@@ -27,6 +27,26 @@ fn widened(layout: Layout) -> Option<Layout> {
     plain.ok().filter(|_| layout.align() > PLAIN_ALIGNMENT)
 }
 
+/// A block for `layout`, within one that `allocate` makes.
+///
+/// # Safety
+///
+/// `allocate` must return null, or a block that fits its argument.
+unsafe fn place(layout: Layout, allocate: impl Fn(Layout) -> *mut u8) -> *mut u8 {
+    let plain = widened(layout);
+    let outer = allocate(plain.unwrap_or(layout));
+    if plain.is_none() || outer.is_null() {
+        return outer;
+    }
+    let offset = layout.align() - outer.addr() % layout.align();
+    // SAFETY: the offset is from `PLAIN_ALIGNMENT` up to the alignment, so the block and the word
+    // before it are inside the widened one.
+    unsafe {
+        outer.add(offset).cast::<usize>().sub(1).write(offset);
+        outer.add(offset)
+    }
+}
+
 struct Steered;
 
 #[global_allocator]
@@ -35,22 +55,12 @@ static ALLOCATOR: Steered = Steered;
 // SAFETY: every block lies within one from the system's allocator, to which it goes back.
 unsafe impl GlobalAlloc for Steered {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let plain = widened(layout);
-        // SAFETY: the offset is from `PLAIN_ALIGNMENT` up to the alignment, so the block and the
-        // word before it are inside the widened one.
-        unsafe {
-            let outer = System.alloc(plain.unwrap_or(layout));
-            if plain.is_none() || outer.is_null() {
-                return outer;
-            }
-            let offset = layout.align() - outer.addr() % layout.align();
-            outer.add(offset).cast::<usize>().sub(1).write(offset);
-            outer.add(offset)
-        }
+        // SAFETY: the caller's promises hold for `System` too.
+        unsafe { place(layout, |plain| System.alloc(plain)) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: this undoes `alloc`, for the same layout.
+        // SAFETY: this undoes `place`, for the same layout.
         unsafe {
             match widened(layout) {
                 Some(plain) => {
@@ -64,8 +74,8 @@ unsafe impl GlobalAlloc for Steered {
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises hold for `System` too, and only the block is written.
         unsafe {
-            if layout.size() >= HUGE_PAGE && widened(layout).is_none() {
-                let block = System.alloc_zeroed(layout);
+            if layout.size() >= HUGE_PAGE {
+                let block = place(layout, |plain| System.alloc_zeroed(plain));
                 advise_huge_pages(block, layout.size());
                 return block;
             }

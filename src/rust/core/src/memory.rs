@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::ops::{Deref, DerefMut};
 
-use bytemuck::Zeroable;
+use bytemuck::{Pod, Zeroable};
 
 use crate::simd::{Chunk, LANES};
 use crate::{Error, Result};
@@ -28,30 +28,27 @@ pub(crate) fn zeros<T: Zeroable>(len: usize) -> Result<Vec<T>> {
     Ok(values)
 }
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine(Chunk);
+
 /// Whole chunks of doubles, zero at first, that begin on a cache line.
-pub(crate) struct Buffer {
-    storage: Vec<f64>,
-    start: usize,
-}
+pub(crate) struct Buffer(Vec<CacheLine>);
 
 impl Buffer {
     /// Room for `len` values, rounded up to whole chunks.
     pub(crate) fn new(len: usize) -> Result<Self> {
-        let len = len.next_multiple_of(LANES);
-        let mut storage = zeros::<f64>(len + LANES)?;
-        let start = storage.as_ptr().align_offset(size_of::<Chunk>()).min(LANES);
-        storage.truncate(start + len);
-        Ok(Self { storage, start })
+        zeros(len.div_ceil(LANES)).map(Self)
     }
 
     #[inline(always)]
     pub(crate) fn vectors(&self) -> &[Chunk] {
-        bytemuck::cast_slice(self)
+        bytemuck::cast_slice(&self.0)
     }
 
     #[inline(always)]
     pub(crate) fn vectors_mut(&mut self) -> &mut [Chunk] {
-        bytemuck::cast_slice_mut(self)
+        bytemuck::cast_slice_mut(&mut self.0)
     }
 }
 
@@ -60,13 +57,13 @@ impl Deref for Buffer {
 
     #[inline(always)]
     fn deref(&self) -> &[f64] {
-        &self.storage[self.start..]
+        self.vectors().as_flattened()
     }
 }
 
 impl DerefMut for Buffer {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.storage[self.start..]
+        self.vectors_mut().as_flattened_mut()
     }
 }

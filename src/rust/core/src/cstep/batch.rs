@@ -94,12 +94,14 @@ impl Batch {
     ) {
         let (lane, stride) = (self.rows.len() % LANES, product.len());
         let (members, block) = (&mut self.members[..], self.inverse_factor.vectors_mut());
+        let (all_precision, all_constants) =
+            (&*model.precision, &model.constants[..stride / LANES]);
         let mut a = 0;
         for_each_flag(
             flags,
             inlined!(|j: usize| {
                 let (precision, constants) =
-                    (&model.precision[j * stride..][..stride], &model.constants[j / LANES]);
+                    (&all_precision[j * stride..][..stride], &all_constants[j / LANES]);
                 for (entry, earlier) in block[triangle(a)..].iter_mut().zip(&members[..a]) {
                     entry[lane] = precision[earlier.column[lane]];
                 }

@@ -2,50 +2,54 @@
 
 use faer::{Mat, MatMut};
 
+use super::model::in_strips;
 use crate::memory::Buffer;
 use crate::simd::{Chunk, Isa, LANES, Vector, with_simd};
 use crate::{Error, Result, linalg};
 
 /// Up to this many chunks in a row, the fixed costs of faer's Cholesky routines outweigh the work.
-const MOST_SWEPT: usize = 6;
+const MOST_SWEPT: usize = 5;
 
-/// Writes the inverse to `out`, which is zero, and returns ln det of the matrix.
+/// Writes the inverse to `out`, which is zero, and returns ln det of the matrix. The inverse is
+/// symmetric up to rounding.
 pub(crate) fn invert(matrix: &Mat<f64>, out: &mut Buffer, isa: Isa) -> Result<f64> {
     let (d, width) = (matrix.nrows(), matrix.nrows().div_ceil(LANES));
-    let mut view = MatMut::from_column_major_slice_mut(out, width * LANES, d).subrows_mut(0, d);
     if width > MOST_SWEPT {
+        let view = MatMut::from_column_major_slice_mut(out, width * LANES, d).subrows_mut(0, d);
         return linalg::invert(matrix.as_ref(), view);
     }
-    view.copy_from(matrix);
-    let log_determinant = with_simd!(isa, V => gauss_jordan::<V>(out.vectors_mut(), width));
-    linalg::mirror_lower(
-        MatMut::from_column_major_slice_mut(out, width * LANES, d).subrows_mut(0, d),
-    );
+    for (j, row) in out.chunks_exact_mut(width * LANES).enumerate() {
+        row[..d].copy_from_slice(matrix.col_as_slice(j));
+    }
+    // So narrow a row is one strip.
+    let mut log_determinant = f64::NAN;
+    with_simd!(isa, V => in_strips!(width, _first, WIDTH => {
+        log_determinant = gauss_jordan::<V, WIDTH>(out.vectors_mut());
+    }));
     if log_determinant.is_finite() { Ok(log_determinant) } else { Err(Error::IllConditioned) }
 }
 
 /// A positive definite matrix needs no search for pivots. Any other gives no finite result.
 #[inline(always)]
-fn gauss_jordan<V: Vector>(rows: &mut [Chunk], width: usize) -> f64 {
+fn gauss_jordan<V: Vector, const WIDTH: usize>(rows: &mut [Chunk]) -> f64 {
     let mut log_determinant = 0.0;
-    let mut factors = [V::zero(); MOST_SWEPT];
-    for j in 0..rows.len() / width {
-        let own = &rows[j * width..][..width];
+    for j in 0..rows.len() / WIDTH {
+        let own = &rows[j * WIDTH..][..WIDTH];
         let pivot = own.as_flattened()[j];
         log_determinant += pivot.ln();
-        let (inverse, at) = (V::splat(1.0 / pivot), V::mask(1 << (j % LANES)));
-        for (c, (factor, chunk)) in factors.iter_mut().zip(own).enumerate() {
-            let scaled = V::load(chunk) * inverse;
-            *factor = if c == j / LANES { V::select(at, inverse, scaled) } else { scaled };
+        let (inverse, mut factors) = (V::splat(1.0 / pivot), [V::zero(); WIDTH]);
+        let mut others = [V::mask(0); WIDTH];
+        for c in 0..WIDTH {
+            others[c] = V::mask(!(u8::from(c == j / LANES) << (j % LANES)));
+            factors[c] = V::select(others[c], V::load(&own[c]) * inverse, inverse);
         }
-        for row in rows.chunks_exact_mut(width) {
+        for row in rows.chunks_exact_mut(WIDTH) {
             let entry = V::splat(row.as_flattened()[j]);
-            row[j / LANES] = V::select(at, V::zero(), V::load(&row[j / LANES])).to_chunk();
-            for (chunk, &factor) in row.iter_mut().zip(&factors) {
-                *chunk = V::load(chunk).sub_product(entry, factor).to_chunk();
+            for c in 0..WIDTH {
+                row[c] = V::load(&row[c]).keep(others[c]).sub_product(entry, factors[c]).to_chunk();
             }
         }
-        for (chunk, factor) in rows[j * width..][..width].iter_mut().zip(factors) {
+        for (chunk, factor) in rows[j * WIDTH..][..WIDTH].iter_mut().zip(factors) {
             *chunk = factor.to_chunk();
         }
     }
