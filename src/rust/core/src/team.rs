@@ -4,8 +4,8 @@
 //! a virtual machine often puts it on the core of the thread that woke it. So the helpers stay
 //! awake between loops, and the caller works too.
 
-use std::sync::atomic::Ordering::{Acquire, Release};
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::{AcqRel, Acquire};
 use std::thread;
 use std::time::Duration;
 
@@ -16,16 +16,32 @@ use crate::linalg;
 pub(crate) struct Team<'a> {
     pool: &'a ThreadPool,
     /// The jobs that were handed out and have not ended.
-    pending: AtomicUsize,
-    is_dismissed: AtomicBool,
+    jobs: Count,
+    /// The helpers that are taking a job, or handing it back to rayon.
+    busy: Count,
 }
 
-/// Sends the helpers home, also after a panic.
-struct Dismissal<'a>(&'a AtomicBool);
+/// Counts the [`Ticket`]s that are out.
+#[derive(Default)]
+struct Count(AtomicUsize);
 
-impl Drop for Dismissal<'_> {
+/// Goes back when it is dropped, so also in a panic.
+struct Ticket<'a>(&'a Count);
+
+impl Count {
+    fn ticket(&self) -> Ticket<'_> {
+        self.0.fetch_add(1, AcqRel);
+        Ticket(self)
+    }
+
+    fn is_zero(&self) -> bool {
+        self.0.load(Acquire) == 0
+    }
+}
+
+impl Drop for Ticket<'_> {
     fn drop(&mut self) {
-        self.0.store(true, Release);
+        self.0.0.fetch_sub(1, AcqRel);
     }
 }
 
@@ -55,35 +71,28 @@ impl Team<'_> {
     }
 
     fn lead<R>(pool: &ThreadPool, job: impl FnOnce(Option<&Team>) -> R) -> R {
-        let team = Team { pool, pending: 0.into(), is_dismissed: false.into() };
-        let serving = AtomicUsize::new(pool.current_num_threads());
+        let team = Team { pool, jobs: Count::default(), busy: Count::default() };
+        let (leading, serving) = (Count::default(), Count::default());
         pool.in_place_scope(|scope| {
+            let leader = leading.ticket();
             scope.spawn_broadcast(|_, _| {
-                team.serve();
-                serving.fetch_sub(1, Release);
+                let _serving = serving.ticket();
+                while !leading.is_zero() {
+                    wait_until(|| team.help() || leading.is_zero());
+                }
             });
-            let dismissal = Dismissal(&team.is_dismissed);
             let result = job(Some(&team));
-            drop(dismissal);
-            wait_until(|| serving.load(Acquire) == 0);
+            drop(leader);
+            wait_until(|| serving.is_zero());
             result
         })
     }
 
-    fn serve(&self) {
-        let is_dismissed = || self.is_dismissed.load(Acquire);
-        let has_worked =
-            || self.pending.load(Acquire) > 0 && rayon::yield_now() == Some(Yield::Executed);
-        loop {
-            let mut worked = false;
-            wait_until(|| {
-                worked = has_worked();
-                worked || is_dismissed()
-            });
-            if !worked {
-                return;
-            }
-            self.pending.fetch_sub(1, Release);
+    /// Runs a job if there is one.
+    fn help(&self) -> bool {
+        !self.jobs.is_zero() && {
+            let _busy = self.busy.ticket();
+            rayon::yield_now() == Some(Yield::Executed)
         }
     }
 
@@ -98,14 +107,20 @@ impl Team<'_> {
         let (own, others) = scratch.split_first_mut().expect("there is scratch for one thread");
         self.pool.in_place_scope(|scope| {
             for entry in others {
-                self.pending.fetch_add(1, Release);
-                // A helper without memory leaves its share to the others.
-                scope.spawn(|_| _ = linalg::prepare_thread().map(|()| work(entry, false)));
+                let ticket = self.jobs.ticket();
+                scope.spawn(move |_| {
+                    // A helper without memory leaves its share to the others.
+                    if linalg::prepare_thread().is_ok() {
+                        work(entry, false);
+                    }
+                    drop(ticket);
+                });
             }
             work(own, true);
+            // Once no helper is busy, the scope can end without putting this thread to sleep.
             wait_until(|| {
                 meanwhile();
-                self.pending.load(Acquire) == 0
+                self.jobs.is_zero() && self.busy.is_zero()
             });
         });
     }

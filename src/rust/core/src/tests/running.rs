@@ -48,6 +48,15 @@ fn a_loop_keeps_its_order_and_reports_a_failure() {
 }
 
 #[test]
+fn a_loop_ends_although_its_helpers_are_still_starting() {
+    for round in 0..2000_usize {
+        let products =
+            on_threads(Isa::best(), 6, |runner| runner.map(0..2_usize, |i| Ok(i * round)));
+        assert_eq!(products, Ok(vec![0, round]));
+    }
+}
+
+#[test]
 fn a_panic_in_any_thread_reaches_the_caller() {
     for faulty in [0, 99] {
         let job = |runner: Runner| runner.map(0..100_usize, |i| Ok((i + 1) / i.abs_diff(faulty)));
