@@ -74,17 +74,18 @@ test_that("many fits leave no memory and no thread behind", {
   growth <- callr::r(args = list(a09_table(30, 5), a09_table(400, 20)), function(small, threaded) {
     status <- function() {
       gc()
-      lines <- grep("^(VmRSS|Threads)", readLines("/proc/self/status"), value = TRUE)
+      lines <- grep("^(VmHWM|Threads)", readLines("/proc/self/status"), value = TRUE)
       as.numeric(gsub("\\D", "", lines))
     }
     fits <- function(count) {
-      for (X in rep(list(small, threaded), c(count, count / 50))) {
+      for (X in rep(list(small, threaded), c(count, 400))) {
         cellmcd::cellMCD(
           X, alpha = 0.5, checkPars = list(silent = TRUE), control = list(threads = 2)
         )
       }
       status()
     }
+    # The first round fills R's heap with garbage up to its usual peak.
     before <- fits(3000)
     fits(10000) - before
   })

@@ -90,7 +90,8 @@ fn run(
     progress: Robj,
 ) -> Robj {
     as_data(|fields| {
-        let (settings, session) = (Settings(&Value::from_r(settings)), Session::new(progress));
+        let (given, session) = (Value::from_r(settings), Session::new(progress));
+        let settings = Settings(&given);
         let (isa, threads) = (settings.isa()?, settings.count("threads")?);
         let outcome =
             Runner::run(isa, threads, &session, |runner| work(x, settings, runner, fields));
