@@ -69,6 +69,10 @@ kept_folder <- Sys.getenv("CELLMCD_TARGET_DIR")
 is_kept <- nzchar(kept_folder) || file.exists(".git")
 is_vendored <- file.exists("src/rust/vendor.tar.xz")
 
+# R CMD check reads the symbols of the library, so it gets those that are global.
+is_checked <- isTRUE(as.logical(Sys.getenv("_R_SHLIB_BUILD_OBJECTS_SYMBOL_TABLES_")))
+strip <- if (is_checked) "-Wl,--strip-debug -Wl,--discard-all" else "-Wl,--strip-all"
+
 values <- c(
   CARGO = cargo,
   RUSTC = rustc,
@@ -82,7 +86,7 @@ values <- c(
   } else if (is_macos) {
     "-Wl,-dead_strip -Wl,-x -Wl,-S -Wl,-exported_symbol,_R_init_cellmcd"
   } else {
-    "-pthread -Wl,--gc-sections -Wl,--exclude-libs,ALL -Wl,--strip-all"
+    paste("-pthread -Wl,--gc-sections -Wl,--exclude-libs,ALL", strip)
   }
 )
 makevars <- readLines("src/Makevars.in")
