@@ -69,9 +69,11 @@ kept_folder <- Sys.getenv("CELLMCD_TARGET_DIR")
 is_kept <- nzchar(kept_folder) || file.exists(".git")
 is_vendored <- file.exists("src/rust/vendor.tar.xz")
 
-# R CMD check reads the symbols of the library, so it gets those that are global.
-is_checked <- isTRUE(as.logical(Sys.getenv("_R_SHLIB_BUILD_OBJECTS_SYMBOL_TABLES_")))
-strip <- if (is_checked) "-Wl,--strip-debug -Wl,--discard-all" else "-Wl,--strip-all"
+# R CMD check reads the library's global symbols, so it keeps those. Only make can see its variable.
+strip <- paste(
+  "-Wl,--strip-debug -Wl,--discard-all",
+  "`test \"$${_R_SHLIB_BUILD_OBJECTS_SYMBOL_TABLES_}\" = TRUE || echo -Wl,--strip-all`"
+)
 
 values <- c(
   CARGO = cargo,
