@@ -6,13 +6,14 @@ use faer::MatMut;
 
 use crate::columns::{column_mut, row_blocks};
 use crate::cstep::flags::Flags;
-use crate::cstep::model::{Model, with_width};
-use crate::cstep::row::Row;
+use crate::cstep::model::Model;
+use crate::cstep::ranking::{Ranking, Rows};
+use crate::cstep::swept::Swept;
 use crate::memory::Buffer;
 use crate::runner::{Blocks, Runner, Stage, pieces};
-use crate::simd::{LANES, Vector, inlined, with_simd};
+use crate::simd::{Chunk, LANES, Vector, inlined, with_simd};
 use crate::standardize::{Standardized, load_or_missing};
-use crate::tile::{Tile, begin_without};
+use crate::tile::clear_flagged;
 use crate::{Marginal, Result};
 
 /// Matrices of the size of the table, stored column by column, for the results to go to.
@@ -24,11 +25,11 @@ pub struct Cells<'a> {
     pub missing: f64,
 }
 
-/// The swept gradient and diagonal of each row of a tile.
-struct Swept {
-    tile: Tile,
-    gradients: Buffer,
-    diagonals: Buffer,
+/// The memory of one thread.
+struct Tile {
+    values: Buffer,
+    ranking: Ranking,
+    swept: Swept,
 }
 
 impl Cells<'_> {
@@ -48,30 +49,58 @@ impl Cells<'_> {
         let tasks = blocks
             .ranges()
             .map(|rows| (rows, outputs.iter_mut().flat_map(Iterator::next).collect::<Vec<_>>()));
-        let stride = model.width * LANES;
-        let size = model.tile_rows() * stride;
-        let mut spaces = runner.per_thread(tasks.len(), || {
-            Ok(Swept {
-                tile: Tile::new(model)?,
-                gradients: Buffer::new(size)?,
-                diagonals: Buffer::new(size)?,
+        let size = Swept::tile_rows(blocks.size, model);
+        let mut tiles = runner.per_thread(tasks.len(), || {
+            Ok(Tile {
+                values: Buffer::new(size * model.width * LANES)?,
+                ranking: Ranking::new(d)?,
+                swept: Swept::new(size, model)?,
             })
         })?;
-        runner.for_each_with(&mut spaces, tasks, |swept, (block, mut outputs)| {
-            for rows in pieces(block.clone(), model.tile_rows()) {
-                runner.checkpoint()?;
-                with_width!(runner.isa, model, V, width => {
-                    swept.fill::<V>(z, model, flags, (rows.clone(), width), runner)
-                })?;
+        runner.for_each_with(&mut tiles, tasks, |tile, (block, mut outputs)| {
+            for rows in pieces(block.clone(), size) {
+                tile.fill(z, model, flags, rows.clone(), runner)?;
                 let within = rows.start - block.start..rows.end - block.start;
-                with_simd!(runner.isa, V => for j in 0..d {
-                    let x = &z.table.column(j)[rows.clone()];
-                    let column = Column { x, marginal: z.marginals[j], missing };
-                    swept.write_column::<V>(j, stride, column, &mut outputs, within.clone());
+                with_simd!(runner.isa, V => {
+                    let write = inlined!(|j: usize, gradients: &[Chunk], diagonals: &[Chunk]| {
+                        let x = &z.table.column(j)[rows.clone()];
+                        let mut slices: [&mut [f64]; 6] = Default::default();
+                        for (slice, output) in slices.iter_mut().zip(&mut outputs) {
+                            *slice = &mut column_mut(output, j)[within.clone()];
+                        }
+                        let column = Column { x, marginal: z.marginals[j], missing };
+                        column.write::<V>(gradients, diagonals, slices);
+                    });
+                    tile.swept.for_each_column::<V>((rows.len(), d), write);
                 });
             }
             Ok(())
         })
+    }
+}
+
+impl Tile {
+    fn fill(
+        &mut self,
+        z: Standardized,
+        model: &Model,
+        flags: &Flags,
+        rows: Range<usize>,
+        runner: Runner,
+    ) -> Result<()> {
+        let (first, stride) = (rows.start, model.width * LANES);
+        with_simd!(runner.isa, V => {
+            z.fill_rows::<V>(rows.clone(), &mut self.values, stride);
+            for (i, row) in rows.clone().zip(self.values.vectors_mut().chunks_mut(model.width)) {
+                clear_flagged::<V>(row, flags.row(i));
+            }
+        });
+        let rows = (Rows { values: &self.values, first, stride, flags }, rows);
+        self.ranking.for_each_batch(rows, model, runner, |batch| {
+            self.swept.store(batch, first, model, runner.isa);
+            Ok(())
+        })?;
+        Ok(())
     }
 }
 
@@ -82,56 +111,18 @@ struct Column<'a> {
     missing: f64,
 }
 
-impl Swept {
+impl Column<'_> {
     #[inline(always)]
-    fn fill<V: Vector>(
-        &mut self,
-        z: Standardized,
-        model: &Model,
-        flags: &Flags,
-        (rows, width): (Range<usize>, usize),
-        runner: Runner,
-    ) -> Result<()> {
-        self.tile.fill::<V>(z, rows.clone(), width);
-        let mut row = Row::<V>::new(model, width, &mut self.tile.row);
-        let values = self.tile.values.vectors_mut().chunks_exact_mut(width);
-        let gradients = self.gradients.vectors_mut().chunks_exact_mut(width);
-        let diagonals = self.diagonals.vectors_mut().chunks_exact_mut(width);
-        for ((i, values), (gradient, diagonal)) in rows.zip(values).zip(gradients.zip(diagonals)) {
-            runner.row_checkpoint(width)?;
-            begin_without(&mut row, values, model.columns, flags.row(i));
-            row.flag_all(flags.row(i), inlined!(|_| ()));
-            gradient.copy_from_slice(row.gradient);
-            diagonal.copy_from_slice(row.diagonal);
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn write_column<V: Vector>(
-        &self,
-        j: usize,
-        stride: usize,
-        column: Column,
-        outputs: &mut [MatMut<f64>],
-        within: Range<usize>,
-    ) {
-        let mut slices: [&mut [f64]; 6] = Default::default();
-        for (slice, output) in slices.iter_mut().zip(outputs) {
-            *slice = &mut column_mut(output, j)[within.clone()];
-        }
-        for at in (0..column.x.len()).step_by(LANES) {
-            let gradient = strided::<V>(&self.gradients[at * stride + j..], stride);
-            let diagonal = strided::<V>(&self.diagonals[at * stride + j..], stride);
-            let results = column.results(load_or_missing(column.x, at), gradient, diagonal);
-            for (slice, result) in slices.iter_mut().zip(results) {
-                store(result, slice, at);
+    fn write<V: Vector>(self, gradients: &[Chunk], diagonals: &[Chunk], mut out: [&mut [f64]; 6]) {
+        for (i, (gradient, diagonal)) in gradients.iter().zip(diagonals).enumerate() {
+            let x = load_or_missing(self.x, i * LANES);
+            let results = self.results::<V>(x, V::load(gradient), V::load(diagonal));
+            for (slice, result) in out.iter_mut().zip(results) {
+                store(result, slice, i * LANES);
             }
         }
     }
-}
 
-impl Column<'_> {
     /// In the order of [`Cells::matrices`].
     #[inline(always)]
     fn results<V: Vector>(self, x: V, gradient: V, diagonal: V) -> [V; 6] {
@@ -152,16 +143,6 @@ impl Column<'_> {
             V::select(x.finite(), x, missing),
         ]
     }
-}
-
-#[inline(always)]
-fn strided<V: Vector>(values: &[f64], stride: usize) -> V {
-    let values = &values[..=(LANES - 1) * stride];
-    let mut chunk = [0.0; LANES];
-    for (lane, value) in chunk.iter_mut().enumerate() {
-        *value = values[lane * stride];
-    }
-    V::load(&chunk)
 }
 
 /// Writes as many of the lanes as there is room for.

@@ -16,6 +16,7 @@ mod linalg;
 mod memory;
 mod options;
 mod predict;
+mod product;
 mod quantiles;
 mod reweight;
 mod runner;

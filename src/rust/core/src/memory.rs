@@ -41,6 +41,10 @@ impl Buffer {
         zeros(len.div_ceil(LANES)).map(Self)
     }
 
+    pub(crate) fn add(&mut self, other: &Buffer) {
+        self.iter_mut().zip(&**other).for_each(|(sum, term)| *sum += term);
+    }
+
     #[inline(always)]
     pub(crate) fn vectors(&self) -> &[Chunk] {
         bytemuck::cast_slice(&self.0)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::simd::{Chunk, LANES, Vector, inlined};
+use crate::simd::{Chunk, LANES, Vector, chunk_at, each_lane, inlined};
 use crate::{FARTHEST, Marginal, Screened, Table};
 
 /// Missing cells read as NaN.
@@ -45,16 +45,26 @@ impl<'a> Standardized<'a> {
         self.for_column(j, inlined!(|i, z| out[i] = score(z).to_chunk()));
     }
 
-    /// Writes these rows to `out`, each `stride` values after the one before.
+    /// Writes these rows to `out`, each `stride` values after the one before. Rows are written in
+    /// whole chunks, with 0 past the last column, so `out` needs room for that after the last.
     #[inline(always)]
     pub(crate) fn fill_rows<V: Vector>(self, rows: Range<usize>, out: &mut [f64], stride: usize) {
-        for j in 0..self.columns() {
-            let column = &self.table.column(j)[rows.clone()];
-            let units = Units::<V>::new(self.marginals[j]);
-            for first in (0..column.len()).step_by(LANES) {
-                let values = units.of(load_or_missing(column, first)).to_chunk();
-                for (i, value) in (first..column.len()).zip(values) {
-                    out[i * stride + j] = value;
+        // The last chunk of a row may reach into the next row, so it comes first.
+        for first in (0..self.columns()).step_by(LANES).rev() {
+            let columns = each_lane!(lane => (first + lane < self.columns()).then(|| {
+                (&self.table.column(first + lane)[rows.clone()], self.marginals[first + lane])
+            }));
+            let units = each_lane!(lane => match columns[lane] {
+                Some((column, marginal)) => Some((column, Units::<V>::new(marginal))),
+                None => None,
+            });
+            for top in (0..rows.len()).step_by(LANES) {
+                let square = V::transpose(each_lane!(lane => match units[lane] {
+                    Some((column, units)) => units.of(load_or_missing(column, top)),
+                    None => V::zero(),
+                }));
+                for (i, row) in (top..rows.len()).zip(square) {
+                    *chunk_at(out, i * stride + first) = row.to_chunk();
                 }
             }
         }

@@ -11,6 +11,7 @@ use crate::runner::{Runner, pieces};
 use crate::simd::{Chunk, LANES, Vector};
 use crate::standardize::Standardized;
 
+const TILE_ROWS: usize = 64;
 /// The rows in a task, in tiles.
 const TASK_TILES: usize = 8;
 
@@ -22,7 +23,7 @@ pub(crate) struct Tile {
 
 impl Tile {
     pub(crate) fn new(model: &Model) -> Result<Self> {
-        let values = Buffer::new(model.tile_rows() * model.width * LANES)?;
+        let values = Buffer::new(TILE_ROWS * model.width * LANES)?;
         Ok(Self { values, row: RowSpace::new(model.columns)? })
     }
 
@@ -41,7 +42,7 @@ pub(crate) fn choose_flags(
     choose: impl Fn(&mut Tile, Range<usize>, &mut [u64]) -> Result<()> + Sync,
 ) -> Result<Flags> {
     let mut flags = Flags::none(z.rows(), z.columns())?;
-    let (size, stride) = (model.tile_rows(), flags.stride);
+    let (size, stride) = (TILE_ROWS, flags.stride);
     let tasks = pieces(0..z.rows(), TASK_TILES * size).zip(flags.blocks_mut(TASK_TILES * size));
     let mut tiles = runner.per_thread(tasks.len(), || Tile::new(model))?;
     runner.for_each_with(&mut tiles, tasks, |tile, (rows, flags)| {
@@ -62,8 +63,13 @@ pub(crate) fn begin_without<V: Vector>(
     columns: usize,
     flags: &[u64],
 ) {
-    for (c, chunk) in z[..row.width].iter_mut().enumerate() {
+    clear_flagged::<V>(&mut z[..row.width], flags);
+    row.begin_from_values(&z.as_flattened()[..columns]);
+}
+
+#[inline(always)]
+pub(crate) fn clear_flagged<V: Vector>(z: &mut [Chunk], flags: &[u64]) {
+    for (c, chunk) in z.iter_mut().enumerate() {
         *chunk = V::load(chunk).keep(V::mask(!lanes(flags, c))).to_chunk();
     }
-    row.begin_from_values(&z.as_flattened()[..columns]);
 }

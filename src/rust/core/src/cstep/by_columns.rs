@@ -2,35 +2,57 @@
 //!
 //! The margin Δ − q of every cell is kept, and a row is evaluated again only when its flag changes.
 
-use faer::MatMut;
+use std::ops::Range;
 
-use super::batch::Batch;
-use super::flags::{Flags, is_flagged, lanes, toggle};
+use super::flags::{Flags, for_each_flag, lanes, toggle};
 use super::margin::flip_costs;
-use super::model::{Model, with_width};
-use super::pass::{Pass, Products, Workspace};
-use super::row::Row;
+use super::model::with_width;
+use super::pass::{Pass, Workspace};
+use super::row::{Row, RowSpace};
 use super::sums::Sums;
+use super::swept::Swept;
 use crate::Result;
-use crate::columns::{Columns, column_mut, row_blocks};
-use crate::runner::Runner;
+use crate::memory::{self, Buffer};
+use crate::runner::pieces;
 use crate::simd::functions::Logarithm;
-use crate::simd::{LANES, Vector, first_lanes, inlined, lanes_of, with_simd};
-use crate::standardize::load_or_missing;
+use crate::simd::{Chunk, LANES, Vector, first_lanes, inlined, lanes_of, with_simd};
 use crate::univariate::Scratch;
 use crate::univariate::cut::Cut;
 
 pub(crate) struct ByColumns {
-    /// NaN in the cells that are always flagged.
-    margins: Columns,
+    blocks: Vec<Margins>,
+    tiles: Vec<Swept>,
+    /// One whole column of margins.
+    column: Buffer,
     scratch: Scratch,
 }
 
+/// The margins of a block of rows.
+struct Margins {
+    rows: Range<usize>,
+    /// Column after column. NaN in the cells that are always flagged, and past the last row.
+    values: Buffer,
+    /// For each chunk of these, the cells that came unflagged.
+    were_kept: Vec<u8>,
+}
+
 impl ByColumns {
-    pub(crate) fn new(rows: usize, columns: usize, runner: Runner) -> Result<Self> {
-        let mut margins = Columns::new(rows, columns)?;
-        margins.pad();
-        Ok(Self { margins, scratch: Scratch::new(rows, runner.isa)? })
+    pub(crate) fn new(Pass { data, model, blocks, runner, .. }: Pass) -> Result<Self> {
+        let margins = |rows: Range<usize>| {
+            let chunks = rows.len().div_ceil(LANES) * data.columns;
+            Ok(Margins {
+                rows,
+                values: Buffer::new(chunks * LANES)?,
+                were_kept: memory::zeros(chunks)?,
+            })
+        };
+        let tile = || Swept::new(Swept::tile_rows(blocks.size, model), model);
+        Ok(Self {
+            blocks: blocks.ranges().map(margins).collect::<Result<_>>()?,
+            tiles: runner.per_thread(blocks.ranges().len(), tile)?,
+            column: Buffer::new(data.rows)?,
+            scratch: Scratch::new(data.rows, runner.isa)?,
+        })
     }
 
     /// Like [`super::by_rows::update`], and leaves at least `fewest_kept` cells of each column
@@ -43,48 +65,105 @@ impl ByColumns {
         sums: &mut [Sums],
         spaces: &mut [Workspace],
     ) -> Result<Vec<bool>> {
-        self.begin(pass, sums, spaces)?;
+        let mut both: Vec<_> = spaces.iter_mut().zip(&mut self.tiles).collect();
+        let blocks = self.blocks.iter_mut().zip(&mut *sums);
+        pass.runner.for_each_with(&mut both, blocks, |(space, tile), (margins, sums)| {
+            margins.begin(pass, sums, space, tile)
+        })?;
         updated.words.copy_from_slice(&pass.flags.words);
+        // Few flags change, so applying a cut mostly reads one column.
+        let runner = pass.runner.for_glance(pass.data.rows * pass.data.columns);
         let mut bound = vec![false; order.len()];
         for &j in order {
             let widened = self.widened_cut(j, fewest_kept[j]);
             bound[j] = widened.is_some();
-            self.apply(pass, (j, widened.unwrap_or(Cut::at(0.0))), updated, sums, spaces)?;
+            let cut = widened.unwrap_or(Cut::at(0.0));
+            let outputs = sums.iter_mut().zip(updated.blocks_mut(pass.blocks.size));
+            let blocks = self.blocks.iter_mut().zip(outputs);
+            runner.for_each_with(spaces, blocks, |space, (margins, outputs)| {
+                margins.apply(pass, (j, cut), outputs, &mut space.row)
+            })?;
         }
         Ok(bound)
     }
 
-    /// The margins and the sums of the flags that the rows come with.
-    fn begin(&mut self, pass: Pass, sums: &mut [Sums], spaces: &mut [Workspace]) -> Result<()> {
-        let ln = Logarithm::new();
-        let margins = row_blocks(self.margins.view_mut(), pass.blocks.size);
-        let blocks = pass.blocks.ranges().zip(sums).zip(margins);
-        pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), mut margins)| {
-            let (first, model) = (rows.start, pass.model);
-            sums.clear();
-            sums.flag_terms = with_width!(pass.runner.isa, model, V, width => {
-                let visit = inlined!(|batch: &mut Batch, products: Products, _: &mut Row<V>| {
-                    batch.impute::<V>();
-                    sums.add_batch::<V>(batch, first_lanes(batch.rows.len()), pass.data, width);
-                    store_batch_margins::<V>(batch, products, model, (&mut margins, first), ln);
-                    Ok(())
-                });
-                pass.for_each_batch(rows, width, space, visit)
-            })?;
-            Ok(())
-        })
-    }
-
     /// The cut that keeps `fewest` cells of column j, if fewer than that are worth keeping.
     fn widened_cut(&mut self, j: usize, fewest: usize) -> Option<Cut> {
-        let (column, scratch) = (self.margins.column(j), &mut self.scratch);
+        let (column, scratch) = (self.column.vectors_mut(), &mut self.scratch);
         with_simd!(scratch.isa, V => {
-            let margins = inlined!(|i: usize| V::load(&column[i]));
-            if Cut::at(0.0).count(column.len(), margins) >= fewest {
+            let mut worth_keeping = 0;
+            for block in &self.blocks {
+                for (out, chunk) in column[block.rows.start / LANES..].iter_mut().zip(block.column(j)) {
+                    worth_keeping += V::bits(V::load(chunk).le(V::zero())).count_ones() as usize;
+                    *out = *chunk;
+                }
+            }
+            if worth_keeping >= fewest {
                 return None;
             }
+            let margins = inlined!(|i: usize| V::load(&column[i]));
             Some(Cut::smallest(fewest, column.len(), margins, scratch))
         })
+    }
+}
+
+impl Margins {
+    /// The chunks in each column.
+    #[inline(always)]
+    fn chunks(&self) -> usize {
+        self.rows.len().div_ceil(LANES)
+    }
+
+    #[inline(always)]
+    fn column(&self, j: usize) -> &[Chunk] {
+        &self.values.vectors()[j * self.chunks()..][..self.chunks()]
+    }
+
+    /// Finds the margins and the sums of the flags that the rows come with.
+    fn begin(
+        &mut self,
+        pass: Pass,
+        sums: &mut Sums,
+        space: &mut Workspace,
+        tile: &mut Swept,
+    ) -> Result<()> {
+        sums.clear();
+        sums.flag_terms = 0.0;
+        for rows in pieces(self.rows.clone(), Swept::tile_rows(pass.blocks.size, pass.model)) {
+            let flag_terms = pass.for_each_batch(rows.clone(), &mut space.ranking, |batch| {
+                sums.add_batch(batch, batch.used, pass);
+                tile.store(batch, rows.start, pass.model, pass.runner.isa);
+                Ok(())
+            })?;
+            sums.flag_terms += flag_terms;
+            for i in rows.clone() {
+                for_each_flag(pass.data.unusable.row(i), |j| tile.blank(i - rows.start, j));
+            }
+            with_simd!(pass.runner.isa, V => self.store_tile::<V>(pass, rows, tile));
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn store_tile<V: Vector>(&mut self, pass: Pass, rows: Range<usize>, tile: &mut Swept) {
+        let (chunks, first) = (self.chunks(), (rows.start - self.rows.start) / LANES);
+        let (values, ln) = (self.values.vectors_mut(), Logarithm::new());
+        let store = inlined!(|j: usize, gradients: &[Chunk], diagonals: &[Chunk]| {
+            let price = V::splat(pass.model.constants[j / LANES].price[j % LANES]);
+            let at = j * chunks + first;
+            let outputs = values[at..].iter_mut().zip(&mut self.were_kept[at..]);
+            for (i, (out, were_kept)) in outputs.take(gradients.len()).enumerate() {
+                let (gradient, diagonal) = (V::load(&gradients[i]), V::load(&diagonals[i]));
+                let (costs, kept) =
+                    (flip_costs(gradient, diagonal, price, ln), V::zero().lt(diagonal));
+                let inside = first_lanes(rows.len() - i * LANES);
+                *out = V::select(kept, V::zero() - costs, costs)
+                    .or_missing(V::mask(inside))
+                    .to_chunk();
+                *were_kept = V::bits(kept) & inside;
+            }
+        });
+        tile.for_each_column::<V>((rows.len(), pass.data.columns), store);
     }
 
     /// Flips the flags of column j that disagree with the cut.
@@ -92,98 +171,36 @@ impl ByColumns {
         &mut self,
         pass: Pass,
         (j, cut): (usize, Cut),
-        updated: &mut Flags,
-        sums: &mut [Sums],
-        spaces: &mut [Workspace],
+        (sums, flags): (&mut Sums, &mut [u64]),
+        space: &mut RowSpace,
     ) -> Result<()> {
-        let (ln, d) = (Logarithm::new(), pass.data.columns);
-        let margins = row_blocks(self.margins.view_mut(), pass.blocks.size);
-        let blocks =
-            pass.blocks.ranges().zip(sums).zip(margins.zip(updated.blocks_mut(pass.blocks.size)));
-        // Few flags change, so this mostly reads one column.
-        let runner = pass.runner.for_glance(pass.data.rows * d);
-        runner.for_each_with(spaces, blocks, |space, ((rows, sums), (mut margins, flags))| {
-            with_width!(pass.runner.isa, pass.model, V, width => {
-                let mut row = Row::<V>::new(pass.model, width, &mut space.row);
-                let words = row.flags.len();
-                for at in (0..rows.len()).step_by(LANES) {
-                    let values = load_or_missing::<V>(column_mut(&mut margins, j), at);
-                    let kept = cut.keeps(values, (rows.start + at) / LANES);
-                    let were_flagged = column_flags(&flags[at * words..], words, j);
-                    for lane in lanes_of(!(kept ^ were_flagged) & first_lanes(rows.len() - at)) {
-                        pass.runner.row_checkpoint(width)?;
-                        let i = rows.start + at + lane;
-                        let flags = &mut flags[(at + lane) * words..];
-                        let z = pass.data.row(i);
-                        row.begin_from_values(&z[..d]);
-                        row.flag_all(flags, inlined!(|_| ()));
-                        sums.add(&row, z, -1.0);
-                        row.flip(j);
-                        toggle(flags, j);
-                        sums.add(&row, z, 1.0);
-                        store_margins(&row, pass.data.unusable.row(i), &mut margins, at + lane, ln);
+        let (ln, d, chunks) = (Logarithm::new(), pass.data.columns, self.chunks());
+        with_width!(pass.runner.isa, pass.model, V, width => {
+            let mut row = Row::<V>::new(pass.model, width, space);
+            let words = row.flags.len();
+            for at in 0..chunks {
+                let margins = V::load(&self.values.vectors()[j * chunks + at]);
+                let kept = cut.keeps(margins, self.rows.start / LANES + at);
+                for lane in lanes_of(kept ^ self.were_kept[j * chunks + at]) {
+                    pass.runner.row_checkpoint(width)?;
+                    let (within, i) = (at * LANES + lane, self.rows.start + at * LANES + lane);
+                    let (z, flags) = (pass.data.row(i), &mut flags[within * words..]);
+                    row.begin_from_values(&z[..d]);
+                    row.flag_all(flags, inlined!(|_| ()));
+                    sums.add(&row, z, -1.0);
+                    row.flip(j);
+                    toggle(flags, j);
+                    sums.add(&row, z, 1.0);
+                    for c in 0..width {
+                        let usable = V::mask(!lanes(pass.data.unusable.row(i), c));
+                        let margins = row.margins(c, ln).or_missing(usable).to_chunk();
+                        for (l, margin) in (c * LANES..d).zip(margins) {
+                            self.values[l * chunks * LANES + within] = margin;
+                        }
                     }
                 }
-                Ok(())
-            })
+            }
+            Ok(())
         })
-    }
-}
-
-/// The flags of column j in the first eight rows.
-#[inline(always)]
-fn column_flags(flags: &[u64], words: usize, j: usize) -> u8 {
-    let mut bits = 0;
-    for (lane, row) in flags.chunks_exact(words).take(LANES).enumerate() {
-        bits |= u8::from(is_flagged(row, j)) << lane;
-    }
-    bits
-}
-
-#[inline(always)]
-fn store_margins<V: Vector>(
-    row: &Row<V>,
-    unusable: &[u64],
-    out: &mut MatMut<f64>,
-    i: usize,
-    ln: Logarithm,
-) {
-    for c in 0..row.width {
-        store_chunk(row.margins(c, ln).or_missing(V::mask(!lanes(unusable, c))), out, i, c);
-    }
-}
-
-/// `out` begins at the row `first`.
-#[inline(always)]
-fn store_batch_margins<V: Vector>(
-    batch: &Batch,
-    products: Products,
-    model: &Model,
-    (out, first): (&mut MatMut<f64>, usize),
-    ln: Logarithm,
-) {
-    for (lane, &(i, _)) in batch.rows.iter().enumerate() {
-        batch.for_each_chunk(
-            lane,
-            products.of(i),
-            model,
-            inlined!(|c: usize, gradient: V, diagonal: V| {
-                let costs = flip_costs(gradient, diagonal, V::load(&model.constants[c].price), ln);
-                store_chunk(V::zero() - costs, out, i - first, c);
-            }),
-        );
-    }
-    for (a, member) in batch.members.iter().enumerate() {
-        let margins = batch.margins::<V>(a, ln).to_chunk();
-        for lane in lanes_of(batch.lanes_with_more_than(a)) {
-            out[(batch.rows[lane].0 - first, member.column[lane])] = margins[lane];
-        }
-    }
-}
-
-#[inline(always)]
-fn store_chunk<V: Vector>(margins: V, out: &mut MatMut<f64>, i: usize, c: usize) {
-    for (j, margin) in (c * LANES..out.ncols()).zip(margins.to_chunk()) {
-        out[(i, j)] = margin;
     }
 }

@@ -1,17 +1,15 @@
 //! The flag update without the coverage constraint: each row goes through all columns on its own.
 
-use std::ops::Range;
-
 use super::batch::Batch;
-use super::flags::{Flags, for_each_flag, lanes, set_from_lanes, toggle, words_for};
+use super::flags::{Flags, for_each_flag, is_flagged, lanes, set_from_lanes, toggle, words_for};
 use super::margin::{flip_costs, may_flag, may_unflag};
 use super::model::with_width;
-use super::pass::{Pass, Products, Workspace};
-use super::row::Row;
+use super::pass::{Pass, Workspace};
+use super::row::{Row, RowSpace};
 use super::sums::Sums;
 use crate::Result;
 use crate::simd::functions::Logarithm;
-use crate::simd::{Vector, first_lanes, inlined, lanes_of};
+use crate::simd::{LANES, Vector, each_lane, inlined, lanes_of, with_simd};
 
 /// Visits the columns in `order`, which may be empty, and forms the sums of the `updated` flags.
 pub(crate) fn update(
@@ -27,71 +25,84 @@ pub(crate) fn update(
     }
     let blocks = pass.blocks.ranges().zip(sums).zip(updated.blocks_mut(pass.blocks.size));
     pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), updated)| {
-        with_width!(pass.runner.isa, pass.model, V, width => {
-            update_block::<V>(pass, (rows, width), &turns, updated, sums, space)
-        })
+        let (words, ln) = (pass.flags.stride, Logarithm::new());
+        updated.copy_from_slice(&pass.flags.words[rows.start * words..rows.end * words]);
+        sums.clear();
+        let suspects = &mut vec![0; words];
+        let mut block = Block { turns: &turns, first: rows.start, updated, sums, suspects };
+        block.sums.flag_terms = pass.for_each_batch(rows, &mut space.ranking, |batch| {
+            let doubtful = match order {
+                [] => 0,
+                _ => with_simd!(pass.runner.isa, V => doubtful_rows::<V>(batch, pass, ln)),
+            };
+            block.sums.add_batch(batch, batch.used & !doubtful, pass);
+            if doubtful == 0 { Ok(()) } else { block.settle(batch, doubtful, pass, &mut space.row) }
+        })?;
+        Ok(())
     })
 }
 
-/// `turns` has the place of each column in the order, from 1, or else only zeros.
-#[inline(always)]
-fn update_block<V: Vector>(
-    pass: Pass,
-    (rows, width): (Range<usize>, usize),
-    turns: &[usize],
-    updated: &mut [u64],
-    sums: &mut Sums,
-    space: &mut Workspace,
-) -> Result<()> {
-    let (data, first, words) = (pass.data, rows.start, words_for(width));
-    let (mut suspects, is_idle, ln) = (vec![0; words], turns[0] == 0, Logarithm::new());
-    sums.clear();
-    updated.copy_from_slice(&pass.flags.words[first * words..rows.end * words]);
-    let visit = inlined!(|batch: &mut Batch, products: Products, row: &mut Row<V>| {
-        batch.impute::<V>();
-        let doubtful = if is_idle { 0 } else { doubtful_rows::<V>(batch, products, pass, ln) };
-        sums.add_batch::<V>(batch, first_lanes(batch.rows.len()) & !doubtful, data, width);
-        for lane in lanes_of(doubtful) {
-            pass.runner.row_checkpoint(width)?;
-            let i = batch.rows[lane].0;
-            row.begin(products.of(i));
-            row.flag_all(pass.flags.row(i), inlined!(|_| ()));
-            visit_columns(row, turns, &data.unusable.row(i)[..words], &mut suspects[..words]);
-            updated[(i - first) * words..][..words].copy_from_slice(row.flags);
-            sums.add(row, data.row(i), 1.0);
-        }
-        Ok(())
-    });
-    sums.flag_terms = pass.for_each_batch(rows, width, space, visit)?;
-    Ok(())
+/// A block of rows as it is updated.
+struct Block<'a> {
+    /// The place of each column in the order, from 1.
+    turns: &'a [usize],
+    first: usize,
+    updated: &'a mut [u64],
+    sums: &'a mut Sums,
+    suspects: &'a mut [u64],
+}
+
+impl Block<'_> {
+    /// Gives the rows in these lanes their new flags, and adds them to the sums.
+    fn settle(&mut self, batch: &Batch, lanes: u8, pass: Pass, space: &mut RowSpace) -> Result<()> {
+        with_width!(pass.runner.isa, pass.model, V, width => {
+            let (mut row, words) = (Row::<V>::new(pass.model, width, space), words_for(width));
+            for lane in lanes_of(lanes) {
+                pass.runner.row_checkpoint(width)?;
+                let i = batch.rows[lane];
+                row.begin(batch.gradient(lane, width));
+                row.flag_all(pass.flags.row(i), inlined!(|_| ()));
+                let unusable = &pass.data.unusable.row(i)[..words];
+                visit_columns(&mut row, self.turns, unusable, &mut self.suspects[..words]);
+                self.updated[(i - self.first) * words..][..words].copy_from_slice(row.flags);
+                self.sums.add(&row, pass.data.row(i), 1.0);
+            }
+            Ok(())
+        })
+    }
 }
 
 /// The lanes of the rows in which some flag is wrong, or too close to call.
 #[inline(always)]
-fn doubtful_rows<V: Vector>(batch: &Batch, products: Products, pass: Pass, ln: Logarithm) -> u8 {
+fn doubtful_rows<V: Vector>(batch: &Batch, pass: Pass, ln: Logarithm) -> u8 {
     const CLOSE: f64 = 1e-9;
-    let (is_cheap, words) =
-        (inlined!(|costs: V| V::bits(costs.lt(V::splat(CLOSE)))), products.words());
-    let mut doubtful = 0;
-    for (a, member) in batch.members.iter().enumerate() {
+    let is_cheap = inlined!(|costs: V| V::bits(costs.lt(V::splat(CLOSE))));
+    let (constants, mut doubtful) = (&pass.model.constants[..], 0);
+    for (a, member) in batch.members().iter().enumerate() {
         let (error, variance) = (V::load(&member.error), V::load(&batch.covariances(a)[a]));
-        let least_variance = V::splat(1.0) / V::load(&member.diagonal);
-        if may_unflag(error, variance, V::load(&member.cutoff), least_variance) != 0 {
-            doubtful |= is_cheap(batch.margins(a, ln));
+        let (columns, diagonal) = (each_lane!(i => member.column(i)), V::load(&member.diagonal));
+        let cutoff =
+            V::load(&each_lane!(i => constants[columns[i] / LANES].cutoff[columns[i] % LANES]));
+        let mut suspects =
+            member.lanes & may_unflag(error, variance, cutoff, V::splat(1.0) / diagonal);
+        for lane in lanes_of(suspects) {
+            let is_unusable = is_flagged(pass.data.unusable.row(batch.rows[lane]), columns[lane]);
+            suspects &= !(u8::from(is_unusable) << lane);
+        }
+        if suspects != 0 {
+            let margins = error * error / variance + ln.at(variance * diagonal) - cutoff;
+            doubtful |= suspects & is_cheap(margins);
         }
     }
-    for (lane, &(i, _)) in batch.rows.iter().enumerate() {
-        let flags = &pass.flags.words[i * words..][..words];
-        let visit = inlined!(|c: usize, gradient: V, diagonal: V| {
-            let constants = &pass.model.constants[c];
-            let suspects = may_flag(gradient, diagonal, constants) & !lanes(flags, c);
-            if suspects != 0 {
-                let costs = flip_costs(gradient, diagonal, V::load(&constants.price), ln);
-                doubtful |= u8::from(suspects & is_cheap(costs) != 0) << lane;
-            }
-        });
-        batch.for_each_chunk(lane, products.of(i), pass.model, visit);
-    }
+    let flags = each_lane!(lane => pass.flags.row(batch.rows[lane]));
+    let visit = inlined!(|lane: usize, c: usize, gradient: V, diagonal: V| {
+        let suspects = may_flag(gradient, diagonal, &constants[c]) & !lanes(flags[lane], c);
+        if suspects != 0 {
+            let costs = flip_costs(gradient, diagonal, V::load(&constants[c].price), ln);
+            doubtful |= u8::from(suspects & is_cheap(costs) != 0) << lane;
+        }
+    });
+    batch.for_each_chunk(pass.model, visit);
     doubtful
 }
 

@@ -1,10 +1,9 @@
 //! The standardised table as the C-steps read it: row by row, with 0 in the cells they cannot use.
 
-use std::ops::Range;
-
 use faer::{Mat, MatRef};
 
 use super::flags::{Flags, lanes, set_from_lanes};
+use super::ranking::Rows;
 use crate::memory::Buffer;
 use crate::runner::{Blocks, Runner, pieces};
 use crate::simd::{LANES, Vector, chunk_at, first_lanes, inlined, with_simd};
@@ -69,10 +68,8 @@ impl Data {
         &self.values[i * self.columns..]
     }
 
-    /// These rows, as the columns of a matrix.
-    pub(crate) fn tile(&self, rows: Range<usize>) -> MatRef<'_, f64> {
-        let values = &self.values[rows.start * self.columns..rows.end * self.columns];
-        MatRef::from_column_major_slice(values, self.columns, rows.len())
+    pub(crate) fn with<'a>(&'a self, flags: &'a Flags) -> Rows<'a> {
+        Rows { values: &self.values, first: 0, stride: self.columns, flags }
     }
 }
 

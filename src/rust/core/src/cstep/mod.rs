@@ -10,9 +10,12 @@ pub(crate) mod margin;
 pub(crate) mod model;
 pub(crate) mod order;
 mod pass;
+pub(crate) mod ranking;
 pub(crate) mod row;
+mod schur;
 pub(crate) mod state;
 pub(crate) mod sums;
+pub(crate) mod swept;
 
 use flags::Flags;
 use order::Order;

@@ -1,7 +1,5 @@
 //! A centre and covariance in the form that rows are evaluated in: the precision matrix Θ = Σ⁻¹.
 
-use faer::{MatMut, MatRef};
-
 use super::inverse::invert;
 use crate::memory::Buffer;
 use crate::simd::{Chunk, Isa, LANES};
@@ -64,22 +62,6 @@ impl Model {
 
     pub(crate) fn precision_trace(&self) -> f64 {
         self.precision.iter().step_by(self.width * LANES + 1).take(self.columns).sum()
-    }
-
-    /// Writes Θz for each column z of `rows`, in whole chunks.
-    pub(crate) fn multiply(&self, rows: MatRef<f64>, out: &mut [f64]) {
-        let stride = self.width * LANES;
-        let out = &mut out[..stride * rows.ncols()];
-        linalg::multiply(
-            MatMut::from_column_major_slice_mut(out, stride, rows.ncols()),
-            MatRef::from_column_major_slice(&self.precision, stride, self.columns),
-            rows,
-        );
-    }
-
-    /// The rows whose products fit in the first-level cache, in whole chunks.
-    pub(crate) fn tile_rows(&self) -> usize {
-        (192 / self.width).clamp(32, 96).next_multiple_of(LANES)
     }
 }
 

@@ -77,12 +77,10 @@ impl<'a, V: Vector> Row<'a, V> {
         }
     }
 
-    /// Begins a row without flags, from its product Θz.
+    /// Begins a row without flags, from its gradient.
     #[inline(always)]
-    pub(crate) fn begin(&mut self, product: &[Chunk]) {
-        for (c, product) in product[..self.width].iter().enumerate() {
-            self.gradient[c] = (V::load(product) - V::load(&self.constants[c].pull)).to_chunk();
-        }
+    pub(crate) fn begin(&mut self, gradient: &[Chunk]) {
+        self.gradient.copy_from_slice(gradient);
         self.clear();
     }
 

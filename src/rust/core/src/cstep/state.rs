@@ -50,7 +50,7 @@ impl<'a> State<'a> {
             binding: Binding { coverage: vec![false; data.columns], eigenvalue_floor: false },
             updated: Flags::none(data.rows, data.columns)?,
             sums: blocks.ranges().map(|_| Sums::new(data.columns)).collect::<Result<_>>()?,
-            spaces: runner.per_thread(blocks.ranges().len(), || Workspace::new(&model))?,
+            spaces: runner.per_thread(blocks.ranges().len(), || Workspace::new(data.columns))?,
             by_columns: None,
             data,
             penalties,
@@ -81,7 +81,7 @@ impl<'a> State<'a> {
         if is_constrained {
             let by_columns = match &mut self.by_columns {
                 Some(by_columns) => by_columns,
-                empty => empty.insert(ByColumns::new(data.rows, data.columns, runner)?),
+                empty => empty.insert(ByColumns::new(pass)?),
             };
             self.binding.coverage = by_columns.update(
                 pass,

@@ -2,20 +2,25 @@
 //!
 //! The sums of the table itself are formed once. A row adds only what its flagged cells change.
 
-use super::batch::Batch;
+use super::batch::{Batch, triangle};
 use super::data::Data;
 use super::flags::lanes;
-use super::model::{LN_2PI, Model};
+use super::model::{LN_2PI, Model, in_strips, with_width};
+use super::pass::Pass;
 use super::row::Row;
 use crate::memory::Buffer;
-use crate::simd::{LANES, Vector, lanes_of};
+use crate::simd::{LANES, Vector, each_lane, lanes_of};
 use crate::{Estimate, Result, linalg};
 
 /// The sums of one block of rows. With e the change that imputing makes to a row z, and C the
 /// conditional covariance of its flagged cells:
 pub(crate) struct Sums {
-    /// Σ (e(z + e/2)ᵀ + C/2), so that this and its transpose are the change to Σ zzᵀ.
+    /// Σ (e(z + e/2)ᵀ + C/2), so that this and its transpose are the change to Σ zzᵀ. The rows of
+    /// a batch add only ezᵀ here.
     half_scatter: Buffer,
+    /// Their Σ (eeᵀ + C), as a packed lower triangle. A vector could not read a value that was just
+    /// written on its own without waiting.
+    moments: Buffer,
     /// Σ e, and the number of flags, in each column.
     by_column: Vec<[f64; 2]>,
     midpoint: Buffer,
@@ -27,6 +32,7 @@ impl Sums {
     pub(crate) fn new(columns: usize) -> Result<Self> {
         Ok(Self {
             half_scatter: Buffer::new(columns * columns.next_multiple_of(LANES))?,
+            moments: Buffer::new(triangle(columns))?,
             by_column: vec![[0.0; 2]; columns],
             midpoint: Buffer::new(columns)?,
             flag_terms: 0.0,
@@ -35,49 +41,56 @@ impl Sums {
 
     pub(crate) fn clear(&mut self) {
         self.half_scatter.fill(0.0);
+        self.moments.fill(0.0);
         self.by_column.fill([0.0; 2]);
     }
 
-    /// Adds the rows in the `chosen` lanes of a batch that is imputed.
+    /// Adds the rows in the `chosen` lanes of a batch.
+    pub(crate) fn add_batch(&mut self, batch: &Batch, chosen: u8, pass: Pass) {
+        if chosen != 0 && !batch.members().is_empty() {
+            with_width!(pass.runner.isa, pass.model, V, width => {
+                self.add_errors::<V>(batch, chosen, pass.data, width);
+                self.add_moments::<V>(batch, chosen);
+            });
+        }
+    }
+
     #[inline(always)]
-    pub(crate) fn add_batch<V: Vector>(
-        &mut self,
-        batch: &Batch,
-        chosen: u8,
-        data: &Data,
-        width: usize,
-    ) {
-        if batch.members.is_empty() {
-            return;
-        }
-        let half_scatter = self.half_scatter.vectors_mut();
+    fn add_errors<V: Vector>(&mut self, batch: &Batch, chosen: u8, data: &Data, width: usize) {
+        let (half_scatter, by_column) = (self.half_scatter.vectors_mut(), &mut self.by_column[..]);
         for lane in lanes_of(chosen) {
-            let (i, count) = batch.rows[lane];
-            let z = &data.row(i)[..width * LANES];
-            for member in &batch.members[..count] {
-                let (j, error) = (member.column[lane], member.error[lane]);
-                self.by_column[j][0] -= error;
-                self.by_column[j][1] += 1.0;
-                for (c, sum) in half_scatter[j * width..][..width].iter_mut().enumerate() {
-                    *sum = V::load(sum)
-                        .sub_product(V::splat(error), V::load_at(z, c * LANES))
-                        .to_chunk();
+            let (z, members) = (data.row(batch.rows[lane]), &batch.members()[..batch.counts[lane]]);
+            in_strips!(width, first, N => {
+                let mut strip = [V::zero(); N];
+                for (c, chunk) in strip.iter_mut().enumerate() {
+                    *chunk = V::load_at(z, (first + c) * LANES);
                 }
-            }
+                for member in members {
+                    let (j, error) = (member.column(lane), member.error[lane]);
+                    if first == 0 {
+                        by_column[j] = [by_column[j][0] - error, by_column[j][1] + 1.0];
+                    }
+                    for (sum, &z) in half_scatter[j * width + first..][..N].iter_mut().zip(&strip) {
+                        *sum = V::load(sum).sub_product(V::splat(error), z).to_chunk();
+                    }
+                }
+            });
         }
-        // A spare lane adds 0, and so does one that is not chosen.
-        let half_scatter = half_scatter.as_flattened_mut();
-        for (a, member) in batch.members.iter().enumerate() {
-            let counted = V::mask(chosen & batch.lanes_with_more_than(a));
-            for (b, (other, covariance)) in
-                batch.members.iter().zip(batch.covariances(a)).enumerate()
-            {
-                let moments =
-                    V::load(covariance).add_product(V::load(&member.error), V::load(&other.error));
-                let terms =
-                    (moments * V::splat(if a == b { 0.5 } else { 1.0 })).keep(counted).to_chunk();
+    }
+
+    /// A lane that is not chosen, or has too few flags, adds 0 somewhere.
+    #[inline(always)]
+    fn add_moments<V: Vector>(&mut self, batch: &Batch, chosen: u8) {
+        let moments = &mut self.moments[..];
+        for (a, member) in batch.members().iter().enumerate() {
+            let starts = each_lane!(lane => triangle(member.column(lane)));
+            for (other, covariance) in batch.members().iter().zip(batch.covariances(a)) {
+                let terms = V::load(covariance)
+                    .add_product(V::load(&member.error), V::load(&other.error))
+                    .keep(V::mask(chosen))
+                    .to_chunk();
                 for (lane, term) in terms.into_iter().enumerate() {
-                    half_scatter[member.column[lane] * width * LANES + other.column[lane]] += term;
+                    moments[starts[lane] + other.column(lane)] += term;
                 }
             }
         }
@@ -124,21 +137,19 @@ pub(crate) fn em_step(blocks: &mut [Sums], data: &Data, fixed_centre: bool) -> R
         (0..d).map(|j| if fixed_centre { 0.0 } else { (data.sum[j] + change(j)) / n }).collect();
     let (first, others) = blocks.split_first_mut().expect("there is a block");
     for block in others {
-        first
-            .half_scatter
-            .iter_mut()
-            .zip(&*block.half_scatter)
-            .for_each(|(sum, term)| *sum += term);
+        first.half_scatter.add(&block.half_scatter);
+        first.moments.add(&block.moments);
     }
     let (half, stride) = (&*first.half_scatter, d.next_multiple_of(LANES));
     let mut covariance = linalg::zeros(d, d)?;
     for (j, own) in half.chunks_exact(stride).enumerate() {
         let (scatter, out) = (data.scatter.col_as_slice(j), covariance.col_as_slice_mut(j));
-        for i in j..d {
-            out[i] = (scatter[i] + (half[i * stride + j] + own[i])) * (1.0 / n) - mean[i] * mean[j];
+        for (i, moment) in first.moments[triangle(j)..triangle(j + 1)].iter().enumerate() {
+            let change = half[i * stride + j] + own[i] + moment;
+            out[i] = (scatter[i] + change) * (1.0 / n) - mean[i] * mean[j];
         }
     }
-    linalg::mirror_lower(covariance.as_mut());
+    linalg::mirror_lower(covariance.as_mut().transpose_mut());
     Ok(Estimate { mean, covariance })
 }
 

@@ -55,6 +55,7 @@ operators!(Mul mul _mm512_mul_pd, Div div _mm512_div_pd);
 
 impl Vector for Avx512 {
     type Mask = __mmask8;
+    const HAS_MANY_REGISTERS: bool = true;
 
     #[inline(always)]
     fn splat(value: f64) -> Self {

@@ -100,12 +100,25 @@ macro_rules! inlined {
 }
 pub(crate) use inlined;
 
+/// An array of `$value` for each lane `$i`, spelled out so that it is always inlined.
+macro_rules! each_lane {
+    ($i:ident => $value:expr) => {
+        $crate::simd::each_lane!($i => $value; 0 1 2 3 4 5 6 7)
+    };
+    ($i:ident => $value:expr; $($index:literal)*) => {
+        [$({ let $i: usize = $index; $value }),*]
+    };
+}
+pub(crate) use each_lane;
+
 /// Eight doubles. Comparisons with NaN are false, which is how kernels skip missing values.
 pub(crate) trait Vector:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     /// The lanes in which a comparison holds.
     type Mask: Copy;
+    /// Whether 32 vectors fit in registers. Else about eight do.
+    const HAS_MANY_REGISTERS: bool = false;
 
     fn splat(value: f64) -> Self;
     fn load(chunk: &Chunk) -> Self;
@@ -183,6 +196,18 @@ pub(crate) trait Vector:
     #[inline(always)]
     fn clip(self, bound: f64) -> Self {
         Self::splat(-bound).max(Self::splat(bound).min(self))
+    }
+
+    /// Lane j of vector i becomes lane i of vector j.
+    #[inline(always)]
+    fn transpose(square: [Self; LANES]) -> [Self; LANES] {
+        let exchange = inlined!(|square: [Self; LANES], distance: usize, far: u8| {
+            each_lane!(i => {
+                let taken = Self::mask(if i & distance == 0 { far } else { !far });
+                Self::select(taken, square[i ^ distance].swap_lanes(distance), square[i])
+            })
+        });
+        exchange(exchange(exchange(square, 1, 0b1010_1010), 2, 0b1100_1100), 4, 0b1111_0000)
     }
 
     #[inline(always)]

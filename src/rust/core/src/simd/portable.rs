@@ -3,20 +3,10 @@
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Chunk, LANES, Vector};
+use super::{Chunk, LANES, Vector, each_lane};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable(Chunk);
-
-/// An array of `$lane` for each lane `$i`, spelled out so that it is always inlined.
-macro_rules! lanes {
-    ($i:ident => $lane:expr) => {
-        lanes!($i => $lane; 0 1 2 3 4 5 6 7)
-    };
-    ($i:ident => $lane:expr; $($index:literal)*) => {
-        [$({ let $i: usize = $index; $lane }),*]
-    };
-}
 
 macro_rules! operators {
     ($($name:ident $method:ident),*) => {$(
@@ -24,7 +14,7 @@ macro_rules! operators {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(lanes!(i => self.0[i].$method(other.0[i])))
+                Self(each_lane!(i => self.0[i].$method(other.0[i])))
             }
         }
     )*};
@@ -53,19 +43,19 @@ impl Vector for Portable {
     }
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(lanes!(i => self.0[i].abs()))
+        Self(each_lane!(i => self.0[i].abs()))
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(lanes!(i => self.0[i].sqrt()))
+        Self(each_lane!(i => self.0[i].sqrt()))
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self(lanes!(i => if self.0[i] < other.0[i] { self.0[i] } else { other.0[i] }))
+        Self(each_lane!(i => if self.0[i] < other.0[i] { self.0[i] } else { other.0[i] }))
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self(lanes!(i => if self.0[i] > other.0[i] { self.0[i] } else { other.0[i] }))
+        Self(each_lane!(i => if self.0[i] > other.0[i] { self.0[i] } else { other.0[i] }))
     }
     #[inline(always)]
     fn add_product(self, a: Self, b: Self) -> Self {
@@ -77,16 +67,16 @@ impl Vector for Portable {
     }
     #[inline(always)]
     fn lt(self, other: Self) -> Self::Mask {
-        lanes!(i => all_or_none(self.0[i] < other.0[i]))
+        each_lane!(i => all_or_none(self.0[i] < other.0[i]))
     }
     #[inline(always)]
     fn le(self, other: Self) -> Self::Mask {
-        lanes!(i => all_or_none(self.0[i] <= other.0[i]))
+        each_lane!(i => all_or_none(self.0[i] <= other.0[i]))
     }
     #[inline(always)]
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-        let (yes, no) = (lanes!(i => yes.0[i].to_bits()), lanes!(i => no.0[i].to_bits()));
-        Self(lanes!(i => f64::from_bits(yes[i] & mask[i] | no[i] & !mask[i])))
+        let (yes, no) = (each_lane!(i => yes.0[i].to_bits()), each_lane!(i => no.0[i].to_bits()));
+        Self(each_lane!(i => f64::from_bits(yes[i] & mask[i] | no[i] & !mask[i])))
     }
     #[inline(always)]
     fn bits(mask: Self::Mask) -> u8 {
@@ -94,7 +84,7 @@ impl Vector for Portable {
     }
     #[inline(always)]
     fn mask(bits: u8) -> Self::Mask {
-        lanes!(i => all_or_none(bits >> i & 1 == 1))
+        each_lane!(i => all_or_none(bits >> i & 1 == 1))
     }
     #[inline(always)]
     fn compress(self, bits: u8, out: &mut Chunk) {
@@ -106,7 +96,7 @@ impl Vector for Portable {
     }
     #[inline(always)]
     fn swap_lanes(self, distance: usize) -> Self {
-        Self(lanes!(i => self.0[i ^ distance]))
+        Self(each_lane!(i => self.0[i ^ distance]))
     }
     #[inline(always)]
     fn split_exponent(self) -> (Self, Self) {

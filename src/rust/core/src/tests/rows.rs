@@ -1,10 +1,11 @@
 use super::plain_cstep as plain;
 use super::{any_covariance, assert_all_close, assert_close, for_seeds};
-use crate::cstep::batch::{Batch, FlagTerms};
-use crate::cstep::flags::{toggle, words_for};
+use crate::cstep::flags::{Flags, toggle};
 use crate::cstep::model::{LN_2PI, Model};
+use crate::cstep::ranking::{Ranking, Rows};
 use crate::cstep::row::{Pivot, Row, RowSpace};
-use crate::simd::{LANES, Vector, with_simd};
+use crate::cstep::swept::Swept;
+use crate::simd::{LANES, with_simd};
 use crate::synthetic::Random;
 use crate::{Error, Estimate, Runner};
 
@@ -63,45 +64,41 @@ fn sweeps_give_the_textbook_conditionals() {
 }
 
 #[test]
-fn a_batch_gives_the_textbook_conditionals_and_objective() {
+fn batches_give_the_textbook_conditionals_and_objective() {
     for_seeds(20, |random, runner| {
         let (law, _, model) = any_model(random, runner);
-        let (d, words, mut batch) = (model.columns, words_for(model.width), Batch::new().unwrap());
-        batch.reserve(d).unwrap();
-        batch.clear(d);
-        let (mut rows, mut expected_terms) = (Vec::new(), 0.0);
-        for i in 0..random.within(1..=LANES) {
-            let (z, share) = (faer::Mat::from_fn(d, 1, |_, _| random.normal()), random.uniform());
-            let kept: Vec<bool> = (0..d).map(|_| random.uniform() < share).collect();
-            let (mut flags, mut product) = (vec![0; words], vec![[0.0; LANES]; model.width]);
-            (0..d).filter(|&j| !kept[j]).for_each(|j| toggle(&mut flags, j));
-            model.multiply(z.as_ref(), product.as_flattened_mut());
-            batch.push(i, [&flags, &vec![0; words]], product.as_flattened(), &model);
-            let objective = |kept: &[bool]| {
-                plain::row_objective(&law, &vec![LN_2PI; d], z.col_as_slice(0), kept)
-            };
-            expected_terms += objective(&kept) - objective(&vec![true; d]);
-            rows.push((z, kept, product));
-        }
-        with_simd!(runner.isa, V => {
-            let mut terms = FlagTerms::<V>::new();
-            batch.factor(&mut terms);
-            batch.impute::<V>();
-            assert_close(terms.total(), expected_terms, 1e-8);
-            for (lane, (z, kept, product)) in rows.iter().enumerate() {
-                let mut fast = Vec::new();
-                batch.for_each_chunk(lane, product, &model, |_, gradient: V, diagonal: V| {
-                    let cells = gradient.to_chunk().into_iter().zip(diagonal.to_chunk());
-                    fast.extend(cells.map(|(g, a)| [g / a, 1.0 / a]));
-                });
-                for (a, member) in batch.members[..batch.rows[lane].1].iter().enumerate() {
-                    fast[member.column[lane]] = [member.error[lane], batch.covariances(a)[a][lane]];
-                }
-                for (j, fast) in fast[..d].iter().enumerate() {
-                    let (mean, variance) = plain::cell_law(&law, z.col_as_slice(0), kept, j);
-                    assert_all_close(fast, &[z[(j, 0)] - mean, variance], 1e-8);
-                }
+        let (n, d) = (random.within(1..=(400 / model.columns).min(60)), model.columns);
+        let values: Vec<f64> = (0..n * d).map(|_| random.normal()).collect();
+        let (mut flags, mut kept) = (Flags::none(n, d).unwrap(), vec![vec![true; d]; n]);
+        for (flags, kept) in flags.blocks_mut(1).zip(&mut kept) {
+            let share = random.uniform().powi(2);
+            for j in (0..d).filter(|_| random.uniform() < share) {
+                toggle(flags, j);
+                kept[j] = false;
             }
-        });
+        }
+        let mut swept = Swept::new(n.next_multiple_of(LANES), &model).unwrap();
+        let rows = Rows { values: &values, first: 0, stride: d, flags: &flags };
+        let terms =
+            Ranking::new(d).unwrap().for_each_batch((rows, 0..n), &model, runner, |batch| {
+                swept.store(batch, 0, &model, runner.isa);
+                Ok(())
+            });
+
+        let (z, free) = (|i: usize| &values[i * d..][..d], vec![LN_2PI; d]);
+        let objective = |i: usize, kept: &[bool]| plain::row_objective(&law, &free, z(i), kept);
+        let expected = (0..n).map(|i| objective(i, &kept[i]) - objective(i, &vec![true; d])).sum();
+        assert_close(terms.unwrap(), expected, 1e-8);
+        let mut visited = Vec::new();
+        with_simd!(runner.isa, V => swept.for_each_column::<V>((n, d), |j, gradients, diagonals| {
+            visited.push(j);
+            for (i, kept) in kept.iter().enumerate() {
+                let (g, a) = (gradients.as_flattened()[i], diagonals.as_flattened()[i]);
+                let (mean, variance) = plain::cell_law(&law, z(i), kept, j);
+                let fast = if kept[j] { [g / a, 1.0 / a] } else { [g, -a] };
+                assert_all_close(&fast, &[z(i)[j] - mean, variance], 1e-8);
+            }
+        }));
+        assert_eq!(visited, Vec::from_iter(0..d));
     });
 }
