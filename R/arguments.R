@@ -6,6 +6,25 @@ default_check_pars <- list(
   coreOnly = FALSE, numDiscrete = 5, precScale = 1e-12, silent = FALSE, fracNA = 0.5
 )
 
+# The settings of a fit under the default control. `estimator` holds the arguments of
+# estimator_settings(). A loop of fits has them checked once, unless they earn a warning.
+checked_settings <- function(estimator, checkPars) {
+  arguments <- list(estimator, checkPars)
+  last <- process$last_checked
+  if (identical(arguments, last$arguments)) {
+    return(last$settings)
+  }
+  settings <- withCallingHandlers(
+    c(
+      do.call(estimator_settings, estimator, quote = TRUE), screening_settings(checkPars),
+      cells = TRUE, default_control
+    ),
+    warning = function(warning) arguments <<- NULL
+  )
+  process$last_checked <- list(arguments = arguments, settings = settings)
+  settings
+}
+
 estimator_settings <- function(alpha, quant, crit, noCits, lmin, fixedCenter) {
   crit <- check_number(crit, "crit", "a number", TRUE)
   list(

@@ -81,14 +81,14 @@ cellMCD <- function(X, alpha = 0.75, quant = 0.99, crit = 1e-4, noCits = 100, lm
     checkPars <- fixedCenter
     fixedCenter <- FALSE
   }
-  settings <- c(
-    estimator_settings(alpha, quant, crit, noCits, lmin, fixedCenter),
-    screening_settings(checkPars),
-    cells = TRUE
-  )
-  control <- if (missing(control)) default_control else check_control(control)
-  table <- read_table(X)
-  settings <- c(settings, match_given(control, table))
+  settings <- checked_settings(list(alpha, quant, crit, noCits, lmin, fixedCenter), checkPars)
+  if (missing(control)) {
+    table <- read_table(X)
+  } else {
+    control <- check_control(control)
+    table <- read_table(X)
+    settings[names(control)] <- match_given(control, table)
+  }
   fit <- new_fit(estimate(table, settings), table, settings, X)
   if (!settings$silent) {
     report(fit)

@@ -27,12 +27,12 @@ ddcw <- function(X, alpha = 0.75, lmin = 1e-4, checkPars = list(), threads = NUL
   if (!settings$silent) {
     write_wrapped(set_aside_lines(set_aside))
   }
-  names <- result$names
+  names <- result$kept$names
   list(
     mu = `names<-`(result$mu, names),
-    S = square(result$raw.S, names),
-    rowInAnalysis = result$kept_rows,
-    colInAnalysis = result$kept_columns,
+    S = `attributes<-`(result$raw.S, square_attributes(length(result$mu), names)),
+    rowInAnalysis = result$kept$rows,
+    colInAnalysis = result$kept$columns,
     set_aside = set_aside
   )
 }

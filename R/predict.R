@@ -49,6 +49,8 @@ predict.cellMCD <- function(object, newdata, threads = NULL, silent = FALSE, ...
   result
 }
 
+cell_fields <- c("W", "preds", "csds", "Ximp", "Zres")
+
 scoring_model <- function(fit) {
   model <- list(
     centre = fit$mu, covariance = fit$raw.S, scales = fit$locsca$scale, penalty = fit$penalty

@@ -3,49 +3,56 @@
 # The layout of a saved fit. See docs/saved-fits.md before changing it.
 fit_format <- 1L
 
-cell_fields <- c("W", "preds", "csds", "Ximp", "Zres")
-
-# Runs the engine, and adds the indices and the names of the rows and columns that it kept.
+# Runs the engine, and fills in `kept`: the rows and columns that took part, and their names.
 estimate <- function(table, settings) {
   result <- run_engine(engine_fit, table$values, settings)
   if (!is.null(result$failure)) {
     abort_failure(result, table, settings)
   }
   rows <- seq_len(dim(table$values)[1L])
-  rows <- if (length(result$dropped_rows) > 0L) rows[-result$dropped_rows] else rows
+  if (length(result$dropped_rows) > 0L) {
+    rows <- rows[-result$dropped_rows]
+  }
   warn_of_doubts(result, length(rows), table, settings)
   columns <- table$numeric[result$columns]
   dimnames <- fit_dimnames(table, rows, columns, settings)
   # Here the matrices have one owner, so naming them copies nothing.
-  for (field in c(if (settings$cells) cell_fields, if (!is.null(result[["X"]])) "X")) {
-    attr(result[[field]], "dimnames") <- dimnames
+  cells <- result$cells
+  result["cells"] <- list(NULL)
+  for (k in seq_along(cells)) {
+    attr(cells[[k]], "dimnames") <- dimnames
   }
-  c(result, list(kept_rows = rows, kept_columns = columns, names = dimnames[[2L]]))
+  result$cells <- cells
+  result$kept <- list(rows = rows, columns = columns, names = dimnames[[2L]])
+  result
 }
 
 new_fit <- function(result, table, settings, X) {
-  names <- result$names
+  kept <- result$kept
+  names <- kept$names
+  cells <- result$cells
+  square <- square_attributes(length(kept$columns), names)
   # The engine makes no copy of a table that is complete and lost nothing.
-  is_intact <- is.null(result[["X"]])
+  is_intact <- is.null(cells[["X"]])
   fit <- list(
     mu = `names<-`(result$mu, names),
-    S = square(result$S, names),
-    W = result$W,
-    preds = result$preds,
-    csds = result$csds,
-    Ximp = result$Ximp,
-    Zres = result$Zres,
-    raw.S = square(result$raw.S, names),
+    S = `attributes<-`(result$S, square),
+    W = cells$W,
+    preds = cells$preds,
+    csds = cells$csds,
+    Ximp = cells$Ximp,
+    Zres = cells$Zres,
+    raw.S = `attributes<-`(result$raw.S, square),
     locsca = list(loc = `names<-`(result$loc, names), scale = `names<-`(result$scale, names)),
     nosteps = result$nosteps,
-    X = if (is_intact) `attributes<-`(table$values, attributes(result$W)) else result$X,
+    X = if (is_intact) `attributes<-`(table$values, attributes(cells$W)) else cells$X,
     quant = settings$quant,
     objective = result$objective,
     converged = result$converged,
     penalty = `names<-`(result$penalty, names),
     h = `names<-`(result$h, names),
-    rowInAnalysis = result$kept_rows,
-    colInAnalysis = result$kept_columns,
+    rowInAnalysis = kept$rows,
+    colInAnalysis = kept$columns,
     set_aside = set_aside_record(result, table, settings),
     binding = list(coverage = `names<-`(result$coverage_binds, names), floor = result$floor_binds),
     starts = start_record(result$starts, settings$starts),
@@ -69,10 +76,8 @@ fit_dimnames <- function(table, rows, columns, settings) {
   }
 }
 
-square <- function(entries, names) {
-  size <- sqrt(length(entries))
-  dimnames <- if (!is.null(names)) list(names, names)
-  `attributes<-`(entries, list(dim = c(size, size), dimnames = dimnames))
+square_attributes <- function(size, names) {
+  list(dim = c(size, size), dimnames = if (!is.null(names)) list(names, names))
 }
 
 start_record <- function(starts, given) {

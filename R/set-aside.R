@@ -16,7 +16,9 @@ set_aside_record <- function(result, table, settings) {
     return(nothing_set_aside)
   }
   reasons <- character(length(table$names))
-  reasons[!seq_along(reasons) %in% table$numeric] <- sprintf("not numeric (%s)", table$kinds)
+  if (length(table$kinds) > 0L) {
+    reasons[!seq_along(reasons) %in% table$numeric] <- sprintf("not numeric (%s)", table$kinds)
+  }
   dropped <- result$dropped_columns
   for (k in seq_along(dropped$column)) {
     reason <- screening_reason(dropped$reason[k], dropped$scale[k], settings)

@@ -43,6 +43,6 @@ is_forked <- function() {
 }
 
 is_checked <- function() {
-  limit <- tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_"))
-  !limit %in% c("", "false") || nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
+  marks <- Sys.getenv(c("_R_CHECK_PACKAGE_NAME_", "_R_CHECK_LIMIT_CORES_"), names = FALSE)
+  nzchar(marks[1L]) || (nzchar(marks[2L]) && tolower(marks[2L]) != "false")
 }

@@ -58,6 +58,8 @@ fn engine_instruction_sets() -> Vec<&'static str> {
 
 fn fit(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let options = settings.options()?;
+    // R fills this in, which is quicker than adding it.
+    fields.push(("kept", Value::Null));
     let screened = cellmcd_core::screen(table_of(x)?, &options, runner)?;
     report::screening(&screened, fields);
     let fit = cellmcd_core::fit(&screened, &options, runner)?;
@@ -67,7 +69,7 @@ fn fit(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Out
         let is_intact = rows * columns == x.len() && screened.missing.iter().all(|&gaps| gaps == 0);
         let mut matrices = CellMatrices::new(rows, columns, !is_intact)?;
         fit.write_cells(&screened, matrices.cells(), runner)?;
-        fields.extend(matrices.into_fields());
+        fields.push(("cells", Value::Record(matrices.into_fields().collect())));
     }
     Ok(())
 }

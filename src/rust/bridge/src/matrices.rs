@@ -5,16 +5,12 @@ use extendr_api::prelude::*;
 use extendr_ffi::{R_NaReal, Rf_allocMatrix, SEXPTYPE};
 
 use crate::failure::{Failure, Outcome};
-use crate::guard::guarded;
+use crate::guard::{Likely, guarded};
 use crate::r_api::REAL_RO;
 use crate::value::Value;
 
 /// In the order of [`Cells::matrices`].
 const NAMES: [&str; 6] = ["W", "preds", "csds", "Ximp", "Zres", "X"];
-
-/// A smaller matrix is no likelier to fail than any small object, and its fit has no helper
-/// threads. The guard would be a tenth of its time.
-const FEWEST_GUARDED_CELLS: usize = 5_000;
 
 /// The values of a double vector. Asking for them read-only spares a copy of shared data.
 pub fn doubles(vector: &Robj) -> Option<&[f64]> {
@@ -46,14 +42,8 @@ impl CellMatrices {
                 });
             }
         };
-        let outcome = if rows * columns < FEWEST_GUARDED_CELLS {
-            allocate();
-            Ok(())
-        } else {
-            // SAFETY: this is R's thread, and the closure owns nothing.
-            unsafe { guarded(&mut allocate) }
-        };
-        match outcome {
+        // SAFETY: this is R's thread, and the closure owns nothing.
+        match unsafe { guarded(Likely::Nothing, &mut allocate) } {
             Ok(()) => Ok(Self(matrices)),
             Err(condition) if condition.inherits("error") => Err(Failure::Core(Error::OutOfMemory)),
             Err(condition) => Err(Failure::Signalled(condition)),

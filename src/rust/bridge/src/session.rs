@@ -10,7 +10,7 @@ use cellmcd_core::{Monitor, Stage};
 use extendr_api::prelude::*;
 use extendr_ffi::R_BaseEnv;
 
-use crate::guard::guarded;
+use crate::guard::{Likely, guarded};
 use crate::r_api::{R_CheckUserInterrupt, Rf_eval};
 
 const POLL_EVERY: Duration = Duration::from_millis(50);
@@ -53,7 +53,7 @@ impl Session {
         });
         // SAFETY: this is R's thread, and the closure owns nothing.
         let outcome = unsafe {
-            guarded(&mut || {
+            guarded(Likely::Interrupt, &mut || {
                 R_CheckUserInterrupt();
                 if let Some(report) = &report {
                     Rf_eval(report.get(), R_BaseEnv);
