@@ -6,9 +6,8 @@ use crate::columns::Columns;
 use crate::cstep::data::Data;
 use crate::cstep::model::Model;
 use crate::cstep::state::State;
-use crate::simd::with_simd;
 use crate::standardize::Standardized;
-use crate::start::{deviating, pairs};
+use crate::start::{deviating, pairs, slope};
 use crate::univariate::Scratch;
 use crate::{Options, Result, Runner, Table, fit, linalg, screen};
 
@@ -39,13 +38,11 @@ pub fn for_each(table: Table, runner: Runner, mut time: impl FnMut(Kernel)) -> R
         })
     });
     each("robust correlation", "row", n * (d - 1), &mut || {
-        for (x, y) in neighbours() {
-            black_box(with_simd!(runner.isa, V => pairs::correlation::<V>(x, y, &mut scratch)));
-        }
+        neighbours().for_each(|(x, y)| _ = black_box(pairs::strength(x, y, &mut scratch)));
         Ok(())
     });
     each("robust slope", "row", n * (d - 1), &mut || {
-        neighbours().for_each(|(x, y)| _ = black_box(pairs::slope(y, x, &mut scratch)));
+        neighbours().for_each(|(x, y)| _ = black_box(slope::slope(y, x, &mut scratch)));
         Ok(())
     });
 

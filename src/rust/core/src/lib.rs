@@ -21,6 +21,7 @@ mod quantiles;
 mod reweight;
 mod runner;
 mod screen;
+mod shares;
 mod simd;
 mod standardize;
 mod start;

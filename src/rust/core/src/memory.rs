@@ -1,11 +1,12 @@
 //! Allocation that returns an error, where Rust's own would abort the process.
 
 use std::hint::black_box;
+use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::simd::{Chunk, LANES};
+use crate::simd::Chunk;
 use crate::{Error, Result};
 
 /// Room left after each large allocation, for the small ones that cannot report a failure.
@@ -32,15 +33,17 @@ pub(crate) fn zeros<T: Zeroable>(len: usize) -> Result<Vec<T>> {
 #[repr(C, align(64))]
 struct CacheLine(Chunk);
 
-/// Whole chunks of doubles, zero at first, that begin on a cache line.
-pub(crate) struct Buffer(Vec<CacheLine>);
+/// Whole cache lines of values, zero at first. No other thread's memory shares a line with them.
+pub(crate) struct Buffer<T = f64>(Vec<CacheLine>, PhantomData<T>);
+
+impl<T: Pod> Buffer<T> {
+    /// Room for `len` values, rounded up to whole lines.
+    pub(crate) fn new(len: usize) -> Result<Self> {
+        Ok(Self(zeros(len.div_ceil(size_of::<CacheLine>() / size_of::<T>()))?, PhantomData))
+    }
+}
 
 impl Buffer {
-    /// Room for `len` values, rounded up to whole chunks.
-    pub(crate) fn new(len: usize) -> Result<Self> {
-        zeros(len.div_ceil(LANES)).map(Self)
-    }
-
     pub(crate) fn add(&mut self, other: &Buffer) {
         self.iter_mut().zip(&**other).for_each(|(sum, term)| *sum += term);
     }
@@ -56,18 +59,18 @@ impl Buffer {
     }
 }
 
-impl Deref for Buffer {
-    type Target = [f64];
+impl<T: Pod> Deref for Buffer<T> {
+    type Target = [T];
 
     #[inline(always)]
-    fn deref(&self) -> &[f64] {
-        self.vectors().as_flattened()
+    fn deref(&self) -> &[T] {
+        bytemuck::cast_slice(&self.0)
     }
 }
 
-impl DerefMut for Buffer {
+impl<T: Pod> DerefMut for Buffer<T> {
     #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f64] {
-        self.vectors_mut().as_flattened_mut()
+    fn deref_mut(&mut self) -> &mut [T] {
+        bytemuck::cast_slice_mut(&mut self.0)
     }
 }

@@ -2,18 +2,18 @@
 //!
 //! The eight lists of weights may lie anywhere, so nothing is copied to bring them together.
 
-use crate::simd::{Chunk, LANES, Vector, each_lane};
+use crate::simd::{Chunk, LANES, Vector, each_lane, ends_narrow};
 
-/// `width` chunks of each row of a matrix. A row begins `stride` chunks after the one before.
+/// A square matrix, with each row padded by zeros to whole chunks.
 #[derive(Clone, Copy)]
-pub(crate) struct Band<'a> {
+pub(crate) struct Square<'a> {
     pub(crate) chunks: &'a [Chunk],
-    pub(crate) rows: usize,
+    pub(crate) side: usize,
+    /// The chunks in a row.
     pub(crate) width: usize,
-    pub(crate) stride: usize,
 }
 
-impl Band<'_> {
+impl Square<'_> {
     /// Calls `store` with r, c and chunk c of Σⱼ `weights[r][j]` · (row j).
     #[inline(always)]
     pub(crate) fn combine<V: Vector>(
@@ -21,39 +21,43 @@ impl Band<'_> {
         weights: [&[f64]; LANES],
         mut store: impl FnMut(usize, usize, V),
     ) {
-        let mut first = 0;
+        let (weights, mut first) = (each_lane!(r => &weights[r][..self.side]), 0);
         while first < self.width {
             // The sums of a block must stay in registers.
-            first += match self.width - first {
-                _ if !V::HAS_MANY_REGISTERS => {
+            first += match (V::HAS_MANY_REGISTERS, self.width - first) {
+                (true, 1) => self.block::<V, LANES, 1>(weights, 0, first, &mut store),
+                (true, 2 | 4) => self.block::<V, LANES, 2>(weights, 0, first, &mut store),
+                (true, _) => self.block::<V, LANES, 3>(weights, 0, first, &mut store),
+                (false, 2) if ends_narrow::<V>(self.side) => {
+                    self.block::<V, 4, 2>(weights, 0, first, &mut store);
+                    self.block::<V, 4, 2>(weights, 4, first, &mut store)
+                }
+                (false, _) => {
                     self.block::<V, 4, 1>(weights, 0, first, &mut store);
                     self.block::<V, 4, 1>(weights, 4, first, &mut store)
                 }
-                1 => self.block::<V, LANES, 1>(weights, 0, first, &mut store),
-                2 | 4 => self.block::<V, LANES, 2>(weights, 0, first, &mut store),
-                _ => self.block::<V, LANES, 3>(weights, 0, first, &mut store),
             };
         }
     }
 
     /// `N` chunks from `first` on, of `R` sums from `top` on. Returns `N`.
+    ///
+    /// With few registers, a second chunk must be a narrow one.
     #[inline(always)]
     fn block<V: Vector, const R: usize, const N: usize>(
         self,
-        all_weights: [&[f64]; LANES],
+        weights: [&[f64]; LANES],
         top: usize,
         first: usize,
         store: &mut impl FnMut(usize, usize, V),
     ) -> usize {
-        let (mut weights, mut sums) = ([&[][..]; R], [[V::zero(); N]; R]);
-        for r in 0..R {
-            weights[r] = &all_weights[top + r][..self.rows];
-        }
-        let chunks = &self.chunks[first..];
-        for j in 0..self.rows {
-            let row = &chunks[j * self.stride..j * self.stride + N];
-            for (sums, weights) in sums.iter_mut().zip(&weights) {
-                for (sum, chunk) in sums.iter_mut().zip(row) {
+        let mut sums = [[V::zero(); N]; R];
+        let mut rest = self.chunks;
+        for j in 0..self.side {
+            let row;
+            (row, rest) = rest.split_at(self.width);
+            for (sums, weights) in sums.iter_mut().zip(&weights[top..]) {
+                for (sum, chunk) in sums.iter_mut().zip(&row[first..first + N]) {
                     *sum = sum.add_product(V::splat(weights[j]), V::load(chunk));
                 }
             }
@@ -61,7 +65,8 @@ impl Band<'_> {
         // A loop here would keep the sums in memory.
         each_lane!(r => if r < R {
             for c in 0..N {
-                store(top + r, first + c, sums[r % R][c]);
+                let sum = sums[r % R][c];
+                store(top + r, first + c, if c == 0 { sum } else { sum.narrowed(V::zero()) });
             }
         });
         N

@@ -1,9 +1,9 @@
 //! How work is run: on which threads and instruction set, and when it must stop.
 
-use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
+use crate::shares::Shares;
 use crate::simd::{Isa, LANES};
 use crate::team::Team;
 use crate::{Error, Result, linalg};
@@ -98,15 +98,9 @@ impl Runner<'_> {
         let Some(team) = self.team.filter(|_| scratch.len() > 1) else {
             return items.try_for_each(|item| run(&mut scratch[0], item));
         };
-        // The caller works from the front and the helpers from the back, so that from one loop to
-        // the next an item tends to stay in one cache.
-        let (queue, failure) = (Mutex::new(items.collect::<VecDeque<T>>()), OnceLock::new());
-        let work = |scratch: &mut S, is_caller: bool| {
-            let next = || {
-                let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
-                if is_caller { queue.pop_front() } else { queue.pop_back() }
-            };
-            if let Err(error) = std::iter::from_fn(next).try_for_each(|item| run(scratch, item)) {
+        let (shares, failure) = (Shares::new(items, scratch.len()), OnceLock::new());
+        let work = |scratch: &mut S, thread: usize| {
+            if let Err(error) = shares.take_for(thread).try_for_each(|item| run(scratch, item)) {
                 let _ = failure.set(error);
             }
         };

@@ -97,26 +97,26 @@ impl Team<'_> {
     }
 
     /// Runs `work` on the first entry of `scratch`, and each helper runs it on another.
-    /// `work` is told whether it runs on the caller, which calls `meanwhile` as it waits.
+    /// `work` gets the index of the entry too. The caller calls `meanwhile` as it waits.
     pub(crate) fn share<S: Send>(
         &self,
         scratch: &mut [S],
-        work: &(dyn Fn(&mut S, bool) + Sync),
+        work: &(dyn Fn(&mut S, usize) + Sync),
         meanwhile: impl Fn(),
     ) {
         let (own, others) = scratch.split_first_mut().expect("there is scratch for one thread");
         self.pool.in_place_scope(|scope| {
-            for entry in others {
+            for (index, entry) in (1..).zip(others) {
                 let ticket = self.jobs.ticket();
                 scope.spawn(move |_| {
                     // A helper without memory leaves its share to the others.
                     if linalg::prepare_thread().is_ok() {
-                        work(entry, false);
+                        work(entry, index);
                     }
                     drop(ticket);
                 });
             }
-            work(own, true);
+            work(own, 0);
             // Once no helper is busy, the scope can end without putting this thread to sleep.
             wait_until(|| {
                 meanwhile();

@@ -11,7 +11,7 @@ use super::model::Model;
 use super::ranking::Rows;
 use crate::Result;
 use crate::memory::Buffer;
-use crate::product::Band;
+use crate::product::Square;
 use crate::simd::{Chunk, LANES, Vector, each_lane, first_lanes, inlined};
 
 /// A flagged cell of each row. In a row with fewer flags than others, its part of R, y, e and C is 0.
@@ -111,15 +111,49 @@ impl Batch {
         &self.covariance.vectors()[triangle(a)..triangle(a + 1)]
     }
 
-    /// Takes up to eight `chosen` rows, solves their systems, and adds to the flag terms.
+    /// Takes up to eight `chosen` rows, of which the last has the most flags. Solves their systems,
+    /// and adds to the flag terms.
     #[inline(always)]
-    pub(crate) fn solve<V: Vector>(&mut self, rows: Rows, chosen: &[usize], model: &Model) {
+    pub(crate) fn solve<V: Vector>(
+        &mut self,
+        rows: Rows,
+        chosen: &[usize],
+        (model, width): (&Model, usize),
+    ) {
         self.rows = each_lane!(lane => chosen[lane.min(chosen.len() - 1)]);
         self.used = first_lanes(chosen.len());
-        self.list_flags(rows, chosen);
-        self.multiply::<V>(rows, model);
-        self.factor::<V>(model);
-        self.impute::<V>();
+        match rows.flags.stride {
+            1 => self.list_flags_of_words(&rows.flags.words, model.columns),
+            _ => self.list_flags(rows, chosen),
+        }
+        self.multiply::<V>(rows, model, width);
+        // With a constant for the number of flags, the loops unroll.
+        let solve = inlined!(|batch: &mut Self, most: usize| {
+            batch.factor::<V>(&model.precision, width, most);
+            batch.impute::<V>(most);
+        });
+        match self.most {
+            0 => {}
+            1 => solve(self, 1),
+            2 => solve(self, 2),
+            3 => solve(self, 3),
+            4 => solve(self, 4),
+            most => solve(self, most),
+        }
+    }
+
+    /// [`Self::list_flags`] without a branch, for rows of one word.
+    #[inline(always)]
+    fn list_flags_of_words(&mut self, words: &[u64], columns: usize) {
+        let mut words =
+            each_lane!(lane => words[self.rows[lane]] * u64::from(self.used >> lane & 1));
+        self.counts = each_lane!(lane => words[lane].count_ones() as usize);
+        self.most = self.counts[self.used.count_ones() as usize - 1];
+        let last = 1 << (columns - 1);
+        for member in &mut self.members[..self.most] {
+            member.column = each_lane!(lane => (words[lane] | last).trailing_zeros());
+            words = each_lane!(lane => words[lane] & words[lane].wrapping_sub(1));
+        }
     }
 
     #[inline(always)]
@@ -138,24 +172,24 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn multiply<V: Vector>(&mut self, rows: Rows, model: &Model) {
-        let (width, gradients) = (model.width, self.gradients.vectors_mut());
-        let precision =
-            Band { chunks: model.precision.vectors(), rows: model.columns, width, stride: width };
+    fn multiply<V: Vector>(&mut self, rows: Rows, model: &Model, width: usize) {
+        let gradients = &mut self.gradients.vectors_mut()[..LANES * width];
+        let precision = Square { chunks: model.precision.vectors(), side: model.columns, width };
+        let constants = &model.constants[..width];
         let store = inlined!(|lane: usize, c: usize, product: V| {
-            gradients[lane * width + c] = (product - V::load(&model.constants[c].pull)).to_chunk();
+            gradients[lane * width + c] = (product - V::load(&constants[c].pull)).to_chunk();
         });
         precision.combine(each_lane!(lane => rows.values(self.rows[lane])), store);
     }
 
     /// Finds R and y, one row of R at a time.
     #[inline(always)]
-    fn factor<V: Vector>(&mut self, model: &Model) {
-        let (stride, one) = (model.width * LANES, V::splat(1.0));
+    fn factor<V: Vector>(&mut self, precision: &[f64], width: usize, most: usize) {
+        let (stride, one) = (width * LANES, V::splat(1.0));
         let counts = V::load(&each_lane!(lane => self.counts[lane] as u32 as f64));
-        let (precision, gradients) = (&*model.precision, &self.gradients[..LANES * stride]);
-        let (members, inverse) = (&mut self.members[..], self.inverse_factor.vectors_mut());
-        for a in 0..self.most {
+        let (gradients, members) = (&self.gradients[..LANES * stride], &mut self.members[..most]);
+        let inverse = &mut self.inverse_factor.vectors_mut()[..triangle(most)];
+        for a in 0..most {
             let (earlier, row) = inverse[..triangle(a + 1)].split_at_mut(triangle(a));
             let (others, rest) = members.split_at_mut(a);
             let member = &mut rest[0];
@@ -196,9 +230,10 @@ impl Batch {
 
     /// Finds e and C.
     #[inline(always)]
-    fn impute<V: Vector>(&mut self) {
-        let (members, inverse) = (&mut self.members[..self.most], self.inverse_factor.vectors());
-        let covariance = self.covariance.vectors_mut();
+    fn impute<V: Vector>(&mut self, most: usize) {
+        let (members, len) = (&mut self.members[..most], triangle(most));
+        let inverse = &self.inverse_factor.vectors()[..len];
+        let covariance = &mut self.covariance.vectors_mut()[..len];
         for a in 0..members.len() {
             let (row, whitened) =
                 (&inverse[triangle(a)..triangle(a + 1)], V::load(&members[a].whitened));

@@ -2,14 +2,13 @@
 
 use super::batch::Batch;
 use super::flags::{Flags, for_each_flag, is_flagged, lanes, set_from_lanes, toggle, words_for};
-use super::margin::{flip_costs, may_flag, may_unflag};
+use super::margin::{urge_to_flag, urge_to_unflag};
 use super::model::with_width;
 use super::pass::{Pass, Workspace};
 use super::row::{Row, RowSpace};
 use super::sums::Sums;
 use crate::Result;
-use crate::simd::functions::Logarithm;
-use crate::simd::{LANES, Vector, each_lane, inlined, lanes_of, with_simd};
+use crate::simd::{LANES, Vector, each_lane, inlined, lanes_of};
 
 /// Visits the columns in `order`, which may be empty, and forms the sums of the `updated` flags.
 pub(crate) fn update(
@@ -25,19 +24,20 @@ pub(crate) fn update(
     }
     let blocks = pass.blocks.ranges().zip(sums).zip(updated.blocks_mut(pass.blocks.size));
     pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), updated)| {
-        let (words, ln) = (pass.flags.stride, Logarithm::new());
+        let words = pass.flags.stride;
         updated.copy_from_slice(&pass.flags.words[rows.start * words..rows.end * words]);
         sums.clear();
-        let suspects = &mut vec![0; words];
+        let suspects = &mut space.suspects;
         let mut block = Block { turns: &turns, first: rows.start, updated, sums, suspects };
         block.sums.flag_terms = pass.for_each_batch(rows, &mut space.ranking, |batch| {
             let doubtful = match order {
                 [] => 0,
-                _ => with_simd!(pass.runner.isa, V => doubtful_rows::<V>(batch, pass, ln)),
+                _ => with_width!(pass.runner.isa, pass.model, V, width => doubtful_rows::<V>(batch, pass, width); 1 2 3),
             };
             block.sums.add_batch(batch, batch.used & !doubtful, pass);
             if doubtful == 0 { Ok(()) } else { block.settle(batch, doubtful, pass, &mut space.row) }
         })?;
+        block.sums.fold();
         Ok(())
     })
 }
@@ -74,35 +74,27 @@ impl Block<'_> {
 
 /// The lanes of the rows in which some flag is wrong, or too close to call.
 #[inline(always)]
-fn doubtful_rows<V: Vector>(batch: &Batch, pass: Pass, ln: Logarithm) -> u8 {
-    const CLOSE: f64 = 1e-9;
-    let is_cheap = inlined!(|costs: V| V::bits(costs.lt(V::splat(CLOSE))));
-    let (constants, mut doubtful) = (&pass.model.constants[..], 0);
+fn doubtful_rows<V: Vector>(batch: &Batch, pass: Pass, width: usize) -> u8 {
+    let (constants, mut doubtful) = (&pass.model.constants[..width], 0);
     for (a, member) in batch.members().iter().enumerate() {
         let (error, variance) = (V::load(&member.error), V::load(&batch.covariances(a)[a]));
-        let (columns, diagonal) = (each_lane!(i => member.column(i)), V::load(&member.diagonal));
-        let cutoff =
-            V::load(&each_lane!(i => constants[columns[i] / LANES].cutoff[columns[i] % LANES]));
-        let mut suspects =
-            member.lanes & may_unflag(error, variance, cutoff, V::splat(1.0) / diagonal);
+        let columns = each_lane!(i => member.column(i));
+        let price =
+            V::load(&each_lane!(i => constants[columns[i] / LANES].price[columns[i] % LANES]));
+        let suspects = member.lanes & V::bits(V::zero().lt(urge_to_unflag(error, variance, price)));
         for lane in lanes_of(suspects) {
             let is_unusable = is_flagged(pass.data.unusable.row(batch.rows[lane]), columns[lane]);
-            suspects &= !(u8::from(is_unusable) << lane);
-        }
-        if suspects != 0 {
-            let margins = error * error / variance + ln.at(variance * diagonal) - cutoff;
-            doubtful |= suspects & is_cheap(margins);
+            doubtful |= u8::from(!is_unusable) << lane;
         }
     }
-    let flags = each_lane!(lane => pass.flags.row(batch.rows[lane]));
-    let visit = inlined!(|lane: usize, c: usize, gradient: V, diagonal: V| {
-        let suspects = may_flag(gradient, diagonal, &constants[c]) & !lanes(flags[lane], c);
-        if suspects != 0 {
-            let costs = flip_costs(gradient, diagonal, V::load(&constants[c].price), ln);
-            doubtful |= u8::from(suspects & is_cheap(costs) != 0) << lane;
-        }
+    let strongest = inlined!(|strongest: V, _, c: usize, gradient: V, diagonal: V| {
+        let urge = urge_to_flag(gradient, diagonal, V::load(&constants[c].price));
+        urge.keep(V::load(&constants[c].least_diagonal).lt(diagonal)).max(strongest)
     });
-    batch.for_each_chunk(pass.model, visit);
+    let note = inlined!(|lane: usize, strongest: V| {
+        doubtful |= u8::from(V::count(V::zero().lt(strongest)) != 0) << lane;
+    });
+    batch.fold_rows((pass.model, width), V::zero(), strongest, note);
     doubtful
 }
 

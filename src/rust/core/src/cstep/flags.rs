@@ -1,5 +1,7 @@
 //! The flagged cells (W = 0), as bits. Each row has whole words of its own.
 
+use std::ops::Range;
+
 use crate::simd::{LANES, inlined};
 use crate::{Result, memory};
 
@@ -31,6 +33,17 @@ impl Flags {
     /// Runs of so many rows.
     pub(crate) fn blocks_mut(&mut self, rows: usize) -> std::slice::ChunksMut<'_, u64> {
         self.words.chunks_mut(rows * self.stride)
+    }
+
+    #[inline(always)]
+    pub(crate) fn count_by_row(&self, rows: Range<usize>, counts: &mut [u16]) {
+        let words = &self.words[rows.start * self.stride..rows.end * self.stride];
+        let count = inlined!(|stride: usize, counts: &mut [u16]| {
+            for (count, row) in counts.iter_mut().zip(words.chunks_exact(stride)) {
+                *count = count_flags(row) as u16;
+            }
+        });
+        if self.stride == 1 { count(1, counts) } else { count(self.stride, counts) }
     }
 
     pub(crate) fn count_by_column(&self, columns: usize) -> Vec<usize> {

@@ -1,7 +1,8 @@
 //! Whether a cell is worth flagging: Δ = (z − ẑ)²/C + ln C + ln 2π against the penalty q.
 
+use std::f64::consts::LN_2;
+
 use super::flags::lanes;
-use super::model::Constants;
 use super::row::{Pivot, Row};
 use crate::simd::functions::Logarithm;
 use crate::simd::{LANES, Vector};
@@ -14,17 +15,21 @@ pub(crate) fn flip_costs<V: Vector>(gradient: V, diagonal: V, price: V, ln: Loga
     ln.at(diagonal.abs()) + price - gradient * gradient / diagonal
 }
 
-/// The unflagged cells that may be worth flagging. The bound ln x ≤ x − 1 settles the others.
+/// A cost below this is too close to call.
+const CLOSE: f64 = 1e-8;
+
+/// Positive where flagging a cell may lower the objective, by a logarithm that errs towards that.
 #[inline(always)]
-pub(crate) fn may_flag<V: Vector>(gradient: V, diagonal: V, constants: &Constants) -> u8 {
-    let limit = (V::load(&constants.cutoff) + V::splat(1.0)) * diagonal;
-    V::bits(limit.lt(V::load(&constants.diagonal).add_product(gradient, gradient)))
+pub(crate) fn urge_to_flag<V: Vector>(gradient: V, diagonal: V, price: V) -> V {
+    let limit = (price - V::splat(CLOSE)).add_product(diagonal.rough_log2(), V::splat(LN_2));
+    (gradient * gradient).sub_product(limit, diagonal)
 }
 
-/// The flagged cells that may not be worth it, by the same bound.
+/// The same for a flagged cell.
 #[inline(always)]
-pub(crate) fn may_unflag<V: Vector>(error: V, variance: V, cutoff: V, least_variance: V) -> u8 {
-    V::bits((error * error).le(least_variance.add_product(cutoff - V::splat(1.0), variance)))
+pub(crate) fn urge_to_unflag<V: Vector>(error: V, variance: V, price: V) -> V {
+    let limit = (price + V::splat(CLOSE)).sub_product(variance.rough_log2(), V::splat(LN_2));
+    (limit * variance).sub_product(error, error)
 }
 
 impl<V: Vector> Row<'_, V> {
@@ -53,13 +58,10 @@ impl<V: Vector> Row<'_, V> {
     /// The columns of a chunk whose flags may be wrong.
     #[inline(always)]
     pub(crate) fn suspects(&self, c: usize) -> u8 {
-        let constants = &self.constants[c];
         let (g, a) = (V::load(&self.gradient[c]), V::load(&self.diagonal[c]));
-        let (cutoff, least_variance) =
-            (V::load(&constants.cutoff), V::load(&constants.least_variance));
-        let flagged = lanes(self.flags, c);
-        may_flag(g, a, constants) & !flagged
-            | may_unflag(g, V::zero() - a, cutoff, least_variance) & flagged
+        let (price, flagged) = (V::load(&self.constants[c].price), lanes(self.flags, c));
+        V::bits(V::zero().lt(urge_to_flag(g, a, price))) & !flagged
+            | V::bits(V::zero().lt(urge_to_unflag(g, V::zero() - a, price))) & flagged
     }
 
     /// Whether a suspect's flag is wrong. The bound ln x ≥ 1 − 1/x settles most without a logarithm.

@@ -18,6 +18,9 @@ pub(crate) struct Constants {
     pub(crate) diagonal: Chunk,
     /// 1/Θⱼⱼ, the variance of a cell given all the others.
     pub(crate) least_variance: Chunk,
+    /// Half of 1/Σⱼⱼ. The Schur complement is at least twice this in an unflagged cell, and 0 in a
+    /// flagged one.
+    pub(crate) least_diagonal: Chunk,
     /// qⱼ − ln 2π
     pub(crate) price: Chunk,
     /// qⱼ − ln 2π + ln Θⱼⱼ, the cutoff for a squared residual in a row without flags.
@@ -45,6 +48,7 @@ impl Model {
             pull: [0.0; LANES],
             diagonal: [1.0; LANES],
             least_variance: [1.0; LANES],
+            least_diagonal: [f64::INFINITY; LANES],
             price: [f64::INFINITY; LANES],
             cutoff: [f64::INFINITY; LANES],
         };
@@ -54,6 +58,7 @@ impl Model {
             entry.pull[lane] = linalg::dot(row, &estimate.mean);
             entry.diagonal[lane] = row[j];
             entry.least_variance[lane] = 1.0 / row[j];
+            entry.least_diagonal[lane] = 0.5 / estimate.covariance[(j, j)];
             entry.price[lane] = penalties[j] - LN_2PI;
             entry.cutoff[lane] = entry.price[lane] + row[j].ln();
         }
@@ -74,6 +79,14 @@ macro_rules! with_width {
     ($isa:expr, $model:expr, $V:ident, $width:ident => $body:expr; $($known:literal)*) => {
         match ($isa, $model.width) {
             $(
+                #[cfg(target_arch = "x86_64")]
+                ($crate::simd::Isa::Avx2(detected), $known) => {
+                    type $V = $crate::simd::avx2::Avx2;
+                    detected.run(#[inline(always)] || {
+                        let $width: usize = $known;
+                        $body
+                    })
+                }
                 #[cfg(avx512)]
                 ($crate::simd::Isa::Avx512(detected), $known) => {
                     type $V = $crate::simd::avx512::Avx512;

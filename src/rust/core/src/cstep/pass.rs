@@ -4,13 +4,15 @@ use std::ops::Range;
 
 use super::batch::Batch;
 use super::data::Data;
-use super::flags::Flags;
+use super::flags::{Flags, words_for};
 use super::model::Model;
 use super::ranking::Ranking;
 use super::row::RowSpace;
 use super::sums::Sums;
 use crate::Result;
+use crate::memory::Buffer;
 use crate::runner::{Blocks, Runner};
+use crate::simd::LANES;
 
 /// The inputs of a pass over all rows.
 #[derive(Clone, Copy)]
@@ -24,14 +26,21 @@ pub(crate) struct Pass<'a> {
 }
 
 /// The memory of one thread.
+#[repr(align(128))]
 pub(crate) struct Workspace {
     pub(crate) row: RowSpace,
     pub(crate) ranking: Ranking,
+    /// A bit for each column.
+    pub(crate) suspects: Buffer<u64>,
 }
 
 impl Workspace {
     pub(crate) fn new(columns: usize) -> Result<Self> {
-        Ok(Self { row: RowSpace::new(columns)?, ranking: Ranking::new(columns)? })
+        Ok(Self {
+            row: RowSpace::new(columns)?,
+            ranking: Ranking::new(columns)?,
+            suspects: Buffer::new(words_for(columns.div_ceil(LANES)))?,
+        })
     }
 }
 

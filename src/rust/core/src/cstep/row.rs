@@ -22,8 +22,8 @@ use crate::simd::{Chunk, LANES, Vector, inlined};
 /// Memory for a [`Row`].
 pub(crate) struct RowSpace {
     chunks: Buffer,
-    members: Vec<usize>,
-    flags: Vec<u64>,
+    members: Buffer<usize>,
+    flags: Buffer<u64>,
 }
 
 impl RowSpace {
@@ -31,8 +31,8 @@ impl RowSpace {
         let width = columns.div_ceil(LANES);
         Ok(Self {
             chunks: Buffer::new((columns + 3) * width * LANES)?,
-            members: vec![0; columns],
-            flags: vec![0; words_for(width)],
+            members: Buffer::new(columns)?,
+            flags: Buffer::new(words_for(width))?,
         })
     }
 }

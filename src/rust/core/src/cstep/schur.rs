@@ -4,40 +4,46 @@
 
 use super::batch::{Batch, triangle};
 use super::model::{Model, in_strips};
-use crate::simd::{LANES, Vector};
+use crate::simd::{LANES, Vector, ends_narrow, inlined};
 
 impl Batch {
-    /// Calls `visit` with the lane, the index, the swept gradient and the swept diagonal of each
-    /// chunk of each row. They mean nothing in its flagged cells.
+    /// For each row, folds the lane, the index, the swept gradient and the swept diagonal of its
+    /// chunks into `start`, and calls `finish` with the lane and the result.
+    ///
+    /// In a flagged cell both are 0, but for rounding.
     #[inline(always)]
-    pub(crate) fn for_each_chunk<V: Vector>(
+    pub(crate) fn fold_rows<V: Vector, T: Copy>(
         &self,
-        model: &Model,
-        visit: impl FnMut(usize, usize, V, V),
+        model: (&Model, usize),
+        start: T,
+        fold: impl FnMut(T, usize, usize, V, V) -> T,
+        finish: impl FnMut(usize, T),
     ) {
         match self.members().len() {
-            0 => self.with_few_flags::<V, 0>(model, visit),
-            1 => self.with_few_flags::<V, 1>(model, visit),
-            2 => self.with_few_flags::<V, 2>(model, visit),
-            3 => self.with_few_flags::<V, 3>(model, visit),
-            4 => self.with_few_flags::<V, 4>(model, visit),
-            5 => self.with_few_flags::<V, 5>(model, visit),
-            6 => self.with_few_flags::<V, 6>(model, visit),
-            7 => self.with_few_flags::<V, 7>(model, visit),
-            _ => self.with_many_flags(model, visit),
+            0 => self.with_few_flags::<V, T, 0>(model, start, fold, finish),
+            1 => self.with_few_flags::<V, T, 1>(model, start, fold, finish),
+            2 => self.with_few_flags::<V, T, 2>(model, start, fold, finish),
+            3 => self.with_few_flags::<V, T, 3>(model, start, fold, finish),
+            4 => self.with_few_flags::<V, T, 4>(model, start, fold, finish),
+            5 => self.with_few_flags::<V, T, 5>(model, start, fold, finish),
+            6 => self.with_few_flags::<V, T, 6>(model, start, fold, finish),
+            7 => self.with_few_flags::<V, T, 7>(model, start, fold, finish),
+            _ => self.with_many_flags(model, start, fold, finish),
         }
     }
 
     /// The loops over the `K` flags unroll, and R stays in registers.
     #[inline(always)]
-    fn with_few_flags<V: Vector, const K: usize>(
+    fn with_few_flags<V: Vector, T: Copy, const K: usize>(
         &self,
-        model: &Model,
-        mut visit: impl FnMut(usize, usize, V, V),
+        (model, width): (&Model, usize),
+        start: T,
+        mut fold: impl FnMut(T, usize, usize, V, V) -> T,
+        mut finish: impl FnMut(usize, T),
     ) {
-        let (width, precision) = (model.width, model.precision.vectors());
+        let precision = model.precision.vectors();
         let (members, inverse) = (&self.members()[..K], &self.inverse_factor()[..triangle(K)]);
-        let constants = &model.constants[..width];
+        let (constants, is_narrow) = (&model.constants[..width], ends_narrow::<V>(model.columns));
         for lane in 0..LANES.min(self.used.count_ones() as usize) {
             let (mut rows, mut y, mut r) = ([&[][..]; K], [0.0; K], [[0.0; K]; K]);
             for a in 0..K {
@@ -48,7 +54,7 @@ impl Batch {
                 }
             }
             let unswept = self.gradient(lane, width);
-            for c in 0..width {
+            let sweep = inlined!(|c: usize| {
                 let (mut gradient, mut diagonal) =
                     (V::load(&unswept[c]), V::load(&constants[c].diagonal));
                 for a in 0..K {
@@ -59,18 +65,35 @@ impl Batch {
                     gradient = gradient.sub_product(V::splat(y[a]), whitened);
                     diagonal = diagonal.sub_product(whitened, whitened);
                 }
-                visit(lane, c, gradient, diagonal);
+                (gradient, diagonal)
+            });
+            let mut folded = start;
+            for c in 0..width {
+                folded = if c + 1 == width && is_narrow {
+                    let ((gradient, diagonal), one) = (sweep(c), V::splat(1.0));
+                    fold(folded, lane, c, gradient.narrowed(V::zero()), diagonal.narrowed(one))
+                } else {
+                    let (gradient, diagonal) = sweep(c);
+                    fold(folded, lane, c, gradient, diagonal)
+                };
             }
+            finish(lane, folded);
         }
     }
 
     /// The loops over the chunks of a strip unroll, and the strip stays in registers.
     #[inline(always)]
-    fn with_many_flags<V: Vector>(&self, model: &Model, mut visit: impl FnMut(usize, usize, V, V)) {
-        let (width, precision) = (model.width, model.precision.vectors());
+    fn with_many_flags<V: Vector, T: Copy>(
+        &self,
+        (model, width): (&Model, usize),
+        start: T,
+        mut fold: impl FnMut(T, usize, usize, V, V) -> T,
+        mut finish: impl FnMut(usize, T),
+    ) {
+        let precision = model.precision.vectors();
         let (members, inverse) = (self.members(), self.inverse_factor());
         for lane in 0..LANES.min(self.used.count_ones() as usize) {
-            let unswept = self.gradient(lane, width);
+            let (unswept, mut folded) = (self.gradient(lane, width), start);
             in_strips!(width, first, N => {
                 let (mut gradient, mut diagonal) = ([V::zero(); N], [V::zero(); N]);
                 for (c, constants) in model.constants[first..first + N].iter().enumerate() {
@@ -93,9 +116,10 @@ impl Batch {
                     }
                 }
                 for c in 0..N {
-                    visit(lane, first + c, gradient[c], diagonal[c]);
+                    folded = fold(folded, lane, first + c, gradient[c], diagonal[c]);
                 }
             });
+            finish(lane, folded);
         }
     }
 }

@@ -9,20 +9,24 @@ use super::model::{LN_2PI, Model, in_strips, with_width};
 use super::pass::Pass;
 use super::row::Row;
 use crate::memory::Buffer;
-use crate::simd::{LANES, Vector, each_lane, lanes_of};
+use crate::simd::{LANES, Vector, each_lane, ends_narrow, lanes_of};
 use crate::{Estimate, Result, linalg};
 
 /// The sums of one block of rows. With e the change that imputing makes to a row z, and C the
 /// conditional covariance of its flagged cells:
+#[repr(align(128))]
 pub(crate) struct Sums {
     /// Σ (e(z + e/2)ᵀ + C/2), so that this and its transpose are the change to Σ zzᵀ. The rows of
     /// a batch add only ezᵀ here.
     half_scatter: Buffer,
-    /// Their Σ (eeᵀ + C), as a packed lower triangle. A vector could not read a value that was just
-    /// written on its own without waiting.
+    /// The rest of that change, as a packed lower triangle: Σ (eeᵀ + C) of the rows of batches. A
+    /// vector could not read a value that was just written on its own without waiting.
     moments: Buffer,
+    /// Whether `half_scatter` is zero.
+    is_folded: bool,
     /// Σ e, and the number of flags, in each column.
-    by_column: Vec<[f64; 2]>,
+    by_column: Buffer<[f64; 2]>,
+    columns: usize,
     midpoint: Buffer,
     /// Of the flags that the rows came with.
     pub(crate) flag_terms: f64,
@@ -33,30 +37,58 @@ impl Sums {
         Ok(Self {
             half_scatter: Buffer::new(columns * columns.next_multiple_of(LANES))?,
             moments: Buffer::new(triangle(columns))?,
-            by_column: vec![[0.0; 2]; columns],
+            is_folded: true,
+            by_column: Buffer::new(columns)?,
+            columns,
             midpoint: Buffer::new(columns)?,
             flag_terms: 0.0,
         })
     }
 
     pub(crate) fn clear(&mut self) {
-        self.half_scatter.fill(0.0);
+        self.fold();
         self.moments.fill(0.0);
         self.by_column.fill([0.0; 2]);
+    }
+
+    /// Moves all of the change into the triangle, which is a third as much for another core to read.
+    pub(crate) fn fold(&mut self) {
+        if !std::mem::replace(&mut self.is_folded, true) {
+            let (half, stride) = (&mut *self.half_scatter, self.columns.next_multiple_of(LANES));
+            for (j, own) in half.chunks_exact(stride).enumerate() {
+                let moments = &mut self.moments[triangle(j)..triangle(j + 1)];
+                for ((moment, entry), other) in
+                    moments.iter_mut().zip(own).zip(half.chunks_exact(stride))
+                {
+                    *moment += entry + other[j];
+                }
+            }
+            half.fill(0.0);
+        }
     }
 
     /// Adds the rows in the `chosen` lanes of a batch.
     pub(crate) fn add_batch(&mut self, batch: &Batch, chosen: u8, pass: Pass) {
         if chosen != 0 && !batch.members().is_empty() {
+            self.is_folded = false;
             with_width!(pass.runner.isa, pass.model, V, width => {
-                self.add_errors::<V>(batch, chosen, pass.data, width);
+                match ends_narrow::<V>(pass.data.columns) {
+                    true => self.add_errors::<V, true>(batch, chosen, pass.data, width),
+                    false => self.add_errors::<V, false>(batch, chosen, pass.data, width),
+                }
                 self.add_moments::<V>(batch, chosen);
             });
         }
     }
 
     #[inline(always)]
-    fn add_errors<V: Vector>(&mut self, batch: &Batch, chosen: u8, data: &Data, width: usize) {
+    fn add_errors<V: Vector, const NARROW: bool>(
+        &mut self,
+        batch: &Batch,
+        chosen: u8,
+        data: &Data,
+        width: usize,
+    ) {
         let (half_scatter, by_column) = (self.half_scatter.vectors_mut(), &mut self.by_column[..]);
         for lane in lanes_of(chosen) {
             let (z, members) = (data.row(batch.rows[lane]), &batch.members()[..batch.counts[lane]]);
@@ -70,8 +102,10 @@ impl Sums {
                     if first == 0 {
                         by_column[j] = [by_column[j][0] - error, by_column[j][1] + 1.0];
                     }
-                    for (sum, &z) in half_scatter[j * width + first..][..N].iter_mut().zip(&strip) {
-                        *sum = V::load(sum).sub_product(V::splat(error), z).to_chunk();
+                    for (c, sum) in half_scatter[j * width + first..][..N].iter_mut().enumerate() {
+                        let added = V::load(sum).sub_product(V::splat(error), strip[c]);
+                        let is_narrow = NARROW && first + c + 1 == width;
+                        *sum = if is_narrow { added.narrowed(V::load(sum)) } else { added }.to_chunk();
                     }
                 }
             });
@@ -100,6 +134,7 @@ impl Sums {
     #[inline(always)]
     pub(crate) fn add<V: Vector>(&mut self, row: &Row<V>, z: &[f64], sign: f64) {
         let width = row.width;
+        self.is_folded = false;
         let (z, midpoint) = (&z[..width * LANES], &mut self.midpoint.vectors_mut()[..width]);
         for (c, midpoint) in midpoint.iter_mut().enumerate() {
             let errors = V::load(&row.gradient[c]).keep(V::mask(lanes(row.flags, c)));
@@ -124,7 +159,7 @@ impl Sums {
 /// The number of flags in each column.
 pub(crate) fn flag_counts(blocks: &[Sums]) -> Vec<usize> {
     let count = |j: usize| blocks.iter().map(|sums| sums.by_column[j][1]).sum::<f64>() as usize;
-    (0..blocks[0].by_column.len()).map(count).collect()
+    (0..blocks[0].columns).map(count).collect()
 }
 
 /// The EM step: the mean and covariance of the imputed rows, before the eigenvalue floor.
@@ -135,18 +170,16 @@ pub(crate) fn em_step(blocks: &mut [Sums], data: &Data, fixed_centre: bool) -> R
     let change = |j: usize| blocks.iter().map(|sums| sums.by_column[j][0]).sum::<f64>();
     let mean: Vec<f64> =
         (0..d).map(|j| if fixed_centre { 0.0 } else { (data.sum[j] + change(j)) / n }).collect();
+    blocks.iter_mut().for_each(Sums::fold);
     let (first, others) = blocks.split_first_mut().expect("there is a block");
-    for block in others {
-        first.half_scatter.add(&block.half_scatter);
-        first.moments.add(&block.moments);
-    }
-    let (half, stride) = (&*first.half_scatter, d.next_multiple_of(LANES));
+    others.iter().for_each(|block| first.moments.add(&block.moments));
     let mut covariance = linalg::zeros(d, d)?;
-    for (j, own) in half.chunks_exact(stride).enumerate() {
-        let (scatter, out) = (data.scatter.col_as_slice(j), covariance.col_as_slice_mut(j));
-        for (i, moment) in first.moments[triangle(j)..triangle(j + 1)].iter().enumerate() {
-            let change = half[i * stride + j] + own[i] + moment;
-            out[i] = (scatter[i] + change) * (1.0 / n) - mean[i] * mean[j];
+    for j in 0..d {
+        let terms = data.scatter.col_as_slice(j).iter().zip(&first.moments[triangle(j)..][..j + 1]);
+        for ((out, (scatter, change)), other) in
+            covariance.col_as_slice_mut(j).iter_mut().zip(terms).zip(&mean)
+        {
+            *out = (scatter + change) * (1.0 / n) - other * mean[j];
         }
     }
     linalg::mirror_lower(covariance.as_mut().transpose_mut());

@@ -3,10 +3,10 @@
 //! The table in [`super::row`] tells what they mean.
 
 use super::batch::Batch;
-use super::model::Model;
+use super::model::{Model, with_width};
 use crate::Result;
 use crate::memory::Buffer;
-use crate::simd::{Chunk, Isa, LANES, Vector, each_lane, inlined, lanes_of, with_simd};
+use crate::simd::{Chunk, Isa, LANES, Vector, each_lane, inlined, lanes_of};
 
 pub(crate) struct Swept {
     width: usize,
@@ -38,12 +38,12 @@ impl Swept {
     pub(crate) fn store(&mut self, batch: &Batch, first: usize, model: &Model, isa: Isa) {
         let starts = batch.rows.map(|i| (i - first) * self.width);
         let (gradients, diagonals) = (self.gradients.vectors_mut(), self.diagonals.vectors_mut());
-        with_simd!(isa, V => {
-            let store = inlined!(|lane: usize, c: usize, gradient: V, diagonal: V| {
+        with_width!(isa, model, V, width => {
+            let store = inlined!(|(), lane: usize, c: usize, gradient: V, diagonal: V| {
                 gradients[starts[lane] + c] = gradient.to_chunk();
                 diagonals[starts[lane] + c] = diagonal.to_chunk();
             });
-            batch.for_each_chunk(model, store);
+            batch.fold_rows((model, width), (), store, inlined!(|_, ()| ()));
             for (a, member) in batch.members().iter().enumerate() {
                 let variance = &batch.covariances(a)[a];
                 for lane in lanes_of(member.lanes) {
@@ -52,7 +52,7 @@ impl Swept {
                     diagonals.as_flattened_mut()[at] = -variance[lane];
                 }
             }
-        });
+        }; 2 3);
     }
 
     /// Puts NaN in the gradient of cell j of row i of the tile.

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Chunk, Vector};
+use super::{Chunk, LANES, Vector, each_lane, inlined};
 
 /// Proof that the processor has AVX2, FMA and the bit instructions that came with them.
 #[derive(Clone, Copy, Debug)]
@@ -66,26 +66,49 @@ macro_rules! operators {
 operators!(Add add _mm256_add_pd, Sub sub _mm256_sub_pd);
 operators!(Mul mul _mm256_mul_pd, Div div _mm256_div_pd);
 
-/// For each choice among four lanes, the 32-bit permutation that moves them to the front.
+/// For each choice among four lanes, the 32-bit permutation that puts them before the others.
 static TO_FRONT: [[u32; 8]; 16] = {
     let mut table = [[0; 8]; 16];
     let mut entry = 0;
     while entry < 16 * 4 {
         let (bits, lane) = (entry / 4, entry % 4);
-        if bits >> lane & 1 == 1 {
-            let place = (bits as u32 & ((1 << lane) - 1)).count_ones() as usize;
-            table[bits][2 * place] = 2 * lane as u32;
-            table[bits][2 * place + 1] = 2 * lane as u32 + 1;
-        }
+        let earlier = (bits as u32 & ((1 << lane) - 1)).count_ones() as usize;
+        let place = if bits >> lane & 1 == 1 { earlier } else { 3 - (lane - earlier) };
+        table[bits][2 * place] = 2 * lane as u32;
+        table[bits][2 * place + 1] = 2 * lane as u32 + 1;
         entry += 1;
     }
     table
 };
 
-const LANE_BITS: [[u64; 4]; 2] = [[1, 2, 4, 8], [16, 32, 64, 128]];
+/// For each choice among four lanes, its mask.
+static MASKS: [[i64; 4]; 16] = {
+    let mut table = [[0; 4]; 16];
+    let mut entry = 0;
+    while entry < 16 * 4 {
+        table[entry / 4][entry % 4] = -((entry as i64 / 4) >> (entry % 4) & 1);
+        entry += 1;
+    }
+    table
+};
+
+/// The low bits of 2^52 hold an integer exactly.
+const HOLDER: f64 = (1_u64 << 52) as f64;
+
+impl Avx2 {
+    /// [`HOLDER`] plus the bits of each value, without the last `DROPPED`.
+    #[inline(always)]
+    fn held<const DROPPED: i32>(self) -> Self {
+        Self(halves!(h => {
+            let bits = _mm256_srli_epi64::<DROPPED>(_mm256_castpd_si256(self.0[h]));
+            _mm256_or_pd(_mm256_castsi256_pd(bits), _mm256_set1_pd(HOLDER))
+        }))
+    }
+}
 
 impl Vector for Avx2 {
     type Mask = [__m256d; 2];
+    const HAS_HALVES: bool = true;
 
     #[inline(always)]
     fn splat(value: f64) -> Self {
@@ -142,11 +165,48 @@ impl Vector for Avx2 {
     }
     #[inline(always)]
     fn mask(bits: u8) -> Self::Mask {
-        halves!(h => {
-            let lanes: __m256i = bytemuck::cast(LANE_BITS[h]);
-            let chosen = _mm256_and_si256(_mm256_set1_epi64x(i64::from(bits)), lanes);
-            _mm256_castsi256_pd(_mm256_cmpeq_epi64(chosen, lanes))
-        })
+        [
+            bytemuck::cast(MASKS[usize::from(bits & 15)]),
+            bytemuck::cast(MASKS[usize::from(bits >> 4)]),
+        ]
+    }
+    #[inline(always)]
+    fn count(mask: Self::Mask) -> usize {
+        // The order of the lanes does not matter, so one blend brings both halves together.
+        let [lanes, _] = halves!(_h => {
+            let (low, high) = (_mm256_castpd_ps(mask[0]), _mm256_castpd_ps(mask[1]));
+            _mm256_movemask_ps(_mm256_blend_ps::<0b1010_1010>(low, high))
+        });
+        lanes.count_ones() as usize
+    }
+    #[inline(always)]
+    fn keep(self, mask: Self::Mask) -> Self {
+        Self(halves!(h => _mm256_and_pd(self.0[h], mask[h])))
+    }
+    #[inline(always)]
+    fn narrowed(self, padding: Self) -> Self {
+        Self([self.0[0], padding.0[1]])
+    }
+    #[inline(always)]
+    fn rough_log2(self) -> Self {
+        // The exponent and the first 32 bits of the fraction, read as one integer.
+        const UNIT: f64 = 1.0 / (1_u64 << 32) as f64;
+        Self::splat(-HOLDER * UNIT - 1023.0).add_product(self.held::<20>(), Self::splat(UNIT))
+    }
+    #[inline(always)]
+    fn transpose(square: [Self; LANES]) -> [Self; LANES] {
+        // Columns 4h to 4h + 3 of rows 4q to 4q + 3.
+        let quarter = inlined!(|q: usize, h: usize| {
+            let row = inlined!(|i: usize| square[4 * q + i].0[h]);
+            let even = halves!(p => _mm256_unpacklo_pd(row(2 * p), row(2 * p + 1)));
+            let odd = halves!(p => _mm256_unpackhi_pd(row(2 * p), row(2 * p + 1)));
+            let pairs = [even, odd];
+            let low = halves!(p => _mm256_permute2f128_pd::<0x20>(pairs[p][0], pairs[p][1]));
+            let high = halves!(p => _mm256_permute2f128_pd::<0x31>(pairs[p][0], pairs[p][1]));
+            [low[0], low[1], high[0], high[1]]
+        });
+        let quarters = [[quarter(0, 0), quarter(1, 0)], [quarter(0, 1), quarter(1, 1)]];
+        each_lane!(j => Self([quarters[j / 4][0][j % 4], quarters[j / 4][1][j % 4]]))
     }
     #[inline(always)]
     fn compress(self, bits: u8, out: &mut Chunk) {
@@ -158,6 +218,21 @@ impl Vector for Avx2 {
         });
     }
     #[inline(always)]
+    fn part(self, mask: Self::Mask, mut gap: &mut [f64]) -> &mut [f64] {
+        // Each half stays within the gap, and shortens it by four.
+        assert!(gap.len() >= LANES);
+        let [(), ()] = halves!(h => {
+            let bits = _mm256_movemask_pd(mask[h]) as usize & 15;
+            let order = bytemuck::cast(TO_FRONT[bits]);
+            let both = _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0[h]), order));
+            let (count, last) = (bits.count_ones() as usize, gap.len() - 4);
+            _mm256_storeu_pd(gap.as_mut_ptr(), both);
+            _mm256_storeu_pd(gap.as_mut_ptr().add(last), both);
+            gap = gap.get_unchecked_mut(count..last + count);
+        });
+        gap
+    }
+    #[inline(always)]
     fn swap_lanes(self, distance: usize) -> Self {
         Self(halves!(h => match distance {
             1 => _mm256_permute_pd::<0b0101>(self.0[h]),
@@ -167,16 +242,10 @@ impl Vector for Avx2 {
     }
     #[inline(always)]
     fn split_exponent(self) -> (Self, Self) {
-        // The low bits of 2^52 hold a small integer exactly.
-        const HOLDER: f64 = (1_u64 << 52) as f64;
         let mantissa = halves!(h => {
             let fraction = _mm256_andnot_pd(_mm256_set1_pd(f64::INFINITY), self.0[h]);
             _mm256_or_pd(fraction, _mm256_set1_pd(1.0))
         });
-        let held = halves!(h => {
-            let biased = _mm256_srli_epi64::<52>(_mm256_castpd_si256(self.0[h]));
-            _mm256_or_pd(_mm256_castsi256_pd(biased), _mm256_set1_pd(HOLDER))
-        });
-        (Self(mantissa), Self(held) - Self::splat(HOLDER + 1023.0))
+        (Self(mantissa), self.held::<52>() - Self::splat(HOLDER + 1023.0))
     }
 }

@@ -119,6 +119,8 @@ pub(crate) trait Vector:
     type Mask: Copy;
     /// Whether 32 vectors fit in registers. Else about eight do.
     const HAS_MANY_REGISTERS: bool = false;
+    /// Whether [`Self::narrowed`] saves any work.
+    const HAS_HALVES: bool = false;
 
     fn splat(value: f64) -> Self;
     fn load(chunk: &Chunk) -> Self;
@@ -161,6 +163,41 @@ pub(crate) trait Vector:
     fn append(self, bits: u8, out: &mut [f64], len: usize) -> usize {
         self.compress(bits, chunk_at(out, len));
         len + bits.count_ones() as usize
+    }
+
+    /// Writes the lanes in the mask to the front of `gap` and the others to its back, and returns
+    /// what is left between them. The length of `gap` must be a multiple of eight.
+    #[inline(always)]
+    fn part(self, mask: Self::Mask, gap: &mut [f64]) -> &mut [f64] {
+        let (mut front, mut back, bits) = ([0.0; LANES], [0.0; LANES], Self::bits(mask));
+        self.compress(bits, &mut front);
+        self.compress(!bits, &mut back);
+        let back = Self::load(&back).swap_lanes(1).swap_lanes(2).swap_lanes(4);
+        let (count, last) = (bits.count_ones() as usize, gap.len() - LANES);
+        let both = Self::select(Self::mask(first_lanes(count)), Self::load(&front), back);
+        (*chunk_at(gap, 0), *chunk_at(gap, last)) = (both.to_chunk(), both.to_chunk());
+        &mut gap[count..last + count]
+    }
+
+    /// For a vector whose last four lanes are padding, and may as well be those of `padding`. Where
+    /// they have registers of their own, the compiler then drops all the work on them.
+    #[inline(always)]
+    fn narrowed(self, _padding: Self) -> Self {
+        self
+    }
+
+    /// log₂ of positive normal numbers, on straight lines between the powers of two. It is too low
+    /// by less than 0.09.
+    #[inline(always)]
+    fn rough_log2(self) -> Self {
+        let (mantissa, exponent) = self.split_exponent();
+        exponent + (mantissa - Self::splat(1.0))
+    }
+
+    /// The number of lanes in the mask.
+    #[inline(always)]
+    fn count(mask: Self::Mask) -> usize {
+        Self::bits(mask).count_ones() as usize
     }
 
     /// Zero outside the mask.
@@ -215,6 +252,23 @@ pub(crate) trait Vector:
         let [a, b, c, d, e, f, g, h] = self.to_chunk();
         ((a + e) + (c + g)) + ((b + f) + (d + h))
     }
+}
+
+/// Asks for these values to be brought into the cache.
+#[inline(always)]
+pub(crate) fn prefetch(_values: &[f64]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in _values.chunks(LANES) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 processor has this hint, which reads nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) };
+    }
+}
+
+/// Whether a row of so many values leaves half of its last chunk empty. See [`Vector::narrowed`].
+#[inline(always)]
+pub(crate) fn ends_narrow<V: Vector>(values: usize) -> bool {
+    V::HAS_HALVES && (1..=LANES / 2).contains(&(values % LANES))
 }
 
 /// The eight values that begin at `at`.

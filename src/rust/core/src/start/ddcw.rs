@@ -26,10 +26,10 @@ pub(crate) fn ddcw(
 
     runner.enter(Stage::Pairs)?;
     deviating::trim(z, &mut trimmed, runner)?;
-    let correlations = pairs::correlations(&trimmed, scratch, runner)?;
+    let strengths = pairs::strengths(&trimmed, scratch, runner)?;
 
     runner.enter(Stage::DeviatingCells)?;
-    let detector = Detector { z, trimmed: &trimmed, correlations: &correlations, most_flagged };
+    let detector = Detector { z, trimmed: &trimmed, strengths: &strengths, most_flagged };
     let outputs = cleaned.iter_mut().zip(scores.iter_mut()).enumerate();
     runner.for_each_with(scratch, outputs, |scratch, (j, out)| {
         detector.clean_column(j, out, scratch, runner)

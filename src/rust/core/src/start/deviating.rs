@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use faer::Mat;
 use statrs::function::erf::erf;
 
-use super::pairs;
+use super::slope::slope;
 use crate::columns::Columns;
 use crate::quantiles::ROOT_CHI2_1_90 as CUTOFF;
 use crate::runner::Runner;
@@ -18,7 +18,6 @@ use crate::univariate::cut::Cut;
 use crate::{NEGLIGIBLE, Result};
 
 const MOST_NEIGHBOURS: usize = 100;
-const LEAST_CORRELATION: f64 = 0.5;
 /// Beyond this residual, the score is 1 to ten digits.
 const SATURATION: f64 = 6.6;
 
@@ -40,8 +39,8 @@ pub(crate) struct Detector<'a> {
     pub(crate) z: Standardized<'a>,
     /// From [`trim`].
     pub(crate) trimmed: &'a Columns,
-    /// From [`pairs::correlations`].
-    pub(crate) correlations: &'a Mat<f64>,
+    /// From [`super::pairs::strengths`].
+    pub(crate) strengths: &'a Mat<f64>,
     pub(crate) most_flagged: &'a [usize],
 }
 
@@ -65,7 +64,7 @@ impl Detector<'_> {
         let mut neighbours = self.neighbours(j);
         for neighbour in &mut neighbours {
             runner.checkpoint()?;
-            neighbour.slope = pairs::slope(own, neighbour.values, scratch);
+            neighbour.slope = slope(own, neighbour.values, scratch);
         }
         let predictions = scores;
         with_simd!(runner.isa, V => {
@@ -85,11 +84,10 @@ impl Detector<'_> {
     fn neighbours(&self, j: usize) -> Vec<Neighbour<'_>> {
         let others = (0..self.trimmed.count()).filter(|&l| l != j).map(|l| Neighbour {
             values: self.trimmed.column(l),
-            weight: self.correlations[(j.max(l), j.min(l))].abs(),
+            weight: self.strengths[(j.max(l), j.min(l))],
             slope: 0.0,
         });
-        let mut neighbours: Vec<_> =
-            others.filter(|other| other.weight >= LEAST_CORRELATION).collect();
+        let mut neighbours: Vec<_> = others.filter(|other| other.weight > 0.0).collect();
         if neighbours.len() > MOST_NEIGHBOURS {
             neighbours.sort_by(|a, b| b.weight.total_cmp(&a.weight));
             neighbours.truncate(MOST_NEIGHBOURS);
@@ -116,12 +114,12 @@ fn predict<V: Vector>(own: &[Chunk], neighbours: &[Neighbour], out: &mut [Chunk]
 /// Undoes the shrinkage of the predictions, and returns the scale of their errors.
 #[inline(always)]
 fn calibrate<V: Vector>(z: &[Chunk], predictions: &mut [Chunk], scratch: &mut Scratch) -> f64 {
-    let slope = V::splat(pairs::slope(z, predictions, scratch));
+    let slope = V::splat(slope(z, predictions, scratch));
     for chunk in predictions.iter_mut() {
         *chunk = (V::load(chunk) * slope).or_zero().to_chunk();
     }
     let errors = inlined!(|i: usize| V::load(&z[i]) - V::load(&predictions[i]));
-    scratch.huber_scale(z.len(), errors).0.max(NEGLIGIBLE)
+    scratch.huber_scale(z.len(), errors).max(NEGLIGIBLE)
 }
 
 /// Puts predictions in the cells of `z` that deviate or are missing, and scores in their place.

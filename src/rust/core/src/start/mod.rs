@@ -5,6 +5,7 @@ pub(crate) mod deviating;
 pub(crate) mod pairs;
 mod plain;
 pub(crate) mod rows;
+pub(crate) mod slope;
 pub(crate) mod wrapped;
 
 use faer::Mat;

@@ -1,24 +1,31 @@
-//! The robust correlation and the robust slope of two standardised columns.
+//! The robust correlations that make two standardised columns neighbours.
+//!
+//! A correlation is taken about zero, over the rows within the 99% ellipse of a first estimate.
+//! That estimate costs two medians, but mostly its bounds are enough: they show that every row is
+//! within the ellipse, or that the correlation is weak whichever rows are.
 
 use faer::Mat;
 
 use crate::columns::Columns;
-use crate::quantiles::{CHI2_2_99, ROOT_CHI2_1_99};
+use crate::quantiles::CHI2_2_99;
 use crate::runner::Runner;
 use crate::simd::{Chunk, Vector, inlined, with_simd};
 use crate::univariate::Scratch;
-use crate::{NEGLIGIBLE, Result, linalg};
+use crate::univariate::huber::largest_squared_scale;
+use crate::{Result, linalg};
 
 /// With this many rows or fewer, a correlation or slope is 0.
-const TOO_FEW: usize = 3;
+pub(super) const TOO_FEW: usize = 3;
+const LEAST_STRENGTH: f64 = 0.5;
 const LARGEST_FIRST_CORRELATION: f64 = 0.99;
-const LARGEST_FIRST_SLOPE: f64 = 2.0;
+/// Bounds are widened by this much, for rounding.
+const SLACK: f64 = 1e-9;
 /// A task takes pairs until it has about this many chunks to read.
 const TASK_CHUNKS: usize = 2048;
 const MOST_TASKS_PER_COLUMN: usize = 64;
 
-/// The correlation of columns j > l is entry (j, l).
-pub(crate) fn correlations(
+/// The [`strength`] of columns j > l is entry (j, l).
+pub(crate) fn strengths(
     columns: &Columns,
     scratch: &mut [Scratch],
     runner: Runner,
@@ -32,70 +39,114 @@ pub(crate) fn correlations(
     });
     runner.for_each_with(scratch, tasks, |scratch, (first, l, out)| {
         for (j, out) in (first..).zip(out) {
-            let (x, y) = (columns.column(j), columns.column(l));
-            *out = with_simd!(runner.isa, V => correlation::<V>(x, y, scratch));
+            *out = strength(columns.column(j), columns.column(l), scratch);
         }
         Ok(())
     })?;
     Ok(lower)
 }
 
-/// The correlation about zero of the rows within the 99% ellipse of a first estimate, which comes
-/// from the identity of Gnanadesikan and Kettenring.
+/// The size of the robust correlation if it makes the columns neighbours, and else 0.
+pub(crate) fn strength(x: &[Chunk], y: &[Chunk], scratch: &mut Scratch) -> f64 {
+    let size = with_simd!(scratch.isa, V => match settled_by_bounds::<V>(x, y) {
+        Some(correlation) => correlation.abs(),
+        None => correlation::<V>(x, y, scratch).abs(),
+    });
+    if size >= LEAST_STRENGTH { size } else { 0.0 }
+}
+
+/// The correlation, or 0 for a weak one, if that can be told without the first estimate.
 #[inline(always)]
-pub(crate) fn correlation<V: Vector>(x: &[Chunk], y: &[Chunk], scratch: &mut Scratch) -> f64 {
-    let (chunks, y) = (x.len(), &y[..x.len()]);
-    let (plus, rows) = scratch.huber_scale(chunks, inlined!(|i| V::load(&x[i]) + V::load(&y[i])));
-    if rows <= TOO_FEW {
-        return 0.0;
+fn settled_by_bounds<V: Vector>(x: &[Chunk], y: &[Chunk]) -> Option<f64> {
+    let all = Products::over(x, y, inlined!(|x: V, y: V| (x + y).present()));
+    if all.rows <= TOO_FEW {
+        return Some(0.0);
     }
-    let (minus, _) = scratch.huber_scale(chunks, inlined!(|i| V::load(&x[i]) - V::load(&y[i])));
-    let first = ((plus * plus - minus * minus) / 4.0)
-        .clamp(-LARGEST_FIRST_CORRELATION, LARGEST_FIRST_CORRELATION);
-    let (twice, limit) = (V::splat(2.0 * first), V::splat(CHI2_2_99 * (1.0 - first * first)));
-    let (mut xx, mut xy, mut yy) = (V::zero(), V::zero(), V::zero());
+    let bound = |sign: f64| {
+        let mean_square = (all.xx + all.yy + sign * 2.0 * all.xy) / all.rows as f64;
+        sign * (largest_squared_scale(mean_square) / 4.0 + SLACK).min(LARGEST_FIRST_CORRELATION)
+    };
+    // A row's excess is convex in the first estimate, so it is largest at one of the bounds.
+    let (low, high) = (Ellipse::<V>::new(bound(-1.0)), Ellipse::<V>::new(bound(1.0)));
+    let mut doubtful = V::zero();
     for (x, y) in x.iter().zip(y) {
         let (x, y) = (V::load(x), V::load(y));
-        let inside = (y * y).add_product(x, x.sub_product(twice, y)).lt(limit);
-        let (x, y) = (x.keep(inside), y.keep(inside));
-        (xx, xy, yy) = (xx.add_product(x, x), xy.add_product(x, y), yy.add_product(y, y));
+        let (squares, product) = ((x * x).add_product(y, y), x * y);
+        let limit = low.limit(product).min(high.limit(product));
+        doubtful = doubtful + squares.keep(limit.le(squares));
     }
-    finite_or_zero(xy.sum() / (xx.sum() * yy.sum()).sqrt())
+    let doubtful = doubtful.sum();
+    let least_squares = (all.xx - doubtful).max(0.0) * (all.yy - doubtful).max(0.0);
+    let is_weak = all.xy.abs() + doubtful / 2.0 < (LEAST_STRENGTH - SLACK) * least_squares.sqrt();
+    if doubtful == 0.0 { Some(all.correlation()) } else { is_weak.then_some(0.0) }
 }
 
-/// The least-squares slope of y on x through the origin, over the rows that lie near the line
-/// whose slope is the median of y/x.
-pub(crate) fn slope(y: &[Chunk], x: &[Chunk], scratch: &mut Scratch) -> f64 {
-    with_simd!(scratch.isa, V => slope_in::<V>(y, x, scratch))
-}
-
+/// The first estimate comes from the identity of Gnanadesikan and Kettenring.
 #[inline(always)]
-fn slope_in<V: Vector>(y: &[Chunk], x: &[Chunk], scratch: &mut Scratch) -> f64 {
-    let (chunks, y) = (x.len(), &y[..x.len()]);
-    let ratios = scratch.median(
-        chunks,
-        inlined!(|i| {
-            let ratio = V::load(&y[i]) / V::load(&x[i]);
-            ratio.or_missing(ratio.finite())
-        }),
-    );
-    if ratios.count <= TOO_FEW {
-        return 0.0;
+fn correlation<V: Vector>(x: &[Chunk], y: &[Chunk], scratch: &mut Scratch) -> f64 {
+    let (chunks, y, mut first) = (x.len(), &y[..x.len()], 0.0);
+    for sign in [1.0, -1.0] {
+        let sums = inlined!(|i| V::load(&x[i]).add_product(V::splat(sign), V::load(&y[i])));
+        first += sign * scratch.huber_scale(chunks, sums).powi(2) / 4.0;
     }
-    let first = V::splat(ratios.value.clamp(-LARGEST_FIRST_SLOPE, LARGEST_FIRST_SLOPE));
-    let residual = inlined!(|i: usize| V::load(&y[i]).sub_product(first, V::load(&x[i])));
-    let (scale, _) = scratch.huber_scale(chunks, residual);
-    // Rows that lie on the line but for rounding count as near it.
-    let limit = V::splat((ROOT_CHI2_1_99 * scale).max(NEGLIGIBLE));
-    let (mut xx, mut xy) = (V::zero(), V::zero());
-    for i in 0..chunks {
-        let near = residual(i).abs().le(limit);
-        let (x, y) = (V::load(&x[i]).keep(near), V::load(&y[i]).keep(near));
-        (xx, xy) = (xx.add_product(x, x), xy.add_product(x, y));
-    }
-    finite_or_zero(xy.sum() / xx.sum())
+    let ellipse =
+        Ellipse::<V>::new(first.clamp(-LARGEST_FIRST_CORRELATION, LARGEST_FIRST_CORRELATION));
+    let is_inside = inlined!(|x: V, y: V| (x * x).add_product(y, y).lt(ellipse.limit(x * y)));
+    Products::over(x, y, is_inside).correlation()
 }
 
-fn finite_or_zero(value: f64) -> f64 {
+/// The 99% ellipse of two standard normal variables.
+#[derive(Clone, Copy)]
+struct Ellipse<V> {
+    twice_correlation: V,
+    level: V,
+}
+
+impl<V: Vector> Ellipse<V> {
+    #[inline(always)]
+    fn new(correlation: f64) -> Self {
+        let level = V::splat(CHI2_2_99 * (1.0 - correlation * correlation));
+        Self { twice_correlation: V::splat(2.0 * correlation), level }
+    }
+
+    /// A row with this product xy is inside if x² + y² is less.
+    #[inline(always)]
+    fn limit(self, product: V) -> V {
+        self.level.add_product(self.twice_correlation, product)
+    }
+}
+
+/// Sums of products over some rows.
+#[derive(Clone, Copy)]
+pub(super) struct Products {
+    pub(super) xx: f64,
+    pub(super) xy: f64,
+    pub(super) yy: f64,
+    pub(super) rows: usize,
+}
+
+impl Products {
+    #[inline(always)]
+    pub(super) fn over<V: Vector>(
+        x: &[Chunk],
+        y: &[Chunk],
+        is_chosen: impl Fn(V, V) -> V::Mask,
+    ) -> Self {
+        let (mut xx, mut xy, mut yy, mut rows) = (V::zero(), V::zero(), V::zero(), 0);
+        for (x, y) in x.iter().zip(y) {
+            let chosen = is_chosen(V::load(x), V::load(y));
+            let (x, y) = (V::load(x).keep(chosen), V::load(y).keep(chosen));
+            (xx, xy, yy) = (xx.add_product(x, x), xy.add_product(x, y), yy.add_product(y, y));
+            rows += V::count(chosen);
+        }
+        Self { xx: xx.sum(), xy: xy.sum(), yy: yy.sum(), rows }
+    }
+
+    fn correlation(self) -> f64 {
+        finite_or_zero(self.xy / (self.xx * self.yy).sqrt())
+    }
+}
+
+pub(super) fn finite_or_zero(value: f64) -> f64 {
     if value.is_finite() { value } else { 0.0 }
 }

@@ -73,7 +73,7 @@ fn awkward_column(random: &mut Random, len: usize) -> Vec<f64> {
     (0..len).map(value).collect()
 }
 
-/// Mostly short, and now and then long enough for the sampled brackets.
+/// Mostly short, and now and then long enough for several rounds of brackets.
 fn any_length(random: &mut Random) -> usize {
     let longest = [20, 100, 600, 5000][random.within(0..=3)];
     random.within(1..=longest)

@@ -5,10 +5,10 @@ use super::{
     any_covariance, any_length, as_columns, assert_all_close, assert_close, awkward_column,
     entries, for_seeds,
 };
-use crate::simd::with_simd;
+use crate::simd::Chunk;
 use crate::standardize::Standardized;
 use crate::start::ddcw::ddcw;
-use crate::start::pairs;
+use crate::start::{pairs, slope};
 use crate::univariate::Scratch;
 use crate::{Marginal, Table, linalg};
 
@@ -24,15 +24,35 @@ fn correlations_and_slopes_follow_their_formulas() {
             .collect();
         let (both, mut scratch) =
             (as_columns(&[x.clone(), y.clone()]), Scratch::new(len, runner.isa).unwrap());
-        let fast = with_simd!(runner.isa, V => {
-            pairs::correlation::<V>(both.column(0), both.column(1), &mut scratch)
-        });
-        assert_close(fast, plain::correlation(&x, &y), 1e-11);
-        assert_close(
-            pairs::slope(both.column(1), both.column(0), &mut scratch),
-            plain::slope(&y, &x),
-            1e-11,
-        );
+        assert_strength(both.column(0), both.column(1), &mut scratch);
+        let fast = slope::slope(both.column(1), both.column(0), &mut scratch);
+        assert_close(fast, plain::slope(&y, &x), 1e-11);
+    });
+}
+
+#[track_caller]
+fn assert_strength(x: &[Chunk], y: &[Chunk], scratch: &mut Scratch) {
+    let size = plain::correlation(x.as_flattened(), y.as_flattened()).abs();
+    assert_close(pairs::strength(x, y, scratch), if size >= 0.5 { size } else { 0.0 }, 1e-11);
+}
+
+#[test]
+fn bounds_settle_a_pair_as_its_medians_would() {
+    for_seeds(400, |random, runner| {
+        // Near the least strength, with stray rows that only the true ellipse can tell about.
+        let (len, rho) = (random.within(8..=400), 0.45 + 0.5 * random.uniform());
+        let (sign, strays) = ([-1.0, 1.0][random.within(0..=1)], 0.1 * random.uniform().powi(2));
+        let trimmed = |z: f64| if z.abs() <= 1.645 { z } else { f64::NAN };
+        let row = |_| {
+            let (x, noise) = (random.normal(), random.normal());
+            match random.uniform() < strays {
+                true => (1.4 + 0.1 * x, -sign * (1.4 + 0.1 * noise)),
+                false => (x, sign * (rho * x + (1.0 - rho * rho).sqrt() * noise)),
+            }
+        };
+        let (x, y) = (0..len).map(row).map(|(x, y)| (trimmed(x), trimmed(y))).unzip();
+        let (both, mut scratch) = (as_columns(&[x, y]), Scratch::new(len, runner.isa).unwrap());
+        assert_strength(both.column(0), both.column(1), &mut scratch);
     });
 }
 

@@ -30,9 +30,28 @@ fn medians_are_exact_and_give_the_huber_scale() {
             assert_close(scratch.median(chunks, source).value, plain::median(column.clone()), 0.0);
             let sizes = column.iter().map(|value| value.abs());
             assert_close(scratch.median_size(chunks, source).value, plain::median(sizes), 0.0);
-            let (scale, _) = scratch.huber_scale(chunks, source);
+            let scale = scratch.huber_scale(chunks, source);
             assert_close(scale, plain::huber(column.clone()), 1e-12);
         });
+    });
+}
+
+#[test]
+fn an_order_statistic_is_exact_where_single_precision_is_not() {
+    for_seeds(300, |random, runner| {
+        let len = any_length(random);
+        let shapes: [fn(f64) -> f64; 5] =
+            [|x| x, |x| 1.0 + 1e-9 * x, |x| 1e38 * x, |x| 1e-46 * x, |x| 1e200 * x];
+        let shape = shapes[random.within(0..=4)];
+        let column: Vec<f64> = awkward_column(random, len).into_iter().map(shape).collect();
+        let (padded, sorted) = (as_columns(std::slice::from_ref(&column)), plain::sorted(column));
+        let mut scratch = Scratch::new(len, runner.isa).unwrap();
+        for rank in [0, random.within(0..=len), sorted.len().saturating_sub(1), sorted.len()] {
+            let fast = with_simd!(runner.isa, V => {
+                scratch.order_statistic(padded.chunks(), |i| V::load(&padded.column(0)[i]), rank)
+            });
+            assert_eq!(fast, sorted.get(rank).copied().unwrap_or(f64::INFINITY));
+        }
     });
 }
 
@@ -99,6 +118,8 @@ fn the_polynomials_equal_their_functions() {
             with_simd!(runner.isa, V => {
                 assert_close(Psi::new().at(V::splat(u)).to_chunk()[0], plain::psi(u), 1e-12);
                 assert_close(Logarithm::new().at(V::splat(x)).to_chunk()[0], x.ln(), 1e-13);
+                let shortfall = x.log2() - V::splat(x).rough_log2().to_chunk()[0];
+                assert!((-1e-12..0.09).contains(&shortfall), "{shortfall} at {x}");
             });
         }
     });

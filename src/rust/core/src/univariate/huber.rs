@@ -12,18 +12,23 @@ const SQUARE_CAP: f64 = 2.843_352_644_497_329;
 /// Twice the mean of the capped squares at the normal law.
 const CONSISTENCY: f64 = 1.688_942_410_165_249;
 
+/// No values with this mean square have a larger H².
+pub(crate) fn largest_squared_scale(mean_square: f64) -> f64 {
+    2.0 * mean_square / CONSISTENCY
+}
+
 impl Scratch {
-    /// The scale H of `source(0)`, …, `source(chunks - 1)`, and the number of values present.
+    /// The scale H of `source(0)`, …, `source(chunks - 1)`.
     #[inline(always)]
     pub(crate) fn huber_scale<V: Vector>(
         &mut self,
         chunks: usize,
         source: impl Fn(usize) -> V + Copy,
-    ) -> (f64, usize) {
+    ) -> f64 {
         let Median { value, count } = self.median_size(chunks, source);
         let start = MAD_FACTOR * value;
         if count == 0 || start < NEGLIGIBLE {
-            return (0.0, count);
+            return 0.0;
         }
         let cap = V::splat(SQUARE_CAP * start * start);
         let mut sum = V::zero();
@@ -31,6 +36,6 @@ impl Scratch {
             let value = source(i);
             sum = sum + cap.min(value * value).max(V::zero());
         }
-        ((2.0 * sum.sum() / count as f64 / CONSISTENCY).sqrt(), count)
+        (2.0 * sum.sum() / count as f64 / CONSISTENCY).sqrt()
     }
 }

@@ -1,5 +1,6 @@
 //! Robust statistics of one variable. NaN marks a missing value, and is skipped.
 
+mod bracket;
 pub(crate) mod cut;
 pub(crate) mod huber;
 pub(crate) mod marginal;

@@ -2,10 +2,10 @@
 
 use super::Scratch;
 use super::network::{LARGEST, sort_short};
-use super::partition::{MOST_ROUNDS, partition, pivot_near};
+use super::partition::{MOST_ROUNDS, partition};
 use crate::Result;
 use crate::runner::Runner;
-use crate::simd::{LANES, Vector, chunk_at, with_simd};
+use crate::simd::{LANES, Vector, with_simd};
 
 /// Runs longer than this take long enough to ask whether to stop.
 const LONG_RUN: usize = 1 << 18;
@@ -52,28 +52,31 @@ fn quicksort<V: Vector>(
     len: usize,
     runner: Runner,
 ) -> Result<()> {
-    let mut pending = Vec::with_capacity(MOST_ROUNDS);
-    pending.push((0, len, 0));
-    while let Some((start, mut len, mut rounds)) = pending.pop() {
-        let run = &mut values[start..];
-        while len > LARGEST && rounds < MOST_ROUNDS {
+    // A run goes from one space to the other in each round.
+    let (mut pending, mut waiting) = ([(0, len, 0); MOST_ROUNDS + 1], 1);
+    while waiting > 0 {
+        waiting -= 1;
+        let (start, mut len, mut rounds) = pending[waiting];
+        let (run, spare) = (&mut values[start..], &mut spare[start..]);
+        let mut are_tied = false;
+        while len > LARGEST && rounds < MOST_ROUNDS && !are_tied {
             if len > LONG_RUN {
                 runner.checkpoint()?;
             }
+            let (from, to) =
+                if rounds % 2 == 0 { (&*run, &mut *spare) } else { (&*spare, &mut *run) };
+            let parts = partition::<V>(&from[..len], len / 2, to);
             rounds += 1;
-            let pivot = pivot_near::<V>(&run[..len], len / 2);
-            let after = V::load_at(run, len);
-            let (less, greater) = partition::<V>(run, len, pivot, spare);
-            run[less..len - greater].fill(pivot);
-            run[len - greater..len].copy_from_slice(&spare[..greater]);
-            *chunk_at(run, len) = after.to_chunk();
-            pending.push((start + len - greater, greater, rounds));
-            len = less;
+            pending[waiting] = (start + parts.first, len - parts.first, rounds);
+            (waiting, len, are_tied) = (waiting + 1, parts.first, parts.are_tied);
         }
-        if len > LARGEST {
-            run[..len].sort_unstable_by(f64::total_cmp);
-        } else {
+        if rounds % 2 == 1 {
+            run[..len].copy_from_slice(&spare[..len]);
+        }
+        if len <= LARGEST {
             sort_short::<V>(run, len);
+        } else if !are_tied {
+            run[..len].sort_unstable_by(f64::total_cmp);
         }
     }
     Ok(())
