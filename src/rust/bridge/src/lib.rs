@@ -92,7 +92,7 @@ fn run(
     progress: Robj,
 ) -> Robj {
     as_data(|fields| {
-        let (given, session) = (Value::from_r(settings), Session::new(progress));
+        let (given, session) = (Value::from_r(settings), Session::new(progress, x.len()));
         let settings = Settings(&given);
         let (isa, threads) = (settings.isa()?, settings.count("threads")?);
         let outcome =

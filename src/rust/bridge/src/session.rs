@@ -14,6 +14,13 @@ use crate::guard::{Likely, guarded};
 use crate::r_api::{R_CheckUserInterrupt, Rf_eval};
 
 const POLL_EVERY: Duration = Duration::from_millis(50);
+/// In a table of fewer cells, tasks are so brief that reading the clock for each would show.
+const FEWEST_TIMED_CELLS: usize = 10_000;
+const BRIEF_TASKS_PER_READING: u32 = 16;
+
+/// A value on cache lines of its own, since one thread writes it while the others read on.
+#[repr(align(128))]
+struct Apart<T>(T);
 
 pub struct Session {
     r_thread: ThreadId,
@@ -22,6 +29,8 @@ pub struct Session {
     // Only R's thread touches the fields below.
     /// A function of the stage and the step, or `NULL`.
     progress: Robj,
+    tasks_per_reading: u32,
+    tasks: Apart<Cell<u32>>,
     last_poll: Cell<Instant>,
     signalled: RefCell<Option<Robj>>,
 }
@@ -30,12 +39,14 @@ pub struct Session {
 unsafe impl Sync for Session {}
 
 impl Session {
-    pub fn new(progress: Robj) -> Self {
+    pub fn new(progress: Robj, cells: usize) -> Self {
         Self {
             r_thread: thread::current().id(),
             stage: Mutex::new(Stage::Screening),
             is_stopped: AtomicBool::new(false),
             progress,
+            tasks_per_reading: if cells < FEWEST_TIMED_CELLS { BRIEF_TASKS_PER_READING } else { 1 },
+            tasks: Apart(Cell::new(0)),
             last_poll: Cell::new(Instant::now()),
             signalled: RefCell::new(None),
         }
@@ -44,6 +55,12 @@ impl Session {
     /// The condition that stopped the computation, if one did.
     pub fn into_signalled(self) -> Option<Robj> {
         self.signalled.into_inner()
+    }
+
+    fn is_due(&self) -> bool {
+        let tasks = self.tasks.0.get() + 1;
+        self.tasks.0.set(if tasks == self.tasks_per_reading { 0 } else { tasks });
+        tasks == self.tasks_per_reading && self.last_poll.get().elapsed() > POLL_EVERY
     }
 
     fn poll(&self) {
@@ -77,7 +94,7 @@ impl Monitor for Session {
         thread_local!(static THIS_THREAD: ThreadId = thread::current().id());
         let may_poll =
             THIS_THREAD.with(|&id| id == self.r_thread) && !self.is_stopped.load(Relaxed);
-        if may_poll && self.last_poll.get().elapsed() > POLL_EVERY {
+        if may_poll && self.is_due() {
             self.poll();
         }
         self.is_stopped.load(Relaxed)

@@ -19,8 +19,12 @@ pub(crate) struct Columns {
 
 impl Columns {
     /// The caller fills the columns, padding included.
-    pub(crate) fn new(rows: usize, count: usize) -> Result<Self> {
-        Ok(Self { values: Buffer::new(rows.next_multiple_of(LANES) * count)?, rows, count })
+    pub(crate) fn new(rows: usize, count: usize, runner: Runner) -> Result<Self> {
+        Ok(Self {
+            values: Buffer::shared(rows.next_multiple_of(LANES) * count, runner)?,
+            rows,
+            count,
+        })
     }
 
     /// Takes another shape, no larger than the first. The contents are then arbitrary.

@@ -2,6 +2,7 @@
 
 use crate::coverage::{Coverage, never_together};
 use crate::cstep::data::Data;
+use crate::cstep::inverse::Inverse;
 use crate::cstep::model::{LN_2PI, Model};
 use crate::cstep::order::Order;
 use crate::cstep::state::State;
@@ -10,7 +11,7 @@ use crate::quantiles::chi2_1;
 use crate::runner::Runner;
 use crate::standardize::Standardized;
 use crate::start::{self, ddcw::ddcw};
-use crate::{Cells, Crowding, Error, Options, Penalty, Result, Screened, linalg, reweight};
+use crate::{Cells, Crowding, Error, Isa, Options, Penalty, Result, Screened, reweight};
 
 const FEWEST_ROWS: usize = 3;
 const FEWEST_COLUMNS: usize = 2;
@@ -49,7 +50,7 @@ pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit
     }
     let is_complete = screened.missing.iter().all(|&missing| missing == 0);
     let ddcw = ddcw(z, &coverage.most_flagged, is_complete, options.eigenvalue_floor, runner)?;
-    let penalties = penalties(&ddcw, &screened.columns, options)?;
+    let penalties = penalties(&ddcw, &screened.columns, options, runner.isa)?;
     let starts = start::starts(z, &ddcw, &screened.columns, options, runner)?;
 
     let data = Data::new(z, None, runner)?;
@@ -117,14 +118,18 @@ fn check_representable(screened: &Screened, path: &Path) -> Result<()> {
 }
 
 /// By default qⱼ = χ²(1, p) + ln 2π + ln Cⱼ, with Cⱼ the variance of column j given the others.
-fn penalties(ddcw: &faer::Mat<f64>, kept_columns: &[usize], options: &Options) -> Result<Vec<f64>> {
+fn penalties(
+    ddcw: &faer::Mat<f64>,
+    kept_columns: &[usize],
+    options: &Options,
+    isa: Isa,
+) -> Result<Vec<f64>> {
     let d = kept_columns.len();
     match &options.penalty {
         Penalty::Derived => {
-            let mut precision = linalg::zeros(d, d)?;
-            linalg::invert(ddcw.as_ref(), precision.as_mut())?;
+            let precision = Inverse::of(ddcw, isa)?;
             let base = chi2_1(options.quantile) + LN_2PI;
-            Ok((0..d).map(|j| base - precision[(j, j)].ln()).collect())
+            Ok((0..d).map(|j| base - precision.view()[(j, j)].ln()).collect())
         }
         Penalty::Same(penalty) => Ok(vec![*penalty; d]),
         Penalty::Each(given) => {

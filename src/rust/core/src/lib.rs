@@ -7,6 +7,7 @@ mod cells;
 mod columns;
 mod coverage;
 mod cstep;
+mod eigen;
 mod error;
 mod estimate;
 mod fit;

@@ -34,7 +34,7 @@ impl Data {
         let (n, d) = (z.rows(), z.columns());
         let reach = if excluded.is_some() { f64::INFINITY } else { FARTHEST_USED };
         let mut unusable = excluded.map_or_else(|| Flags::none(n, d), Ok)?;
-        let mut values = Buffer::new(n * d + LANES)?;
+        let mut values = Buffer::shared(n * d + LANES, runner)?;
         let blocks = Blocks::new(n, d);
         let mut tiles =
             runner.per_thread(blocks.ranges().len(), || Buffer::new(TILE_ROWS * d + LANES))?;

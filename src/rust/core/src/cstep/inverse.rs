@@ -1,6 +1,6 @@
 //! The inverse of the covariance matrix, which every step needs, in rows of whole chunks.
 
-use faer::{Mat, MatMut};
+use faer::{Mat, MatMut, MatRef};
 
 use super::model::in_strips;
 use crate::memory::Buffer;
@@ -9,6 +9,26 @@ use crate::{Error, Result, linalg};
 
 /// Up to this many chunks in a row, the fixed costs of faer's Cholesky routines outweigh the work.
 const MOST_SWEPT: usize = 5;
+
+/// The inverse of a positive definite matrix.
+pub(crate) struct Inverse {
+    rows: Buffer,
+    side: usize,
+}
+
+impl Inverse {
+    pub(crate) fn of(matrix: &Mat<f64>, isa: Isa) -> Result<Self> {
+        let side = matrix.nrows();
+        let mut rows = Buffer::new(side * side.next_multiple_of(LANES))?;
+        invert(matrix, &mut rows, isa)?;
+        Ok(Self { rows, side })
+    }
+
+    pub(crate) fn view(&self) -> MatRef<'_, f64> {
+        let stride = self.side.next_multiple_of(LANES);
+        MatRef::from_column_major_slice(&self.rows, stride, self.side).subrows(0, self.side)
+    }
+}
 
 /// Writes the inverse to `out`, which is zero, and returns ln det of the matrix. The inverse is
 /// symmetric up to rounding.

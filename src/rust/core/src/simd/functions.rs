@@ -5,9 +5,9 @@ use std::f64::consts::{LN_2, PI};
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::Vector;
+use super::{Vector, each_lane};
 
-/// The polynomial of `N` terms (an even number) through a function's values at Chebyshev nodes.
+/// The polynomial of `N` terms (a multiple of four) through a function's values at Chebyshev nodes.
 pub(crate) struct Polynomial<const N: usize> {
     /// In powers of the argument mapped to [−1, 1].
     coefficients: [f64; N],
@@ -40,17 +40,17 @@ impl<const N: usize> Polynomial<N> {
         Self { coefficients, middle, inverse_radius: 1.0 / radius }
     }
 
-    /// Horner's rule on the even and the odd powers, which run side by side.
+    /// Horner's rule in the fourth power, for four sums that run side by side.
     #[inline(always)]
     pub(crate) fn at<V: Vector>(&self, x: V) -> V {
         let t = (x - V::splat(self.middle)) * V::splat(self.inverse_radius);
-        let square = t * t;
-        let (mut even, mut odd) = (V::zero(), V::zero());
-        for pair in self.coefficients.rchunks_exact(2) {
-            even = V::splat(pair[0]).add_product(even, square);
-            odd = V::splat(pair[1]).add_product(odd, square);
+        let (square, (lower, highest)) = (t * t, self.coefficients.split_at(N - 4));
+        let mut sums = each_lane!(i => V::splat(highest[i]); 0 1 2 3);
+        for terms in lower.rchunks_exact(4) {
+            sums =
+                each_lane!(i => V::splat(terms[i]).add_product(sums[i], square * square); 0 1 2 3);
         }
-        even.add_product(odd, t)
+        sums[0].add_product(sums[1], t).add_product(sums[2].add_product(sums[3], t), square)
     }
 }
 

@@ -22,7 +22,7 @@ pub(crate) fn ddcw(
     let (n, d) = (z.rows(), z.columns());
     let scratch = &mut runner.per_thread(d, || Scratch::new(n, runner.isa))?[..];
     let (mut trimmed, mut cleaned, mut scores) =
-        (Columns::new(n, d)?, Columns::new(n, d)?, Columns::new(n, d)?);
+        (Columns::new(n, d, runner)?, Columns::new(n, d, runner)?, Columns::new(n, d, runner)?);
 
     runner.enter(Stage::Pairs)?;
     deviating::trim(z, &mut trimmed, runner)?;

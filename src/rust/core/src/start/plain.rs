@@ -47,7 +47,7 @@ pub(super) fn correlations(
     floor: f64,
     runner: Runner,
 ) -> Result<Vec<(&'static str, Mat<f64>)>> {
-    let mut scores = Columns::new(z.rows(), z.columns())?;
+    let mut scores = Columns::new(z.rows(), z.columns(), runner)?;
     let correlation = |(name, score): (&'static str, Score)| {
         runner.for_each(scores.iter_mut().enumerate(), |(j, out)| {
             with_simd!(runner.isa, V => z.fill_column(j, out, inlined!(|z: V| score.of(z))));

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use faer::Mat;
 
 use crate::columns::Columns;
+use crate::cstep::inverse::Inverse;
 use crate::memory::{self, Buffer};
 use crate::quantiles::{ROOT_CHI2_1_99, chi2};
 use crate::runner::Runner;
@@ -12,7 +13,7 @@ use crate::simd::{Chunk, LANES, Vector, first_lanes, inlined, with_simd};
 use crate::standardize::Standardized;
 use crate::univariate::Scratch;
 use crate::univariate::huber::MAD_FACTOR;
-use crate::{NEGLIGIBLE, Result, linalg};
+use crate::{NEGLIGIBLE, Result};
 
 /// Cells are clipped here before the distance of their row is taken.
 const CLIP: f64 = 2.0;
@@ -52,14 +53,13 @@ pub(crate) fn not_far(
     runner: Runner,
 ) -> Result<Vec<u8>> {
     let (n, d) = (z.rows(), z.columns());
-    let mut precision = linalg::zeros(d, d)?;
-    linalg::invert(correlation.as_ref(), precision.as_mut())?;
+    let precision = Inverse::of(correlation, runner.isa)?;
     clipped.reshape(n, d);
     runner.for_each(clipped.iter_mut().enumerate(), |(j, out)| {
         with_simd!(runner.isa, V => z.fill_column(j, out, inlined!(|z: V| z.clip(CLIP))));
         Ok(())
     })?;
-    product.set_product(clipped, precision.as_ref(), runner)?;
+    product.set_product(clipped, precision.view(), runner)?;
     let distances = each_row(n, runner, |first, out| {
         with_simd!(runner.isa, V => for (i, out) in (first..).zip(out) {
             let mut sum = V::zero();

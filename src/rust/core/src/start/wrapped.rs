@@ -7,7 +7,7 @@ use crate::runner::Runner;
 use crate::simd::{Chunk, Vector, with_simd};
 use crate::univariate::Scratch;
 use crate::univariate::psi::Psi;
-use crate::{Marginal, Result, linalg};
+use crate::{Marginal, Result, eigen, linalg};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Origin {
@@ -25,7 +25,7 @@ pub(crate) fn covariance(
     runner: Runner,
 ) -> Result<Mat<f64>> {
     let rows = data.rows();
-    let (variances, axes) = linalg::eigen(data.covariance(runner)?.as_ref())?;
+    let (variances, axes) = eigen::decompose(&data.covariance(runner)?, runner.isa)?;
     let flat = variances.partition_point(|&variance| variance < floor);
     let axes = axes.subcols(flat, variances.len() - flat);
     projected.set_product(data, axes, runner)?;
