@@ -7,7 +7,7 @@ use faer::MatMut;
 use crate::columns::{column_mut, row_blocks};
 use crate::cstep::flags::Flags;
 use crate::cstep::model::Model;
-use crate::cstep::ranking::{Ranking, Rows};
+use crate::cstep::ranking::{Ranking, Rows, Wanted};
 use crate::cstep::swept::Swept;
 use crate::memory::Buffer;
 use crate::runner::{Blocks, Runner, Stage, pieces};
@@ -95,7 +95,7 @@ impl Tile {
                 clear_flagged::<V>(row, flags.row(i));
             }
         });
-        let rows = (Rows { values: &self.values, first, stride, flags }, rows);
+        let rows = (Rows { values: &self.values, first, stride, flags, wanted: Wanted::All }, rows);
         self.ranking.for_each_batch(rows, model, runner, |batch| {
             self.swept.store(batch, first, model, runner.isa);
             Ok(())

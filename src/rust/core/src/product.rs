@@ -2,7 +2,7 @@
 //!
 //! The eight lists of weights may lie anywhere, so nothing is copied to bring them together.
 
-use crate::simd::{Chunk, LANES, Vector, each_lane, ends_narrow};
+use crate::simd::{Chunk, LANES, Vector, each_lane, ends_narrow, inlined};
 
 /// A square matrix, with each row padded by zeros to whole chunks.
 #[derive(Clone, Copy)]
@@ -21,16 +21,16 @@ impl Square<'_> {
         weights: [&[f64]; LANES],
         mut store: impl FnMut(usize, usize, V),
     ) {
-        let (weights, mut first) = (each_lane!(r => &weights[r][..self.side]), 0);
+        let mut first = 0;
         while first < self.width {
             // The sums of a block must stay in registers.
             first += match (V::HAS_MANY_REGISTERS, self.width - first) {
                 (true, 1) => self.block::<V, LANES, 1>(weights, 0, first, &mut store),
                 (true, 2 | 4) => self.block::<V, LANES, 2>(weights, 0, first, &mut store),
                 (true, _) => self.block::<V, LANES, 3>(weights, 0, first, &mut store),
-                (false, 2) if ends_narrow::<V>(self.side) => {
-                    self.block::<V, 4, 2>(weights, 0, first, &mut store);
-                    self.block::<V, 4, 2>(weights, 4, first, &mut store)
+                (false, 1) if ends_narrow::<V>(self.side) => {
+                    let mut store = inlined!(|r, c, sum: V| store(r, c, sum.narrowed(V::zero())));
+                    self.block::<V, LANES, 1>(weights, 0, first, &mut store)
                 }
                 (false, _) => {
                     self.block::<V, 4, 1>(weights, 0, first, &mut store);
@@ -41,8 +41,6 @@ impl Square<'_> {
     }
 
     /// `N` chunks from `first` on, of `R` sums from `top` on. Returns `N`.
-    ///
-    /// With few registers, a second chunk must be a narrow one.
     #[inline(always)]
     fn block<V: Vector, const R: usize, const N: usize>(
         self,
@@ -51,12 +49,13 @@ impl Square<'_> {
         first: usize,
         store: &mut impl FnMut(usize, usize, V),
     ) -> usize {
-        let mut sums = [[V::zero(); N]; R];
-        let mut rest = self.chunks;
-        for j in 0..self.side {
-            let row;
-            (row, rest) = rest.split_at(self.width);
-            for (sums, weights) in sums.iter_mut().zip(&weights[top..]) {
+        let (mut own, mut sums) = ([&[][..]; R], [[V::zero(); N]; R]);
+        for r in 0..R {
+            own[r] = &weights[top + r][..self.side];
+        }
+        assert!(first < self.width && N <= self.width - first);
+        for (j, row) in (0..self.side).zip(self.chunks.chunks_exact(self.width)) {
+            for (sums, weights) in sums.iter_mut().zip(own) {
                 for (sum, chunk) in sums.iter_mut().zip(&row[first..first + N]) {
                     *sum = sum.add_product(V::splat(weights[j]), V::load(chunk));
                 }
@@ -65,8 +64,7 @@ impl Square<'_> {
         // A loop here would keep the sums in memory.
         each_lane!(r => if r < R {
             for c in 0..N {
-                let sum = sums[r % R][c];
-                store(top + r, first + c, if c == 0 { sum } else { sum.narrowed(V::zero()) });
+                store(top + r, first + c, sums[r % R][c]);
             }
         });
         N

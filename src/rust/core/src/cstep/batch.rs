@@ -8,7 +8,7 @@ use std::f64::consts::LN_2;
 
 use super::flags::for_each_flag;
 use super::model::Model;
-use super::ranking::Rows;
+use super::ranking::{Rows, Wanted};
 use crate::Result;
 use crate::memory::Buffer;
 use crate::product::Square;
@@ -20,10 +20,8 @@ use crate::simd::{Chunk, LANES, Vector, each_lane, first_lanes, inlined};
 pub(crate) struct Member {
     /// e
     pub(crate) error: Chunk,
-    /// y
+    /// g_M at first, then y.
     pub(crate) whitened: Chunk,
-    /// Θⱼⱼ
-    pub(crate) diagonal: Chunk,
     /// A row of L, while it is needed.
     factor: Chunk,
     pub(crate) column: [u32; LANES],
@@ -54,7 +52,7 @@ pub(crate) struct Batch {
     /// The largest of these.
     most: usize,
     members: Vec<Member>,
-    /// g = Θ(z − μ), row after row.
+    /// g = Θ(z − μ), row after row. It is formed only if all cells are wanted.
     gradients: Buffer,
     /// Θ_MM below its diagonal at first, then R.
     inverse_factor: Buffer,
@@ -126,7 +124,10 @@ impl Batch {
             1 => self.list_flags_of_words(&rows.flags.words, model.columns),
             _ => self.list_flags(rows, chosen),
         }
-        self.multiply::<V>(rows, model, width);
+        match rows.wanted {
+            Wanted::Flagged => self.multiply_flagged::<V>(rows, model, width),
+            Wanted::All => self.multiply::<V>(rows, model, width),
+        }
         // With a constant for the number of flags, the loops unroll.
         let solve = inlined!(|batch: &mut Self, most: usize| {
             batch.factor::<V>(&model.precision, width, most);
@@ -180,6 +181,30 @@ impl Batch {
             gradients[lane * width + c] = (product - V::load(&constants[c].pull)).to_chunk();
         });
         precision.combine(each_lane!(lane => rows.values(self.rows[lane])), store);
+        let gradients = gradients.as_flattened();
+        for member in &mut self.members[..self.most] {
+            member.whitened =
+                each_lane!(lane => gradients[lane * width * LANES + member.column(lane)]);
+        }
+    }
+
+    #[inline(always)]
+    fn multiply_flagged<V: Vector>(&mut self, rows: Rows, model: &Model, width: usize) {
+        let (precision, constants) = (model.precision.vectors(), &model.constants[..width]);
+        let values = each_lane!(lane => &rows.values(self.rows[lane])[..width * LANES]);
+        for member in &mut self.members[..self.most] {
+            let columns = each_lane!(lane => member.column(lane));
+            let terms = each_lane!(lane => {
+                let mut sum = V::zero();
+                for (c, chunk) in precision[columns[lane] * width..][..width].iter().enumerate() {
+                    sum = sum.add_product(V::load(chunk), V::load_at(values[lane], c * LANES));
+                }
+                sum
+            });
+            let pull = each_lane!(i => constants[columns[i] / LANES].pull[columns[i] % LANES]);
+            let products = V::reduce_each(terms, inlined!(|a: V, b: V| a + b));
+            member.whitened = (products - V::load(&pull)).to_chunk();
+        }
     }
 
     /// Finds R and y, one row of R at a time.
@@ -187,7 +212,7 @@ impl Batch {
     fn factor<V: Vector>(&mut self, precision: &[f64], width: usize, most: usize) {
         let (stride, one) = (width * LANES, V::splat(1.0));
         let counts = V::load(&each_lane!(lane => self.counts[lane] as u32 as f64));
-        let (gradients, members) = (&self.gradients[..LANES * stride], &mut self.members[..most]);
+        let members = &mut self.members[..most];
         let inverse = &mut self.inverse_factor.vectors_mut()[..triangle(most)];
         for a in 0..most {
             let (earlier, row) = inverse[..triangle(a + 1)].split_at_mut(triangle(a));
@@ -198,9 +223,7 @@ impl Batch {
                 *entry = V::load(&each_lane!(lane => own[lane][other.column(lane)])).to_chunk();
             }
             let mut pivot = V::load(&each_lane!(lane => own[lane][member.column(lane)]));
-            let mut gradient =
-                V::load(&each_lane!(lane => gradients[lane * stride + member.column(lane)]));
-            member.diagonal = pivot.to_chunk();
+            let mut gradient = V::load(&member.whitened);
             for (b, other) in others.iter_mut().enumerate() {
                 let mut factor = V::zero();
                 for (r, entry) in earlier[triangle(b)..triangle(b + 1)].iter().zip(&*row) {

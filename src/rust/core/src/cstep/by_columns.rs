@@ -8,6 +8,7 @@ use super::flags::{Flags, for_each_flag, lanes, toggle};
 use super::margin::flip_costs;
 use super::model::with_width;
 use super::pass::{Pass, Workspace};
+use super::ranking::Wanted;
 use super::row::{Row, RowSpace};
 use super::sums::Sums;
 use super::swept::Swept;
@@ -130,11 +131,12 @@ impl Margins {
         sums.clear();
         sums.flag_terms = 0.0;
         for rows in pieces(self.rows.clone(), Swept::tile_rows(pass.blocks.size, pass.model)) {
-            let flag_terms = pass.for_each_batch(rows.clone(), &mut space.ranking, |batch| {
-                sums.add_batch(batch, batch.used, pass);
-                tile.store(batch, rows.start, pass.model, pass.runner.isa);
-                Ok(())
-            })?;
+            let flag_terms =
+                pass.for_each_batch((rows.clone(), Wanted::All), &mut space.ranking, |batch| {
+                    sums.add_batch(batch, batch.used, pass);
+                    tile.store(batch, rows.start, pass.model, pass.runner.isa);
+                    Ok(())
+                })?;
             sums.flag_terms += flag_terms;
             for i in rows.clone() {
                 for_each_flag(pass.data.unusable.row(i), |j| tile.blank(i - rows.start, j));

@@ -5,6 +5,7 @@ use super::flags::{Flags, for_each_flag, is_flagged, lanes, set_from_lanes, togg
 use super::margin::{urge_to_flag, urge_to_unflag};
 use super::model::with_width;
 use super::pass::{Pass, Workspace};
+use super::ranking::Wanted;
 use super::row::{Row, RowSpace};
 use super::sums::Sums;
 use crate::Result;
@@ -22,6 +23,7 @@ pub(crate) fn update(
     for (turn, &j) in (1..).zip(order) {
         turns[j] = turn;
     }
+    let wanted = if order.is_empty() { Wanted::Flagged } else { Wanted::All };
     let blocks = pass.blocks.ranges().zip(sums).zip(updated.blocks_mut(pass.blocks.size));
     pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), updated)| {
         let words = pass.flags.stride;
@@ -29,14 +31,19 @@ pub(crate) fn update(
         sums.clear();
         let suspects = &mut space.suspects;
         let mut block = Block { turns: &turns, first: rows.start, updated, sums, suspects };
-        block.sums.flag_terms = pass.for_each_batch(rows, &mut space.ranking, |batch| {
-            let doubtful = match order {
-                [] => 0,
-                _ => with_width!(pass.runner.isa, pass.model, V, width => doubtful_rows::<V>(batch, pass, width); 1 2 3),
-            };
-            block.sums.add_batch(batch, batch.used & !doubtful, pass);
-            if doubtful == 0 { Ok(()) } else { block.settle(batch, doubtful, pass, &mut space.row) }
-        })?;
+        block.sums.flag_terms =
+            pass.for_each_batch((rows, wanted), &mut space.ranking, |batch| {
+                let doubtful = match wanted {
+                    Wanted::Flagged => 0,
+                    Wanted::All => doubtful_rows(batch, pass),
+                };
+                block.sums.add_batch(batch, batch.used & !doubtful, pass);
+                if doubtful == 0 {
+                    Ok(())
+                } else {
+                    block.settle(batch, doubtful, pass, &mut space.row)
+                }
+            })?;
         block.sums.fold();
         Ok(())
     })
@@ -73,8 +80,12 @@ impl Block<'_> {
 }
 
 /// The lanes of the rows in which some flag is wrong, or too close to call.
+fn doubtful_rows(batch: &Batch, pass: Pass) -> u8 {
+    with_width!(pass.runner.isa, pass.model, V, width => doubtful_in::<V>(batch, pass, width); 1 2 3)
+}
+
 #[inline(always)]
-fn doubtful_rows<V: Vector>(batch: &Batch, pass: Pass, width: usize) -> u8 {
+fn doubtful_in<V: Vector>(batch: &Batch, pass: Pass, width: usize) -> u8 {
     let (constants, mut doubtful) = (&pass.model.constants[..width], 0);
     for (a, member) in batch.members().iter().enumerate() {
         let (error, variance) = (V::load(&member.error), V::load(&batch.covariances(a)[a]));

@@ -3,7 +3,7 @@
 use faer::{Mat, MatRef};
 
 use super::flags::{Flags, lanes, set_from_lanes};
-use super::ranking::Rows;
+use super::ranking::{Rows, Wanted};
 use crate::memory::Buffer;
 use crate::runner::{Blocks, Runner, pieces};
 use crate::simd::{LANES, Vector, chunk_at, first_lanes, inlined, with_simd};
@@ -68,8 +68,8 @@ impl Data {
         &self.values[i * self.columns..]
     }
 
-    pub(crate) fn with<'a>(&'a self, flags: &'a Flags) -> Rows<'a> {
-        Rows { values: &self.values, first: 0, stride: self.columns, flags }
+    pub(crate) fn with<'a>(&'a self, flags: &'a Flags, wanted: Wanted) -> Rows<'a> {
+        Rows { values: &self.values, first: 0, stride: self.columns, flags, wanted }
     }
 }
 

@@ -6,7 +6,7 @@ use super::batch::Batch;
 use super::data::Data;
 use super::flags::{Flags, words_for};
 use super::model::Model;
-use super::ranking::Ranking;
+use super::ranking::{Ranking, Wanted};
 use super::row::RowSpace;
 use super::sums::Sums;
 use crate::Result;
@@ -48,17 +48,23 @@ impl Pass<'_> {
     /// Calls `visit` with each solved batch of these rows, and returns their flag terms.
     pub(crate) fn for_each_batch(
         self,
-        rows: Range<usize>,
+        (rows, wanted): (Range<usize>, Wanted),
         ranking: &mut Ranking,
         visit: impl FnMut(&Batch) -> Result<()>,
     ) -> Result<f64> {
-        ranking.for_each_batch((self.data.with(self.flags), rows), self.model, self.runner, visit)
+        ranking.for_each_batch(
+            (self.data.with(self.flags, wanted), rows),
+            self.model,
+            self.runner,
+            visit,
+        )
     }
 
     /// Finds the flag terms of each block, which is all that the objective needs.
     pub(crate) fn measure(self, sums: &mut [Sums], spaces: &mut [Workspace]) -> Result<()> {
         self.runner.for_each_with(spaces, self.blocks.ranges().zip(sums), |space, (rows, sums)| {
-            sums.flag_terms = self.for_each_batch(rows, &mut space.ranking, |_| Ok(()))?;
+            sums.flag_terms =
+                self.for_each_batch((rows, Wanted::Flagged), &mut space.ranking, |_| Ok(()))?;
             Ok(())
         })
     }

@@ -13,6 +13,14 @@ use crate::simd::{Isa, LANES, prefetch, with_simd};
 /// Enough rows to find eight with as many flags, and few enough to stay in cache.
 const MOST_RANKED: usize = 512;
 
+/// The cells whose conditional laws are asked for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Wanted {
+    All,
+    /// Rows without flags are passed over. Enough values must follow a row to fill whole chunks.
+    Flagged,
+}
+
 /// Some rows of a table, with the flags of all.
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a> {
@@ -21,6 +29,7 @@ pub(crate) struct Rows<'a> {
     pub(crate) first: usize,
     pub(crate) stride: usize,
     pub(crate) flags: &'a Flags,
+    pub(crate) wanted: Wanted,
 }
 
 impl<'a> Rows<'a> {
@@ -70,7 +79,8 @@ impl Ranking {
             // The processor cannot foresee rows that are read out of order.
             let mut ahead = rows.values(piece.end).chunks(LANES * rows.stride);
             self.rank(rows.flags, piece.clone(), runner)?;
-            for chosen in self.ranked[..piece.len()].chunks(LANES) {
+            let idle = if rows.wanted == Wanted::Flagged { self.places[0][1] } else { 0 };
+            for chosen in self.ranked[idle..piece.len()].chunks(LANES) {
                 prefetch(ahead.next().unwrap_or_default());
                 runner.row_checkpoint(model.width)?;
                 solve(&mut self.batch, rows, chosen, model, runner.isa);
@@ -80,7 +90,7 @@ impl Ranking {
         Ok(self.batch.flag_terms.take())
     }
 
-    /// A counting sort.
+    /// A counting sort. It leaves the second place of each count at the end of its rows.
     fn rank(&mut self, flags: &Flags, rows: Range<usize>, runner: Runner) -> Result<()> {
         runner.checkpoint()?;
         let (ranked, counts) = (&mut self.ranked[..rows.len()], &mut self.counts[..rows.len()]);

@@ -247,6 +247,19 @@ pub(crate) trait Vector:
         exchange(exchange(exchange(square, 1, 0b1010_1010), 2, 0b1100_1100), 4, 0b1111_0000)
     }
 
+    /// Lane i is what `join` makes of all the lanes of vector i.
+    #[inline(always)]
+    fn reduce_each(vectors: [Self; LANES], join: impl Fn(Self, Self) -> Self) -> Self {
+        let halve = inlined!(|near: Self, far: Self, distance: usize, far_lanes: u8| {
+            let taken = Self::mask(far_lanes);
+            let partners = Self::select(taken, near, far).swap_lanes(distance);
+            join(Self::select(taken, far, near), partners)
+        });
+        let fours = each_lane!(i => halve(vectors[i], vectors[i + 4], 4, 0b1111_0000); 0 1 2 3);
+        let twos = each_lane!(i => halve(fours[i], fours[i + 2], 2, 0b1100_1100); 0 1);
+        halve(twos[0], twos[1], 1, 0b1010_1010)
+    }
+
     #[inline(always)]
     fn sum(self) -> f64 {
         let [a, b, c, d, e, f, g, h] = self.to_chunk();

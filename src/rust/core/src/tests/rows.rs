@@ -2,7 +2,7 @@ use super::plain_cstep as plain;
 use super::{any_covariance, assert_all_close, assert_close, for_seeds};
 use crate::cstep::flags::{Flags, toggle};
 use crate::cstep::model::{LN_2PI, Model};
-use crate::cstep::ranking::{Ranking, Rows};
+use crate::cstep::ranking::{Ranking, Rows, Wanted};
 use crate::cstep::row::{Pivot, Row, RowSpace};
 use crate::cstep::swept::Swept;
 use crate::simd::{LANES, with_simd};
@@ -78,7 +78,8 @@ fn batches_give_the_textbook_conditionals_and_objective() {
             }
         }
         let mut swept = Swept::new(n.next_multiple_of(LANES), &model).unwrap();
-        let rows = Rows { values: &values, first: 0, stride: d, flags: &flags };
+        let rows =
+            Rows { values: &values, first: 0, stride: d, flags: &flags, wanted: Wanted::All };
         let terms =
             Ranking::new(d).unwrap().for_each_batch((rows, 0..n), &model, runner, |batch| {
                 swept.store(batch, 0, &model, runner.isa);
