@@ -15,10 +15,9 @@ use super::swept::Swept;
 use crate::Result;
 use crate::memory::{self, Buffer};
 use crate::runner::pieces;
-use crate::simd::functions::Logarithm;
 use crate::simd::{Chunk, LANES, Vector, first_lanes, inlined, lanes_of, with_simd};
 use crate::univariate::Scratch;
-use crate::univariate::cut::Cut;
+use crate::univariate::cut::{Cut, TIE};
 
 pub(crate) struct ByColumns {
     blocks: Vec<Margins>,
@@ -76,9 +75,14 @@ impl ByColumns {
         let runner = pass.runner.for_glance(pass.data.rows * pass.data.columns);
         let mut bound = vec![false; order.len()];
         for &j in order {
-            let widened = self.widened_cut(j, fewest_kept[j]);
-            bound[j] = widened.is_some();
-            let cut = widened.unwrap_or(Cut::at(0.0));
+            let survey = with_simd!(runner.isa, V => Survey::of::<V>(&self.blocks, j));
+            bound[j] = survey.worth_keeping < fewest_kept[j];
+            let cut = match bound[j] {
+                false if survey.highest_kept <= 0.0 && survey.lowest_flagged > 0.0 => continue,
+                false => Cut::at(0.0),
+                true if survey.keeps_just_the_lowest(fewest_kept[j]) => continue,
+                true => self.widened_cut(j, fewest_kept[j]),
+            };
             let outputs = sums.iter_mut().zip(updated.blocks_mut(pass.blocks.size));
             let blocks = self.blocks.iter_mut().zip(outputs);
             runner.for_each_with(spaces, blocks, |space, (margins, outputs)| {
@@ -88,23 +92,51 @@ impl ByColumns {
         Ok(bound)
     }
 
-    /// The cut that keeps `fewest` cells of column j, if fewer than that are worth keeping.
-    fn widened_cut(&mut self, j: usize, fewest: usize) -> Option<Cut> {
+    /// The cut that keeps `fewest` cells of column j.
+    fn widened_cut(&mut self, j: usize, fewest: usize) -> Cut {
         let (column, scratch) = (self.column.vectors_mut(), &mut self.scratch);
+        for block in &self.blocks {
+            column[block.rows.start / LANES..][..block.chunks()].copy_from_slice(block.column(j));
+        }
         with_simd!(scratch.isa, V => {
-            let mut worth_keeping = 0;
-            for block in &self.blocks {
-                for (out, chunk) in column[block.rows.start / LANES..].iter_mut().zip(block.column(j)) {
-                    worth_keeping += V::bits(V::load(chunk).le(V::zero())).count_ones() as usize;
-                    *out = *chunk;
-                }
-            }
-            if worth_keeping >= fewest {
-                return None;
-            }
-            let margins = inlined!(|i: usize| V::load(&column[i]));
-            Some(Cut::smallest(fewest, column.len(), margins, scratch))
+            Cut::smallest(fewest, column.len(), inlined!(|i: usize| V::load(&column[i])), scratch)
         })
+    }
+}
+
+/// The margins of a column against its flags. Mostly this shows that none has to change.
+struct Survey {
+    worth_keeping: usize,
+    kept: usize,
+    highest_kept: f64,
+    lowest_flagged: f64,
+}
+
+impl Survey {
+    #[inline(always)]
+    fn of<V: Vector>(blocks: &[Margins], j: usize) -> Self {
+        let (mut highest, mut lowest) = (V::splat(f64::NEG_INFINITY), V::splat(f64::INFINITY));
+        let (mut worth_keeping, mut kept) = (0, 0);
+        for block in blocks {
+            for (chunk, &bits) in block.column(j).iter().zip(&block.were_kept[j * block.chunks()..])
+            {
+                let (margins, missing) = (V::load(chunk), V::splat(f64::NAN));
+                worth_keeping += V::count(margins.le(V::zero()));
+                kept += bits.count_ones() as usize;
+                highest = V::select(V::mask(bits), margins, missing).max(highest);
+                lowest = V::select(V::mask(bits), missing, margins).min(lowest);
+            }
+        }
+        Self {
+            worth_keeping,
+            kept,
+            highest_kept: highest.to_chunk().into_iter().fold(f64::NEG_INFINITY, f64::max),
+            lowest_flagged: lowest.to_chunk().into_iter().fold(f64::INFINITY, f64::min),
+        }
+    }
+
+    fn keeps_just_the_lowest(&self, count: usize) -> bool {
+        self.kept == count && self.highest_kept + TIE < self.lowest_flagged
     }
 }
 
@@ -149,15 +181,14 @@ impl Margins {
     #[inline(always)]
     fn store_tile<V: Vector>(&mut self, pass: Pass, rows: Range<usize>, tile: &mut Swept) {
         let (chunks, first) = (self.chunks(), (rows.start - self.rows.start) / LANES);
-        let (values, ln) = (self.values.vectors_mut(), Logarithm::new());
+        let values = self.values.vectors_mut();
         let store = inlined!(|j: usize, gradients: &[Chunk], diagonals: &[Chunk]| {
             let price = V::splat(pass.model.constants[j / LANES].price[j % LANES]);
             let at = j * chunks + first;
             let outputs = values[at..].iter_mut().zip(&mut self.were_kept[at..]);
             for (i, (out, were_kept)) in outputs.take(gradients.len()).enumerate() {
                 let (gradient, diagonal) = (V::load(&gradients[i]), V::load(&diagonals[i]));
-                let (costs, kept) =
-                    (flip_costs(gradient, diagonal, price, ln), V::zero().lt(diagonal));
+                let (costs, kept) = (flip_costs(gradient, diagonal, price), V::zero().lt(diagonal));
                 let inside = first_lanes(rows.len() - i * LANES);
                 *out = V::select(kept, V::zero() - costs, costs)
                     .or_missing(V::mask(inside))
@@ -176,7 +207,7 @@ impl Margins {
         (sums, flags): (&mut Sums, &mut [u64]),
         space: &mut RowSpace,
     ) -> Result<()> {
-        let (ln, d, chunks) = (Logarithm::new(), pass.data.columns, self.chunks());
+        let (d, chunks) = (pass.data.columns, self.chunks());
         with_width!(pass.runner.isa, pass.model, V, width => {
             let mut row = Row::<V>::new(pass.model, width, space);
             let words = row.flags.len();
@@ -195,7 +226,7 @@ impl Margins {
                     sums.add(&row, z, 1.0);
                     for c in 0..width {
                         let usable = V::mask(!lanes(pass.data.unusable.row(i), c));
-                        let margins = row.margins(c, ln).or_missing(usable).to_chunk();
+                        let margins = row.margins(c).or_missing(usable).to_chunk();
                         for (l, margin) in (c * LANES..d).zip(margins) {
                             self.values[l * chunks * LANES + within] = margin;
                         }

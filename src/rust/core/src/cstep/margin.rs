@@ -4,15 +4,15 @@ use std::f64::consts::LN_2;
 
 use super::flags::lanes;
 use super::row::{Pivot, Row};
-use crate::simd::functions::Logarithm;
+use crate::simd::functions::ln;
 use crate::simd::{LANES, Vector};
 
 /// What flipping the flags of these cells would add to the objective: q − Δ for an unflagged cell,
 /// Δ − q for a flagged one. `price` is q − ln 2π.
 #[inline(always)]
-pub(crate) fn flip_costs<V: Vector>(gradient: V, diagonal: V, price: V, ln: Logarithm) -> V {
+pub(crate) fn flip_costs<V: Vector>(gradient: V, diagonal: V, price: V) -> V {
     let price = V::select(diagonal.lt(V::zero()), V::zero() - price, price);
-    ln.at(diagonal.abs()) + price - gradient * gradient / diagonal
+    ln(diagonal.abs()) + price - gradient * gradient / diagonal
 }
 
 /// A cost below this is too close to call.
@@ -35,9 +35,9 @@ pub(crate) fn urge_to_unflag<V: Vector>(error: V, variance: V, price: V) -> V {
 impl<V: Vector> Row<'_, V> {
     /// [`flip_costs`] of the columns in a chunk.
     #[inline(always)]
-    pub(crate) fn flip_costs(&self, c: usize, ln: Logarithm) -> V {
+    pub(crate) fn flip_costs(&self, c: usize) -> V {
         let price = V::load(&self.constants[c].price);
-        flip_costs(V::load(&self.gradient[c]), V::load(&self.diagonal[c]), price, ln)
+        flip_costs(V::load(&self.gradient[c]), V::load(&self.diagonal[c]), price)
     }
 
     /// [`flip_costs`] of one cell.
@@ -50,8 +50,8 @@ impl<V: Vector> Row<'_, V> {
 
     /// Δ − q for the columns in a chunk.
     #[inline(always)]
-    pub(crate) fn margins(&self, c: usize, ln: Logarithm) -> V {
-        let costs = self.flip_costs(c, ln);
+    pub(crate) fn margins(&self, c: usize) -> V {
+        let costs = self.flip_costs(c);
         V::select(V::mask(lanes(self.flags, c)), costs, V::zero() - costs)
     }
 

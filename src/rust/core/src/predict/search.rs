@@ -10,7 +10,6 @@ use crate::cstep::margin::flip_costs;
 use crate::cstep::model::Model;
 use crate::cstep::row::{Pivot, Row, RowSpace};
 use crate::quantiles::ROOT_CHI2_1_90;
-use crate::simd::functions::Logarithm;
 use crate::simd::{Chunk, LANES, Vector, first_lanes, inlined};
 use crate::tile::begin_without;
 
@@ -51,7 +50,6 @@ pub(super) struct Search<'a, V> {
     row: Row<'a, V>,
     limits: &'a Limits,
     columns: usize,
-    ln: Logarithm,
     /// The missing and the hopeless cells, which stay flagged.
     forced: Vec<u64>,
     start: Vec<u64>,
@@ -113,7 +111,6 @@ impl<'a, V: Vector> Search<'a, V> {
             row: Row::new(model, width, space),
             limits,
             columns: model.columns,
-            ln: Logarithm::new(),
             forced: vec![0; words_for(width)],
             start: vec![0; words_for(width)],
             costs: vec![[0.0; LANES]; width],
@@ -203,7 +200,7 @@ impl<'a, V: Vector> Search<'a, V> {
     fn best_move(&mut self) -> Option<(f64, [Option<usize>; 2])> {
         let mut single = Best(-LEAST_GAIN, usize::MAX);
         for c in 0..self.row.width {
-            let costs = self.row.flip_costs(c, self.ln);
+            let costs = self.row.flip_costs(c);
             single.consider(costs, c, !lanes(&self.forced, c));
             let (g, a) = (V::load(&self.row.gradient[c]), V::load(&self.row.diagonal[c]));
             (self.costs[c], self.fixed_costs[c]) =
@@ -244,7 +241,7 @@ impl<'a, V: Vector> Search<'a, V> {
             let allowed = may_help & !earlier & !lanes(&self.forced, c);
             if allowed != 0 {
                 let price = V::load(&constants[c].price);
-                best.consider(flip_costs(gradient, diagonal, price, self.ln), c, allowed);
+                best.consider(flip_costs(gradient, diagonal, price), c, allowed);
             }
         }
         best

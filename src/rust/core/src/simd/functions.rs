@@ -1,11 +1,10 @@
-//! Smooth functions of whole vectors, as polynomials fitted to their scalar versions.
+//! Smooth functions of whole vectors, most as polynomials fitted to their scalar versions.
 
 use std::array::from_fn;
-use std::f64::consts::{LN_2, PI};
+use std::f64::consts::{LN_2, PI, SQRT_2};
 use std::ops::Range;
-use std::sync::LazyLock;
 
-use super::{Vector, each_lane};
+use super::{Vector, each_lane, inlined};
 
 /// The polynomial of `N` terms (a multiple of four) through a function's values at Chebyshev nodes.
 pub(crate) struct Polynomial<const N: usize> {
@@ -55,19 +54,17 @@ impl<const N: usize> Polynomial<N> {
 }
 
 /// The natural logarithm of positive normal numbers.
-#[derive(Clone, Copy)]
-pub(crate) struct Logarithm(&'static Polynomial<20>);
-
-impl Logarithm {
-    pub(crate) fn new() -> Self {
-        static OF_MANTISSA: LazyLock<Polynomial<20>> =
-            LazyLock::new(|| Polynomial::fit(f64::ln, 1.0..2.0));
-        Self(&OF_MANTISSA)
+#[inline(always)]
+pub(crate) fn ln<V: Vector>(x: V) -> V {
+    // ln m = ln √2 + 2(s + s³/3 + s⁵/5 + …), where s = (m − √2)/(m + √2) is within ±0.172.
+    let (mantissa, exponent) = x.split_exponent();
+    let s = (mantissa - V::splat(SQRT_2)) / (mantissa + V::splat(SQRT_2));
+    let (square, term) = (s * s, inlined!(|power: u8| V::splat(2.0 / f64::from(power))));
+    let (mut even, mut odd) = (term(17), term(15));
+    for power in [13, 9, 5] {
+        even = term(power).add_product(even, square * square);
+        odd = term(power - 2).add_product(odd, square * square);
     }
-
-    #[inline(always)]
-    pub(crate) fn at<V: Vector>(self, x: V) -> V {
-        let (mantissa, exponent) = x.split_exponent();
-        self.0.at(mantissa).add_product(exponent, V::splat(LN_2))
-    }
+    let series = term(1).add_product(odd.add_product(even, square), square);
+    V::splat(LN_2 / 2.0).add_product(exponent, V::splat(LN_2)).add_product(s, series)
 }

@@ -2,7 +2,7 @@ use super::plain_start as plain;
 use super::{any_length, as_columns, assert_close, awkward_column, for_seeds};
 use crate::Marginal;
 use crate::quantiles::{CHI2_1_975, CHI2_2_99, ROOT_CHI2_1_90, ROOT_CHI2_1_99, chi2};
-use crate::simd::functions::Logarithm;
+use crate::simd::functions::ln;
 use crate::simd::{LANES, Vector, with_simd};
 use crate::univariate::Scratch;
 use crate::univariate::cut::Cut;
@@ -117,7 +117,7 @@ fn the_polynomials_equal_their_functions() {
             let (u, x) = (10.0 * random.uniform() - 5.0, (50.0 * random.normal()).exp());
             with_simd!(runner.isa, V => {
                 assert_close(Psi::new().at(V::splat(u)).to_chunk()[0], plain::psi(u), 1e-12);
-                assert_close(Logarithm::new().at(V::splat(x)).to_chunk()[0], x.ln(), 1e-13);
+                assert_close(ln(V::splat(x)).to_chunk()[0], x.ln(), 1e-13);
                 let shortfall = x.log2() - V::splat(x).rough_log2().to_chunk()[0];
                 assert!((-1e-12..0.09).contains(&shortfall), "{shortfall} at {x}");
             });

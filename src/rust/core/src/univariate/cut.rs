@@ -4,7 +4,7 @@ use super::Scratch;
 use crate::simd::{LANES, Vector, first_lanes, lanes_of};
 
 /// Values this close count as tied, so that rounding noise cannot choose between them.
-const TIE: f64 = 1e-9;
+pub(crate) const TIE: f64 = 1e-9;
 
 /// Keeps the values up to `untied`, and those up to `tied` in the rows before `tied_rows`.
 #[derive(Clone, Copy)]
