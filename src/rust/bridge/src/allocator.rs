@@ -1,10 +1,11 @@
 //! The system's allocator, steered around two of its costs on Linux.
 //!
 //! A fault for each small page costs more than writing the page does, so large blocks ask for huge
-//! pages. And glibc's cache of small blocks serves neither zeroed nor aligned requests, of which a
-//! small fit makes hundreds, so those are made from plain ones.
+//! pages. And small blocks come from [`crate::shelves`].
 
 use std::alloc::{GlobalAlloc, Layout, System};
+
+use crate::shelves::Shelf;
 
 const HUGE_PAGE: usize = 2 << 20;
 /// What `malloc` aligns to.
@@ -55,13 +56,22 @@ static ALLOCATOR: Steered = Steered;
 // SAFETY: every block lies within one from the system's allocator, to which it goes back.
 unsafe impl GlobalAlloc for Steered {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let shelf = Shelf::of(layout);
+        let layout = shelf.map_or(layout, Shelf::layout);
         // SAFETY: the caller's promises hold for `System` too.
-        unsafe { place(layout, |plain| System.alloc(plain)) }
+        shelf
+            .and_then(Shelf::take)
+            .unwrap_or_else(|| unsafe { place(layout, |plain| System.alloc(plain)) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: this undoes `place`, for the same layout.
+        let shelf = Shelf::of(layout);
+        // SAFETY: this undoes `alloc`, for the same layout.
         unsafe {
+            if shelf.is_some_and(|shelf| shelf.keep(block)) {
+                return;
+            }
+            let layout = shelf.map_or(layout, Shelf::layout);
             match widened(layout) {
                 Some(plain) => {
                     System.dealloc(block.sub(block.cast::<usize>().sub(1).read()), plain)

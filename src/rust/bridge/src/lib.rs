@@ -10,6 +10,8 @@ mod r_api;
 mod report;
 mod session;
 mod settings;
+#[cfg(target_os = "linux")]
+mod shelves;
 mod value;
 
 use cellmcd_core::{Isa, Marginal, Predictor, Runner};
@@ -91,6 +93,8 @@ fn run(
     settings: &Robj,
     progress: Robj,
 ) -> Robj {
+    #[cfg(target_os = "linux")]
+    shelves::open();
     as_data(|fields| {
         let (given, session) = (Value::from_r(settings), Session::new(progress, x.len()));
         let settings = Settings(&given);
