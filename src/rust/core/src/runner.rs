@@ -154,10 +154,14 @@ pub(crate) struct Blocks {
 impl Blocks {
     /// Enough rows to outweigh the d × d sums that each block keeps.
     const FEWEST_ROWS: usize = 192;
+    /// Once there are several blocks, they grow to this size, in which rows find better batches.
+    const AMPLE_ROWS: usize = 512;
+    const SEVERAL: usize = 8;
     const MOST: usize = 256;
 
     pub(crate) fn new(rows: usize, columns: usize) -> Self {
-        let room = (rows / Self::FEWEST_ROWS.max(columns)).clamp(1, Self::MOST);
+        let wanted = (rows / Self::AMPLE_ROWS).clamp(Self::SEVERAL, Self::MOST);
+        let room = (rows / Self::FEWEST_ROWS.max(columns)).clamp(1, wanted);
         let count = 1 << room.ilog2();
         Self { rows, size: rows.div_ceil(count).max(1).next_multiple_of(LANES) }
     }

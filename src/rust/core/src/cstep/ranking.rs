@@ -11,7 +11,7 @@ use crate::runner::{Runner, pieces};
 use crate::simd::{Isa, LANES, prefetch, with_simd};
 
 /// Enough rows to find eight with as many flags, and few enough to stay in cache.
-const MOST_RANKED: usize = 512;
+const MOST_RANKED: usize = 1024;
 
 /// The cells whose conditional laws are asked for.
 #[derive(Clone, Copy, PartialEq)]
