@@ -38,7 +38,9 @@ pub fn for_each(table: Table, runner: Runner, mut time: impl FnMut(Kernel)) -> R
         })
     });
     each("robust correlation", "row", n * (d - 1), &mut || {
-        neighbours().for_each(|(x, y)| _ = black_box(pairs::strength(x, y, &mut scratch)));
+        neighbours().for_each(|(x, y)| {
+            _ = black_box(pairs::strength(x, y, deviating::CUTOFF, &mut scratch))
+        });
         Ok(())
     });
     each("robust slope", "row", n * (d - 1), &mut || {

@@ -56,6 +56,15 @@ impl Runner<'_> {
         })
     }
 
+    /// Waits for a helper to start, so that even a brief loop is shared.
+    #[cfg(test)]
+    pub(crate) fn when_ready(self) -> Self {
+        while self.team.is_some_and(|team| !team.is_ready()) {
+            std::thread::yield_now();
+        }
+        self
+    }
+
     /// For a loop that only glances at so many cells: sharing a short one costs more than it saves.
     pub(crate) fn for_glance(self, cells: usize) -> Self {
         const FEWEST_SHARED: usize = 50_000;
@@ -98,6 +107,10 @@ impl Runner<'_> {
         let Some(team) = self.team.filter(|_| scratch.len() > 1) else {
             return items.try_for_each(|item| run(&mut scratch[0], item));
         };
+        while !team.is_ready() {
+            let Some(item) = items.next() else { return Ok(()) };
+            run(&mut scratch[0], item)?;
+        }
         let (shares, failure) = (Shares::new(items, scratch.len()), OnceLock::new());
         let work = |scratch: &mut S, thread: usize| {
             if let Err(error) = shares.take_for(thread).try_for_each(|item| run(scratch, item)) {

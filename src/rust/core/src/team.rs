@@ -19,6 +19,8 @@ pub(crate) struct Team<'a> {
     jobs: Count,
     /// The helpers that are taking a job, or handing it back to rayon.
     busy: Count,
+    /// The helpers that have started, and look for jobs.
+    serving: Count,
 }
 
 /// Counts the [`Ticket`]s that are out.
@@ -71,21 +73,32 @@ impl Team<'_> {
     }
 
     fn lead<R>(pool: &ThreadPool, job: impl FnOnce(Option<&Team>) -> R) -> R {
-        let team = Team { pool, jobs: Count::default(), busy: Count::default() };
-        let (leading, serving) = (Count::default(), Count::default());
+        let team = Team {
+            pool,
+            jobs: Count::default(),
+            busy: Count::default(),
+            serving: Count::default(),
+        };
+        let leading = Count::default();
         pool.in_place_scope(|scope| {
             let leader = leading.ticket();
             scope.spawn_broadcast(|_, _| {
-                let _serving = serving.ticket();
+                let _ = linalg::prepare_thread();
+                let _serving = team.serving.ticket();
                 while !leading.is_zero() {
                     wait_until(|| team.help() || leading.is_zero());
                 }
             });
             let result = job(Some(&team));
             drop(leader);
-            wait_until(|| serving.is_zero());
+            wait_until(|| team.serving.is_zero());
             result
         })
+    }
+
+    /// Until then, a loop that was shared would end by waiting for a helper to start.
+    pub(crate) fn is_ready(&self) -> bool {
+        !self.serving.is_zero()
     }
 
     /// Runs a job if there is one.

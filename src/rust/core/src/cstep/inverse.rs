@@ -4,6 +4,7 @@ use faer::{Mat, MatMut, MatRef};
 
 use super::model::in_strips;
 use crate::memory::Buffer;
+use crate::simd::functions::ln;
 use crate::simd::{Chunk, Isa, LANES, Vector, with_simd};
 use crate::{Error, Result, linalg};
 
@@ -52,11 +53,11 @@ pub(crate) fn invert(matrix: &Mat<f64>, out: &mut Buffer, isa: Isa) -> Result<f6
 /// A positive definite matrix needs no search for pivots. Any other gives no finite result.
 #[inline(always)]
 fn gauss_jordan<V: Vector, const WIDTH: usize>(rows: &mut [Chunk]) -> f64 {
-    let mut log_determinant = 0.0;
+    let mut pivots = [[1.0; LANES]; WIDTH];
     for j in 0..rows.len() / WIDTH {
         let own = &rows[j * WIDTH..][..WIDTH];
         let pivot = own.as_flattened()[j];
-        log_determinant += pivot.ln();
+        pivots.as_flattened_mut()[j] = pivot;
         let (inverse, mut factors) = (V::splat(1.0 / pivot), [V::zero(); WIDTH]);
         let mut others = [V::mask(0); WIDTH];
         for c in 0..WIDTH {
@@ -73,5 +74,11 @@ fn gauss_jordan<V: Vector, const WIDTH: usize>(rows: &mut [Chunk]) -> f64 {
             *chunk = factor.to_chunk();
         }
     }
-    log_determinant
+    let mut logarithms = V::zero();
+    for pivots in &pivots {
+        let pivots = V::load(pivots);
+        let size = pivots.or_missing(V::splat(f64::MIN_POSITIVE).le(pivots));
+        logarithms = logarithms + ln(pivots).or_missing(size.finite());
+    }
+    logarithms.sum()
 }

@@ -2,7 +2,8 @@
 
 use super::inverse::invert;
 use crate::memory::Buffer;
-use crate::simd::{Chunk, Isa, LANES};
+use crate::simd::functions::ln;
+use crate::simd::{Chunk, Isa, LANES, Vector, with_simd};
 use crate::{Estimate, Result, linalg};
 
 /// ln 2π
@@ -60,8 +61,10 @@ impl Model {
             entry.least_variance[lane] = 1.0 / row[j];
             entry.least_diagonal[lane] = 0.5 / estimate.covariance[(j, j)];
             entry.price[lane] = penalties[j] - LN_2PI;
-            entry.cutoff[lane] = entry.price[lane] + row[j].ln();
         }
+        with_simd!(isa, V => for entry in &mut constants {
+            entry.cutoff = (V::load(&entry.price) + ln(V::load(&entry.diagonal))).to_chunk();
+        });
         Ok(Self { columns: d, width: stride / LANES, precision, constants, log_determinant })
     }
 

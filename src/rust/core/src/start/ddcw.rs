@@ -26,7 +26,7 @@ pub(crate) fn ddcw(
 
     runner.enter(Stage::Pairs)?;
     deviating::trim(z, &mut trimmed, runner)?;
-    let strengths = pairs::strengths(&trimmed, scratch, runner)?;
+    let strengths = pairs::strengths(&trimmed, deviating::CUTOFF, scratch, runner)?;
 
     runner.enter(Stage::DeviatingCells)?;
     let detector = Detector { z, trimmed: &trimmed, strengths: &strengths, most_flagged };

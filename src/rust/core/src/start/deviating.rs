@@ -8,7 +8,7 @@ use statrs::function::erf::erf;
 
 use super::slope::slope;
 use crate::columns::Columns;
-use crate::quantiles::ROOT_CHI2_1_90 as CUTOFF;
+use crate::quantiles::ROOT_CHI2_1_90;
 use crate::runner::Runner;
 use crate::simd::functions::Polynomial;
 use crate::simd::{Chunk, Vector, inlined, with_simd};
@@ -17,6 +17,8 @@ use crate::univariate::Scratch;
 use crate::univariate::cut::Cut;
 use crate::{NEGLIGIBLE, Result};
 
+/// A cell or a residual beyond this is outlying.
+pub(crate) const CUTOFF: f64 = ROOT_CHI2_1_90;
 const MOST_NEIGHBOURS: usize = 100;
 /// Beyond this residual, the score is 1 to ten digits.
 const SATURATION: f64 = 6.6;

@@ -27,6 +27,7 @@ const MOST_TASKS_PER_COLUMN: usize = 64;
 /// The [`strength`] of columns j > l is entry (j, l).
 pub(crate) fn strengths(
     columns: &Columns,
+    largest: f64,
     scratch: &mut [Scratch],
     runner: Runner,
 ) -> Result<Mat<f64>> {
@@ -39,7 +40,7 @@ pub(crate) fn strengths(
     });
     runner.for_each_with(scratch, tasks, |scratch, (first, l, out)| {
         for (j, out) in (first..).zip(out) {
-            *out = strength(columns.column(j), columns.column(l), scratch);
+            *out = strength(columns.column(j), columns.column(l), largest, scratch);
         }
         Ok(())
     })?;
@@ -47,8 +48,9 @@ pub(crate) fn strengths(
 }
 
 /// The size of the robust correlation if it makes the columns neighbours, and else 0.
-pub(crate) fn strength(x: &[Chunk], y: &[Chunk], scratch: &mut Scratch) -> f64 {
-    let size = with_simd!(scratch.isa, V => match settled_by_bounds::<V>(x, y) {
+/// No value is beyond ±`largest`.
+pub(crate) fn strength(x: &[Chunk], y: &[Chunk], largest: f64, scratch: &mut Scratch) -> f64 {
+    let size = with_simd!(scratch.isa, V => match settled_by_bounds::<V>(x, y, largest) {
         Some(correlation) => correlation.abs(),
         None => correlation::<V>(x, y, scratch).abs(),
     });
@@ -57,7 +59,7 @@ pub(crate) fn strength(x: &[Chunk], y: &[Chunk], scratch: &mut Scratch) -> f64 {
 
 /// The correlation, or 0 for a weak one, if that can be told without the first estimate.
 #[inline(always)]
-fn settled_by_bounds<V: Vector>(x: &[Chunk], y: &[Chunk]) -> Option<f64> {
+fn settled_by_bounds<V: Vector>(x: &[Chunk], y: &[Chunk], largest: f64) -> Option<f64> {
     let all = Products::over(x, y, inlined!(|x: V, y: V| (x + y).present()));
     if all.rows <= TOO_FEW {
         return Some(0.0);
@@ -67,7 +69,11 @@ fn settled_by_bounds<V: Vector>(x: &[Chunk], y: &[Chunk]) -> Option<f64> {
         sign * (largest_squared_scale(mean_square) / 4.0 + SLACK).min(LARGEST_FIRST_CORRELATION)
     };
     // A row's excess is convex in the first estimate, so it is largest at one of the bounds.
-    let (low, high) = (Ellipse::<V>::new(bound(-1.0)), Ellipse::<V>::new(bound(1.0)));
+    let (low, high) = (bound(-1.0), bound(1.0));
+    if Ellipse::<V>::holds_square(high.max(-low), largest) {
+        return Some(all.correlation());
+    }
+    let (low, high) = (Ellipse::<V>::new(low), Ellipse::<V>::new(high));
     let mut doubtful = V::zero();
     for (x, y) in x.iter().zip(y) {
         let (x, y) = (V::load(x), V::load(y));
@@ -107,6 +113,11 @@ impl<V: Vector> Ellipse<V> {
     fn new(correlation: f64) -> Self {
         let level = V::splat(CHI2_2_99 * (1.0 - correlation * correlation));
         Self { twice_correlation: V::splat(2.0 * correlation), level }
+    }
+
+    /// Whether it holds all rows whose values are at most `largest` in size.
+    fn holds_square(correlation: f64, largest: f64) -> bool {
+        2.0 * largest * largest < CHI2_2_99 * (1.0 - correlation)
     }
 
     /// A row with this product xy is inside if x² + y² is less.

@@ -26,7 +26,7 @@ fn for_seeds(seeds: u64, property: impl Fn(&mut Random, Runner)) {
 }
 
 fn on_threads<R>(isa: Isa, threads: usize, job: impl FnOnce(Runner) -> R) -> R {
-    Runner::run(isa, threads, &(), |runner| Result::Ok(job(runner))).unwrap()
+    Runner::run(isa, threads, &(), |runner| Result::Ok(job(runner.when_ready()))).unwrap()
 }
 
 #[track_caller]

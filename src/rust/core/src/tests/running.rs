@@ -50,8 +50,10 @@ fn a_loop_keeps_its_order_and_reports_a_failure() {
 #[test]
 fn a_loop_ends_although_its_helpers_are_still_starting() {
     for round in 0..2000_usize {
-        let products =
-            on_threads(Isa::best(), 6, |runner| runner.map(0..2_usize, |i| Ok(i * round)));
+        let products = Runner::run(Isa::best(), 6, &(), |runner| {
+            let runner = if round % 2 == 0 { runner.when_ready() } else { runner };
+            runner.map(0..2_usize, |i| Ok(i * round))
+        });
         assert_eq!(products, Ok(vec![0, round]));
     }
 }

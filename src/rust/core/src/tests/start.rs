@@ -33,7 +33,12 @@ fn correlations_and_slopes_follow_their_formulas() {
 #[track_caller]
 fn assert_strength(x: &[Chunk], y: &[Chunk], scratch: &mut Scratch) {
     let size = plain::correlation(x.as_flattened(), y.as_flattened()).abs();
-    assert_close(pairs::strength(x, y, scratch), if size >= 0.5 { size } else { 0.0 }, 1e-11);
+    let largest = x.iter().chain(y).flatten().fold(0.0, |most, value| value.abs().max(most));
+    assert_close(
+        pairs::strength(x, y, largest, scratch),
+        if size >= 0.5 { size } else { 0.0 },
+        1e-11,
+    );
 }
 
 #[test]
