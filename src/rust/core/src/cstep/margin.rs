@@ -59,9 +59,10 @@ impl<V: Vector> Row<'_, V> {
     #[inline(always)]
     pub(crate) fn suspects(&self, c: usize) -> u8 {
         let (g, a) = (V::load(&self.gradient[c]), V::load(&self.diagonal[c]));
-        let (price, flagged) = (V::load(&self.constants[c].price), lanes(self.flags, c));
-        V::bits(V::zero().lt(urge_to_flag(g, a, price))) & !flagged
-            | V::bits(V::zero().lt(urge_to_unflag(g, V::zero() - a, price))) & flagged
+        // Either urge, with the sign of the diagonal.
+        let limit = V::splat(-CLOSE).add_product(a.abs().rough_log2(), V::splat(LN_2));
+        let squares = V::select(a.lt(V::zero()), V::zero() - g * g, g * g);
+        V::bits((limit * a.abs()).add_product(V::load(&self.constants[c].price), a).lt(squares))
     }
 
     /// Whether a suspect's flag is wrong. The bound ln x ≥ 1 − 1/x settles most without a logarithm.

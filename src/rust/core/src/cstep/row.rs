@@ -187,27 +187,27 @@ impl<'a, V: Vector> Row<'a, V> {
         let inverse = 1.0 / diagonal;
         let (earlier, rest) = self.swept.split_at_mut(self.count * width);
         let staged = &mut rest[..width];
-        let own = inlined!(|c: usize| V::mask(u8::from(c == j / LANES) << (j % LANES)));
         for (c, staged) in staged.iter_mut().enumerate() {
-            let (row, at) = (V::load(staged), own(c));
-            let factors =
-                V::select(at, V::splat(1.0 - direction * inverse), row * V::splat(inverse));
-            let swept_diagonal = V::load(&self.diagonal[c]).sub_product(row, factors);
-            let swept_gradient =
-                V::load(&self.gradient[c]).sub_product(V::splat(gradient), factors);
-            self.diagonal[c] = V::select(at, V::splat(-inverse), swept_diagonal).to_chunk();
+            let (row, factors) = (V::load(staged), V::load(staged) * V::splat(inverse));
+            self.diagonal[c] = V::load(&self.diagonal[c]).sub_product(row, factors).to_chunk();
             self.gradient[c] =
-                V::select(at, V::splat(direction * gradient * inverse), swept_gradient).to_chunk();
+                V::load(&self.gradient[c]).sub_product(V::splat(gradient), factors).to_chunk();
             *staged = factors.to_chunk();
         }
+        // As a whole chunk, since a vector could not read a lone new value without waiting.
+        let set_own = inlined!(|row: &mut [Chunk], value: f64| {
+            V::splat(value).store_lanes(1 << (j % LANES), &mut row[j / LANES]);
+        });
+        set_own(staged, 1.0 - direction * inverse);
+        set_own(self.diagonal, -inverse);
+        set_own(self.gradient, direction * gradient * inverse);
         for row in earlier.chunks_exact_mut(width) {
             let entry = V::splat(row.as_flattened()[j]);
             for (chunk, factors) in row.iter_mut().zip(&*staged) {
                 *chunk = V::load(chunk).sub_product(entry, V::load(factors)).to_chunk();
             }
         }
-        let corner = &mut staged[j / LANES];
-        *corner = V::select(own(j / LANES), V::splat(-inverse), V::load(corner)).to_chunk();
+        set_own(staged, -inverse);
         toggle(self.flags, j);
     }
 }

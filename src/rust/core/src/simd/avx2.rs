@@ -180,6 +180,13 @@ impl Vector for Avx2 {
         lanes.count_ones() as usize
     }
     #[inline(always)]
+    fn store_lanes(self, bits: u8, out: &mut Chunk) {
+        // The compiler would make a masked store of a blend, and those are slow on AMD cores.
+        let (old, mask) = (Self::load(out).0, Self::mask(bits));
+        let changes = halves!(h => _mm256_and_pd(_mm256_xor_pd(self.0[h], old[h]), mask[h]));
+        *out = Self(halves!(h => _mm256_xor_pd(old[h], changes[h]))).to_chunk();
+    }
+    #[inline(always)]
     fn keep(self, mask: Self::Mask) -> Self {
         Self(halves!(h => _mm256_and_pd(self.0[h], mask[h])))
     }

@@ -194,6 +194,12 @@ pub(crate) trait Vector:
         exponent + (mantissa - Self::splat(1.0))
     }
 
+    /// Writes the chosen lanes to `out`, and leaves its others as they are.
+    #[inline(always)]
+    fn store_lanes(self, bits: u8, out: &mut Chunk) {
+        *out = Self::select(Self::mask(bits), self, Self::load(out)).to_chunk();
+    }
+
     /// The number of lanes in the mask.
     #[inline(always)]
     fn count(mask: Self::Mask) -> usize {

@@ -145,8 +145,7 @@ fn replace_and_score<V: Vector>(
     let score = &*SCORE;
     for (i, (z, prediction)) in z.iter_mut().zip(predictions).enumerate() {
         let residual = negated(z, prediction);
-        let stays = V::mask(V::bits(residual.present()) & !cut.keeps(residual, i));
-        *z = V::select(stays, V::load(z), V::load(prediction)).to_chunk();
+        V::load(prediction).store_lanes(!V::bits(residual.present()) | cut.keeps(residual, i), z);
         *prediction = score.at(V::splat(SATURATION).min(residual.abs())).to_chunk();
     }
 }

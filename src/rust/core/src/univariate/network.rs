@@ -44,9 +44,7 @@ pub(super) fn sort_padded<V: Vector, const N: usize>(values: &mut [f64], len: us
             LANES => runs[LANE_OF[i]],
             _ => V::select(V::mask(0xf0), runs[LANE_OF[(2 * i + 1) % LANES]], runs[LANE_OF[2 * i % LANES]]),
         };
-        let inside = V::mask(first_lanes(len.saturating_sub(i * LANES)));
-        let out = chunk_at(values, i * LANES);
-        *out = V::select(inside, sorted, V::load(out)).to_chunk();
+        sorted.store_lanes(first_lanes(len.saturating_sub(i * LANES)), chunk_at(values, i * LANES));
     });
 }
 
