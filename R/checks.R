@@ -8,6 +8,10 @@ wrong_argument <- function(name, wanted, value) {
   abort("argument", code(name), " must be ", wanted, ", not ", describe(value), ".")
 }
 
+optional <- function(check) {
+  function(value, name) if (!is.null(value)) check(value, name)
+}
+
 # `holds` is evaluated only for a number.
 check_number <- function(value, name, wanted = "a finite number", holds = is.finite(value)) {
   if (!is.numeric(value) || length(value) != 1L || is.na(value) || !holds) {

@@ -80,10 +80,6 @@ pick_points <- function(x, y) {
   as.integer(graphics::identify(x, y, plot = FALSE))
 }
 
-optional <- function(check) {
-  function(value, name) if (!is.null(value)) check(value, name)
-}
-
 check_limits <- function(value, name) {
   if (!is.numeric(value) || length(value) != 2L || !all(is.finite(value))) {
     wrong_argument(name, "two finite numbers", value)

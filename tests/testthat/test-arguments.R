@@ -34,6 +34,24 @@ test_that("an error names the user's call, without its data", {
   expect_identical(conditionCall(error), quote(cellMCD()))
 })
 
+test_that("a repeated call is warned again, and a changed one is checked afresh", {
+  for (turn in 1:2) {
+    expect_warning(
+      cellMCD(X, noCits = 2.5, checkPars = list(silent = TRUE)),
+      class = "cellmcd_warning_argument"
+    )
+  }
+  for (alpha in c(0.75, 0.75, 0.5, 0.75)) {
+    expect_identical(unname(quiet_fit(X, alpha = alpha)$h), rep(as.integer(100 * alpha), 4))
+  }
+  for (turn in 1:2) {
+    expect_refusal(quiet_fit(X, alpha = 8), "`alpha` must be")
+  }
+  plain <- quiet_fit(X)
+  expect_identical(unname(quiet_fit(X, control = list(penalty = 9))$penalty), rep(9, 4))
+  expect_identical(quiet_fit(X), plain)
+})
+
 test_that("the values that cellWise takes work", {
   expect_identical(unname(quiet_fit(X, alpha = 0.3)$h), rep(30L, 4))
   expect_sound(quiet_fit(X, alpha = 0, quant = 0))

@@ -47,6 +47,18 @@ test_that("a fit that is too big for the address space ends in an R error", {
   }
 })
 
+test_that("so does a result beyond R's own limit, and nothing is printed", {
+  skip_on_os("windows")
+  script <- withr::local_tempfile(lines = c(
+    "X <- stats::runif(3e6); dim(X) <- c(3e5, 10)",
+    "fit <- function(X) cellmcd::cellMCD(X, noCits = 1, checkPars = list(silent = TRUE))",
+    "cat(tryCatch(class(fit(X)), error = function(error) class(error)[1]), class(fit(X[1:99, ])))"
+  ))
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), R_MAX_VSIZE = "100M")
+  output <- system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE, stderr = TRUE)
+  expect_identical(output, "cellmcd_error_memory cellMCD")
+})
+
 test_that("the package survives gctorture(), unloads, and loads again", {
   X <- a09_table(1300, 12)
   X[1, ] <- NA

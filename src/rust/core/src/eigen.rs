@@ -1,8 +1,8 @@
 //! The eigenvalues and eigenvectors of a covariance matrix.
 //!
-//! No second thread can help with them, and faer's fixed costs for each rotation make them a tenth
-//! of a small fit. So a matrix of modest size and entries is reduced by Householder reflections
-//! and implicit QR steps (Golub and Van Loan, section 8.3) in rows of whole chunks.
+//! No second thread can help with them, and faer's fixed costs for each rotation show in a small
+//! fit. So a matrix of modest size and entries is reduced by Householder reflections and implicit
+//! QR steps, in rows of whole chunks.
 
 use faer::Mat;
 

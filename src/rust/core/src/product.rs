@@ -40,7 +40,7 @@ impl Square<'_> {
         }
     }
 
-    /// `N` chunks from `first` on, of `R` sums from `top` on. Returns `N`.
+    /// `N` chunks, at most three, from `first` on, of `R` sums from `top` on. Returns `N`.
     #[inline(always)]
     fn block<V: Vector, const R: usize, const N: usize>(
         self,
@@ -63,9 +63,9 @@ impl Square<'_> {
         }
         // A loop here would keep the sums in memory.
         each_lane!(r => if r < R {
-            for c in 0..N {
-                store(top + r, first + c, sums[r % R][c]);
-            }
+            each_lane!(c => if c < N {
+                store(top + r, first + c, sums[r % R][c % N]);
+            }; 0 1 2);
         });
         N
     }

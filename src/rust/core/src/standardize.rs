@@ -54,6 +54,7 @@ impl<'a> Standardized<'a> {
             let columns = each_lane!(lane => (first + lane < self.columns()).then(|| {
                 (&self.table.column(first + lane)[rows.clone()], self.marginals[first + lane])
             }));
+            #[expect(clippy::manual_map, reason = "`map` would lose the instruction set")]
             let units = each_lane!(lane => match columns[lane] {
                 Some((column, marginal)) => Some((column, Units::<V>::new(marginal))),
                 None => None,

@@ -81,7 +81,8 @@ impl Block<'_> {
 
 /// The lanes of the rows in which some flag is wrong, or too close to call.
 fn doubtful_rows(batch: &Batch, pass: Pass) -> u8 {
-    with_width!(pass.runner.isa, pass.model, V, width => doubtful_in::<V>(batch, pass, width); 1 2 3)
+    let Pass { runner, model, .. } = pass;
+    with_width!(runner.isa, model, V, width => doubtful_in::<V>(batch, pass, width); 1 2 3)
 }
 
 #[inline(always)]

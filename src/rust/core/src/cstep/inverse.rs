@@ -77,8 +77,8 @@ fn gauss_jordan<V: Vector, const WIDTH: usize>(rows: &mut [Chunk]) -> f64 {
     let mut logarithms = V::zero();
     for pivots in &pivots {
         let pivots = V::load(pivots);
-        let size = pivots.or_missing(V::splat(f64::MIN_POSITIVE).le(pivots));
-        logarithms = logarithms + ln(pivots).or_missing(size.finite());
+        let is_normal = V::bits(V::splat(f64::MIN_POSITIVE).le(pivots)) & V::bits(pivots.finite());
+        logarithms = logarithms + ln(pivots).or_missing(V::mask(is_normal));
     }
     logarithms.sum()
 }

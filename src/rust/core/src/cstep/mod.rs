@@ -4,6 +4,7 @@ pub(crate) mod batch;
 mod by_columns;
 mod by_rows;
 pub(crate) mod data;
+mod flag_terms;
 pub(crate) mod flags;
 pub(crate) mod inverse;
 pub(crate) mod margin;

@@ -51,7 +51,7 @@ impl Sums {
         self.by_column.fill([0.0; 2]);
     }
 
-    /// Moves all of the change into the triangle, which is a third as much for another core to read.
+    /// Moves all of the change into the triangle, which is less for another core to read.
     pub(crate) fn fold(&mut self) {
         if !std::mem::replace(&mut self.is_folded, true) {
             let (half, stride) = (&mut *self.half_scatter, self.columns.next_multiple_of(LANES));
@@ -105,7 +105,8 @@ impl Sums {
                     for (c, sum) in half_scatter[j * width + first..][..N].iter_mut().enumerate() {
                         let added = V::load(sum).sub_product(V::splat(error), strip[c]);
                         let is_narrow = NARROW && first + c + 1 == width;
-                        *sum = if is_narrow { added.narrowed(V::load(sum)) } else { added }.to_chunk();
+                        let added = if is_narrow { added.narrowed(V::load(sum)) } else { added };
+                        *sum = added.to_chunk();
                     }
                 }
             });

@@ -231,7 +231,8 @@ impl Vector for Avx2 {
         let [(), ()] = halves!(h => {
             let bits = _mm256_movemask_pd(mask[h]) as usize & 15;
             let order = bytemuck::cast(TO_FRONT[bits]);
-            let both = _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0[h]), order));
+            let both = _mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0[h]), order);
+            let both = _mm256_castps_pd(both);
             let (count, last) = (bits.count_ones() as usize, gap.len() - 4);
             _mm256_storeu_pd(gap.as_mut_ptr(), both);
             _mm256_storeu_pd(gap.as_mut_ptr().add(last), both);

@@ -42,7 +42,11 @@ pub(super) fn sort_padded<V: Vector, const N: usize>(values: &mut [f64], len: us
     each_lane!(i => if i < N {
         let sorted = match N {
             LANES => runs[LANE_OF[i]],
-            _ => V::select(V::mask(0xf0), runs[LANE_OF[(2 * i + 1) % LANES]], runs[LANE_OF[2 * i % LANES]]),
+            // A run of four fills both halves of its vector.
+            _ => {
+                let [first, second] = each_lane!(half => LANE_OF[(2 * i + half) % LANES]; 0 1);
+                V::select(V::mask(0xf0), runs[second], runs[first])
+            }
         };
         sorted.store_lanes(first_lanes(len.saturating_sub(i * LANES)), chunk_at(values, i * LANES));
     });

@@ -20,8 +20,7 @@ pub(super) struct Parts {
 pub(super) fn partition<V: Vector>(values: &[f64], rank: usize, out: &mut [f64]) -> Parts {
     let step = values.len() / LANES;
     let sample = sorted_lanes(V::load(&each_lane!(i => values[i * step + step / 2])));
-    let place = (rank * LANES / values.len()).clamp(1, LANES - 2);
-    let pivot = sample[place];
+    let pivot = sample[(rank * LANES / values.len()).clamp(1, LANES - 2)];
     match part_by(values, out, inlined!(|values: V| values.lt(V::splat(pivot)))) {
         0 => {
             let first = part_by(values, out, inlined!(|values: V| values.le(V::splat(pivot))));
