@@ -45,7 +45,9 @@ small <- replicate(
 # cellWise refuses a crowded column, so such tables are left out for both.
 is_crowded <- function(X) inherits(tryCatch(bench$ours(X), warning = identity), "warning")
 small <- rep_len(Filter(Negate(is_crowded), small), 2000)
-table <- rbind(table, "2,000 fits of 30 x 5" = compare(function(fit) lapply(small, fit)))
+# As in a permutation test, one number is kept of each fit.
+fit_small <- function(fit) vapply(small, function(X) fit(X)$S[1L, 2L], 0)
+table <- rbind(table, "2,000 fits of 30 x 5" = compare(fit_small))
 
 print(noquote(formatC(table, digits = 3, format = "fg", big.mark = ",")), right = TRUE)
 cat(

@@ -83,7 +83,7 @@ test_that("the package survives gctorture(), unloads, and loads again", {
 
 test_that("many fits leave no memory and no thread behind", {
   skip_if_not(file.exists("/proc/self/status"))
-  growth <- callr::r(args = list(a09_table(30, 5), a09_table(400, 20)), function(small, threaded) {
+  growth <- callr::r(args = list(a09_table(30, 5), a09_table(520, 20)), function(small, threaded) {
     status <- function() {
       gc()
       lines <- grep("^(VmHWM|Threads)", readLines("/proc/self/status"), value = TRUE)

@@ -37,6 +37,14 @@ test_that("1, 2 and 5 threads give the same bits", {
   }
 })
 
+test_that("so do the threads that join a long fit of a small table halfway", {
+  X <- a09_table(400, 20)
+  fits <- lapply(1:2, function(threads) {
+    quiet_fit(X, crit = 0, noCits = 500, control = list(threads = threads))
+  })
+  expect_identical(fits[[2]], fits[[1]])
+})
+
 test_that("forked children work after a threaded fit, on one thread", {
   skip_on_os("windows")
   X <- a09_table(20000, 10)

@@ -14,9 +14,12 @@ use crate::guard::{Likely, guarded};
 use crate::r_api::{R_CheckUserInterrupt, Rf_eval};
 
 const POLL_EVERY: Duration = Duration::from_millis(50);
-/// In a table of fewer cells, tasks are so brief that reading the clock for each would show.
-const FEWEST_TIMED_CELLS: usize = 10_000;
+/// A table of fewer cells is small.
+const SMALL: usize = 10_000;
+/// Its tasks are so brief that reading the clock for each would show.
 const BRIEF_TASKS_PER_READING: u32 = 16;
+/// Its fit has mostly ended by this time. Helpers would cost that fit about what they save.
+const SMALL_FIT: Duration = Duration::from_millis(3);
 
 /// A value on cache lines of its own, since one thread writes it while the others read on.
 #[repr(align(128))]
@@ -24,12 +27,13 @@ struct Apart<T>(T);
 
 pub struct Session {
     r_thread: ThreadId,
+    is_small: bool,
+    began: Instant,
     stage: Mutex<Stage>,
     is_stopped: AtomicBool,
     // Only R's thread touches the fields below.
     /// A function of the stage and the step, or `NULL`.
     progress: Robj,
-    tasks_per_reading: u32,
     tasks: Apart<Cell<u32>>,
     last_poll: Cell<Instant>,
     signalled: RefCell<Option<Robj>>,
@@ -42,10 +46,11 @@ impl Session {
     pub fn new(progress: Robj, cells: usize) -> Self {
         Self {
             r_thread: thread::current().id(),
+            is_small: cells < SMALL,
+            began: Instant::now(),
             stage: Mutex::new(Stage::Screening),
             is_stopped: AtomicBool::new(false),
             progress,
-            tasks_per_reading: if cells < FEWEST_TIMED_CELLS { BRIEF_TASKS_PER_READING } else { 1 },
             tasks: Apart(Cell::new(0)),
             last_poll: Cell::new(Instant::now()),
             signalled: RefCell::new(None),
@@ -58,9 +63,9 @@ impl Session {
     }
 
     fn is_due(&self) -> bool {
-        let tasks = self.tasks.0.get() + 1;
-        self.tasks.0.set(if tasks == self.tasks_per_reading { 0 } else { tasks });
-        tasks == self.tasks_per_reading && self.last_poll.get().elapsed() > POLL_EVERY
+        let tasks = self.tasks.0.replace(self.tasks.0.get().wrapping_add(1));
+        (!self.is_small || tasks % BRIEF_TASKS_PER_READING == 0)
+            && self.last_poll.get().elapsed() > POLL_EVERY
     }
 
     fn poll(&self) {
@@ -88,6 +93,10 @@ impl Monitor for Session {
         if let Ok(mut current) = self.stage.lock() {
             *current = stage;
         }
+    }
+
+    fn wants_helpers(&self) -> bool {
+        !self.is_small || self.began.elapsed() > SMALL_FIT
     }
 
     fn should_stop(&self) -> bool {

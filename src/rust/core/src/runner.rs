@@ -26,6 +26,11 @@ pub enum Stage {
 pub trait Monitor: Sync {
     fn enter(&self, _stage: Stage) {}
 
+    /// Whether helpers would earn what it costs to start them. It is asked before each loop.
+    fn wants_helpers(&self) -> bool {
+        true
+    }
+
     /// Asked often. The thread that began the computation asks too, even while it only waits.
     fn should_stop(&self) -> bool {
         false
@@ -38,7 +43,7 @@ impl Monitor for () {}
 pub struct Runner<'a> {
     pub(crate) isa: Isa,
     threads: usize,
-    team: Option<&'a Team<'a>>,
+    team: Option<&'a Team>,
     monitor: &'a dyn Monitor,
 }
 
@@ -51,15 +56,15 @@ impl Runner<'_> {
         job: impl FnOnce(Runner) -> std::result::Result<R, E>,
     ) -> std::result::Result<R, E> {
         linalg::prepare_thread()?;
-        Team::with(threads.saturating_sub(1), |team| {
-            job(Runner { isa, threads: team.map_or(1, |_| threads), team, monitor })
-        })
+        let team = (threads > 1).then(|| Team::new(threads - 1));
+        job(Runner { isa, threads: threads.max(1), team: team.as_ref(), monitor })
     }
 
     /// Waits for a helper to start, so that even a brief loop is shared.
     #[cfg(test)]
     pub(crate) fn when_ready(self) -> Self {
-        while self.team.is_some_and(|team| !team.is_ready()) {
+        while let Some(team) = self.team.filter(|team| !team.is_ready()) {
+            team.start();
             std::thread::yield_now();
         }
         self
@@ -107,6 +112,9 @@ impl Runner<'_> {
         let Some(team) = self.team.filter(|_| scratch.len() > 1) else {
             return items.try_for_each(|item| run(&mut scratch[0], item));
         };
+        if !team.is_ready() && self.monitor.wants_helpers() {
+            team.start();
+        }
         while !team.is_ready() {
             let Some(item) = items.next() else { return Ok(()) };
             run(&mut scratch[0], item)?;

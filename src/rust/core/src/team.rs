@@ -4,23 +4,35 @@
 //! a virtual machine often puts it on the core of the thread that woke it. So the helpers stay
 //! awake between loops, and the caller works too.
 
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::{AcqRel, Acquire};
-use std::thread;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, OnceLock};
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
 use crate::linalg;
 
-pub(crate) struct Team<'a> {
-    pool: &'a ThreadPool,
+/// The threads end when this is dropped, so none is left to hang a forked child or to outlive the
+/// library.
+pub(crate) struct Team {
+    helpers: usize,
+    /// There is no pool if the threads could not be had.
+    started: OnceLock<(Option<ThreadPool>, Vec<JoinHandle<()>>)>,
+    board: Arc<Board>,
+}
+
+/// What the caller and the helpers tell each other.
+#[derive(Default)]
+struct Board {
     /// The jobs that were handed out and have not ended.
     jobs: Count,
     /// The helpers that are taking a job, or handing it back to rayon.
     busy: Count,
-    /// The helpers that have started, and look for jobs.
-    serving: Count,
+    /// Whether a helper has started, and looks for jobs.
+    is_served: AtomicBool,
+    is_over: AtomicBool,
 }
 
 /// Counts the [`Ticket`]s that are out.
@@ -47,58 +59,13 @@ impl Drop for Ticket<'_> {
     }
 }
 
-impl Team<'_> {
-    /// Runs `job` with so many helpers, or with none if they cannot be had.
-    ///
-    /// The threads end with the call, so none is left to hang a forked child or to outlive the
-    /// library.
-    pub(crate) fn with<R>(helpers: usize, job: impl FnOnce(Option<&Team>) -> R) -> R {
-        if helpers == 0 {
-            return job(None);
+impl Board {
+    fn serve(&self) {
+        let _ = linalg::prepare_thread();
+        self.is_served.store(true, Release);
+        while !self.is_over.load(Acquire) {
+            wait_until(|| self.help() || self.is_over.load(Acquire));
         }
-        let mut threads = Vec::new();
-        let pool = ThreadPoolBuilder::new().num_threads(helpers).spawn_handler(|helper| {
-            threads.push(thread::Builder::new().spawn(|| helper.run())?);
-            Ok(())
-        });
-        let result = match pool.build() {
-            Ok(pool) => Self::lead(&pool, job),
-            Err(_) => job(None),
-        };
-        for thread in threads {
-            wait_until(|| thread.is_finished());
-            let _ = thread.join();
-        }
-        result
-    }
-
-    fn lead<R>(pool: &ThreadPool, job: impl FnOnce(Option<&Team>) -> R) -> R {
-        let team = Team {
-            pool,
-            jobs: Count::default(),
-            busy: Count::default(),
-            serving: Count::default(),
-        };
-        let leading = Count::default();
-        pool.in_place_scope(|scope| {
-            let leader = leading.ticket();
-            scope.spawn_broadcast(|_, _| {
-                let _ = linalg::prepare_thread();
-                let _serving = team.serving.ticket();
-                while !leading.is_zero() {
-                    wait_until(|| team.help() || leading.is_zero());
-                }
-            });
-            let result = job(Some(&team));
-            drop(leader);
-            wait_until(|| team.serving.is_zero());
-            result
-        })
-    }
-
-    /// Until then, a loop that was shared would end by waiting for a helper to start.
-    pub(crate) fn is_ready(&self) -> bool {
-        !self.serving.is_zero()
     }
 
     /// Runs a job if there is one.
@@ -107,6 +74,32 @@ impl Team<'_> {
             let _busy = self.busy.ticket();
             rayon::yield_now() == Some(Yield::Executed)
         }
+    }
+}
+
+impl Team {
+    /// No thread starts yet.
+    pub(crate) fn new(helpers: usize) -> Self {
+        Self { helpers, started: OnceLock::new(), board: Arc::default() }
+    }
+
+    /// Starts the helpers, unless that was done before.
+    pub(crate) fn start(&self) {
+        self.started.get_or_init(|| {
+            let mut threads = Vec::new();
+            let pool = ThreadPoolBuilder::new().num_threads(self.helpers).spawn_handler(|helper| {
+                threads.push(thread::Builder::new().spawn(|| helper.run())?);
+                Ok(())
+            });
+            let (pool, board) = (pool.build().ok(), Arc::clone(&self.board));
+            pool.as_ref().inspect(|pool| pool.spawn_broadcast(move |_| board.serve()));
+            (pool, threads)
+        });
+    }
+
+    /// Until then, a loop that was shared would end by waiting for a helper to start.
+    pub(crate) fn is_ready(&self) -> bool {
+        self.board.is_served.load(Acquire)
     }
 
     /// Runs `work` on the first entry of `scratch`, and each helper runs it on another.
@@ -118,9 +111,11 @@ impl Team<'_> {
         meanwhile: impl Fn(),
     ) {
         let (own, others) = scratch.split_first_mut().expect("there is scratch for one thread");
-        self.pool.in_place_scope(|scope| {
+        let pool = self.started.get().and_then(|(pool, _)| pool.as_ref());
+        let Board { jobs, busy, .. } = &*self.board;
+        pool.expect("the team is ready").in_place_scope(|scope| {
             for (index, entry) in (1..).zip(others) {
-                let ticket = self.jobs.ticket();
+                let ticket = jobs.ticket();
                 scope.spawn(move |_| {
                     // A helper without memory leaves its share to the others.
                     if linalg::prepare_thread().is_ok() {
@@ -133,9 +128,21 @@ impl Team<'_> {
             // Once no helper is busy, the scope can end without putting this thread to sleep.
             wait_until(|| {
                 meanwhile();
-                self.jobs.is_zero() && self.busy.is_zero()
+                jobs.is_zero() && busy.is_zero()
             });
         });
+    }
+}
+
+impl Drop for Team {
+    fn drop(&mut self) {
+        self.board.is_over.store(true, Release);
+        let (pool, threads) = self.started.take().unwrap_or_default();
+        drop(pool);
+        for thread in threads {
+            wait_until(|| thread.is_finished());
+            let _ = thread.join();
+        }
     }
 }
 

@@ -1,4 +1,7 @@
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread::{self, ThreadId};
+use std::time::Duration;
 
 use super::on_threads;
 use crate::synthetic::Random;
@@ -56,6 +59,27 @@ fn a_loop_ends_although_its_helpers_are_still_starting() {
         });
         assert_eq!(products, Ok(vec![0, round]));
     }
+}
+
+struct WithoutHelpers;
+
+impl Monitor for WithoutHelpers {
+    fn wants_helpers(&self) -> bool {
+        false
+    }
+}
+
+#[test]
+fn helpers_work_only_where_they_are_wanted() {
+    let threads_in = |runner: Runner| {
+        let task = |_| {
+            thread::sleep(Duration::from_millis(1));
+            Ok(thread::current().id())
+        };
+        runner.map(0..100, task).map(|ids| HashSet::<ThreadId>::from_iter(ids).len())
+    };
+    assert_eq!(Runner::run(Isa::best(), 2, &WithoutHelpers, threads_in), Ok(1));
+    assert_eq!(on_threads(Isa::best(), 2, threads_in), Ok(2));
 }
 
 #[test]
