@@ -183,7 +183,12 @@ impl Blocks {
     pub(crate) fn new(rows: usize, columns: usize) -> Self {
         let wanted = (rows / Self::AMPLE_ROWS).clamp(Self::SEVERAL, Self::MOST);
         let room = (rows / Self::FEWEST_ROWS.max(columns)).clamp(1, wanted);
-        let count = 1 << room.ilog2();
+        let count = match 1 << room.ilog2() {
+            // A helper's core may run at half speed. Then it should get a third of a few blocks.
+            2 => 3,
+            4 => 6,
+            count => count,
+        };
         Self { rows, size: rows.div_ceil(count).max(1).next_multiple_of(LANES) }
     }
 
