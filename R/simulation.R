@@ -58,6 +58,9 @@ cor_alyz <- function(d, condition = 100) {
 #' Mahalanobis distance `gamma * sqrt(k)` from the centre. Such cells need not stand out in their
 #' columns, which makes them hard to find.
 #'
+#' The sign of an eigenvector is left to LAPACK, so one seed can give other data under another
+#' BLAS or on another processor.
+#'
 #' @param X A numeric matrix of clean rows.
 #' @param Sigma Their covariance matrix.
 #' @param eps The share of each column to replace, rounded down to whole cells.

@@ -26,6 +26,9 @@ Draws the share \code{eps} of the cells of each column at random. In each row, t
 are put along the eigenvector with the least eigenvalue of their covariance matrix, at the
 Mahalanobis distance \code{gamma * sqrt(k)} from the centre. Such cells need not stand out in their
 columns, which makes them hard to find.
+
+The sign of an eigenvector is left to LAPACK, so one seed can give other data under another
+BLAS or on another processor.
 }
 \examples{
 set.seed(1)
