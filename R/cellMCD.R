@@ -52,6 +52,8 @@
 #'     which was `best`.
 #'   * `reweighting`: `NULL`, or the `steps` of the reweighting and whether it `converged`.
 #'   * `input`, `format`: for the package's own use.
+#'   * `cov`, `center`, `n.obs`: `raw.S`, `mu` and the number of rows, under the names that
+#'     [princomp()], [factanal()] and `robustbase::covPlot()` look for.
 #'
 #' @section Errors and warnings:
 #' They have the classes `"cellmcd_error"` and `"cellmcd_warning"`. A fit comes with a warning if

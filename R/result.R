@@ -1,7 +1,7 @@
 # From the engine's result to a fit.
 
 # The layout of a saved fit. See docs/saved-fits.md before changing it.
-fit_format <- 1L
+fit_format <- 2L
 
 # Runs the engine, and fills in `kept`: the rows and columns that took part, and their names.
 estimate <- function(table, settings) {
@@ -34,15 +34,17 @@ new_fit <- function(result, table, settings, X) {
   square <- square_attributes(length(kept$columns), names)
   # The engine makes no copy of a table that is complete and lost nothing.
   is_intact <- is.null(cells[["X"]])
+  mu <- `names<-`(result$mu, names)
+  covariance <- `attributes<-`(result$raw.S, square)
   fit <- list(
-    mu = `names<-`(result$mu, names),
+    mu = mu,
     S = `attributes<-`(result$S, square),
     W = cells$W,
     preds = cells$preds,
     csds = cells$csds,
     Ximp = cells$Ximp,
     Zres = cells$Zres,
-    raw.S = `attributes<-`(result$raw.S, square),
+    raw.S = covariance,
     locsca = list(loc = `names<-`(result$loc, names), scale = `names<-`(result$scale, names)),
     nosteps = result$nosteps,
     X = if (is_intact) `attributes<-`(table$values, attributes(cells$W)) else cells$X,
@@ -62,7 +64,10 @@ new_fit <- function(result, table, settings, X) {
       columns = length(table$names),
       table = if (!is_intact || !is.matrix(X)) X
     ),
-    format = fit_format
+    format = fit_format,
+    cov = covariance,
+    center = mu,
+    n.obs = length(kept$rows)
   )
   class(fit) <- "cellMCD"
   fit

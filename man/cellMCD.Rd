@@ -75,6 +75,8 @@ eigenvalue \code{floor}.
 which was \code{best}.
 \item \code{reweighting}: \code{NULL}, or the \code{steps} of the reweighting and whether it \code{converged}.
 \item \code{input}, \code{format}: for the package's own use.
+\item \code{cov}, \code{center}, \code{n.obs}: \code{raw.S}, \code{mu} and the number of rows, under the names that
+\code{\link[=princomp]{princomp()}}, \code{\link[=factanal]{factanal()}} and \code{robustbase::covPlot()} look for.
 }
 }
 \description{

@@ -12,9 +12,22 @@ test_that("a fit saved in format 1 prints, plots and predicts", {
   expect_identical(nrow(augment.cellMCD(fit)), 61L)
 })
 
-test_that("today's fits have the fields of their format", {
+test_that("today's fits begin with the fields of format 1, and keep their abbreviations", {
   saved <- readRDS(test_path("fixtures", "fit-format-1.rds"))$fit
-  expect_equal(quiet_fit(saved$input$table), saved, tolerance = 1e-7)
+  fit <- quiet_fit(saved$input$table)
+  expect_identical(names(fit)[seq_along(saved)], names(saved))
+  public <- setdiff(names(saved), c("input", "format"))
+  expect_equal(fit[public], saved[public], tolerance = 1e-7)
+  short <- c("m", "Z", "pred", "cs", "Xi", "raw", "loc", "no", "q", "obj", "conv", "col", "row")
+  expect_identical(pmatch(short, names(fit)), pmatch(short, names(saved)))
+  expect_false(anyNA(pmatch(short, names(fit))))
+})
+
+test_that("a fit has the fields that R's own functions ask of a covariance estimate", {
+  fit <- quiet_fit(rbind(NA, a09_table()))
+  expect_identical(fit[c("cov", "center", "n.obs")], list(
+    cov = fit$raw.S, center = fit$mu, n.obs = 100L
+  ))
 })
 
 test_that("a fit of a later format asks for an update", {
