@@ -1,6 +1,12 @@
 //! Why a computation gave no result. The errors carry facts; R words them.
 
-use crate::Crowding;
+/// A column in which the missing and the outlying cells together exceed the share 1 − α.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Crowding {
+    pub column: usize,
+    pub missing: usize,
+    pub outlying: usize,
+}
 
 /// Columns are counted among those that screening kept, unless a variant says otherwise.
 #[derive(Clone, Debug, PartialEq)]

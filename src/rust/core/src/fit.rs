@@ -1,17 +1,21 @@
 //! The estimator, from a screened table to the flags and the estimate.
 
-use crate::coverage::{Coverage, never_together};
-use crate::cstep::data::Data;
-use crate::cstep::inverse::Inverse;
-use crate::cstep::model::{LN_2PI, Model};
-use crate::cstep::order::Order;
-use crate::cstep::state::State;
-use crate::cstep::{self, Convergence, Path};
-use crate::quantiles::chi2_1;
-use crate::runner::Runner;
-use crate::standardize::Standardized;
-use crate::start::{self, ddcw::ddcw};
-use crate::{Cells, Crowding, Error, Isa, Options, Penalty, Result, Screened, reweight};
+use crate::conditional::cells::Cells;
+use crate::conditional::model::{LN_2PI, Model};
+use crate::conditional::pass::row_table::RowTable;
+use crate::error::{Crowding, Error, Result};
+use crate::machine::runner::Runner;
+use crate::machine::simd::Isa;
+use crate::method::coverage::{Coverage, never_together};
+use crate::method::cstep::order::Order;
+use crate::method::cstep::state::State;
+use crate::method::cstep::{self, Convergence, Path};
+use crate::method::options::{Options, Penalty};
+use crate::method::screening::Screened;
+use crate::method::start::ddcw::ddcw;
+use crate::method::{reweighting, start};
+use crate::numeric::inverse::Inverse;
+use crate::numeric::quantiles::chi2_1;
 
 const FEWEST_ROWS: usize = 3;
 const FEWEST_COLUMNS: usize = 2;
@@ -43,7 +47,7 @@ pub struct Fit {
 
 pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit> {
     check_usable(screened)?;
-    let z = Standardized::of(screened);
+    let z = screened.standardized();
     let coverage = Coverage::new(z, &screened.missing, options.coverage, runner)?;
     if options.refuse_crowded && !coverage.crowded.is_empty() {
         return Err(Error::Crowded(coverage.crowded));
@@ -53,7 +57,7 @@ pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit
     let penalties = penalties(&ddcw, &screened.columns, options, runner.isa)?;
     let starts = start::starts(z, &ddcw, &screened.columns, options, runner)?;
 
-    let data = Data::new(z, None, runner)?;
+    let data = RowTable::new(z, None, runner)?;
     let order = Order::new(options.column_order, z, runner.isa);
     let (mut reports, mut best) = (Vec::<StartReport>::new(), None::<(usize, Path)>);
     for (index, (name, start)) in starts.into_iter().enumerate() {
@@ -69,7 +73,7 @@ pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit
     let (best_start, mut path) = best.ok_or(Error::Uncovered { start: Some(0), column: None })?;
     let reweighting = options
         .reweight
-        .then(|| reweight::reweight(z, &mut path, &penalties, options, runner))
+        .then(|| reweighting::reweight(z, &mut path, &penalties, options, runner))
         .transpose()?;
     check_representable(screened, &path)?;
     Ok(Fit {
@@ -88,7 +92,7 @@ impl Fit {
     /// Writes the result for every cell of the table that was fitted.
     pub fn write_cells(&self, screened: &Screened, out: Cells, runner: Runner) -> Result<()> {
         let model = Model::new(&self.path.estimate, &self.penalties, runner.isa)?;
-        out.write(Standardized::of(screened), &model, &self.path.flags, runner)
+        out.write(screened.standardized(), &model, &self.path.flags, runner)
     }
 }
 

@@ -2,14 +2,14 @@
 
 use std::hint::black_box;
 
-use crate::columns::Columns;
-use crate::cstep::data::Data;
-use crate::cstep::model::Model;
-use crate::cstep::state::State;
-use crate::standardize::Standardized;
-use crate::start::{deviating, pairs, slope};
-use crate::univariate::Scratch;
-use crate::{Options, Result, Runner, Table, fit, linalg, screen};
+use crate::conditional::model::Model;
+use crate::conditional::pass::row_table::RowTable;
+use crate::data::columns::Columns;
+use crate::method::cstep::state::State;
+use crate::method::start::{deviating, pairs, slope};
+use crate::numeric::linalg;
+use crate::numeric::univariate::Scratch;
+use crate::{Options, Result, Runner, Table, fit, screen};
 
 /// A kernel, and how much one call of it does.
 pub struct Kernel<'a> {
@@ -23,7 +23,7 @@ pub struct Kernel<'a> {
 pub fn for_each(table: Table, runner: Runner, mut time: impl FnMut(Kernel)) -> Result<()> {
     let options = Options::default();
     let screened = screen(table, &options, runner)?;
-    let (z, fit) = (Standardized::of(&screened), fit(&screened, &options, runner)?);
+    let (z, fit) = (screened.standardized(), fit(&screened, &options, runner)?);
     let (n, d) = (z.rows(), z.columns());
     let mut each = |name, unit, amount, run: &mut dyn FnMut() -> Result<()>| {
         time(Kernel { name, unit, amount, run })
@@ -48,7 +48,7 @@ pub fn for_each(table: Table, runner: Runner, mut time: impl FnMut(Kernel)) -> R
         Ok(())
     });
 
-    let (data, order) = (Data::new(z, None, runner)?, Vec::from_iter(0..d));
+    let (data, order) = (RowTable::new(z, None, runner)?, Vec::from_iter(0..d));
     let (estimate, penalties) = (&fit.path.estimate, &fit.penalties);
     each("precision matrix", "call", 1, &mut || {
         Model::new(estimate, penalties, runner.isa).map(|model| _ = black_box(model))

@@ -2,54 +2,35 @@
 //!
 //! Data flows one way: a [`Table`] goes through [`screen`] and [`fit`], and [`Fit::write_cells`]
 //! gives the result for every cell. [`predict`] scores new rows.
+//!
+//! The code stands on five floors, each of which uses only those below it: `method`,
+//! `conditional`, `numeric`, `data` and `machine`. All of them return the errors of `error`.
 
-mod cells;
-mod columns;
-mod coverage;
-mod cstep;
-mod eigen;
+mod conditional;
+mod data;
 mod error;
-mod estimate;
 mod fit;
 #[cfg(feature = "kernels")]
 pub mod kernels;
-mod linalg;
-mod memory;
-mod options;
-mod predict;
-mod product;
-mod quantiles;
-mod reweight;
-mod runner;
-mod screen;
-mod shares;
-mod simd;
-mod standardize;
-mod start;
+mod machine;
+mod method;
+mod numeric;
 #[cfg(any(test, feature = "kernels"))]
 pub mod synthetic;
-mod table;
-mod team;
 #[cfg(test)]
 mod tests;
-mod tile;
-mod univariate;
 
-pub use cells::Cells;
-pub use coverage::Crowding;
-pub use cstep::{Binding, Convergence, Path};
-pub use error::{Error, Result};
-pub use estimate::Estimate;
+pub use conditional::cells::Cells;
+pub use data::estimate::Estimate;
+pub use data::marginal::Marginal;
+pub use data::table::Table;
+pub use error::{Crowding, Error, Result};
 pub use fit::{Fit, StartReport, fit};
-pub use options::{ColumnOrder, Given, GivenStart, Options, Penalty, Screening, Starts};
-pub use predict::{Predictor, predict};
-pub use runner::{Monitor, Runner, Stage};
-pub use screen::{Reason, Screened, screen};
-pub use simd::Isa;
-pub use table::Table;
-pub use univariate::marginal::Marginal;
-
-/// A scale below this, in standardised units, is rounding noise.
-const NEGLIGIBLE: f64 = 1e-12;
-/// Standardised values are clipped here, so that their squares stay finite.
-const FARTHEST: f64 = 1e100;
+pub use machine::monitor::{Monitor, Stage};
+pub use machine::runner::Runner;
+pub use machine::simd::Isa;
+pub use method::cstep::state::Binding;
+pub use method::cstep::{Convergence, Path};
+pub use method::options::{ColumnOrder, Given, GivenStart, Options, Penalty, Screening, Starts};
+pub use method::scoring::{Predictor, predict};
+pub use method::screening::{Reason, Screened, screen};

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use crate::linalg;
+use crate::numeric::linalg;
 
 pub struct Random(fastrand::Rng);
 

@@ -1,10 +1,9 @@
 use super::plain_cstep::{PlainFit, cell_law};
 use super::{assert_all_close, assert_close, entries, for_seeds, on_threads};
-use crate::cstep::flags::is_flagged;
+use crate::conditional::flags::is_flagged;
+use crate::numeric::linalg;
 use crate::synthetic::Random;
-use crate::{
-    Cells, ColumnOrder, Fit, Isa, Marginal, Options, Runner, Starts, Table, fit, linalg, screen,
-};
+use crate::{Cells, ColumnOrder, Fit, Isa, Marginal, Options, Runner, Starts, Table, fit, screen};
 
 struct Case {
     values: Vec<f64>,

@@ -11,7 +11,7 @@ mod univariate;
 
 use faer::Mat;
 
-use crate::columns::Columns;
+use crate::data::columns::Columns;
 use crate::synthetic::Random;
 use crate::{Isa, Result, Runner};
 

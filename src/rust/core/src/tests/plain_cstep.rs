@@ -5,7 +5,7 @@ use faer::{Mat, Side};
 
 use super::plain_start::{floored, sorted};
 use crate::Estimate;
-use crate::cstep::model::LN_2PI;
+use crate::conditional::model::LN_2PI;
 
 pub fn inverse(matrix: &Mat<f64>) -> Mat<f64> {
     matrix.llt(Side::Lower).unwrap().inverse()

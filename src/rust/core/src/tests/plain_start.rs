@@ -3,8 +3,8 @@
 use faer::{Mat, Side};
 use statrs::function::erf::erf;
 
-use crate::quantiles::chi2;
-use crate::univariate::psi::descent;
+use crate::numeric::quantiles::chi2;
+use crate::numeric::univariate::psi::descent;
 
 const KAPPA: f64 = 1.482_602_218_505_602;
 

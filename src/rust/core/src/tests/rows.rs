@@ -1,11 +1,12 @@
 use super::plain_cstep as plain;
 use super::{any_covariance, assert_all_close, assert_close, for_seeds};
-use crate::cstep::flags::{Flags, toggle};
-use crate::cstep::model::{LN_2PI, Model};
-use crate::cstep::ranking::{Ranking, Rows, Wanted};
-use crate::cstep::row::{Pivot, Row, RowSpace};
-use crate::cstep::swept::Swept;
-use crate::simd::{LANES, with_simd};
+use crate::conditional::batch::ranking::Ranking;
+use crate::conditional::batch::rows::{Rows, Wanted};
+use crate::conditional::batch::swept::Swept;
+use crate::conditional::flags::{Flags, toggle};
+use crate::conditional::model::{LN_2PI, Model};
+use crate::conditional::row::{Pivot, Row, RowSpace};
+use crate::machine::simd::{LANES, with_simd};
 use crate::synthetic::Random;
 use crate::{Error, Estimate, Runner};
 
@@ -56,7 +57,7 @@ fn sweeps_give_the_textbook_conditionals() {
                 assert_all_close(&fast, &[z[j] - mean, variance], 1e-8);
 
                 let is_wrong = kept[j] != (plain::delta(&law, &z, &kept, j) <= penalties[j]);
-                let is_suspect = row.suspects(j / LANES) >> (j % LANES) & 1 == 1;
+                let is_suspect = row.candidates(j / LANES) >> (j % LANES) & 1 == 1;
                 assert_eq!(is_suspect && row.should_flip(j), is_wrong);
             }
         });

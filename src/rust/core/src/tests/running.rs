@@ -4,8 +4,9 @@ use std::thread::{self, ThreadId};
 use std::time::Duration;
 
 use super::on_threads;
+use crate::machine::memory;
 use crate::synthetic::Random;
-use crate::{Error, Isa, Monitor, Options, Runner, Stage, Table, fit, memory, screen};
+use crate::{Error, Isa, Monitor, Options, Runner, Stage, Table, fit, screen};
 
 struct StopAt(Stage, AtomicBool);
 

@@ -1,6 +1,6 @@
 use super::plain_cstep::{inverse, row_objective};
 use super::{entries, for_seeds};
-use crate::cstep::model::LN_2PI;
+use crate::conditional::model::LN_2PI;
 use crate::{Cells, Estimate, Predictor, Table, predict};
 
 const ROWS: usize = 150;

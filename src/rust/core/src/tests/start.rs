@@ -5,12 +5,13 @@ use super::{
     any_covariance, any_length, as_columns, assert_all_close, assert_close, awkward_column,
     entries, for_seeds,
 };
-use crate::simd::Chunk;
-use crate::standardize::Standardized;
-use crate::start::ddcw::ddcw;
-use crate::start::{pairs, slope};
-use crate::univariate::Scratch;
-use crate::{Marginal, Table, eigen, linalg};
+use crate::data::standardized::Standardized;
+use crate::machine::simd::Chunk;
+use crate::method::start::ddcw::ddcw;
+use crate::method::start::{pairs, slope};
+use crate::numeric::univariate::Scratch;
+use crate::numeric::{eigen, linalg};
+use crate::{Marginal, Table};
 
 #[test]
 fn correlations_and_slopes_follow_their_formulas() {

@@ -1,12 +1,12 @@
 use super::plain_start as plain;
 use super::{any_length, as_columns, assert_close, awkward_column, for_seeds};
 use crate::Marginal;
-use crate::quantiles::{CHI2_1_975, CHI2_2_99, ROOT_CHI2_1_90, ROOT_CHI2_1_99, chi2};
-use crate::simd::functions::ln;
-use crate::simd::{LANES, Vector, with_simd};
-use crate::univariate::Scratch;
-use crate::univariate::cut::Cut;
-use crate::univariate::psi::Psi;
+use crate::machine::simd::{LANES, Vector, with_simd};
+use crate::numeric::functions::ln;
+use crate::numeric::quantiles::{CHI2_1_975, CHI2_2_99, ROOT_CHI2_1_90, ROOT_CHI2_1_99, chi2};
+use crate::numeric::univariate::Scratch;
+use crate::numeric::univariate::cut::Cut;
+use crate::numeric::univariate::psi::Psi;
 
 #[test]
 fn sorting_agrees_with_the_standard_library() {

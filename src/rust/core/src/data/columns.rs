@@ -1,0 +1,124 @@
+//! A working matrix, stored column by column in whole chunks.
+
+use faer::{ColMut, MatMut, MatRef};
+
+use crate::error::Result;
+use crate::machine::memory::Buffer;
+use crate::machine::runner::Runner;
+use crate::machine::simd::{Chunk, LANES, Vector, lanes_of, with_simd};
+
+/// The rows that pad each column to whole chunks hold NaN, unless a function says otherwise.
+pub(crate) struct Columns {
+    values: Buffer,
+    rows: usize,
+    count: usize,
+}
+
+impl Columns {
+    /// The caller fills the columns, padding included.
+    pub(crate) fn new(rows: usize, count: usize, runner: Runner) -> Result<Self> {
+        Ok(Self {
+            values: Buffer::shared(rows.next_multiple_of(LANES) * count, runner)?,
+            rows,
+            count,
+        })
+    }
+
+    /// Takes another shape, no larger than the first. The contents are then arbitrary.
+    pub(crate) fn reshape(&mut self, rows: usize, count: usize) {
+        (self.rows, self.count) = (rows, count);
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The chunks in each column.
+    pub(crate) fn chunks(&self) -> usize {
+        self.rows.div_ceil(LANES)
+    }
+
+    #[inline(always)]
+    pub(crate) fn column(&self, j: usize) -> &[Chunk] {
+        &self.values.vectors()[j * self.chunks()..][..self.chunks()]
+    }
+
+    pub(crate) fn iter_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [Chunk]> + Send {
+        let chunks = self.chunks();
+        self.values.vectors_mut().chunks_exact_mut(chunks).take(self.count)
+    }
+
+    pub(crate) fn view(&self) -> MatRef<'_, f64> {
+        let padded = self.chunks() * LANES;
+        MatRef::from_column_major_slice(&self.values[..padded * self.count], padded, self.count)
+            .subrows(0, self.rows)
+    }
+
+    pub(crate) fn view_mut(&mut self) -> MatMut<'_, f64> {
+        let padded = self.chunks() * LANES;
+        let values = &mut self.values[..padded * self.count];
+        MatMut::from_column_major_slice_mut(values, padded, self.count).subrows_mut(0, self.rows)
+    }
+
+    pub(crate) fn pad(&mut self) {
+        let rows = self.rows;
+        self.iter_mut().for_each(|column| column.as_flattened_mut()[rows..].fill(f64::NAN));
+    }
+
+    /// Becomes the rows of `source` whose bits are set in `kept`.
+    pub(crate) fn set_rows(&mut self, source: &Columns, kept: &[u8], runner: Runner) -> Result<()> {
+        self.reshape(kept.iter().map(|bits| bits.count_ones() as usize).sum(), source.count);
+        runner.for_each(self.iter_mut().enumerate(), |(j, out)| {
+            let out = out.as_flattened_mut();
+            with_simd!(runner.isa, V => compact::<V>(source.column(j), kept, out));
+            Ok(())
+        })
+    }
+}
+
+#[inline(always)]
+fn compact<V: Vector>(column: &[Chunk], kept: &[u8], out: &mut [f64]) {
+    let mut len = 0;
+    for (chunk, &bits) in column.iter().zip(kept) {
+        if len + LANES <= out.len() {
+            len = V::load(chunk).append(bits, out, len);
+        } else {
+            for lane in lanes_of(bits) {
+                out[len] = chunk[lane];
+                len += 1;
+            }
+        }
+    }
+    out[len..].fill(f64::NAN);
+}
+
+/// Cuts a matrix into blocks of `size` rows; the last may be shorter.
+pub(crate) fn row_blocks(
+    matrix: MatMut<'_, f64>,
+    size: usize,
+) -> impl Iterator<Item = MatMut<'_, f64>> + Send {
+    let mut rest = Some(matrix);
+    std::iter::from_fn(move || {
+        let matrix = rest.take().filter(|matrix| matrix.nrows() > 0)?;
+        let rows = size.min(matrix.nrows());
+        let (block, tail) = matrix.split_at_row_mut(rows);
+        rest = Some(tail);
+        Some(block)
+    })
+}
+
+/// A column of a block from [`row_blocks`].
+#[inline(always)]
+pub(crate) fn column_mut<'a>(block: &'a mut MatMut<'_, f64>, j: usize) -> &'a mut [f64] {
+    as_slice_mut(block.as_mut().col_mut(j))
+}
+
+/// A column of a matrix that is stored by columns.
+#[inline(always)]
+pub(crate) fn as_slice_mut(column: ColMut<'_, f64>) -> &mut [f64] {
+    column.try_as_col_major_mut().expect("the matrix is stored by columns").as_slice_mut()
+}

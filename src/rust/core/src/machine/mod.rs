@@ -1,0 +1,10 @@
+//! The computer: vectors, threads, memory and interrupts. No statistics belongs here.
+
+pub(crate) mod blocks;
+pub(crate) mod memory;
+pub(crate) mod monitor;
+pub(crate) mod reserve;
+pub(crate) mod runner;
+mod shares;
+pub(crate) mod simd;
+mod team;

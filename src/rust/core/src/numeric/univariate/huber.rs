@@ -1,0 +1,41 @@
+//! The one-step Huber scale about zero.
+
+use super::Scratch;
+use super::select::Median;
+use crate::machine::simd::Vector;
+use crate::numeric::NEGLIGIBLE;
+
+/// 1/Φ⁻¹(0.75), which makes a median absolute deviation consistent at the normal law.
+pub(crate) const MAD_FACTOR: f64 = 1.482_602_218_505_602;
+/// Squares are capped here, at (2.5 · Φ⁻¹(0.75))².
+const SQUARE_CAP: f64 = 2.843_352_644_497_329;
+/// Twice the mean of the capped squares at the normal law.
+const CONSISTENCY: f64 = 1.688_942_410_165_249;
+
+/// No values with this mean square have a larger H².
+pub(crate) fn largest_squared_scale(mean_square: f64) -> f64 {
+    2.0 * mean_square / CONSISTENCY
+}
+
+impl Scratch {
+    /// The scale H of `source(0)`, …, `source(chunks - 1)`.
+    #[inline(always)]
+    pub(crate) fn huber_scale<V: Vector>(
+        &mut self,
+        chunks: usize,
+        source: impl Fn(usize) -> V + Copy,
+    ) -> f64 {
+        let Median { value, count } = self.median_size(chunks, source);
+        let start = MAD_FACTOR * value;
+        if count == 0 || start < NEGLIGIBLE {
+            return 0.0;
+        }
+        let cap = V::splat(SQUARE_CAP * start * start);
+        let mut sum = V::zero();
+        for i in 0..chunks {
+            let value = source(i);
+            sum = sum + cap.min(value * value).max(V::zero());
+        }
+        (2.0 * sum.sum() / count as f64 / CONSISTENCY).sqrt()
+    }
+}

@@ -1,0 +1,226 @@
+//! The location and scale of one column: a reweighted univariate MCD, then one step of wrapping.
+
+use super::Scratch;
+use super::psi::Psi;
+use super::sort::Sorted;
+use crate::data::marginal::Marginal;
+use crate::data::standardized::FARTHEST;
+use crate::error::Result;
+use crate::machine::memory::Buffer;
+use crate::machine::runner::Runner;
+use crate::machine::simd::{Chunk, LANES, Vector, inlined, with_simd};
+use crate::numeric::quantiles::{CHI2_1_975, chi2_1};
+
+/// Makes the scale of the values within the 97.5% cutoff consistent at the normal law.
+const TRUNCATION_FACTOR: f64 = 1.0835;
+/// Windows whose sums of squares agree to this share count as tied.
+const WINDOW_TIE: f64 = 1e-10;
+/// Small-sample factors of the raw scale, from 3 values on.
+const RAW_FACTORS: [f64; 7] = [4.252, 1.970, 2.217, 1.648, 1.767, 1.482, 1.555];
+/// Small-sample factors of the reweighted scale, from 3 values on.
+const REWEIGHTED_FACTORS: [f64; 13] =
+    [1.475, 1.223, 1.253, 1.180, 1.181, 1.140, 1.143, 1.105, 1.114, 1.098, 1.103, 1.094, 1.093];
+
+impl Marginal {
+    /// Of the finite values.
+    pub fn of(values: &[f64], runner: Runner) -> Result<Self> {
+        Ok(Scratch::new(values.len(), runner.isa)?.sort(values, runner)?.marginal())
+    }
+}
+
+impl Sorted<'_> {
+    /// Whether there are more than `few` distinct values.
+    pub(crate) fn has_more_distinct_than(&self, few: usize) -> bool {
+        self.values().chunk_by(|a, b| a == b).nth(few).is_some()
+    }
+
+    /// The median, and the median absolute deviation from it.
+    pub(crate) fn median_and_deviation(&self) -> (f64, f64) {
+        let (values, m) = (self.values(), self.len);
+        if m == 0 {
+            return (0.0, 0.0);
+        }
+        let median = values[(m - 1) / 2] / 2.0 + values[m / 2] / 2.0;
+        let reach = |count| reach_of_nearest(values, median, count);
+        (median, reach(m.div_ceil(2)) / 2.0 + reach(m / 2 + 1) / 2.0)
+    }
+
+    pub(crate) fn marginal(self) -> Marginal {
+        let (median, deviation) = self.median_and_deviation();
+        if !deviation.is_normal() {
+            return Marginal { location: median, scale: deviation };
+        }
+        // In units of the deviation, no sum of squares overflows or loses digits to the location.
+        let Scratch { isa, values, spare } = self.scratch;
+        let m = self.len;
+        let chunks = padded(values, m);
+        with_simd!(*isa, V => rescale::<V>(chunks, median, deviation));
+        let (chunks, sorted) = (&*chunks, &chunks.as_flattened()[..m]);
+
+        let half = m.div_ceil(2);
+        let resolution = f64::EPSILON * (1.0 + median.abs() / deviation);
+        let centre = tightest_half_mean(sorted, resolution, spare);
+        let raw_factor = small_sample_factor(&RAW_FACTORS, m, if m % 2 == 0 { 3.0 } else { 3.4 });
+        let cutoff = raw_factor * reach_of_nearest(sorted, centre, half) * cutoff_ratio(m);
+        let kept = with_simd!(*isa, V => Moments::within::<V>(chunks, centre, cutoff, 1.0));
+        let mean = centre + kept.sum / kept.count;
+        let variance = (kept.squares - kept.sum * kept.sum / kept.count) / (kept.count - 1.0);
+        let factor = small_sample_factor(&REWEIGHTED_FACTORS, m, 1.4) * TRUNCATION_FACTOR;
+        let scale = factor * variance.sqrt();
+        if scale.is_nan() || scale <= crate::numeric::NEGLIGIBLE {
+            return Marginal { location: median + deviation * centre, scale: 0.0 };
+        }
+        let location = with_simd!(*isa, V => wrapped_mean::<V>(chunks, mean, scale));
+        Marginal { location: median + deviation * location, scale: deviation * scale }
+    }
+
+    /// Location 0, and the scale about it.
+    pub(crate) fn marginal_about_zero(self) -> Marginal {
+        let m = self.len;
+        if m < 2 {
+            return Marginal { location: 0.0, scale: 0.0 };
+        }
+        let middle = reach_of_nearest(self.values(), 0.0, m.div_ceil(2) + 1);
+        let Scratch { isa, values, .. } = self.scratch;
+        with_simd!(*isa, V => about_zero::<V>(padded(values, m), m, middle))
+    }
+}
+
+impl Scratch {
+    /// [`Sorted::marginal_about_zero`] of a column with `count` values, without sorting it.
+    pub(crate) fn marginal_about_zero(&mut self, column: &[Chunk], count: usize) -> Marginal {
+        with_simd!(self.isa, V => {
+            let sizes = inlined!(|i| V::load(&column[i]).abs());
+            let middle = self.order_statistic(column.len(), sizes, count.div_ceil(2));
+            about_zero::<V>(column, count, middle)
+        })
+    }
+}
+
+/// `middle` is the least absolute value that is beyond the smaller half.
+#[inline(always)]
+fn about_zero<V: Vector>(values: &[Chunk], count: usize, middle: f64) -> Marginal {
+    let mut scale = 0.0;
+    if middle.is_normal() {
+        let kept = Moments::within::<V>(values, 0.0, middle * cutoff_ratio(count), middle);
+        scale = TRUNCATION_FACTOR * middle * (kept.squares / (kept.count - 1.0)).sqrt();
+    }
+    Marginal { location: 0.0, scale }
+}
+
+/// The first `len` values, filled up with NaN to whole chunks.
+fn padded(values: &mut Buffer, len: usize) -> &mut [Chunk] {
+    values[len..len.next_multiple_of(LANES)].fill(f64::NAN);
+    &mut values.vectors_mut()[..len.div_ceil(LANES)]
+}
+
+/// The 97.5% cutoff of a normal law, in units of the distance that holds half of `m` values.
+fn cutoff_ratio(m: usize) -> f64 {
+    (CHI2_1_975 / chi2_1(m.div_ceil(2) as f64 / m as f64)).sqrt()
+}
+
+fn small_sample_factor(table: &[f64], m: usize, offset: f64) -> f64 {
+    table.get(m.saturating_sub(3)).copied().unwrap_or(m as f64 / (m as f64 - offset))
+}
+
+/// The `count`-th smallest distance from `centre` to the sorted values.
+fn reach_of_nearest(sorted: &[f64], centre: f64, count: usize) -> f64 {
+    // The nearest values are consecutive: bisect for the first of them.
+    let (mut first, mut latest) = (0, sorted.len() - count);
+    while first < latest {
+        let middle = (first + latest) / 2;
+        if centre - sorted[middle] > sorted[middle + count] - centre {
+            first = middle + 1;
+        } else {
+            latest = middle;
+        }
+    }
+    (centre - sorted[first]).max(sorted[first + count - 1] - centre)
+}
+
+/// The mean of the half of the sorted values that has the least sum of squares about its mean.
+///
+/// `resolution` is the rounding error that the values came with.
+fn tightest_half_mean(sorted: &[f64], resolution: f64, spare: &mut [f64]) -> f64 {
+    let half = sorted.len().div_ceil(2);
+    let count = sorted.len() - half + 1;
+    let (sums, spreads) = spare[..2 * count].split_at_mut(count);
+    // Sums run outwards from the middle, so a huge value enters only the windows that hold it.
+    let (mut sum, mut squares) = (0.0, 0.0);
+    (sums[count - 1], spreads[count - 1]) = (0.0, 0.0);
+    for first in (0..half).rev() {
+        sum += sorted[first];
+        squares += sorted[first] * sorted[first];
+        (sums[first], spreads[first]) = (sum, squares);
+    }
+    let (mut sum, mut squares) = (0.0, 0.0);
+    let (mut best, mut least) = (0, f64::INFINITY);
+    let share = 1.0 / half as f64;
+    for first in 0..count {
+        sums[first] += sum;
+        spreads[first] += squares - sums[first] * sums[first] * share;
+        if spreads[first] < least {
+            (best, least) = (first, spreads[first]);
+        }
+        let entering = sorted.get(first + half).copied().unwrap_or(0.0);
+        sum += entering;
+        squares += entering * entering;
+    }
+    // Each value by which two windows differ can bring its rounding error into their comparison.
+    let (mut tied_sum, mut tied) = (0.0, 0.0);
+    let widest = least + (WINDOW_TIE * least).max(4.0 * resolution * count as f64);
+    for first in (0..count).filter(|&first| spreads[first] <= widest) {
+        let noise = 4.0 * resolution * first.abs_diff(best) as f64;
+        if spreads[first] <= least + (WINDOW_TIE * least).max(noise) {
+            tied_sum += sums[first];
+            tied += 1.0;
+        }
+    }
+    tied_sum * share / tied
+}
+
+#[inline(always)]
+fn rescale<V: Vector>(values: &mut [Chunk], origin: f64, unit: f64) {
+    for chunk in values {
+        *chunk =
+            ((V::load(chunk) - V::splat(origin)) * V::splat(1.0 / unit)).clip(FARTHEST).to_chunk();
+    }
+}
+
+struct Moments {
+    count: f64,
+    sum: f64,
+    squares: f64,
+}
+
+impl Moments {
+    /// Of (y − `centre`)/`unit`, over the values y within `cutoff` of the centre.
+    #[inline(always)]
+    fn within<V: Vector>(values: &[Chunk], centre: f64, cutoff: f64, unit: f64) -> Self {
+        let (mut count, mut sum, mut squares) = (V::zero(), V::zero(), V::zero());
+        for chunk in values {
+            let offset = V::load(chunk) - V::splat(centre);
+            let inside = offset.abs().le(V::splat(cutoff));
+            let offset = offset.keep(inside) * V::splat(1.0 / unit);
+            count = count + V::splat(1.0).keep(inside);
+            sum = sum + offset;
+            squares = squares.add_product(offset, offset);
+        }
+        Self { count: count.sum(), sum: sum.sum(), squares: squares.sum() }
+    }
+}
+
+/// The mean with weights ψ(u)/u, for u = (y − `start`)/`scale`.
+#[inline(always)]
+fn wrapped_mean<V: Vector>(values: &[Chunk], start: f64, scale: f64) -> f64 {
+    let psi = Psi::new();
+    let (mut weights, mut sum) = (V::zero(), V::zero());
+    for chunk in values {
+        let u = (V::load(chunk) - V::splat(start)) * V::splat(1.0 / scale);
+        // The values are sorted, so this branch is foreseen.
+        let weight = if psi.is_linear(u) { V::splat(1.0) } else { psi.weight(u) };
+        weights = weights + weight;
+        sum = sum.add_product(weight, u.or_zero());
+    }
+    start + scale * sum.sum() / weights.sum()
+}
