@@ -58,8 +58,12 @@ cor_alyz <- function(d, condition = 100) {
 #' Mahalanobis distance `gamma * sqrt(k)` from the centre. Such cells need not stand out in their
 #' columns, which makes them hard to find.
 #'
-#' The sign of an eigenvector is left to LAPACK, so one seed can give other data under another
-#' BLAS or on another processor.
+#' The paper does not say which sign the eigenvector gets. Here its first nonzero entry is positive
+#' if `k` is odd and negative if `k` is even, so that a seed gives the same data on every machine,
+#' apart from rounding. The choice matters: with one sign for all `k` the outliers reinforce each
+#' other, and the errors of the estimators can be well above those in the paper. If the least
+#' eigenvalue is repeated, the eigenvector is the one closest to the first axis that is not
+#' perpendicular to all of them.
 #'
 #' @param X A numeric matrix of clean rows.
 #' @param Sigma Their covariance matrix.
@@ -111,10 +115,18 @@ row_patterns <- function(mask) {
   first
 }
 
-# The eigenvector of the least eigenvalue, at the Mahalanobis distance sqrt(k).
+# Relative differences below this count as rounding noise. It is no power of 2 or 10, which a
+# correlation such as 0.5^26 or 0.1^8 would meet exactly.
+spectrum_noise <- 3e-8
+
+# The eigenvector of the least eigenvalue, at the Mahalanobis distance sqrt(k). It is the projection
+# of an axis on their space, which does not depend on the signs or the basis that LAPACK chose.
 least_direction <- function(Sigma, k = nrow(Sigma)) {
   spectrum <- eigen(Sigma, symmetric = TRUE)
-  spectrum$vectors[, k] * sqrt(k * spectrum$values[k])
+  is_least <- spectrum$values - spectrum$values[k] <= spectrum_noise * abs(spectrum$values[k])
+  basis <- spectrum$vectors[, is_least, drop = FALSE]
+  weights <- basis[which.max(.rowSums(basis^2, k, ncol(basis)) > spectrum_noise), ]
+  (-1)^(k + 1) * drop(basis %*% weights) * sqrt(k / sum(weights^2 / spectrum$values[is_least]))
 }
 
 #' The Kullback-Leibler discrepancy of a covariance matrix

@@ -26,9 +26,14 @@ Draws the share \code{eps} of the cells of each column at random. In each row, t
 are put along the eigenvector with the least eigenvalue of their covariance matrix, at the
 Mahalanobis distance \code{gamma * sqrt(k)} from the centre. Such cells need not stand out in their
 columns, which makes them hard to find.
-
-The sign of an eigenvector is left to LAPACK, so one seed can give other data under another
-BLAS or on another processor.
+}
+\details{
+The paper does not say which sign the eigenvector gets. Here its first nonzero entry is positive
+if \code{k} is odd and negative if \code{k} is even, so that a seed gives the same data on every machine,
+apart from rounding. The choice matters: with one sign for all \code{k} the outliers reinforce each
+other, and the errors of the estimators can be well above those in the paper. If the least
+eigenvalue is repeated, the eigenvector is the one closest to the first axis that is not
+perpendicular to all of them.
 }
 \examples{
 set.seed(1)

@@ -32,6 +32,40 @@ test_that("contaminated cells lie along the least eigenvector, at their distance
   expect_identical(contaminate_cells(X, Sigma, eps = 0)$X, X)
 })
 
+test_that("the first nonzero entry of a direction has the sign of (-1)^(k + 1)", {
+  expect_equal(least_direction(matrix(4)), 2)
+  expect_equal(least_direction(cor_a09(2)), c(-1, 1) * sqrt(0.1))
+  expect_equal(least_direction(cor_a09(2, -0.9)), c(-1, -1) * sqrt(0.1))
+  expect_equal(least_direction(rbind(c(1, 0, 0), cbind(0, cor_a09(2)))), c(0, 1, -1) * sqrt(0.15))
+  # The least eigenvalue is repeated.
+  expect_equal(least_direction(diag(2)), c(-sqrt(2), 0))
+  expect_equal(least_direction(0.5 + diag(3) / 2), c(1, -0.5, -0.5))
+})
+
+test_that("a seed gives the same data whatever LAPACK chooses, and however it rounds", {
+  # Another LAPACK: it meets the columns in reverse, rounds otherwise, and flips some signs.
+  other_eigen <- function(S, ...) {
+    back <- rev(seq_len(nrow(S)))
+    spectrum <- base::eigen(S[back, back, drop = FALSE] * (1 + 2e-16 * sin(S + outer(back, back))))
+    spectrum$vectors <- t(t(spectrum$vectors[back, , drop = FALSE]) * sign(cos(back + sum(S))))
+    spectrum
+  }
+  elsewhere <- list2env(list(eigen = other_eigen), parent = asNamespace("cellmcd"))
+  for (name in c("cor_alyz", "contaminate_cells", "least_direction")) {
+    assign(name, `environment<-`(get(name), elsewhere), elsewhere)
+  }
+  seeded <- function(make, ...) withr::with_seed(1, make(...))
+  expect_equal(seeded(elsewhere$cor_alyz, 8), seeded(cor_alyz, 8))
+  matrices <- list(
+    cor_a09(8), cor_a09(8, -0.9), cor_a09(8, 0.1), seeded(cor_alyz, 8), diag(8), 0.5 + diag(8) / 2,
+    diag(4) %x% cor_a09(2), cor_a09(8) * tcrossprod(1:8)
+  )
+  for (Sigma in matrices) {
+    contaminated <- function(make) seeded(make, matrix(0, 200, 8), Sigma, eps = 0.4)
+    expect_equal(contaminated(elsewhere$contaminate_cells), contaminated(contaminate_cells))
+  }
+})
+
 test_that("the discrepancy follows its formula", {
   S <- 2 * cor_a09(3, 0.2)
   ratio <- S %*% solve(cor_a09(3))
