@@ -27,6 +27,9 @@
 #'   cells whose residual is beyond the cutoff of `quant`, and run EM to convergence on the others.
 #'   The estimate and the cells of the fit are then the reweighted ones; `objective` and `nosteps`
 #'   still describe the concentration steps.
+#' @param cells Whether the fit holds its results for every cell. With `FALSE` it leaves out `W`,
+#'   `preds`, `csds`, `Ximp`, `Zres` and the table itself, and takes only a few kilobytes. It still
+#'   has `mu`, `S` and `raw.S`, prints, and works in [predict()][predict.cellMCD()].
 #'
 #' @section Threads:
 #' The number of threads is the first that is set of `threads`, `options(cellmcd.threads = )` and
@@ -47,7 +50,7 @@
 #' @export
 cellMCD_control <- function(threads = NULL, crowded = "relax", starts = "ddcw", penalty = NULL,
                             column_order = "most_flagged", w_passes = 1, em_steps = 1,
-                            reweight = FALSE) {
+                            reweight = FALSE, cells = TRUE) {
   control <- list(
     threads = if (!is.null(threads)) check_count(threads, "threads"),
     crowded = check_choice(crowded, "crowded", c("relax", "error")),
@@ -56,7 +59,8 @@ cellMCD_control <- function(threads = NULL, crowded = "relax", starts = "ddcw", 
     column_order = check_choice(column_order, "column_order", column_orders),
     w_passes = check_count(w_passes, "w_passes"),
     em_steps = check_count(em_steps, "em_steps"),
-    reweight = check_flag(reweight, "reweight")
+    reweight = check_flag(reweight, "reweight"),
+    cells = check_flag(cells, "cells")
   )
   class(control) <- "cellMCD_control"
   control

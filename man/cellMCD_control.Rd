@@ -12,7 +12,8 @@ cellMCD_control(
   column_order = "most_flagged",
   w_passes = 1,
   em_steps = 1,
-  reweight = FALSE
+  reweight = FALSE,
+  cells = TRUE
 )
 }
 \arguments{
@@ -49,6 +50,10 @@ covariance (appendix A.6.3 of the paper).}
 cells whose residual is beyond the cutoff of \code{quant}, and run EM to convergence on the others.
 The estimate and the cells of the fit are then the reweighted ones; \code{objective} and \code{nosteps}
 still describe the concentration steps.}
+
+\item{cells}{Whether the fit holds its results for every cell. With \code{FALSE} it leaves out \code{W},
+\code{preds}, \code{csds}, \code{Ximp}, \code{Zres} and the table itself, and takes only a few kilobytes. It still
+has \code{mu}, \code{S} and \code{raw.S}, prints, and works in \link[=predict.cellMCD]{predict()}.}
 }
 \value{
 A list of class \code{"cellMCD_control"}, for the argument \code{control} of \code{\link[=cellMCD]{cellMCD()}}.
