@@ -1,90 +1,106 @@
-# Draws a cell map. Lengths are in inches.
+# Draws a cell map with base graphics. Lengths are in inches.
 
-# From far too low to far too high. Blue against orange is safe for colour-blind readers.
-shade_colours <- c("#08306B", "#2B7BBA", "#94C4DF", "#E8E8E8", "#FDBE6F", "#E6710A", "#7F2704")
-missing_colour <- "#FFFFFF"
-most_map_lines <- 500L
 # Smaller cells get neither borders nor crosses.
 least_detailed_cell <- 0.06
+# A map of few rows does not fill the page.
+tallest_cell <- 0.45
 label_sizes <- c(least = 0.55, most = 0.8)
-longest_label <- 28L
+note_size <- 0.75
+# The share of its width that a column of blocks fills, so that the columns stay apart.
+block_width <- 0.94
+cross_colour <- "grey30"
 
-draw_cell_map <- function(shades, bounds, row_names, column_names, main) {
-  if (nrow(shades) > most_map_lines) {
-    line <- ceiling(seq_len(nrow(shades)) / ceiling(nrow(shades) / most_map_lines))
-    shades <- worst_shades(shades, line)
-    row_names <- row_names[!duplicated(line)]
+draw_cell_map <- function(map) {
+  size <- lengths(map[c("column_labels", "line_labels")])
+  if (size[2L] == 0L) {
+    graphics::plot.new()
+    graphics::title(main = map$title, cex.main = 1)
+    return(graphics::text(0.5, 0.5, "To see rows without a flag, choose them with `rows`."))
   }
-  names <- lapply(list(rows = row_names, columns = column_names), function(names) {
-    shorten(readable(names), longest_label)
-  })
-  key <- map_key(bounds)
-  old <- graphics::par(mai = map_margins(names, key$labels))
-  on.exit(graphics::par(old))
+  notes <- wrap_to_width(map$notes, 0.94 * graphics::par("fin")[1L], note_size)
+  old <- graphics::par("mar")
+  on.exit(graphics::par(mar = old))
+  graphics::par(mai = map_margins(map, length(notes)))
   graphics::plot.new()
-  graphics::plot.window(
-    c(0.5, ncol(shades) + 0.5), c(nrow(shades) + 0.5, 0.5), xaxs = "i", yaxs = "i"
-  )
-  cell_size <- graphics::par("pin") / rev(dim(shades))
-  draw_cells(shades, min(cell_size) >= least_detailed_cell)
-  draw_names(names$columns, 1L, cell_size[1L])
-  draw_names(names$rows, 2L, cell_size[2L])
-  graphics::title(main = main, line = 0.8, cex.main = 1)
-  graphics::legend(
-    ncol(shades) + 0.5, 0.5, key$labels, pch = 22, pt.bg = key$colours, col = "grey60", pt.cex = 2,
-    title = "residual", bty = "n", cex = label_sizes[["most"]], y.intersp = 1.2, xpd = NA
-  ) |> mark_missing_key()
+  graphics::plot.window(c(0.5, size[1L] + 0.5), c(size[2L] + 0.5, 0.5), xaxs = "i", yaxs = "i")
+  cell_size <- graphics::par("pin") / size
+  draw_tiles(map, !map$has_blocks && min(cell_size) >= least_detailed_cell)
+  draw_names(map$column_labels, 1L, cell_size[1L])
+  draw_names(map$line_labels, 2L, cell_size[2L])
+  graphics::title(main = map$title, line = 0.8 + note_size * length(notes), cex.main = 1)
+  draw_notes(notes, at = graphics::grconvertX(0.5, "nfc"))
+  draw_key(map$key, size[1L] + 0.5)
 }
 
-# For each line of the map, the darkest shade of its rows. It is missing only if all of them are.
-worst_shades <- function(shades, line) {
-  apply(shades, 2L, function(column) {
-    ranked <- order(line, -abs(column))
-    column[ranked][!duplicated(line)]
-  })
+wrap_to_width <- function(text, width, size) {
+  as.character(unlist(lapply(text, function(note) {
+    strwrap(note, 0.95 * nchar(note) * width / graphics::strwidth(note, "inches", size))
+  })))
 }
 
-map_key <- function(bounds) {
-  at <- formatC(bounds, digits = 1L, format = "f")
-  list(
-    labels = c(
-      paste("above", at[2L]), paste(at[1L], "to", at[2L]), "too high", "not flagged", "too low",
-      paste0("-", at[1L], " to -", at[2L]), paste0("below -", at[2L]), "missing"
-    ),
-    colours = c(rev(shade_colours), missing_colour)
-  )
+# Small lines of text just above the plot.
+draw_notes <- function(notes, at = NA) {
+  if (length(notes) > 0L) {
+    graphics::mtext(
+      notes, 3L, line = 0.25 + note_size * (length(notes) - seq_along(notes)), at = at,
+      cex = note_size * graphics::par("cex"), col = "grey25"
+    )
+  }
 }
 
-# Room for the names and the key, but never so much that the map has none.
-map_margins <- function(names, key_labels) {
+# Room for the names, the notes and the key, but never so much that the map has none.
+map_margins <- function(map, note_lines) {
   widest <- function(text) max(graphics::strwidth(text, "inches", label_sizes[["most"]]))
-  wanted <- c(widest(names$columns) + 0.2, widest(names$rows) + 0.2, 0.5, widest(key_labels) + 0.5)
-  pmin(wanted, graphics::par("fin")[c(2L, 1L, 2L, 1L)] * c(0.4, 0.45, 0.2, 0.35))
+  title_height <- max(graphics::strheight(map$title, "inches"), 0)
+  wanted <- c(
+    widest(map$column_labels) + 0.2,
+    widest(map$line_labels) + 0.2,
+    0.38 + title_height + note_lines * note_size * graphics::par("csi"),
+    max(widest(map$key$labels) + 0.55, widest(map$key$title) + 0.3)
+  )
+  figure <- graphics::par("fin")
+  margins <- pmin(wanted, figure[c(2L, 1L, 2L, 1L)] * c(0.4, 0.45, 0.3, 0.35))
+  spare <- figure[2L] - sum(margins[c(1L, 3L)]) - tallest_cell * length(map$line_labels)
+  margins + c(max(spare, 0), 0, 0, 0)
 }
 
-draw_cells <- function(shades, is_detailed) {
-  x <- col(shades)
-  y <- row(shades)
-  is_missing <- is.na(shades)
-  colours <- replace(shade_colours[shades + 4], is_missing, missing_colour)
-  border <- if (is_detailed) "white" else colours
+draw_tiles <- function(map, is_detailed) {
+  tiles <- tile_edges(map)
+  colours <- unname(shade_colours[tiles$shade])
+  # A border in the colour of a tile keeps it visible when it is thinner than a pixel.
   graphics::rect(
-    x - 0.5, y - 0.5, x + 0.5, y + 0.5, col = colours, border = border, lwd = 0.5 + is_detailed
+    tiles$left, tiles$y - 0.5, tiles$right, tiles$y + 0.5, col = colours,
+    border = if (is_detailed) "white" else colours, lwd = if (is_detailed) 1.5 else 0.5
   )
   if (is_detailed) {
-    draw_crosses(x[is_missing], y[is_missing])
+    is_missing <- tiles$shade == shade_of("missing")
+    draw_crosses(tiles$x[is_missing], tiles$y[is_missing])
   }
+}
+
+# The tiles, with `left` and `right` in the coordinates of the plot.
+tile_edges <- function(map) {
+  tiles <- map$tiles
+  width <- if (map$has_blocks) block_width else 1
+  tiles[c("left", "right")] <- tiles$x + width * tiles[c("left", "right")]
+  tiles
 }
 
 draw_crosses <- function(x, y) {
-  graphics::points(x, y, pch = 4, cex = 0.6, col = "grey30", xpd = NA)
+  graphics::points(x, y, pch = 4, cex = 0.6, col = cross_colour, xpd = NA)
 }
 
-mark_missing_key <- function(key) {
-  last <- length(key$text$y)
+draw_key <- function(key, x) {
+  size <- label_sizes[["most"]]
+  character <- size * graphics::par("cex") * graphics::par("cxy")[1L]
+  drawn <- graphics::legend(
+    x + character / 2, 0.5, key$labels, pch = 22, pt.bg = unname(shade_colours[key$shades]),
+    col = "grey60", pt.cex = 2, title = key$title, title.adj = 0, bty = "n", cex = size,
+    y.intersp = 1.2, xpd = NA
+  )
   # A symbol of a legend is one character to the left of its text.
-  character <- label_sizes[["most"]] * graphics::par("cex") * graphics::par("cxy")[1L]
-  draw_crosses(key$text$x[last] - character, key$text$y[last])
+  entry <- key$shades == shade_of("missing")
+  draw_crosses(drawn$text$x[entry] - character, drawn$text$y[entry])
 }
 
 # As large as the cells allow. If even the least size is too large, only some names are written.
@@ -92,5 +108,9 @@ draw_names <- function(names, side, room) {
   fitting <- room / (0.85 * graphics::par("csi"))
   size <- min(max(fitting, label_sizes[["least"]]), label_sizes[["most"]])
   at <- seq(1L, length(names), by = ceiling(size / fitting))
-  graphics::mtext(names[at], side, line = 0.3, at = at, las = 2L, cex = size * graphics::par("cex"))
+  is_level <- side == 2L || max(graphics::strwidth(names, "inches", size)) < 0.9 * room
+  graphics::mtext(
+    names[at], side, line = 0.3, at = at, las = if (is_level) 1L else 2L,
+    cex = size * graphics::par("cex")
+  )
 }

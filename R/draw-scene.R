@@ -11,7 +11,7 @@ draw_scene <- function(scene, style) {
     xlim = otherwise(style$xlim, default_limits(scene, 1L)),
     ylim = otherwise(style$ylim, default_limits(scene, 2L))
   )
-  graphics::title(main = otherwise(style$main, scene$title), line = 1, cex.main = style$cex.main)
+  draw_heading(scene, style$main, style$cex.main)
   graphics::title(
     xlab = otherwise(style$xlab, x$label), ylab = otherwise(style$ylab, y$label),
     line = style$line, cex.lab = style$cex.lab
@@ -25,6 +25,14 @@ draw_scene <- function(scene, style) {
   }
   draw_points(!scene$is_red, grDevices::rgb(0, 0, 0, style$opacity))
   draw_points(scene$is_red, "red")
+}
+
+# A title of the user's own replaces the note too.
+draw_heading <- function(scene, main, size) {
+  notes <- if (is.null(main)) wrap_to_width(scene$note, graphics::par("pin")[1L], note_size)
+  line <- max(1, 0.5 + note_size * length(notes))
+  graphics::title(main = otherwise(main, scene$title), line = line, cex.main = size)
+  draw_notes(notes)
 }
 
 drawn_bands <- function(scene, style) {

@@ -6,15 +6,18 @@
 #'
 #' | `type` | horizontal | vertical | bands by default |
 #' |---|---|---|---|
-#' | `"index"` | row number | `Zres` | horizontal |
+#' | `"index"` | row number in the fit | `Zres` | horizontal |
 #' | `"Zres/X"` | `X` | `Zres` | both |
 #' | `"Zres/pred"` | `preds` | `Zres` | both |
 #' | `"X/pred"` | `preds` | `X`, with the diagonal | none |
 #' | `"bivariate"` | `X[, horizvar]` | `X[, vertivar]`, with the 99% ellipse | none |
 #'
 #' With `c = sqrt(qchisq(quant, 1))`, a point is red if `abs(Zres) > c`; in `"bivariate"`, if either
-#' cell is flagged. The band on a residual axis is at `-c` and `c`. On another axis it is `c` robust
+#' cell is flagged. For a refined fit, a point is red if its probability of being an outlier is
+#' above one half. The band on a residual axis is at `-c` and `c`. On another axis it is `c` robust
 #' scales from the robust location of the plotted values.
+#'
+#' @inheritSection plot.cellMCD Row numbers
 #'
 #' @param cellout A fit from [cellMCD()].
 #' @param type One of the five types in the table below.
@@ -25,7 +28,7 @@
 #' @param drawellipse Whether `"bivariate"` draws the ellipse of `mu` and `S`.
 #' @param opacity The opacity of the black points, from 0 to 1.
 #' @param identify Whether to let the user click points, as [graphics::identify()] does.
-#' @param ids The rows to emphasise, by their number in the fit or by name.
+#' @param ids The rows to emphasise: names, numbers in the fit, or a logical vector.
 #' @param labelpoints Whether to write the names of those rows. The names avoid each other.
 #' @param vlines Whether to draw a dashed line from each to zero, or in `"X/pred"` to the diagonal.
 #' @param clines Whether `"bivariate"` draws a line from each to its imputed point, in blue.
@@ -57,18 +60,21 @@ plot_cellMCD <- function(cellout, type = "Zres/X", whichvar = NULL, horizvar = N
   } else {
     variable_scene(cellout, type, whichvar)
   }
-  ids <- if (!is.null(ids)) find_rows(cellout, ids, "ids")
+  rows <- rows_of_fit(cellout)
+  chosen <- if (!is.null(ids)) choose_rows(rows, ids, "ids")
+  ids <- chosen$index
+  scene$note <- otherwise(chosen$note, scene$note)
   draw_scene(scene, style)
   if (style$identify) {
     clicked <- pick_points(scene$x$values, scene$y$values)
     ids <- union(ids, clicked)
   }
-  emphasise(scene, ids, fit_row_names(cellout, ids), style)
+  emphasise(scene, ids, rows$labels[ids], style)
   if (!style$identify) {
     return(invisible())
   }
   coords <- cbind(x = scene$x$values[clicked], y = scene$y$values[clicked])
-  invisible(list(ids = clicked, coords = `rownames<-`(coords, fit_row_names(cellout, clicked))))
+  invisible(list(ids = clicked, coords = `rownames<-`(coords, rows$labels[clicked])))
 }
 
 scatter_types <- c("index", "Zres/X", "Zres/pred", "X/pred", "bivariate")

@@ -49,7 +49,7 @@ type. An index plot has no vertical band.}
 
 \item{identify}{Whether to let the user click points, as \code{\link[graphics:identify]{graphics::identify()}} does.}
 
-\item{ids}{The rows to emphasise, by their number in the fit or by name.}
+\item{ids}{The rows to emphasise: names, numbers in the fit, or a logical vector.}
 
 \item{labelpoints}{Whether to write the names of those rows. The names avoid each other.}
 
@@ -79,7 +79,7 @@ coordinates of the data and leaves \code{\link[=par]{par()}} alone, so you can a
 \details{
 \tabular{llll}{
    \code{type} \tab horizontal \tab vertical \tab bands by default \cr
-   \code{"index"} \tab row number \tab \code{Zres} \tab horizontal \cr
+   \code{"index"} \tab row number in the fit \tab \code{Zres} \tab horizontal \cr
    \code{"Zres/X"} \tab \code{X} \tab \code{Zres} \tab both \cr
    \code{"Zres/pred"} \tab \code{preds} \tab \code{Zres} \tab both \cr
    \code{"X/pred"} \tab \code{preds} \tab \code{X}, with the diagonal \tab none \cr
@@ -88,9 +88,21 @@ coordinates of the data and leaves \code{\link[=par]{par()}} alone, so you can a
 
 
 With \code{c = sqrt(qchisq(quant, 1))}, a point is red if \code{abs(Zres) > c}; in \code{"bivariate"}, if either
-cell is flagged. The band on a residual axis is at \code{-c} and \code{c}. On another axis it is \code{c} robust
+cell is flagged. For a refined fit, a point is red if its probability of being an outlier is
+above one half. The band on a residual axis is at \code{-c} and \code{c}. On another axis it is \code{c} robust
 scales from the robust location of the plotted values.
 }
+\section{Row numbers}{
+
+If rows were set aside, a row can have two numbers. \code{\link[=summary.cellMCD]{summary.cellMCD()}} and \code{\link[=tidy.cellMCD]{tidy.cellMCD()}} give
+its number in your table. The arguments \code{rows} and \code{ids} and the index plot count only the rows
+of the fit, as \code{fit$W} does and as cellWise does. Where the two numbers differ, you get a
+message, and a note on the plot unless you give \code{main}.
+
+To avoid the question, choose rows by name. If your table has no row names, its row 6 is named
+\code{"6"}. \code{fit$rowInAnalysis} holds the number in your table of each row of the fit.
+}
+
 \examples{
 sizes <- topgear[c("Weight", "Length", "Width", "Height")]
 fit <- cellMCD(sizes, checkPars = list(silent = TRUE))

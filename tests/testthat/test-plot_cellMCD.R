@@ -4,7 +4,7 @@ weight <- lapply(fit[c("X", "preds", "Zres", "Ximp")], function(cells) unname(ce
 weight_band <- fit$locsca$loc[["Weight"]] + c(-1, 1) * cutoff * fit$locsca$scale[["Weight"]]
 peugeot <- match("Peugeot 107", rownames(fit$W))
 black <- grDevices::rgb(0, 0, 0, 0.5)
-plotted <- function(...) drawn(plot_cellMCD(fit, ...))
+plotted <- function(...) suppressMessages(drawn(plot_cellMCD(fit, ...)))
 
 test_that("each type draws its points, red beyond the cutoff", {
   is_red <- seq_len(295) %in% which(abs(weight$Zres) > cutoff)

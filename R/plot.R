@@ -1,0 +1,94 @@
+#' Draw a cell map or a distance plot
+#'
+#' `plot()` of a fit draws a map of its cells, a plot of its outlying rows, or one of the plots of
+#' [plot_cellMCD()]. If you use ggplot2, `autoplot()` gives the cell map as a ggplot.
+#'
+#' @section The cell map:
+#' The map has a line for each row and a column for each variable. A flagged cell is orange to brown
+#' if it is too high, and light to dark blue if it is too low. The larger its standardised residual,
+#' the darker it is. A missing cell is white with a cross, and any other cell is pale grey.
+#'
+#' By default the map shows the 30 most outlying rows, worst first, as measured by the sum of the
+#' absolute residuals of their flagged cells. Rows without a flagged cell are left out. If the fit
+#' has more than 40 variables, the variables are chosen in the same way.
+#'
+#' If you ask for more than 500 rows, each line stands for a block of rows, and the width of each
+#' colour is its share of the cells in the block. A very small share still gets a thin mark.
+#'
+#' For a refined fit, the shade is the probability that the cell is an outlier, and residuals are
+#' weighted by that probability when the rows are ranked. A star marks each row that is more likely
+#' than not to be wrong as a whole.
+#'
+#' @section Row numbers:
+#' If rows were set aside, a row can have two numbers. [summary.cellMCD()] and [tidy.cellMCD()] give
+#' its number in your table. The arguments `rows` and `ids` and the index plot count only the rows
+#' of the fit, as `fit$W` does and as cellWise does. Where the two numbers differ, you get a
+#' message, and a note on the plot unless you give `main`.
+#'
+#' To avoid the question, choose rows by name. If your table has no row names, its row 6 is named
+#' `"6"`. `fit$rowInAnalysis` holds the number in your table of each row of the fit.
+#'
+#' @param x,object A fit from [cellMCD()].
+#' @param type `"cellmap"`, `"distance"`, or one of the types of [plot_cellMCD()].
+#' @param rows,columns The rows and the variables of the cell map: names, numbers in the fit, or a
+#'   logical vector. `TRUE` shows them all.
+#' @param main The title.
+#' @param ... For the types of [plot_cellMCD()], its other arguments.
+#' @param labels What to call the rows, in place of their row names: the name of a column of your
+#'   table, several such names, or a vector with a label for each row. `rows` and `ids` then accept
+#'   these labels too.
+#' @return For a cell map, `plot()` invisibly returns the part of `Zres` that it shows, and
+#'   `autoplot()` returns a ggplot. The types of [plot_cellMCD()] return what that function does.
+#' @examples
+#' cars <- topgear[c("Model", "Weight", "Length", "Width", "Height")]
+#' fit <- cellMCD(cars, checkPars = list(silent = TRUE))
+#' plot(fit)
+#' plot(fit, labels = "Model", rows = topgear$Make == "Peugeot")
+#' plot(fit, rows = c("Peugeot 107", "Smart fortwo"), columns = c("Weight", "Length"))
+#' plot(fit, type = "index", whichvar = "Weight")
+#' @export
+plot.cellMCD <- function(x, type = "cellmap", rows = NULL, columns = NULL, main = NULL, ...,
+                         labels = NULL) {
+  check_fit(x, "x")
+  if (check_choice(type, "type", c("cellmap", scatter_types)) == "cellmap") {
+    check_no_dots(...)
+    return(plot_cell_map(cells_of_fit(x, labels), rows, columns, main))
+  }
+  if (!is.null(rows) || !is.null(columns)) {
+    abort("argument", "`rows` and `columns` are for the cell map. Use `ids` and `whichvar`.")
+  }
+  if (!is.null(labels)) {
+    attr(x, "row_labels") <- rows_of_fit(x, labels)$labels
+  }
+  plot_cellMCD(x, type, main = main, ...)
+}
+
+#' @rdname plot.cellMCD
+#' @exportS3Method ggplot2::autoplot
+autoplot.cellMCD <- function(object, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL) {
+  check_fit(object, "object")
+  check_no_dots(...)
+  ggplot_cell_map(cell_map(cells_of_fit(object, labels), rows, columns, main))
+}
+
+# A fit as the `cells` of cell_map().
+cells_of_fit <- function(fit, labels) {
+  cells <- list(
+    values = fit$Zres,
+    is_flagged = function(at) fit$W[at] == 0,
+    is_missing = function(at) is.na(fit$Zres[at]),
+    key = size_key("residual", residual_cutoff(fit)),
+    rows = rows_of_fit(fit, labels),
+    columns = list(labels = fit_labels(fit), names = colnames(fit$W))
+  )
+  if (is_refined(fit)) {
+    cells$key <- probability_key
+    cells$probability <- fit$probability
+    cells$row_probability <- fit[["row_probability"]]
+  }
+  cells
+}
+
+is_refined <- function(fit) {
+  !is.null(fit[["probability"]])
+}
