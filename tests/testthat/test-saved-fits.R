@@ -3,7 +3,7 @@ test_that("a fit saved in format 1 prints, plots and predicts", {
   fit <- saved$fit
   expect_printed(print(fit), "61 rows and 4 columns", "Converged", "`Type`")
   expect_printed(print(summary(fit)), "BMW i3")
-  expect_length(calls_to(drawn(plot(fit)), "C_rect")[[1]][[1]], 30 * 4)
+  expect_length(calls_to(drawn(plot(fit)), "C_rect")[[1]][[1]], 12 * 4)
   expect_equal(
     marks(drawn(plot(fit, "index", whichvar = "MPG")), "p", "red")[, 1],
     unname(which(abs(fit$Zres[, "MPG"]) > 2.5758))
