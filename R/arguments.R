@@ -17,7 +17,7 @@ checked_settings <- function(estimator, checkPars) {
   settings <- withCallingHandlers(
     c(
       do.call(estimator_settings, estimator, quote = TRUE), screening_settings(checkPars),
-      cells = TRUE, default_control
+      default_control
     ),
     warning = function(warning) arguments <<- NULL
   )

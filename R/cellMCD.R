@@ -91,7 +91,7 @@ cellMCD <- function(X, alpha = 0.75, quant = 0.99, crit = 1e-4, noCits = 100, lm
     table <- read_table(X)
     settings[names(control)] <- match_given(control, table)
   }
-  fit <- new_fit(estimate(table, settings), table, settings, X)
+  fit <- finish_fit(run_engine(engine_fit, table$values, settings), table, settings, X)
   if (!settings$silent) {
     report(fit)
   }

@@ -18,21 +18,17 @@ ddcw <- function(X, alpha = 0.75, lmin = 1e-4, checkPars = list(), threads = NUL
   settings <- c(
     estimator_settings(alpha, quant = 0.99, crit = 0, noCits = 0, lmin, fixedCenter = FALSE),
     screening_settings(checkPars),
-    cellMCD_control(threads),
-    cells = FALSE
+    cellMCD_control(threads, cells = FALSE)
   )
   table <- read_table(if (!missing(X)) X)
-  result <- estimate(table, settings)
+  result <- run_engine(engine_fit, table$values, settings)
+  fit <- finish_fit(result, table, settings, NULL)
   set_aside <- set_aside_record(result, table, settings)
   if (!settings$silent) {
     write_wrapped(set_aside_lines(set_aside))
   }
-  names <- result$kept$names
   list(
-    mu = `names<-`(result$mu, names),
-    S = `attributes<-`(result$raw.S, square_attributes(length(result$mu), names)),
-    rowInAnalysis = result$kept$rows,
-    colInAnalysis = result$kept$columns,
-    set_aside = set_aside
+    mu = fit$mu, S = fit$raw.S, rowInAnalysis = kept_rows(result, table),
+    colInAnalysis = fit$colInAnalysis, set_aside = set_aside
   )
 }

@@ -3,11 +3,11 @@
 # A fit is reliable from this many rows per column.
 rows_per_column <- 5L
 
-abort_failure <- function(result, table, settings) {
+abort_failure <- function(result, rows, table, settings) {
   failure <- result$failure
   labels <- table_labels(table)[table$numeric]
   kept <- labels[result$columns]
-  size <- describe_size(nrow(table$values) - length(result$dropped_rows), length(kept))
+  size <- describe_size(rows, length(kept))
   screened <- function() sprintf(" %s", set_aside_lines(set_aside_record(result, table, settings)))
   switch(failure$kind,
     too_few_rows = abort(
@@ -35,7 +35,7 @@ abort_failure <- function(result, table, settings) {
       " would have a variance beyond the range of a double. Rescale to between 1e-150 and 1e150."
     ),
     crowded = abort(
-      "crowded", describe_crowding(failure$crowded, kept, result, table, settings),
+      "crowded", describe_crowding(failure$crowded, kept, rows, settings),
       " Lower `alpha`, or use `cellMCD_control(crowded = \"relax\")`."
     ),
     uncovered = abort_uncovered(failure, labels, length(kept)),
@@ -76,8 +76,8 @@ describe_size <- function(rows, columns) {
   c(counted(rows, "row"), " and ", counted(columns, "column"))
 }
 
-describe_crowding <- function(crowded, labels, result, table, settings) {
-  percent <- function(cells) round(100 * cells / (nrow(table$values) - length(result$dropped_rows)))
+describe_crowding <- function(crowded, labels, rows, settings) {
+  percent <- function(cells) round(100 * cells / rows)
   # A cause is named if it accounts for a quarter of the lost cells.
   by_gaps <- 3 * crowded$missing >= crowded$outlying
   by_outliers <- 3 * crowded$outlying >= crowded$missing
@@ -106,7 +106,7 @@ warn_of_doubts <- function(result, rows, table, settings) {
   }
   if (!is.null(result$crowded)) {
     warn(
-      "crowded", describe_crowding(result$crowded, labels(), result, table, settings),
+      "crowded", describe_crowding(result$crowded, labels(), rows, settings),
       " The fit keeps the share `alpha` of the other cells of such a column unflagged."
     )
   }

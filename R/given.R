@@ -48,21 +48,22 @@ check_start <- function(start, name) {
 match_given <- function(control, table) {
   if (is.list(control$starts)) {
     control$starts <- lapply(control$starts, function(start) {
-      c(given_values(start$mu, table), list(covariance = start$S))
+      c(given_values(start$mu, table, "A start"), list(covariance = start$S))
     })
   }
   if (length(control$penalty) > 1L || !is.null(names(control$penalty))) {
-    control$penalty <- given_values(control$penalty, table)
+    control$penalty <- given_values(control$penalty, table, "`penalty`")
   }
   control
 }
 
 # `positions` has the index of the value of each numeric column, or 0. It is NULL if the values can
 # only be those of the columns that screening keeps.
-given_values <- function(values, table) {
+given_values <- function(values, table, subject) {
   positions <- match_names(
     table$given_names[table$numeric], table$names[table$numeric], names(values)
   )
+  check_single_names(names(values), positions, table$given_names, "argument", subject)
   if (all(is.na(positions)) && (is.null(names(values)) || is.null(table$given_names))) {
     positions <- if (length(values) == length(table$names)) {
       table$numeric

@@ -11,20 +11,32 @@ most_cells <- 2e9
 #   given_names  the names of all columns in the user's spelling, or NULL
 #   names        their syntactic names
 #   row_names    the user's, or NULL
+#   units        the unit of each of all columns, or NULL if none has one
 read_table <- function(X, name = "X") {
-  X <- check_table(X, name)
-  if (is.matrix(X)) {
+  if (is.matrix(X) && !is.object(X)) {
     size <- dim(X)
     check_size(size[1L], size[2L], name)
-    return(new_table(matrix_values(X, name), seq_len(size[2L]), NULL, dimnames(X)[[2L]], X))
+    names <- dimnames(X)
+    return(new_table(matrix_values(X, name), seq_len(size[2L]), NULL, names[[2L]], names[[1L]]))
+  }
+  X <- check_table(X, name)
+  if (is.matrix(X)) {
+    check_size(nrow(X), ncol(X), name)
+    table <- new_table(
+      matrix_values(X, name), seq_len(ncol(X)), NULL, colnames(X), given_row_names(X)
+    )
+    table$units <- column_units(list(X))[rep(1L, ncol(X))]
+    return(table)
   }
   columns <- flat_columns(X)
-  is_numeric <- vapply(columns, is.numeric, NA, USE.NAMES = FALSE)
+  numbers <- lapply(columns, column_numbers)
+  is_numeric <- !vapply(numbers, is.null, NA, USE.NAMES = FALSE)
   check_size(nrow(X), sum(is_numeric), name)
-  values <- bind_columns(lapply(columns[is_numeric], plain_numbers), nrow(X))
+  values <- bind_columns(numbers[is_numeric], nrow(X))
   others <- columns[!is_numeric]
   kinds <- vapply(others, column_kind, "", USE.NAMES = FALSE)
-  table <- new_table(values, which(is_numeric), kinds, names(columns), X)
+  table <- new_table(values, which(is_numeric), kinds, c(names(columns)), given_row_names(X))
+  table$units <- column_units(columns)
   if (length(others) > 0L) {
     warn_of_numbers_as_text(others, table_labels(table)[!is_numeric])
     table$remark <- separator_remark(others)
@@ -32,11 +44,10 @@ read_table <- function(X, name = "X") {
   table
 }
 
-new_table <- function(values, numeric, kinds, given_names, X) {
+new_table <- function(values, numeric, kinds, given_names, row_names) {
   list(
     values = values, numeric = numeric, kinds = kinds, given_names = given_names,
-    names = syntactic_names(given_names, length(numeric) + length(kinds)),
-    row_names = given_row_names(X)
+    names = syntactic_names(given_names, length(numeric) + length(kinds)), row_names = row_names
   )
 }
 
@@ -44,8 +55,24 @@ table_labels <- function(table) {
   column_labels(table$given_names, table$names)
 }
 
+# The row names of a matrix or a data frame, or NULL if it has none but its row numbers.
 given_row_names <- function(X) {
-  if (is.matrix(X)) dimnames(X)[[1L]] else if (.row_names_info(X) > 0L) row.names(X)
+  if (is.data.frame(X)) {
+    if (.row_names_info(X) > 0L) c(row.names(X))
+  } else if (inherits(X, "zoo")) {
+    index_names(X)
+  } else {
+    dimnames(X)[[1L]]
+  }
+}
+
+# The times of an xts or zoo series, as its own package writes them.
+index_names <- function(X) {
+  if (requireNamespace(if (inherits(X, "xts")) "xts" else "zoo", quietly = TRUE)) {
+    rownames(as.matrix(X[, seq_len(min(ncol(X), 1L)), drop = FALSE]))
+  } else {
+    as.character(attr(X, "index"))
+  }
 }
 
 # A matrix or a data frame.
@@ -79,14 +106,22 @@ matrix_values <- function(X, name) {
   if (is.double(X) && !is.object(X)) {
     return(X)
   }
-  if (!is.numeric(X)) {
+  values <- column_numbers(if (is.object(X)) without_container(X) else X)
+  if (is.null(values)) {
     abort(
-      "input", code(name), " is a ", mode(X), " matrix, not a numeric one. ",
-      if (is.character(X)) text_matrix_remark(X),
+      "input", code(name), " is a ",
+      if (mode(X) == "numeric") c("matrix of ", column_kind(X)) else c(mode(X), " matrix"),
+      ", not a numeric one. ", if (is.character(X)) text_matrix_remark(X),
       "Pass the data frame that it came from, or convert it to numbers."
     )
   }
-  bind_columns(list(plain_numbers(X)), nrow(X), ncol(X))
+  bind_columns(list(values), nrow(X), ncol(X))
+}
+
+# The class of a matrix is kept only if it says what the cells mean, and not, as those of time
+# series and tables do, how they are arranged.
+without_container <- function(X) {
+  if (has_class(X, c(number_classes, unlist(other_classes)))) X else unclass(X)
 }
 
 bind_columns <- function(columns, rows, count = length(columns)) {
@@ -108,7 +143,7 @@ flat_columns <- function(X) {
   columns <- if (is.data.frame(X)) {
     lapply(unclass(X), identity)
   } else {
-    stats::setNames(lapply(seq_len(ncol(X)), matrix_column, X), colnames(X))
+    stats::setNames(lapply(seq_len(ncol(X)), matrix_column, without_container(X)), colnames(X))
   }
   is_nested <- lengths(lapply(columns, dim)) > 1L
   if (!any(is_nested)) {
@@ -128,49 +163,10 @@ unnest_column <- function(column, name, is_nested) {
 }
 
 matrix_column <- function(j, X) {
-  if (!is.object(X) || !is.numeric(X)) {
-    return(as.vector(X[, j]))
-  }
-  plain_numbers(structure(unclass(X)[, j], class = intersect(class(X), "integer64")))
-}
-
-# The numbers that a numeric vector stands for.
-plain_numbers <- function(column) {
-  if (!is.object(column)) {
+  column <- as.vector(.subset(X, seq_len(nrow(X)), j))
+  if (!is.object(X)) {
     return(column)
   }
-  values <- as.vector(unclass(column))
-  if (inherits(column, "integer64")) {
-    return(integer64_values(values))
-  }
-  # SPSS files declare codes that mean "missing".
-  if (inherits(column, "haven_labelled_spss")) {
-    range <- c(attr(column, "na_range"), Inf, -Inf)
-    is_in_range <- values >= range[1L] & values <= range[2L]
-    values[is_in_range | values %in% attr(column, "na_values")] <- NA
-  }
-  values
-}
-
-# An integer64 keeps a 64-bit integer in the bits of a double. This works without bit64 loaded.
-integer64_values <- function(bits) {
-  bytes <- writeBin(bits, raw(), endian = "little")
-  words <- readBin(bytes, "integer", 2 * length(bits), endian = "little")
-  words <- matrix(replace(as.double(words), is.na(words), -2^31), 2L)
-  values <- words[2L, ] * 2^32 + words[1L, ] %% 2^32
-  replace(values, words[2L, ] == -2^31 & words[1L, ] == 0, NA)
-}
-
-column_kind <- function(column) {
-  if (is.atomic(column) && all(is.na(column))) {
-    "empty"
-  } else if (inherits(column, c("Date", "POSIXt", "difftime"))) {
-    "dates or times"
-  } else if (is.factor(column)) {
-    "factor"
-  } else if (is.character(column)) {
-    "text"
-  } else {
-    typeof(column)
-  }
+  shell <- attributes(X)
+  with_attributes(column, shell[setdiff(names(shell), c("dim", "dimnames"))], isS4(X))
 }

@@ -49,13 +49,34 @@ match_names <- function(given, syntactic, names) {
   ifelse(is.na(exact) & !loose %in% exact, loose, exact)
 }
 
+# A matched name may occur no more often than it does among the `given` names of the fitted table.
+check_single_names <- function(names, found, given, kind, subject) {
+  names <- readable(as.character(names))
+  given <- readable(as.character(given))
+  # A name that is not spelt as in the fitted table was matched by its syntactic form.
+  keys <- ifelse(names %in% given, names, make.names(names))
+  for (key in intersect(keys[found], keys[duplicated(keys)])) {
+    places <- which(keys %in% key)
+    if (length(places) > max(1L, sum(given %in% key), sum(make.names(given) %in% key))) {
+      abort(
+        kind, subject, " has the name ", code(names[places[1L]]), " more than once, in positions ",
+        enumerate(places), ", so it is not clear which is meant. Keep one, or rename the others."
+      )
+    }
+  }
+}
+
 # The labels of the columns of a fit. A fit by cellWise has no `input`.
 fit_labels <- function(fit) {
-  names <- colnames(fit$W)
+  names <- fit_column_names(fit)
   column_labels(
     fit[["input"]]$names[fit$colInAnalysis],
-    if (is.null(names)) syntactic_names(NULL, ncol(fit$W)) else names
+    if (is.null(names)) syntactic_names(NULL, length(fit$mu)) else names
   )
+}
+
+fit_column_names <- function(fit) {
+  colnames(otherwise(fit[["W"]], fit$S))
 }
 
 fit_row_names <- function(fit, rows = seq_len(nrow(fit$W))) {
@@ -65,11 +86,7 @@ fit_row_names <- function(fit, rows = seq_len(nrow(fit$W))) {
 # The indices of the columns of a fit that the user chose by number or by name.
 find_columns <- function(fit, chosen, name) {
   labels <- fit_labels(fit)
-  find_entries(chosen, name, "variable", labels, colnames(fit$W), most = 50L)
-}
-
-find_rows <- function(fit, chosen, name) {
-  find_entries(chosen, name, "row", fit_row_names(fit), NULL, most = 4L)
+  find_entries(chosen, name, "variable", labels, fit_column_names(fit), most = 50L)
 }
 
 find_entries <- function(chosen, name, noun, labels, aliases, most) {

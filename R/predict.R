@@ -30,32 +30,34 @@
 #' @export
 predict.cellMCD <- function(object, newdata, threads = NULL, silent = FALSE, ...) {
   check_no_dots(...)
-  check_fit(object, "object", c(shared_fields, "raw.S", "locsca", "penalty", "input"))
+  check_fit(object, "object", scoring_fields)
   if (missing(newdata) || is.null(newdata)) {
+    check_fit(object, "object")
     return(unclass(object)[cell_fields])
   }
   settings <- c(
     scoring_model(object), list(threads = threads, silent = check_flag(silent, "silent"))
   )
-  newdata <- as_rows(newdata)
-  result <- run_engine(engine_predict, scoring_values(object, newdata), settings)
+  rows <- read_newdata(fit_layout(object), newdata)
+  result <- run_engine(engine_predict, rows$values, settings)
   if (!is.null(result$failure)) {
     abort_engine(result$failure)
   }
-  dimnames <- list(given_row_names(newdata), colnames(object$W))
+  dimnames <- list(rows$row_names, fit_column_names(object))
   for (field in cell_fields) {
     dimnames(result[[field]]) <- if (any(lengths(dimnames) > 0L)) dimnames
   }
   result
 }
 
+scoring_fields <- c(model_fields, "raw.S", "locsca", "penalty", "input")
 cell_fields <- c("W", "preds", "csds", "Ximp", "Zres")
 
 scoring_model <- function(fit) {
   model <- list(
     centre = fit$mu, covariance = fit$raw.S, scales = fit$locsca$scale, penalty = fit$penalty
   )
-  is_sound <- all(lengths(model) == ncol(fit$W)^c(1, 2, 1, 1)) &&
+  is_sound <- all(lengths(model) == ncol(fit$S)^c(1, 2, 1, 1)) &&
     all(vapply(model, function(part) is.double(part) && all(is.finite(part)), NA))
   if (!is_sound) {
     abort(
@@ -63,73 +65,4 @@ scoring_model <- function(fit) {
     )
   }
   model
-}
-
-as_rows <- function(newdata) {
-  is_vector <- is.null(dim(newdata)) && (is.numeric(newdata) || is.logical(newdata))
-  if (!is_vector) {
-    return(check_table(newdata, "newdata"))
-  }
-  matrix(plain_numbers(newdata), 1L, dimnames = list(NULL, names(newdata)))
-}
-
-# The columns of the fit, as a double matrix.
-scoring_values <- function(fit, newdata) {
-  check_size(nrow(newdata), ncol(fit$W), "newdata")
-  if (is.matrix(newdata) && is.numeric(newdata)) {
-    found <- match_columns(fit, colnames(newdata), ncol(newdata))
-    values <- matrix_values(newdata, "newdata")
-    is_in_order <- identical(found, seq_len(ncol(values)))
-    return(if (is_in_order) values else within_memory(values[, found, drop = FALSE]))
-  }
-  columns <- flat_columns(newdata)
-  columns <- columns[match_columns(fit, names(columns), length(columns))]
-  bind_columns(Map(scoring_numbers, columns, fit_labels(fit)), nrow(newdata))
-}
-
-# Where the columns of the fit are among `count` new ones with these names.
-match_columns <- function(fit, names, count) {
-  given <- fit$input$names
-  found <- match_names(given, syntactic_names(given, fit$input$columns), names)[fit$colInAnalysis]
-  if (!anyNA(found)) {
-    return(found)
-  }
-  if (!is.null(names) && !is.null(given)) {
-    abort(
-      "input", "`newdata` lacks the ", if (sum(is.na(found)) == 1L) "column " else "columns ",
-      enumerate(code(fit_labels(fit)[is.na(found)]), most = 30L),
-      ". It needs each column of the fit: add one that you do not have as `NA`."
-    )
-  }
-  if (count == length(found)) {
-    return(seq_len(count))
-  }
-  if (count != fit$input$columns) {
-    abort(
-      "input", "`newdata` has ", counted(count, "column"), ", but the fit has ", length(found),
-      ", and they can only match by position. Give the columns ", enumerate(code(fit_labels(fit))),
-      "."
-    )
-  }
-  fit$colInAnalysis
-}
-
-scoring_numbers <- function(column, label) {
-  if (is.numeric(column)) {
-    return(plain_numbers(column))
-  }
-  kind <- column_kind(column)
-  if (kind == "empty") {
-    return(rep(NA_real_, length(column)))
-  }
-  if (!is_text(column) || isTRUE(share_of_numbers(column) == 0)) {
-    first <- which(!is.na(column))[1L]
-    abort(
-      "input", name_columns(label), " of `newdata` is not numeric (", kind, ")",
-      if (is_text(column)) c(": it holds ", entry_at(column, first)),
-      ". Convert it to the numbers that the fit had."
-    )
-  }
-  warn_of_text(column, label, "so its entries that are not plain numbers count as missing")
-  read_numbers(column)
 }

@@ -10,7 +10,13 @@ write_wrapped <- function(lines) {
 }
 
 report <- function(fit) {
-  write_wrapped(c(set_aside_lines(fit$set_aside), if (!fit$converged) convergence_line(fit)))
+  write_wrapped(c(screening_lines(fit), if (!fit$converged) convergence_line(fit)))
+  if (!is_without_cells(fit)) {
+    report_shares(fit)
+  }
+}
+
+report_shares <- function(fit) {
   share <- 1 - .colMeans(fit$W, nrow(fit$W), ncol(fit$W))
   shown <- seq_along(share)
   heading <- "Share of cells flagged (or missing) in each column"
@@ -27,12 +33,23 @@ report <- function(fit) {
 }
 
 size_line <- function(fit) {
-  paste0(
-    "A cellwise MCD fit of ", paste(describe_size(nrow(fit$W), ncol(fit$W)), collapse = ""), "."
+  size <- describe_size(rows_fitted(fit), length(fit$mu))
+  paste(c("A cellwise MCD fit of ", size, "."), collapse = "")
+}
+
+screening_lines <- function(fit) {
+  c(
+    set_aside_lines(set_aside_of(fit)),
+    if (is_without_cells(fit) && rows_set_aside(fit) > 0L) {
+      paste0("Set aside ", counted(rows_set_aside(fit), "row"), ": too many missing (`fracNA`).")
+    }
   )
 }
 
 flags_line <- function(fit) {
+  if (is_without_cells(fit)) {
+    return("Its cells were not kept (`cells = FALSE`).")
+  }
   flagged <- length(fit$W) - sum(fit$W)
   paste0(
     counted(flagged, "cell"), " flagged (", sprintf("%.1f%%", 100 * flagged / length(fit$W)), "), ",
@@ -66,11 +83,11 @@ floor_line <- "The eigenvalue floor `lmin` is binding: some columns are (nearly)
 #' @rdname summary.cellMCD
 #' @export
 print.cellMCD <- function(x, ...) {
-  check_fit(x, "x")
+  check_fit(x, "x", if (is_without_cells(x)) model_fields else shared_fields)
   write_wrapped(c(
     size_line(x), flags_line(x), convergence_line(x),
     if (isTRUE(x[["binding"]]$floor)) floor_line,
-    set_aside_lines(set_aside_of(x))
+    screening_lines(x)
   ))
   invisible(x)
 }

@@ -3,37 +3,42 @@
 # The layout of a saved fit. See docs/saved-fits.md before changing it.
 fit_format <- 2L
 
-# Runs the engine, and fills in `kept`: the rows and columns that took part, and their names.
-estimate <- function(table, settings) {
-  result <- run_engine(engine_fit, table$values, settings)
+# The fields that grow with the rows, and that `cells = FALSE` leaves out.
+row_fields <- c("W", "preds", "csds", "Ximp", "Zres", "X", "rowInAnalysis")
+
+# The fit of the table `X`, with its warnings, or else its error. A loop of small fits spends much
+# of its time here, so the usual path calls few functions.
+finish_fit <- function(result, table, settings, X) {
+  rows <- dim(table$values)[1L] - length(result$dropped_rows)
   if (!is.null(result$failure)) {
-    abort_failure(result, table, settings)
+    abort_failure(result, rows, table, settings)
   }
-  rows <- seq_len(dim(table$values)[1L])
-  if (length(result$dropped_rows) > 0L) {
-    rows <- rows[-result$dropped_rows]
-  }
-  warn_of_doubts(result, length(rows), table, settings)
+  warn_of_doubts(result, rows, table, settings)
   columns <- table$numeric[result$columns]
-  dimnames <- fit_dimnames(table, rows, columns, settings)
+  names <- (if (settings$coreOnly) table$given_names else table$names)[columns]
   # Here the matrices have one owner, so naming them copies nothing.
   cells <- result$cells
-  result["cells"] <- list(NULL)
-  for (k in seq_along(cells)) {
-    attr(cells[[k]], "dimnames") <- dimnames
+  if (!is.null(cells)) {
+    result["cells"] <- list(NULL)
+    kept <- kept_rows(result, table)
+    dimnames <- cell_dimnames(table, kept, names, settings)
+    for (k in seq_along(cells)) {
+      attr(cells[[k]], "dimnames") <- dimnames
+    }
+    # The engine makes no copy of a table that is complete and lost nothing.
+    if (is.null(cells[["X"]])) {
+      cells$X <- `attributes<-`(table$values, attributes(cells$W))
+      X <- if (!is.matrix(X)) X
+    }
+    cells$rows <- kept
+    cells$table <- if (!is.null(X)) copy_table(X)
   }
-  result$cells <- cells
-  result$kept <- list(rows = rows, columns = columns, names = dimnames[[2L]])
-  result
+  new_fit(result, cells, rows, columns, names, table, settings)
 }
 
-new_fit <- function(result, table, settings, X) {
-  kept <- result$kept
-  names <- kept$names
-  cells <- result$cells
-  square <- square_attributes(length(kept$columns), names)
-  # The engine makes no copy of a table that is complete and lost nothing.
-  is_intact <- is.null(cells[["X"]])
+new_fit <- function(result, cells, rows, columns, names, table, settings) {
+  size <- length(columns)
+  square <- list(dim = c(size, size), dimnames = if (!is.null(names)) list(names, names))
   mu <- `names<-`(result$mu, names)
   covariance <- `attributes<-`(result$raw.S, square)
   fit <- list(
@@ -47,42 +52,45 @@ new_fit <- function(result, table, settings, X) {
     raw.S = covariance,
     locsca = list(loc = `names<-`(result$loc, names), scale = `names<-`(result$scale, names)),
     nosteps = result$nosteps,
-    X = if (is_intact) `attributes<-`(table$values, attributes(cells$W)) else cells$X,
+    X = cells$X,
     quant = settings$quant,
     objective = result$objective,
     converged = result$converged,
     penalty = `names<-`(result$penalty, names),
     h = `names<-`(result$h, names),
-    rowInAnalysis = kept$rows,
-    colInAnalysis = kept$columns,
-    set_aside = set_aside_record(result, table, settings),
+    rowInAnalysis = cells$rows,
+    colInAnalysis = columns,
+    set_aside = set_aside_record(result, table, settings, each_row = !is.null(cells)),
     binding = list(coverage = `names<-`(result$coverage_binds, names), floor = result$floor_binds),
     starts = start_record(result$starts, settings$starts),
     reweighting = result$reweighting,
     input = list(
-      names = table$given_names,
-      columns = length(table$names),
-      table = if (!is_intact || !is.matrix(X)) X
+      names = table$given_names, columns = length(table$names), table = cells$table,
+      units = table$units[columns], rows = dim(table$values)[1L]
     ),
     format = fit_format,
     cov = covariance,
     center = mu,
-    n.obs = length(kept$rows)
+    n.obs = rows
   )
+  if (is.null(cells)) {
+    fit[row_fields] <- NULL
+  }
   class(fit) <- "cellMCD"
   fit
 }
 
-fit_dimnames <- function(table, rows, columns, settings) {
-  if (!settings$coreOnly) {
-    list(distinct_row_names(table$row_names, rows), table$names[columns])
-  } else if (!is.null(table$row_names) || !is.null(table$given_names)) {
-    list(table$row_names, table$given_names[columns])
-  }
+kept_rows <- function(result, table) {
+  rows <- seq_len(dim(table$values)[1L])
+  if (length(result$dropped_rows) > 0L) rows[-result$dropped_rows] else rows
 }
 
-square_attributes <- function(size, names) {
-  list(dim = c(size, size), dimnames = if (!is.null(names)) list(names, names))
+cell_dimnames <- function(table, rows, names, settings) {
+  if (!settings$coreOnly) {
+    list(distinct_row_names(table$row_names, rows), names)
+  } else if (!is.null(table$row_names) || !is.null(names)) {
+    list(table$row_names, names)
+  }
 }
 
 start_record <- function(starts, given) {

@@ -10,8 +10,9 @@ nothing_set_aside <- new_frame(
   list(kind = character(), index = integer(), name = character(), reason = character())
 )
 
-set_aside_record <- function(result, table, settings) {
-  rows <- result$dropped_rows
+# Without `each_row` it has the columns alone, and so does not grow with the table.
+set_aside_record <- function(result, table, settings, each_row = TRUE) {
+  rows <- if (each_row) result$dropped_rows
   if (length(rows) == 0L && length(result$columns) == length(table$names)) {
     return(nothing_set_aside)
   }

@@ -29,7 +29,7 @@ summary.cellMCD <- function(object, cells = 10, ...) {
   }
   summary <- list(
     variables = new_frame(list(
-      column = fit_labels(object),
+      column = c(fit_labels(object)),
       centre = as.vector(object$mu),
       scale = sqrt(diag(object$S, names = FALSE)),
       missing = count(is.na(residuals)),

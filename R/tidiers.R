@@ -24,6 +24,7 @@
 #' generics::glance(fit)
 #' @exportS3Method generics::tidy
 tidy.cellMCD <- function(x, ...) {
+  check_no_dots(...)
   check_fit(x, "x")
   flagged <- which(x$W == 0)
   cell_table(x, flagged[order((flagged - 1) %% nrow(x$W))])
@@ -32,17 +33,19 @@ tidy.cellMCD <- function(x, ...) {
 #' @rdname tidy.cellMCD
 #' @exportS3Method generics::augment
 augment.cellMCD <- function(x, data = NULL, newdata = NULL, ...) {
-  check_fit(x, "x", c(shared_fields, "input"))
+  check_no_dots(...)
+  check_fit(x, "x", c(if (is.null(newdata)) shared_fields, scoring_fields))
   cells <- stats::predict(x, newdata)
-  table <- as_frame(if (is.null(newdata)) fitted_table(x, data) else as_rows(newdata))
+  table <- if (is.null(newdata)) fitted_table(x, data) else as_rows(newdata)
   rows <- seq_len(nrow(table))
   if (is.null(newdata)) {
     rows <- match(rows, x$rowInAnalysis)
   }
   added <- c(
-    lapply(seq_len(ncol(cells$W)), function(j) unname(cells$Ximp[rows, j])),
+    imputed_columns(cells$Ximp, rows, fit_layout(x), table),
     list(as.integer(rowSums(cells$W == 0))[rows], as.integer(rowSums(is.na(cells$Zres)))[rows])
   )
+  table <- if (is.data.frame(table)) copy_table(table) else as_frame(table)
   names <- c(paste0(".imputed_", fit_labels(x)), ".n_flagged", ".n_missing")
   # The user's columns keep their names, even if one is called like an added one.
   names <- utils::tail(make.unique(c(readable(names(table)), names)), length(names))
@@ -56,27 +59,34 @@ augment.cellMCD <- function(x, data = NULL, newdata = NULL, ...) {
 fitted_table <- function(fit, data) {
   if (is.null(data)) {
     table <- fit$input$table
-    return(if (is.null(table)) `colnames<-`(fit$X, fit_labels(fit)) else table)
+    return(if (is.null(table)) `colnames<-`(fit$X, fit_labels(fit)) else check_table(table, "X"))
   }
-  rows <- nrow(fit$W) + sum(fit$set_aside$kind == "row")
-  if (nrow(check_table(data, "data")) != rows) {
-    abort(
-      "argument", "`data` must have the ", counted(rows, "row"),
-      " that were fitted. Pass others as `newdata`."
-    )
-  }
+  data <- check_table(data, "data")
+  check_alignment(fit, data)
   data
 }
 
-as_frame <- function(table) {
-  if (is.data.frame(table)) {
-    return(table)
+# Each imputed column is in the unit of the user's column that it will stand beside.
+imputed_columns <- function(imputed, rows, layout, table) {
+  units <- if (!is.null(layout$units)) {
+    columns <- flat_columns(table)
+    names <- otherwise(names(columns), syntactic_names(layout$names, layout$columns))
+    found <- match_names(layout$names, syntactic_names(layout$names, layout$columns), names)
+    column_units(columns)[found[layout$used]]
   }
-  columns <- flat_columns(as.matrix(table))
+  lapply(seq_len(ncol(imputed)), function(j) {
+    values <- unname(imputed[rows, j])
+    otherwise(convert_numbers(values, layout$units[[j]], units[[j]]), values)
+  })
+}
+
+as_frame <- function(table) {
+  columns <- lapply(flat_columns(table), function(column) otherwise(column_numbers(column), column))
   names(columns) <- column_labels(names(columns), syntactic_names(names(columns), length(columns)))
-  frame <- new_frame(lapply(columns, unname))
-  if (!is.null(rownames(table))) {
-    row.names(frame) <- distinct_row_names(rownames(table), seq_len(nrow(table)))
+  frame <- new_frame(columns)
+  row_names <- given_row_names(table)
+  if (!is.null(row_names)) {
+    row.names(frame) <- c(distinct_row_names(row_names, seq_len(nrow(table))))
   }
   frame
 }
@@ -84,6 +94,7 @@ as_frame <- function(table) {
 #' @rdname tidy.cellMCD
 #' @exportS3Method generics::glance
 glance.cellMCD <- function(x, ...) {
+  check_no_dots(...)
   check_fit(x, "x", c(shared_fields, "objective", "set_aside"))
   new_frame(list(
     nobs = nrow(x$W),
@@ -91,7 +102,7 @@ glance.cellMCD <- function(x, ...) {
     n_flagged = sum(x$W == 0),
     n_missing = sum(is.na(x$X)),
     n_clean_rows = sum(rowSums(x$W) == ncol(x$W)),
-    n_rows_set_aside = sum(x$set_aside$kind == "row"),
+    n_rows_set_aside = rows_set_aside(x),
     n_columns_set_aside = sum(x$set_aside$kind == "column"),
     objective = x$objective[length(x$objective)],
     nosteps = x$nosteps,

@@ -32,7 +32,7 @@ test_that("integer64 columns are read as their values", {
   expect_same_numbers(quiet_fit(frame), clean)
   expect_same_numbers(quiet_fit(structure(bit64::as.integer64(X), dim = dim(X))), clean)
   edges <- c(0, -1, 2^31, -2^31, 2^32, 2^53, -2^53, NA)
-  expect_identical(plain_numbers(bit64::as.integer64(edges)), edges)
+  expect_identical(column_numbers(bit64::as.integer64(edges)), edges)
 })
 
 test_that("labelled and units columns are read as their values", {
