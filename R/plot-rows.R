@@ -16,7 +16,7 @@ rows_of_fit <- function(fit, labels = NULL) {
 }
 
 table_row_count <- function(fit) {
-  nrow(fit$W) + sum(set_aside_of(fit)$kind == "row")
+  nrow(fit$W) + rows_set_aside(fit)
 }
 
 row_labels <- function(labels, rows, table) {

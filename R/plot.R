@@ -19,6 +19,24 @@
 #' weighted by that probability when the rows are ranked. A star marks each row that is more likely
 #' than not to be wrong as a whole.
 #'
+#' @section The distance plot:
+#' `type = "distance"` draws a point for each row. The horizontal axis has its distance from
+#' [row_distances()], and the vertical axis has its distance without its worst cell. Each distance
+#' is divided by the cutoff at which its p-value is `level`, so that rows with missing cells can be
+#' compared with the others. The axes are logarithmic, and ratios below 0.1 are drawn at 0.1.
+#' The rows are of four kinds:
+#'
+#' | kind | place | meaning |
+#' |---|---|---|
+#' | not outlying | left | The p-value of the row is at least `level`. |
+#' | one bad cell | lower right | The row is outlying, but not without its worst cell. |
+#' | several bad cells | upper right | The row is outlying even without its worst cell. |
+#' | wrong as a whole | upper right | The same, and the flags do not explain it: see below. |
+#'
+#' A row is wrong as a whole if a third or more of its observed cells are flagged (at least three,
+#' or all that it has), or if its unflagged cells are outlying together. A refined fit decides this
+#' by its `row_probability`.
+#'
 #' @section Row numbers:
 #' If rows were set aside, a row can have two numbers. [summary.cellMCD()] and [tidy.cellMCD()] give
 #' its number in your table. The arguments `rows` and `ids` and the index plot count only the rows
@@ -33,29 +51,37 @@
 #' @param rows,columns The rows and the variables of the cell map: names, numbers in the fit, or a
 #'   logical vector. `TRUE` shows them all.
 #' @param main The title.
-#' @param ... For the types of [plot_cellMCD()], its other arguments.
+#' @param ... For the distance plot, `level` (by default 0.01) and `ids`, the rows to name. By
+#'   default the two farthest rows of each outlying kind are named. For the types of
+#'   [plot_cellMCD()], its other arguments.
 #' @param labels What to call the rows, in place of their row names: the name of a column of your
 #'   table, several such names, or a vector with a label for each row. `rows` and `ids` then accept
 #'   these labels too.
 #' @return For a cell map, `plot()` invisibly returns the part of `Zres` that it shows, and
-#'   `autoplot()` returns a ggplot. The types of [plot_cellMCD()] return what that function does.
+#'   `autoplot()` returns a ggplot. The distance plot invisibly returns a data frame with a row for
+#'   each row of your table: its coordinates `all_cells` and `without_worst`, and its `kind`.
+#'   The types of [plot_cellMCD()] return what that function does.
 #' @examples
 #' cars <- topgear[c("Model", "Weight", "Length", "Width", "Height")]
 #' fit <- cellMCD(cars, checkPars = list(silent = TRUE))
 #' plot(fit)
 #' plot(fit, labels = "Model", rows = topgear$Make == "Peugeot")
 #' plot(fit, rows = c("Peugeot 107", "Smart fortwo"), columns = c("Weight", "Length"))
+#' plot(fit, type = "distance")
 #' plot(fit, type = "index", whichvar = "Weight")
 #' @export
 plot.cellMCD <- function(x, type = "cellmap", rows = NULL, columns = NULL, main = NULL, ...,
                          labels = NULL) {
   check_fit(x, "x")
-  if (check_choice(type, "type", c("cellmap", scatter_types)) == "cellmap") {
+  if (check_choice(type, "type", c("cellmap", "distance", scatter_types)) == "cellmap") {
     check_no_dots(...)
     return(plot_cell_map(cells_of_fit(x, labels), rows, columns, main))
   }
   if (!is.null(rows) || !is.null(columns)) {
     abort("argument", "`rows` and `columns` are for the cell map. Use `ids` and `whichvar`.")
+  }
+  if (type == "distance") {
+    return(plot_distances(x, main, labels, ...))
   }
   if (!is.null(labels)) {
     attr(x, "row_labels") <- rows_of_fit(x, labels)$labels

@@ -26,8 +26,8 @@ label_points <- function(x, y, names, cex, obstacles) {
   }
 }
 
-in_inches <- function(x, y) {
-  cbind(graphics::grconvertX(x, to = "inches"), graphics::grconvertY(y, to = "inches"))
+in_inches <- function(x, y, from = "user") {
+  cbind(graphics::grconvertX(x, from, "inches"), graphics::grconvertY(y, from, "inches"))
 }
 
 # A box has the columns left, right, bottom and top.
@@ -51,12 +51,13 @@ candidate_boxes <- function(point, name, cex) {
 }
 
 best_boxes <- function(candidates, obstacles) {
-  frame <- in_inches(graphics::par("usr")[1:2], graphics::par("usr")[3:4])
+  frame <- in_inches(0:1, 0:1, "npc")
   dots <- boxes_around(obstacles, c(0, 0))
   margin <- 0.8 * point_room * graphics::par("csi")
   fixed_costs <- lapply(candidates, apply, 1L, function(box) {
     beyond <- sum(pmax(0, c(1, -1, 1, -1) * (c(frame) - box)))
-    sum(overlap(box, dots, margin), na.rm = TRUE) + clash_cost * ((beyond > 0) + beyond)
+    covered <- min(sum(overlap(box, dots, margin), na.rm = TRUE), clash_cost / 2)
+    covered + clash_cost * ((beyond > 0) + beyond)
   })
   taken <- matrix(NA_real_, length(candidates), 4L)
   # Later rounds let a label make way for those that came after it.

@@ -34,7 +34,9 @@ logical vector. \code{TRUE} shows them all.}
 
 \item{main}{The title.}
 
-\item{...}{For the types of \code{\link[=plot_cellMCD]{plot_cellMCD()}}, its other arguments.}
+\item{...}{For the distance plot, \code{level} (by default 0.01) and \code{ids}, the rows to name. By
+default the two farthest rows of each outlying kind are named. For the types of
+\code{\link[=plot_cellMCD]{plot_cellMCD()}}, its other arguments.}
 
 \item{labels}{What to call the rows, in place of their row names: the name of a column of your
 table, several such names, or a vector with a label for each row. \code{rows} and \code{ids} then accept
@@ -42,7 +44,9 @@ these labels too.}
 }
 \value{
 For a cell map, \code{plot()} invisibly returns the part of \code{Zres} that it shows, and
-\code{autoplot()} returns a ggplot. The types of \code{\link[=plot_cellMCD]{plot_cellMCD()}} return what that function does.
+\code{autoplot()} returns a ggplot. The distance plot invisibly returns a data frame with a row for
+each row of your table: its coordinates \code{all_cells} and \code{without_worst}, and its \code{kind}.
+The types of \code{\link[=plot_cellMCD]{plot_cellMCD()}} return what that function does.
 }
 \description{
 \code{plot()} of a fit draws a map of its cells, a plot of its outlying rows, or one of the plots of
@@ -66,6 +70,26 @@ weighted by that probability when the rows are ranked. A star marks each row tha
 than not to be wrong as a whole.
 }
 
+\section{The distance plot}{
+
+\code{type = "distance"} draws a point for each row. The horizontal axis has its distance from
+\code{\link[=row_distances]{row_distances()}}, and the vertical axis has its distance without its worst cell. Each distance
+is divided by the cutoff at which its p-value is \code{level}, so that rows with missing cells can be
+compared with the others. The axes are logarithmic, and ratios below 0.1 are drawn at 0.1.
+The rows are of four kinds:\tabular{lll}{
+   kind \tab place \tab meaning \cr
+   not outlying \tab left \tab The p-value of the row is at least \code{level}. \cr
+   one bad cell \tab lower right \tab The row is outlying, but not without its worst cell. \cr
+   several bad cells \tab upper right \tab The row is outlying even without its worst cell. \cr
+   wrong as a whole \tab upper right \tab The same, and the flags do not explain it: see below. \cr
+}
+
+
+A row is wrong as a whole if a third or more of its observed cells are flagged (at least three,
+or all that it has), or if its unflagged cells are outlying together. A refined fit decides this
+by its \code{row_probability}.
+}
+
 \section{Row numbers}{
 
 If rows were set aside, a row can have two numbers. \code{\link[=summary.cellMCD]{summary.cellMCD()}} and \code{\link[=tidy.cellMCD]{tidy.cellMCD()}} give
@@ -83,5 +107,6 @@ fit <- cellMCD(cars, checkPars = list(silent = TRUE))
 plot(fit)
 plot(fit, labels = "Model", rows = topgear$Make == "Peugeot")
 plot(fit, rows = c("Peugeot 107", "Smart fortwo"), columns = c("Weight", "Length"))
+plot(fit, type = "distance")
 plot(fit, type = "index", whichvar = "Weight")
 }

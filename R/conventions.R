@@ -1,0 +1,105 @@
+#' Use a fit with R's standard functions
+#'
+#' A fit has methods for `residuals()`, `fitted()`, `nobs()` and `princomp()`. It also serves as the
+#' covariance list that other functions take.
+#'
+#' @section A fit as a covariance list:
+#' A fit has the fields `center`, `cov` and `n.obs`, as a result of [cov.wt()] does. They are `mu`,
+#' `raw.S` and the number of rows that were fitted. So you can pass a fit as `covmat` to
+#' [princomp()] and [factanal()], and as `m.cov` to `robustbase::covPlot()`. The test that
+#' `factanal()` prints assumes a sample covariance matrix, so it is only a rough guide.
+#' `covPlot()` needs a table without missing cells, and a smaller `tol` if the columns have very
+#' different scales. Its chi-squared cutoff calls too many rows outlying, so prefer
+#' [row_distances()] for finding them.
+#'
+#' A fit that was saved under cellmcd 0.1.0 lacks these three fields. All the methods on this page
+#' work on it, and so does `princomp(covmat = fit)`. For other functions, add the fields first:
+#'
+#' ```r
+#' fit[c("center", "cov", "n.obs")] <- list(fit$mu, fit$raw.S, nobs(fit))
+#' ```
+#'
+#' @param object,x,covmat A fit from [cellMCD()]. Give `princomp()` either `x` or `covmat`.
+#' @param type `"standardised"` for `Zres`, the residuals that the rest of the package shows, or
+#'   `"response"` for the observed values minus the fitted ones, in the units of the data.
+#' @param cor Whether to use the correlation matrix. Do so if the columns have different units.
+#' @param scores Whether to compute the scores of the rows.
+#' @param ... For `princomp()`, further arguments of its default method. Otherwise not used.
+#' @return
+#'   * `fitted()` returns `preds`: the prediction of each cell from the other unflagged cells of its
+#'     row. `residuals()` returns a matrix of the same shape, with `NA` in the missing cells. Both
+#'     have the rows and columns of the fit, without those that were set aside.
+#'   * `nobs()` returns the number of rows that were fitted.
+#'   * `princomp()` returns the principal components of `raw.S`, in an object of class
+#'     `"princomp"`. `princomp(fit)` includes the scores of `Ximp`, the table with its flagged and
+#'     missing cells imputed, so a bad cell does not move its row. `princomp(covmat = fit)` has no
+#'     scores, as usual.
+#' @seealso [tidy.cellMCD()] for a fit as tidy tables.
+#' @examples
+#' sizes <- topgear[c("Weight", "Length", "Width", "Height")]
+#' fit <- cellMCD(sizes, checkPars = list(silent = TRUE))
+#' nobs(fit)
+#' residuals(fit)["Peugeot 107", ]
+#' fitted(fit)["Peugeot 107", ]
+#'
+#' pca <- princomp(fit, cor = TRUE)
+#' summary(pca)
+#' head(pca$scores)
+#' factanal(covmat = fit, factors = 1)$uniquenesses
+#' @name cellMCD-conventions
+#' @importFrom stats fitted nobs princomp residuals
+NULL
+
+#' @rdname cellMCD-conventions
+#' @export
+residuals.cellMCD <- function(object, type = "standardised", ...) {
+  check_no_dots(...)
+  check_fit(object, "object")
+  if (identical(type, "standardized")) {
+    type <- "standardised"
+  }
+  switch(check_choice(type, "type", c("standardised", "response")),
+    standardised = object$Zres,
+    response = object$X - object$preds
+  )
+}
+
+#' @rdname cellMCD-conventions
+#' @export
+fitted.cellMCD <- function(object, ...) {
+  check_no_dots(...)
+  check_fit(object, "object")
+  object$preds
+}
+
+# R's own functions pass `use.fallback` in the dots.
+#' @rdname cellMCD-conventions
+#' @export
+nobs.cellMCD <- function(object, ...) {
+  check_fit(object, "object", model_fields)
+  rows_fitted(object)
+}
+
+# Without `x`, R dispatches on the first argument. So princomp(covmat = fit) comes here too, which
+# is what makes it work for a fit of format 1.
+#' @rdname cellMCD-conventions
+#' @export
+princomp.cellMCD <- function(x, cor = FALSE, scores = TRUE, covmat = NULL, ...) {
+  has_x <- !missing(x)
+  if (has_x && !is.null(covmat)) {
+    abort("argument", "Give the fit as `x` or as `covmat`, but do not give both arguments.")
+  }
+  fit <- if (has_x) x else covmat
+  has_scores <- check_flag(scores, "scores") && has_x
+  check_fit(fit, if (has_x) "x" else "covmat", c(model_fields, "raw.S", if (has_scores) "Ximp"))
+  covariance <- list(center = fit$mu, cov = fit$raw.S, n.obs = rows_fitted(fit))
+  cor <- check_flag(cor, "cor")
+  components <- if (has_scores) {
+    princomp(fit$Ximp, cor = cor, covmat = covariance, ...)
+  } else {
+    princomp(covmat = covariance, cor = cor, ...)
+  }
+  components$call <- match.call()
+  components$call[[1L]] <- quote(princomp)
+  components
+}

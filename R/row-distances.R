@@ -1,0 +1,125 @@
+#' Find outlying rows
+#'
+#' Gives each row its robust Mahalanobis distance from the centre of a fit, with a p-value. Use this
+#' in place of [mahalanobis()] and a chi-squared cutoff, which cannot handle missing cells and call
+#' too many clean rows outlying.
+#'
+#' @section The p-values:
+#' The distances use the centre `mu` and the covariance `raw.S`. The p-value is the probability that
+#' a clean row from a Gaussian distribution, with as many observed cells, would be at least as far.
+#'
+#' The squared distance of such a row tends to be larger than a chi-squared variable, for two
+#' reasons. The fit flags the most extreme clean cells too, which makes `raw.S` too small. And
+#' `raw.S` is estimated from a limited number of rows, so it suits those rows better than new ones.
+#' The p-values therefore come from a scaled F distribution. Its mean follows from the cutoff that
+#' the fit used in each column, and from the numbers of rows and columns. Its spread has one
+#' constant for fitted rows and one for new rows, which were chosen by simulation. The outliers
+#' themselves are not used to set it, so they cannot hide each other in this step.
+#'
+#' The p-values are approximate, and less accurate with fewer than 10 rows per column. They are too
+#' small if the columns are skewed or have heavy tails. You get a warning if the fit has fewer than
+#' 5 rows per column, or flags more readily than the default `quant = 0.99` does: `raw.S` can then
+#' be far too small in some directions.
+#'
+#' The p-values are not adjusted for the number of rows, so about 1% of clean rows fall below 0.01.
+#' Use [p.adjust()] to control false discoveries.
+#'
+#' @param fit A fit from [cellMCD()].
+#' @param newdata New rows, as for [predict.cellMCD()]. Leave it out to get the rows that were
+#'   fitted. If you pass those as `newdata`, their p-values are somewhat too large.
+#' @param threads The maximum number of threads. See [cellMCD_control()].
+#' @return A data frame with a row for each row of `newdata`, or else of the table that was fitted,
+#'   in the same order. A row that the fit set aside has `NA` throughout.
+#'   * `distance`: the Mahalanobis distance (not squared) of the observed cells of the row.
+#'   * `df`: the number of those cells. If it is 0, the distance and the p-value are `NA`.
+#'   * `p_value`: small for an outlying row.
+#'   * `distance_unflagged`, `df_unflagged`: the distance and the number of the unflagged cells.
+#'   * `worst_column`, `worst_residual`: the column with the largest absolute standardised residual
+#'     in the row, and that residual.
+#'   * `row_probability`, for a refined fit only: the probability that the row is wrong as a whole.
+#' @seealso [plot.cellMCD()] with `type = "distance"`.
+#' @examples
+#' sizes <- topgear[c("Weight", "Length", "Width", "Height")]
+#' fit <- cellMCD(sizes, checkPars = list(silent = TRUE))
+#' rows <- row_distances(fit)
+#' head(rows[order(rows$p_value), ])
+#'
+#' # The second car has its length in centimetres.
+#' row_distances(fit, data.frame(Length = c(4300, 430), Width = 1790, Height = 1470, Weight = NA))
+#' @export
+row_distances <- function(fit, newdata = NULL, threads = NULL) {
+  is_new <- !is.null(newdata)
+  check_fit(fit, "fit", c(scoring_fields, if (!is_new) shared_fields))
+  metric <- distance_metric(fit, threads)
+  cells <- if (is_new) stats::predict(fit, newdata, threads = threads) else fit
+  law <- distance_law(fit, is_new)
+  columns <- distance_columns(cells, metric, law, fit_labels(fit))
+  if (is_new) named_frame(columns, rownames(cells$W)) else table_frame(columns, fit)
+}
+
+# Columns about the rows of a fit, as a data frame with all rows of the user's table.
+table_frame <- function(columns, fit) {
+  if (rows_set_aside(fit) == 0L) {
+    return(named_frame(columns, rownames(fit$W)))
+  }
+  place <- match(seq_len(table_row_count(fit)), fit$rowInAnalysis)
+  others <- fit$set_aside$name[fit$set_aside$kind == "row"]
+  named_frame(lapply(columns, `[`, place), replace(rownames(fit$W)[place], is.na(place), others))
+}
+
+named_frame <- function(columns, names) {
+  frame <- new_frame(columns)
+  if (!is.null(names) && !identical(names, as.character(seq_along(names)))) {
+    attr(frame, "row.names") <- distinct_row_names(names, seq_along(names))
+  }
+  frame
+}
+
+# `cells` is a fit, or a result of predict().
+distance_columns <- function(cells, metric, law, labels) {
+  rows <- in_blocks(dim(cells$W), function(part) {
+    residuals <- part(cells$Zres)
+    is_flagged <- part(cells$W) == 0
+    values <- block_values(cells, part)
+    worst <- worst_cells(residuals)
+    list(
+      distance = partial_distances(values, metric),
+      df = ncol(values) - as.integer(rowSums(is.na(residuals))),
+      # Cells that equal their conditional means add nothing to a distance.
+      distance_unflagged = partial_distances(
+        if (is_refined(cells)) replace(values, is_flagged, NA) else part(cells$Ximp), metric
+      ),
+      df_unflagged = ncol(values) - as.integer(rowSums(is_flagged)),
+      worst = worst[, 2L],
+      worst_residual = residuals[worst]
+    )
+  })
+  is_empty <- rows$df == 0L
+  distance <- replace(rows$distance, is_empty, NA)
+  columns <- list(
+    distance = distance,
+    df = rows$df,
+    p_value = distance_p_values(distance, rows$df, law),
+    distance_unflagged = replace(rows$distance_unflagged, rows$df_unflagged == 0L, NA),
+    df_unflagged = rows$df_unflagged,
+    worst_column = labels[replace(rows$worst, is_empty, NA)],
+    worst_residual = rows$worst_residual
+  )
+  columns$row_probability <- unname(cells[["row_probability"]])
+  columns
+}
+
+# The row and the column of the largest absolute residual of each row.
+worst_cells <- function(residuals) {
+  sizes <- replace(abs(residuals), is.na(residuals), -1)
+  cbind(seq_len(nrow(sizes)), max.col(sizes, "first"))
+}
+
+# predict() does not return the cells themselves, but they follow from what it does return.
+block_values <- function(cells, part) {
+  if (is.null(cells[["X"]])) {
+    part(cells$preds) + part(cells$Zres) * part(cells$csds)
+  } else {
+    part(cells$X)
+  }
+}

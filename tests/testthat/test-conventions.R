@@ -1,0 +1,73 @@
+fit <- quiet_fit(paper_cars())
+old <- readRDS(test_path("fixtures", "fit-format-1.rds"))
+
+test_that("residuals(), fitted() and nobs() describe the fitted rows", {
+  for (one in list(fit, old$fit)) {
+    expect_identical(residuals(one), one$Zres)
+    expect_identical(residuals(one, "standardized"), one$Zres)
+    expect_identical(fitted(one), one$preds)
+    expect_equal(fitted(one) + stats::resid(one, type = "response"), one$X)
+    expect_identical(nobs(one, use.fallback = TRUE), nrow(one$W))
+  }
+  expect_refusal(residuals(fit, "pearson"), "\"response\"")
+  expect_refusal(fitted(fit, newdata = topgear), "`newdata`")
+})
+
+test_that("princomp() decomposes raw.S, and scores the imputed table", {
+  for (one in list(fit, old$fit)) {
+    pca <- princomp(covmat = one)
+    expect_equal(unname(pca$sdev^2), eigen(one$raw.S)$values)
+    expect_identical(list(pca$center, pca$n.obs, pca$scores), list(one$mu, nrow(one$W), NULL))
+    expect_identical(pca$call, quote(princomp(covmat = one)))
+
+    pca <- princomp(one, cor = TRUE)
+    expect_equal(unname(pca$sdev^2), eigen(stats::cov2cor(one$raw.S))$values)
+    expect_equal(pca$scores, scale(one$Ximp, one$mu, sqrt(diag(one$raw.S))) %*% pca$loadings)
+    expect_equal(predict(pca, one$Ximp), pca$scores)
+    expect_null(princomp(one, scores = FALSE)$scores)
+  }
+  expect_identical(princomp(fit$Ximp, covmat = fit)$scores, princomp(fit)$scores)
+  expect_refusal(princomp(fit, covmat = fit), "do not give both")
+})
+
+test_that("factanal() takes a fit", {
+  ours <- stats::factanal(covmat = fit, factors = 2)
+  theirs <- stats::factanal(covmat = fit$raw.S, factors = 2, n.obs = 295L)
+  expect_identical(ours[names(ours) != "call"], theirs[names(ours) != "call"])
+})
+
+test_that("robustbase::covPlot() takes a fit, and an old one with the fields added", {
+  skip_if_not_installed("robustbase")
+  upgraded <- old$fit
+  upgraded[c("center", "cov", "n.obs")] <- list(upgraded$mu, upgraded$raw.S, nobs(upgraded))
+  for (one in list(fit, upgraded)) {
+    drawing <- drawn(robustbase::covPlot(one$Ximp, "distance", m.cov = one, tol = 1e-14))
+    expect_equal(
+      calls_to(drawing, "C_plotXY")[[1]][[1]]$y,
+      unname(sqrt(stats::mahalanobis(one$Ximp, one$mu, one$raw.S)))
+    )
+    expect_silent(drawn(robustbase::covPlot(one$Ximp, m.cov = one, tol = 1e-14)))
+  }
+  expect_identical(predict(upgraded, old$newdata), predict(old$fit, old$newdata))
+})
+
+test_that("a fit without cells has its covariance, and says what it lacks", {
+  light <- quiet_fit(paper_cars(), control = list(cells = FALSE))
+  expect_identical(nobs(light), 295L)
+  expect_identical(princomp(covmat = light)$sdev, princomp(fit)$sdev)
+  for (method in list(residuals, fitted, princomp, plot, autoplot.cellMCD)) {
+    expect_refusal(method(light), "cells = FALSE")
+  }
+})
+
+test_that("a fit saved in format 1 has distances and the new plots", {
+  today <- hushed_fit(old$fit$input$table)
+  expect_equal(row_distances(old$fit), row_distances(today), tolerance = 1e-6)
+  expect_equal(
+    row_distances(old$fit, old$newdata), row_distances(today, old$newdata), tolerance = 1e-6
+  )
+  drawn(points <- plot(old$fit, "distance", labels = "Type"))
+  expect_identical(points$all_cells > 1, row_distances(today)$p_value < 0.01)
+  skip_if_not_installed("ggplot2", "3.4.0")
+  expect_identical(ggplot2::autoplot(old$fit)$data, ggplot2::autoplot(today)$data)
+})
