@@ -25,7 +25,19 @@ package robustHD (GPL >= 2). This copy is the one in the Python package robpy 0.
 topgear
 }
 \description{
-The data of the example in the paper. They have gaps, real oddities and plain errors.
+The data of the example in Raymaekers and Rousseeuw (2024). They have missing values, unusual
+cars and errors, which are left as they are. \code{vignette("topgear", package = "cellmcd")} finds
+them.
+}
+\details{
+These values are wrong, or very probably so:
+\itemize{
+\item The Peugeot 107 has a \code{Weight} of 210 kg, and the Chevrolet Volt a \code{BHP} of 86. The paper gives
+the true values as 800 and 149.
+\item The Citroen DS3 has a \code{BHP} of 115. Its \code{Type} names the engine "THP 155", and the Citroen DS4
+with the same engine has 155.
+\item Five cars have an \code{Acceleration} of 0 seconds, which most likely stands for a missing value.
+}
 }
 \examples{
 # The table that the paper analyses.
@@ -35,5 +47,10 @@ skewed <- c("Price", "Displacement", "BHP", "Torque", "TopSpeed")
 cars[skewed] <- log(cars[skewed])
 fit <- cellMCD(cars)
 fit
+}
+\references{
+Raymaekers, J. and Rousseeuw, P. J. (2024). The cellwise minimum covariance
+determinant estimator. \emph{Journal of the American Statistical Association}, 119(548), 2610-2621.
+\doi{10.1080/01621459.2023.2267777}
 }
 \keyword{datasets}
