@@ -8,6 +8,7 @@ process <- new.env(parent = emptyenv())
 .onLoad <- function(libname, pkgname) {
   process$id <- Sys.getpid()
   process$cores <- engine_cores()
+  process$is_worker <- is_worker_process()
   process$instruction_set <- choose_instruction_set()
 }
 

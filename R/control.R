@@ -2,7 +2,7 @@
 #'
 #' The defaults give the estimator of the paper, and the results of cellWise.
 #'
-#' @param threads The most threads to use. See the section on threads.
+#' @param threads The maximum number of threads. See the section Threads.
 #' @param crowded What to do with a *crowded* column: one in which more than the share `1 - alpha`
 #'   of the cells are missing or marginally outlying. `"relax"` fits, with a warning: the column
 #'   must keep the share `alpha` of its other cells unflagged, not of all cells. `"error"` refuses
@@ -32,13 +32,27 @@
 #'   has `mu`, `S` and `raw.S`, prints, and works in [predict()][predict.cellMCD()].
 #'
 #' @section Threads:
-#' The number of threads is the first that is set of `threads`, `options(cellmcd.threads = )` and
-#' the environment variable `CELLMCD_THREADS`. Without these it is half of the cores, but 2 where
-#' there are 2 or 3, and 1 in a worker of a socket cluster. Whatever is set, a forked child and a
-#' small table use one thread, and `R CMD check` at most two. The result has the same bits for any
-#' number of threads.
+#' The result is the same, bit for bit, for any number of threads. That number is taken from the
+#' first of these that is set: the argument `threads`, `options(cellmcd.threads = )`, and the
+#' environment variable `CELLMCD_THREADS`.
 #'
-#' @return A list of class `"cellMCD_control"`, for the argument `control` of [cellMCD()].
+#' If none is set, the package uses half of the cores, or 2 if there are 2 or 3. It uses fewer if it
+#' has to share them:
+#' * A worker of a socket cluster (parallel, future), or of callr, mirai or batchtools, uses one.
+#' * It uses no more than `options(mc.cores = )`, `OMP_THREAD_LIMIT`, or the cores that a job
+#'   scheduler has allotted, as in `SLURM_CPUS_PER_TASK`. For Slurm, SGE, PBS, LSF, PJM and
+#'   Bioconductor it reads the variables that `parallelly::availableCores()` documents.
+#'
+#' Whatever is set, a forked child (as in `parallel::mclapply()`) uses one thread, and `R CMD check`
+#' uses at most two.
+#'
+#' Extra threads would slow down a quick fit. So a very small table, such as 300 rows of 10 columns,
+#' always gets one. Any other table of fewer than 10,000 cells starts on one thread, and gets the
+#' others only if its fit lasts more than 3 milliseconds. [cellMCD_each()] uses all threads even for
+#' the smallest tables, by giving each thread its own.
+#'
+#' @return A list of class `"cellMCD_control"`, for the argument `control` of [cellMCD()] and
+#'   [cellMCD_each()].
 #' @examples
 #' X <- log(topgear[c("Price", "BHP", "Torque", "Weight")])
 #' quiet <- list(silent = TRUE)

@@ -17,7 +17,7 @@ cellMCD_control(
 )
 }
 \arguments{
-\item{threads}{The most threads to use. See the section on threads.}
+\item{threads}{The maximum number of threads. See the section Threads.}
 
 \item{crowded}{What to do with a \emph{crowded} column: one in which more than the share \code{1 - alpha}
 of the cells are missing or marginally outlying. \code{"relax"} fits, with a warning: the column
@@ -56,18 +56,34 @@ still describe the concentration steps.}
 has \code{mu}, \code{S} and \code{raw.S}, prints, and works in \link[=predict.cellMCD]{predict()}.}
 }
 \value{
-A list of class \code{"cellMCD_control"}, for the argument \code{control} of \code{\link[=cellMCD]{cellMCD()}}.
+A list of class \code{"cellMCD_control"}, for the argument \code{control} of \code{\link[=cellMCD]{cellMCD()}} and
+\code{\link[=cellMCD_each]{cellMCD_each()}}.
 }
 \description{
 The defaults give the estimator of the paper, and the results of cellWise.
 }
 \section{Threads}{
 
-The number of threads is the first that is set of \code{threads}, \code{options(cellmcd.threads = )} and
-the environment variable \code{CELLMCD_THREADS}. Without these it is half of the cores, but 2 where
-there are 2 or 3, and 1 in a worker of a socket cluster. Whatever is set, a forked child and a
-small table use one thread, and \verb{R CMD check} at most two. The result has the same bits for any
-number of threads.
+The result is the same, bit for bit, for any number of threads. That number is taken from the
+first of these that is set: the argument \code{threads}, \code{options(cellmcd.threads = )}, and the
+environment variable \code{CELLMCD_THREADS}.
+
+If none is set, the package uses half of the cores, or 2 if there are 2 or 3. It uses fewer if it
+has to share them:
+\itemize{
+\item A worker of a socket cluster (parallel, future), or of callr, mirai or batchtools, uses one.
+\item It uses no more than \code{options(mc.cores = )}, \code{OMP_THREAD_LIMIT}, or the cores that a job
+scheduler has allotted, as in \code{SLURM_CPUS_PER_TASK}. For Slurm, SGE, PBS, LSF, PJM and
+Bioconductor it reads the variables that \code{parallelly::availableCores()} documents.
+}
+
+Whatever is set, a forked child (as in \code{parallel::mclapply()}) uses one thread, and \verb{R CMD check}
+uses at most two.
+
+Extra threads would slow down a quick fit. So a very small table, such as 300 rows of 10 columns,
+always gets one. Any other table of fewer than 10,000 cells starts on one thread, and gets the
+others only if its fit lasts more than 3 milliseconds. \code{\link[=cellMCD_each]{cellMCD_each()}} uses all threads even for
+the smallest tables, by giving each thread its own.
 }
 
 \examples{

@@ -14,9 +14,49 @@ test_that("threads come from the argument, the option, the environment, or the c
   expect_equal(thread_count(5, 1e5, 10), 2)
 })
 
+local_no_limits <- function(frame = parent.frame()) {
+  withr::local_envvar(vapply(limit_variables, function(name) NA, NA), .local_envir = frame)
+  withr::local_options(mc.cores = NULL, .local_envir = frame)
+}
+
 test_that("the default is half the cores, but 2 where there are 2, and 1 in a worker", {
-  expect_identical(vapply(c(1:4, 16L), default_threads, 0L, arguments = "R"), c(1L, 2L, 2L, 2L, 8L))
-  expect_identical(default_threads(16L, c("R", "MASTER=localhost")), 1L)
+  local_no_limits()
+  expect_identical(vapply(c(1:4, 16L), default_threads, 0L, FALSE), c(1L, 2L, 2L, 2L, 8L))
+  expect_identical(default_threads(16L, is_worker = TRUE), 1L)
+})
+
+test_that("workers are recognised", {
+  withr::local_envvar(CALLR_IS_RUNNING = NA)
+  expect_true(is_worker_process(c("R", "MASTER=localhost")))
+  expect_true(is_worker_process(c("R", "-e", "mirai::daemon(\"ipc:///a\",dispatcher=TRUE)")))
+  expect_true(is_worker_process(c("R", "-e", "batchtools::doJobCollection('job.rds')")))
+  expect_false(is_worker_process(c("R", "--file=mirai.R", "--args", "batchtools")))
+  skip_on_cran()
+  skip_if_not_installed("callr")
+  expect_identical(callr::r(function() asNamespace("cellmcd")$default_threads(16L)), 1L)
+})
+
+test_that("the default keeps within what the user or a scheduler allows", {
+  local_no_limits()
+  threads_under <- function(...) withr::with_envvar(c(...), default_threads(32L, FALSE))
+  for (variable in direct_limits) {
+    expect_identical(threads_under(stats::setNames("3", variable)), 3L)
+  }
+  expect_identical(threads_under(OMP_THREAD_LIMIT = "5", SLURM_CPUS_PER_TASK = "4"), 4L)
+  expect_identical(threads_under(SLURM_CPUS_PER_TASK = "64"), 16L)
+  expect_identical(threads_under(SLURM_CPUS_ON_NODE = "6", SLURM_JOB_NUM_NODES = "1"), 6L)
+  expect_identical(threads_under(SLURM_CPUS_ON_NODE = "6", SLURM_JOB_NUM_NODES = "2"), 16L)
+  expect_identical(threads_under(IS_BIOC_BUILD_MACHINE = "true"), 4L)
+  expect_identical(threads_under(R_PARALLELLY_AVAILABLECORES_FALLBACK = "1"), 1L)
+  expect_identical(threads_under(R_PARALLELLY_AVAILABLECORES_FALLBACK = "1", NSLOTS = "3"), 3L)
+  expect_identical(expect_silent(threads_under(NCPUS = "all", OMP_THREAD_LIMIT = "0")), 16L)
+  withr::local_options(mc.cores = 5)
+  expect_identical(threads_under(MC_CORES = "2"), 5L)
+  withr::local_options(mc.cores = 0)
+  expect_identical(default_threads(32L, FALSE), 1L)
+  # A number that was set for this package wins.
+  withr::local_envvar(unchecked)
+  expect_equal(allowed_threads(3), 3)
 })
 
 test_that("a wrong setting is refused by its name", {
