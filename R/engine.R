@@ -3,30 +3,27 @@
 # Seconds before a computation shows its progress.
 progress_delay <- 2
 
-# `routine` is engine_fit() or engine_predict(). A failure of the engine is left in the result.
-run_engine <- function(routine, values, settings) {
+# `routine` takes a matrix, such as engine_fit(). A failure of the engine is left in the result.
+# Without a `progress` of the caller's, the call shows its own where that is wanted.
+run_engine <- function(routine, values, settings, progress = NULL) {
   size <- dim(values)
   settings$threads <- thread_count(settings$threads, size[1L], size[2L])
   settings$instruction_set <- process$instruction_set
-  progress <- NULL
-  if (!settings$silent && interactive()) {
+  if (is.null(progress) && shows_progress(settings)) {
     progress <- new_progress(progress_delay)
     on.exit(progress("done"))
   }
-  result <- routine(values, settings, progress)
-  if (!is.null(result$failure) && result$failure$kind == "signalled") {
-    signal_again(result$failure$condition)
-  }
-  result
+  engine_result(routine(values, settings, progress))
 }
 
-# The engine caught this condition so that it could stop its threads first.
-signal_again <- function(condition) {
-  if (inherits(condition, "error")) {
-    stop(condition)
-  }
-  signalCondition(structure(list(), class = c("interrupt", "condition")))
-  invokeRestart("abort")
+# A routine returns NULL if R began a jump while it ran, as after an interrupt. The engine held that
+# jump up until its threads had stopped, and now it goes on.
+engine_result <- function(result) {
+  if (is.null(result)) .External(engine_continue_jump) else result
+}
+
+shows_progress <- function(settings) {
+  !settings$silent && interactive()
 }
 
 stage_words <- c(
@@ -36,8 +33,12 @@ stage_words <- c(
   cells = "predicting the cells"
 )
 
+describe_stage <- function(stage, step) {
+  paste0(stage_words[[stage]], if (step > 0) paste("", step))
+}
+
 # A function that keeps one line on the stage up to date, and wipes it at the stage "done".
-new_progress <- function(delay) {
+new_progress <- function(delay, describe = describe_stage) {
   began <- proc.time()[["elapsed"]]
   shown <- ""
   function(stage, step = 0) {
@@ -45,9 +46,7 @@ new_progress <- function(delay) {
     line <- if (stage == "done" || seconds < delay) {
       ""
     } else {
-      paste0(
-        "cellMCD: ", stage_words[[stage]], if (step > 0) paste("", step), ", ", floor(seconds), " s"
-      )
+      paste0("cellMCD: ", describe(stage, step), ", ", floor(seconds), " s")
     }
     if (line != shown) {
       cat("\r", strrep(" ", nchar(shown)), "\r", line, sep = "", file = stderr())

@@ -1,6 +1,11 @@
-# The routines of src/rust/bridge/src/lib.rs.
+# The routines of src/rust/bridge/src/lib.rs. The result of one that uses as_data() must pass
+# through engine_result(), as it does in run_engine().
 
 engine_fit <- function(x, settings, progress) .Call(wrap__engine_fit, x, settings, progress)
+
+engine_fit_each <- function(frame, settings, progress) {
+  .Call(wrap__engine_fit_each, frame, settings, progress)
+}
 
 engine_predict <- function(x, settings, progress) .Call(wrap__engine_predict, x, settings, progress)
 
@@ -8,4 +13,4 @@ engine_cores <- function() .Call(wrap__engine_cores)
 
 engine_instruction_sets <- function() .Call(wrap__engine_instruction_sets)
 
-engine_marginal <- function(values) .Call(wrap__engine_marginal, values)
+engine_marginal <- function(values) engine_result(.Call(wrap__engine_marginal, values))

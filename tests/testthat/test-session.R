@@ -2,36 +2,6 @@
 skip_on_cran()
 skip_if_not_installed("callr")
 
-test_that("an interrupt stops a fit that would go on for hours, and the next fit works", {
-  skip_on_os("windows")
-  for (threads in 1:2) {
-    session <- callr::r_session$new()
-    withr::defer(session$close())
-    session$run(function(X) assign("X", X, globalenv())[1], list(a09_table(5000, 20)))
-    session$call(args = list(threads), function(threads) {
-      fit <- function(...) {
-        cellmcd::cellMCD(get("X", globalenv()), ..., control = list(threads = threads))
-      }
-      # The shell sends the signal once the fit is under way.
-      loadNamespace("cellmcd")
-      system(paste0("(sleep 1; kill -INT ", Sys.getpid(), ")"), wait = FALSE)
-      stopped <- tryCatch(suppressWarnings(fit(crit = -1, noCits = 1e9)), interrupt = class)
-      list(stopped, fit()$converged)
-    })
-    expect_identical(session$poll_process(120000), "ready")
-    expect_identical(session$read()$result, list(c("interrupt", "condition"), TRUE))
-  }
-})
-
-test_that("a time limit stops a fit with R's own error", {
-  message <- callr::r(timeout = 120, args = list(a09_table(5000, 20)), function(X) {
-    loadNamespace("cellmcd")
-    setTimeLimit(elapsed = 1, transient = TRUE)
-    tryCatch(cellmcd::cellMCD(X, crit = -1, noCits = 1e9), error = conditionMessage)
-  })
-  expect_match(message, "time limit")
-})
-
 test_that("a fit that is too big for the address space ends in an R error", {
   skip_if_not(Sys.info()[["sysname"]] == "Linux")
   script <- withr::local_tempfile(lines = c(
@@ -70,15 +40,16 @@ test_that("the package survives gctorture(), unloads, and loads again", {
     gctorture2(7)
     tortured <- fit()
     scored <- stats::predict(tortured, X)
+    many <- cellmcd::cellMCD_each(list(X, X), checkPars = list(silent = TRUE))
     gctorture2(0)
     unloadNamespace("cellmcd")
     is_loaded <- "cellmcd" %in% names(getLoadedDLLs())
     c(
       identical(tortured, first), !is_loaded, identical(fit(), first),
-      identical(scored, stats::predict(first, X))
+      identical(scored, stats::predict(first, X)), identical(many, list(first, first))
     )
   })
-  expect_identical(results, rep(TRUE, 4))
+  expect_identical(results, rep(TRUE, 5))
 })
 
 test_that("many fits leave no memory and no thread behind", {

@@ -5,21 +5,30 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use cellmcd_core::Error;
 use extendr_api::prelude::*;
 
+use crate::guard::{Jumped, guarded, release_jump};
 use crate::report::crowding;
-use crate::value::{Fields, Value};
+use crate::value::{self, Fields, Value};
 
 pub enum Failure {
     Core(Error),
-    /// R signalled this condition while the engine ran: an interrupt, or a time limit.
-    Signalled(Robj),
+    /// R is waiting to go on with a jump, as after an interrupt.
+    Jumped,
     /// A fault of the package.
     Fault(String),
 }
 
 pub type Outcome<T> = std::result::Result<T, Failure>;
 
-/// The fields that `work` adds, and the field `failure` if it fails or panics.
+/// What a routine returns to R: the list of [`as_record`], or `NULL` if R must go on with a jump.
 pub fn as_data(work: impl FnOnce(&mut Fields) -> Outcome<()>) -> Robj {
+    let (record, mut result) = (as_record(work), None);
+    // SAFETY: routines run on R's thread. The closure owns nothing, and protects the list at once.
+    let _ = unsafe { guarded(&mut || result = Some(Robj::from_sexp(value::write(&record)))) };
+    if release_jump() { ().into() } else { result.unwrap_or_default() }
+}
+
+/// The fields that `work` adds, and the field `failure` if it fails or panics.
+pub fn as_record(work: impl FnOnce(&mut Fields) -> Outcome<()>) -> Value {
     let mut fields = Fields::new();
     let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut fields))).unwrap_or_else(|panic| {
         let text =
@@ -31,7 +40,7 @@ pub fn as_data(work: impl FnOnce(&mut Fields) -> Outcome<()>) -> Robj {
         facts.push(("kind", Value::words([kind])));
         fields.push(("failure", Value::Record(facts)));
     }
-    Value::Record(fields).into_r()
+    Value::Record(fields)
 }
 
 impl From<Error> for Failure {
@@ -40,12 +49,20 @@ impl From<Error> for Failure {
     }
 }
 
+impl From<Jumped> for Failure {
+    fn from(_: Jumped) -> Self {
+        Self::Jumped
+    }
+}
+
 impl Failure {
+    pub fn not_a_matrix() -> Self {
+        Self::Fault("the table is not a double matrix".into())
+    }
+
     fn facts(self) -> (&'static str, Fields) {
         match self {
-            Self::Signalled(condition) => {
-                ("signalled", vec![("condition", Value::Object(condition))])
-            }
+            Self::Jumped => Self::Core(Error::Interrupted).facts(),
             Self::Fault(text) => ("fault", vec![("text", Value::Words(vec![text]))]),
             Self::Core(error) => match error {
                 Error::TooFewRows => ("too_few_rows", vec![]),
@@ -64,7 +81,8 @@ impl Failure {
                 ),
                 Error::IllConditioned => ("ill_conditioned", vec![]),
                 Error::OutOfMemory => ("memory", vec![]),
-                Error::Interrupted => ("signalled", vec![]),
+                // Only a jump stops the engine, and then R sees no list.
+                Error::Interrupted => Self::Fault("it stopped without a reason".into()).facts(),
             },
         }
     }

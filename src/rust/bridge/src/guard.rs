@@ -1,82 +1,70 @@
-//! Calls into R that may signal. R's jump ends here, before it could skip a destructor.
+//! Calls into R that may end in a jump, which would skip destructors and leave threads running.
+//!
+//! An interrupt, an error or a time limit can end any call that evaluates or allocates, since R's
+//! collector serves interrupts too. R handles them where they occur, with the user's handlers and
+//! restarts. Only the jump that may follow is held up. The routine then stops its threads and
+//! returns `NULL`, and `engine_result()` in R lets the jump go on.
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use extendr_api::prelude::*;
-use extendr_ffi::{R_BaseEnv, R_NilValue, Rf_install, Rf_protect, Rf_unprotect, SEXP};
+use extendr_ffi::{R_NilValue, Rf_install, Rf_lang1, Rf_protect, SEXP};
 
 use crate::r_api::{
-    R_ToplevelExec, R_tryCatch, R_withCallingErrorHandler, Rf_eval, Rf_lang2, Rf_mkString,
+    R_FindNamespace, R_withCallingErrorHandler, Rf_eval, Rf_mkString, cellmcd_hold_jump,
 };
 
-/// What a call is expected to signal.
-#[derive(Clone, Copy)]
-pub enum Likely {
-    /// It is caught without a trace, by a `tryCatch()` that takes as long as a small fit.
-    Interrupt,
-    /// An error is still caught without a trace. An interrupt prints an empty line.
-    Nothing,
-}
+/// R is waiting to go on with a jump.
+pub struct Jumped;
 
-struct Call<'a> {
-    body: &'a mut dyn FnMut(),
-    caught: Option<Robj>,
-}
+static IS_JUMP_HELD: AtomicBool = AtomicBool::new(false);
 
-/// Runs `body`, and returns the error or interrupt that ended it (`NULL` after any other jump).
+type Body<'a> = &'a mut dyn FnMut();
+
+/// Runs `body`, unless a jump is held already: R must do nothing until that one has gone on.
 ///
 /// # Safety
 ///
 /// This must be R's thread. `body` must not panic, nor own a value with a destructor while it
 /// calls R.
-pub unsafe fn guarded(likely: Likely, body: &mut dyn FnMut()) -> std::result::Result<(), Robj> {
-    let mut call = Call { body, caught: None };
-    let catch = match likely {
-        Likely::Interrupt => catch_all,
-        Likely::Nothing => catch_errors,
-    };
-    // SAFETY: `call` outlives the callbacks, which alone use it meanwhile.
-    let returned = unsafe { R_ToplevelExec(catch, (&raw mut call).cast()) } != 0;
-    call.caught.or_else(|| (!returned).then(|| ().into())).map_or(Ok(()), Err)
+pub unsafe fn guarded(mut body: Body) -> Result<(), Jumped> {
+    // SAFETY: `body` outlives the callback, which alone uses it meanwhile.
+    let has_jumped = IS_JUMP_HELD.load(Relaxed)
+        || unsafe { cellmcd_hold_jump(run, (&raw mut body).cast()) } != 0;
+    IS_JUMP_HELD.store(has_jumped, Relaxed);
+    if has_jumped { Err(Jumped) } else { Ok(()) }
 }
 
-extern "C" fn catch_all(call: *mut c_void) {
-    let classes = Robj::from(["interrupt", "error"]);
-    // SAFETY: the pointer is the `Call` of `guarded`. `classes` is dropped before R can jump.
+/// Like [`guarded`], for a `body` whose only error is a lack of memory. That becomes the package's
+/// own error.
+///
+/// # Safety
+///
+/// As for [`guarded`].
+pub unsafe fn allocating(mut body: Body) -> Result<(), Jumped> {
+    let body = (&raw mut body).cast();
+    // SAFETY: as in `guarded`.
+    unsafe { guarded(&mut || _ = R_withCallingErrorHandler(run, body, abort_memory, null_mut())) }
+}
+
+/// Tells whether a jump is held. If so, the routine must return `NULL` now.
+pub fn release_jump() -> bool {
+    IS_JUMP_HELD.swap(false, Relaxed)
+}
+
+extern "C" fn run(body: *mut c_void) -> SEXP {
+    // SAFETY: the pointer is the `body` of `guarded` or `allocating`.
     unsafe {
-        let protected = Rf_protect(classes.get());
-        drop(classes);
-        R_tryCatch(run, call, protected, record, call, None, null_mut());
-        Rf_unprotect(1);
-    }
-}
-
-extern "C" fn catch_errors(call: *mut c_void) {
-    // SAFETY: the pointer is the `Call` of `guarded`.
-    unsafe { R_withCallingErrorHandler(run, call, record_and_leave, call) };
-}
-
-/// Jumps to the `R_ToplevelExec` of `guarded`, before R would print the error.
-extern "C" fn record_and_leave(condition: SEXP, call: *mut c_void) -> SEXP {
-    record(condition, call);
-    // SAFETY: this is R's thread, and the jump ends the protection.
-    unsafe {
-        let restart = Rf_protect(Rf_mkString(c"abort".as_ptr()));
-        Rf_eval(Rf_protect(Rf_lang2(Rf_install(c"invokeRestart".as_ptr()), restart)), R_BaseEnv)
-    }
-}
-
-extern "C" fn run(call: *mut c_void) -> SEXP {
-    // SAFETY: the pointer is the `Call` of `guarded`.
-    unsafe {
-        ((*call.cast::<Call>()).body)();
+        (*body.cast::<Body>())();
         R_NilValue
     }
 }
 
-extern "C" fn record(condition: SEXP, call: *mut c_void) -> SEXP {
-    // SAFETY: the pointer is the `Call` of `guarded`, and R protects the condition.
-    unsafe { (*call.cast::<Call>()).caught = Some(Robj::from_sexp(condition)) };
-    condition
+extern "C" fn abort_memory(_error: SEXP, _: *mut c_void) -> SEXP {
+    // SAFETY: this is R's thread, and the error's jump ends the protection.
+    unsafe {
+        let package = Rf_protect(R_FindNamespace(Rf_protect(Rf_mkString(c"cellmcd".as_ptr()))));
+        Rf_eval(Rf_protect(Rf_lang1(Rf_install(c"abort_memory".as_ptr()))), package)
+    }
 }

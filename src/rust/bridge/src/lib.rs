@@ -3,7 +3,9 @@
 
 #[cfg(target_os = "linux")]
 mod allocator;
+mod each;
 mod failure;
+mod fitting;
 mod guard;
 mod matrices;
 mod r_api;
@@ -17,7 +19,7 @@ mod value;
 use cellmcd_core::{Isa, Marginal, Predictor, Runner};
 use extendr_api::prelude::*;
 
-use failure::{Failure, Outcome, as_data};
+use failure::{Outcome, as_data};
 use matrices::{CellMatrices, doubles, table_of};
 use session::Session;
 use settings::Settings;
@@ -27,6 +29,14 @@ use value::{Fields, Value};
 #[extendr]
 fn engine_fit(x: Robj, settings: Robj, progress: Robj) -> Robj {
     run(fit, &x, &settings, progress)
+}
+
+/// Fits the tables that the environment `frame` supplies, and hands it their results.
+#[extendr]
+fn engine_fit_each(frame: Robj, settings: Robj, progress: Robj) -> Robj {
+    #[cfg(target_os = "linux")]
+    shelves::open();
+    as_data(|_| each::fit_each(&frame, &settings, progress))
 }
 
 /// Scores the rows of the double matrix `x`.
@@ -59,21 +69,7 @@ fn engine_instruction_sets() -> Vec<&'static str> {
 }
 
 fn fit(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
-    let options = settings.options()?;
-    // R fills this in, which is quicker than adding it.
-    fields.push(("kept", Value::Null));
-    let screened = cellmcd_core::screen(table_of(x)?, &options, runner)?;
-    report::screening(&screened, fields);
-    let fit = cellmcd_core::fit(&screened, &options, runner)?;
-    report::fit(&fit, &screened.marginals, fields);
-    if settings.flag("cells")? {
-        let (rows, columns) = (screened.table.rows(), screened.table.columns());
-        let is_intact = rows * columns == x.len() && screened.missing.iter().all(|&gaps| gaps == 0);
-        let mut matrices = CellMatrices::new(rows, columns, !is_intact)?;
-        fit.write_cells(&screened, matrices.cells(), runner)?;
-        fields.push(("cells", Value::Record(matrices.into_fields().collect())));
-    }
-    Ok(())
+    fitting::fit_table(table_of(x)?, settings, CellMatrices::new, runner, fields)
 }
 
 fn predict(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
@@ -96,19 +92,17 @@ fn run(
     #[cfg(target_os = "linux")]
     shelves::open();
     as_data(|fields| {
-        let (given, session) = (Value::from_r(settings), Session::new(progress, x.len()));
+        let (given, session) = (Value::from_r(settings)?, Session::new(progress, x.len()));
         let settings = Settings(&given);
         let (isa, threads) = (settings.isa()?, settings.count("threads")?);
-        let outcome =
-            Runner::run(isa, threads, &session, |runner| work(x, settings, runner, fields));
-        // What R signalled comes before any result, so that no interrupt is lost.
-        session.into_signalled().map_or(outcome, |condition| Err(Failure::Signalled(condition)))
+        Runner::run(isa, threads, &session, |runner| work(x, settings, runner, fields))
     })
 }
 
 extendr_module! {
     mod cellmcd;
     fn engine_fit;
+    fn engine_fit_each;
     fn engine_predict;
     fn engine_marginal;
     fn engine_cores;

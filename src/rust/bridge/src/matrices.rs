@@ -1,11 +1,11 @@
-//! The large R objects: the table that comes in, and the matrices that go out. None is copied.
+//! The large R objects: the table that comes in, and the matrices that go out.
 
 use cellmcd_core::{Cells, Error, Table};
 use extendr_api::prelude::*;
-use extendr_ffi::{R_NaReal, Rf_allocMatrix, SEXPTYPE};
+use extendr_ffi::{R_NaReal, Rf_allocMatrix, Rf_xlength, SEXP, SEXPTYPE, TYPEOF};
 
 use crate::failure::{Failure, Outcome};
-use crate::guard::{Likely, guarded};
+use crate::guard::{allocating, guarded};
 use crate::r_api::REAL_RO;
 use crate::value::Value;
 
@@ -14,44 +14,69 @@ const NAMES: [&str; 6] = ["W", "preds", "csds", "Ximp", "Zres", "X"];
 
 /// The values of a double vector. Asking for them read-only spares a copy of shared data.
 pub fn doubles(vector: &Robj) -> Option<&[f64]> {
-    vector.is_real().then(|| match vector.len() {
-        0 => &[][..],
-        // SAFETY: the vector has so many doubles, and lives as long as the slice.
-        len => unsafe { std::slice::from_raw_parts(REAL_RO(vector.get()), len) },
-    })
+    // SAFETY: an `Robj` is protected, and exists only on R's thread.
+    unsafe { doubles_of(vector.get()) }
+}
+
+/// # Safety
+///
+/// This must be R's thread, and `vector` must be protected for as long as the slice lives.
+pub unsafe fn doubles_of<'a>(vector: SEXP) -> Option<&'a [f64]> {
+    // SAFETY: a double vector has so many values.
+    unsafe {
+        if TYPEOF(vector) != SEXPTYPE::REALSXP {
+            return None;
+        }
+        let (len, mut values) = (Rf_xlength(vector) as usize, std::ptr::null());
+        // R may only now write out a vector that it kept in a compact form.
+        guarded(&mut || values = REAL_RO(vector)).ok()?;
+        Some(if len == 0 { &[] } else { std::slice::from_raw_parts(values, len) })
+    }
 }
 
 pub fn table_of(x: &Robj) -> Outcome<Table<'_>> {
-    let values = doubles(x).filter(|_| x.is_matrix());
-    let values = values.ok_or_else(|| Failure::Fault("the table is not a double matrix".into()))?;
+    let values = doubles(x).filter(|_| x.is_matrix()).ok_or_else(Failure::not_a_matrix)?;
     Ok(Table::new(values, x.nrows(), x.ncols()))
 }
 
-/// A new R matrix for each result about the cells.
-pub struct CellMatrices(Vec<Robj>);
+/// A new matrix for each result about the cells.
+pub struct CellMatrices(Vec<Value>);
 
 impl CellMatrices {
+    /// R's own matrices, which need no copy. This must be R's thread.
     pub fn new(rows: usize, columns: usize, with_table: bool) -> Outcome<Self> {
         let count = NAMES.len() - usize::from(!with_table);
         let mut matrices = Vec::with_capacity(count);
-        let mut allocate = || {
-            while matrices.len() < count {
-                // SAFETY: this is R's thread, and R had a matrix of this size.
-                matrices.push(unsafe {
-                    Robj::from_sexp(Rf_allocMatrix(SEXPTYPE::REALSXP, rows as i32, columns as i32))
-                });
-            }
-        };
-        // SAFETY: this is R's thread, and the closure owns nothing.
-        match unsafe { guarded(Likely::Nothing, &mut allocate) } {
-            Ok(()) => Ok(Self(matrices)),
-            Err(condition) if condition.inherits("error") => Err(Failure::Core(Error::OutOfMemory)),
-            Err(condition) => Err(Failure::Signalled(condition)),
+        // SAFETY: this is R's thread, the closure owns nothing, and R had a matrix of this size.
+        unsafe {
+            allocating(&mut || {
+                while matrices.len() < count {
+                    let matrix = Rf_allocMatrix(SEXPTYPE::REALSXP, rows as i32, columns as i32);
+                    matrices.push(Value::Object(Robj::from_sexp(matrix)));
+                }
+            })?;
         }
+        Ok(Self(matrices))
+    }
+
+    /// Matrices that any thread can make. They are copied on their way to R.
+    pub fn outside_r(rows: usize, columns: usize, with_table: bool) -> Outcome<Self> {
+        let matrix = |_| {
+            let mut values = Vec::new();
+            values.try_reserve_exact(rows * columns).map_err(|_| Error::OutOfMemory)?;
+            values.resize(rows * columns, 0.0);
+            Ok(Value::Matrix { rows, columns, values })
+        };
+        (usize::from(!with_table)..NAMES.len()).map(matrix).collect::<Outcome<_>>().map(Self)
     }
 
     pub fn cells(&mut self) -> Cells<'_> {
-        let matrices: Vec<_> = self.0.iter_mut().filter_map(Robj::as_real_slice_mut).collect();
+        let matrices = self.0.iter_mut().filter_map(|matrix| match matrix {
+            Value::Object(matrix) => matrix.as_real_slice_mut(),
+            Value::Matrix { values, .. } => Some(&mut values[..]),
+            _ => None,
+        });
+        let matrices: Vec<_> = matrices.collect();
         #[cfg(target_os = "linux")]
         for matrix in &matrices {
             crate::allocator::advise_huge_pages(matrix.as_ptr().cast(), size_of_val(*matrix));
@@ -61,6 +86,6 @@ impl CellMatrices {
     }
 
     pub fn into_fields(self) -> impl Iterator<Item = (&'static str, Value)> {
-        NAMES.into_iter().zip(self.0.into_iter().map(Value::Object))
+        NAMES.into_iter().zip(self.0)
     }
 }

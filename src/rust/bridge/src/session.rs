@@ -1,6 +1,6 @@
 //! Keeps the R session alive during a computation: looks for interrupts, and reports progress.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::{self, ThreadId};
@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 
 use cellmcd_core::{Monitor, Stage};
 use extendr_api::prelude::*;
-use extendr_ffi::R_BaseEnv;
+use extendr_ffi::{R_BaseEnv, Rf_protect, Rf_unprotect};
 
-use crate::guard::{Likely, guarded};
-use crate::r_api::{R_CheckUserInterrupt, Rf_eval};
+use crate::guard::guarded;
+use crate::r_api::{R_CheckUserInterrupt, Rf_ScalarReal, Rf_eval, Rf_lang3};
+use crate::value;
 
 const POLL_EVERY: Duration = Duration::from_millis(50);
 /// A table of fewer cells is small.
@@ -36,7 +37,6 @@ pub struct Session {
     progress: Robj,
     tasks: Apart<Cell<u32>>,
     last_poll: Cell<Instant>,
-    signalled: RefCell<Option<Robj>>,
 }
 
 // SAFETY: `should_stop` lets no other thread past the fields that are `Sync`.
@@ -53,13 +53,7 @@ impl Session {
             progress,
             tasks: Apart(Cell::new(0)),
             last_poll: Cell::new(Instant::now()),
-            signalled: RefCell::new(None),
         }
-    }
-
-    /// The condition that stopped the computation, if one did.
-    pub fn into_signalled(self) -> Option<Robj> {
-        self.signalled.into_inner()
     }
 
     fn is_due(&self) -> bool {
@@ -69,21 +63,20 @@ impl Session {
     }
 
     fn poll(&self) {
-        let report = (!self.progress.is_null()).then(|| {
-            let (name, step) = describe(self.stage.lock().map_or(Stage::Screening, |stage| *stage));
-            Language::from_values([self.progress.clone(), name.into(), (step as f64).into()])
-        });
-        // SAFETY: this is R's thread, and the closure owns nothing.
+        let (name, step) = describe(self.stage.lock().map_or(Stage::Screening, |stage| *stage));
+        // SAFETY: this is R's thread. The closure owns nothing, and protects what it allocates.
         let outcome = unsafe {
-            guarded(Likely::Interrupt, &mut || {
+            guarded(&mut || {
                 R_CheckUserInterrupt();
-                if let Some(report) = &report {
-                    Rf_eval(report.get(), R_BaseEnv);
+                if !self.progress.is_null() {
+                    let name = Rf_protect(value::word(name));
+                    let call = Rf_lang3(self.progress.get(), name, Rf_ScalarReal(step as f64));
+                    Rf_eval(Rf_protect(call), R_BaseEnv);
+                    Rf_unprotect(2);
                 }
             })
         };
         self.is_stopped.store(outcome.is_err(), Relaxed);
-        self.signalled.replace(outcome.err());
         self.last_poll.set(Instant::now());
     }
 }

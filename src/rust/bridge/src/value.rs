@@ -7,10 +7,13 @@ use std::ffi::CStr;
 
 use extendr_api::prelude::*;
 use extendr_ffi::{
-    INTEGER, LOGICAL, R_CHAR, R_NamesSymbol, R_NilValue, REAL, Rf_allocVector, Rf_getAttrib,
-    Rf_mkCharLenCE, Rf_protect, Rf_setAttrib, Rf_unprotect, Rf_xlength, SET_STRING_ELT,
-    SET_VECTOR_ELT, SEXP, SEXPTYPE, STRING_ELT, TYPEOF, VECTOR_ELT, cetype_t,
+    DATAPTR_RO, INTEGER, LOGICAL, R_CHAR, R_NamesSymbol, R_NilValue, REAL, Rf_allocMatrix,
+    Rf_allocVector, Rf_getAttrib, Rf_mkCharLenCE, Rf_protect, Rf_setAttrib, Rf_unprotect,
+    Rf_xlength, SET_STRING_ELT, SET_VECTOR_ELT, SEXP, SEXPTYPE, STRING_ELT, TYPEOF, VECTOR_ELT,
+    cetype_t,
 };
+
+use crate::guard::{Jumped, guarded};
 
 pub type Fields = Vec<(&'static str, Value)>;
 
@@ -24,6 +27,12 @@ pub enum Value {
     Given(Vec<(String, Value)>),
     /// A list for R.
     Record(Fields),
+    /// A matrix for R, column by column.
+    Matrix {
+        rows: usize,
+        columns: usize,
+        values: Vec<f64>,
+    },
     Object(Robj),
 }
 
@@ -42,20 +51,45 @@ impl Value {
     }
 
     /// A copy. What is neither a vector nor a list becomes `Null`.
-    pub fn from_r(object: &Robj) -> Self {
+    pub fn from_r(object: &Robj) -> std::result::Result<Self, Jumped> {
         // SAFETY: an `Robj` is valid and protected, and exists only on R's thread.
-        unsafe { read(object.get()) }
+        unsafe { Self::from_sexp(object.get()) }
     }
 
-    pub fn into_r(self) -> Robj {
-        // SAFETY: the bridge runs on R's thread, and the new object is protected at once.
-        unsafe { Robj::from_sexp(write(&self)) }
+    /// # Safety
+    ///
+    /// `object` must be protected, and this must be R's thread.
+    pub unsafe fn from_sexp(object: SEXP) -> std::result::Result<Self, Jumped> {
+        // SAFETY: the closure owns nothing, and after it reading allocates nothing in R.
+        unsafe { guarded(&mut || expand(object)).map(|()| read(object)) }
+    }
+}
+
+/// Has R write out the vectors that it keeps in a compact form, such as `1:n`.
+///
+/// # Safety
+///
+/// `object` must be protected, and this must run under the guard.
+unsafe fn expand(object: SEXP) {
+    // SAFETY: each accessor is that of the object's type, within its length.
+    unsafe {
+        match TYPEOF(object) {
+            SEXPTYPE::REALSXP => _ = REAL(object),
+            SEXPTYPE::INTSXP => _ = INTEGER(object),
+            SEXPTYPE::LGLSXP => _ = LOGICAL(object),
+            SEXPTYPE::STRSXP => _ = DATAPTR_RO(object),
+            SEXPTYPE::VECSXP => {
+                expand(Rf_getAttrib(object, R_NamesSymbol));
+                (0..Rf_xlength(object)).for_each(|i| expand(VECTOR_ELT(object, i)));
+            }
+            _ => {}
+        }
     }
 }
 
 /// # Safety
 ///
-/// `object` must be protected, and this must be R's thread.
+/// `object` must be protected and expanded, and this must be R's thread.
 unsafe fn read(object: SEXP) -> Value {
     // SAFETY: each accessor is that of the object's type, within its length.
     unsafe {
@@ -81,14 +115,17 @@ unsafe fn read(object: SEXP) -> Value {
 
 /// # Safety
 ///
-/// This must be R's thread. The result is not protected.
-unsafe fn write(value: &Value) -> SEXP {
+/// This must run under the guard. The result is not protected.
+pub unsafe fn write(value: &Value) -> SEXP {
     // SAFETY: each vector is filled by the accessor of its type.
     unsafe {
         match value {
             Value::Null | Value::Given(_) => R_NilValue,
             Value::Numbers(values) => {
-                filled(SEXPTYPE::REALSXP, values, |out, i, &value| *REAL(out).offset(i) = value)
+                copied(values, Rf_allocVector(SEXPTYPE::REALSXP, values.len() as isize))
+            }
+            Value::Matrix { rows, columns, values } => {
+                copied(values, Rf_allocMatrix(SEXPTYPE::REALSXP, *rows as i32, *columns as i32))
             }
             Value::Integers(values) => {
                 filled(SEXPTYPE::INTSXP, values, |out, i, &value| *INTEGER(out).offset(i) = value)
@@ -113,6 +150,24 @@ unsafe fn write(value: &Value) -> SEXP {
             Value::Object(object) => object.get(),
         }
     }
+}
+
+/// A character vector of one word.
+///
+/// # Safety
+///
+/// As for [`write`].
+pub unsafe fn word(word: &str) -> SEXP {
+    // SAFETY: as for `write`.
+    unsafe { filled(SEXPTYPE::STRSXP, &[word], |out, i, word| SET_STRING_ELT(out, i, text(word))) }
+}
+
+unsafe fn copied(values: &[f64], vector: SEXP) -> SEXP {
+    if !values.is_empty() {
+        // SAFETY: the vector is new, and has room for the values.
+        unsafe { REAL(vector).copy_from_nonoverlapping(values.as_ptr(), values.len()) };
+    }
+    vector
 }
 
 /// A vector with an entry for each item, which is protected while `set` fills it.

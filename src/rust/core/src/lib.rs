@@ -28,6 +28,7 @@ pub use error::{Crowding, Error, Result};
 pub use fit::{Fit, StartReport, fit};
 pub use machine::monitor::{Monitor, Stage};
 pub use machine::runner::Runner;
+pub use machine::side_by_side::{Dispatcher, side_by_side};
 pub use machine::simd::Isa;
 pub use method::cstep::state::Binding;
 pub use method::cstep::{Convergence, Path};

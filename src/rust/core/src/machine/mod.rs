@@ -6,5 +6,6 @@ pub(crate) mod monitor;
 pub(crate) mod reserve;
 pub(crate) mod runner;
 mod shares;
+pub(crate) mod side_by_side;
 pub(crate) mod simd;
 mod team;

@@ -147,7 +147,7 @@ impl Drop for Team {
 }
 
 /// Spins at first, then lets other threads run, and after some milliseconds naps.
-fn wait_until(mut is_over: impl FnMut() -> bool) {
+pub(super) fn wait_until(mut is_over: impl FnMut() -> bool) {
     const SPINS: u32 = 200;
     const YIELDS: u32 = 5_000;
     const NAP: Duration = Duration::from_micros(100);

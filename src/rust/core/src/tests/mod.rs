@@ -6,6 +6,7 @@ mod plain_start;
 mod rows;
 mod running;
 mod scoring;
+mod side_by_side;
 mod start;
 mod univariate;
 

@@ -1,0 +1,154 @@
+//! Many fits in one call. R reads each table and finishes each fit, while other threads fit on.
+//!
+//! A table is copied on its way to a thread, and its cells on their way back, so that R's thread
+//! alone touches R's memory.
+
+use std::ptr::null_mut;
+use std::sync::Arc;
+
+use cellmcd_core::{Dispatcher, Error, Runner, Table, side_by_side};
+use extendr_api::prelude::*;
+use extendr_ffi::{
+    R_NilValue, Rf_ScalarInteger, Rf_install, Rf_ncols, Rf_nrows, Rf_protect, Rf_unprotect, SEXP,
+    VECTOR_ELT,
+};
+
+use crate::failure::{Failure, Outcome, as_record};
+use crate::fitting::fit_table;
+use crate::guard::{allocating, guarded};
+use crate::matrices::{CellMatrices, doubles_of};
+use crate::r_api::{Rf_defineVar, Rf_eval, Rf_lang2};
+use crate::session::Session;
+use crate::settings::Settings;
+use crate::value::{self, Value};
+
+/// A table counts as at least so many cells, which limits the number of small ones under way.
+const LEAST_WEIGHT: usize = 8_000;
+/// The cells that may be under way, for each thread: twice the largest table that R sends.
+const ROOM_PER_THREAD: usize = 500_000;
+
+/// A value without a [`Value::Object`] in it.
+struct Plain(Value);
+
+// SAFETY: every other kind of value is plain Rust data.
+unsafe impl Send for Plain {}
+// SAFETY: as above.
+unsafe impl Sync for Plain {}
+
+struct Job {
+    /// Counted from 1.
+    number: i32,
+    values: Vec<f64>,
+    rows: usize,
+    columns: usize,
+    settings: Arc<Plain>,
+}
+
+/// The R side of the work: an environment with two functions of a table's number.
+///
+/// `read()` returns `NULL` for a table that needs no fit here, or else a list of a double matrix
+/// and its settings, which are `NULL` if they are the shared ones. `finish()` finds the result in
+/// the variable `result`: as an argument it would have two owners, and naming it would copy it.
+struct Batch<'a> {
+    frame: &'a Robj,
+    numbers: std::ops::RangeInclusive<i32>,
+    shared: Arc<Plain>,
+    has_cells: bool,
+}
+
+pub fn fit_each(frame: &Robj, settings: &Robj, progress: Robj) -> Outcome<()> {
+    let shared = Arc::new(Plain(Value::from_r(settings)?));
+    let settings = Settings(&shared.0);
+    let (isa, threads) = (settings.isa()?, settings.count("threads")?);
+    let mut batch = Batch {
+        frame,
+        numbers: 1..=settings.count("tables")? as i32,
+        shared: Arc::clone(&shared),
+        has_cells: settings.flag("cells")?,
+    };
+    let room = threads * ROOM_PER_THREAD;
+    side_by_side(&mut batch, fit_job, room, isa, threads, &Session::new(progress, 0))
+}
+
+fn fit_job(job: Job, runner: Runner) -> (i32, Plain) {
+    let result = as_record(|fields| {
+        let table = Table::new(&job.values, job.rows, job.columns);
+        fit_table(table, Settings(&job.settings.0), CellMatrices::outside_r, runner, fields)
+    });
+    (job.number, Plain(result))
+}
+
+impl Dispatcher for Batch<'_> {
+    type Job = Job;
+    type Done = (i32, Plain);
+    type Error = Failure;
+
+    fn next_job(&mut self) -> Outcome<Option<(Job, usize)>> {
+        while let Some(number) = self.numbers.next() {
+            let mut entry = null_mut();
+            // SAFETY: this is R's thread, and `entry` is protected while R could collect it.
+            let job = unsafe {
+                guarded(&mut || entry = self.call(c"read", number))?;
+                if entry == R_NilValue {
+                    continue;
+                }
+                let job = self.job_of(number, Rf_protect(entry));
+                Rf_unprotect(1);
+                job?
+            };
+            let weight = job.values.len().max(LEAST_WEIGHT);
+            return Ok(Some((job, weight)));
+        }
+        Ok(None)
+    }
+
+    fn deliver(&mut self, (number, result): Self::Done) -> Outcome<()> {
+        let guard = if self.has_cells { allocating } else { guarded };
+        // SAFETY: this is R's thread, and the closures own nothing.
+        unsafe {
+            guard(&mut || {
+                let result = Rf_protect(value::write(&result.0));
+                Rf_defineVar(Rf_install(c"result".as_ptr()), result, self.frame.get());
+                Rf_unprotect(1);
+            })?;
+            Ok(guarded(&mut || _ = self.call(c"finish", number))?)
+        }
+    }
+}
+
+impl Batch<'_> {
+    /// # Safety
+    ///
+    /// This must run under the guard. The result is not protected.
+    unsafe fn call(&self, function: &std::ffi::CStr, number: i32) -> SEXP {
+        // SAFETY: the call is protected, and `Rf_lang2` protects its arguments.
+        unsafe {
+            let function = Rf_install(function.as_ptr());
+            let call = Rf_protect(Rf_lang2(function, Rf_ScalarInteger(number)));
+            let result = Rf_eval(call, self.frame.get());
+            Rf_unprotect(1);
+            result
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `entry` must be a protected list from `read()`, and this must be R's thread.
+    unsafe fn job_of(&self, number: i32, entry: SEXP) -> Outcome<Job> {
+        // SAFETY: the list has these two entries, and protects them.
+        unsafe {
+            let (matrix, own) = (VECTOR_ELT(entry, 0), VECTOR_ELT(entry, 1));
+            let given = doubles_of(matrix).ok_or_else(Failure::not_a_matrix)?;
+            let mut values = Vec::new();
+            values.try_reserve_exact(given.len()).map_err(|_| Error::OutOfMemory)?;
+            values.extend_from_slice(given);
+            let settings = if own == R_NilValue {
+                Arc::clone(&self.shared)
+            } else {
+                Arc::new(Plain(Value::from_sexp(own)?))
+            };
+            let (rows, columns) = (Rf_nrows(matrix) as usize, Rf_ncols(matrix) as usize);
+            Ok(Job { number, values, rows, columns, settings })
+        }
+    }
+}

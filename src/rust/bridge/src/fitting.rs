@@ -1,0 +1,32 @@
+//! One fit, from the table to the fields of the result.
+
+use cellmcd_core::{Runner, Table};
+
+use crate::failure::Outcome;
+use crate::matrices::CellMatrices;
+use crate::report;
+use crate::settings::Settings;
+use crate::value::{Fields, Value};
+
+/// In `cellMCD_each()` this runs on any thread, so nothing in it may touch R but `new_matrices`.
+pub fn fit_table(
+    table: Table,
+    settings: Settings,
+    new_matrices: fn(usize, usize, bool) -> Outcome<CellMatrices>,
+    runner: Runner,
+    fields: &mut Fields,
+) -> Outcome<()> {
+    let (options, cells) = (settings.options()?, table.rows() * table.columns());
+    let screened = cellmcd_core::screen(table, &options, runner)?;
+    report::screening(&screened, fields);
+    let fit = cellmcd_core::fit(&screened, &options, runner)?;
+    report::fit(&fit, &screened.marginals, fields);
+    if settings.flag("cells")? {
+        let (rows, columns) = (screened.table.rows(), screened.table.columns());
+        let is_intact = rows * columns == cells && screened.missing.iter().all(|&gaps| gaps == 0);
+        let mut matrices = new_matrices(rows, columns, !is_intact)?;
+        fit.write_cells(&screened, matrices.cells(), runner)?;
+        fields.push(("cells", Value::Record(matrices.into_fields().collect())));
+    }
+    Ok(())
+}
