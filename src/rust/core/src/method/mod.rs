@@ -10,4 +10,5 @@ pub(crate) mod options;
 pub(crate) mod reweighting;
 pub(crate) mod scoring;
 pub(crate) mod screening;
+pub(crate) mod shape;
 pub(crate) mod start;
