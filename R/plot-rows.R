@@ -1,18 +1,23 @@
 # The rows of a plot: what they are called, and which of them the user chose.
 
 # `numbers` are the places of the rows in the user's table, which has `count` rows.
-new_rows <- function(names, numbers, count, result, labels) {
+new_rows <- function(names, numbers, count, table, labels) {
   rows <- list(names = otherwise(names, as.character(numbers)), numbers = numbers, count = count)
-  rows$labels <- if (is.null(labels)) rows$names else row_labels(labels, rows, result$input$table)
+  rows$labels <- if (is.null(labels)) rows$names else row_labels(labels, rows, table)
   rows
 }
 
 rows_of_fit <- function(fit, labels = NULL) {
   numbers <- otherwise(fit[["rowInAnalysis"]], seq_len(nrow(fit$W)))
-  rows <- new_rows(rownames(fit$W), numbers, table_row_count(fit), fit, labels)
+  rows <- new_rows(rownames(fit$W), numbers, table_row_count(fit), label_table(fit), labels)
   # plot() passes its labels on in this way, since plot_cellMCD() has only cellWise's arguments.
   rows$labels <- otherwise(attr(fit, "row_labels"), rows$labels)
   rows
+}
+
+# A fit keeps no second copy of a matrix that `X` holds unchanged.
+label_table <- function(fit) {
+  otherwise(fit[["input"]]$table, `colnames<-`(fit$X, fit_labels(fit)))
 }
 
 table_row_count <- function(fit) {

@@ -53,6 +53,12 @@ test_that("columns or a vector label the rows, past those that were set aside", 
   expect_identical(drawn_text(drawing), "south")
 })
 
+test_that("a column of a matrix labels the rows too", {
+  X <- round(a09_table(), 2)
+  drawing <- drawn(plot(quiet_fit(X), rows = 1:2, labels = "b"))
+  expect_identical(axis_names(drawing)[[2]], as.character(X[1:2, "b"]))
+})
+
 test_that("a label chooses every row that bears it", {
   drawn(shown <- plot(fit, rows = c("south", "1"), labels = "site"))
   expect_identical(rownames(shown), as.character(c(seq(2, 100, by = 2), 1)))
@@ -61,7 +67,8 @@ test_that("a label chooses every row that bears it", {
 test_that("wrong labels are refused", {
   expect_refusal(plot(fit, labels = "Site"), "\"Site\"", "\"site\"", "100 labels")
   expect_refusal(plot(fit, labels = 1:7), "`labels` must be", "100 labels")
-  expect_refusal(plot(quiet_fit(a09_table()), labels = "site"), "Give a vector of 100 labels")
+  unnamed <- quiet_fit(unname(replace(a09_table(), 1, NA)))
+  expect_refusal(plot(unnamed, labels = "site"), "Give a vector of 100 labels")
   table$pair <- cbind(letters[1:2], table$site)
   expect_refusal(plot(quiet_fit(table), labels = "pair"), "`pair` holds a table")
 })
