@@ -1,0 +1,82 @@
+//! The refinement's mixture on its way to R and back, and the cells that it scores.
+
+use cellmcd_core::{
+    Cluster, Estimate, Marginal, Mixture, Probabilities, Refinement, Runner, Table,
+};
+
+use crate::failure::{Failure, Outcome};
+use crate::matrices::{CellMatrices, new_matrices};
+use crate::settings::Settings;
+use crate::value::Fields;
+use crate::value::Value::{self, Numbers, Record};
+
+/// Adds the fields that do not grow with the rows.
+pub fn report(refinement: &Refinement, fields: &mut Fields) {
+    let mixture = &refinement.mixture;
+    let mut stored = normal(&mixture.clean);
+    let cluster = mixture.cluster.as_ref().map_or(Value::Null, |cluster| {
+        let mut fields = normal(&cluster.law);
+        fields.push(("share", Numbers(vec![cluster.share])));
+        Record(fields)
+    });
+    stored.extend([
+        ("inflation", Numbers(vec![mixture.inflation])),
+        ("cell_share", Numbers(mixture.cell_shares.clone())),
+        ("outlier_weights", Numbers(mixture.outlier_weights.clone())),
+        ("scattered_share", Numbers(vec![mixture.scattered_share])),
+        ("cluster", cluster),
+        ("sweeps", Value::counts([refinement.sweeps])),
+    ]);
+    fields.push(("outlier_share", Numbers(refinement.outlier_shares.clone())));
+    fields.push(("refinement", Record(stored)));
+}
+
+fn normal(law: &Estimate) -> Fields {
+    let columns = (0..law.mean.len()).flat_map(|j| law.covariance.col_as_slice(j));
+    vec![("centre", Numbers(law.mean.clone())), ("covariance", Numbers(columns.copied().collect()))]
+}
+
+/// Fills the `matrices`, and returns the fields `probability` and `row_probability`.
+pub fn score(
+    mixture: &Mixture,
+    rows: (&Table, &[Marginal]),
+    matrices: &mut CellMatrices,
+    runner: Runner,
+) -> Outcome<[(&'static str, Value); 2]> {
+    let absent = || Failure::Fault("a matrix of probabilities is absent".into());
+    let mut of_cells =
+        new_matrices(rows.0.rows(), rows.0.columns(), 1)?.pop().ok_or_else(absent)?;
+    let mut of_rows = new_matrices(rows.0.rows(), 1, 1)?.pop().ok_or_else(absent)?;
+    let probabilities = Probabilities {
+        cells: of_cells.as_real_slice_mut().ok_or_else(absent)?,
+        rows: of_rows.as_real_slice_mut().ok_or_else(absent)?,
+    };
+    mixture.score(rows, (matrices.cells(), probabilities), runner)?;
+    Ok([("probability", Value::Object(of_cells)), ("row_probability", Value::Object(of_rows))])
+}
+
+/// Scores new rows with the mixture in the `settings`, which R has checked.
+pub fn predict(table: &Table, settings: Settings, runner: Runner, out: &mut Fields) -> Outcome<()> {
+    let number = |name| settings.numbers(name).map(|values| values[0]);
+    let normal = |centre, covariance| -> Outcome<Estimate> {
+        Ok(Mixture::normal(settings.numbers(centre)?, settings.numbers(covariance)?)?)
+    };
+    let cluster = match *settings.numbers("cluster_share")? {
+        [share] => Some(Cluster { share, law: normal("cluster_centre", "cluster_covariance")? }),
+        _ => None,
+    };
+    let mixture = Mixture {
+        clean: normal("centre", "covariance")?,
+        cell_shares: settings.numbers("cell_share")?.to_vec(),
+        outlier_weights: settings.numbers("outlier_weights")?.to_vec(),
+        scattered_share: number("scattered_share")?,
+        cluster,
+        inflation: number("inflation")?,
+    };
+    let units = settings.numbers("locations")?.iter().zip(settings.numbers("scales")?);
+    let marginals: Vec<_> = units.map(|(&location, &scale)| Marginal { location, scale }).collect();
+    let mut matrices = CellMatrices::new(table.rows(), table.columns(), false)?;
+    let probabilities = score(&mixture, (table, &marginals), &mut matrices, runner)?;
+    out.extend(matrices.into_fields().chain(probabilities));
+    Ok(())
+}

@@ -1,0 +1,119 @@
+//! The mixture in the form that rows are evaluated in.
+
+use faer::Mat;
+
+use crate::conditional::model::{LN_2PI, Model};
+use crate::data::estimate::Estimate;
+use crate::error::Result;
+use crate::machine::memory::Buffer;
+use crate::machine::simd::{Isa, Vector, with_simd};
+use crate::numeric::functions::ln;
+
+/// A cell beyond this many scales from the location is far, and an outlier for certain.
+pub(crate) const REACH: f64 = 8.0;
+const KNOTS_PER_SCALE: f64 = 8.0;
+/// The outliers' density is tabulated at so many evenly spaced values, from −`REACH` to `REACH`.
+pub(crate) const KNOTS: usize = (2.0 * REACH * KNOTS_PER_SCALE) as usize + 1;
+
+pub(crate) fn knot_value(knot: usize) -> f64 {
+    knot as f64 / KNOTS_PER_SCALE - REACH
+}
+
+/// Where a value that is within reach lies among the knots.
+#[inline(always)]
+pub(crate) fn knot_position(z: f64) -> f64 {
+    (z + REACH) * KNOTS_PER_SCALE
+}
+
+/// The kinds of row.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Class {
+    Ordinary,
+    /// Most of its cells are outliers.
+    Scattered,
+    /// It belongs to a cluster of bad rows, which has a normal law of its own.
+    Clustered,
+}
+
+pub(crate) struct Normal {
+    pub(super) model: Model,
+    pub(super) mean: Buffer,
+}
+
+impl Normal {
+    pub(crate) fn new(estimate: &Estimate, isa: Isa) -> Result<Self> {
+        let d = estimate.mean.len();
+        let mut mean = Buffer::new(d)?;
+        mean[..d].copy_from_slice(&estimate.mean);
+        Ok(Self { model: Model::new(estimate, &vec![0.0; d], isa)?, mean })
+    }
+
+    /// The variance of cell j given all the others.
+    pub(crate) fn least_variance(&self, j: usize) -> f64 {
+        1.0 / self.model.precision[j * (self.mean.len() + 1)]
+    }
+}
+
+/// How likely each cell of a row is to be an outlier, before it is seen.
+pub(crate) struct CellPrior {
+    /// ln(εⱼ/(1 − εⱼ))
+    pub(super) log_odds: Buffer,
+    /// ln(1 − εⱼ)
+    pub(super) log_clean: Buffer,
+}
+
+impl CellPrior {
+    pub(crate) fn new(shares: &[f64]) -> Result<Self> {
+        let (mut log_odds, mut log_clean) =
+            (Buffer::new(shares.len())?, Buffer::new(shares.len())?);
+        for (j, share) in shares.iter().enumerate() {
+            log_clean[j] = (-share).ln_1p();
+            log_odds[j] = share.ln() - log_clean[j];
+        }
+        Ok(Self { log_odds, log_clean })
+    }
+}
+
+/// ln gⱼ(z) + ½ ln 2π, on straight lines between the knots.
+pub(crate) struct OutlierTable(Buffer);
+
+impl OutlierTable {
+    /// `densities` has a row for each knot, and a column for each column of the data.
+    pub(crate) fn new(densities: &Mat<f64>, isa: Isa) -> Result<Self> {
+        // One more value follows the last knot, and is read with the weight 0.
+        let mut values = Buffer::new(densities.ncols() * KNOTS + 1)?;
+        values.fill(1.0);
+        for j in 0..densities.ncols() {
+            values[j * KNOTS..][..KNOTS].copy_from_slice(densities.col_as_slice(j));
+        }
+        with_simd!(isa, V => for chunk in values.vectors_mut() {
+            let density = V::load(chunk).max(V::splat(f64::MIN_POSITIVE));
+            *chunk = (ln(density) + V::splat(0.5 * LN_2PI)).to_chunk();
+        });
+        Ok(Self(values))
+    }
+
+    #[inline(always)]
+    pub(super) fn at(&self, j: usize, z: f64) -> f64 {
+        let position = knot_position(z);
+        let knot = position as u32;
+        let ends = &self.0[j * KNOTS + knot as usize..][..2];
+        ends[0] + (position - f64::from(knot)) * (ends[1] - ends[0])
+    }
+}
+
+pub(crate) struct Laws {
+    pub(crate) clean: Normal,
+    pub(crate) cluster: Option<Normal>,
+    pub(crate) outliers: OutlierTable,
+    /// For the cells of ordinary and clustered rows, and for those of scattered rows.
+    pub(crate) priors: [CellPrior; 2],
+    /// The logarithm of the share of the rows in each [`Class`].
+    pub(crate) log_shares: [f64; 3],
+}
+
+impl Laws {
+    pub(crate) fn model(&self) -> &Model {
+        &self.clean.model
+    }
+}

@@ -1,0 +1,194 @@
+//! One visit to every row: it draws the row's class and its flags, and adds the row to the tally.
+
+use std::ops::Range;
+
+use super::laws::{Class, Laws};
+use super::sampler::{Sampler, SamplerSpace, draw_class};
+use super::tally::Tally;
+use crate::conditional::flags::Flags;
+use crate::conditional::model::with_width;
+use crate::data::standardized::Standardized;
+use crate::error::Result;
+use crate::machine::blocks::{Blocks, pieces};
+use crate::machine::memory::{self, Buffer};
+use crate::machine::runner::Runner;
+use crate::machine::simd::{LANES, Vector, inlined};
+use crate::numeric::random::Stream;
+
+const TILE_ROWS: usize = 64;
+
+/// What a sweep does besides drawing.
+pub(crate) enum Extra<'a> {
+    Nothing,
+    /// Keeps what it finds of each row.
+    Record(&'a mut Record),
+    /// Draws no classes: the rows with these indices, in rising order, are the cluster.
+    Cluster(&'a [usize]),
+    /// Estimates the log likelihood.
+    Likelihood,
+}
+
+/// The rows as a sweep left them.
+pub(crate) struct Record {
+    columns: usize,
+    /// For each row: its imputed cells in whole chunks, and a chunk for its two figures.
+    values: Buffer,
+}
+
+impl Record {
+    pub(crate) fn new(z: Standardized) -> Result<Self> {
+        let columns = z.columns();
+        Ok(Self { columns, values: Buffer::new(z.rows() * Self::stride(columns))? })
+    }
+
+    fn stride(columns: usize) -> usize {
+        columns.next_multiple_of(LANES) + LANES
+    }
+
+    fn row(&self, i: usize) -> &[f64] {
+        self.values.chunks_exact(Self::stride(self.columns)).nth(i).expect("the row exists")
+    }
+
+    pub(crate) fn imputed(&self, i: usize) -> &[f64] {
+        &self.row(i)[..self.columns]
+    }
+
+    pub(crate) fn log_likelihood(&self, i: usize) -> f64 {
+        self.row(i)[self.columns.next_multiple_of(LANES)]
+    }
+
+    /// The squared Mahalanobis distance of the unflagged cells.
+    pub(crate) fn distance(&self, i: usize) -> f64 {
+        self.row(i)[self.columns.next_multiple_of(LANES) + 1]
+    }
+}
+
+/// The memory of one thread.
+#[repr(align(128))]
+struct Workspace {
+    sampler: SamplerSpace,
+    tile: Buffer,
+    /// One for each cell of a row, and then one for its class.
+    uniforms: Buffer,
+}
+
+pub(crate) struct Sweeper<'a> {
+    z: Standardized<'a>,
+    runner: Runner<'a>,
+    blocks: Blocks,
+    tallies: Vec<Tally>,
+    likelihoods: Vec<f64>,
+    spaces: Vec<Workspace>,
+}
+
+/// One thread's task.
+struct Block<'a> {
+    rows: Range<usize>,
+    flags: &'a mut [u64],
+    tally: &'a mut Tally,
+    cluster: Option<&'a [usize]>,
+    record: Option<&'a mut [f64]>,
+    wants_likelihood: bool,
+}
+
+impl<'a> Sweeper<'a> {
+    pub(crate) fn new(z: Standardized<'a>, runner: Runner<'a>) -> Result<Self> {
+        let (d, blocks) = (z.columns(), Blocks::new(z.rows(), z.columns()));
+        let (count, stride) = (blocks.ranges().len(), d.next_multiple_of(LANES));
+        let spaces = runner.per_thread(count, || {
+            Ok(Workspace {
+                sampler: SamplerSpace::new(d)?,
+                tile: Buffer::new(TILE_ROWS * stride)?,
+                uniforms: Buffer::new(stride + 1)?,
+            })
+        })?;
+        let tallies = (0..count).map(|_| Tally::new(d)).collect::<Result<_>>()?;
+        Ok(Self { z, runner, blocks, tallies, likelihoods: memory::zeros(count)?, spaces })
+    }
+
+    /// Returns the tally, and the log likelihood if it was asked for.
+    ///
+    /// That is the log density of the rows with their draws, less the log probability of the draws.
+    /// It would be exact if they were independent, and is otherwise a little low.
+    pub(crate) fn sweep(
+        &mut self,
+        (laws, flags): (&Laws, &mut Flags),
+        stream: Stream,
+        extra: Extra,
+    ) -> Result<(&Tally, f64)> {
+        let Self { z, runner, blocks, .. } = *self;
+        let wants_likelihood = matches!(extra, Extra::Record(_) | Extra::Likelihood);
+        let cluster = if let Extra::Cluster(rows) = extra { Some(rows) } else { None };
+        let records = if let Extra::Record(record) = extra { &mut *record.values } else { &mut [] };
+        let mut records = records.chunks_mut(blocks.size * Record::stride(z.columns()));
+        let parts = blocks.ranges().zip(flags.blocks_mut(blocks.size)).zip(&mut self.tallies);
+        let tasks = parts.map(|((rows, flags), tally)| Block {
+            rows,
+            flags,
+            tally,
+            cluster,
+            record: records.next(),
+            wants_likelihood,
+        });
+        let tasks = tasks.zip(&mut self.likelihoods);
+        runner.for_each_with(&mut self.spaces, tasks, |space, (mut block, likelihood)| {
+            block.tally.clear();
+            *likelihood = with_width!(runner.isa, laws.model(), V, width => {
+                block.visit::<V>((z, laws, width), stream, space, runner)
+            }; 2 3)?;
+            block.tally.finish();
+            Ok(())
+        })?;
+        let (total, others) = self.tallies.split_first_mut().expect("there is a block");
+        others.iter().for_each(|tally| total.add(tally));
+        Ok((total, self.likelihoods.iter().sum()))
+    }
+}
+
+impl Block<'_> {
+    #[inline(always)]
+    fn visit<V: Vector>(
+        &mut self,
+        (z, laws, width): (Standardized, &Laws, usize),
+        stream: Stream,
+        space: &mut Workspace,
+        runner: Runner,
+    ) -> Result<f64> {
+        let mut sampler = Sampler::<V>::new(laws, width, &mut space.sampler);
+        let (words, d, mut total) = (sampler.fixed.len(), z.columns(), 0.0);
+        for rows in pieces(self.rows.clone(), TILE_ROWS) {
+            runner.checkpoint()?;
+            z.fill_rows::<V>(rows.clone(), &mut space.tile, width * LANES);
+            for (i, values) in rows.zip(space.tile.vectors().chunks_exact(width)) {
+                runner.row_checkpoint(width)?;
+                let place = i - self.rows.start;
+                let flags = &mut self.flags[place * words..][..words];
+                stream.branch(i).fill(&mut space.uniforms[..d + 1]);
+                sampler.begin(values, Some(flags));
+                let chances = sampler.class_probabilities();
+                let class =
+                    match self.cluster.map(inlined!(|rows: &[usize]| rows.binary_search(&i))) {
+                        None => draw_class(chances, space.uniforms[d]),
+                        Some(Ok(_)) => Class::Clustered,
+                        Some(Err(_)) => Class::Ordinary,
+                    };
+                sampler.set_class(class);
+                sampler.draw_flags(space.uniforms.vectors());
+                flags.copy_from_slice(sampler.current.row.flags);
+                self.tally.add_row(&sampler);
+                self.tally.scattered_rows += chances[Class::Scattered as usize];
+                if self.wants_likelihood {
+                    let likelihood = sampler.log_weight() - chances[class as usize].ln();
+                    total += likelihood;
+                    if let Some(record) = &mut self.record {
+                        let row = &mut record[place * Record::stride(d)..][..(width + 1) * LANES];
+                        sampler.impute(bytemuck::cast_slice_mut(row));
+                        row[width * LANES] = likelihood;
+                        row[width * LANES + 1] = sampler.current.distance;
+                    }
+                }
+            }
+        }
+        Ok(total)
+    }
+}

@@ -1,0 +1,202 @@
+//! Stochastic EM: a sweep draws every row's class and flags, and the mixture is estimated anew.
+
+use super::mixture::Mixture;
+use super::outliers::{self, Components};
+use crate::conditional::drawing::laws::Laws;
+use crate::conditional::drawing::sweep::{Extra, Sweeper};
+use crate::conditional::drawing::tally::{Moments, Tally};
+use crate::conditional::flags::Flags;
+use crate::data::estimate::Estimate;
+use crate::data::standardized::Standardized;
+use crate::error::Result;
+use crate::machine::monitor::Stage;
+use crate::machine::runner::Runner;
+use crate::machine::simd::Isa;
+use crate::method::cstep::Path;
+use crate::method::options::Options;
+use crate::numeric::inverse::Inverse;
+use crate::numeric::random::Stream;
+use crate::numeric::{linalg, shrinkage};
+
+/// The first share of scattered rows, and what is added to each column's share of flags.
+const FIRST_SHARE: f64 = 0.02;
+/// A column's εⱼ is drawn towards the mean of all columns by so many cells' worth.
+const SHARE_PRIOR: f64 = 50.0;
+/// Each column is given so many outliers more, which keeps εⱼ above 0.
+const SPARE_OUTLIERS: f64 = 0.1;
+/// Among the cells that are not far, εⱼ exceeds 1 − α by no more than this.
+const SHARE_MARGIN: f64 = 0.05;
+/// No share of cells or of rows is taken to be larger.
+const LARGEST_SHARE: f64 = 0.99;
+/// The part of the shrinkage that a step applies. The imputed cells carry on that of earlier steps.
+const SHRINKAGE: f64 = 0.6;
+/// The rows that it takes to estimate a cluster.
+pub(super) const FEWEST_CLUSTERED: usize = 3;
+/// The least variance of a cluster, or its least multiple of Σ: its rows may all be equal.
+pub(super) const LEAST_SPREAD: f64 = 1e-3;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Phase {
+    /// Shrinkage is left out, since it would help outliers to mask each other.
+    Search,
+    Estimation,
+}
+
+pub(super) struct Chain {
+    pub(super) mixture: Mixture,
+    pub(super) flags: Flags,
+    /// Of the last sweep, as in [`super::Refinement`].
+    pub(super) outlier_shares: Vec<f64>,
+    /// The rows that the last sweep put in the cluster.
+    pub(super) clustered_rows: usize,
+    pub(super) is_floored: bool,
+}
+
+impl Chain {
+    /// Begins where the C-steps ended.
+    pub(super) fn new(path: &Path, steps: &Steps) -> Result<Self> {
+        let (n, d) = (steps.z.rows(), steps.z.columns());
+        let share = |(j, flags): (usize, usize)| {
+            let missing = steps.z.table.missing_in(j);
+            let share = flags.saturating_sub(missing) as f64 / (n - missing).max(1) as f64;
+            (share + FIRST_SHARE).min(most_outliers(steps.options))
+        };
+        let shares: Vec<f64> =
+            path.flags.count_by_column(d).into_iter().enumerate().map(share).collect();
+        let mixture = Mixture {
+            clean: path.estimate.clone(),
+            cell_shares: shares.clone(),
+            outlier_weights: outliers::first_weights(d),
+            scattered_share: FIRST_SHARE,
+            cluster: None,
+            inflation: 1.0,
+        };
+        let flags = path.flags.copy()?;
+        Ok(Self { mixture, flags, outlier_shares: shares, clustered_rows: 0, is_floored: false })
+    }
+
+    pub(super) fn copy(&self) -> Result<Self> {
+        let (mixture, outlier_shares) = (self.mixture.clone(), self.outlier_shares.clone());
+        Ok(Self { mixture, flags: self.flags.copy()?, outlier_shares, ..*self })
+    }
+
+    /// The EM step for μ and Σ. It adds one row's worth of the conditional variances, which keeps
+    /// Σ from collapsing onto the cells that fit it best.
+    fn update_clean(
+        &mut self,
+        (moments, laws): (&Moments, &Laws),
+        phase: Phase,
+        (options, isa): (&Options, Isa),
+    ) -> Result<()> {
+        let mut estimate = moments.estimate(options.fixed_centre)?;
+        let (d, covariance) = (estimate.mean.len(), &mut estimate.covariance);
+        (0..d)
+            .for_each(|j| covariance[(j, j)] += laws.clean.least_variance(j) / moments.rows as f64);
+        self.is_floored = linalg::floor_eigenvalues(covariance, options.eigenvalue_floor)?;
+        if phase == Phase::Estimation {
+            let freedom = moments.unflagged_cells as f64 / d as f64 - 1.0;
+            shrinkage::shrink(covariance, SHRINKAGE * d as f64 / freedom.max(d as f64), isa)?;
+            self.is_floored |= linalg::floor_eigenvalues(covariance, options.eigenvalue_floor)?;
+        }
+        self.mixture.clean = estimate;
+        Ok(())
+    }
+
+    /// The cluster is a ball, or has the shape of Σ: whichever fits its rows better.
+    fn update_cluster(&mut self, tally: &Tally, laws: &Laws, isa: Isa) -> Result<()> {
+        let Mixture { cluster: Some(cluster), clean, .. } = &mut self.mixture else {
+            return Ok(());
+        };
+        let (rows, d) = (tally.cluster.rows, clean.mean.len());
+        self.clustered_rows = rows;
+        cluster.share = (rows.max(1) as f64 / (rows + tally.clean.rows) as f64).min(LARGEST_SHARE);
+        if rows < FEWEST_CLUSTERED {
+            return Ok(());
+        }
+        let Estimate { mean, covariance: own } = tally.cluster.estimate(false)?;
+        let precision = Inverse::of(&clean.covariance, isa)?;
+        let spread = |trace: f64| trace / d as f64 * rows as f64 / (rows - 1) as f64 + LEAST_SPREAD;
+        let variance = spread((0..d).map(|j| own[(j, j)]).sum());
+        let products = (0..d).map(|j| precision.view().col(j).transpose() * own.col(j));
+        let multiple = spread(products.sum());
+        let is_ball = d as f64 * (variance / multiple).ln() < laws.model().log_determinant;
+        let entry = |i, j| match is_ball {
+            true => variance * f64::from(i == j),
+            false => multiple * clean.covariance[(i, j)],
+        };
+        cluster.law = Estimate { mean, covariance: linalg::matrix(d, d, entry)? };
+        Ok(())
+    }
+
+    fn update_shares(&mut self, tally: &Tally, options: &Options) {
+        let ([ordinary, scattered, clustered], d) = (&tally.classes, self.outlier_shares.len());
+        let outliers = |j: usize| ordinary.outliers[j] + clustered.outliers[j];
+        let cells = |j: usize| ordinary.observed(j) + clustered.observed(j);
+        let mean = (0..d).map(outliers).sum::<f64>() / (0..d).map(cells).sum::<f64>().max(1.0);
+        for j in 0..d {
+            let observed = (cells(j) + scattered.observed(j)).max(1.0);
+            let far = tally.far[j] / observed;
+            let most = (far + (1.0 - far) * most_outliers(options)).min(LARGEST_SHARE);
+            let share =
+                (outliers(j) + SHARE_PRIOR * mean + SPARE_OUTLIERS) / (cells(j) + SHARE_PRIOR);
+            self.mixture.cell_shares[j] = share.min(most);
+            self.outlier_shares[j] =
+                (ordinary.outliers[j] + scattered.outliers[j] + clustered.observed(j)) / observed;
+        }
+        let share = (tally.scattered_rows + FIRST_SHARE) / (tally.clean.rows + 1) as f64;
+        self.mixture.scattered_share = share.min(most_outliers(options));
+    }
+}
+
+fn most_outliers(options: &Options) -> f64 {
+    (1.0 - options.coverage + SHARE_MARGIN).min(LARGEST_SHARE)
+}
+
+/// Takes the steps of any chain on one table.
+pub(super) struct Steps<'a> {
+    pub(super) z: Standardized<'a>,
+    pub(super) options: &'a Options,
+    pub(super) runner: Runner<'a>,
+    /// The sweeps so far, of all chains.
+    pub(super) count: usize,
+    sweeper: Sweeper<'a>,
+    components: Components,
+}
+
+impl<'a> Steps<'a> {
+    pub(super) fn new(
+        z: Standardized<'a>,
+        options: &'a Options,
+        runner: Runner<'a>,
+    ) -> Result<Self> {
+        let (sweeper, components) = (Sweeper::new(z, runner)?, Components::new()?);
+        Ok(Self { z, options, runner, count: 0, sweeper, components })
+    }
+
+    pub(super) fn take(&mut self, chain: &mut Chain, phase: Phase, sweeps: usize) -> Result<()> {
+        (0..sweeps).try_for_each(|_| self.take_one(chain, phase, Extra::Nothing).map(drop))
+    }
+
+    /// Returns the log likelihood of the mixture from before, if `extra` asks for it.
+    pub(super) fn take_one(
+        &mut self,
+        chain: &mut Chain,
+        phase: Phase,
+        extra: Extra,
+    ) -> Result<f64> {
+        self.count += 1;
+        self.runner.enter(Stage::Refining(self.count))?;
+        let isa = self.runner.isa;
+        let densities = self.components.densities(&chain.mixture.outlier_weights)?;
+        let laws = chain.mixture.laws(&densities, isa)?;
+        let stream = Stream::ROOT.branch(self.count);
+        let (tally, likelihood) = self.sweeper.sweep((&laws, &mut chain.flags), stream, extra)?;
+        if tally.clean.rows > tally.cluster.rows {
+            chain.update_clean((&tally.clean, &laws), phase, (self.options, isa))?;
+        }
+        chain.update_cluster(tally, &laws, isa)?;
+        chain.update_shares(tally, self.options);
+        self.components.update(&mut chain.mixture.outlier_weights, &densities, tally)?;
+        Ok(likelihood)
+    }
+}

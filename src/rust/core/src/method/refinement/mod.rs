@@ -1,0 +1,60 @@
+//! The refinement: probabilities in place of flags. It is this package's own, not the paper's.
+//!
+//! The cellwise MCD assigns each cell to one side of a mixture: clean, or an outlier with a flat
+//! density. From its result we estimate such a `mixture` by stochastic EM (`chain`), and learn the
+//! `outliers`' law on the way. A `cluster` of bad rows gets casewise starts of its own. `scoring`
+//! then gives the probabilities, for the fitted rows and for new ones alike.
+
+pub(crate) mod chain;
+pub(crate) mod cluster;
+pub(crate) mod mixture;
+pub(crate) mod outliers;
+pub(crate) mod scoring;
+
+use chain::{Chain, Phase, Steps};
+use mixture::Mixture;
+
+use super::cstep::Path;
+use super::options::Options;
+use crate::data::standardized::Standardized;
+use crate::error::Result;
+use crate::machine::runner::Runner;
+
+/// The sweeps without shrinkage, in which masked outliers come to light.
+const SEARCH_SWEEPS: usize = 30;
+/// The sweeps with shrinkage before the averaged ones.
+const SETTLING_SWEEPS: usize = 10;
+const AVERAGED_SWEEPS: usize = 25;
+
+pub struct Refinement {
+    pub mixture: Mixture,
+    /// The expected share of outliers among the observed cells of each column, bad rows included.
+    pub outlier_shares: Vec<f64>,
+    pub sweeps: usize,
+}
+
+/// Replaces the estimate of `path`. Its flags stay those of the C-steps.
+pub(crate) fn refine(
+    z: Standardized,
+    path: &mut Path,
+    options: &Options,
+    runner: Runner,
+) -> Result<Refinement> {
+    let mut steps = Steps::new(z, options, runner)?;
+    let mut chain = Chain::new(path, &steps)?;
+    steps.take(&mut chain, Phase::Search, SEARCH_SWEEPS)?;
+    let mut chain = cluster::best_end(chain, &mut steps)?;
+    steps.take(&mut chain, Phase::Estimation, SETTLING_SWEEPS)?;
+
+    let (mut mixture, mut outlier_shares) = (chain.mixture.clone(), chain.outlier_shares.clone());
+    for count in 1..=AVERAGED_SWEEPS {
+        steps.take(&mut chain, Phase::Estimation, 1)?;
+        let weight = 1.0 / count as f64;
+        mixture.move_towards(&chain.mixture, weight);
+        mixture::move_towards(&mut outlier_shares, &chain.outlier_shares, weight);
+    }
+    mixture.inflation = scoring::inflation(z.rows(), z.columns());
+    path.estimate = mixture.clean.clone();
+    path.binding.eigenvalue_floor = chain.is_floored;
+    Ok(Refinement { mixture, outlier_shares, sweeps: steps.count })
+}

@@ -1,0 +1,41 @@
+//! Uniform numbers that are a function of their place alone, so no thread depends on another.
+
+/// The package's own seed: the first hexadecimal digits of the fraction of π.
+const SEED: u64 = 0x243F_6A88_85A3_08D3;
+/// 2⁶⁴ over the golden ratio.
+const STEP: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// A sequence of uniform numbers, any of which can be had at once.
+#[derive(Clone, Copy)]
+pub(crate) struct Stream(u64);
+
+impl Stream {
+    pub(crate) const ROOT: Self = Self(SEED);
+
+    /// An unrelated stream for each `index`.
+    #[inline(always)]
+    pub(crate) fn branch(self, index: usize) -> Self {
+        Self(self.bits(index))
+    }
+
+    /// The first numbers of the stream, strictly between 0 and 1.
+    #[inline(always)]
+    pub(crate) fn fill(self, out: &mut [f64]) {
+        const UNIT: f64 = 1.0 / (1_u64 << 32) as f64;
+        for (counter, pair) in out.chunks_mut(2).enumerate() {
+            let bits = self.bits(counter);
+            for (value, half) in pair.iter_mut().zip([bits as u32, (bits >> 32) as u32]) {
+                *value = (f64::from(half) + 0.5) * UNIT;
+            }
+        }
+    }
+
+    /// The output function of Steele, Lea and Flood's SplitMix64.
+    #[inline(always)]
+    fn bits(self, counter: usize) -> u64 {
+        let mut bits = self.0.wrapping_add(STEP.wrapping_mul(counter as u64 + 1));
+        bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        bits ^ bits >> 31
+    }
+}
