@@ -4,8 +4,8 @@ use cellmcd_core::{
     Cluster, Estimate, Marginal, Mixture, Probabilities, Refinement, Runner, Table,
 };
 
-use crate::failure::{Failure, Outcome};
-use crate::matrices::{CellMatrices, new_matrices};
+use crate::failure::Outcome;
+use crate::matrices::{CellMatrices, NewMatrices, cell_matrices};
 use crate::settings::Settings;
 use crate::value::Fields;
 use crate::value::Value::{self, Numbers, Record};
@@ -39,20 +39,19 @@ fn normal(law: &Estimate) -> Fields {
 /// Fills the `matrices`, and returns the fields `probability` and `row_probability`.
 pub fn score(
     mixture: &Mixture,
-    rows: (&Table, &[Marginal]),
-    matrices: &mut CellMatrices,
+    (table, marginals): (&Table, &[Marginal]),
+    (matrices, new_matrices): (&mut CellMatrices, NewMatrices),
     runner: Runner,
-) -> Outcome<[(&'static str, Value); 2]> {
-    let absent = || Failure::Fault("a matrix of probabilities is absent".into());
-    let mut of_cells =
-        new_matrices(rows.0.rows(), rows.0.columns(), 1)?.pop().ok_or_else(absent)?;
-    let mut of_rows = new_matrices(rows.0.rows(), 1, 1)?.pop().ok_or_else(absent)?;
+) -> Outcome<Fields> {
+    let mut of_cells = new_matrices(table.rows(), table.columns(), 1)?;
+    let mut of_rows = new_matrices(table.rows(), 1, 1)?;
     let probabilities = Probabilities {
-        cells: of_cells.as_real_slice_mut().ok_or_else(absent)?,
-        rows: of_rows.as_real_slice_mut().ok_or_else(absent)?,
+        cells: of_cells.cells().matrices.remove(0),
+        rows: of_rows.cells().matrices.remove(0),
     };
-    mixture.score(rows, (matrices.cells(), probabilities), runner)?;
-    Ok([("probability", Value::Object(of_cells)), ("row_probability", Value::Object(of_rows))])
+    mixture.score((table, marginals), (matrices.cells(), probabilities), runner)?;
+    let values = of_cells.into_fields().chain(of_rows.into_fields()).map(|(_, value)| value);
+    Ok(["probability", "row_probability"].into_iter().zip(values).collect())
 }
 
 /// Scores new rows with the mixture in the `settings`, which R has checked.
@@ -75,8 +74,9 @@ pub fn predict(table: &Table, settings: Settings, runner: Runner, out: &mut Fiel
     };
     let units = settings.numbers("locations")?.iter().zip(settings.numbers("scales")?);
     let marginals: Vec<_> = units.map(|(&location, &scale)| Marginal { location, scale }).collect();
-    let mut matrices = CellMatrices::new(table.rows(), table.columns(), false)?;
-    let probabilities = score(&mixture, (table, &marginals), &mut matrices, runner)?;
+    let mut matrices = CellMatrices::new(table.rows(), table.columns(), cell_matrices(false))?;
+    let probabilities =
+        score(&mixture, (table, &marginals), (&mut matrices, CellMatrices::new), runner)?;
     out.extend(matrices.into_fields().chain(probabilities));
     Ok(())
 }
