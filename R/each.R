@@ -94,18 +94,20 @@ fit_batch <- function(tables, settings, control) {
   list(fits = batch$fits, conditions = batch$conditions)
 }
 
-# The environment that the engine works with: see src/rust/bridge/src/each.rs. It calls read() for
-# each table in turn, and finish() whenever it has put a fit in `result`.
+# The environment that the engine works with. src/rust/bridge/src/each.rs calls read() for each
+# table in turn, and finish() or keep() whenever it has put something in `result`.
 new_batch <- function(tables, settings, control) {
   fits <- conditions <- stats::setNames(vector("list", length(tables)), names(tables))
+  # The tables that were read and are not finished. One of the template's shape needs no entry.
   under_way <- vector("list", length(tables))
-  result <- progress <- NULL
+  result <- progress <- template_shape <- template_entry <- NULL
   current <- finished <- 0L
   threads <- allowed_threads(settings$threads)
   # With few tables, most threads would have none.
   most_cells <- if (2L * length(tables) > threads) most_side_by_side_cells else -1
   threads <- min(threads, length(tables))
   has_given <- is.list(control$starts) || !is.null(control$penalty)
+  wants_template <- !settings$cells
 
   record <- function(condition) {
     conditions[[current]] <<- c(conditions[[current]], list(condition))
@@ -122,35 +124,59 @@ new_batch <- function(tables, settings, control) {
   settings_for <- function(table) {
     if (has_given) replace(settings, names(control), match_given(control, table)) else settings
   }
-  prepare <- function(X) {
+  prepare <- function(X, shape) {
     table <- read_table(X)
-    if (length(table$values) <= most_cells) {
-      under_way[[current]] <<- table
-      return(list(table$values, if (has_given) settings_for(table)))
-    }
     own <- settings_for(table)
-    store(finish_fit(run_engine(engine_fit, table$values, own, progress), table, own, X))
+    if (length(table$values) > most_cells) {
+      return(store(finish_fit(run_engine(engine_fit, table$values, own, progress), table, own, X)))
+    }
+    if (is.null(template_shape) && !is.null(shape)) {
+      template_shape <<- shape
+      template_entry <<- list(if (has_given) own, TRUE)
+      return(c(list(X), template_entry))
+    }
+    under_way[[current]] <<- table
+    list(table$values, if (has_given) own, FALSE)
   }
   take_result <- function() {
     taken <- result
     result <<- NULL
     taken
   }
-  complete <- function() {
-    table <- under_way[[current]]
+  complete <- function(X, table) {
     under_way[current] <<- list(NULL)
-    own <- if (has_given) settings_for(table) else settings
-    store(finish_fit(take_result(), table, own, tables[[current]]))
+    is_alike <- is.null(table)
+    table <- otherwise(table, read_table(X))
+    store(fit <- finish_fit(take_result(), table, settings_for(table), X))
+    if (is_alike && wants_template && is.null(conditions[[current]])) {
+      template <- as_template(fit)
+      wants_template <<- is.null(template)
+      template
+    }
   }
 
   batch <- environment()
   batch$read <- function(number) {
+    X <- tables[[number]]
+    shape <- if (!settings$cells) plain_shape(X)
+    if (!is.null(shape) && identical(shape, template_shape)) {
+      return(c(list(X), template_entry))
+    }
     current <<- number
-    tryCatch(prepare(tables[[number]]), cellmcd_error = fail)
+    tryCatch(prepare(X, shape), cellmcd_error = fail)
   }
   batch$finish <- function(number) {
     current <<- number
-    if (is.null(result$failure)) complete() else tryCatch(complete(), cellmcd_error = fail)
+    table <- under_way[[number]]
+    if (is.null(result$failure)) {
+      complete(tables[[number]], table)
+    } else {
+      tryCatch(complete(tables[[number]], table), cellmcd_error = fail)
+    }
+  }
+  batch$keep <- function(number) {
+    current <<- number
+    store(result)
   }
   batch
 }

@@ -50,6 +50,34 @@ test_that("more tables than are under way at once, and a large one, keep their p
   expect_as_alone(tables, noCits = 5, control = list(cells = FALSE))
 })
 
+test_that("tables of one shape give their own fits, although most are made from a template", {
+  X <- a09_table(600, 5, eps = 0.2)
+  tables <- lapply(1:150, function(i) `rownames<-`(X[3 * i + 1:30, ], i + 1:30))
+  tables[[1]][1:9, 1] <- 50 + 1:9
+  tables[[40]][, 2] <- 1
+  tables[[50]][4, 1:4] <- NA
+  tables[[51]][5, 1:4] <- NA
+  tables[[60]][7, 2] <- Inf
+  tables[[70]][] <- NA
+  tables[[80]][, 5] <- tables[[80]][, 1] + tables[[80]][, 2]
+  tables[[90]][, 3] <- exp(3 * tables[[90]][, 3])
+  colnames(tables[[100]])[2] <- "other"
+  tables[[110]] <- tables[[110]][-1, ]
+  expect_as_alone(tables, control = list(cells = FALSE))
+  expect_as_alone(rev(tables), noCits = 12, control = list(cells = FALSE, starts = "all"))
+  expect_as_alone(tables[1:20], control = list(cells = FALSE, reweight = TRUE))
+  expect_as_alone(tables[95:105], control = list(cells = FALSE, starts = quiet_fit(X)))
+
+  assembled <- 0
+  assemble <- finish_fit
+  local_replacement("finish_fit", function(...) {
+    assembled <<- assembled + 1
+    assemble(...)
+  })
+  quiet_each(lapply(1:20, function(i) X * i), control = list(cells = FALSE))
+  expect_identical(assembled, 1)
+})
+
 test_that("the result has the names of the list, whatever they are", {
   X <- a09_table()
   expect_identical(quiet_each(list()), list())

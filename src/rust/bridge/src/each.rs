@@ -9,8 +9,8 @@ use std::sync::Arc;
 use cellmcd_core::{Dispatcher, Error, Runner, Table, side_by_side};
 use extendr_api::prelude::*;
 use extendr_ffi::{
-    R_NilValue, Rf_ScalarInteger, Rf_install, Rf_ncols, Rf_nrows, Rf_protect, Rf_unprotect, SEXP,
-    VECTOR_ELT,
+    LOGICAL, R_NilValue, Rf_ScalarInteger, Rf_install, Rf_ncols, Rf_nrows, Rf_protect,
+    Rf_unprotect, SEXP, VECTOR_ELT,
 };
 
 use crate::failure::{Failure, Outcome, as_record};
@@ -20,6 +20,7 @@ use crate::matrices::{CellMatrices, doubles_of};
 use crate::r_api::{Rf_defineVar, Rf_eval, Rf_lang2};
 use crate::session::Session;
 use crate::settings::Settings;
+use crate::template::Template;
 use crate::value::{self, Value};
 
 /// A table counts as at least so many cells, which limits the number of small ones under way.
@@ -42,18 +43,32 @@ struct Job {
     rows: usize,
     columns: usize,
     settings: Arc<Plain>,
+    /// Whether the table has the shape that a template is for.
+    is_alike: bool,
+    /// An earlier result, to be freed. On R's thread that would contend for the allocator's lock.
+    _spent: Option<Plain>,
 }
 
-/// The R side of the work: an environment with two functions of a table's number.
+struct Done {
+    number: i32,
+    is_alike: bool,
+    result: Plain,
+}
+
+/// The R side of the work: an environment with three functions of a table's number.
 ///
-/// `read()` returns `NULL` for a table that needs no fit here, or else a list of a double matrix
-/// and its settings, which are `NULL` if they are the shared ones. `finish()` finds the result in
-/// the variable `result`: as an argument it would have two owners, and naming it would copy it.
+/// - `read()` returns `NULL` for a table that needs no fit here. Else it returns a list of a double
+///   matrix, its settings (`NULL` for the shared ones), and whether a template may serve it.
+/// - `finish()` makes a fit of the variable `result`: as an argument that would have two owners,
+///   and naming it would copy it. It returns `NULL`, or the fit and the plan of a template.
+/// - `keep()` finds a finished fit in that variable.
 struct Batch<'a> {
     frame: &'a Robj,
     numbers: std::ops::RangeInclusive<i32>,
     shared: Arc<Plain>,
     has_cells: bool,
+    template: Option<Template>,
+    spent: Option<Plain>,
 }
 
 pub fn fit_each(frame: &Robj, settings: &Robj, progress: Robj) -> Outcome<()> {
@@ -65,22 +80,24 @@ pub fn fit_each(frame: &Robj, settings: &Robj, progress: Robj) -> Outcome<()> {
         numbers: 1..=settings.count("tables")? as i32,
         shared: Arc::clone(&shared),
         has_cells: settings.flag("cells")?,
+        template: None,
+        spent: None,
     };
     let room = threads * ROOM_PER_THREAD;
     side_by_side(&mut batch, fit_job, room, isa, threads, &Session::new(progress, 0))
 }
 
-fn fit_job(job: Job, runner: Runner) -> (i32, Plain) {
+fn fit_job(job: Job, runner: Runner) -> Done {
     let result = as_record(|fields| {
         let table = Table::new(&job.values, job.rows, job.columns);
         fit_table(table, Settings(&job.settings.0), CellMatrices::outside_r, runner, fields)
     });
-    (job.number, Plain(result))
+    Done { number: job.number, is_alike: job.is_alike, result: Plain(result) }
 }
 
 impl Dispatcher for Batch<'_> {
     type Job = Job;
-    type Done = (i32, Plain);
+    type Done = Done;
     type Error = Failure;
 
     fn next_job(&mut self) -> Outcome<Option<(Job, usize)>> {
@@ -102,17 +119,44 @@ impl Dispatcher for Batch<'_> {
         Ok(None)
     }
 
-    fn deliver(&mut self, (number, result): Self::Done) -> Outcome<()> {
+    fn deliver(&mut self, Done { number, is_alike, result }: Done) -> Outcome<()> {
+        let template = self.template.as_ref().filter(|it| is_alike && it.suits(&result.0));
         let guard = if self.has_cells { allocating } else { guarded };
-        // SAFETY: this is R's thread, and the closures own nothing.
+        let mut offer = null_mut();
+        // SAFETY: this is R's thread, the closures own nothing, and what R could collect is
+        // protected.
         unsafe {
             guard(&mut || {
-                let result = Rf_protect(value::write(&result.0));
-                Rf_defineVar(Rf_install(c"result".as_ptr()), result, self.frame.get());
+                let object = Rf_protect(match template {
+                    Some(template) => template.fill(&result.0),
+                    None => value::write(&result.0),
+                });
+                Rf_defineVar(Rf_install(c"result".as_ptr()), object, self.frame.get());
                 Rf_unprotect(1);
             })?;
-            Ok(guarded(&mut || _ = self.call(c"finish", number))?)
+            let function = if template.is_some() { c"keep" } else { c"finish" };
+            guarded(&mut || offer = self.call(function, number))?;
+            if offer != R_NilValue {
+                let template = template_of(Rf_protect(offer), result.0);
+                Rf_unprotect(1);
+                self.template = Some(template?);
+            } else if !self.has_cells {
+                self.spent = Some(result);
+            }
         }
+        Ok(())
+    }
+}
+
+/// # Safety
+///
+/// `offer` must be a protected list from `finish()`, and this must be R's thread.
+unsafe fn template_of(offer: SEXP, result: Value) -> Outcome<Template> {
+    let mut fit = Robj::default();
+    // SAFETY: the list has these two entries, and protects them. The closure owns nothing.
+    unsafe {
+        guarded(&mut || fit = Robj::from_sexp(VECTOR_ELT(offer, 0)))?;
+        Ok(Template::new(fit, Value::from_sexp(VECTOR_ELT(offer, 1))?, result))
     }
 }
 
@@ -134,8 +178,8 @@ impl Batch<'_> {
     /// # Safety
     ///
     /// `entry` must be a protected list from `read()`, and this must be R's thread.
-    unsafe fn job_of(&self, number: i32, entry: SEXP) -> Outcome<Job> {
-        // SAFETY: the list has these two entries, and protects them.
+    unsafe fn job_of(&mut self, number: i32, entry: SEXP) -> Outcome<Job> {
+        // SAFETY: the list has these three entries, and protects them.
         unsafe {
             let (matrix, own) = (VECTOR_ELT(entry, 0), VECTOR_ELT(entry, 1));
             let given = doubles_of(matrix).ok_or_else(Failure::not_a_matrix)?;
@@ -148,7 +192,8 @@ impl Batch<'_> {
                 Arc::new(Plain(Value::from_sexp(own)?))
             };
             let (rows, columns) = (Rf_nrows(matrix) as usize, Rf_ncols(matrix) as usize);
-            Ok(Job { number, values, rows, columns, settings })
+            let (is_alike, _spent) = (*LOGICAL(VECTOR_ELT(entry, 2)) != 0, self.spent.take());
+            Ok(Job { number, values, rows, columns, settings, is_alike, _spent })
         }
     }
 }

@@ -14,6 +14,7 @@ mod session;
 mod settings;
 #[cfg(target_os = "linux")]
 mod shelves;
+mod template;
 mod value;
 
 use cellmcd_core::{Isa, Marginal, Predictor, Runner};
