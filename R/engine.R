@@ -30,7 +30,8 @@ stage_words <- c(
   screening = "screening the columns", pairs = "correlating pairs of columns",
   deviating = "detecting deviating cells", wrapping = "computing the start",
   step = "concentration step", reweighting = "reweighting", scoring = "scoring the rows",
-  cells = "predicting the cells"
+  cells = "predicting the cells", transforming = "transforming the columns",
+  learning = "fitting the mixtures"
 )
 
 describe_stage <- function(stage, step) {

@@ -9,6 +9,12 @@ engine_fit_each <- function(frame, settings, progress) {
 
 engine_predict <- function(x, settings, progress) .Call(wrap__engine_predict, x, settings, progress)
 
+engine_survey <- function(x, settings, progress) .Call(wrap__engine_survey, x, settings, progress)
+
+engine_learn <- function(x, settings, progress) .Call(wrap__engine_learn, x, settings, progress)
+
+engine_inspect <- function(x, settings, progress) .Call(wrap__engine_inspect, x, settings, progress)
+
 engine_cores <- function() .Call(wrap__engine_cores)
 
 engine_instruction_sets <- function() .Call(wrap__engine_instruction_sets)

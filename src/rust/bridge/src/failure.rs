@@ -13,6 +13,8 @@ pub enum Failure {
     Core(Error),
     /// R is waiting to go on with a jump, as after an interrupt.
     Jumped,
+    /// A stored model does not have the shape that the package gave it.
+    Altered,
     /// A fault of the package.
     Fault(String),
 }
@@ -63,6 +65,7 @@ impl Failure {
     fn facts(self) -> (&'static str, Fields) {
         match self {
             Self::Jumped => Self::Core(Error::Interrupted).facts(),
+            Self::Altered => ("altered", vec![]),
             Self::Fault(text) => ("fault", vec![("text", Value::Words(vec![text]))]),
             Self::Core(error) => match error {
                 Error::TooFewRows => ("too_few_rows", vec![]),

@@ -7,6 +7,7 @@ mod each;
 mod failure;
 mod fitting;
 mod guard;
+mod inspection;
 mod matrices;
 mod r_api;
 mod report;
@@ -44,6 +45,24 @@ fn engine_fit_each(frame: Robj, settings: Robj, progress: Robj) -> Robj {
 #[extendr]
 fn engine_predict(x: Robj, settings: Robj, progress: Robj) -> Robj {
     run(predict, &x, &settings, progress)
+}
+
+/// Finds the spikes and the transformation of each column of the double matrix `x`.
+#[extendr]
+fn engine_survey(x: Robj, settings: Robj, progress: Robj) -> Robj {
+    run(inspection::survey, &x, &settings, progress)
+}
+
+/// Fits the mixtures of an inspection to the double matrix `x`.
+#[extendr]
+fn engine_learn(x: Robj, settings: Robj, progress: Robj) -> Robj {
+    run(inspection::learn, &x, &settings, progress)
+}
+
+/// Judges each cell of the double matrix `x`.
+#[extendr]
+fn engine_inspect(x: Robj, settings: Robj, progress: Robj) -> Robj {
+    run(inspection::inspect, &x, &settings, progress)
 }
 
 /// The robust `loc` and `scale` of a double vector.
@@ -105,6 +124,9 @@ extendr_module! {
     fn engine_fit;
     fn engine_fit_each;
     fn engine_predict;
+    fn engine_survey;
+    fn engine_learn;
+    fn engine_inspect;
     fn engine_marginal;
     fn engine_cores;
     fn engine_instruction_sets;

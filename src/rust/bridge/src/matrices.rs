@@ -45,7 +45,11 @@ pub struct CellMatrices(Vec<Value>);
 impl CellMatrices {
     /// R's own matrices, which need no copy. This must be R's thread.
     pub fn new(rows: usize, columns: usize, with_table: bool) -> Outcome<Self> {
-        let count = NAMES.len() - usize::from(!with_table);
+        Self::several(rows, columns, NAMES.len() - usize::from(!with_table))
+    }
+
+    /// So many of R's own matrices.
+    pub fn several(rows: usize, columns: usize, count: usize) -> Outcome<Self> {
         let mut matrices = Vec::with_capacity(count);
         // SAFETY: this is R's thread, the closure owns nothing, and R had a matrix of this size.
         unsafe {
@@ -86,6 +90,13 @@ impl CellMatrices {
     }
 
     pub fn into_fields(self) -> impl Iterator<Item = (&'static str, Value)> {
-        NAMES.into_iter().zip(self.0)
+        self.into_named(NAMES)
+    }
+
+    pub fn into_named<const N: usize>(
+        self,
+        names: [&'static str; N],
+    ) -> impl Iterator<Item = (&'static str, Value)> {
+        names.into_iter().zip(self.0)
     }
 }

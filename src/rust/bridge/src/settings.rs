@@ -25,7 +25,7 @@ impl<'a> Settings<'a> {
         )
     }
 
-    fn number(self, name: &str) -> Outcome<f64> {
+    pub fn number(self, name: &str) -> Outcome<f64> {
         self.read(name, |value| match value {
             Value::Numbers(values) => values.first().copied(),
             Value::Integers(values) => values.first().map(|&value| value.into()),
@@ -43,7 +43,7 @@ impl<'a> Settings<'a> {
     }
 
     /// The choice that the setting names.
-    fn choice<T>(
+    pub fn choice<T>(
         self,
         name: &str,
         choices: impl IntoIterator<Item = (&'static str, T)>,
@@ -54,6 +54,15 @@ impl<'a> Settings<'a> {
             }
             _ => None,
         })
+    }
+
+    /// What `convert` makes of each entry of the list that the setting holds.
+    pub fn each<T>(self, name: &str, convert: impl Fn(Self) -> Outcome<T>) -> Outcome<Vec<T>> {
+        let entries = self.read(name, |value| match value {
+            Value::Given(entries) => Some(entries),
+            _ => None,
+        })?;
+        entries.iter().map(|(_, entry)| convert(Self(entry))).collect()
     }
 
     pub fn isa(self) -> Outcome<Isa> {

@@ -8,6 +8,7 @@ pub(crate) mod batch;
 pub(crate) mod cells;
 pub(crate) mod delta;
 pub(crate) mod flags;
+pub(crate) mod mixture;
 pub(crate) mod model;
 pub(crate) mod pass;
 pub(crate) mod row;

@@ -10,6 +10,8 @@ pub enum Stage {
     /// A C-step, counted from 1.
     Step(usize),
     Reweighting,
+    Transforming,
+    Learning,
     Scoring,
     Cells,
 }

@@ -6,6 +6,7 @@
 
 pub(crate) mod coverage;
 pub(crate) mod cstep;
+pub mod inspection;
 pub(crate) mod options;
 pub(crate) mod reweighting;
 pub(crate) mod scoring;

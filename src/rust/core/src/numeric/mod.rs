@@ -6,6 +6,7 @@ pub(crate) mod eigen;
 pub(crate) mod functions;
 pub(crate) mod inverse;
 pub(crate) mod linalg;
+pub(crate) mod power;
 pub(crate) mod product;
 pub(crate) mod quantiles;
 pub(crate) mod univariate;

@@ -1,0 +1,186 @@
+#' Find the wrong cells of a real table
+#'
+#' Compares each cell with what the rest of its row leads one to expect, and flags the cells that
+#' are far off. Unlike [cellMCD()], it does not need Gaussian columns: they may be skewed, bounded,
+#' clustered or full of zeros. It needs no argument but the table. [repair_cells()] then replaces
+#' the flagged cells and fills the gaps.
+#'
+#' Each column is first transformed to be roughly Gaussian. The cellwise MCD of the transformed
+#' table is the start for a more flexible model, which gives each cell its expected value.
+#' [inspection-method] has the details.
+#'
+#' A flag says that a value is surprising, not that it is wrong. Look at the worst cells before you
+#' repair them.
+#'
+#' @param data A matrix or a data frame, with a row for each case. A cell that is `NA`, `NaN` or
+#'   infinite is a gap.
+#' @param columns The columns to inspect, by name or by number. By default these are all numeric
+#'   columns, except identifiers and those with 5 or fewer distinct values. Name an identifier here
+#'   to have it inspected after all.
+#' @param by The columns that divide the rows into groups, by name or by number. Each row is then
+#'   compared with its own group. The groups of a grouped tibble count too.
+#' @param transform `TRUE` chooses a transformation for each column, and `FALSE` transforms none.
+#'   To choose for yourself, give a named vector such as `c(price = "log", age = "none")`. The
+#'   choices are `"auto"`, `"none"`, `"log"` and `"sqrt"`, and a column that is not named gets
+#'   `"auto"`. One choice without a name holds for all columns.
+#' @param cutoff A cell is flagged if its score is beyond this number, in either direction. The
+#'   default flags about 1 in 1,000 cells of a clean Gaussian table. Raise it for fewer flags.
+#' @param na_codes Values that mean "missing", such as `c(-999, 9999)`. They count as gaps. A named
+#'   list, such as `list(insulin = 0)`, gives the codes of single columns.
+#' @param threads The maximum number of threads. See [cellMCD_control()].
+#' @param silent Whether to hide the progress of a long computation.
+#'
+#' @return A list of class `"cell_inspection"`: plain data, which [saveRDS()] keeps whole. It has
+#'   these matrices, with a row for every row of `data` and a column for each inspected column:
+#'   * `score`: how far the cell is from its expected value, in standard deviations on the
+#'     transformed scale. It is positive if the cell is too high, and `NA` in a gap.
+#'   * `flagged`: whether the score is beyond `cutoff`. A gap is not flagged.
+#'   * `observed`: the data, with `NA` in the gaps.
+#'   * `expected`: the median of the cell, given the other unflagged cells of its row.
+#'   * `lower`, `upper`: a 95% interval for the cell.
+#'
+#'   All but the first two are in the units of the data. These data frames tell what was done:
+#'   * `columns`: the `transformation` of each inspected `column`, and its numbers of cells that are
+#'     `missing` (of which so many were `infinite` or `coded`) and `flagged`.
+#'   * `spikes`: each `value` that many cells of a `column` share, its `share`, and whether it is
+#'     `flagged`. If it is a spike in one group only, `group` names that.
+#'   * `set_aside`: the columns that were not inspected, with the `reason`, as in [cellMCD()].
+#'   * `groups`: `NULL`, or for each `group` its number of `rows` and its `model`.
+#'
+#'   `cutoff` is the argument. `model`, `input` and `format` are for the package's own use.
+#'
+#' @section Spikes:
+#' A spike is a value that at least 6% of a column's cells share, and far more than share the values
+#' next to it: the zeros of an amount, or a cap. Its cells are not flagged, and the other cells are
+#' judged without them. A spike may also be a code for "missing", which only you can know. If it is,
+#' pass it as `na_codes`.
+#'
+#' A spike that cannot be a measurement, such as -999 among ages, is flagged. Zero is always taken
+#' for a possible measurement.
+#'
+#' @section Groups:
+#' The field `groups` records which of three models each group got.
+#' * `"own"`: a group with at least 30 rows, and 5 rows per column, is inspected on its own.
+#' * `"borrowed"`: a smaller group keeps its own centre, and borrows the spreads and relations
+#'   within all groups. So does a group in which a column has too few distinct values.
+#' * `"whole table"`: a group of 1 or 2 rows is compared with the table as a whole. So is a group
+#'   that [predict()][predict.cell_inspection] has not seen.
+#'
+#' @seealso [repair_cells()], [print.cell_inspection()], [plot.cell_inspection()],
+#'   [predict.cell_inspection()], and `vignette("cleaning", package = "cellmcd")`.
+#' @examples
+#' cars <- topgear[c("Price", "BHP", "Torque", "Acceleration", "TopSpeed", "Weight", "Length")]
+#' inspection <- inspect_cells(cars)
+#' inspection
+#'
+#' # An acceleration time of 0 means that it is not known.
+#' inspection <- inspect_cells(cars, na_codes = list(Acceleration = 0))
+#' repair_cells(inspection)[c("Peugeot 107", "Renault Twizy"), ]
+#'
+#' # Compare each flower with its own species.
+#' inspect_cells(iris, by = "Species")
+#' @export
+inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cutoff = 3.4,
+                          na_codes = NULL, threads = NULL, silent = FALSE) {
+  cutoff <- check_positive(cutoff, "cutoff")
+  settings <- list(threads = threads, silent = check_flag(silent, "silent"))
+  data <- check_table(if (!missing(data)) data, "data")
+  table <- read_chosen(data, columns, by)
+  table <- without_identifiers(table, is_named = !is.null(columns))
+  codes <- check_codes(na_codes, table)
+  transforms <- check_transforms(transform, table)
+  rows <- learning_rows(nrow(table$values))
+  survey <- survey_columns(with_gaps(table$values[rows, , drop = FALSE], codes), transforms, settings)
+  table <- without_unusable(table, survey, transforms)
+  values <- with_gaps(table$values, codes[survey$usable])
+  grouping <- if (length(table$by) > 0L) new_grouping(data, table)
+  model <- learn_models(values, survey, grouping, transforms[survey$usable], settings)
+  model$codes <- codes[survey$usable]
+  model$is_whole <- apply(survey$values, 2L, is_whole)[survey$usable]
+  layout <- table_layout(table)
+  cells <- judge_cells(model, values, grouping$index, cutoff, settings, is_new = FALSE)
+  cells <- name_cells(cells, table$row_names, layout)
+  structure(
+    c(cells, list(
+      cutoff = cutoff,
+      columns = column_record(model, cells, table$values),
+      spikes = spike_record(model, cells, grouping$index),
+      set_aside = table$set_aside,
+      groups = group_record(model, grouping),
+      model = model,
+      input = list(layout = layout, table = copy_table(data)),
+      format = inspection_format
+    )),
+    class = "cell_inspection"
+  )
+}
+
+# The layout of a saved inspection. See docs/saved-fits.md before changing it.
+inspection_format <- 1L
+
+inspection_matrices <- c("score", "flagged", "observed", "expected", "lower", "upper")
+
+check_inspection <- function(x, name, fields = inspection_matrices) {
+  if (!inherits(x, "cell_inspection") || !is.list(x)) {
+    wrong_argument(name, "a result of `inspect_cells()`", x)
+  }
+  if (isTRUE(x[["format"]] > inspection_format)) {
+    abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
+  }
+  absent <- setdiff(c(fields, "cutoff", "model", "input"), names(Filter(Negate(is.null), x)))
+  if (length(absent) > 0L) {
+    abort(
+      "fit", code(name), " lacks ", enumerate(code(absent)),
+      ". Call `inspect_cells()` again, and pass the whole result."
+    )
+  }
+}
+
+name_cells <- function(cells, row_names, layout) {
+  dimnames <- list(row_names, layout_labels(layout))
+  for (field in names(cells)) {
+    attr(cells[[field]], "dimnames") <- dimnames
+  }
+  cells[inspection_matrices]
+}
+
+#' Inspect new rows
+#'
+#' Judges new rows by the model of an inspection, which stays fixed. The result for a row does not
+#' depend on the other rows of `newdata`.
+#'
+#' @param object An inspection from [inspect_cells()].
+#' @param newdata A matrix or a data frame, or a vector for one row. It needs the inspected columns
+#'   and any grouping columns, which are matched as in [predict.cellMCD()]. Leave it out to get the
+#'   cells of the inspection itself.
+#' @inheritParams inspect_cells
+#' @param ... Not used.
+#' @return A list of the matrices `score`, `flagged`, `observed`, `expected`, `lower` and `upper`,
+#'   as in [inspect_cells()], with a row for each row of `newdata`. If there are groups,
+#'   `unseen_group` tells for each row whether its group is new. Such a row is compared with the
+#'   table as a whole.
+#' @examples
+#' inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])
+#'
+#' # The second car has its length in centimetres.
+#' new <- data.frame(Length = c(4300, 430), Width = 1790, Height = 1470, Weight = c(NA, 1300))
+#' predict(inspection, new)[c("flagged", "expected")]
+#' @export
+predict.cell_inspection <- function(object, newdata, threads = NULL, silent = FALSE, ...) {
+  check_no_dots(...)
+  if (missing(newdata) || is.null(newdata)) {
+    check_inspection(object, "object")
+    return(unclass(object)[inspection_matrices])
+  }
+  check_inspection(object, "object", NULL)
+  settings <- list(threads = threads, silent = check_flag(silent, "silent"))
+  model <- object$model
+  new <- read_newdata(object$input$layout, newdata)
+  index <- if (!is.null(model$groups)) find_groups(model$groups, as_rows(newdata))
+  values <- with_gaps(new$values, model$codes)
+  cells <- judge_cells(model, values, index, object$cutoff, settings, is_new = TRUE)
+  c(
+    name_cells(cells, new$row_names, object$input$layout),
+    if (!is.null(index)) list(unseen_group = is.na(index))
+  )
+}

@@ -1,0 +1,99 @@
+# The records of what an inspection did to each column and group.
+
+# `given` has the values before the codes and the infinite cells became gaps.
+column_record <- function(model, cells, given) {
+  count <- ncol(given)
+  missing <- colSums(is.na(cells$observed))
+  among_gaps <- function(is_chosen) {
+    vapply(seq_len(count), function(j) if (missing[j] > 0) sum(is_chosen(given[, j], j)) else 0L, 0L)
+  }
+  words <- vapply(used_models(model), FUN.VALUE = character(count), function(panels) {
+    vapply(per_column(panels, "columns", count), transformation_words, "")
+  })
+  new_frame(list(
+    column = colnames(cells$score),
+    transformation = apply(words, 1L, function(words) {
+      words <- unique(words[!is.na(words)])
+      if (length(words) == 1L) words else "differs by group"
+    }),
+    missing = as.integer(missing),
+    infinite = among_gaps(function(x, j) is.infinite(x)),
+    coded = among_gaps(function(x, j) is.finite(x) & x %in% model$codes[[j]]),
+    flagged = as.integer(colSums(cells$flagged))
+  ))
+}
+
+# The models that judged some row of the table.
+used_models <- function(model) {
+  kinds <- model$groups$model
+  is_partial <- length(unlist(lapply(model$within, `[[`, "indices"))) < length(model$codes)
+  c(
+    if (is.null(kinds) || any(kinds == "whole table") || (is_partial && any(kinds == "borrowed"))) {
+      list(model$whole)
+    },
+    if (any(kinds == "borrowed")) list(model$within),
+    model$own
+  )
+}
+
+transformation_words <- function(column) {
+  if (is.null(column)) {
+    NA_character_
+  } else if (column$lambda == 1) {
+    "none"
+  } else if (column$family == "Box-Cox" && column$lambda %in% c(0, 0.5)) {
+    if (column$lambda == 0) "log" else "square root"
+  } else {
+    paste0(column$family, ", power ", column$lambda)
+  }
+}
+
+# A value that this many flagged cells of a column share, and this share of them, may be a code.
+fewest_repeated_flags <- 5L
+least_repeated_share <- 0.25
+
+spike_record <- function(model, cells, index) {
+  own <- which(model$groups$model == "own")
+  rows <- if (length(own) > 0L) split(seq_along(index), index)[own]
+  count <- ncol(cells$score)
+  whole <- per_column(model$whole, "columns", count)
+  by_group <- lapply(model$own, per_column, "columns", count)
+  entries <- lapply(seq_len(count), function(j) {
+    values <- unique(c(whole[[j]]$spikes, whole[[j]]$codes, repeated_flags(cells, j)))
+    c(
+      lapply(values, spike_entry, cells, j, TRUE, NA_character_),
+      unlist(recursive = FALSE, lapply(seq_along(own), function(k) {
+        column <- by_group[[k]][[j]]
+        only_here <- setdiff(c(column$spikes, column$codes), values)
+        lapply(only_here, spike_entry, cells, j, rows[[k]], model$groups$labels[own[k]])
+      }))
+    )
+  })
+  none <- list(
+    column = character(), value = numeric(), share = numeric(), flagged = logical(),
+    group = character()
+  )
+  new_frame(do.call(Map, c(list(c, none), unlist(entries, recursive = FALSE))))
+}
+
+repeated_flags <- function(cells, j) {
+  values <- cells$observed[which(cells$flagged[, j]), j]
+  counts <- tabulate(match(values, values))
+  unname(values[which(counts >= max(fewest_repeated_flags, least_repeated_share * length(values)))])
+}
+
+spike_entry <- function(value, cells, j, rows, group) {
+  is_held <- cells$observed[rows, j] == value
+  list(
+    colnames(cells$score)[j], value, mean(is_held, na.rm = TRUE),
+    mean(cells$flagged[rows, j][which(is_held)]) > 0.5, group
+  )
+}
+
+group_record <- function(model, grouping) {
+  if (!is.null(grouping)) {
+    new_frame(list(
+      group = model$groups$labels, rows = tabulate(grouping$index), model = model$groups$model
+    ))
+  }
+}

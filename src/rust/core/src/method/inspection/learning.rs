@@ -1,0 +1,276 @@
+//! The mixtures of a transformed table, by EM from its cellwise MCD.
+//!
+//! Flagged cells count as missing. Each row is assigned and flagged as if it had been left out, so
+//! a small component cannot adopt an error and then vouch for it.
+
+use super::column::{ColumnModel, read_row, spike_columns};
+use super::judging::{Bounds, Inspector, NORMAL_975, prior_rows};
+use super::search::settle_flags;
+use super::splits::assign_rows;
+use crate::conditional::mixture::laws::Laws;
+use crate::conditional::mixture::row::{Content, Contribution};
+use crate::conditional::mixture::sums::Sums;
+use crate::conditional::mixture::{COMPONENTS, Components, Mixture, PerComponent};
+use crate::data::table::Table;
+use crate::error::Result;
+use crate::machine::blocks::Blocks;
+use crate::machine::monitor::Stage;
+use crate::machine::reserve::ensure_room;
+use crate::machine::runner::Runner;
+
+/// The flags are drawn up anew so many times, each after so many EM steps.
+const ROUNDS: usize = 4;
+const STEPS_PER_ROUND: usize = 3;
+/// A column in which the start flags more than this share is not Gaussian, rather than wrong.
+const CROWDED: f64 = 0.15;
+/// Only its flags beyond this many scales are taken over.
+const CROWDED_CUTOFF: f64 = 3.5;
+/// A scatter matrix is shrunk towards a target that has this share of the start's covariance, and
+/// the rest of the components' pooled scatter,
+const START_SHARE: f64 = 0.25;
+/// with its correlations multiplied by this.
+const KEPT_CORRELATION: f64 = 0.9;
+/// Added to each variance, so that no component collapses on tied values.
+const RIDGE: f64 = 1e-3;
+/// The least probability of a spike, and of its absence, in a component.
+const LEAST_SHARE: f64 = 1e-3;
+/// For the first assignment, a spike lies at most this many scales out.
+const SPIKE_DISTANCE: f64 = 2.5;
+/// A column's allowance is shrunk towards that of the whole table, with the weight of so many cells.
+const ALLOWANCE_PRIOR: f64 = 30.0;
+
+/// The cellwise MCD of the transformed table. The matrices are stored column by column.
+pub struct Start<'a> {
+    pub centre: &'a [f64],
+    pub covariance: &'a [f64],
+    /// W: 0 for a flagged cell.
+    pub kept: &'a [f64],
+}
+
+struct Learner<'a> {
+    d: usize,
+    /// The table, row by row.
+    cells: Vec<Content>,
+    /// What each row added to each mixture, row by row.
+    own: Vec<Contribution>,
+    components: Vec<Components>,
+    spike_columns: Vec<usize>,
+    start: Start<'a>,
+    blocks: Blocks,
+    runner: Runner<'a>,
+}
+
+/// Estimates so many mixtures, each from another first assignment. Their average is steadier than
+/// any one of them.
+pub fn learn(
+    table: &Table,
+    columns: Vec<ColumnModel>,
+    start: Start,
+    mixtures: usize,
+    runner: Runner,
+) -> Result<Inspector> {
+    runner.enter(Stage::Learning)?;
+    let mut learner = Learner::new(table, &columns, start, mixtures, runner)?;
+    let filled = learner.filled(&columns)?;
+    let assigned = runner.map(0..mixtures, |rank| Ok(assign_rows(&filled, learner.d, rank)))?;
+    let mut residuals = Vec::new();
+    for round in 0..ROUNDS {
+        for step in 0..STEPS_PER_ROUND {
+            learner.em_step((round + step == 0).then_some(&assigned))?;
+        }
+        residuals = learner.update_flags()?;
+    }
+    let allowances = allowances(&residuals, learner.d);
+    let bounds = |j: usize| learner.bounds(table.column(j), j, allowances[j]);
+    let bounds = (0..learner.d).map(bounds).collect();
+    Ok(Inspector { columns, bounds, components: learner.components })
+}
+
+impl<'a> Learner<'a> {
+    fn new(
+        table: &Table,
+        columns: &[ColumnModel],
+        start: Start<'a>,
+        mixtures: usize,
+        runner: Runner<'a>,
+    ) -> Result<Self> {
+        let (n, d) = (table.rows(), table.columns());
+        let blocks = Blocks::new(n, d);
+        let matrices =
+            2 * (blocks.ranges().len() + 2) * mixtures * d * d * size_of::<PerComponent>();
+        ensure_room(
+            matrices + n * (3 * d * size_of::<Content>() + mixtures * size_of::<Contribution>()),
+        )?;
+        let mut cells = vec![Content::Gap; n * d];
+        for (i, row) in cells.chunks_exact_mut(d).enumerate() {
+            read_row(columns, |j| table.column(j)[i], row);
+        }
+        for (j, kept) in start.kept.chunks_exact(n).enumerate() {
+            let trusted = |i: usize| match cells[i * d + j] {
+                Content::Trusted(z) => Some((i, z)),
+                _ => None,
+            };
+            let trusted: Vec<(usize, f64)> = (0..n).filter_map(trusted).collect();
+            let flagged = || trusted.iter().filter(|&&(i, _)| kept[i] == 0.0);
+            let is_crowded = flagged().count() as f64 > CROWDED * trusted.len() as f64;
+            for &(i, z) in flagged().filter(|(_, z)| !is_crowded || z.abs() > CROWDED_CUTOFF) {
+                cells[i * d + j] = Content::Flagged(z);
+            }
+        }
+        let spike_columns = spike_columns(columns);
+        let same = |values: &[f64]| values.iter().map(|&value| [value; COMPONENTS]).collect();
+        let first = Components {
+            sizes: [n as f64; COMPONENTS],
+            means: same(start.centre),
+            scatters: same(start.covariance),
+            spike_shares: same(&vec![LEAST_SHARE; spike_columns.len()]),
+        };
+        let (own, components) =
+            (vec![Contribution::default(); n * mixtures], vec![first; mixtures]);
+        Ok(Self { d, cells, own, components, spike_columns, start, blocks, runner })
+    }
+
+    fn mixtures(&self) -> Result<Vec<Mixture>> {
+        let prepare = |components| {
+            Mixture::new(components, &self.spike_columns, prior_rows(self.d), self.runner.isa)
+        };
+        self.components.iter().map(prepare).collect()
+    }
+
+    /// The table with a number in every cell, row by row.
+    fn filled(&self, columns: &[ColumnModel]) -> Result<Vec<f64>> {
+        let mixtures = self.mixtures()?;
+        let spike = |column: &ColumnModel, &spike: &f64| {
+            column.transformation.forward(spike).clamp(-SPIKE_DISTANCE, SPIKE_DISTANCE)
+        };
+        let spikes =
+            columns.iter().flat_map(|column| column.spikes.iter().map(|x| spike(column, x)));
+        let spikes: Vec<f64> = spikes.collect();
+        let blocks = self.runner.map(self.cells.chunks(self.blocks.size * self.d), |cells| {
+            let mut laws = Laws::new(self.d, spikes.len(), self.runner.isa);
+            let mut filled = Vec::with_capacity(cells.len());
+            for row in cells.chunks_exact(self.d) {
+                laws.find(&mixtures[..1], row, &[]);
+                filled.extend(row.iter().zip(&laws.cells).map(|(content, law)| match *content {
+                    Content::Trusted(z) => z,
+                    Content::Spike(index) => spikes[index],
+                    Content::Gap | Content::Flagged(_) => law.mean,
+                }));
+            }
+            Ok(filled)
+        })?;
+        Ok(blocks.concat())
+    }
+
+    /// `assigned` fixes the component of each row in each mixture.
+    fn em_step(&mut self, assigned: Option<&Vec<Vec<usize>>>) -> Result<()> {
+        let (mixtures, size, d) = (self.mixtures()?, self.blocks.size, self.d);
+        let (count, spikes, isa) = (mixtures.len(), self.spike_columns.len(), self.runner.isa);
+        let tasks = self.cells.chunks(size * d).zip(self.own.chunks_mut(size * count)).enumerate();
+        let blocks = self.runner.map(tasks, |(block, (cells, own))| {
+            let sums = mixtures.iter().enumerate().map(|(m, mixture)| {
+                let mut sums = Sums::new(d, spikes, isa);
+                for (i, row) in cells.chunks_exact(d).enumerate() {
+                    let component = assigned.map(|assigned| assigned[m][block * size + i]);
+                    sums.add_row(mixture, row, &mut own[i * count + m], component);
+                }
+                sums
+            });
+            Ok(sums.collect::<Vec<Sums>>())
+        })?;
+        let merge =
+            |all: Vec<Sums>, more| all.into_iter().zip(more).map(|(a, b)| a.merge(b)).collect();
+        let totals = blocks.into_iter().reduce(merge).unwrap_or_default();
+        self.components = totals.iter().map(|sums| self.maximise(sums)).collect();
+        Ok(())
+    }
+
+    /// The M-step.
+    fn maximise(&self, sums: &Sums) -> Components {
+        let (d, prior) = (self.d, prior_rows(self.d));
+        let each = |value: &dyn Fn(usize) -> f64| -> PerComponent { std::array::from_fn(value) };
+        let mean =
+            |values: &PerComponent| each(&|k| values[k] / sums.weights[k].max(f64::MIN_POSITIVE));
+        let means: Vec<PerComponent> = sums.values.iter().map(mean).collect();
+        let rows: f64 = sums.sizes.iter().sum();
+        let mut scatters = vec![[0.0; COMPONENTS]; d * d];
+        for (j, l) in (0..d).flat_map(|j| (0..=j).map(move |l| (j, l))) {
+            let scatter = each(&|k| sums.products[j * d + l][k] - means[j][k] * sums.values[l][k]);
+            let pooled = scatter.iter().sum::<f64>() / rows;
+            let target =
+                START_SHARE * self.start.covariance[j * d + l] + (1.0 - START_SHARE) * pooled;
+            let (target, ridge) =
+                if j == l { (target, RIDGE) } else { (KEPT_CORRELATION * target, 0.0) };
+            scatters[j * d + l] =
+                each(&|k| (scatter[k] + prior * target) / (sums.sizes[k] + prior) + ridge);
+            scatters[l * d + j] = scatters[j * d + l];
+        }
+        // Each component gets one more row, with the share of the whole column.
+        let spike_shares = sums.spikes.iter().map(|[held, observed]| {
+            let overall = held.iter().sum::<f64>() / observed.iter().sum::<f64>();
+            let share = |k: usize| (held[k] + overall) / (observed[k] + 1.0);
+            each(&|k| share(k) + 2.0 * LEAST_SHARE * (overall - share(k)))
+        });
+        Components { sizes: sums.sizes, means, scatters, spike_shares: spike_shares.collect() }
+    }
+
+    /// Returns the absolute standardised residuals, row by row, with NaN where a cell is not trusted.
+    fn update_flags(&mut self) -> Result<Vec<f64>> {
+        let (mixtures, size, d) = (self.mixtures()?, self.blocks.size, self.d);
+        let (count, spikes, runner) = (mixtures.len(), self.spike_columns.len(), self.runner);
+        let tasks = self.cells.chunks_mut(size * d).zip(self.own.chunks(size * count));
+        let blocks = runner.map(tasks, |(cells, own)| {
+            let mut laws = Laws::new(d, spikes, runner.isa);
+            let mut residuals = Vec::with_capacity(cells.len());
+            for (row, own) in cells.chunks_exact_mut(d).zip(own.chunks_exact(count)) {
+                runner.checkpoint()?;
+                settle_flags(row, (&mixtures, own), &mut laws, |_, _, _| false);
+                residuals.extend(row.iter().zip(&laws.cells).map(|(content, law)| match content {
+                    Content::Trusted(z) => (z - law.mean).abs() / law.variance.sqrt(),
+                    _ => f64::NAN,
+                }));
+            }
+            Ok(residuals)
+        })?;
+        Ok(blocks.concat())
+    }
+
+    /// The range of a column's trusted values, or of all its values if none is trusted.
+    fn bounds(&self, column: &[f64], j: usize, allowance: f64) -> Bounds {
+        let is_trusted = |i: &usize| matches!(self.cells[i * self.d + j], Content::Trusted(_));
+        let mut values: Vec<f64> =
+            (0..column.len()).filter(is_trusted).map(|i| column[i]).collect();
+        if values.is_empty() {
+            values.extend(column.iter().filter(|x| x.is_finite()));
+        }
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        // One negative value among many others is a code or a slip, and the column holds amounts.
+        let is_lone =
+            |at: usize| values.get(1).is_some_and(|&next| values[at] < 0.0 && next >= 0.0);
+        Bounds {
+            least: values[usize::from(is_lone(0))],
+            greatest: values[values.len() - 1],
+            allowance,
+        }
+    }
+}
+
+/// For each column, the 95th percentile of its absolute residuals over that of a Gaussian.
+fn allowances(residuals: &[f64], d: usize) -> Vec<f64> {
+    let percentile = |values: &mut dyn Iterator<Item = &f64>| {
+        let mut values: Vec<f64> = values.copied().filter(|value| value.is_finite()).collect();
+        let (count, rank) = (values.len(), (0.95 * values.len() as f64) as usize);
+        let ratio = if count == 0 {
+            1.0
+        } else {
+            *values.select_nth_unstable_by(rank, f64::total_cmp).1 / NORMAL_975
+        };
+        (count as f64, ratio)
+    };
+    let overall = percentile(&mut residuals.iter()).1;
+    let shrunk = |(count, own): (f64, f64)| {
+        (count * own + ALLOWANCE_PRIOR * overall) / (count + ALLOWANCE_PRIOR)
+    };
+    (0..d).map(|j| shrunk(percentile(&mut residuals.iter().skip(j).step_by(d)))).collect()
+}
