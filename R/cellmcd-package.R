@@ -1,3 +1,9 @@
+#' @section Updating the package:
+#' Restart R after you install a new version. Once a table has been fitted, unloading the package
+#' does not remove its compiled code from the process on Linux, so loading it again in that session
+#' would still run the old code. The cause is a work buffer that the linear algebra library keeps
+#' until R ends.
+#'
 #' @keywords internal
 #' @useDynLib cellmcd, .registration = TRUE
 "_PACKAGE"
@@ -12,6 +18,8 @@ process <- new.env(parent = emptyenv())
   process$instruction_set <- choose_instruction_set()
 }
 
+# After a fit the library stays mapped: faer's matrix product keeps a thread-local buffer on R's
+# thread, and glibc unmaps no library whose destructor has yet to run.
 .onUnload <- function(libpath) {
   library.dynam.unload("cellmcd", libpath)
 }

@@ -8,6 +8,14 @@
 \description{
 Estimates a robust centre and covariance matrix, flags the single outlying cells of a table, and predicts what they should have been, by the cellwise minimum covariance determinant estimator of Raymaekers and Rousseeuw (2024) \doi{10.1080/01621459.2023.2267777}. Has the interface and the results of cellMCD() in the 'cellWise' package, on a threaded engine written in 'Rust'. Also scores new rows and draws cell maps.
 }
+\section{Updating the package}{
+
+Restart R after you install a new version. Once a table has been fitted, unloading the package
+does not remove its compiled code from the process on Linux, so loading it again in that session
+would still run the old code. The cause is a work buffer that the linear algebra library keeps
+until R ends.
+}
+
 \author{
 \strong{Maintainer}: cellmcd developers \email{maintainer@example.org}
 

@@ -52,6 +52,20 @@ test_that("the package survives gctorture(), unloads, and loads again", {
   expect_identical(results, rep(TRUE, 5))
 })
 
+test_that("unloading unmaps the library before a fit, and maps no further copy after one", {
+  skip_if_not(file.exists("/proc/self/maps"))
+  mappings <- callr::r(args = list(a09_table()), function(X) {
+    after <- function(use) {
+      force(use)
+      unloadNamespace("cellmcd")
+      sum(grepl("cellmcd.so", readLines("/proc/self/maps"), fixed = TRUE))
+    }
+    c(after(loadNamespace("cellmcd")), after(cellmcd::cellMCD(X)), after(cellmcd::cellMCD(X)))
+  })
+  expect_identical(mappings[1], 0L)
+  expect_identical(mappings[3], mappings[2])
+})
+
 test_that("many fits leave no memory and no thread behind", {
   skip_if_not(file.exists("/proc/self/status"))
   growth <- callr::r(args = list(a09_table(30, 5), a09_table(520, 20)), function(small, threaded) {
@@ -65,6 +79,12 @@ test_that("many fits leave no memory and no thread behind", {
         cellmcd::cellMCD(
           X, alpha = 0.5, checkPars = list(silent = TRUE), control = list(threads = 2)
         )
+      }
+      for (cells in c(TRUE, FALSE)) {
+        control <- list(threads = 2, cells = cells)
+        for (round in seq_len(count / 500)) {
+          cellmcd::cellMCD_each(rep(list(small), 200), alpha = 0.5, control = control)
+        }
       }
       status()
     }
@@ -89,15 +109,22 @@ test_that("progress shows after its delay, and is wiped", {
 test_that("an interactive session shows progress unless it is silent", {
   skip_on_os("windows")
   withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"))
-  shows_progress <- function(silent) {
-    input <- paste0(
-      "{setTimeLimit(elapsed = 4, transient = TRUE); cellmcd::cellMCD(matrix(rnorm(900), 300), ",
-      "crit = -1, noCits = 1e9, checkPars = list(silent = ", silent, "))}"
+  endless <- function(fit, X, silent) {
+    paste0(
+      "{setTimeLimit(elapsed = 0.7, transient = TRUE); cellmcd::", fit, "(", X,
+      ", crit = -1, noCits = 1e9, checkPars = list(silent = ", silent, "))}"
+    )
+  }
+  output_of <- function(silent) {
+    input <- c(
+      "assignInNamespace('progress_delay', 0, 'cellmcd'); X <- matrix(rnorm(900), 300)",
+      endless("cellMCD", "X", silent), endless("cellMCD_each", "list(NULL, X, X)", silent)
     )
     arguments <- c("--interactive", "--vanilla", "--quiet")
-    output <- system2(file.path(R.home("bin"), "R"), arguments, TRUE, TRUE, input = input)
-    any(grepl("cellMCD: concentration step", output))
+    toString(system2(file.path(R.home("bin"), "R"), arguments, TRUE, TRUE, input = input))
   }
-  expect_true(shows_progress(silent = FALSE))
-  expect_false(shows_progress(silent = TRUE))
+  expect_match(output_of(FALSE), "cellMCD: concentration step.*cellMCD: 1 of 3 tables done")
+  silent <- output_of(TRUE)
+  expect_match(silent, "time limit.*time limit")
+  expect_false(grepl("cellMCD: ", silent))
 })
