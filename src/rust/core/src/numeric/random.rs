@@ -18,15 +18,14 @@ impl Stream {
         Self(self.bits(index))
     }
 
-    /// The first numbers of the stream, strictly between 0 and 1.
+    /// Fills `out`, whose length is even, with numbers that are strictly between 0 and 1.
     #[inline(always)]
     pub(crate) fn fill(self, out: &mut [f64]) {
-        const UNIT: f64 = 1.0 / (1_u64 << 32) as f64;
-        for (counter, pair) in out.chunks_mut(2).enumerate() {
+        // 32 bits go behind the point of 1.0, and a last 1 behind them.
+        let uniform = |bits: u64| f64::from_bits(1_f64.to_bits() | bits << 20 | 1 << 19) - 1.0;
+        for (counter, pair) in out.chunks_exact_mut(2).enumerate() {
             let bits = self.bits(counter);
-            for (value, half) in pair.iter_mut().zip([bits as u32, (bits >> 32) as u32]) {
-                *value = (f64::from(half) + 0.5) * UNIT;
-            }
+            (pair[0], pair[1]) = (uniform(bits & 0xFFFF_FFFF), uniform(bits >> 32));
         }
     }
 

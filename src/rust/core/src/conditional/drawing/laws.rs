@@ -6,7 +6,7 @@ use crate::conditional::model::{LN_2PI, Model};
 use crate::data::estimate::Estimate;
 use crate::error::Result;
 use crate::machine::memory::Buffer;
-use crate::machine::simd::{Isa, Vector, with_simd};
+use crate::machine::simd::{Isa, LANES, Vector, each_lane, inlined, with_simd};
 use crate::numeric::functions::ln;
 
 /// A cell beyond this many scales from the location is far, and an outlier for certain.
@@ -19,10 +19,15 @@ pub(crate) fn knot_value(knot: usize) -> f64 {
     knot as f64 / KNOTS_PER_SCALE - REACH
 }
 
-/// Where a value that is within reach lies among the knots.
+/// The nearest knot to each value that is within reach, and how far above it the value lies.
 #[inline(always)]
-pub(crate) fn knot_position(z: f64) -> f64 {
-    (z + REACH) * KNOTS_PER_SCALE
+pub(super) fn nearest_knots<V: Vector>(z: V) -> ([u8; LANES], V) {
+    // Adding this rounds to a whole number, which then fills the last bits.
+    let rounder = V::splat((1_u64 << 52) as f64);
+    let position = (z + V::splat(REACH)) * V::splat(KNOTS_PER_SCALE);
+    let rounded = position + rounder;
+    let knots = rounded.to_chunk();
+    (each_lane!(lane => knots[lane].to_bits() as u8), position - (rounded - rounder))
 }
 
 /// The kinds of row.
@@ -80,11 +85,10 @@ pub(crate) struct OutlierTable(Buffer);
 impl OutlierTable {
     /// `densities` has a row for each knot, and a column for each column of the data.
     pub(crate) fn new(densities: &Mat<f64>, isa: Isa) -> Result<Self> {
-        // One more value follows the last knot, and is read with the weight 0.
-        let mut values = Buffer::new(densities.ncols() * KNOTS + 1)?;
-        values.fill(1.0);
+        // Whole chunks of columns, and a value at each end that is read with the weight 0.
+        let mut values = Buffer::new(densities.ncols().next_multiple_of(LANES) * KNOTS + 2)?;
         for j in 0..densities.ncols() {
-            values[j * KNOTS..][..KNOTS].copy_from_slice(densities.col_as_slice(j));
+            values[1 + j * KNOTS..][..KNOTS].copy_from_slice(densities.col_as_slice(j));
         }
         with_simd!(isa, V => for chunk in values.vectors_mut() {
             let density = V::load(chunk).max(V::splat(f64::MIN_POSITIVE));
@@ -93,12 +97,16 @@ impl OutlierTable {
         Ok(Self(values))
     }
 
+    /// For the columns of chunk c, at the result of [`nearest_knots`].
     #[inline(always)]
-    pub(super) fn at(&self, j: usize, z: f64) -> f64 {
-        let position = knot_position(z);
-        let knot = position as u32;
-        let ends = &self.0[j * KNOTS + knot as usize..][..2];
-        ends[0] + (position - f64::from(knot)) * (ends[1] - ends[0])
+    pub(super) fn at<V: Vector>(&self, c: usize, (knots, above): ([u8; LANES], V)) -> V {
+        let table = &self.0[c * LANES * KNOTS..][..LANES * KNOTS + 2];
+        let read = inlined!(|offset: usize| {
+            let knot = inlined!(|lane: usize| usize::from(knots[lane]).min(KNOTS - 1));
+            V::load(&each_lane!(lane => table[lane * KNOTS + knot(lane) + offset]))
+        });
+        let neighbour = V::select(above.lt(V::zero()), read(0), read(2));
+        read(1).add_product(above.abs(), neighbour - read(1))
     }
 }
 
@@ -115,5 +123,11 @@ pub(crate) struct Laws {
 impl Laws {
     pub(crate) fn model(&self) -> &Model {
         &self.clean.model
+    }
+
+    /// The number of normal laws.
+    #[inline(always)]
+    pub(super) fn normals(&self) -> usize {
+        1 + usize::from(self.cluster.is_some())
     }
 }

@@ -9,14 +9,13 @@ use faer::MatMut;
 use super::laws::{Class, Laws};
 use super::sampler::{Sampler, SamplerSpace, draw_class};
 use crate::conditional::flags::{Flags, is_flagged, toggle};
-use crate::conditional::model::with_width;
 use crate::data::columns::row_blocks;
 use crate::data::standardized::Standardized;
 use crate::error::Result;
 use crate::machine::blocks::pieces;
 use crate::machine::memory::Buffer;
 use crate::machine::runner::Runner;
-use crate::machine::simd::{Chunk, LANES, Vector};
+use crate::machine::simd::{Chunk, LANES, Vector, with_simd};
 use crate::numeric::random::Stream;
 
 const TASK_ROWS: usize = 32;
@@ -90,9 +89,9 @@ pub(crate) fn probabilities(
         &mut spaces,
         pieces(0..n, TASK_ROWS).zip(outputs),
         |space, (rows, out)| {
-            with_width!(runner.isa, laws.model(), V, width => {
-            scorer.score_rows::<V>((rows, width), space, out)
-        }; 2 3)
+            with_simd!(runner.isa, V => {
+                scorer.score_rows::<V>(rows, space, out)
+            })
         },
     )?;
     Ok(flags)
@@ -102,10 +101,11 @@ impl Scorer<'_> {
     #[inline(always)]
     fn score_rows<V: Vector>(
         self,
-        (rows, width): (Range<usize>, usize),
+        rows: Range<usize>,
         space: &mut Workspace,
         ((mut cells, bad_rows), flags): ((MatMut<f64>, &mut [f64]), &mut [u64]),
     ) -> Result<()> {
+        let width = self.laws.model().width;
         self.z.fill_rows::<V>(rows, &mut space.tile, width * LANES);
         let mut sampler = Sampler::<V>::new(self.laws, width, &mut space.sampler);
         let inputs = space.tile.vectors().chunks_exact(width);

@@ -1,77 +1,27 @@
 //! Gibbs draws of the class and the flags of one row.
 
-use super::laws::{Class, Laws, Normal, REACH};
+use super::followed::Followed;
+use super::laws::{Class, Laws, REACH, nearest_knots};
 use super::odds::{exp, probability, surprise};
-use crate::conditional::flags::{count_flags, is_flagged, lanes, set_from_lanes, words_for};
+use crate::conditional::flags::{
+    count_flags, is_flagged, lanes, set_from_lanes, toggle, words_for,
+};
 use crate::conditional::model::LN_2PI;
-use crate::conditional::row::{Pivot, Row, RowSpace};
+use crate::conditional::row::RowSpace;
 use crate::error::Result;
 use crate::machine::memory::Buffer;
 use crate::machine::simd::{Chunk, LANES, Vector, first_lanes, for_each_bit, inlined};
 use crate::numeric::functions::ln;
 
-/// A row under one normal law, with the density of its unflagged cells kept up to date.
-pub(super) struct Followed<'a, V> {
-    pub(super) row: Row<'a, V>,
-    law: &'a Normal,
-    /// The squared Mahalanobis distance of the unflagged cells.
-    pub(super) distance: f64,
-    /// The determinant of their covariance is `factor` · exp(`log_determinant`).
-    log_determinant: f64,
-    factor: f64,
-}
-
-impl<'a, V: Vector> Followed<'a, V> {
-    #[inline(always)]
-    fn new(law: &'a Normal, width: usize, space: &'a mut RowSpace) -> Self {
-        let row = Row::new(&law.model, width, space);
-        Self { row, law, distance: 0.0, log_determinant: 0.0, factor: 1.0 }
-    }
-
-    #[inline(always)]
-    fn begin(&mut self, z: &[Chunk]) {
-        self.row.begin_from_values(&z.as_flattened()[..self.law.model.columns]);
-        let (mean, mut sum) = (self.law.mean.vectors(), V::zero());
-        for c in 0..self.row.width {
-            let offset = V::load(&z[c]) - V::load(&mean[c]);
-            sum = sum.add_product(offset, V::load(&self.row.gradient[c]));
-        }
-        (self.distance, self.factor) = (sum.sum(), 1.0);
-        self.log_determinant = self.law.model.log_determinant;
-    }
-
-    #[inline(always)]
-    fn flip(&mut self, j: usize) {
-        let Pivot { gradient, diagonal } = self.row.pivot(j);
-        self.distance -= gradient * gradient / diagonal;
-        self.factor *= diagonal.abs();
-        if !(1e-100..1e100).contains(&self.factor) {
-            self.log_determinant += std::mem::replace(&mut self.factor, 1.0).ln();
-        }
-        self.row.flip(j);
-    }
-
-    #[inline(always)]
-    fn set_flags(&mut self, flags: &[u64]) {
-        for (index, word) in flags.iter().enumerate() {
-            let first = index * u64::BITS as usize;
-            for_each_bit(&[word ^ self.row.flags[index]], inlined!(|bit| self.flip(first + bit)));
-        }
-    }
-
-    /// The log density of the unflagged cells, less ½ ln 2π for each flagged one.
-    #[inline(always)]
-    fn log_density(&self) -> f64 {
-        let constant = self.law.model.columns as f64 * LN_2PI;
-        -0.5 * (self.distance + self.log_determinant + self.factor.ln() + constant)
-    }
-}
+/// A class of rows with lower odds than one in a million is not drawn.
+const NEGLIGIBLE_LOG_ODDS: f64 = -14.0;
 
 /// Memory for a [`Sampler`].
 pub(super) struct SamplerSpace {
     rows: [RowSpace; 2],
     chunks: Buffer,
     words: Buffer<u64>,
+    knots: Buffer<[u8; LANES]>,
 }
 
 impl SamplerSpace {
@@ -81,6 +31,7 @@ impl SamplerSpace {
             rows: [RowSpace::new(columns)?, RowSpace::new(columns)?],
             chunks: Buffer::new(4 * width * LANES)?,
             words: Buffer::new(3 * words_for(width))?,
+            knots: Buffer::new(width)?,
         })
     }
 }
@@ -89,12 +40,13 @@ pub(super) struct Sampler<'a, V> {
     laws: &'a Laws,
     width: usize,
     pub(super) class: Class,
-    /// The row under the normal law of its class.
-    pub(super) current: Followed<'a, V>,
-    /// The row under the other normal law, if there is a cluster. Its flags may lag behind.
-    other: Option<Followed<'a, V>>,
+    /// The row under the clean law and under the cluster's. Only that of its class is up to date.
+    rows: [Followed<'a, V>; 2],
+    pub(super) flags: &'a mut [u64],
     /// The row, with 0 in the fixed cells.
-    pub(super) values: &'a mut [Chunk],
+    values: &'a mut [Chunk],
+    /// The nearest knot to each value.
+    pub(super) knots: &'a mut [[u8; LANES]],
     /// ln g(z) + ½ ln 2π
     log_outlier: &'a mut [Chunk],
     /// What each flag was last drawn with. It is 0 in a missing cell and 1 in a far one.
@@ -105,7 +57,6 @@ pub(super) struct Sampler<'a, V> {
     pub(super) missing: &'a mut [u64],
     /// The cells that are always flagged: the missing and the far ones.
     pub(super) fixed: &'a mut [u64],
-    first_flags: &'a mut [u64],
 }
 
 impl<'a, V: Vector> Sampler<'a, V> {
@@ -117,20 +68,21 @@ impl<'a, V: Vector> Sampler<'a, V> {
         let (probabilities, rest) = rest.split_at_mut(width);
         let (missing, words) = space.words.split_at_mut(words_for(width));
         let (fixed, words) = words.split_at_mut(words_for(width));
+        let cluster = laws.cluster.as_ref().unwrap_or(&laws.clean);
         Self {
             laws,
             width,
             class: Class::Ordinary,
-            current: Followed::new(&laws.clean, width, first),
-            other: laws.cluster.as_ref().map(|law| Followed::new(law, width, second)),
+            rows: [Followed::new(&laws.clean, width, first), Followed::new(cluster, width, second)],
             values,
+            knots: &mut space.knots[..width],
             log_outlier,
             probabilities,
             are_current: false,
             weights: &mut rest[..width],
             missing,
             fixed,
-            first_flags: &mut words[..words_for(width)],
+            flags: &mut words[..words_for(width)],
         }
     }
 
@@ -142,25 +94,32 @@ impl<'a, V: Vector> Sampler<'a, V> {
         let within = inlined!(|c: usize| V::load(&z[c]).abs().le(V::splat(REACH)));
         set_from_lanes(self.fixed, width, inlined!(|c| !V::bits(within(c))));
         for c in 0..width {
-            self.values[c] = V::load(&z[c]).keep(within(c)).to_chunk();
-        }
-        let values = &self.values.as_flattened()[..laws.model().columns];
-        for (j, (out, &z)) in self.log_outlier.as_flattened_mut().iter_mut().zip(values).enumerate()
-        {
-            *out = laws.outliers.at(j, z);
+            let values = V::load(&z[c]).keep(within(c));
+            let nearest = nearest_knots(values);
+            (self.values[c], self.knots[c]) = (values.to_chunk(), nearest.0);
+            self.log_outlier[c] = laws.outliers.at(c, nearest).to_chunk();
         }
         match flags {
-            Some(flags) => self.first_flags.copy_from_slice(flags),
+            Some(flags) => self.flags.copy_from_slice(flags),
             None => self.flag_marginally(),
         }
-        self.first_flags.iter_mut().zip(&*self.fixed).for_each(|(word, fixed)| *word |= fixed);
-        self.set_class(Class::Ordinary);
-        self.current.begin(self.values);
-        self.current.set_flags(self.first_flags);
-        if let Some(other) = &mut self.other {
-            other.begin(self.values);
+        self.flags.iter_mut().zip(&*self.fixed).for_each(|(word, fixed)| *word |= fixed);
+        for row in &mut self.rows[..laws.normals()] {
+            row.begin(self.values);
         }
-        self.are_current = false;
+        (self.class, self.are_current) = (Class::Ordinary, false);
+    }
+
+    /// The row under the normal law of its class.
+    #[inline(always)]
+    pub(super) fn current(&self) -> &Followed<'a, V> {
+        &self.rows[usize::from(self.class == Class::Clustered)]
+    }
+
+    #[inline(always)]
+    fn flip(&mut self, j: usize) {
+        self.rows[usize::from(self.class == Class::Clustered)].flip(j);
+        toggle(self.flags, j);
     }
 
     #[inline(always)]
@@ -174,7 +133,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
                 + surprise(offset * precision, precision, 0);
             V::bits(V::zero().lt(log_odds)) & first_lanes(clean.model.columns - c * LANES)
         });
-        set_from_lanes(self.first_flags, self.width, likely);
+        set_from_lanes(self.flags, self.width, likely);
     }
 
     /// The lanes of a chunk whose flags are drawn.
@@ -188,7 +147,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
     fn log_prior(&self, index: usize) -> f64 {
         let (prior, mut sum) = (&self.laws.priors[index], V::zero());
         for c in 0..self.width {
-            let flagged = V::mask(lanes(self.current.row.flags, c));
+            let flagged = V::mask(lanes(self.flags, c));
             let terms = V::load(&prior.log_clean.vectors()[c])
                 + V::load(&prior.log_odds.vectors()[c]).keep(flagged);
             sum = sum + terms.keep(V::mask(!lanes(self.missing, c)));
@@ -201,30 +160,27 @@ impl<'a, V: Vector> Sampler<'a, V> {
         usize::from(self.class == Class::Scattered)
     }
 
-    /// The probability of each [`Class`] given the flags.
+    /// The probability of each [`Class`] given the flags. It must precede each round of draws,
+    /// since it also brings the row up to date under both normal laws.
     #[inline(always)]
     pub(super) fn class_probabilities(&mut self) -> [f64; 3] {
-        let (usual, shares) = (self.log_prior(0), self.laws.log_shares);
-        let mut logs = [f64::NEG_INFINITY; LANES];
-        (logs[0], logs[1]) = (shares[0] + usual, shares[1] + self.log_prior(1));
-        if let Some(other) = &mut self.other {
-            other.set_flags(self.current.row.flags);
-            let sign = if self.class == Class::Clustered { -1.0 } else { 1.0 };
-            logs[2] = shares[2] + usual + sign * (other.log_density() - self.current.log_density());
+        for row in &mut self.rows[..self.laws.normals()] {
+            row.set_flags(self.flags);
         }
-        let top = V::splat(logs[0].max(logs[1]).max(logs[2]));
-        let [ordinary, scattered, clustered, ..] = exp(V::load(&logs) - top).to_chunk();
-        let clustered = if self.other.is_some() { clustered } else { 0.0 };
-        let inverse = 1.0 / (ordinary + scattered + clustered);
-        [ordinary * inverse, scattered * inverse, clustered * inverse]
+        let [ordinary, scattered, clustered] = self.laws.log_shares;
+        let scattered = scattered - ordinary + self.log_prior(1) - self.log_prior(0);
+        let clustered = match self.laws.cluster {
+            Some(_) => clustered - ordinary + self.rows[1].log_density_over(&self.rows[0]),
+            None => f64::NEG_INFINITY,
+        };
+        if scattered < NEGLIGIBLE_LOG_ODDS && clustered < NEGLIGIBLE_LOG_ODDS {
+            return [1.0, 0.0, 0.0];
+        }
+        shares_of([0.0, scattered, clustered])
     }
 
-    /// Must follow [`Self::class_probabilities`], which brings the other law's flags up to date.
     #[inline(always)]
     pub(super) fn set_class(&mut self, class: Class) {
-        if (class == Class::Clustered) != (self.class == Class::Clustered) {
-            std::mem::swap(&mut self.current, self.other.as_mut().expect("there is a cluster"));
-        }
         self.are_current &= class == self.class;
         self.class = class;
     }
@@ -232,7 +188,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
     /// ln(εⱼ g(z) / ((1 − εⱼ) N(z; ẑ, C))), given the other flags.
     #[inline(always)]
     fn log_odds(&self, c: usize) -> V {
-        let row = &self.current.row;
+        let row = &self.current().row;
         V::load(&self.laws.priors[self.prior_index()].log_odds.vectors()[c])
             + V::load(&self.log_outlier[c])
             + surprise(V::load(&row.gradient[c]), V::load(&row.diagonal[c]), lanes(row.flags, c))
@@ -253,11 +209,11 @@ impl<'a, V: Vector> Sampler<'a, V> {
                 };
                 recorded = V::select(V::mask(ahead), drawn_with, recorded);
                 let drawn = V::bits(V::load(uniforms).lt(drawn_with));
-                let changed = (drawn ^ lanes(self.current.row.flags, c)) & ahead;
+                let changed = (drawn ^ lanes(self.flags, c)) & ahead;
                 if changed == 0 {
                     break;
                 }
-                self.current.flip(c * LANES + changed.trailing_zeros() as usize);
+                self.flip(c * LANES + changed.trailing_zeros() as usize);
                 (self.are_current, has_flipped) = (false, true);
                 ahead &= !(changed ^ (changed - 1));
             }
@@ -270,8 +226,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
     /// cells contradict each other, single flips would seldom pass the blame between them.
     #[inline(always)]
     pub(super) fn move_flag(&mut self, which: f64, whither: f64) {
-        let flags = &*self.current.row.flags;
-        let movable = count_flags(flags) - count_flags(self.fixed);
+        let movable = count_flags(self.flags) - count_flags(self.fixed);
         if movable == 0 {
             return;
         }
@@ -282,11 +237,17 @@ impl<'a, V: Vector> Sampler<'a, V> {
                 seen += 1;
             }
         });
-        for_each_bit(flags, find);
-        self.current.flip(from);
-        let to = self.draw_unflagged(whither).unwrap_or(from);
-        self.current.flip(to);
-        self.are_current &= to == from;
+        for_each_bit(self.flags, find);
+        // A loop, so that the flip is compiled once.
+        let mut next = from;
+        loop {
+            self.flip(next);
+            if is_flagged(self.flags, next) {
+                break;
+            }
+            next = self.draw_unflagged(whither).unwrap_or(from);
+        }
+        self.are_current &= next == from;
     }
 
     /// An unflagged cell, with a probability in proportion to its odds.
@@ -295,7 +256,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
         let never = V::splat(f64::NEG_INFINITY);
         let (mut top, mut total) = (never, V::zero());
         for c in 0..self.width {
-            let open = V::mask(self.free(c) & !lanes(self.current.row.flags, c));
+            let open = V::mask(self.free(c) & !lanes(self.flags, c));
             let log_odds = V::select(open, self.log_odds(c), never);
             (self.weights[c], top) = (log_odds.to_chunk(), top.max(log_odds));
         }
@@ -314,7 +275,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
     /// Writes the row with its conditional means in the flagged cells.
     #[inline(always)]
     pub(super) fn impute(&self, out: &mut [Chunk]) {
-        let row = &self.current.row;
+        let row = &self.current().row;
         for (c, out) in out[..self.width].iter_mut().enumerate() {
             let errors = V::load(&row.gradient[c]).keep(V::mask(lanes(row.flags, c)));
             *out = (V::load(&self.values[c]) - errors).to_chunk();
@@ -328,7 +289,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
         let (one, mut outliers) = (V::splat(1.0), V::zero());
         let mut chance = one;
         for c in 0..self.width {
-            let (flagged, p) = (lanes(self.current.row.flags, c), V::load(&self.probabilities[c]));
+            let (flagged, p) = (lanes(self.flags, c), V::load(&self.probabilities[c]));
             let drawn = V::mask(flagged & self.free(c));
             let own = V::select(drawn, p, one - p.keep(V::mask(!flagged)));
             (chance, outliers) =
@@ -336,10 +297,16 @@ impl<'a, V: Vector> Sampler<'a, V> {
         }
         self.laws.log_shares[self.class as usize]
             + self.log_prior(self.prior_index())
-            + self.current.log_density()
+            + self.current().log_density()
             + 0.5 * LN_2PI * count_flags(self.fixed) as f64
             + (outliers - ln(chance.max(V::splat(f64::MIN_POSITIVE)))).sum()
     }
+}
+
+/// Probabilities in proportion to the exponentials of `logs`.
+fn shares_of(logs: [f64; 3]) -> [f64; 3] {
+    let weights = logs.map(|log| (log - logs[0].max(logs[1]).max(logs[2])).exp());
+    weights.map(|weight| weight / (weights[0] + weights[1] + weights[2]))
 }
 
 /// The class that a uniform number picks.

@@ -6,13 +6,12 @@ use super::laws::{Class, Laws};
 use super::sampler::{Sampler, SamplerSpace, draw_class};
 use super::tally::Tally;
 use crate::conditional::flags::Flags;
-use crate::conditional::model::with_width;
 use crate::data::standardized::Standardized;
 use crate::error::Result;
 use crate::machine::blocks::{Blocks, pieces};
 use crate::machine::memory::{self, Buffer};
 use crate::machine::runner::Runner;
-use crate::machine::simd::{LANES, Vector, inlined};
+use crate::machine::simd::{LANES, Vector, inlined, with_simd};
 use crate::numeric::random::Stream;
 
 const TILE_ROWS: usize = 64;
@@ -133,9 +132,9 @@ impl<'a> Sweeper<'a> {
         let tasks = tasks.zip(&mut self.likelihoods);
         runner.for_each_with(&mut self.spaces, tasks, |space, (mut block, likelihood)| {
             block.tally.clear();
-            *likelihood = with_width!(runner.isa, laws.model(), V, width => {
-                block.visit::<V>((z, laws, width), stream, space, runner)
-            }; 2 3)?;
+            *likelihood = with_simd!(runner.isa, V => {
+                block.visit::<V>((z, laws), stream, space, runner)
+            })?;
             block.tally.finish();
             Ok(())
         })?;
@@ -149,11 +148,12 @@ impl Block<'_> {
     #[inline(always)]
     fn visit<V: Vector>(
         &mut self,
-        (z, laws, width): (Standardized, &Laws, usize),
+        (z, laws): (Standardized, &Laws),
         stream: Stream,
         space: &mut Workspace,
         runner: Runner,
     ) -> Result<f64> {
+        let width = laws.model().width;
         let mut sampler = Sampler::<V>::new(laws, width, &mut space.sampler);
         let (words, d, mut total) = (sampler.fixed.len(), z.columns(), 0.0);
         for rows in pieces(self.rows.clone(), TILE_ROWS) {
@@ -163,7 +163,7 @@ impl Block<'_> {
                 runner.row_checkpoint(width)?;
                 let place = i - self.rows.start;
                 let flags = &mut self.flags[place * words..][..words];
-                stream.branch(i).fill(&mut space.uniforms[..d + 1]);
+                stream.branch(i).fill(&mut space.uniforms[..(d + 1).next_multiple_of(2)]);
                 sampler.begin(values, Some(flags));
                 let chances = sampler.class_probabilities();
                 let class =
@@ -174,7 +174,7 @@ impl Block<'_> {
                     };
                 sampler.set_class(class);
                 sampler.draw_flags(space.uniforms.vectors());
-                flags.copy_from_slice(sampler.current.row.flags);
+                flags.copy_from_slice(sampler.flags);
                 self.tally.add_row(&sampler);
                 self.tally.scattered_rows += chances[Class::Scattered as usize];
                 if self.wants_likelihood {
@@ -184,7 +184,7 @@ impl Block<'_> {
                         let row = &mut record[place * Record::stride(d)..][..(width + 1) * LANES];
                         sampler.impute(bytemuck::cast_slice_mut(row));
                         row[width * LANES] = likelihood;
-                        row[width * LANES + 1] = sampler.current.distance;
+                        row[width * LANES + 1] = sampler.current().distance;
                     }
                 }
             }

@@ -2,9 +2,9 @@
 
 use faer::{Mat, MatRef};
 
-use super::laws::{Class, KNOTS, knot_position};
+use super::laws::{Class, KNOTS};
 use super::sampler::Sampler;
-use crate::conditional::flags::{count_flags, is_flagged};
+use crate::conditional::flags::{count_flags, is_flagged, lanes};
 use crate::data::estimate::Estimate;
 use crate::error::Result;
 use crate::machine::memory::Buffer;
@@ -44,7 +44,7 @@ impl Moments {
         if self.waiting_rows == WAITING_ROWS {
             self.flush();
         }
-        let row = &sampler.current.row;
+        let row = &sampler.current().row;
         let imputed = &mut self.waiting.vectors_mut()[self.waiting_rows * row.width..][..row.width];
         sampler.impute(imputed);
         add_chunks::<V>(&mut self.sum, imputed);
@@ -133,7 +133,7 @@ impl Tally {
             clean: Moments::new(columns)?,
             cluster: Moments::new(columns)?,
             classes: [counts()?, counts()?, counts()?],
-            histogram: Buffer::new(columns * KNOTS)?,
+            histogram: Buffer::new(columns.next_multiple_of(LANES) * KNOTS)?,
             far: Buffer::new(columns)?,
             scattered_rows: 0.0,
         })
@@ -160,20 +160,20 @@ impl Tally {
         let counts = &mut self.classes[sampler.class as usize];
         counts.rows += 1;
         add_chunks::<V>(&mut counts.outliers, sampler.probabilities);
-        let (values, probabilities) =
-            (sampler.values.as_flattened(), sampler.probabilities.as_flattened());
-        let histograms = self.histogram.chunks_exact_mut(KNOTS);
-        for (j, (histogram, (&z, p))) in
-            histograms.zip(values.iter().zip(probabilities)).enumerate()
-        {
-            if !is_flagged(sampler.fixed, j) {
-                histogram[(knot_position(z) + 0.5) as u32 as usize] += p;
-            } else if is_flagged(sampler.missing, j) {
-                counts.missing[j] += 1.0;
-            } else {
-                self.far[j] += 1.0;
+        let histograms = self.histogram.chunks_exact_mut(LANES * KNOTS);
+        for (c, (histograms, knots)) in histograms.zip(&*sampler.knots).enumerate() {
+            let free = V::mask(!lanes(sampler.fixed, c));
+            let probabilities = V::load(&sampler.probabilities[c]).keep(free).to_chunk();
+            for lane in 0..LANES {
+                let knot = usize::from(knots[lane]).min(KNOTS - 1);
+                histograms[lane * KNOTS + knot] += probabilities[lane];
             }
         }
+        let count = inlined!(|j: usize| match is_flagged(sampler.missing, j) {
+            true => counts.missing[j] += 1.0,
+            false => self.far[j] += 1.0,
+        });
+        for_each_bit(sampler.fixed, count);
     }
 
     /// Must follow the last row.

@@ -75,9 +75,12 @@ impl Chain {
         Ok(Self { mixture, flags, outlier_shares: shares, clustered_rows: 0, is_floored: false })
     }
 
-    pub(super) fn copy(&self) -> Result<Self> {
+    /// A copy for a table of these rows.
+    pub(super) fn on_rows(&self, rows: impl ExactSizeIterator<Item = usize>) -> Result<Self> {
+        let mut flags = Flags::none(rows.len(), self.outlier_shares.len())?;
+        flags.blocks_mut(1).zip(rows).for_each(|(out, i)| out.copy_from_slice(self.flags.row(i)));
         let (mixture, outlier_shares) = (self.mixture.clone(), self.outlier_shares.clone());
-        Ok(Self { mixture, flags: self.flags.copy()?, outlier_shares, ..*self })
+        Ok(Self { mixture, flags, outlier_shares, ..*self })
     }
 
     /// The EM step for μ and Σ. It adds one row's worth of the conditional variances, which keeps

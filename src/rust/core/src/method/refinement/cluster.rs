@@ -11,11 +11,17 @@ use crate::conditional::drawing::sweep::{Extra, Record};
 use crate::conditional::model::LN_2PI;
 use crate::data::estimate::Estimate;
 use crate::data::standardized::Standardized;
+use crate::data::table::Table;
 use crate::error::Result;
 use crate::machine::memory;
 use crate::numeric::inverse::Inverse;
 use crate::numeric::linalg;
 use crate::numeric::quantiles::chi2;
+use crate::numeric::random::Stream;
+
+/// The search uses the larger of these numbers of rows, at most.
+const AMPLE_ROWS: usize = 1000;
+const AMPLE_ROWS_PER_COLUMN: usize = 20;
 
 /// The sweeps of a trial. The last few give its likelihood.
 const TRIAL_SWEEPS: usize = 15;
@@ -36,8 +42,40 @@ const SKEWNESS_STEPS: usize = 10;
 /// The rows beyond so many standard deviations make up the long tail.
 const TAIL: f64 = 1.2;
 
+/// `cellwise`, or a chain with a cluster if that is better. A tall table is judged by a sample.
+pub(super) fn best_chain(mut cellwise: Chain, steps: &mut Steps) -> Result<Chain> {
+    let (z, n, d) = (steps.z, steps.z.rows(), steps.z.columns());
+    let count = AMPLE_ROWS.max(AMPLE_ROWS_PER_COLUMN * d);
+    if n <= count {
+        return best_end(cellwise, steps);
+    }
+    let (rows, mut values) = (spread_rows(n, count), memory::zeros(count * d)?);
+    for (j, column) in values.chunks_exact_mut(count).enumerate() {
+        column.iter_mut().zip(&rows).for_each(|(value, &i)| *value = z.table.column(j)[i]);
+    }
+    let table = Table::new(&values, count, d);
+    let mut on_sample =
+        Steps::new(Standardized { table: &table, ..z }, steps.options, steps.runner)?;
+    on_sample.count = steps.count;
+    let best = best_end(cellwise.on_rows(rows.into_iter())?, &mut on_sample)?;
+    steps.count = on_sample.count;
+    if best.mixture.cluster.is_some() {
+        cellwise.mixture = best.mixture;
+    }
+    Ok(cellwise)
+}
+
+/// One row at random from each of `count` equal runs, so that no period of the table is missed.
+fn spread_rows(rows: usize, count: usize) -> Vec<usize> {
+    let mut uniforms = vec![0.0; count.next_multiple_of(2)];
+    Stream::ROOT.fill(&mut uniforms);
+    let start = |run: usize| (run as u64 * rows as u64 / count as u64) as usize;
+    let pick = |run| start(run) + (uniforms[run] * (start(run + 1) - start(run)) as f64) as usize;
+    (0..count).map(pick).collect()
+}
+
 /// The chain with the highest likelihood, once a cluster has paid the BIC's penalty.
-pub(super) fn best_end(mut cellwise: Chain, steps: &mut Steps) -> Result<Chain> {
+fn best_end(mut cellwise: Chain, steps: &mut Steps) -> Result<Chain> {
     let (n, d) = (steps.z.rows(), steps.z.columns());
     let mut record = Record::new(steps.z)?;
     steps.take_one(&mut cellwise, Phase::Search, Extra::Record(&mut record))?;
@@ -116,7 +154,7 @@ fn with_cluster(chain: &Chain, rows: &[usize], steps: &mut Steps) -> Result<Chai
         variance += mean_square(cells.iter().map(|cell| cell - *centre)) / d as f64;
     }
     let covariance = linalg::matrix(d, d, |i, j| variance * f64::from(i == j))?;
-    let mut chain = chain.copy()?;
+    let mut chain = chain.on_rows(0..z.rows())?;
     let share = rows.len() as f64 / (z.rows() + 1) as f64;
     chain.mixture.cluster = Some(Cluster { share, law: Estimate { mean, covariance } });
     let words = chain.flags.stride;
@@ -134,9 +172,9 @@ fn tightest_group(record: &Record, steps: &Steps) -> Result<Vec<usize>> {
     if size >= count {
         return Ok(Vec::new());
     }
-    let sampled: Vec<usize> = (0..count).map(|a| a * n / count).collect();
+    let sampled = spread_rows(n, count);
     let cells = linalg::matrix(d, count, |j, a| usable(steps.z, sampled[a], j))?;
-    let centres = (0..count).step_by(count.div_ceil(MOST_CENTRES));
+    let centres = spread_rows(count, count.min(MOST_CENTRES)).into_iter();
     let groups = steps.runner.map(centres, |centre| {
         let apart = |a: usize| {
             let pairs = cells.col_as_slice(centre).iter().zip(cells.col_as_slice(a));

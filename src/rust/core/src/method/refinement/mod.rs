@@ -24,7 +24,7 @@ use crate::machine::runner::Runner;
 const SEARCH_SWEEPS: usize = 30;
 /// The sweeps with shrinkage before the averaged ones.
 const SETTLING_SWEEPS: usize = 10;
-const AVERAGED_SWEEPS: usize = 25;
+const AVERAGED_SWEEPS: usize = 20;
 
 pub struct Refinement {
     pub mixture: Mixture,
@@ -43,7 +43,7 @@ pub(crate) fn refine(
     let mut steps = Steps::new(z, options, runner)?;
     let mut chain = Chain::new(path, &steps)?;
     steps.take(&mut chain, Phase::Search, SEARCH_SWEEPS)?;
-    let mut chain = cluster::best_end(chain, &mut steps)?;
+    let mut chain = cluster::best_chain(chain, &mut steps)?;
     steps.take(&mut chain, Phase::Estimation, SETTLING_SWEEPS)?;
 
     let (mut mixture, mut outlier_shares) = (chain.mixture.clone(), chain.outlier_shares.clone());
