@@ -64,7 +64,7 @@ test_that("units change nothing, and a huge cell gives a huge distance", {
   for (size in c(1e9, 1e200)) {
     new <- rbind(c(size, 0, 0, 0), c(size, NA, 0, 0))
     rows <- row_distances(small, new)
-    expect_equal(rows$distance / size, sqrt(c(solve(small$raw.S)[1], solve(small$raw.S[-2, -2])[1])))
+    expect_equal((rows$distance / size)^2, c(solve(small$raw.S)[1], solve(small$raw.S[-2, -2])[1]))
     expect_true(all(rows$p_value < 1e-100, rows$distance_unflagged < 1))
   }
   expect_identical(row_distances(small, c(1.7e308, -1.7e308, NA, 0))$p_value, 0)
@@ -107,8 +107,9 @@ test_that("p-values that cannot be trusted come with a warning", {
 
 test_that("a fit without cells measures new rows only", {
   light <- quiet_fit(cars, control = list(cells = FALSE))
-  expect_identical(row_distances(light, cars)[-3], row_distances(fit, cars)[-3])
-  expect_equal(row_distances(light, cars)$p_value, row_distances(fit, cars)$p_value, tolerance = 0.1)
+  rows <- row_distances(fit, cars)
+  expect_identical(row_distances(light, cars)[-3], rows[-3])
+  expect_equal(row_distances(light, cars)$p_value, rows$p_value, tolerance = 0.1)
   expect_refusal(row_distances(light), "cells = FALSE")
 })
 

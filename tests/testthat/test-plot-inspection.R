@@ -1,0 +1,45 @@
+table <- data.frame(a09_table(200, 3, 0), name = paste("case", 1:200))
+table[1, 1:3] <- NA
+table$a[6] <- 40
+table$b[9] <- -15
+inspection <- inspect_cells(table)
+
+test_that("the map of an inspection shows its flagged rows, worst first", {
+  drawing <- drawn(shown <- plot(inspection, labels = "name"))
+  totals <- rowSums(abs(inspection$score) * inspection$flagged, na.rm = TRUE)
+  rows <- order(-totals)[seq_len(sum(totals > 0))]
+  expect_setequal(rows[1:2], c(6, 9))
+  expect_identical(shown, inspection$score[rows, ])
+  expect_identical(axis_names(drawing), list(c("a", "b", "c"), table$name[rows]))
+  expect_identical(drawn_tiles(drawing)$shade != "plain", c(inspection$flagged[rows, ]))
+  expect_identical(drawn_text(drawing)[1], "Size of the score")
+})
+
+test_that("a row has its number in the table, and a gap differs from a cell not inspected", {
+  inspection$score[6, "b"] <- NA
+  drawing <- expect_silent(drawn(plot(inspection, rows = c(1, 6, 9), columns = c("a", "b"))))
+  expect_identical(axis_names(drawing)[[2]], c("1", "6", "9"))
+  expect_identical(
+    sub("_.", "", drawn_tiles(drawing)$shade),
+    c("missing", "high", "plain", "missing", "skipped", "low")
+  )
+  expect_true("not inspected" %in% drawn_text(drawing))
+})
+
+test_that("autoplot() draws the same map", {
+  skip_if_not_installed("ggplot2", "3.4.0")
+  map <- ggplot2::autoplot(inspection, labels = "name")
+  expect_identical(
+    ggplot2::layer_data(map)$fill[order(map$data$x, map$data$y)],
+    drawn_tiles(drawn(plot(inspection)))$colour
+  )
+  expect_true("case 6" %in% map$data$row)
+})
+
+test_that("wrong arguments are refused", {
+  expect_refusal(plot(inspection, type = "index"), "`type`")
+  expect_refusal(plot(inspection, rows = 201), "1 to 200")
+  expect_refusal(plot(inspection, columns = "name"), "\"a\"")
+  inspection$score <- NULL
+  expect_refusal(plot(inspection), "lacks `score`")
+})
