@@ -17,9 +17,10 @@ pub(crate) fn ensure_room(bytes: usize) -> Result<()> {
     Ok(())
 }
 
-/// On its first product in a thread, faer reserves twice the last-level cache, and aborts if it
-/// cannot. This covers caches of up to 96 MB.
-const PRODUCT_RESERVE: usize = 192 << 20;
+/// On its first product in a thread, faer reserves memory to pack matrices in, and aborts if it
+/// cannot. With the features that we build it with, that is 4 MB on x86-64 whatever the caches, and
+/// elsewhere one core's share of the second-level cache.
+const PRODUCT_RESERVE: usize = 16 << 20;
 
 /// Lets faer make its reservation now, while a failure can still be reported.
 pub(crate) fn prepare_thread() -> Result<()> {
