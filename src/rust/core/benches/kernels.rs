@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --features kernels --bench kernels [-- ROWS COLUMNS]`
 
+#[expect(dead_code, reason = "this benchmark makes no whole fit")]
 mod common;
 
 use std::time::Instant;

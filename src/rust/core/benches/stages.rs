@@ -7,7 +7,7 @@ mod common;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use cellmcd_core::{Cells, Monitor, Options, Result, Runner, Stage, Table, fit, screen};
+use cellmcd_core::{Monitor, Options, Stage};
 
 const STAGES: [&str; 6] = ["screening", "pairs", "deviating", "wrapping", "C-steps", "cells"];
 
@@ -24,21 +24,11 @@ impl Monitor for Clock {
 }
 
 fn report(rows: usize, columns: usize, options: &Options, threads: usize) {
-    let (values, isa) = (common::data(rows, columns), common::isa());
+    let values = common::data(rows, columns);
     let (mut results, mut steps) = (vec![values.clone(); 5], 0);
     let times = common::medians(|| {
         let clock = Clock::default();
-        let cells = Cells {
-            matrices: results.iter_mut().map(Vec::as_mut_slice).collect(),
-            missing: f64::NAN,
-        };
-        let job = |runner: Runner| -> Result<usize> {
-            let screened = screen(Table::new(&values, rows, columns), options, runner)?;
-            let fit = fit(&screened, options, runner)?;
-            fit.write_cells(&screened, cells, runner)?;
-            Ok(fit.path.convergence.steps)
-        };
-        steps = Runner::run(isa, threads, &clock, job).expect("the data can be fitted");
+        steps = common::fit_with_cells((&values, rows), options, (threads, &clock), &mut results);
         let mut marks = clock.0.into_inner().expect("no thread panics");
         marks.push(Instant::now());
         marks.windows(2).map(|span| span[1] - span[0]).collect()

@@ -1,21 +1,20 @@
 //! The estimator, from a screened table to the flags and the estimate.
 
 use crate::conditional::cells::Cells;
-use crate::conditional::model::{LN_2PI, Model};
-use crate::conditional::pass::row_table::RowTable;
+use crate::conditional::model::Model;
+use crate::conditional::pass::row_table::{RowTable, Unusable};
+use crate::data::columns::Columns;
 use crate::error::{Crowding, Error, Result};
 use crate::machine::runner::Runner;
-use crate::machine::simd::Isa;
 use crate::method::coverage::{Coverage, never_together};
 use crate::method::cstep::order::Order;
 use crate::method::cstep::state::State;
 use crate::method::cstep::{self, Convergence, Path};
-use crate::method::options::{Options, Penalty};
+use crate::method::options::Options;
+use crate::method::penalty::penalties;
 use crate::method::screening::Screened;
 use crate::method::start::ddcw::ddcw;
 use crate::method::{reweighting, start};
-use crate::numeric::inverse::Inverse;
-use crate::numeric::quantiles::chi2_1;
 
 const FEWEST_ROWS: usize = 3;
 const FEWEST_COLUMNS: usize = 2;
@@ -53,11 +52,13 @@ pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit
         return Err(Error::Crowded(coverage.crowded));
     }
     let is_complete = screened.missing.iter().all(|&missing| missing == 0);
-    let ddcw = ddcw(z, &coverage.most_flagged, is_complete, options.eigenvalue_floor, runner)?;
+    let mut spare = Columns::new(z.rows(), z.columns(), runner)?;
+    let ddcw =
+        ddcw(z, &coverage.most_flagged, is_complete, options.eigenvalue_floor, &mut spare, runner)?;
     let penalties = penalties(&ddcw, &screened.columns, options, runner.isa)?;
-    let starts = start::starts(z, &ddcw, &screened.columns, options, runner)?;
+    let starts = start::starts(z, &ddcw, &screened.columns, options, &mut spare, runner)?;
 
-    let data = RowTable::new(z, None, runner)?;
+    let data = RowTable::new(z, Unusable::Beyond(cstep::FARTHEST_USED), spare, runner)?;
     let order = Order::new(options.column_order, z, runner.isa);
     let (mut reports, mut best) = (Vec::<StartReport>::new(), None::<(usize, Path)>);
     for (index, (name, start)) in starts.into_iter().enumerate() {
@@ -119,28 +120,4 @@ fn check_representable(screened: &Screened, path: &Path) -> Result<()> {
     let extreme: Vec<usize> =
         (0..screened.columns.len()).filter(|&j| !variance(j).is_normal()).collect();
     if extreme.is_empty() { Ok(()) } else { Err(Error::ExtremeScale(extreme)) }
-}
-
-/// By default qⱼ = χ²(1, p) + ln 2π + ln Cⱼ, with Cⱼ the variance of column j given the others.
-fn penalties(
-    ddcw: &faer::Mat<f64>,
-    kept_columns: &[usize],
-    options: &Options,
-    isa: Isa,
-) -> Result<Vec<f64>> {
-    let d = kept_columns.len();
-    match &options.penalty {
-        Penalty::Derived => {
-            let precision = Inverse::of(ddcw, isa)?;
-            let base = chi2_1(options.quantile) + LN_2PI;
-            Ok((0..d).map(|j| base - precision.view()[(j, j)].ln()).collect())
-        }
-        Penalty::Same(penalty) => Ok(vec![*penalty; d]),
-        Penalty::Each(given) => {
-            let indices = given
-                .indices(kept_columns)
-                .map_err(|column| Error::Uncovered { start: None, column })?;
-            Ok(indices.into_iter().map(|index| given.values[index]).collect())
-        }
-    }
 }

@@ -3,11 +3,15 @@
 use std::hint::black_box;
 
 use crate::conditional::model::Model;
-use crate::conditional::pass::row_table::RowTable;
+use crate::conditional::pass::row_table::{RowTable, Unusable};
 use crate::data::columns::Columns;
+use crate::method::cstep::FARTHEST_USED;
 use crate::method::cstep::state::State;
-use crate::method::start::{deviating, pairs, slope};
+use crate::method::start::ddc;
+use crate::numeric::bivariate::correlation::strong_correlations;
+use crate::numeric::bivariate::slope;
 use crate::numeric::linalg;
+use crate::numeric::transform::Transform;
 use crate::numeric::univariate::Scratch;
 use crate::{Options, Result, Runner, Table, fit, screen};
 
@@ -30,25 +34,25 @@ pub fn for_each(table: Table, runner: Runner, mut time: impl FnMut(Kernel)) -> R
     };
 
     let (mut scratch, mut trimmed) = (Scratch::new(n, runner.isa)?, Columns::new(n, d, runner)?);
-    deviating::trim(z, &mut trimmed, runner)?;
+    Transform::Trim(ddc::CUTOFF).apply(z, &mut trimmed, runner)?;
     let neighbours = || (1..d).map(|j| (trimmed.column(j - 1), trimmed.column(j)));
     each("sort, location and scale", "value", n * d, &mut || {
         (0..d).try_for_each(|j| {
             scratch.sort(z.table.column(j), runner).map(|sorted| _ = black_box(sorted.marginal()))
         })
     });
-    each("robust correlation", "row", n * (d - 1), &mut || {
-        neighbours().for_each(|(x, y)| {
-            _ = black_box(pairs::strength(x, y, deviating::CUTOFF, &mut scratch))
-        });
-        Ok(())
+    each("robust correlation", "row", n * d * (d - 1) / 2, &mut || {
+        let (limits, scratch) =
+            ((ddc::LEAST_CORRELATION, ddc::CUTOFF), std::slice::from_mut(&mut scratch));
+        strong_correlations(&trimmed, limits, scratch, runner).map(|sizes| _ = black_box(sizes))
     });
     each("robust slope", "row", n * (d - 1), &mut || {
         neighbours().for_each(|(x, y)| _ = black_box(slope::slope(y, x, &mut scratch)));
         Ok(())
     });
 
-    let (data, order) = (RowTable::new(z, None, runner)?, Vec::from_iter(0..d));
+    let (data, order) =
+        (RowTable::new(z, Unusable::Beyond(FARTHEST_USED), trimmed, runner)?, Vec::from_iter(0..d));
     let (estimate, penalties) = (&fit.path.estimate, &fit.penalties);
     each("precision matrix", "call", 1, &mut || {
         Model::new(estimate, penalties, runner.isa).map(|model| _ = black_box(model))

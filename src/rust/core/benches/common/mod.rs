@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use cellmcd_core::Isa;
 use cellmcd_core::synthetic::Random;
+use cellmcd_core::{Cells, Isa, Monitor, Options, Result, Runner, Table, fit, screen};
 
 /// The numbers on the command line.
 pub fn arguments() -> Vec<f64> {
@@ -27,6 +27,23 @@ pub fn data(rows: usize, columns: usize) -> Vec<f64> {
 pub fn isa() -> Isa {
     let wanted = std::env::var("CELLMCD_SIMD").unwrap_or_default();
     Isa::available().find(|isa| isa.name() == wanted).unwrap_or(Isa::best())
+}
+
+/// Fits a table of so many rows, writes its cells to `results`, and returns the number of steps.
+pub fn fit_with_cells(
+    (values, rows): (&[f64], usize),
+    options: &Options,
+    (threads, monitor): (usize, &dyn Monitor),
+    results: &mut [Vec<f64>],
+) -> usize {
+    let matrices = results.iter_mut().map(Vec::as_mut_slice).collect();
+    let job = |runner: Runner| -> Result<usize> {
+        let screened = screen(Table::new(values, rows, values.len() / rows), options, runner)?;
+        let fit = fit(&screened, options, runner)?;
+        fit.write_cells(&screened, Cells { matrices, missing: f64::NAN }, runner)?;
+        Ok(fit.path.convergence.steps)
+    };
+    Runner::run(isa(), threads, monitor, job).expect("the data can be fitted")
 }
 
 /// Repeats `run` for half a second, and gives the median in seconds of each time that it returns.

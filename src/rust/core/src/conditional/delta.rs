@@ -15,6 +15,12 @@ pub(crate) fn flip_costs<V: Vector>(gradient: V, diagonal: V, net_penalty: V) ->
     ln(diagonal.abs()) + net_penalty - gradient * gradient / diagonal
 }
 
+/// For cells with this swept diagonal, the squared gradient at which Δ = q.
+#[inline(always)]
+pub(crate) fn largest_kept_squares<V: Vector>(diagonal: V, net_penalty: V) -> V {
+    (diagonal.abs() * net_penalty).add_product(diagonal, ln(diagonal.abs()))
+}
+
 /// A cost below this is too close to call.
 const CLOSE: f64 = 1e-8;
 

@@ -11,6 +11,7 @@ pub(crate) mod flags;
 pub(crate) mod mixture;
 pub(crate) mod model;
 pub(crate) mod pass;
+pub(crate) mod residuals;
 pub(crate) mod row;
 pub(crate) mod search;
 pub(crate) mod tile;

@@ -37,6 +37,8 @@ pub(crate) struct Model {
     /// Θ, with each row padded by zeros to whole chunks.
     pub(crate) precision: Buffer,
     pub(crate) constants: Vec<Constants>,
+    /// qⱼ − ln 2π once more, to be looked up by column.
+    pub(crate) net_penalties: Vec<f64>,
     /// ln det Σ
     pub(crate) log_determinant: f64,
 }
@@ -55,6 +57,7 @@ impl Model {
             net_penalty: [f64::INFINITY; LANES],
             cutoff: [f64::INFINITY; LANES],
         };
+        let net_penalties: Vec<f64> = penalties.iter().map(|q| q - LN_2PI).collect();
         let mut constants = vec![padding; stride / LANES];
         for (j, row) in precision.chunks_exact(stride).enumerate() {
             let (entry, lane) = (&mut constants[j / LANES], j % LANES);
@@ -62,12 +65,19 @@ impl Model {
             entry.diagonal[lane] = row[j];
             entry.least_variance[lane] = 1.0 / row[j];
             entry.least_diagonal[lane] = 0.5 / estimate.covariance[(j, j)];
-            entry.net_penalty[lane] = penalties[j] - LN_2PI;
+            entry.net_penalty[lane] = net_penalties[j];
         }
         with_simd!(isa, V => for entry in &mut constants {
             entry.cutoff = (V::load(&entry.net_penalty) + ln(V::load(&entry.diagonal))).to_chunk();
         });
-        Ok(Self { columns: d, width: stride / LANES, precision, constants, log_determinant })
+        Ok(Self {
+            columns: d,
+            width: stride / LANES,
+            precision,
+            constants,
+            net_penalties,
+            log_determinant,
+        })
     }
 
     pub(crate) fn precision_trace(&self) -> f64 {
@@ -88,6 +98,14 @@ macro_rules! with_width {
                 ($crate::machine::simd::Isa::Avx2(detected), $known) => {
                     type $V = $crate::machine::simd::avx2::Avx2;
                     detected.run(#[inline(always)] || {
+                        let $width: usize = $known;
+                        $body
+                    })
+                }
+                #[cfg(neon)]
+                ($crate::machine::simd::Isa::Neon, $known) => {
+                    type $V = $crate::machine::simd::neon::Neon;
+                    $crate::machine::simd::apart(#[inline(always)] || {
                         let $width: usize = $known;
                         $body
                     })

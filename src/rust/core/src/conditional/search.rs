@@ -5,12 +5,15 @@
 //! the lower end wins.
 
 use super::delta::flip_costs;
-use super::flags::{is_flagged, lanes, set_from_lanes, words_for};
-use super::model::Model;
+use super::flags::{Flags, is_flagged, lanes, set_from_lanes, words_for};
+use super::model::{Model, with_width};
 use super::row::{Pivot, Row, RowSpace};
-use super::tile::begin_without;
+use super::tile::{begin_without, choose_flags};
 use crate::data::estimate::Estimate;
-use crate::machine::simd::{Chunk, LANES, Vector, first_lanes, inlined};
+use crate::data::standardized::Standardized;
+use crate::error::Result;
+use crate::machine::runner::Runner;
+use crate::machine::simd::{Chunk, LANES, Vector, first_lanes, inlined, lanes_of};
 use crate::numeric::quantiles::ROOT_CHI2_1_90;
 
 /// A move must gain more than rounding could.
@@ -46,7 +49,28 @@ impl Limits {
     }
 }
 
-pub(crate) struct Search<'a, V> {
+/// The flags that the search finds for each row of z.
+pub(crate) fn best_flags(
+    z: Standardized,
+    model: &Model,
+    limits: &Limits,
+    runner: Runner,
+) -> Result<Flags> {
+    choose_flags(z, model, runner, |tile, rows, out| {
+        with_width!(runner.isa, model, V, width => {
+            tile.fill::<V>(z, rows, width);
+            let mut search = Search::<V>::new(model, limits, width, &mut tile.row);
+            let values = tile.values.vectors_mut().chunks_exact_mut(width);
+            for (values, out) in values.zip(out.chunks_exact_mut(search.words())) {
+                runner.row_checkpoint(width)?;
+                search.best_flags(values, out);
+            }
+            Ok(())
+        })
+    })
+}
+
+struct Search<'a, V> {
     row: Row<'a, V>,
     limits: &'a Limits,
     columns: usize,
@@ -90,7 +114,7 @@ struct Best(f64, usize);
 impl Best {
     #[inline(always)]
     fn consider<V: Vector>(&mut self, costs: V, c: usize, allowed: u8) {
-        for lane in crate::machine::simd::lanes_of(V::bits(costs.lt(V::splat(self.0))) & allowed) {
+        for lane in lanes_of(V::bits(costs.lt(V::splat(self.0))) & allowed) {
             let cost = costs.to_chunk()[lane];
             if cost < self.0 {
                 *self = Best(cost, c * LANES + lane);
@@ -101,12 +125,7 @@ impl Best {
 
 impl<'a, V: Vector> Search<'a, V> {
     #[inline(always)]
-    pub(crate) fn new(
-        model: &'a Model,
-        limits: &'a Limits,
-        width: usize,
-        space: &'a mut RowSpace,
-    ) -> Self {
+    fn new(model: &'a Model, limits: &'a Limits, width: usize, space: &'a mut RowSpace) -> Self {
         Self {
             row: Row::new(model, width, space),
             limits,
@@ -119,12 +138,12 @@ impl<'a, V: Vector> Search<'a, V> {
     }
 
     #[inline(always)]
-    pub(crate) fn words(&self) -> usize {
+    fn words(&self) -> usize {
         self.row.flags.len()
     }
 
     #[inline(always)]
-    pub(crate) fn best_flags(&mut self, z: &mut [Chunk], out: &mut [u64]) {
+    fn best_flags(&mut self, z: &mut [Chunk], out: &mut [u64]) {
         let (width, limits, d) = (self.row.width, self.limits, self.columns);
         let beyond =
             inlined!(|z: &Chunk, limit: &Chunk| !V::bits(V::load(z).abs().le(V::load(limit))));

@@ -5,7 +5,10 @@ use faer::{ColMut, MatMut, MatRef};
 use crate::error::Result;
 use crate::machine::memory::Buffer;
 use crate::machine::runner::Runner;
-use crate::machine::simd::{Chunk, LANES, Vector, lanes_of, with_simd};
+use crate::machine::simd::{Chunk, LANES};
+
+/// The values of one column. NaN marks a missing value, and pads the last chunk.
+pub(crate) type Column = [Chunk];
 
 /// The rows that pad each column to whole chunks hold NaN, unless a function says otherwise.
 pub(crate) struct Columns {
@@ -15,10 +18,10 @@ pub(crate) struct Columns {
 }
 
 impl Columns {
-    /// The caller fills the columns, padding included.
+    /// All zero, the padding too.
     pub(crate) fn new(rows: usize, count: usize, runner: Runner) -> Result<Self> {
         Ok(Self {
-            values: Buffer::shared(rows.next_multiple_of(LANES) * count, runner)?,
+            values: Buffer::shared(rows.next_multiple_of(LANES) * count + LANES, runner)?,
             rows,
             count,
         })
@@ -43,11 +46,16 @@ impl Columns {
     }
 
     #[inline(always)]
-    pub(crate) fn column(&self, j: usize) -> &[Chunk] {
+    pub(crate) fn column(&self, j: usize) -> &Column {
         &self.values.vectors()[j * self.chunks()..][..self.chunks()]
     }
 
-    pub(crate) fn iter_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [Chunk]> + Send {
+    pub(crate) fn column_mut(&mut self, j: usize) -> &mut Column {
+        let chunks = self.chunks();
+        &mut self.values.vectors_mut()[j * chunks..][..chunks]
+    }
+
+    pub(crate) fn iter_mut(&mut self) -> impl ExactSizeIterator<Item = &mut Column> + Send {
         let chunks = self.chunks();
         self.values.vectors_mut().chunks_exact_mut(chunks).take(self.count)
     }
@@ -69,31 +77,21 @@ impl Columns {
         self.iter_mut().for_each(|column| column.as_flattened_mut()[rows..].fill(f64::NAN));
     }
 
-    /// Becomes the rows of `source` whose bits are set in `kept`.
-    pub(crate) fn set_rows(&mut self, source: &Columns, kept: &[u8], runner: Runner) -> Result<()> {
-        self.reshape(kept.iter().map(|bits| bits.count_ones() as usize).sum(), source.count);
-        runner.for_each(self.iter_mut().enumerate(), |(j, out)| {
-            let out = out.as_flattened_mut();
-            with_simd!(runner.isa, V => compact::<V>(source.column(j), kept, out));
-            Ok(())
-        })
-    }
-}
-
-#[inline(always)]
-fn compact<V: Vector>(column: &[Chunk], kept: &[u8], out: &mut [f64]) {
-    let mut len = 0;
-    for (chunk, &bits) in column.iter().zip(kept) {
-        if len + LANES <= out.len() {
-            len = V::load(chunk).append(bits, out, len);
-        } else {
-            for lane in lanes_of(bits) {
-                out[len] = chunk[lane];
-                len += 1;
-            }
+    /// Becomes one column: the sum of all, times `factor`.
+    pub(crate) fn merge_columns(&mut self, factor: f64) {
+        let len = self.chunks() * LANES;
+        let (sums, others) = self.values[..len * self.count].split_at_mut(len);
+        for column in others.chunks_exact(len) {
+            sums.iter_mut().zip(column).for_each(|(sum, term)| *sum += term);
         }
+        sums.iter_mut().for_each(|sum| *sum *= factor);
+        self.count = 1;
     }
-    out[len..].fill(f64::NAN);
+
+    /// Gives up the memory, for a use that needs at most one chunk more than the matrix has.
+    pub(crate) fn into_memory(self) -> Buffer {
+        self.values
+    }
 }
 
 /// Cuts a matrix into blocks of `size` rows; the last may be shorter.

@@ -4,5 +4,6 @@
 pub(crate) mod columns;
 pub(crate) mod estimate;
 pub(crate) mod marginal;
+pub(crate) mod row_set;
 pub(crate) mod standardized;
 pub(crate) mod table;

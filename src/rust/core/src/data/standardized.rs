@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::marginal::Marginal;
 use super::table::Table;
-use crate::machine::simd::{Chunk, LANES, Vector, chunk_at, each_lane, inlined};
+use crate::machine::simd::{Chunk, Isa, LANES, Vector, chunk_at, each_lane, inlined, with_simd};
 
 /// Standardised values are clipped here, so that their squares stay finite.
 pub(crate) const FARTHEST: f64 = 1e100;
@@ -28,8 +28,19 @@ impl Standardized<'_> {
     /// Calls `visit` with the index and the values of each chunk of column j. The rows past the
     /// last count as missing.
     #[inline(always)]
-    pub(crate) fn for_column<V: Vector>(self, j: usize, mut visit: impl FnMut(usize, V)) {
-        let (column, units) = (self.table.column(j), Units::new(self.marginals[j]));
+    pub(crate) fn for_column<V: Vector>(self, j: usize, visit: impl FnMut(usize, V)) {
+        self.for_part(j, 0..self.rows(), visit);
+    }
+
+    /// Like [`Self::for_column`], for these rows alone. Their chunks count from 0.
+    #[inline(always)]
+    pub(crate) fn for_part<V: Vector>(
+        self,
+        j: usize,
+        rows: Range<usize>,
+        mut visit: impl FnMut(usize, V),
+    ) {
+        let (column, units) = (&self.table.column(j)[rows], Units::new(self.marginals[j]));
         for i in 0..column.len().div_ceil(LANES) {
             visit(i, units.of(load_or_missing(column, i * LANES)));
         }
@@ -43,6 +54,28 @@ impl Standardized<'_> {
         score: impl Fn(V) -> V,
     ) {
         self.for_column(j, inlined!(|i, z| out[i] = score(z).to_chunk()));
+    }
+
+    pub(crate) fn copy_column(self, j: usize, out: &mut [Chunk], isa: Isa) {
+        with_simd!(isa, V => self.fill_column(j, out, inlined!(|z: V| z)));
+    }
+
+    /// The number of cells of column j with |z| > `limit`.
+    pub(crate) fn count_beyond(self, j: usize, limit: f64, isa: Isa) -> usize {
+        with_simd!(isa, V => {
+            let mut count = 0;
+            self.for_column(j, inlined!(|_, z: V| count += V::count(V::splat(limit).lt(z.abs()))));
+            count
+        })
+    }
+
+    /// Σ |z| over column j.
+    pub(crate) fn absolute_sum(self, j: usize, isa: Isa) -> f64 {
+        with_simd!(isa, V => {
+            let mut sum = V::zero();
+            self.for_column(j, inlined!(|_, z: V| sum = sum + z.abs().or_zero()));
+            sum.sum()
+        })
     }
 
     /// Writes these rows to `out`, each `stride` values after the one before. Rows are written in

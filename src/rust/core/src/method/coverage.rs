@@ -5,7 +5,6 @@ use crate::data::table::Table;
 use crate::error::Crowding;
 use crate::error::Result;
 use crate::machine::runner::Runner;
-use crate::machine::simd::{Vector, inlined, with_simd};
 use crate::numeric::quantiles::ROOT_CHI2_1_99;
 
 pub(crate) struct Coverage {
@@ -25,8 +24,8 @@ impl Coverage {
         runner: Runner,
     ) -> Result<Self> {
         let n = z.rows();
-        let outlying = runner
-            .map(0..z.columns(), |j| Ok(with_simd!(runner.isa, V => count_outlying::<V>(z, j))))?;
+        let outlying =
+            runner.map(0..z.columns(), |j| Ok(z.count_beyond(j, ROOT_CHI2_1_99, runner.isa)))?;
         let share_of = |cells: usize| (alpha * cells as f64).ceil() as usize;
         let mut coverage = Self {
             fewest_kept: vec![share_of(n); z.columns()],
@@ -42,18 +41,6 @@ impl Coverage {
         }
         Ok(coverage)
     }
-}
-
-#[inline(always)]
-fn count_outlying<V: Vector>(z: Standardized, j: usize) -> usize {
-    let mut count = 0;
-    z.for_column(
-        j,
-        inlined!(|_, z: V| {
-            count += V::bits(V::splat(ROOT_CHI2_1_99).lt(z.abs())).count_ones() as usize;
-        }),
-    );
-    count
 }
 
 /// The pairs of columns that no row has both of.

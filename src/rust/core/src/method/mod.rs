@@ -8,6 +8,7 @@ pub(crate) mod coverage;
 pub(crate) mod cstep;
 pub mod inspection;
 pub(crate) mod options;
+pub(crate) mod penalty;
 pub(crate) mod reweighting;
 pub(crate) mod scoring;
 pub(crate) mod screening;

@@ -1,10 +1,8 @@
 //! Scoring new rows, with the centre, the covariance and the penalties fixed.
 
 use crate::conditional::cells::Cells;
-use crate::conditional::flags::Flags;
-use crate::conditional::model::{Model, with_width};
-use crate::conditional::search::{self, Search};
-use crate::conditional::tile::choose_flags;
+use crate::conditional::model::Model;
+use crate::conditional::search;
 use crate::data::estimate::Estimate;
 use crate::data::marginal::Marginal;
 use crate::data::standardized::Standardized;
@@ -45,21 +43,6 @@ impl Predictor {
             model,
         })
     }
-
-    pub(crate) fn flags(&self, z: Standardized, runner: Runner) -> Result<Flags> {
-        choose_flags(z, &self.model, runner, |tile, rows, out| {
-            with_width!(runner.isa, self.model, V, width => {
-                tile.fill::<V>(z, rows, width);
-                let mut search = Search::<V>::new(&self.model, &self.limits, width, &mut tile.row);
-                let values = tile.values.vectors_mut().chunks_exact_mut(width);
-                for (values, out) in values.zip(out.chunks_exact_mut(search.words())) {
-                    runner.row_checkpoint(width)?;
-                    search.best_flags(values, out);
-                }
-                Ok(())
-            })
-        })
-    }
 }
 
 /// Flags the cells of each row of `table`, and writes the result for every cell.
@@ -69,5 +52,6 @@ pub fn predict(predictor: &Predictor, table: &Table, out: Cells, runner: Runner)
         return Ok(());
     }
     let z = Standardized { table, marginals: &predictor.marginals };
-    out.write(z, &predictor.model, &predictor.flags(z, runner)?, runner)
+    let flags = search::best_flags(z, &predictor.model, &predictor.limits, runner)?;
+    out.write(z, &predictor.model, &flags, runner)
 }

@@ -1,4 +1,4 @@
-//! Smooth functions of whole vectors, most as polynomials fitted to their scalar versions.
+//! Smooth functions of whole vectors, as polynomials and their ratios.
 
 use std::array::from_fn;
 use std::f64::consts::{LN_2, PI, SQRT_2};
@@ -67,4 +67,27 @@ pub(crate) fn ln<V: Vector>(x: V) -> V {
     }
     let series = term(1).add_product(odd.add_product(even, square), square);
     V::splat(LN_2 / 2.0).add_product(exponent, V::splat(LN_2)).add_product(s, series)
+}
+
+/// The numerator and the denominator of tanh x, to fifteen digits for |x| ≤ 2.2.
+///
+/// They are the odd and the even part of the numerator of the Padé approximant of e²ˣ.
+#[inline(always)]
+pub(crate) fn tanh_fraction<V: Vector>(x: V) -> (V, V) {
+    const DEGREE: usize = 11;
+    const TERMS: [f64; DEGREE + 1] = {
+        let (mut terms, mut k) = ([1.0; DEGREE + 1], 0);
+        while k < DEGREE {
+            terms[k + 1] =
+                terms[k] * (2 * (DEGREE - k)) as f64 / ((k + 1) * (2 * DEGREE - k)) as f64;
+            k += 1;
+        }
+        terms
+    };
+    let (mut odd, mut even) = (V::splat(TERMS[DEGREE]), V::splat(TERMS[DEGREE - 1]));
+    for k in [8, 6, 4, 2, 0] {
+        odd = V::splat(TERMS[k + 1]).add_product(odd, x * x);
+        even = V::splat(TERMS[k]).add_product(even, x * x);
+    }
+    (odd * x, even)
 }

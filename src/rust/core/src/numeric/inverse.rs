@@ -1,6 +1,6 @@
 //! The inverse of the covariance matrix, which every step needs, in rows of whole chunks.
 
-use faer::{Mat, MatMut, MatRef};
+use faer::{Mat, MatMut};
 
 use super::functions::ln;
 use super::linalg;
@@ -25,9 +25,9 @@ impl Inverse {
         Ok(Self { rows, side })
     }
 
-    pub(crate) fn view(&self) -> MatRef<'_, f64> {
-        let stride = self.side.next_multiple_of(LANES);
-        MatRef::from_column_major_slice(&self.rows, stride, self.side).subrows(0, self.side)
+    #[inline(always)]
+    pub(crate) fn row(&self, j: usize) -> &[f64] {
+        &self.rows[j * self.side.next_multiple_of(LANES)..][..self.side]
     }
 }
 

@@ -1,14 +1,18 @@
 //! Statistics and algebra that know nothing of flags: order statistics, robust location, scale and
 //! correlation, transformations, quantiles and dense matrices.
 
+pub(crate) mod bivariate;
 pub(crate) mod covariance;
+pub(crate) mod distances;
 pub(crate) mod eigen;
 pub(crate) mod functions;
 pub(crate) mod inverse;
 pub(crate) mod linalg;
 pub(crate) mod power;
+pub(crate) mod prediction;
 pub(crate) mod product;
 pub(crate) mod quantiles;
+pub(crate) mod transform;
 pub(crate) mod univariate;
 
 /// A scale below this, in standardised units, is rounding noise.

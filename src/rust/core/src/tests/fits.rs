@@ -84,37 +84,45 @@ fn plain_order(plain: &PlainFit, choice: ColumnOrder) -> Vec<usize> {
 
 #[test]
 fn the_steps_equal_their_plain_twin() {
-    for_seeds(20, |random, runner| {
-        let mut case = Case::small(random);
-        case.options.most_steps = 0;
-        case.options.column_order =
-            [ColumnOrder::MostFlagged, ColumnOrder::LeastFlagged, ColumnOrder::Original]
-                [random.within(0..=2)];
-        (case.options.flag_passes, case.options.em_steps) =
-            (random.within(1..=2), random.within(1..=2));
-        let start = case.run(runner);
-        case.options.most_steps = 3;
-        let (end, options, mut plain) = (case.run(runner), &case.options, case.plain(&start));
-        assert_close(end.fit.path.objective[0], plain.objective(), 1e-10);
-        for &objective in &end.fit.path.objective[1..] {
-            for _ in 0..options.flag_passes {
-                plain.update_flags(
-                    &plain_order(&plain, options.column_order),
-                    &start.fit.fewest_kept,
-                );
-            }
-            (0..options.em_steps)
-                .for_each(|_| plain.em_step(options.fixed_centre, options.eigenvalue_floor));
-            assert_close(objective, plain.objective(), 1e-10);
-        }
-        assert_eq!(case.plain(&end).kept, plain.kept);
-        assert_all_close(&end.fit.path.estimate.mean, &plain.law.mean, 1e-10);
-        assert_all_close(
-            &entries(&end.fit.path.estimate.covariance),
-            &entries(&plain.law.covariance),
-            1e-10,
-        );
+    for_seeds(20, |random, runner| compare_steps(Case::small(random), random, runner));
+}
+
+/// These tables are tall enough to go by patterns.
+#[test]
+fn the_steps_of_a_narrow_table_equal_their_plain_twin() {
+    for_seeds(12, |random, runner| {
+        let columns = random.within(2..=6);
+        let rows = (16 << columns) + random.within(0..=300);
+        compare_steps(Case::new(random, rows, columns), random, runner);
     });
+}
+
+fn compare_steps(mut case: Case, random: &mut Random, runner: Runner) {
+    case.options.most_steps = 0;
+    case.options.column_order =
+        [ColumnOrder::MostFlagged, ColumnOrder::LeastFlagged, ColumnOrder::Original]
+            [random.within(0..=2)];
+    (case.options.flag_passes, case.options.em_steps) =
+        (random.within(1..=2), random.within(1..=2));
+    let start = case.run(runner);
+    case.options.most_steps = 3;
+    let (end, options, mut plain) = (case.run(runner), &case.options, case.plain(&start));
+    assert_close(end.fit.path.objective[0], plain.objective(), 1e-10);
+    for &objective in &end.fit.path.objective[1..] {
+        for _ in 0..options.flag_passes {
+            plain.update_flags(&plain_order(&plain, options.column_order), &start.fit.fewest_kept);
+        }
+        (0..options.em_steps)
+            .for_each(|_| plain.em_step(options.fixed_centre, options.eigenvalue_floor));
+        assert_close(objective, plain.objective(), 1e-10);
+    }
+    assert_eq!(case.plain(&end).kept, plain.kept);
+    assert_all_close(&end.fit.path.estimate.mean, &plain.law.mean, 1e-10);
+    assert_all_close(
+        &entries(&end.fit.path.estimate.covariance),
+        &entries(&plain.law.covariance),
+        1e-10,
+    );
 }
 
 #[test]
@@ -198,6 +206,29 @@ fn any_number_of_threads_gives_the_same_bits() {
         let serial = bits(1);
         assert!(serial == bits(2) && serial == bits(5));
     });
+}
+
+/// The rules for blocks and patterns are at work here, in rows of one chunk and of two.
+#[test]
+fn a_tall_table_keeps_its_bits_on_any_threads_and_follows_its_twin() {
+    for (seed, columns) in [(1, 7), (2, 9), (3, 10)] {
+        let mut case = Case::new(&mut Random::new(seed), 16 << columns, columns);
+        (case.options.quantile, case.options.coverage, case.options.most_steps) = (0.99, 0.5, 2);
+        let run =
+            |case: &Case, threads| on_threads(Isa::best(), threads, |runner| case.run(runner));
+        let (end, shared) = (run(&case, 1), run(&case, 3));
+        assert!(end.cells == shared.cells && end.fit.path.objective == shared.fit.path.objective);
+
+        case.options.most_steps = 1;
+        let before = run(&case, 2);
+        let mut plain = case.plain(&before);
+        plain.update_flags(&plain_order(&plain, ColumnOrder::MostFlagged), &end.fit.fewest_kept);
+        plain.em_step(case.options.fixed_centre, case.options.eigenvalue_floor);
+        assert!(case.plain(&end).kept == plain.kept);
+        assert_close(end.fit.path.objective[2], plain.objective(), 1e-10);
+        let covariance = entries(&end.fit.path.estimate.covariance);
+        assert_all_close(&covariance, &entries(&plain.law.covariance), 1e-10);
+    }
 }
 
 #[test]

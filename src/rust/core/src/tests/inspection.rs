@@ -51,11 +51,14 @@ fn plain_law(mixture: &Components, row: &[Content], j: usize, k: usize) -> [f64;
     let block = Mat::from_fn(count, count, |a, b| scatter(given[a], given[b]));
     let inverse = block.partial_piv_lu().inverse();
     let form = |left: &[f64], right: &[f64]| -> f64 {
-        (0..count * count).map(|at| left[at / count] * inverse[(at / count, at % count)] * right[at % count]).sum()
+        (0..count * count)
+            .map(|at| left[at / count] * inverse[(at / count, at % count)] * right[at % count])
+            .sum()
     };
     let cross: Vec<f64> = given.iter().map(|&l| scatter(j, l)).collect();
     let (distance, freedom) = (form(&residuals, &residuals), NU + count as f64);
-    let density = ln_gamma(freedom / 2.0).exp() / block.determinant().sqrt() * (1.0 + distance / NU).powf(-freedom / 2.0);
+    let density = ln_gamma(freedom / 2.0).exp() / block.determinant().sqrt()
+        * (1.0 + distance / NU).powf(-freedom / 2.0);
     let spike = match row[0] {
         _ if j == 0 => 1.0,
         Content::Gap => 1.0,
@@ -86,13 +89,22 @@ fn the_laws_of_the_cells_are_those_of_the_formula() {
             }
             let total: f64 = parts.iter().map(|part| part[0]).sum();
             let mean_of = |value: &dyn Fn(f64, f64) -> f64| -> f64 {
-                parts.iter().map(|&[weight, mean, variance]| weight / total * value(mean, variance)).sum()
+                parts
+                    .iter()
+                    .map(|&[weight, mean, variance]| weight / total * value(mean, variance))
+                    .sum()
             };
             assert_close(law.mean, mean_of(&|mean, _| mean), 1e-8);
-            assert_close(law.variance, mean_of(&|mean, variance| variance + (mean - law.mean).powi(2)), 1e-8);
+            assert_close(
+                law.variance,
+                mean_of(&|mean, variance| variance + (mean - law.mean).powi(2)),
+                1e-8,
+            );
             if let Content::Trusted(z) | Content::Flagged(z) = row[j] {
                 let density = |mean: f64, variance: f64| {
-                    StudentsT::new(mean, variance.sqrt().hypot(LEAST_DEVIATION), 7.0).unwrap().pdf(z)
+                    StudentsT::new(mean, variance.sqrt().hypot(LEAST_DEVIATION), 7.0)
+                        .unwrap()
+                        .pdf(z)
                 };
                 assert_close(law.density, mean_of(&density), 1e-8);
             }
@@ -128,16 +140,21 @@ fn a_row_adds_its_weighted_and_filled_values_to_the_sums() {
 fn a_row_is_judged_as_if_it_had_been_left_out() {
     for_seeds(10, |random, runner| {
         let (d, size, prior) = (random.within(2..=6), 400.0, 10.0);
-        let (z, scatter): (Vec<f64>, _) = ((0..d).map(|_| random.normal()).collect(), any_covariance(random, d));
+        let (z, scatter): (Vec<f64>, _) =
+            ((0..d).map(|_| random.normal()).collect(), any_covariance(random, d));
         let row: Vec<Content> = z.iter().map(|&z| Content::Trusted(z)).collect();
         // One component, without the row and with it at the weight w.
         let with_weight = |w: f64, rows: f64| {
             let entry = |a: usize, b: usize| {
-                (scatter[(a, b)] * (size + prior) + w * size / (size + w) * z[a] * z[b]) / (rows + prior)
+                (scatter[(a, b)] * (size + prior) + w * size / (size + w) * z[a] * z[b])
+                    / (rows + prior)
             };
             let components = Components {
                 sizes: from_fn(|k| if k == 0 { rows } else { 0.0 }),
-                means: z.iter().map(|z| from_fn(|k| if k == 0 { w * z / (size + w) } else { 1e4 })).collect(),
+                means: z
+                    .iter()
+                    .map(|z| from_fn(|k| if k == 0 { w * z / (size + w) } else { 1e4 }))
+                    .collect(),
                 scatters: (0..d * d).map(|at| [entry(at / d, at % d); COMPONENTS]).collect(),
                 spike_shares: vec![],
             };
@@ -153,7 +170,8 @@ fn a_row_is_judged_as_if_it_had_been_left_out() {
             laws.cells.iter().map(|law| law.mean).collect::<Vec<_>>()
         };
         let exact = means(&without, &[]);
-        let error = |means: Vec<f64>| means.iter().zip(&exact).map(|(a, b)| (a - b).abs()).sum::<f64>();
+        let error =
+            |means: Vec<f64>| means.iter().zip(&exact).map(|(a, b)| (a - b).abs()).sum::<f64>();
         assert!(error(means(&with, &own)) < 0.02 * error(means(&with, &[])));
     });
 }
@@ -165,7 +183,8 @@ fn a_transformation_rises_and_has_an_inverse_everywhere() {
         let curve = Curve { family, lambda: random.within(0..=8) as f64 / 4.0 };
         let low = if family == Family::BoxCox { 0.1 } else { -3.0 };
         let shape = Rectified::new(curve, low, 4.0);
-        let transformation = Transformation { origin: 2.0, unit: 3.0, shape, location: 0.1, scale: 0.7 };
+        let transformation =
+            Transformation { origin: 2.0, unit: 3.0, shape, location: 0.1, scale: 0.7 };
         for _ in 0..50 {
             let x = 20.0 * random.normal();
             assert_close(transformation.backward(transformation.forward(x)), x, 1e-10);
@@ -179,7 +198,8 @@ fn outliers_do_not_pull_the_power() {
     for_seeds(5, |random, runner| {
         for lambda in [0.0, 0.5, 1.0] {
             let curve = Curve { family: Family::BoxCox, lambda };
-            let value = |i: usize| if i < 100 { 500.0 } else { curve.inverse(0.5 * random.normal()) };
+            let value =
+                |i: usize| if i < 100 { 500.0 } else { curve.inverse(0.5 * random.normal()) };
             let values: Vec<f64> = (0..2000).map(value).collect();
             let surveys = survey(&Table::new(&values, 2000, 1), &[Request::Automatic], runner);
             let chosen = surveys.unwrap()[0].as_ref().unwrap().transformation.shape.curve.lambda;

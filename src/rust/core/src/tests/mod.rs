@@ -1,6 +1,7 @@
 //! Seeded property tests. Each fast kernel is held to a plain twin, written from the formula.
 
 mod fits;
+mod floors;
 mod inspection;
 mod plain_cstep;
 mod plain_start;

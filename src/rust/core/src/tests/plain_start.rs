@@ -34,7 +34,7 @@ pub fn psi(u: f64) -> f64 {
     match u.abs() {
         ..=1.5 => u,
         4.0.. => 0.0,
-        size => u.signum() * descent(size),
+        size => u.signum() * descent().0 * (descent().1 * (4.0 - size)).tanh(),
     }
 }
 

@@ -5,13 +5,15 @@ use super::{
     any_covariance, any_length, as_columns, assert_all_close, assert_close, awkward_column,
     entries, for_seeds,
 };
+use crate::data::columns::Columns;
+use crate::data::row_set::RowSet;
 use crate::data::standardized::Standardized;
-use crate::machine::simd::Chunk;
 use crate::method::start::ddcw::ddcw;
-use crate::method::start::{pairs, slope};
+use crate::numeric::bivariate::correlation::strong_correlations;
+use crate::numeric::bivariate::slope;
 use crate::numeric::univariate::Scratch;
 use crate::numeric::{eigen, linalg};
-use crate::{Marginal, Table};
+use crate::{Marginal, Runner, Table};
 
 #[test]
 fn correlations_and_slopes_follow_their_formulas() {
@@ -25,18 +27,20 @@ fn correlations_and_slopes_follow_their_formulas() {
             .collect();
         let (both, mut scratch) =
             (as_columns(&[x.clone(), y.clone()]), Scratch::new(len, runner.isa).unwrap());
-        assert_strength(both.column(0), both.column(1), &mut scratch);
+        assert_strength(&both, &mut scratch, runner);
         let fast = slope::slope(both.column(1), both.column(0), &mut scratch);
         assert_close(fast, plain::slope(&y, &x), 1e-11);
     });
 }
 
 #[track_caller]
-fn assert_strength(x: &[Chunk], y: &[Chunk], scratch: &mut Scratch) {
+fn assert_strength(both: &Columns, scratch: &mut Scratch, runner: Runner) {
+    let (x, y) = (both.column(0), both.column(1));
     let size = plain::correlation(x.as_flattened(), y.as_flattened()).abs();
     let largest = x.iter().chain(y).flatten().fold(0.0, |most, value| value.abs().max(most));
     assert_close(
-        pairs::strength(x, y, largest, scratch),
+        strong_correlations(both, (0.5, largest), std::slice::from_mut(scratch), runner).unwrap()
+            [(1, 0)],
         if size >= 0.5 { size } else { 0.0 },
         1e-11,
     );
@@ -58,7 +62,7 @@ fn bounds_settle_a_pair_as_its_medians_would() {
         };
         let (x, y) = (0..len).map(row).map(|(x, y)| (trimmed(x), trimmed(y))).unzip();
         let (both, mut scratch) = (as_columns(&[x, y]), Scratch::new(len, runner.isa).unwrap());
-        assert_strength(both.column(0), both.column(1), &mut scratch);
+        assert_strength(&both, &mut scratch, runner);
     });
 }
 
@@ -76,7 +80,8 @@ fn ddcw_follows_its_rules() {
         let is_complete = values.iter().all(|value| value.is_finite());
         let (z, most_flagged) =
             (Standardized { table: &table, marginals: &marginals }, n / random.within(4..=8));
-        let fast = ddcw(z, &vec![most_flagged; d], is_complete, 1e-4, runner).unwrap();
+        let spare = &mut Columns::new(n, d, runner).unwrap();
+        let fast = ddcw(z, &vec![most_flagged; d], is_complete, 1e-4, spare, runner).unwrap();
         let columns: Vec<Vec<f64>> = values.chunks(n).map(<[f64]>::to_vec).collect();
         assert_all_close(
             &entries(&fast),
@@ -92,9 +97,46 @@ fn the_covariance_is_summed_over_blocks() {
         let (n, d) = (random.within(2..=3000), random.within(1..=30));
         let data = Mat::from_fn(n, d, |_, _| 0.5 + random.normal());
         let columns: Vec<Vec<f64>> = (0..d).map(|j| data.col_as_slice(j).to_vec()).collect();
-        let fast = as_columns(&columns).covariance(runner).unwrap();
+        let fast = as_columns(&columns).covariance(&RowSet::all(n).unwrap(), runner).unwrap();
         assert_all_close(&entries(&fast), &entries(&plain::covariance(&data)), 1e-12);
     });
+}
+
+#[test]
+fn rows_that_are_left_out_play_no_part() {
+    for_seeds(10, |random, runner| {
+        let (n, d) = (random.within(30..=3000), random.within(1..=12));
+        let far = |i: usize| if i % 7 == 3 { 1e90 } else { 1.0 };
+        let columns: Vec<Vec<f64>> =
+            (0..d).map(|_| (0..n).map(|i| far(i) * random.normal()).collect()).collect();
+        let sizes = as_columns(&[(0..n).map(far).collect()]);
+        let chosen = RowSet::all(n).unwrap().without_above(sizes.column(0), 1.0, runner.isa);
+        let near: Vec<usize> = (0..n).filter(|&i| far(i) == 1.0).collect();
+        let expected = plain::covariance(&Mat::from_fn(near.len(), d, |i, j| columns[j][near[i]]));
+        let fast = as_columns(&columns).covariance(&chosen, runner).unwrap();
+        assert_all_close(&entries(&fast), &entries(&expected), 1e-12);
+        assert!(chosen.others(0..n).eq((3..n).step_by(7)));
+    });
+}
+
+#[test]
+fn all_pairs_of_a_tall_or_wide_table_follow_their_formula() {
+    for (n, d) in [(5000, 5), (1100, 14)] {
+        for_seeds(2, |random, runner| {
+            let mut values = random.a09(n, d, 0.1, 4.0);
+            values.iter_mut().filter(|z| z.abs() > 1.645).for_each(|z| *z = f64::NAN);
+            let columns: Vec<Vec<f64>> = values.chunks(n).map(<[f64]>::to_vec).collect();
+            let scratch = &mut [Scratch::new(n, runner.isa).unwrap()];
+            let fast =
+                strong_correlations(&as_columns(&columns), (0.5, 1.645), scratch, runner).unwrap();
+            let expected = Mat::from_fn(d, d, |j, l| {
+                let size =
+                    if j > l { plain::correlation(&columns[j], &columns[l]).abs() } else { 0.0 };
+                if size >= 0.5 { size } else { 0.0 }
+            });
+            assert_all_close(&entries(&fast), &entries(&expected), 1e-11);
+        });
+    }
 }
 
 #[test]

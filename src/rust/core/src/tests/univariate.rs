@@ -6,7 +6,7 @@ use crate::numeric::functions::ln;
 use crate::numeric::quantiles::{CHI2_1_975, CHI2_2_99, ROOT_CHI2_1_90, ROOT_CHI2_1_99, chi2};
 use crate::numeric::univariate::Scratch;
 use crate::numeric::univariate::cut::Cut;
-use crate::numeric::univariate::psi::Psi;
+use crate::numeric::univariate::psi::psi;
 
 #[test]
 fn sorting_agrees_with_the_standard_library() {
@@ -47,6 +47,29 @@ fn an_order_statistic_is_exact_where_single_precision_is_not() {
         let (padded, sorted) = (as_columns(std::slice::from_ref(&column)), plain::sorted(column));
         let mut scratch = Scratch::new(len, runner.isa).unwrap();
         for rank in [0, random.within(0..=len), sorted.len().saturating_sub(1), sorted.len()] {
+            let fast = with_simd!(runner.isa, V => {
+                scratch.order_statistic(padded.chunks(), |i| V::load(&padded.column(0)[i]), rank)
+            });
+            assert_eq!(fast, sorted.get(rank).copied().unwrap_or(f64::INFINITY));
+        }
+    });
+}
+
+#[test]
+fn ranks_in_a_long_column_are_exact_even_where_a_sample_misleads() {
+    for_seeds(16, |random, runner| {
+        let len = random.within(132_000..=150_000);
+        let mut column = awkward_column(random, len);
+        if random.uniform() < 0.3 {
+            // These are the chunks of the sample.
+            let step = len.div_ceil(LANES).isqrt() / 6;
+            let odd = [1e3, f64::NAN][random.within(0..=1)];
+            column.chunks_mut(LANES).step_by(step).flatten().for_each(|value| *value += odd);
+        }
+        let (padded, sorted) = (as_columns(std::slice::from_ref(&column)), plain::sorted(column));
+        let mut scratch = Scratch::new(len, runner.isa).unwrap();
+        assert_eq!(scratch.median_of(padded.column(0)), plain::median(sorted.clone()));
+        for rank in [0, random.within(0..=len), sorted.len() - 1, sorted.len()] {
             let fast = with_simd!(runner.isa, V => {
                 scratch.order_statistic(padded.chunks(), |i| V::load(&padded.column(0)[i]), rank)
             });
@@ -116,7 +139,7 @@ fn the_polynomials_equal_their_functions() {
         for _ in 0..20_000 {
             let (u, x) = (10.0 * random.uniform() - 5.0, (50.0 * random.normal()).exp());
             with_simd!(runner.isa, V => {
-                assert_close(Psi::new().at(V::splat(u)).to_chunk()[0], plain::psi(u), 1e-12);
+                assert_close(psi(V::splat(u)).to_chunk()[0], plain::psi(u), 1e-12);
                 assert_close(ln(V::splat(x)).to_chunk()[0], x.ln(), 1e-13);
                 let shortfall = x.log2() - V::splat(x).rough_log2().to_chunk()[0];
                 assert!((-1e-12..0.09).contains(&shortfall), "{shortfall} at {x}");

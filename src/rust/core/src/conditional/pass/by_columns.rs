@@ -21,6 +21,14 @@ use crate::machine::simd::{
 use crate::numeric::univariate::Scratch;
 use crate::numeric::univariate::cut::{Cut, TIE};
 
+/// Which cells of a column stay unflagged.
+pub(crate) enum Keep {
+    /// Those with Δ ≤ q.
+    WithinPenalty,
+    /// So many with the smallest Δ.
+    Smallest(usize),
+}
+
 pub(crate) struct ByColumns {
     blocks: Vec<Margins>,
     tiles: Vec<Swept>,
@@ -57,16 +65,16 @@ impl ByColumns {
         })
     }
 
-    /// Like [`super::by_rows::update`], and leaves at least `fewest_kept` cells of each column
-    /// unflagged. Tells in which columns that made a difference.
+    /// Like [`super::by_rows::update`], but `choose` tells which cells of each column stay
+    /// unflagged, from the number that have Δ ≤ q.
     pub(crate) fn update(
         &mut self,
         pass: Pass,
-        (order, fewest_kept): (&[usize], &[usize]),
+        (order, mut choose): (&[usize], impl FnMut(usize, usize) -> Keep),
         updated: &mut Flags,
         sums: &mut [Sums],
         spaces: &mut [Workspace],
-    ) -> Result<Vec<bool>> {
+    ) -> Result<()> {
         let mut both: Vec<_> = spaces.iter_mut().zip(&mut self.tiles).collect();
         let blocks = self.blocks.iter_mut().zip(&mut *sums);
         pass.runner.for_each_with(&mut both, blocks, |(space, tile), (margins, sums)| {
@@ -75,15 +83,13 @@ impl ByColumns {
         updated.words.copy_from_slice(&pass.flags.words);
         // Few flags change, so applying a cut mostly reads one column.
         let runner = pass.runner.for_light_work(pass.data.rows * pass.data.columns);
-        let mut bound = vec![false; order.len()];
         for &j in order {
             let survey = with_simd!(runner.isa, V => Survey::of::<V>(&self.blocks, j));
-            bound[j] = survey.worth_keeping < fewest_kept[j];
-            let cut = match bound[j] {
-                false if survey.highest_kept <= 0.0 && survey.lowest_flagged > 0.0 => continue,
-                false => Cut::at(0.0),
-                true if survey.keeps_just_the_lowest(fewest_kept[j]) => continue,
-                true => self.widened_cut(j, fewest_kept[j]),
+            let cut = match choose(j, survey.within_penalty) {
+                Keep::WithinPenalty if survey.keeps_just_those_within() => continue,
+                Keep::WithinPenalty => Cut::at(0.0),
+                Keep::Smallest(count) if survey.keeps_just_the_lowest(count) => continue,
+                Keep::Smallest(count) => self.widened_cut(j, count),
             };
             let outputs = sums.iter_mut().zip(updated.blocks_mut(pass.blocks.size));
             let blocks = self.blocks.iter_mut().zip(outputs);
@@ -91,7 +97,7 @@ impl ByColumns {
                 margins.apply(pass, (j, cut), outputs, &mut space.row)
             })?;
         }
-        Ok(bound)
+        Ok(())
     }
 
     /// The cut that keeps `fewest` cells of column j.
@@ -108,7 +114,7 @@ impl ByColumns {
 
 /// The margins of a column against its flags. Mostly this shows that none has to change.
 struct Survey {
-    worth_keeping: usize,
+    within_penalty: usize,
     kept: usize,
     highest_kept: f64,
     lowest_flagged: f64,
@@ -118,23 +124,27 @@ impl Survey {
     #[inline(always)]
     fn of<V: Vector>(blocks: &[Margins], j: usize) -> Self {
         let (mut highest, mut lowest) = (V::splat(f64::NEG_INFINITY), V::splat(f64::INFINITY));
-        let (mut worth_keeping, mut kept) = (0, 0);
+        let (mut within_penalty, mut kept) = (0, 0);
         for block in blocks {
             for (chunk, &bits) in block.column(j).iter().zip(&block.were_kept[j * block.chunks()..])
             {
                 let (margins, missing) = (V::load(chunk), V::splat(f64::NAN));
-                worth_keeping += V::count(margins.le(V::zero()));
+                within_penalty += V::count(margins.le(V::zero()));
                 kept += bits.count_ones() as usize;
                 highest = V::select(V::mask(bits), margins, missing).max(highest);
                 lowest = V::select(V::mask(bits), missing, margins).min(lowest);
             }
         }
         Self {
-            worth_keeping,
+            within_penalty,
             kept,
             highest_kept: highest.to_chunk().into_iter().fold(f64::NEG_INFINITY, f64::max),
             lowest_flagged: lowest.to_chunk().into_iter().fold(f64::INFINITY, f64::min),
         }
+    }
+
+    fn keeps_just_those_within(&self) -> bool {
+        self.highest_kept <= 0.0 && self.lowest_flagged > 0.0
     }
 
     fn keeps_just_the_lowest(&self, count: usize) -> bool {

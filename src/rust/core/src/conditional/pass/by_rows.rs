@@ -1,6 +1,6 @@
 //! The flag update without the coverage constraint: each row goes through all columns on its own.
 
-use super::inputs::{Pass, Workspace};
+use super::inputs::{Pass, Workspace, next_in_turn, turns};
 use super::sums::Sums;
 use crate::conditional::batch::rows::Wanted;
 use crate::conditional::batch::solve::Batch;
@@ -9,7 +9,7 @@ use crate::conditional::flags::{Flags, is_flagged, lanes, set_from_lanes, toggle
 use crate::conditional::model::with_width;
 use crate::conditional::row::{Row, RowSpace};
 use crate::error::Result;
-use crate::machine::simd::{LANES, Vector, each_lane, for_each_bit, inlined, lanes_of};
+use crate::machine::simd::{Vector, each_lane, inlined, lanes_of};
 
 /// Visits the columns in `order`, which may be empty, and forms the sums of the `updated` flags.
 pub(crate) fn update(
@@ -19,10 +19,7 @@ pub(crate) fn update(
     sums: &mut [Sums],
     spaces: &mut [Workspace],
 ) -> Result<()> {
-    let mut turns = vec![0; pass.data.columns];
-    for (turn, &j) in (1..).zip(order) {
-        turns[j] = turn;
-    }
+    let turns = turns(order, pass.data.columns);
     let wanted = if order.is_empty() { Wanted::Flagged } else { Wanted::All };
     let blocks = pass.blocks.ranges().zip(sums).zip(updated.blocks_mut(pass.blocks.size));
     pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), updated)| {
@@ -88,16 +85,15 @@ fn unsettled_rows(batch: &Batch, pass: Pass) -> u8 {
 #[inline(always)]
 fn unsettled_in<V: Vector>(batch: &Batch, pass: Pass, width: usize) -> u8 {
     let (constants, mut unsettled) = (&pass.model.constants[..width], 0);
+    let net_penalties = &pass.model.net_penalties[..];
     for (a, member) in batch.members().iter().enumerate() {
         let (error, variance) = (V::load(&member.error), V::load(&batch.covariances(a)[a]));
-        let columns = each_lane!(i => member.column(i));
-        let net_penalty = V::load(
-            &each_lane!(i => constants[columns[i] / LANES].net_penalty[columns[i] % LANES]),
-        );
+        let net_penalty = V::load(&each_lane!(i => net_penalties[member.column(i)]));
         let candidates = member.lanes
             & V::bits(V::zero().lt(rough_gain_of_unflagging(error, variance, net_penalty)));
         for lane in lanes_of(candidates) {
-            let is_unusable = is_flagged(pass.data.unusable.row(batch.rows[lane]), columns[lane]);
+            let is_unusable =
+                is_flagged(pass.data.unusable.row(batch.rows[lane]), member.column(lane));
             unsettled |= u8::from(!is_unusable) << lane;
         }
     }
@@ -128,19 +124,7 @@ fn visit_columns<V: Vector>(
             inlined!(|c| row.candidates(c) & !lanes(unusable, c)),
         );
         loop {
-            let mut next = (usize::MAX, 0);
-            for_each_bit(
-                candidates,
-                inlined!(|j: usize| {
-                    if (past + 1..next.0).contains(&turns[j]) {
-                        next = (turns[j], j);
-                    }
-                }),
-            );
-            let (turn, j) = next;
-            if turn == usize::MAX {
-                return;
-            }
+            let Some((turn, j)) = next_in_turn(candidates, turns, past) else { return };
             past = turn;
             if row.should_flip(j) {
                 row.flip(j);

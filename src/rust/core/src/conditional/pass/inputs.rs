@@ -1,4 +1,4 @@
-//! What the two ways of updating the flags share: the inputs, the memory, and the loop over rows.
+//! What the ways of updating the flags share: the inputs, the memory, and the loop over rows.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::machine::blocks::Blocks;
 use crate::machine::memory::Buffer;
 use crate::machine::runner::Runner;
-use crate::machine::simd::LANES;
+use crate::machine::simd::{LANES, for_each_bit, inlined};
 
 /// The inputs of a pass over all rows.
 #[derive(Clone, Copy)]
@@ -60,4 +60,26 @@ impl Pass<'_> {
             visit,
         )
     }
+}
+
+/// The place of each of so many columns in `order`, from 1; 0 for a column that it lacks.
+pub(crate) fn turns(order: &[usize], columns: usize) -> Vec<usize> {
+    let mut turns = vec![0; columns];
+    for (turn, &j) in (1..).zip(order) {
+        turns[j] = turn;
+    }
+    turns
+}
+
+/// The turn and the index of the first of the `chosen` columns whose turn comes after `past`.
+#[inline(always)]
+pub(crate) fn next_in_turn(chosen: &[u64], turns: &[usize], past: usize) -> Option<(usize, usize)> {
+    let mut next = (usize::MAX, 0);
+    let consider = inlined!(|j: usize| {
+        if (past + 1..next.0).contains(&turns[j]) {
+            next = (turns[j], j);
+        }
+    });
+    for_each_bit(chosen, consider);
+    (next.0 != usize::MAX).then_some(next)
 }

@@ -4,17 +4,26 @@ use faer::{Mat, MatRef};
 
 use crate::conditional::batch::rows::{Rows, Wanted};
 use crate::conditional::flags::{Flags, lanes, set_from_lanes, words_for};
+use crate::data::columns::Columns;
 use crate::data::standardized::Standardized;
 use crate::error::Result;
 use crate::machine::blocks::{Blocks, pieces};
 use crate::machine::memory::Buffer;
 use crate::machine::runner::Runner;
 use crate::machine::simd::{LANES, Vector, chunk_at, first_lanes, inlined, with_simd};
-use crate::numeric::covariance::cross_product;
+use crate::numeric::covariance::Moments;
+use crate::numeric::linalg;
 
-/// Cells beyond this many scales from the location count as missing.
-const FARTHEST_USED: f64 = 3.0;
 const TILE_ROWS: usize = 64;
+/// The rows that are added to Σ zzᵀ at a time, while they are still in the cache.
+const PRODUCT_ROWS: usize = 4 * TILE_ROWS;
+
+/// The cells that are always flagged, beside the missing ones.
+pub(crate) enum Unusable {
+    /// Those with |z| above this limit.
+    Beyond(f64),
+    These(Flags),
+}
 
 pub(crate) struct RowTable {
     pub(crate) rows: usize,
@@ -31,34 +40,48 @@ pub(crate) struct RowTable {
 }
 
 impl RowTable {
-    /// The cells that are not used are `excluded`, or else the missing and the far ones.
-    pub(crate) fn new(z: Standardized, excluded: Option<Flags>, runner: Runner) -> Result<Self> {
+    /// It takes over the memory of `spare`, which has the size of z.
+    pub(crate) fn new(
+        z: Standardized,
+        unusable: Unusable,
+        spare: Columns,
+        runner: Runner,
+    ) -> Result<Self> {
         let (n, d) = (z.rows(), z.columns());
-        let reach = if excluded.is_some() { f64::INFINITY } else { FARTHEST_USED };
-        let mut unusable = excluded.map_or_else(|| Flags::none(n, d), Ok)?;
-        let mut values = Buffer::shared(n * d + LANES, runner)?;
-        let blocks = Blocks::new(n, d);
+        let (reach, mut unusable) = match unusable {
+            Unusable::Beyond(limit) => (limit, Flags::none(n, d)?),
+            Unusable::These(flags) => (f64::INFINITY, flags),
+        };
+        let (mut values, blocks, stride) =
+            (spare.into_memory(), Blocks::new(n, d), unusable.stride);
+        values[n * d..].fill(0.0);
         let mut tiles =
             runner.per_thread(blocks.ranges().len(), || Buffer::new(TILE_ROWS * d + LANES))?;
-        let stride = unusable.stride;
-        let outputs = values.chunks_mut(blocks.size * d).zip(unusable.blocks_mut(blocks.size));
+        let outputs =
+            values[..n * d].chunks_mut(blocks.size * d).zip(unusable.blocks_mut(blocks.size));
         let tasks = blocks.ranges().zip(outputs);
-        let sums = runner.map_with(&mut tiles, tasks, |tile, (rows, (values, flags))| {
-            let mut sum = Buffer::new(d)?;
-            let flags = flags.chunks_mut(TILE_ROWS * stride);
-            let outputs = values.chunks_mut(TILE_ROWS * d).zip(flags);
-            for (rows, (values, flags)) in pieces(rows, TILE_ROWS).zip(outputs) {
-                let len = rows.len() * d;
+        let parts = runner.map_with(&mut tiles, tasks, |tile, (block, (values, flags))| {
+            let (mut part, mut sum, mut summed) = (Moments::zero(d)?, Buffer::new(d)?, 0);
+            for (rows, flags) in
+                pieces(0..block.len(), TILE_ROWS).zip(flags.chunks_mut(TILE_ROWS * stride))
+            {
                 with_simd!(runner.isa, V => {
-                    z.fill_rows::<V>(rows, tile, d);
+                    z.fill_rows::<V>(block.start + rows.start..block.start + rows.end, tile, d);
                     clear_unusable::<V>(tile, d, reach, flags.chunks_exact_mut(stride), &mut sum);
                 });
-                values[..len].copy_from_slice(&tile[..len]);
+                values[rows.start * d..rows.end * d].copy_from_slice(&tile[..rows.len() * d]);
+                if rows.end % PRODUCT_ROWS == 0 || rows.end == block.len() {
+                    runner.checkpoint()?;
+                    let fresh = &values[summed * d..rows.end * d];
+                    let fresh = MatRef::from_row_major_slice(fresh, rows.end - summed, d);
+                    linalg::add_cross_product(part.scatter.as_mut(), fresh);
+                    summed = rows.end;
+                }
             }
-            Ok(sum)
+            part.sum.copy_from_slice(&sum[..d]);
+            Ok(part)
         })?;
-        let sum = (0..d).map(|j| sums.iter().map(|sum| sum[j]).sum()).collect();
-        let scatter = cross_product(MatRef::from_row_major_slice(&values[..n * d], n, d), runner)?;
+        let Moments { sum, scatter } = Moments::total(parts);
         let unusable_counts = unusable.count_by_column(d);
         Ok(Self { rows: n, columns: d, values, unusable, unusable_counts, sum, scatter })
     }

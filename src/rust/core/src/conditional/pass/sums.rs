@@ -12,7 +12,9 @@ use crate::conditional::row::Row;
 use crate::data::estimate::Estimate;
 use crate::error::Result;
 use crate::machine::memory::Buffer;
-use crate::machine::simd::{LANES, Vector, each_lane, ends_narrow, in_strips, lanes_of};
+use crate::machine::simd::{
+    LANES, LONGEST_STRIP, Vector, each_lane, ends_narrow, in_strips, lanes_of,
+};
 use crate::numeric::linalg;
 
 /// The sums of one block of rows. With e the change that imputing makes to a row z, and C the
@@ -75,7 +77,8 @@ impl Sums {
         if chosen != 0 && !batch.members().is_empty() {
             self.is_folded = false;
             with_width!(pass.runner.isa, pass.model, V, width => {
-                match ends_narrow::<V>(pass.data.columns) {
+                // In a row of several strips, the test for the last would cost more than it saves.
+                match ends_narrow::<V>(pass.data.columns) && width <= LONGEST_STRIP {
                     true => self.add_errors::<V, true>(batch, chosen, pass.data, width),
                     false => self.add_errors::<V, false>(batch, chosen, pass.data, width),
                 }
@@ -107,7 +110,7 @@ impl Sums {
                     }
                     for (c, sum) in half_scatter[j * width + first..][..N].iter_mut().enumerate() {
                         let added = V::load(sum).sub_product(V::splat(error), strip[c]);
-                        let is_narrow = NARROW && first + c + 1 == width;
+                        let is_narrow = NARROW && c + 1 == N;
                         let added = if is_narrow { added.narrowed(V::load(sum)) } else { added };
                         *sum = added.to_chunk();
                     }
@@ -131,6 +134,22 @@ impl Sums {
                     moments[starts[lane] + other.column(lane)] += term;
                 }
             }
+        }
+    }
+
+    /// Adds, for some rows in which column j is flagged, their Σ e and their number, and row j of
+    /// their Σ (e(z + e/2)ᵀ + C/2).
+    #[inline(always)]
+    pub(crate) fn add_column<V: Vector, const W: usize>(
+        &mut self,
+        j: usize,
+        (change, rows): (f64, f64),
+        half_scatter: [V; W],
+    ) {
+        self.is_folded = false;
+        self.by_column[j] = [self.by_column[j][0] + change, self.by_column[j][1] + rows];
+        for (sum, term) in self.half_scatter.vectors_mut()[j * W..].iter_mut().zip(half_scatter) {
+            *sum = (V::load(sum) + term).to_chunk();
         }
     }
 

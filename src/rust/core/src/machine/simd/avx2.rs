@@ -3,7 +3,9 @@
 use std::arch::x86_64::*;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Chunk, LANES, Vector, each_lane, inlined};
+use super::halves::{MASKS, place_in_front};
+use super::lanes::{Chunk, LANES, each_lane, inlined};
+use super::vector::Vector;
 
 /// Proof that the processor has AVX2, FMA and the bit instructions that came with them.
 #[derive(Clone, Copy, Debug)]
@@ -72,21 +74,9 @@ static TO_FRONT: [[u32; 8]; 16] = {
     let mut entry = 0;
     while entry < 16 * 4 {
         let (bits, lane) = (entry / 4, entry % 4);
-        let earlier = (bits as u32 & ((1 << lane) - 1)).count_ones() as usize;
-        let place = if bits >> lane & 1 == 1 { earlier } else { 3 - (lane - earlier) };
+        let place = place_in_front(bits, lane);
         table[bits][2 * place] = 2 * lane as u32;
         table[bits][2 * place + 1] = 2 * lane as u32 + 1;
-        entry += 1;
-    }
-    table
-};
-
-/// For each choice among four lanes, its mask.
-static MASKS: [[i64; 4]; 16] = {
-    let mut table = [[0; 4]; 16];
-    let mut entry = 0;
-    while entry < 16 * 4 {
-        table[entry / 4][entry % 4] = -((entry as i64 / 4) >> (entry % 4) & 1);
         entry += 1;
     }
     table

@@ -3,7 +3,9 @@
 use std::arch::x86_64::*;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Chunk, Vector, avx2};
+use super::avx2;
+use super::lanes::Chunk;
+use super::vector::Vector;
 
 /// Proof that the processor has AVX-512.
 #[derive(Clone, Copy, Debug)]

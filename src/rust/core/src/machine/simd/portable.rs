@@ -1,9 +1,10 @@
-//! Vectors as plain arrays, which the compiler maps to SSE2 or NEON.
+//! Vectors as plain arrays, for any processor. On x86 the compiler maps them to SSE2.
 
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Chunk, LANES, Vector, each_lane};
+use super::lanes::{Chunk, LANES, each_lane};
+use super::vector::Vector;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable(Chunk);

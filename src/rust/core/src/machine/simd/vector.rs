@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Chunk, LANES, chunk_at, each_lane, first_lanes, inlined};
+use super::lanes::{Chunk, LANES, chunk_at, each_lane, first_lanes, inlined};
 
 /// Eight doubles. Comparisons with NaN are false, which is how kernels skip missing values.
 pub(crate) trait Vector:
@@ -88,6 +88,12 @@ pub(crate) trait Vector:
         exponent + (mantissa - Self::splat(1.0))
     }
 
+    /// The smaller and the larger value, where neither is NaN.
+    #[inline(always)]
+    fn in_order(self, other: Self) -> (Self, Self) {
+        (self.min(other), self.max(other))
+    }
+
     /// Writes the chosen lanes to `out`, and leaves its others as they are.
     #[inline(always)]
     fn store_lanes(self, bits: u8, out: &mut Chunk) {
@@ -165,4 +171,10 @@ pub(crate) trait Vector:
         let [a, b, c, d, e, f, g, h] = self.to_chunk();
         ((a + e) + (c + g)) + ((b + f) + (d + h))
     }
+}
+
+/// Whether a row of so many values leaves half of its last chunk empty. See [`Vector::narrowed`].
+#[inline(always)]
+pub(crate) fn ends_narrow<V: Vector>(values: usize) -> bool {
+    V::HAS_HALVES && (1..=LANES / 2).contains(&(values % LANES))
 }

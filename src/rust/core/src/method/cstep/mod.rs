@@ -1,4 +1,5 @@
-//! The concentration steps: update the flags, then take an EM step, until the covariance settles.
+//! The concentration steps (section 4): update the flags, then take an EM step, until the
+//! covariance settles. No step raises the objective. `state` has the two parts of a step.
 
 pub(crate) mod order;
 pub(crate) mod state;
@@ -13,6 +14,9 @@ use crate::error::Result;
 use crate::machine::monitor::Stage;
 use crate::machine::runner::Runner;
 use crate::numeric::linalg::are_within;
+
+/// In the C-steps, a cell with |z| beyond this counts as missing.
+pub(crate) const FARTHEST_USED: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Convergence {
@@ -30,6 +34,7 @@ pub struct Path {
     pub binding: Binding,
 }
 
+/// Takes C-steps from the start in `state`.
 pub(crate) fn concentrate(
     mut state: State,
     order: &Order,
@@ -51,8 +56,8 @@ pub(crate) fn concentrate(
         Ok(before)
     })?;
     objective.push(state.objective()?);
-    let State { estimate, flags, binding, .. } = state;
-    Ok(Path { estimate, flags, objective, convergence, binding })
+    let State { estimate, passes, binding, .. } = state;
+    Ok(Path { estimate, flags: passes.into_flags(), objective, convergence, binding })
 }
 
 /// An EM step with the flags as they are. Returns the estimate from before.

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::data::standardized::Standardized;
-use crate::machine::simd::{Isa, Vector, inlined, with_simd};
+use crate::machine::simd::Isa;
 use crate::method::options::ColumnOrder;
 
 pub(crate) enum Order {
@@ -16,7 +16,7 @@ impl Order {
     pub(crate) fn new(choice: ColumnOrder, z: Standardized, isa: Isa) -> Self {
         let by_tails = |sign: f64| {
             let weights: Vec<f64> =
-                (0..z.columns()).map(|j| sign * tail_weight(z, j, isa)).collect();
+                (0..z.columns()).map(|j| sign * z.absolute_sum(j, isa)).collect();
             let mut order: Vec<usize> = (0..z.columns()).collect();
             order.sort_by(|&a, &b| weights[a].total_cmp(&weights[b]));
             Self::Fixed(order)
@@ -40,13 +40,4 @@ impl Order {
         }
         order
     }
-}
-
-/// Σ |z|
-fn tail_weight(z: Standardized, j: usize, isa: Isa) -> f64 {
-    with_simd!(isa, V => {
-        let mut sum = V::zero();
-        z.for_column(j, inlined!(|_, z: V| sum = sum + z.abs().or_zero()));
-        sum.sum()
-    })
 }

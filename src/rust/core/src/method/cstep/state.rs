@@ -1,15 +1,10 @@
-//! The flags and the estimate as the C-steps change them, and the two moves that do so.
+//! The flags and the estimate as the C-steps change them, and the two parts of a step.
 
-use crate::conditional::flags::Flags;
 use crate::conditional::model::Model;
-use crate::conditional::pass::by_columns::ByColumns;
-use crate::conditional::pass::by_rows;
-use crate::conditional::pass::inputs::{Pass, Workspace};
+use crate::conditional::pass::passes::{Keep, Passes};
 use crate::conditional::pass::row_table::RowTable;
-use crate::conditional::pass::sums::{self, Sums};
 use crate::data::estimate::Estimate;
 use crate::error::Result;
-use crate::machine::blocks::Blocks;
 use crate::machine::runner::Runner;
 use crate::method::options::Options;
 use crate::numeric::linalg;
@@ -24,18 +19,18 @@ pub struct Binding {
 
 pub(crate) struct State<'a> {
     data: &'a RowTable,
+    /// q, for each column.
     penalties: &'a [f64],
     runner: Runner<'a>,
+    /// μ and Σ
     pub(crate) estimate: Estimate,
+    /// The same, in the form that the passes need.
     model: Model,
-    pub(crate) flags: Flags,
+    /// They hold W.
+    pub(crate) passes: Passes<'a>,
+    /// The zeros in each column of W.
     pub(crate) flag_counts: Vec<usize>,
     pub(crate) binding: Binding,
-    updated: Flags,
-    blocks: Blocks,
-    sums: Vec<Sums>,
-    spaces: Vec<Workspace>,
-    by_columns: Option<ByColumns>,
 }
 
 impl<'a> State<'a> {
@@ -46,64 +41,53 @@ impl<'a> State<'a> {
         penalties: &'a [f64],
         runner: Runner<'a>,
     ) -> Result<Self> {
-        let (model, blocks) =
-            (Model::new(&estimate, penalties, runner.isa)?, Blocks::new(data.rows, data.columns));
         Ok(Self {
-            flags: data.unusable.copy()?,
+            model: Model::new(&estimate, penalties, runner.isa)?,
+            passes: Passes::new(data, runner)?,
             flag_counts: data.unusable_counts.clone(),
             binding: Binding { coverage: vec![false; data.columns], eigenvalue_floor: false },
-            updated: Flags::none(data.rows, data.columns)?,
-            sums: blocks.ranges().map(|_| Sums::new(data.columns)).collect::<Result<_>>()?,
-            spaces: runner.per_thread(blocks.ranges().len(), || Workspace::new(data.columns))?,
-            by_columns: None,
             data,
             penalties,
             runner,
             estimate,
-            model,
-            blocks,
         })
     }
 
-    /// Gives the cells of the columns in `order` their best flags, and returns the objective from
-    /// before. An empty order changes no flag, and only prepares an EM step.
+    /// Part (a) of the C-step: new flags for the columns in `order`, one column after another.
+    ///
+    /// Let ẑ and C be the mean and variance of a cell, given the other cells of its row that are
+    /// unflagged by now. Keeping the cell adds Δ = (z − ẑ)²/C + ln C + ln 2π to the objective, and
+    /// flagging it adds q. So it is flagged when Δ > q (equation 20, whose Δ is our Δ − q). If that
+    /// leaves fewer than h cells of the column, the h with the smallest Δ are kept.
+    ///
+    /// Returns the objective from before. An empty order changes no flag, and only prepares part (b).
     pub(crate) fn update_flags(&mut self, order: &[usize], fewest_kept: &[usize]) -> Result<f64> {
-        let Self { data, blocks, runner, .. } = *self;
-        let pass = Pass { data, model: &self.model, flags: &self.flags, blocks, runner };
-        let fewest: Vec<usize> = fewest_kept
-            .iter()
-            .zip(&data.unusable_counts)
-            .map(|(&h, lost)| h.min(data.rows - lost))
-            .collect();
-        // A constraint that was binding in one step most likely is in the next.
-        let mut is_constrained = !order.is_empty() && self.binding.coverage.contains(&true);
-        if !is_constrained {
-            by_rows::update(pass, order, &mut self.updated, &mut self.sums, &mut self.spaces)?;
-            let counts = sums::flag_counts(&self.sums);
-            is_constrained = order.iter().any(|&j| data.rows - counts[j] < fewest[j]);
+        let (n, unusable) = (self.data.rows, &self.data.unusable_counts);
+        let h = |j: usize| fewest_kept[j].min(n - unusable[j]);
+
+        // Rows depend on each other only through h, so it is quicker to try each row on its own.
+        // But an h that was binding in one step most likely is in the next.
+        let mut is_binding = !order.is_empty() && self.binding.coverage.contains(&true);
+        if !is_binding {
+            self.passes.propose_by_rows(&self.model, order)?;
+            let flagged = self.passes.proposed_counts();
+            is_binding = order.iter().any(|&j| n - flagged[j] < h(j));
         }
-        if is_constrained {
-            let by_columns = match &mut self.by_columns {
-                Some(by_columns) => by_columns,
-                empty => empty.insert(ByColumns::new(pass)?),
-            };
-            self.binding.coverage = by_columns.update(
-                pass,
-                (order, &fewest),
-                &mut self.updated,
-                &mut self.sums,
-                &mut self.spaces,
-            )?;
+        if is_binding {
+            let is_short = &mut self.binding.coverage;
+            self.passes.propose_by_columns(&self.model, order, |j, within_penalty| {
+                is_short[j] = within_penalty < h(j);
+                if is_short[j] { Keep::Smallest(h(j)) } else { Keep::WithinPenalty }
+            })?;
         }
-        let before = self.objective_of_last_pass();
-        std::mem::swap(&mut self.flags, &mut self.updated);
-        self.flag_counts = sums::flag_counts(&self.sums);
-        Ok(before)
+        let counts_before = std::mem::replace(&mut self.flag_counts, self.passes.proposed_counts());
+        Ok(self.passes.accept((&self.model, &self.estimate.mean), &counts_before))
     }
 
-    /// One EM step, which must follow [`Self::update_flags`]. Returns the estimate from before.
+    /// Part (b), which must follow part (a): one EM step with the flagged cells as missing, after
+    /// which no eigenvalue of Σ may be below the floor. Returns the estimate from before.
     pub(crate) fn update_estimate(&mut self, options: &Options) -> Result<Estimate> {
-        let mut estimate = sums::em_step(&mut self.sums, self.data, options.fixed_centre)?;
+        let mut estimate = self.passes.em_step(options.fixed_centre)?;
         // No eigenvalue is below 1/trace Θ, which mostly shows that the floor has nothing to do.
         let floor = options.eigenvalue_floor;
         let unfloored = (!self.binding.eigenvalue_floor)
@@ -119,19 +103,8 @@ impl<'a> State<'a> {
         Ok(std::mem::replace(&mut self.estimate, estimate))
     }
 
+    /// Equation 9.
     pub(crate) fn objective(&mut self) -> Result<f64> {
-        let Self { data, blocks, runner, .. } = *self;
-        let pass = Pass { data, model: &self.model, flags: &self.flags, blocks, runner };
-        sums::find_flag_terms(pass, &mut self.sums, &mut self.spaces)?;
-        Ok(self.objective_of_last_pass())
-    }
-
-    fn objective_of_last_pass(&self) -> f64 {
-        sums::objective(
-            &self.sums,
-            self.data,
-            (&self.model, &self.estimate.mean),
-            &self.flag_counts,
-        )
+        self.passes.objective((&self.model, &self.estimate.mean), &self.flag_counts)
     }
 }

@@ -1,11 +1,12 @@
-//! DDCW, the paper's start: detect deviating cells, impute them, then wrap.
+//! DDCW, the paper's start (section A.4): detect deviating cells, impute them, then wrap.
 
 use faer::Mat;
 
-use super::deviating::{self, Detector};
+use super::ddc::{self, Detected};
+use super::rows;
 use super::wrapped::{self, Origin};
-use super::{pairs, rows};
 use crate::data::columns::Columns;
+use crate::data::row_set::RowSet;
 use crate::data::standardized::Standardized;
 use crate::error::Result;
 use crate::machine::monitor::Stage;
@@ -13,47 +14,36 @@ use crate::machine::runner::Runner;
 use crate::numeric::linalg;
 use crate::numeric::univariate::Scratch;
 
-/// The starting covariance Σ⁰. The starting centre is 0.
+/// The starting covariance Σ⁰. The starting centre is 0. `spare` is working space of the size of z.
 pub(crate) fn ddcw(
     z: Standardized,
     most_flagged: &[usize],
     is_complete: bool,
     floor: f64,
+    spare: &mut Columns,
     runner: Runner,
 ) -> Result<Mat<f64>> {
-    let (n, d) = (z.rows(), z.columns());
-    let scratch = &mut runner.per_thread(d, || Scratch::new(n, runner.isa))?[..];
-    let (mut trimmed, mut cleaned, mut scores) =
-        (Columns::new(n, d, runner)?, Columns::new(n, d, runner)?, Columns::new(n, d, runner)?);
+    let scratch = &mut runner.per_thread(z.columns(), || Scratch::new(z.rows(), runner.isa))?[..];
 
-    runner.enter(Stage::Pairs)?;
-    deviating::trim(z, &mut trimmed, runner)?;
-    let strengths = pairs::strengths(&trimmed, deviating::CUTOFF, scratch, runner)?;
+    // Step 2: impute the deviating cells.
+    let Detected { imputed, row_scores } = ddc::detect(z, most_flagged, spare, scratch, runner)?;
 
-    runner.enter(Stage::DeviatingCells)?;
-    let detector = Detector { z, trimmed: &trimmed, strengths: &strengths, most_flagged };
-    let outputs = cleaned.iter_mut().zip(scores.iter_mut()).enumerate();
-    runner.for_each_with(scratch, outputs, |scratch, (j, out)| {
-        detector.clean_column(j, out, scratch, runner)
-    })?;
-
+    // Steps 3 and 4: a first covariance finds the far rows. In a table with gaps no row is far.
     runner.enter(Stage::Wrapping)?;
-    // The first pass serves only to find far rows, and a table with gaps has none.
-    let (mut subset, mut spare) = (trimmed, scores);
     let kept = if is_complete {
-        let regular = rows::not_deviating(&spare, &mut scratch[0], runner)?;
-        subset.set_rows(&cleaned, &regular, runner)?;
+        let regular = rows::not_deviating(&row_scores, &mut scratch[0])?;
         let mut first =
-            wrapped::covariance(&subset, Origin::Zero, floor, &mut spare, scratch, runner)?;
+            wrapped::covariance((&imputed, &regular), Origin::Zero, floor, spare, scratch, runner)?;
         linalg::floor_eigenvalues(&mut first, floor)?;
         linalg::to_correlation(&mut first);
-        rows::not_far(z, &first, [&mut subset, &mut spare], &mut scratch[0], runner)?
+        rows::not_far(z, &first, &mut scratch[0], runner)?
     } else {
-        rows::all(n)?
+        RowSet::all(z.rows())?
     };
-    subset.set_rows(&cleaned, &kept, runner)?;
+
+    // Steps 5 and 6: the covariance of the other rows, in standard units.
     let mut second =
-        wrapped::covariance(&subset, Origin::Centre, floor, &mut spare, scratch, runner)?;
+        wrapped::covariance((&imputed, &kept), Origin::Centre, floor, spare, scratch, runner)?;
     linalg::to_correlation(&mut second);
     linalg::floor_eigenvalues(&mut second, floor)?;
     Ok(second)

@@ -1,16 +1,15 @@
-//! The estimates that the C-steps begin from, in standard units.
+//! The estimates that the C-steps begin from, in standard units. The paper's is `ddcw`.
 
+pub(crate) mod ddc;
 pub(crate) mod ddcw;
-pub(crate) mod deviating;
-pub(crate) mod pairs;
 mod plain;
-pub(crate) mod rows;
-pub(crate) mod slope;
-pub(crate) mod wrapped;
+mod rows;
+mod wrapped;
 
 use faer::Mat;
 
 use super::options::{GivenStart, Options, Starts};
+use crate::data::columns::Columns;
 use crate::data::estimate::Estimate;
 use crate::data::marginal::Marginal;
 use crate::data::standardized::Standardized;
@@ -24,13 +23,14 @@ pub(crate) fn starts(
     ddcw: &Mat<f64>,
     kept_columns: &[usize],
     options: &Options,
+    spare: &mut Columns,
     runner: Runner,
 ) -> Result<Vec<(Option<&'static str>, Estimate)>> {
     let mut correlations = vec![("ddcw", linalg::copy(ddcw)?)];
     match &options.starts {
         Starts::Ddcw => {}
         Starts::All => {
-            correlations.extend(plain::correlations(z, options.eigenvalue_floor, runner)?)
+            correlations.extend(plain::correlations(z, options.eigenvalue_floor, spare, runner)?)
         }
         Starts::Given(given) => {
             let convert = |(index, start): (usize, &GivenStart)| {

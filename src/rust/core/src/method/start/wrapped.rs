@@ -4,52 +4,47 @@ use faer::Mat;
 
 use crate::data::columns::Columns;
 use crate::data::marginal::Marginal;
+use crate::data::row_set::RowSet;
 use crate::error::Result;
 use crate::machine::runner::Runner;
-use crate::machine::simd::{Chunk, Vector, with_simd};
 use crate::numeric::univariate::Scratch;
-use crate::numeric::univariate::psi::Psi;
 use crate::numeric::{eigen, linalg};
 
+/// What the scale along each axis is taken about.
 #[derive(Clone, Copy)]
-pub(crate) enum Origin {
+pub(super) enum Origin {
     Zero,
     Centre,
 }
 
-/// `data` is complete. Axes with a variance below `floor` are left out.
-pub(crate) fn covariance(
-    data: &Columns,
+/// Of the `chosen` rows of a complete table. Axes with a variance below `floor` are left out.
+pub(super) fn covariance(
+    (table, chosen): (&Columns, &RowSet),
     origin: Origin,
     floor: f64,
     projected: &mut Columns,
     scratch: &mut [Scratch],
     runner: Runner,
 ) -> Result<Mat<f64>> {
-    let rows = data.rows();
-    let (variances, axes) = eigen::decompose(&data.covariance(runner)?, runner.isa)?;
+    // Project the rows on their principal axes.
+    let (variances, axes) = eigen::decompose(&table.covariance(chosen, runner)?, runner.isa)?;
     let flat = variances.partition_point(|&variance| variance < floor);
     let axes = axes.subcols(flat, variances.len() - flat);
-    projected.set_product(data, axes, runner)?;
-    let scales = runner.map_with(scratch, projected.iter_mut(), |scratch, column| {
-        let Marginal { location, scale } = match origin {
-            Origin::Zero => scratch.marginal_about_zero(column, rows),
-            Origin::Centre => scratch.sort(column.as_flattened(), runner)?.marginal(),
-        };
-        let scale = scale.max(floor);
-        with_simd!(runner.isa, V => wrap::<V>(column, location, scale));
-        Ok(scale)
-    })?;
-    let mut wrapped = projected.covariance(runner)?;
-    linalg::to_correlation(&mut wrapped);
-    linalg::scale(&mut wrapped, &scales);
-    linalg::sandwich(axes, wrapped.as_ref())
-}
+    projected.set_product((table, chosen), axes, runner)?;
 
-#[inline(always)]
-fn wrap<V: Vector>(column: &mut [Chunk], location: f64, scale: f64) {
-    let psi = Psi::new();
-    for chunk in column {
-        *chunk = psi.at((V::load(chunk) - V::splat(location)) * V::splat(1.0 / scale)).to_chunk();
-    }
+    // Find a robust location and scale along each axis.
+    let count = chosen.count();
+    let marginals = runner.map_with(scratch, 0..axes.ncols(), |scratch, j| {
+        let marginal = match origin {
+            Origin::Zero => scratch.marginal_about_zero(projected.column(j), count),
+            Origin::Centre => scratch.sort(projected.column(j).as_flattened(), runner)?.marginal(),
+        };
+        Ok(Marginal { scale: marginal.scale.max(floor), ..marginal })
+    })?;
+
+    // Join these scales with the correlations of the wrapped values, and turn back.
+    let mut wrapped = projected.wrapped_covariance(chosen, &marginals, runner)?;
+    linalg::to_correlation(&mut wrapped);
+    linalg::scale(&mut wrapped, &Vec::from_iter(marginals.iter().map(|marginal| marginal.scale)));
+    linalg::sandwich(axes, wrapped.as_ref())
 }

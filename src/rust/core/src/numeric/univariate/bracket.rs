@@ -47,6 +47,15 @@ impl Bracket {
         })
     }
 
+    /// The bracket alone.
+    pub(super) fn of(rank: usize, count: usize, keys: &[Keys], isa: Isa) -> Self {
+        with_simd!(isa, V => Self::narrow::<V>(rank, count, keys))
+    }
+
+    pub(super) fn range(self) -> (f64, f64) {
+        (self.low.key.into(), self.high.key.into())
+    }
+
     pub(super) fn below(self) -> usize {
         self.low.count
     }

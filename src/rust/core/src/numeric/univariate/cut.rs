@@ -1,6 +1,6 @@
 //! Which values of a column to keep: those within a limit, or a given number of the smallest.
 
-use super::Scratch;
+use super::scratch::Scratch;
 use crate::machine::simd::{LANES, Vector, first_lanes, lanes_of};
 
 /// Values this close count as tied, so that rounding noise cannot choose between them.

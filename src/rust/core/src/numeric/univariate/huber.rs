@@ -1,6 +1,6 @@
 //! The one-step Huber scale about zero.
 
-use super::Scratch;
+use super::scratch::Scratch;
 use super::select::Median;
 use crate::machine::simd::Vector;
 use crate::numeric::NEGLIGIBLE;

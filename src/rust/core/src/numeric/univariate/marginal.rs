@@ -1,8 +1,9 @@
 //! The location and scale of one column: a reweighted univariate MCD, then one step of wrapping.
 
-use super::Scratch;
-use super::psi::Psi;
+use super::psi;
+use super::scratch::Scratch;
 use super::sort::Sorted;
+use super::windows::tightest_half_mean;
 use crate::data::marginal::Marginal;
 use crate::data::standardized::FARTHEST;
 use crate::error::Result;
@@ -13,8 +14,6 @@ use crate::numeric::quantiles::{CHI2_1_975, chi2_1};
 
 /// Makes the scale of the values within the 97.5% cutoff consistent at the normal law.
 const TRUNCATION_FACTOR: f64 = 1.0835;
-/// Windows whose sums of squares agree to this share count as tied.
-const WINDOW_TIE: f64 = 1e-10;
 /// Small-sample factors of the raw scale, from 3 values on.
 const RAW_FACTORS: [f64; 7] = [4.252, 1.970, 2.217, 1.648, 1.767, 1.482, 1.555];
 /// Small-sample factors of the reweighted scale, from 3 values on.
@@ -53,13 +52,12 @@ impl Sorted<'_> {
         // In units of the deviation, no sum of squares overflows or loses digits to the location.
         let Scratch { isa, values, spare } = self.scratch;
         let m = self.len;
-        let chunks = padded(values, m);
-        with_simd!(*isa, V => rescale::<V>(chunks, median, deviation));
-        let (chunks, sorted) = (&*chunks, &chunks.as_flattened()[..m]);
+        with_simd!(*isa, V => rescale::<V>(padded(values, m), median, deviation));
+        let (chunks, sorted) = (&values.vectors()[..m.div_ceil(LANES)], &values[..m]);
 
         let half = m.div_ceil(2);
         let resolution = f64::EPSILON * (1.0 + median.abs() / deviation);
-        let centre = tightest_half_mean(sorted, resolution, spare);
+        let centre = with_simd!(*isa, V => tightest_half_mean::<V>(values, m, resolution, spare.vectors_mut()));
         let raw_factor = small_sample_factor(&RAW_FACTORS, m, if m % 2 == 0 { 3.0 } else { 3.4 });
         let cutoff = raw_factor * reach_of_nearest(sorted, centre, half) * cutoff_ratio(m);
         let kept = with_simd!(*isa, V => Moments::within::<V>(chunks, centre, cutoff, 1.0));
@@ -138,47 +136,6 @@ fn reach_of_nearest(sorted: &[f64], centre: f64, count: usize) -> f64 {
     (centre - sorted[first]).max(sorted[first + count - 1] - centre)
 }
 
-/// The mean of the half of the sorted values that has the least sum of squares about its mean.
-///
-/// `resolution` is the rounding error that the values came with.
-fn tightest_half_mean(sorted: &[f64], resolution: f64, spare: &mut [f64]) -> f64 {
-    let half = sorted.len().div_ceil(2);
-    let count = sorted.len() - half + 1;
-    let (sums, spreads) = spare[..2 * count].split_at_mut(count);
-    // Sums run outwards from the middle, so a huge value enters only the windows that hold it.
-    let (mut sum, mut squares) = (0.0, 0.0);
-    (sums[count - 1], spreads[count - 1]) = (0.0, 0.0);
-    for first in (0..half).rev() {
-        sum += sorted[first];
-        squares += sorted[first] * sorted[first];
-        (sums[first], spreads[first]) = (sum, squares);
-    }
-    let (mut sum, mut squares) = (0.0, 0.0);
-    let (mut best, mut least) = (0, f64::INFINITY);
-    let share = 1.0 / half as f64;
-    for first in 0..count {
-        sums[first] += sum;
-        spreads[first] += squares - sums[first] * sums[first] * share;
-        if spreads[first] < least {
-            (best, least) = (first, spreads[first]);
-        }
-        let entering = sorted.get(first + half).copied().unwrap_or(0.0);
-        sum += entering;
-        squares += entering * entering;
-    }
-    // Each value by which two windows differ can bring its rounding error into their comparison.
-    let (mut tied_sum, mut tied) = (0.0, 0.0);
-    let widest = least + (WINDOW_TIE * least).max(4.0 * resolution * count as f64);
-    for first in (0..count).filter(|&first| spreads[first] <= widest) {
-        let noise = 4.0 * resolution * first.abs_diff(best) as f64;
-        if spreads[first] <= least + (WINDOW_TIE * least).max(noise) {
-            tied_sum += sums[first];
-            tied += 1.0;
-        }
-    }
-    tied_sum * share / tied
-}
-
 #[inline(always)]
 fn rescale<V: Vector>(values: &mut [Chunk], origin: f64, unit: f64) {
     for chunk in values {
@@ -213,12 +170,11 @@ impl Moments {
 /// The mean with weights ψ(u)/u, for u = (y − `start`)/`scale`.
 #[inline(always)]
 fn wrapped_mean<V: Vector>(values: &[Chunk], start: f64, scale: f64) -> f64 {
-    let psi = Psi::new();
     let (mut weights, mut sum) = (V::zero(), V::zero());
     for chunk in values {
         let u = (V::load(chunk) - V::splat(start)) * V::splat(1.0 / scale);
         // The values are sorted, so this branch is foreseen.
-        let weight = if psi.is_linear(u) { V::splat(1.0) } else { psi.weight(u) };
+        let weight = if psi::is_linear(u) { V::splat(1.0) } else { psi::weight(u) };
         weights = weights + weight;
         sum = sum.add_product(weight, u.or_zero());
     }

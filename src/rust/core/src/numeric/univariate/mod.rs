@@ -7,24 +7,9 @@ pub(crate) mod marginal;
 mod network;
 mod partition;
 pub(crate) mod psi;
+mod scratch;
 pub(crate) mod select;
 pub(crate) mod sort;
+mod windows;
 
-use crate::error::Result;
-use crate::machine::memory::Buffer;
-use crate::machine::simd::Isa;
-
-/// Working space for selecting among, or sorting, up to a given number of values.
-pub(crate) struct Scratch {
-    pub(crate) isa: Isa,
-    values: Buffer,
-    spare: Buffer,
-}
-
-impl Scratch {
-    pub(crate) fn new(len: usize, isa: Isa) -> Result<Self> {
-        // Kernels read and write whole networks, past the last value.
-        let room = len + 2 * network::LARGEST;
-        Ok(Self { isa, values: Buffer::new(room)?, spare: Buffer::new(room)? })
-    }
-}
+pub(crate) use scratch::Scratch;

@@ -88,6 +88,7 @@ fn exchange<V: Vector, const N: usize>(vectors: &mut [V; N], flipped: usize) {
             0 => u8::MAX * u8::from(i & highest != 0),
             bit => LANES_WITH_BIT[bit.ilog2() as usize],
         };
-        vectors[i % N] = V::select(V::mask(is_later), own.max(partner), own.min(partner));
+        let (smaller, larger) = own.in_order(partner);
+        vectors[i % N] = V::select(V::mask(is_later), larger, smaller);
     });
 }

@@ -1,8 +1,8 @@
 //! Quicksort in vectors.
 
-use super::Scratch;
 use super::network::{LARGEST, sort_short};
 use super::partition::{MOST_ROUNDS, partition};
+use super::scratch::Scratch;
 use crate::error::Result;
 use crate::machine::runner::Runner;
 use crate::machine::simd::{LANES, Vector, with_simd};

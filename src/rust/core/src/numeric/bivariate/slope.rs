@@ -1,6 +1,6 @@
 //! The robust slope of one standardised column on another.
 
-use super::pairs::{Products, TOO_FEW, finite_or_zero};
+use super::products::{Products, TOO_FEW};
 use crate::machine::simd::{Chunk, Vector, inlined, with_simd};
 use crate::numeric::NEGLIGIBLE;
 use crate::numeric::quantiles::ROOT_CHI2_1_99;
@@ -33,6 +33,5 @@ fn slope_in<V: Vector>(y: &[Chunk], x: &[Chunk], scratch: &mut Scratch) -> f64 {
     // Rows that lie on the line but for rounding count as near it.
     let limit = V::splat((ROOT_CHI2_1_99 * scale).max(NEGLIGIBLE));
     let is_near = inlined!(|x: V, y: V| y.sub_product(first, x).abs().le(limit));
-    let near = Products::over(x, y, is_near);
-    finite_or_zero(near.xy / near.xx)
+    Products::over(x, y, is_near).slope()
 }

@@ -1,0 +1,119 @@
+//! The flags of a table, and the passes that change them.
+//!
+//! A pass only proposes flags, so that a proposal which breaks a constraint can be replaced.
+
+use super::by_columns::ByColumns;
+pub(crate) use super::by_columns::Keep;
+use super::by_patterns::ByPatterns;
+use super::by_rows;
+use super::inputs::{Pass, Workspace};
+use super::row_table::RowTable;
+use super::sums::{self, Sums};
+use crate::conditional::flags::Flags;
+use crate::conditional::model::Model;
+use crate::data::estimate::Estimate;
+use crate::error::Result;
+use crate::machine::blocks::Blocks;
+use crate::machine::runner::Runner;
+
+pub(crate) struct Passes<'a> {
+    data: &'a RowTable,
+    runner: Runner<'a>,
+    blocks: Blocks,
+    flags: Flags,
+    proposed: Flags,
+    /// Of the proposed flags, for each block of rows.
+    sums: Vec<Sums>,
+    spaces: Vec<Workspace>,
+    by_patterns: Option<ByPatterns>,
+    by_columns: Option<ByColumns>,
+}
+
+impl<'a> Passes<'a> {
+    /// At first only the unusable cells are flagged.
+    pub(crate) fn new(data: &'a RowTable, runner: Runner<'a>) -> Result<Self> {
+        let (blocks, by_patterns) =
+            (Blocks::new(data.rows, data.columns), ByPatterns::if_suited(data)?);
+        Ok(Self {
+            flags: data.unusable.copy()?,
+            proposed: Flags::none(data.rows, data.columns)?,
+            sums: blocks.ranges().map(|_| Sums::new(data.columns)).collect::<Result<_>>()?,
+            spaces: runner.per_thread(blocks.ranges().len(), || Workspace::new(data.columns))?,
+            by_columns: None,
+            by_patterns,
+            data,
+            runner,
+            blocks,
+        })
+    }
+
+    /// Takes each row through the columns in `order`, and flags a cell if and only if Δ > q.
+    pub(crate) fn propose_by_rows(&mut self, model: &Model, order: &[usize]) -> Result<()> {
+        let Self { data, blocks, runner, .. } = *self;
+        let pass = Pass { data, model, flags: &self.flags, blocks, runner };
+        let (proposed, sums, spaces) = (&mut self.proposed, &mut self.sums, &mut self.spaces);
+        match &mut self.by_patterns {
+            Some(by_patterns) => by_patterns.update(pass, order, proposed, sums, spaces),
+            None => by_rows::update(pass, order, proposed, sums, spaces),
+        }
+    }
+
+    /// Takes the columns in `order`. `choose` gets the index of each and its number of cells with
+    /// Δ ≤ q, and tells which cells stay unflagged.
+    pub(crate) fn propose_by_columns(
+        &mut self,
+        model: &Model,
+        order: &[usize],
+        choose: impl FnMut(usize, usize) -> Keep,
+    ) -> Result<()> {
+        let Self { data, blocks, runner, .. } = *self;
+        let pass = Pass { data, model, flags: &self.flags, blocks, runner };
+        self.by_patterns.iter_mut().for_each(ByPatterns::forget);
+        let by_columns = match &mut self.by_columns {
+            Some(by_columns) => by_columns,
+            empty => empty.insert(ByColumns::new(pass)?),
+        };
+        by_columns.update(
+            pass,
+            (order, choose),
+            &mut self.proposed,
+            &mut self.sums,
+            &mut self.spaces,
+        )
+    }
+
+    /// The number of flags that were proposed for each column.
+    pub(crate) fn proposed_counts(&self) -> Vec<usize> {
+        sums::flag_counts(&self.sums)
+    }
+
+    /// Adopts the last proposal. Returns the objective of the flags from before, of which each
+    /// column had `counts`.
+    pub(crate) fn accept(&mut self, law: (&Model, &[f64]), counts: &[usize]) -> f64 {
+        std::mem::swap(&mut self.flags, &mut self.proposed);
+        sums::objective(&self.sums, self.data, law, counts)
+    }
+
+    /// The mean and covariance of the rows, with the cells that were just flagged filled in by
+    /// their conditional law.
+    pub(crate) fn em_step(&mut self, fixed_centre: bool) -> Result<Estimate> {
+        sums::em_step(&mut self.sums, self.data, fixed_centre)
+    }
+
+    /// The objective of the present flags, of which each column has `counts`.
+    pub(crate) fn objective(&mut self, law: (&Model, &[f64]), counts: &[usize]) -> Result<f64> {
+        let Self { data, blocks, runner, .. } = *self;
+        let pass = Pass { data, model: law.0, flags: &self.flags, blocks, runner };
+        match &mut self.by_patterns {
+            Some(by_patterns) => {
+                by_patterns.find_flag_terms(pass, &mut self.sums, &mut self.spaces)
+            }
+            None => sums::find_flag_terms(pass, &mut self.sums, &mut self.spaces),
+        }?;
+        Ok(sums::objective(&self.sums, data, law, counts))
+    }
+
+    pub(crate) fn into_flags(self) -> Flags {
+        self.flags
+    }
+}
