@@ -3,12 +3,14 @@
 #
 #   Rscript inst/bench/many.R
 
-file <- sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE))
-source(file.path(dirname(file), "common.R"))
+bench <- new.env()
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+sys.source(file.path(dirname(script), "common.R"), bench)
+bench$describe_run()
 
-# A table of `n` rows for each fit, cut from one large sample of A09 data.
+# Each table has `n` rows, drawn from one large sample of A09 data.
 many_tables <- function(count, n, d, rows = min(count * n, 20000)) {
-  X <- a09_data(rows, d)
+  X <- bench$a09_data(rows, d)
   replicate(count, X[sample.int(rows, n), ], simplify = FALSE)
 }
 
@@ -31,11 +33,11 @@ in_one_call <- function(tables, cells) {
 compare <- function(count, n, d, peer_count) {
   tables <- many_tables(count, n, d)
   tasks <- list(
-    loop = loop_over(tables, ours), each = in_one_call(tables, TRUE),
+    loop = loop_over(tables, bench$ours), each = in_one_call(tables, TRUE),
     each_without_cells = in_one_call(tables, FALSE)
   )
-  peer <- if (has_cellwise) loop_over(tables[seq_len(peer_count)], theirs)
-  seconds <- median_seconds(tasks, peer) / c(rep(count, length(tasks)), peer_count)
+  peer <- if (bench$has_cellwise) loop_over(tables[seq_len(peer_count)], bench$theirs)
+  seconds <- bench$median_seconds(tasks, peer) / c(rep(count, length(tasks)), peer_count)
   data.frame(
     tables = sprintf("%d of %d x %d", count, n, d), way = names(seconds),
     microseconds_each = round(1e6 * seconds), over_loop = round(seconds[["loop"]] / seconds, 2),
@@ -43,5 +45,4 @@ compare <- function(count, n, d, peer_count) {
   )
 }
 
-describe_run()
 print(rbind(compare(2000, 30, 5, 200), compare(500, 400, 20, 8)), row.names = FALSE)
