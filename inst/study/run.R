@@ -2,6 +2,7 @@
 # where it was.
 #
 #   Rscript inst/study/run.R [--folder=study-results] [--cores=1] [--parts=a,b] [--methods=a,b]
+#                            [--eps=0,0.1,0.2]
 
 option <- function(name, default = NULL) {
   given <- grep(paste0("^--", name, "="), commandArgs(), value = TRUE)
@@ -43,7 +44,7 @@ run_setting <- function(setting) {
   methods <- Filter(function(method) !file.exists(run_file(setting, method)), methods)
   counts <- vapply(methods, study$replications, 0, setting = setting)
   data <- lapply(seq_len(max(0, counts)), study$simulate_data, setting = setting)
-  for (method in methods) {
+  for (method in methods[counts > 0]) {
     numbers <- stats::setNames(nm = seq_len(counts[[method]]))
     runs <- lapply(
       numbers, function(i) run_once(estimators[[method]], method, data[[i]], setting, i)
@@ -52,7 +53,7 @@ run_setting <- function(setting) {
     saveRDS(runs, unfinished <- tempfile(tmpdir = folder))
     file.rename(unfinished, run_file(setting, method))
   }
-  length(methods)
+  sum(counts > 0)
 }
 
 summarise_setting <- function(setting) {
@@ -65,7 +66,9 @@ summarise_setting <- function(setting) {
 }
 
 settings <- study$study_settings()
-chosen <- which(settings$part %in% option("parts", settings$part))
+chosen <- which(
+  settings$part %in% option("parts", settings$part) & settings$eps %in% option("eps", settings$eps)
+)
 began <- Sys.time()
 outcomes <- parallel::mclapply(
   seq_along(chosen),

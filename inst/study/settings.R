@@ -20,24 +20,34 @@ study_settings <- function() {
     cross("quantile", data.frame(n = 10000, d = 3), "A09"),
     five_cases("order", paper_sizes[1L, ], "A09", 4),
     five_cases("steps", paper_sizes, c("A09", "ALYZ"), c(4, 10)),
-    # The noisiest of those cases again, with many more replications.
+    # One of the noisiest of those cases again, with many more replications.
     cross("longer", paper_sizes[1L, ], "A09", 0.2, 4),
     cross("clean", data.frame(n = ratios$ratio * ratios$d, d = ratios$d))
   )
   settings[order(settings$d), ]
 }
 
-# The slow peers get fewer, at d = 10, 20 and 40.
+# The counts are for d = 10, 20 and 40. Slow methods get fewer, and so do the large tables of the
+# many contaminated settings, which then take 20 minutes on one core.
 replications <- function(setting, method) {
-  is_efficiency <- setting$part %in% c("efficiency", "quantile")
-  fewer <- switch(method,
-    DI = ,
-    "2SGS" = if (is_efficiency) c(100, 10, 2) else c(20, 3, 1),
-    caseMCD = ,
-    GKnpd = if (is_efficiency) c(100, 100, 20) else c(100, 10, 3)
-  )
-  usual <- if (setting$part == "longer") 3000 else if (is_efficiency) 500 else 100
-  if (is.null(fewer)) usual else fewer[match(setting$d, paper_sizes$d)]
+  counts <- if (setting$part == "longer") {
+    3000
+  } else if (setting$part %in% c("efficiency", "quantile")) {
+    switch(method, DI = , "2SGS" = c(100, 10, 2), caseMCD = , GKnpd = c(100, 100, 20), 500)
+  } else if (setting$part == "discrepancy") {
+    switch(method,
+      DI = ,
+      "2SGS" = c(5, setting$gamma %% 2 == 0, 0),
+      caseMCD = ,
+      GKnpd = c(50, 3, 1),
+      c(100, 30, 10)
+    )
+  } else if (setting$eps > 0) {
+    c(100, 100, 30)
+  } else {
+    100
+  }
+  if (length(counts) == 1L) counts else counts[match(setting$d, paper_sizes$d)]
 }
 
 # The seed depends on the kind of data and the replication alone: all estimators see the same data.

@@ -15,8 +15,6 @@ test_that("the study gives its stored results, and goes on where it was", {
     utils::read.csv(file.path(folder, "results.csv")), utils::read.csv(study_file("results.csv")),
     keys
   )
-  # Contaminated data depend on the signs that LAPACK gives to eigenvectors.
-  clean <- both[both$eps == 0, ]
-  expect_identical(sum(clean$part == "order"), 3L)
-  expect_equal(clean$mean.x, clean$mean.y, tolerance = 1e-4)
+  expect_identical(sum(both$part == "order"), 9L)
+  expect_equal(both$mean.x, both$mean.y, tolerance = 1e-4)
 })
