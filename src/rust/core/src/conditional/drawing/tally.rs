@@ -4,7 +4,7 @@ use faer::{Mat, MatRef};
 
 use super::laws::{Class, KNOTS};
 use super::sampler::Sampler;
-use crate::conditional::flags::{count_flags, is_flagged, lanes};
+use crate::conditional::flags::{is_flagged, lanes};
 use crate::data::estimate::Estimate;
 use crate::error::Result;
 use crate::machine::memory::Buffer;
@@ -17,7 +17,6 @@ const WAITING_ROWS: usize = 64;
 /// The sums of the EM step for the rows under one normal law.
 pub(crate) struct Moments {
     pub(crate) rows: usize,
-    pub(crate) unflagged_cells: usize,
     /// Σ y, for the imputed rows y.
     sum: Buffer,
     /// The lower triangle of Σ (yyᵀ + C), with C the conditional covariance of the flagged cells.
@@ -31,7 +30,6 @@ impl Moments {
     fn new(columns: usize) -> Result<Self> {
         Ok(Self {
             rows: 0,
-            unflagged_cells: 0,
             sum: Buffer::new(columns)?,
             scatter: linalg::zeros(columns, columns)?,
             waiting: Buffer::new(WAITING_ROWS * columns.next_multiple_of(LANES))?,
@@ -52,7 +50,6 @@ impl Moments {
             let (column, swept) = (self.scatter.col_as_slice_mut(j), swept.as_flattened());
             for_each_bit(row.flags, inlined!(|l: usize| column[l] -= swept[l]));
         }
-        self.unflagged_cells += self.scatter.ncols() - count_flags(row.flags);
         (self.rows, self.waiting_rows) = (self.rows + 1, self.waiting_rows + 1);
     }
 
@@ -64,14 +61,13 @@ impl Moments {
     }
 
     fn clear(&mut self) {
-        (self.rows, self.unflagged_cells) = (0, 0);
+        self.rows = 0;
         self.sum.fill(0.0);
         self.scatter.fill(0.0);
     }
 
     fn add(&mut self, other: &Self) {
         self.rows += other.rows;
-        self.unflagged_cells += other.unflagged_cells;
         self.sum.add(&other.sum);
         self.scatter += &other.scatter;
     }

@@ -4,7 +4,7 @@ use super::mixture::Mixture;
 use super::outliers::{self, Components};
 use crate::conditional::drawing::laws::Laws;
 use crate::conditional::drawing::sweep::{Extra, Sweeper};
-use crate::conditional::drawing::tally::{Moments, Tally};
+use crate::conditional::drawing::tally::Tally;
 use crate::conditional::flags::Flags;
 use crate::data::estimate::Estimate;
 use crate::data::standardized::Standardized;
@@ -29,7 +29,9 @@ const SHARE_MARGIN: f64 = 0.05;
 /// No share of cells or of rows is taken to be larger.
 const LARGEST_SHARE: f64 = 0.99;
 /// The part of the shrinkage that a step applies. The imputed cells carry on that of earlier steps.
-const SHRINKAGE: f64 = 0.6;
+const SHRINKAGE: f64 = 0.7;
+/// With more than this in place of d/n, what they carry on could grow from step to step.
+const MOST_SHRINKAGE: f64 = 0.2;
 /// The rows that it takes to estimate a cluster.
 pub(super) const FEWEST_CLUSTERED: usize = 3;
 /// The least variance of a cluster, or its least multiple of Σ: its rows may all be equal.
@@ -83,22 +85,29 @@ impl Chain {
         Ok(Self { mixture, flags, outlier_shares, ..*self })
     }
 
-    /// The EM step for μ and Σ. It adds one row's worth of the conditional variances, which keeps
-    /// Σ from collapsing onto the cells that fit it best.
+    /// The EM step for μ and Σ.
+    ///
+    /// Left alone, Σ would collapse onto the cells that fit it best, and the more so the fewer rows
+    /// there are for each column. So each variance gains a small part of the conditional one.
     fn update_clean(
         &mut self,
-        (moments, laws): (&Moments, &Laws),
+        (tally, laws): (&Tally, &Laws),
         phase: Phase,
         (options, isa): (&Options, Isa),
     ) -> Result<()> {
-        let mut estimate = moments.estimate(options.fixed_centre)?;
-        let (d, covariance) = (estimate.mean.len(), &mut estimate.covariance);
-        (0..d)
-            .for_each(|j| covariance[(j, j)] += laws.clean.least_variance(j) / moments.rows as f64);
+        let mut estimate = tally.clean.estimate(options.fixed_centre)?;
+        let (rows, covariance) = (tally.clean.rows as f64, &mut estimate.covariance);
+        let ratio = covariance.ncols() as f64 / rows;
+        let part = 1.0 / rows + if phase == Phase::Search { ratio.min(0.5).powi(2) } else { 0.0 };
+        let [ordinary, scattered, _] = &tally.classes;
+        for j in 0..covariance.ncols() {
+            // Missing cells would hand what they gain on to the next step, without end.
+            let observed = (ordinary.observed(j) + scattered.observed(j)) / rows;
+            covariance[(j, j)] += part * observed * laws.clean.least_variance(j);
+        }
         self.is_floored = linalg::floor_eigenvalues(covariance, options.eigenvalue_floor)?;
         if phase == Phase::Estimation {
-            let freedom = moments.unflagged_cells as f64 / d as f64 - 1.0;
-            shrinkage::shrink(covariance, SHRINKAGE * d as f64 / freedom.max(d as f64), isa)?;
+            shrinkage::shrink(covariance, (SHRINKAGE * ratio).min(MOST_SHRINKAGE), isa)?;
             self.is_floored |= linalg::floor_eigenvalues(covariance, options.eigenvalue_floor)?;
         }
         self.mixture.clean = estimate;
@@ -195,7 +204,7 @@ impl<'a> Steps<'a> {
         let stream = Stream::ROOT.branch(self.count);
         let (tally, likelihood) = self.sweeper.sweep((&laws, &mut chain.flags), stream, extra)?;
         if tally.clean.rows > tally.cluster.rows {
-            chain.update_clean((&tally.clean, &laws), phase, (self.options, isa))?;
+            chain.update_clean((tally, &laws), phase, (self.options, isa))?;
         }
         chain.update_cluster(tally, &laws, isa)?;
         chain.update_shares(tally, self.options);

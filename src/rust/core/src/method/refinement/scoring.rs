@@ -14,12 +14,14 @@ use crate::machine::runner::Runner;
 use crate::numeric::random::Stream;
 
 /// A row that leaves no doubt is done after 28 draws, and none takes more than 292.
-const EFFORT: Effort = Effort { warm_up: 4, round: 24, most_rounds: 12, error: 0.03 };
+pub(crate) const EFFORT: Effort = Effort { warm_up: 4, round: 24, most_rounds: 12, error: 0.03 };
+/// Chosen so that the probabilities are calibrated in simulations.
+const INFLATION: f64 = 0.6;
 
 /// Σ is only an estimate, so clean cells stray further than it says. Without this factor on it,
-/// the probabilities would be too high in a table with few rows per column.
+/// the probabilities would be too high, most of all with few rows per column.
 pub(super) fn inflation(rows: usize, columns: usize) -> f64 {
-    1.0 + 0.7 * columns as f64 / rows as f64
+    1.0 + INFLATION * (columns as f64 / rows as f64).sqrt()
 }
 
 impl Mixture {
