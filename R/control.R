@@ -3,26 +3,31 @@
 #' The defaults give the estimator of the paper, and the results of cellWise.
 #'
 #' @param threads The maximum number of threads. See the section Threads.
-#' @param crowded What to do with a *crowded* column: one in which more than the share `1 - alpha`
-#'   of the cells are missing or marginally outlying. `"relax"` fits, with a warning: the column
-#'   must keep the share `alpha` of its other cells unflagged, not of all cells. `"error"` refuses
-#'   the table, as cellWise does.
-#' @param starts Where the concentration steps begin. The lowest objective wins, and the field
-#'   `starts` of the fit tells how each start did. All share the penalties of DDCW.
+#' @param crowded What to do with a *crowded* column: one in which the share of cells that are
+#'   missing, or outlying within that column, exceeds `1 - alpha`. Such a column cannot keep the
+#'   share `alpha` of all its cells unflagged. `"relax"` gives a warning, and applies `alpha` to the
+#'   column's remaining cells. `"error"` refuses the table, as cellWise does.
+#' @param starts The initial estimates from which the concentration steps begin. With several, the
+#'   fit is the one that ends with the lowest objective, and its field `starts` tells how each start
+#'   did. The penalties are the same for all starts, so their objectives can be compared.
 #'   * `"ddcw"`: the paper's start, [ddcw()].
-#'   * `"all"`: that and four more, which are the identity matrix and the correlations of the
-#'     wrapped cells, of the cells clipped at 2 scales, and of their signs.
-#'   * A list of your own. Each is an earlier fit, or `list(mu = , S = )` in the units of the data.
-#'     Columns match by name, or else by position. A single start needs no outer list.
-#' @param penalty The price \eqn{q_j} of flagging a cell, in standardised units as in the field
-#'   `penalty` of a fit: one number, or one for each column. `NULL` derives it from `quant`. 0 gives
+#'   * `"all"`: that one and four more. They are the identity matrix, and the correlations of the
+#'     wrapped cells, of the cells clipped at 2 robust standard deviations, and of the cells' signs.
+#'   * A list of your own starts. Each is an earlier fit, or `list(mu = , S = )` in the units of the
+#'     data. Columns are matched by name, or else by position. A single start needs no outer list.
+#' @param penalty The penalty \eqn{q_j} that the objective adds for each flagged cell of column
+#'   \eqn{j}: one number, or one for each column. It is in standardised units, like the field
+#'   `penalty` of a fit. With `NULL` it is derived from `quant` and the DDCW start. With 0 you get
 #'   the estimator that the paper calls cellMCD_q0.
-#' @param column_order The order in which a step visits the columns (appendix A.6.2 of the paper):
-#'   `"most_flagged"` first (there "W ascending"), `"least_flagged"` first ("W descending"),
-#'   `"original"`, `"heaviest_tails"` first ("T descending") or `"lightest_tails"` first
-#'   ("T ascending"). The weight of the tails is the sum of the absolute standardised values.
-#' @param w_passes,em_steps How often each step updates the flags, and then the centre and
-#'   covariance (appendix A.6.3 of the paper).
+#' @param column_order The order in which a step updates the flags of the columns. The names in
+#'   brackets are those of appendix A.6.2 of the paper.
+#'   * `"most_flagged"` or `"least_flagged"`: the column with the most or the fewest flags comes
+#'     first ("W ascending", "W descending").
+#'   * `"original"`: the order of the table.
+#'   * `"heaviest_tails"` or `"lightest_tails"`: the column with the largest or the smallest sum of
+#'     absolute standardised values comes first ("T descending", "T ascending").
+#' @param w_passes,em_steps How many times each step updates the flags, and how many times it then
+#'   updates the centre and the covariance (appendix A.6.3 of the paper).
 #' @param reweight Whether to end with the reweighting step of section 7 of the paper: flag just the
 #'   cells whose residual is beyond the cutoff of `quant`, and run EM to convergence on the others.
 #'   The estimate and the cells of the fit are then the reweighted ones; `objective` and `nosteps`
@@ -49,7 +54,7 @@
 #' Extra threads would slow down a quick fit. So a very small table, such as 300 rows of 10 columns,
 #' always gets one. Any other table of fewer than 10,000 cells starts on one thread, and gets the
 #' others only if its fit lasts more than 3 milliseconds. [cellMCD_each()] uses all threads even for
-#' the smallest tables, by giving each thread its own.
+#' the smallest tables, by giving each thread its own tables.
 #'
 #' @return A list of class `"cellMCD_control"`, for the argument `control` of [cellMCD()] and
 #'   [cellMCD_each()].

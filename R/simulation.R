@@ -62,8 +62,8 @@ cor_alyz <- function(d, condition = 100) {
 #' if `k` is odd and negative if `k` is even, so that a seed gives the same data on every machine,
 #' apart from rounding. The choice matters: with one sign for all `k` the outliers reinforce each
 #' other, and the errors of the estimators can be well above those in the paper. If the least
-#' eigenvalue is repeated, the eigenvector is the one closest to the first axis that is not
-#' perpendicular to all of them.
+#' eigenvalue is repeated, many eigenvectors qualify. The one that is used then lies closest to the
+#' axis of the first drawn cell (or of the next, if all of them are perpendicular to that axis).
 #'
 #' @param X A numeric matrix of clean rows.
 #' @param Sigma Their covariance matrix.

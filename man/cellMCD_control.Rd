@@ -19,32 +19,39 @@ cellMCD_control(
 \arguments{
 \item{threads}{The maximum number of threads. See the section Threads.}
 
-\item{crowded}{What to do with a \emph{crowded} column: one in which more than the share \code{1 - alpha}
-of the cells are missing or marginally outlying. \code{"relax"} fits, with a warning: the column
-must keep the share \code{alpha} of its other cells unflagged, not of all cells. \code{"error"} refuses
-the table, as cellWise does.}
+\item{crowded}{What to do with a \emph{crowded} column: one in which the share of cells that are
+missing, or outlying within that column, exceeds \code{1 - alpha}. Such a column cannot keep the
+share \code{alpha} of all its cells unflagged. \code{"relax"} gives a warning, and applies \code{alpha} to the
+column's remaining cells. \code{"error"} refuses the table, as cellWise does.}
 
-\item{starts}{Where the concentration steps begin. The lowest objective wins, and the field
-\code{starts} of the fit tells how each start did. All share the penalties of DDCW.
+\item{starts}{The initial estimates from which the concentration steps begin. With several, the
+fit is the one that ends with the lowest objective, and its field \code{starts} tells how each start
+did. The penalties are the same for all starts, so their objectives can be compared.
 \itemize{
 \item \code{"ddcw"}: the paper's start, \code{\link[=ddcw]{ddcw()}}.
-\item \code{"all"}: that and four more, which are the identity matrix and the correlations of the
-wrapped cells, of the cells clipped at 2 scales, and of their signs.
-\item A list of your own. Each is an earlier fit, or \code{list(mu = , S = )} in the units of the data.
-Columns match by name, or else by position. A single start needs no outer list.
+\item \code{"all"}: that one and four more. They are the identity matrix, and the correlations of the
+wrapped cells, of the cells clipped at 2 robust standard deviations, and of the cells' signs.
+\item A list of your own starts. Each is an earlier fit, or \code{list(mu = , S = )} in the units of the
+data. Columns are matched by name, or else by position. A single start needs no outer list.
 }}
 
-\item{penalty}{The price \eqn{q_j} of flagging a cell, in standardised units as in the field
-\code{penalty} of a fit: one number, or one for each column. \code{NULL} derives it from \code{quant}. 0 gives
+\item{penalty}{The penalty \eqn{q_j} that the objective adds for each flagged cell of column
+\eqn{j}: one number, or one for each column. It is in standardised units, like the field
+\code{penalty} of a fit. With \code{NULL} it is derived from \code{quant} and the DDCW start. With 0 you get
 the estimator that the paper calls cellMCD_q0.}
 
-\item{column_order}{The order in which a step visits the columns (appendix A.6.2 of the paper):
-\code{"most_flagged"} first (there "W ascending"), \code{"least_flagged"} first ("W descending"),
-\code{"original"}, \code{"heaviest_tails"} first ("T descending") or \code{"lightest_tails"} first
-("T ascending"). The weight of the tails is the sum of the absolute standardised values.}
+\item{column_order}{The order in which a step updates the flags of the columns. The names in
+brackets are those of appendix A.6.2 of the paper.
+\itemize{
+\item \code{"most_flagged"} or \code{"least_flagged"}: the column with the most or the fewest flags comes
+first ("W ascending", "W descending").
+\item \code{"original"}: the order of the table.
+\item \code{"heaviest_tails"} or \code{"lightest_tails"}: the column with the largest or the smallest sum of
+absolute standardised values comes first ("T descending", "T ascending").
+}}
 
-\item{w_passes, em_steps}{How often each step updates the flags, and then the centre and
-covariance (appendix A.6.3 of the paper).}
+\item{w_passes, em_steps}{How many times each step updates the flags, and how many times it then
+updates the centre and the covariance (appendix A.6.3 of the paper).}
 
 \item{reweight}{Whether to end with the reweighting step of section 7 of the paper: flag just the
 cells whose residual is beyond the cutoff of \code{quant}, and run EM to convergence on the others.
@@ -83,7 +90,7 @@ uses at most two.
 Extra threads would slow down a quick fit. So a very small table, such as 300 rows of 10 columns,
 always gets one. Any other table of fewer than 10,000 cells starts on one thread, and gets the
 others only if its fit lasts more than 3 milliseconds. \code{\link[=cellMCD_each]{cellMCD_each()}} uses all threads even for
-the smallest tables, by giving each thread its own.
+the smallest tables, by giving each thread its own tables.
 }
 
 \examples{

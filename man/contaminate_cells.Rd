@@ -32,8 +32,8 @@ The paper does not say which sign the eigenvector gets. Here its first nonzero e
 if \code{k} is odd and negative if \code{k} is even, so that a seed gives the same data on every machine,
 apart from rounding. The choice matters: with one sign for all \code{k} the outliers reinforce each
 other, and the errors of the estimators can be well above those in the paper. If the least
-eigenvalue is repeated, the eigenvector is the one closest to the first axis that is not
-perpendicular to all of them.
+eigenvalue is repeated, many eigenvectors qualify. The one that is used then lies closest to the
+axis of the first drawn cell (or of the next, if all of them are perpendicular to that axis).
 }
 \examples{
 set.seed(1)
