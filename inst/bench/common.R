@@ -36,27 +36,48 @@ seconds_of <- function(task) {
   as.double(Sys.time() - began, units = "secs")
 }
 
-# The median time of each of our tasks, and of the peer's. All take turns, in 3 rounds, so that a
-# busy machine slows them alike.
-median_seconds <- function(tasks, peer = NULL) {
+# The median time of each of our tasks, and of the peer's. All take turns, in 3 rounds of at least
+# `round_seconds` for each side, so that a busy machine slows them alike. A peer that takes over 20
+# seconds runs only once.
+median_seconds <- function(tasks, peer = NULL, round_seconds = 1) {
   repeatedly <- function(tasks) {
     times <- NULL
-    while (sum(times) < 1) {
+    while (sum(times) < round_seconds) {
       times <- rbind(times, vapply(tasks, seconds_of, 0))
     }
     times
   }
-  rounds <- replicate(3L, simplify = FALSE, {
-    list(ours = repeatedly(tasks), peer = if (is.null(peer)) NA else repeatedly(list(peer)))
-  })
-  pooled <- function(side) do.call(rbind, lapply(rounds, `[[`, side))
-  c(apply(pooled("ours"), 2L, stats::median), peer = stats::median(pooled("peer")))
+  our_times <- peer_times <- NULL
+  for (turn in 1:3) {
+    our_times <- rbind(our_times, repeatedly(tasks))
+    if (!is.null(peer) && all(peer_times < 20)) {
+      peer_times <- c(peer_times, repeatedly(list(peer)))
+    }
+  }
+  peer_median <- if (is.null(peer)) NA else stats::median(peer_times)
+  c(apply(our_times, 2L, stats::median), peer = peer_median)
+}
+
+# The seconds of a task, and what it adds to the peak memory in units of the size of X.
+measure_once <- function(task, X) {
+  kilobytes <- function(field) {
+    line <- grep(field, readLines("/proc/self/status"), value = TRUE)
+    as.double(gsub("\\D", "", line))
+  }
+  has_peak <- file.exists("/proc/self/clear_refs")
+  gc()
+  # This sets the peak to the present use.
+  if (has_peak) cat("5", file = "/proc/self/clear_refs")
+  before <- if (has_peak) kilobytes("VmRSS") else NA
+  seconds <- seconds_of(task)
+  c(seconds, if (has_peak) 1024 * (kilobytes("VmHWM") - before) / (8 * length(X)) else NA)
 }
 
 describe_run <- function() {
   cat(
     R.version.string, "with", basename(dirname(extSoftVersion()[["BLAS"]])), "on",
-    parallel::detectCores(), "cores; seed", seed, "\n"
+    parallel::detectCores(), "cores; instruction set", asNamespace("cellmcd")$process$instruction_set,
+    "and seed", seed, "\n"
   )
   if (has_cellwise) {
     cat("Peer: cellWise", format(utils::packageVersion("cellWise")), "\n")

@@ -10,27 +10,15 @@ bench$describe_run()
 base <- bench$a09_data(1e5, 20)
 long_data <- function(n) base[rep_len(seq_len(nrow(base)), n), ] + stats::rnorm(n * 20, sd = 0.01)
 
-# The seconds of a task, and what it adds to the peak memory in units of the size of X.
-measure_once <- function(task, X) {
-  kilobytes <- function(field) {
-    line <- grep(field, readLines("/proc/self/status"), value = TRUE)
-    as.double(gsub("\\D", "", line))
-  }
-  has_peak <- file.exists("/proc/self/clear_refs")
-  gc()
-  # This sets the peak to the present use.
-  if (has_peak) cat("5", file = "/proc/self/clear_refs")
-  before <- if (has_peak) kilobytes("VmRSS") else NA
-  seconds <- bench$seconds_of(task)
-  c(seconds, if (has_peak) 1024 * (kilobytes("VmHWM") - before) / (8 * length(X)) else NA)
-}
-
 report_fit <- function(X) {
-  steps <- NA
-  cost <- measure_once(function() steps <<- bench$ours(X)$nosteps, X)
+  # Else the data would be made while the fit is being measured.
+  force(X)
+  path <- NULL
+  cost <- bench$measure_once(function() path <<- bench$ours(X)[c("nosteps", "converged")], X)
   cat(sprintf(
-    "%d x %d: %.2f s for %d steps; adds %.1f times the input to peak memory\n",
-    nrow(X), ncol(X), cost[1], steps, cost[2]
+    "%d x %d: %.2f s for %d steps, %s; adds %.1f times the input to peak memory\n",
+    nrow(X), ncol(X), cost[1], path$nosteps, if (path$converged) "converged" else "not converged",
+    cost[2]
   ))
 }
 

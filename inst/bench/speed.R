@@ -1,6 +1,6 @@
 # Times the whole cellMCD() call beside that of cellWise, where it is installed.
 #   Rscript inst/bench/speed.R [quick]      `quick` leaves out 2,000 x 100, cellWise's slowest
-# BENCH_SEED chooses other data.
+# BENCH_SEED chooses other data. The whole run takes about three minutes.
 
 bench <- new.env()
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
@@ -38,20 +38,46 @@ table <- do.call(rbind, lapply(Filter(length, workloads), function(arguments) {
 }))
 means <- exp(colMeans(log(table[, c("ratio, 1", "ratio, 2")])))
 
-set.seed(bench$seed)
-small <- replicate(
-  2000, matrix(stats::rnorm(150), 30) %*% chol(cellmcd::cor_a09(5)), simplify = FALSE
-)
-# cellWise refuses a crowded column, so such tables are left out for both.
-is_crowded <- function(X) inherits(tryCatch(bench$ours(X), warning = identity), "warning")
-small <- rep_len(Filter(Negate(is_crowded), small), 2000)
-# As in a permutation test, one number is kept of each fit.
-fit_small <- function(fit) vapply(small, function(X) fit(X)$S[1L, 2L], 0)
-table <- rbind(table, "2,000 fits of 30 x 5" = compare(fit_small))
-
 print(noquote(formatC(table, digits = 3, format = "fg", big.mark = ",")), right = TRUE)
-cat(
-  sprintf(
-    "Geometric mean ratio, without the last row: %.0f on 1 thread, %.0f on 2\n", means[1], means[2]
-  )
+cat(sprintf("Geometric mean ratio: %.0f on 1 thread, %.0f on 2\n", means[1], means[2]))
+
+# Real tables, most of them very small, from those of these packages that are installed.
+small_names <- list(
+  datasets = "ChickWeight Loblolly Seatbelts USArrests attitude freeny infert longley mtcars randu
+    trees",
+  MASS = "Aids2 biopsy cabbages crabs forbes gehan immer mcycle menarche nlschools OME road Rubber
+    Sitka89 steam survey synth.tr Traffic whiteside",
+  robustbase = "airmay ambientNOxCH bushfire condroz education hbk milk phosphor pulpfiber starsCYG
+    vaso wood",
+  rrcov = "Cascades fish lmom32 maryo rice soil",
+  cluster = "agriculture ruspini",
+  boot = "acme brambles cane cd4 city ducks frets neuro polar",
+  survival = "bladder cgd mgus mgus2 ovarian retinopathy tobin udca",
+  lattice = "environmental melanoma USRegionalMortality",
+  rpart = "stagec"
 )
+
+numeric_table <- function(name, package) {
+  found <- new.env(parent = asNamespace(package)$.__NAMESPACE__.$lazydata)
+  suppressWarnings(utils::data(list = name, package = package, envir = found))
+  as.matrix(Filter(is.numeric, as.data.frame(get(name, found))))
+}
+
+installed <- Filter(function(name) requireNamespace(name, quietly = TRUE), names(small_names))
+small <- unlist(recursive = FALSE, lapply(installed, function(package) {
+  lapply(strsplit(small_names[[package]], "\\s+")[[1L]], numeric_table, package)
+}))
+small_seconds <- suppressWarnings(vapply(small, function(X) {
+  peer <- if (bench$has_cellwise) function() bench$theirs(X)
+  bench$median_seconds(list(ours = function() bench$ours(X)), peer, round_seconds = 0.02)
+}, c(ours = 0, peer = 0)))
+ratios <- small_seconds["peer", ] / small_seconds["ours", ]
+cat(sprintf(
+  "%d small real tables, typically %.0f x %.0f: median %.2f ms, and cellWise %.1f ms\n",
+  length(small), stats::median(vapply(small, nrow, 0L)), stats::median(vapply(small, ncol, 0L)),
+  1e3 * stats::median(small_seconds["ours", ]), 1e3 * stats::median(small_seconds["peer", ])
+))
+cat(sprintf(
+  "Their ratios: geometric mean %.0f, from %.0f to %.0f\n",
+  exp(mean(log(ratios))), min(ratios), max(ratios)
+))
