@@ -35,6 +35,8 @@
 #' @param cells Whether the fit holds its results for every cell. With `FALSE` it leaves out `W`,
 #'   `preds`, `csds`, `Ximp`, `Zres` and the table itself, and takes only a few kilobytes. It still
 #'   has `mu`, `S` and `raw.S`, prints, and works in [predict()][predict.cellMCD()].
+#' @param refine Whether to go on to a more accurate covariance, with a probability for each cell
+#'   of being an outlier: see [cellMCD-refinement]. It cannot be combined with `reweight`.
 #'
 #' @section Threads:
 #' The result is the same, bit for bit, for any number of threads. That number is taken from the
@@ -69,7 +71,7 @@
 #' @export
 cellMCD_control <- function(threads = NULL, crowded = "relax", starts = "ddcw", penalty = NULL,
                             column_order = "most_flagged", w_passes = 1, em_steps = 1,
-                            reweight = FALSE, cells = TRUE) {
+                            reweight = FALSE, cells = TRUE, refine = FALSE) {
   control <- list(
     threads = if (!is.null(threads)) check_count(threads, "threads"),
     crowded = check_choice(crowded, "crowded", c("relax", "error")),
@@ -79,8 +81,15 @@ cellMCD_control <- function(threads = NULL, crowded = "relax", starts = "ddcw", 
     w_passes = check_count(w_passes, "w_passes"),
     em_steps = check_count(em_steps, "em_steps"),
     reweight = check_flag(reweight, "reweight"),
-    cells = check_flag(cells, "cells")
+    cells = check_flag(cells, "cells"),
+    refine = check_flag(refine, "refine")
   )
+  if (control$refine && control$reweight) {
+    abort(
+      "argument", "`refine` and `reweight` cannot both be TRUE: each replaces the result of the ",
+      "concentration steps. Choose one."
+    )
+  }
   class(control) <- "cellMCD_control"
   control
 }

@@ -33,7 +33,8 @@ predict.cellMCD <- function(object, newdata, threads = NULL, silent = FALSE, ...
   check_fit(object, "object", scoring_fields)
   if (missing(newdata) || is.null(newdata)) {
     check_fit(object, "object")
-    return(unclass(object)[cell_fields])
+    fields <- c(cell_fields, if (is_refined(object)) c("probability", "row_probability"))
+    return(unclass(object)[fields])
   }
   settings <- c(
     scoring_model(object), list(threads = threads, silent = check_flag(silent, "silent"))
@@ -47,13 +48,16 @@ predict.cellMCD <- function(object, newdata, threads = NULL, silent = FALSE, ...
   for (field in cell_fields) {
     dimnames(result[[field]]) <- if (any(lengths(dimnames) > 0L)) dimnames
   }
-  result
+  if (is_refined(object)) name_probabilities(result) else result
 }
 
 scoring_fields <- c(model_fields, "raw.S", "locsca", "penalty", "input")
 cell_fields <- c("W", "preds", "csds", "Ximp", "Zres")
 
 scoring_model <- function(fit) {
+  if (is_refined(fit)) {
+    return(refined_model(fit))
+  }
   model <- list(
     centre = fit$mu, covariance = fit$raw.S, scales = fit$locsca$scale, penalty = fit$penalty
   )
@@ -64,5 +68,5 @@ scoring_model <- function(fit) {
       "fit", "`mu`, `raw.S`, `locsca` or `penalty` of `object` was altered. Fit the data again."
     )
   }
-  model
+  c(model, refine = FALSE)
 }

@@ -76,6 +76,9 @@ new_fit <- function(result, cells, rows, columns, names, table, settings) {
   if (is.null(cells)) {
     fit[row_fields] <- NULL
   }
+  if (settings$refine) {
+    fit <- add_refinement(fit, result, cells)
+  }
   class(fit) <- "cellMCD"
   fit
 }

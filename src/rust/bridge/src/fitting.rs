@@ -3,16 +3,16 @@
 use cellmcd_core::{Runner, Table};
 
 use crate::failure::Outcome;
-use crate::matrices::CellMatrices;
-use crate::report;
+use crate::matrices::{NewMatrices, cell_matrices};
 use crate::settings::Settings;
 use crate::value::{Fields, Value};
+use crate::{refinement, report};
 
 /// In `cellMCD_each()` this runs on any thread, so nothing in it may touch R but `new_matrices`.
 pub fn fit_table(
     table: Table,
     settings: Settings,
-    new_matrices: fn(usize, usize, bool) -> Outcome<CellMatrices>,
+    new_matrices: NewMatrices,
     runner: Runner,
     fields: &mut Fields,
 ) -> Outcome<()> {
@@ -21,12 +21,22 @@ pub fn fit_table(
     report::screening(&screened, fields);
     let fit = cellmcd_core::fit(&screened, &options, runner)?;
     report::fit(&fit, &screened.marginals, fields);
+    fit.refinement.iter().for_each(|refined| refinement::report(refined, fields));
     if settings.flag("cells")? {
         let (rows, columns) = (screened.table.rows(), screened.table.columns());
         let is_intact = rows * columns == cells && screened.missing.iter().all(|&gaps| gaps == 0);
-        let mut matrices = new_matrices(rows, columns, !is_intact)?;
-        fit.write_cells(&screened, matrices.cells(), runner)?;
-        fields.push(("cells", Value::Record(matrices.into_fields().collect())));
+        let mut matrices = new_matrices(rows, columns, cell_matrices(!is_intact))?;
+        let mut more = Fields::new();
+        if let Some(refined) = &fit.refinement {
+            let (table, out) =
+                ((&screened.table, &screened.marginals[..]), (&mut matrices, new_matrices));
+            more = refinement::score(&refined.mixture, table, out, runner)?;
+            // The rows' probabilities are not about cells.
+            fields.extend(more.pop());
+        } else {
+            fit.write_cells(&screened, matrices.cells(), runner)?;
+        }
+        fields.push(("cells", Value::Record(matrices.into_fields().chain(more).collect())));
     }
     Ok(())
 }

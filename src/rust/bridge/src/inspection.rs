@@ -28,7 +28,7 @@ pub fn survey(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields)
     let table = table_of(x)?;
     let requests = settings.each("columns", |column| column.choice("transform", REQUESTS))?;
     let surveys = inspection::survey(&table, &requests, runner)?;
-    let mut matrices = CellMatrices::several(table.rows(), table.columns(), 1)?;
+    let mut matrices = CellMatrices::new(table.rows(), table.columns(), 1)?;
     inspection::write_transformed(&table, &surveys, matrices.cells().matrices[0], runner)?;
     let describe = |survey: &std::result::Result<ColumnModel, Unusable>| match survey {
         Ok(column) => describe_column(column),
@@ -70,7 +70,7 @@ pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
 pub fn inspect(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let table = table_of(x)?;
     let inspector = read_inspector(settings, &table).map_err(|_| Failure::Altered)?;
-    let mut matrices = CellMatrices::several(table.rows(), table.columns(), 4)?;
+    let mut matrices = CellMatrices::new(table.rows(), table.columns(), 4)?;
     let out = matrices.cells();
     inspector.inspect(&table, settings.number("cutoff")?, (out.matrices, out.missing), runner)?;
     fields.extend(matrices.into_named(["score", "expected", "lower", "upper"]));

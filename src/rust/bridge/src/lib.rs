@@ -10,6 +10,7 @@ mod guard;
 mod inspection;
 mod matrices;
 mod r_api;
+mod refinement;
 mod report;
 mod session;
 mod settings;
@@ -22,7 +23,7 @@ use cellmcd_core::{Isa, Marginal, Predictor, Runner};
 use extendr_api::prelude::*;
 
 use failure::{Outcome, as_data};
-use matrices::{CellMatrices, doubles, table_of};
+use matrices::{CellMatrices, cell_matrices, doubles, table_of};
 use session::Session;
 use settings::Settings;
 use value::{Fields, Value};
@@ -94,10 +95,13 @@ fn fit(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Out
 
 fn predict(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let table = table_of(x)?;
+    if settings.flag("refine")? {
+        return refinement::predict(&table, settings, runner, fields);
+    }
     let (centre, covariance) = (settings.numbers("centre")?, settings.numbers("covariance")?);
     let (scales, penalties) = (settings.numbers("scales")?, settings.numbers("penalty")?);
     let predictor = Predictor::new(centre, covariance, scales, penalties, runner)?;
-    let mut matrices = CellMatrices::new(table.rows(), table.columns(), false)?;
+    let mut matrices = CellMatrices::new(table.rows(), table.columns(), cell_matrices(false))?;
     cellmcd_core::predict(&predictor, &table, matrices.cells(), runner)?;
     fields.extend(matrices.into_fields());
     Ok(())

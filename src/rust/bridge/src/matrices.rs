@@ -39,17 +39,20 @@ pub fn table_of(x: &Robj) -> Outcome<Table<'_>> {
     Ok(Table::new(values, x.nrows(), x.ncols()))
 }
 
+/// The number of matrices in a result, with or without the table itself.
+pub fn cell_matrices(with_table: bool) -> usize {
+    NAMES.len() - usize::from(!with_table)
+}
+
+/// Makes so many matrices (the last argument) of so many rows and columns.
+pub type NewMatrices = fn(usize, usize, usize) -> Outcome<CellMatrices>;
+
 /// A new matrix for each result about the cells.
 pub struct CellMatrices(Vec<Value>);
 
 impl CellMatrices {
     /// R's own matrices, which need no copy. This must be R's thread.
-    pub fn new(rows: usize, columns: usize, with_table: bool) -> Outcome<Self> {
-        Self::several(rows, columns, NAMES.len() - usize::from(!with_table))
-    }
-
-    /// So many of R's own matrices.
-    pub fn several(rows: usize, columns: usize, count: usize) -> Outcome<Self> {
+    pub fn new(rows: usize, columns: usize, count: usize) -> Outcome<Self> {
         let mut matrices = Vec::with_capacity(count);
         // SAFETY: this is R's thread, the closure owns nothing, and R had a matrix of this size.
         unsafe {
@@ -64,14 +67,14 @@ impl CellMatrices {
     }
 
     /// Matrices that any thread can make. They are copied on their way to R.
-    pub fn outside_r(rows: usize, columns: usize, with_table: bool) -> Outcome<Self> {
+    pub fn outside_r(rows: usize, columns: usize, count: usize) -> Outcome<Self> {
         let matrix = |_| {
             let mut values = Vec::new();
             values.try_reserve_exact(rows * columns).map_err(|_| Error::OutOfMemory)?;
             values.resize(rows * columns, 0.0);
             Ok(Value::Matrix { rows, columns, values })
         };
-        (usize::from(!with_table)..NAMES.len()).map(matrix).collect::<Outcome<_>>().map(Self)
+        (0..count).map(matrix).collect::<Outcome<_>>().map(Self)
     }
 
     pub fn cells(&mut self) -> Cells<'_> {

@@ -97,6 +97,7 @@ impl<'a> Settings<'a> {
             flag_passes: self.count("w_passes")?,
             em_steps: self.count("em_steps")?,
             reweight: self.flag("reweight")?,
+            refine: self.flag("refine")?,
         })
     }
 

@@ -12,6 +12,7 @@ use crate::method::cstep::state::State;
 use crate::method::cstep::{self, Convergence, Path};
 use crate::method::options::Options;
 use crate::method::penalty::penalties;
+use crate::method::refinement::{Refinement, refine};
 use crate::method::screening::Screened;
 use crate::method::start::ddcw::ddcw;
 use crate::method::{reweighting, start};
@@ -35,6 +36,8 @@ pub struct Fit {
     /// The index of the start of `path`.
     pub best_start: usize,
     pub reweighting: Option<Convergence>,
+    /// With this, `path` has the refined estimate, and the cells come from scoring its mixture.
+    pub refinement: Option<Refinement>,
     /// q, for each column.
     pub penalties: Vec<f64>,
     /// h, for each column.
@@ -76,12 +79,14 @@ pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit
         .reweight
         .then(|| reweighting::reweight(z, &mut path, &penalties, options, runner))
         .transpose()?;
+    let refinement = options.refine.then(|| refine(z, &mut path, options, runner)).transpose()?;
     check_representable(screened, &path)?;
     Ok(Fit {
         path,
         starts: reports,
         best_start,
         reweighting,
+        refinement,
         penalties,
         fewest_kept: coverage.fewest_kept,
         crowded: coverage.crowded,

@@ -21,6 +21,7 @@ pub mod synthetic;
 mod tests;
 
 pub use conditional::cells::Cells;
+pub use conditional::drawing::posterior::Probabilities;
 pub use data::estimate::Estimate;
 pub use data::marginal::Marginal;
 pub use data::table::Table;
@@ -34,5 +35,7 @@ pub use method::cstep::state::Binding;
 pub use method::cstep::{Convergence, Path};
 pub use method::inspection;
 pub use method::options::{ColumnOrder, Given, GivenStart, Options, Penalty, Screening, Starts};
+pub use method::refinement::Refinement;
+pub use method::refinement::mixture::{Cluster, Mixture};
 pub use method::scoring::{Predictor, predict};
 pub use method::screening::{Reason, Screened, screen};

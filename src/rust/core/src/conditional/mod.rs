@@ -7,6 +7,7 @@
 pub(crate) mod batch;
 pub(crate) mod cells;
 pub(crate) mod delta;
+pub(crate) mod drawing;
 pub(crate) mod flags;
 pub(crate) mod mixture;
 pub(crate) mod model;

@@ -9,6 +9,7 @@ pub(crate) mod cstep;
 pub mod inspection;
 pub(crate) mod options;
 pub(crate) mod penalty;
+pub(crate) mod refinement;
 pub(crate) mod reweighting;
 pub(crate) mod scoring;
 pub(crate) mod screening;

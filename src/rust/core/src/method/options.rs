@@ -79,6 +79,7 @@ pub struct Options {
     /// Updates of the centre and covariance in each C-step.
     pub em_steps: usize,
     pub reweight: bool,
+    pub refine: bool,
 }
 
 impl Default for Options {
@@ -98,6 +99,7 @@ impl Default for Options {
             flag_passes: 1,
             em_steps: 1,
             reweight: false,
+            refine: false,
         }
     }
 }

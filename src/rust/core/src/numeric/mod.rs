@@ -12,6 +12,8 @@ pub(crate) mod power;
 pub(crate) mod prediction;
 pub(crate) mod product;
 pub(crate) mod quantiles;
+pub(crate) mod random;
+pub(crate) mod shrinkage;
 pub(crate) mod transform;
 pub(crate) mod univariate;
 
