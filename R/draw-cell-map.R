@@ -20,7 +20,9 @@ draw_cell_map <- function(map) {
   notes <- wrap_to_width(map$notes, 0.94 * graphics::par("fin")[1L], note_size)
   old <- graphics::par("mar")
   on.exit(graphics::par(mar = old))
-  graphics::par(mai = map_margins(map, length(notes)))
+  # As shares of the figure, the margins still fit when the plot is redrawn in a smaller window.
+  margins <- map_margins(map, length(notes)) / graphics::par("fin")[c(2L, 1L, 2L, 1L)]
+  graphics::par(plt = c(margins[2L], 1 - margins[4L], margins[1L], 1 - margins[3L]))
   graphics::plot.new()
   graphics::plot.window(c(0.5, size[1L] + 0.5), c(size[2L] + 0.5, 0.5), xaxs = "i", yaxs = "i")
   cell_size <- graphics::par("pin") / size

@@ -76,6 +76,18 @@ test_that("in a map of thousands of rows, a colour covers its share of the cells
   expect_identical(vapply(c(500, 501, 2400, 1e6), block_size, 0L), c(1L, 10L, 25L, 10000L))
 })
 
+test_that("a map can be redrawn in a smaller window, and leaves the next plot its region", {
+  withr::local_pdf(NULL, width = 9, height = 9)
+  grDevices::dev.control("enable")
+  region <- graphics::par("plt")
+  plot(fit, rows = 1:2)
+  recorded <- grDevices::recordPlot()
+  plot(1)
+  expect_identical(graphics::par("plt"), region)
+  withr::local_pdf(NULL, width = 3, height = 3)
+  expect_silent(grDevices::replayPlot(recorded))
+})
+
 test_that("plot() draws the other types, and refuses what does not apply", {
   expect_identical(drawn(plot(fit, "X/pred", whichvar = 2)), drawn(plot_cellMCD(fit, "X/pred", 2)))
   expect_refusal(plot(fit, "map"), "\"cellmap\"", "\"index\"")
