@@ -42,8 +42,9 @@ squared_cutoffs <- function(fit) {
   if (!is.null(fit[["reweighting"]])) {
     return(residual_cutoff(fit)^2)
   }
-  precision <- chol2inv(chol(fit$raw.S / tcrossprod(fit$locsca$scale)))
-  fit$penalty - log(2 * pi / diag(precision))
+  model <- scoring_model(fit)
+  precision <- chol2inv(chol(model$covariance / tcrossprod(model$scales)))
+  model$penalty - log(2 * pi / diag(precision))
 }
 
 warn_of_calibration <- function(fit, cutoffs) {

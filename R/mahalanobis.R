@@ -21,13 +21,16 @@ in_blocks <- function(size, compute) {
 }
 
 distance_metric <- function(fit, threads) {
-  model <- scoring_model(fit)
-  if (!has_cholesky_factor(model$covariance)) {
-    abort("fit", "`raw.S` of the fit was altered: it is not positive definite. Fit the data again.")
+  centre <- unname(fit$mu)
+  S <- unname(fit$raw.S)
+  is_sound <- is.double(centre) && all(is.finite(centre)) && is_square(S, length(centre)) &&
+    all(is.finite(S)) && has_cholesky_factor(S)
+  if (!is_sound) {
+    abort("fit", "`mu` or `raw.S` of the fit was altered. Fit the data again.")
   }
-  correlation <- stats::cov2cor(unname(model$covariance))
+  correlation <- stats::cov2cor(S)
   list(
-    centre = unname(model$centre), scales = sqrt(diag(model$covariance, names = FALSE)),
+    centre = centre, scales = sqrt(diag(S)),
     correlation = correlation, root = chol(correlation),
     threads = optional(check_count)(threads, "threads")
   )
@@ -56,7 +59,7 @@ fill_gaps <- function(z, metric) {
   d <- ncol(z)
   result <- run_engine(engine_predict, z, list(
     centre = numeric(d), covariance = metric$correlation, scales = rep(1, d),
-    penalty = rep(prohibitive_penalty, d), threads = metric$threads, silent = TRUE
+    penalty = rep(prohibitive_penalty, d), refine = FALSE, threads = metric$threads, silent = TRUE
   ))
   if (!is.null(result$failure)) {
     abort_engine(result$failure)

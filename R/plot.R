@@ -114,7 +114,3 @@ cells_of_fit <- function(fit, labels) {
   }
   cells
 }
-
-is_refined <- function(fit) {
-  !is.null(fit[["probability"]])
-}

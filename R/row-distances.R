@@ -77,18 +77,18 @@ named_frame <- function(columns, names) {
 
 # `cells` is a fit, or a result of predict().
 distance_columns <- function(cells, metric, law, labels) {
+  has_probabilities <- !is.null(cells[["probability"]])
   rows <- in_blocks(dim(cells$W), function(part) {
     residuals <- part(cells$Zres)
     is_flagged <- part(cells$W) == 0
     values <- block_values(cells, part)
+    # A cell at its conditional mean adds nothing to a distance, so `Ximp` is a short cut.
+    unflagged <- if (has_probabilities) replace(values, is_flagged, NA) else part(cells$Ximp)
     worst <- worst_cells(residuals)
     list(
       distance = partial_distances(values, metric),
       df = ncol(values) - as.integer(rowSums(is.na(residuals))),
-      # Cells that equal their conditional means add nothing to a distance.
-      distance_unflagged = partial_distances(
-        if (is_refined(cells)) replace(values, is_flagged, NA) else part(cells$Ximp), metric
-      ),
+      distance_unflagged = partial_distances(unflagged, metric),
       df_unflagged = ncol(values) - as.integer(rowSums(is_flagged)),
       worst = worst[, 2L],
       worst_residual = residuals[worst]

@@ -46,7 +46,9 @@ calibration <- function() {
   settings <- rbind(
     both(), setting(c(50, 100, 100, 400, 1000, 10000), c(5, 10, 20, 40, 50, 20)),
     both(gaps = 0.2), both(eps = 0.05, gamma = 3), both(eps = 0.05, gamma = 6),
-    both(quant = 0.999), both(quant = 0.975), both(option = "reweight")
+    both(quant = 0.999), both(quant = 0.975), both(option = "reweight"),
+    both(option = "refine"), setting(100, c(10, 20), option = "refine"),
+    both(option = "refine", gaps = 0.2), both(option = "refine", eps = 0.05, gamma = 3)
   )
   cat("Percent of clean rows with a p-value below", level, "\n")
   print(cbind(settings, t(do.call(mapply, c(percent_in, settings)))), width = 200)

@@ -53,6 +53,26 @@ test_that("missing cells have a cross, and each flag in the key has a side and a
   expect_identical(key[[6]], unname(shade_colours[c(7:1, 9)]))
 })
 
+test_that("the plots of a refined fit go by its probabilities", {
+  X <- a09_table(200, 6, 0.05)
+  X[1:8, ] <- rep(c(6, -7, 5, 8, -6, 7), each = 8) * (1 + 1:48 %% 7 / 10)
+  X[9, 1] <- NA
+  refined <- quiet_fit(X, control = list(refine = TRUE))
+  drawing <- drawn(plot(refined, rows = TRUE))
+  classes <- c("plain", "doubtful", "1", "2", "3")
+  expected <- classes[1 + findInterval(refined$probability, c(0.1, 0.5, 0.9, 0.99))]
+  expect_identical(sub(".*_", "", drawn_tiles(drawing)$shade), replace(expected, 9, "missing"))
+  expect_true(all(c("too low, 0.5 to 0.9", "doubtful, 0.1 to 0.5") %in% drawn_text(drawing)))
+
+  drawing <- drawn(plot(refined, rows = c(1, 100)))
+  expect_identical(axis_names(drawing)[[2]], c("1 *", "100"))
+  expect_match(drawn_notes(drawing), "wrong as a whole")
+  drawn(points <- plot(refined, "distance"))
+  expect_identical(which(points$kind == "wrong as a whole"), 1:8)
+  red <- marks(drawn(plot(refined, "index", whichvar = 1)), "p", "red")[, 1]
+  expect_equal(red, setdiff(which(refined$probability[, 1] > 0.5), 9))
+})
+
 test_that("a wide fit shows its most outlying variables", {
   drawing <- drawn(plot(quiet_fit(a09_table(400, 60), noCits = 2)))
   expect_identical(nrow(drawn_tiles(drawing)), 30L * 40L)

@@ -48,6 +48,18 @@ test_that("new rows match by name, and may have any gaps", {
   expect_identical(lapply(row_distances(fit, X[0, ]), class), lapply(rows, class))
 })
 
+test_that("a refined fit has the same definitions, and the probability of each row", {
+  X <- replace(a09_table(), 1:10 * 37, NA)
+  refined <- quiet_fit(X, control = list(refine = TRUE))
+  expect_definition(row_distances(refined), refined, X, refined)
+  expect_identical(row_distances(refined)$row_probability, unname(refined$row_probability))
+  scored <- predict(refined, 1.5 * X)
+  expect_definition(row_distances(refined, 1.5 * X), refined, 1.5 * X, scored)
+  expect_identical(row_distances(refined, 1.5 * X)$row_probability, unname(scored$row_probability))
+  light <- quiet_fit(X, control = list(refine = TRUE, cells = FALSE))
+  expect_identical(row_distances(light, X)[-3], row_distances(refined, X)[-3])
+})
+
 test_that("a long table gets the same answers, block after block", {
   small <- quiet_fit(a09_table())
   X <- replace(small$X, 1:10 * 37, NA)
@@ -84,7 +96,8 @@ test_that("about 1% of clean rows have a p-value below 0.01, fitted or new", {
   }
   found <- c(
     shares(400, 20), shares(2000, 5), shares(400, 20, gaps = 0.1), shares(2000, 5, eps = 0.1),
-    shares(2000, 5, quant = 0.999), shares(2000, 5, control = list(reweight = TRUE))
+    shares(2000, 5, quant = 0.999), shares(2000, 5, control = list(reweight = TRUE)),
+    shares(2000, 5, control = list(refine = TRUE))
   )
   expect_gt(min(found), 0.004)
   expect_lt(max(found), 0.025)
@@ -118,7 +131,7 @@ test_that("wrong arguments are refused", {
   expect_refusal(row_distances(fit, cars[-1]), "`Price`")
   expect_refusal(row_distances(fit, threads = 0), "`threads`")
   fit$raw.S[1, 1] <- -1
-  expect_refusal(row_distances(fit), "not positive definite")
+  expect_refusal(row_distances(fit), "`raw.S` of the fit was altered")
 })
 
 test_that("the distance plot tells one bad cell from a row that is wrong as a whole", {
