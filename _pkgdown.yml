@@ -44,8 +44,7 @@ reference:
       - cellMCD-conventions
   - title: How the methods work
     contents:
-      - ends_with("-method")
-      - ends_with("-refinement")
+      - matches("-(method|refinement|diagnoses)$")
       - cellmcd-package
   - title: Data and simulation
     contents:

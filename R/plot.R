@@ -15,9 +15,10 @@
 #' If you ask for more than 500 rows, each line stands for a block of rows, and the width of each
 #' colour is its share of the cells in the block. A very small share still gets a thin mark.
 #'
-#' For a refined fit, the shade is the probability that the cell is an outlier, and residuals are
-#' weighted by that probability when the rows are ranked. A star marks each row that is more likely
-#' than not to be wrong as a whole.
+#' For a [refined fit][cellMCD-refinement], the shade shows the probability that the cell is an
+#' outlier, and an unflagged cell is pale yellow if that is above 0.1. Residuals are weighted by
+#' their probabilities when the rows are ranked. A star marks each row that is more likely than not
+#' to be wrong as a whole.
 #'
 #' @section The distance plot:
 #' `type = "distance"` draws a point for each row. The horizontal axis has its distance from

@@ -1,8 +1,8 @@
 #' Plot the cells of one or two variables
 #'
-#' The five diagnostic plots of the paper, with the arguments and the axis limits of
-#' `plot_cellMCD()` in the package cellWise. It draws the fits of either package. It works in the
-#' coordinates of the data and leaves [par()] alone, so you can add to the plot afterwards.
+#' Draws the five diagnostic plots of Raymaekers and Rousseeuw (2024). The arguments and the axis
+#' limits are those of `plot_cellMCD()` in the package cellWise, and the fit may come from either
+#' package. You can add to the plot afterwards, in the coordinates of the data.
 #'
 #' | `type` | horizontal | vertical | bands by default |
 #' |---|---|---|---|
@@ -23,21 +23,23 @@
 #' @param type One of the five types in the table below.
 #' @param whichvar The variable to plot, by number or by name. Not for `"bivariate"`.
 #' @param horizvar,vertivar The two variables of `"bivariate"`.
-#' @param hband,vband Whether to draw the horizontal and the vertical band. `NULL` leaves it to the
-#'   type. An index plot has no vertical band.
+#' @param hband,vband Whether to draw the horizontal and the vertical band. `NULL` gives the default
+#'   in the table below. An index plot has no vertical band.
 #' @param drawellipse Whether `"bivariate"` draws the ellipse of `mu` and `S`.
 #' @param opacity The opacity of the black points, from 0 to 1.
 #' @param identify Whether to let the user click points, as [graphics::identify()] does.
 #' @param ids The rows to emphasise: names, numbers in the fit, or a logical vector.
-#' @param labelpoints Whether to write the names of those rows. The names avoid each other.
-#' @param vlines Whether to draw a dashed line from each to zero, or in `"X/pred"` to the diagonal.
-#' @param clines Whether `"bivariate"` draws a line from each to its imputed point, in blue.
+#' @param labelpoints Whether to write the names of the rows in `ids`.
+#' @param vlines Whether to draw a dashed vertical line from each row in `ids` to a residual of
+#'   zero. In `"X/pred"` it ends on the diagonal.
+#' @param clines Whether `"bivariate"` draws a line from each row in `ids` to its imputed point,
+#'   which is blue.
 #' @param main,xlab,ylab The title and the labels of the axes.
-#' @param xlim,ylim The limits of the axes. By default they take in the bands, drawn or not, and in
-#'   `"bivariate"` the ellipse and the imputed points.
+#' @param xlim,ylim The limits of the axes. By default they include the bands, whether or not those
+#'   are drawn. In `"bivariate"` they also include the ellipse and the imputed points.
 #' @param cex,cex.main,cex.txt,cex.lab The sizes of the points, the title, the names of rows and the
 #'   labels of the axes.
-#' @param line The margin line of the labels of the axes.
+#' @param line The distance of the axis labels from the plot, in lines of text.
 #' @return `NULL`, invisibly. With `identify = TRUE`, a list of the `ids` of the clicked points and
 #'   a matrix of their `coords`.
 #' @seealso [plot.cellMCD()] for a map of many variables at once.

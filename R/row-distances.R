@@ -13,13 +13,15 @@
 #' `raw.S` is estimated from a limited number of rows, so it suits those rows better than new ones.
 #' The p-values therefore come from a scaled F distribution. Its mean follows from the cutoff that
 #' the fit used in each column, and from the numbers of rows and columns. Its spread has one
-#' constant for fitted rows and one for new rows, which were chosen by simulation. The outliers
-#' themselves are not used to set it, so they cannot hide each other in this step.
+#' constant for fitted rows and one for new rows, which were chosen by simulation. The distances
+#' themselves play no part in this, so far-off rows cannot raise the cutoff for each other. A
+#' refined fit does not cut off the tails, and needs only the allowance for its number of rows.
 #'
 #' The p-values are approximate, and less accurate with fewer than 10 rows per column. They are too
 #' small if the columns are skewed or have heavy tails. You get a warning if the fit has fewer than
 #' 5 rows per column, or flags more readily than the default `quant = 0.99` does: `raw.S` can then
-#' be far too small in some directions.
+#' be far too small in some directions. A fit made with `cells = FALSE` does not know how many of
+#' its cells were missing or flagged, so its p-values are somewhat too small if many were.
 #'
 #' The p-values are not adjusted for the number of rows, so about 1% of clean rows fall below 0.01.
 #' Use [p.adjust()] to control false discoveries.

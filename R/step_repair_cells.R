@@ -117,7 +117,7 @@ print.step_repair_cells <- function(x, width = max(20, getOption("width") - 30),
 }
 
 #' @rdname step_repair_cells
-#' @exportS3Method generics::tidy
+#' @exportS3Method generics::tidy step_repair_cells
 tidy.step_repair_cells <- function(x, ...) {
   terms <- if (x$trained) x$columns else unname(recipes::sel2char(x$terms))
   inspected <- x$inspection$columns

@@ -40,8 +40,8 @@ plot_cellMCD(
 
 \item{horizvar, vertivar}{The two variables of \code{"bivariate"}.}
 
-\item{hband, vband}{Whether to draw the horizontal and the vertical band. \code{NULL} leaves it to the
-type. An index plot has no vertical band.}
+\item{hband, vband}{Whether to draw the horizontal and the vertical band. \code{NULL} gives the default
+in the table below. An index plot has no vertical band.}
 
 \item{drawellipse}{Whether \code{"bivariate"} draws the ellipse of \code{mu} and \code{S}.}
 
@@ -51,30 +51,32 @@ type. An index plot has no vertical band.}
 
 \item{ids}{The rows to emphasise: names, numbers in the fit, or a logical vector.}
 
-\item{labelpoints}{Whether to write the names of those rows. The names avoid each other.}
+\item{labelpoints}{Whether to write the names of the rows in \code{ids}.}
 
-\item{vlines}{Whether to draw a dashed line from each to zero, or in \code{"X/pred"} to the diagonal.}
+\item{vlines}{Whether to draw a dashed vertical line from each row in \code{ids} to a residual of
+zero. In \code{"X/pred"} it ends on the diagonal.}
 
-\item{clines}{Whether \code{"bivariate"} draws a line from each to its imputed point, in blue.}
+\item{clines}{Whether \code{"bivariate"} draws a line from each row in \code{ids} to its imputed point,
+which is blue.}
 
 \item{main, xlab, ylab}{The title and the labels of the axes.}
 
-\item{xlim, ylim}{The limits of the axes. By default they take in the bands, drawn or not, and in
-\code{"bivariate"} the ellipse and the imputed points.}
+\item{xlim, ylim}{The limits of the axes. By default they include the bands, whether or not those
+are drawn. In \code{"bivariate"} they also include the ellipse and the imputed points.}
 
 \item{cex, cex.main, cex.txt, cex.lab}{The sizes of the points, the title, the names of rows and the
 labels of the axes.}
 
-\item{line}{The margin line of the labels of the axes.}
+\item{line}{The distance of the axis labels from the plot, in lines of text.}
 }
 \value{
 \code{NULL}, invisibly. With \code{identify = TRUE}, a list of the \code{ids} of the clicked points and
 a matrix of their \code{coords}.
 }
 \description{
-The five diagnostic plots of the paper, with the arguments and the axis limits of
-\code{plot_cellMCD()} in the package cellWise. It draws the fits of either package. It works in the
-coordinates of the data and leaves \code{\link[=par]{par()}} alone, so you can add to the plot afterwards.
+Draws the five diagnostic plots of Raymaekers and Rousseeuw (2024). The arguments and the axis
+limits are those of \code{plot_cellMCD()} in the package cellWise, and the fit may come from either
+package. You can add to the plot afterwards, in the coordinates of the data.
 }
 \details{
 \tabular{llll}{
