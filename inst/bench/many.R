@@ -32,8 +32,10 @@ in_one_call <- function(tables, cells) {
 # cellWise fits only the first `peer_count` tables, which is enough for its time per table.
 compare <- function(count, n, d, peer_count) {
   tables <- many_tables(count, n, d)
+  control <- cellmcd::cellMCD_control(cells = FALSE)
   tasks <- list(
     loop = loop_over(tables, bench$ours), each = in_one_call(tables, TRUE),
+    loop_without_cells = loop_over(tables, function(X) bench$ours(X, control = control)),
     each_without_cells = in_one_call(tables, FALSE)
   )
   peer <- if (bench$has_cellwise) loop_over(tables[seq_len(peer_count)], bench$theirs)

@@ -32,6 +32,7 @@ test_that("each fit, and each error, is the one that cellMCD() gives alone", {
   expect_as_alone(mixed, control = list(cells = FALSE))
   expect_as_alone(mixed, 0.6, quant = 0.95, noCits = 3, checkPars = list(coreOnly = TRUE))
   expect_as_alone(mixed, fixedCenter = TRUE, control = list(starts = "all", reweight = TRUE))
+  expect_as_alone(mixed[1:3], control = list(refine = TRUE))
   expect_identical(formals(cellMCD_each)[-1], formals(cellMCD)[-1])
 })
 
@@ -66,6 +67,7 @@ test_that("tables of one shape give their own fits, although most are made from 
   expect_as_alone(tables, control = list(cells = FALSE))
   expect_as_alone(rev(tables), noCits = 12, control = list(cells = FALSE, starts = "all"))
   expect_as_alone(tables[1:20], control = list(cells = FALSE, reweight = TRUE))
+  expect_as_alone(tables[1:10], control = list(cells = FALSE, refine = TRUE))
   expect_as_alone(tables[95:105], control = list(cells = FALSE, starts = quiet_fit(X)))
 
   assembled <- 0
