@@ -2,69 +2,114 @@
 #'
 #' Estimates a centre and a covariance matrix that single outlying cells cannot disturb, flags those
 #' cells, and predicts what they should have been. The arguments and the results are those of
-#' `cellMCD()` in the package cellWise, version 2.5.7. The method assumes that each column is
-#' roughly Gaussian apart from its outliers, so transform skewed columns first, and it needs about
-#' 5 rows per column. [cellMCD-method] has its rules in full.
+#' `cellMCD()` in the package cellWise, version 2.5.7, apart from the ties described below.
+#' [cellMCD-method] has the rules of the estimator in full.
+#'
+#' The method assumes that each column is roughly Gaussian apart from its outliers, and it needs
+#' about 5 rows per column. For a table with skewed columns, spikes or groups, use
+#' [inspect_cells()].
 #'
 #' @param X A matrix or a data frame, with a row for each case. A cell that is `NA`, `NaN` or
-#'   infinite is missing. Columns that are not numeric are set aside. The limits are 1,000 numeric
-#'   columns and 2 billion cells.
-#' @param alpha The share of each column that must stay unflagged. From 0.5 up is sensible.
-#' @param quant The probability of the chi-squared cutoff beyond which a cell is flagged.
-#' @param crit The steps end when no entry of the standardised covariance changes by more.
-#' @param noCits The most concentration steps.
-#' @param lmin The floor under the eigenvalues of the standardised covariance: at least `1e-6`, and
-#'   below 1.
+#'   infinite is treated as missing. Columns that are not numeric are set aside: see the section on
+#'   tables. The limits are 1,000 numeric columns and 2 billion cells.
+#' @param alpha The share of the cells of each column that stay unflagged, at least. Values from 0.5
+#'   up are sensible. A column is *crowded* if more than the share `1 - alpha` of its cells are
+#'   missing or marginally outlying. In such a column `alpha` applies only to the remaining cells.
+#' @param quant The probability that sets the cutoff: a cell is flagged when its squared residual is
+#'   beyond about `qchisq(quant, 1)`.
+#' @param crit The tolerance for convergence. The steps end when no entry of the standardised
+#'   covariance matrix changes by more than this.
+#' @param noCits The maximum number of concentration steps.
+#' @param lmin The lower bound on the eigenvalues of the standardised covariance matrix. It must be
+#'   at least `1e-6`, and below 1.
 #' @param fixedCenter Whether to hold the centre at 0. A list in this place is taken as `checkPars`,
 #'   which was the seventh argument up to cellWise 2.5.3.
 #' @param checkPars A list of options for screening the table:
-#'   * `coreOnly` (`FALSE`): skip screening, and keep the names as they are.
+#'   * `coreOnly` (`FALSE`): set nothing aside but the columns that are not numeric, and keep the
+#'     names as they are.
 #'   * `fracNA` (0.5): set aside rows and columns with a larger share of missing cells.
 #'   * `numDiscrete` (5): set aside columns with this many distinct values or fewer.
-#'   * `precScale` (`1e-12`): set aside columns whose scale is no larger.
+#'   * `precScale` (`1e-12`): set aside columns whose scale is this small or smaller.
 #'   * `silent` (`FALSE`): print no report and show no progress. Warnings still come.
 #' @param control Further options, from [cellMCD_control()].
 #'
-#' @return A list of class `"cellMCD"`: plain data, which [saveRDS()] keeps whole. Its rows and
-#'   columns are those that screening kept, with the names that [data.frame()] gives them.
+#' @return A list of class `"cellMCD"`. It is plain data, which [saveRDS()] keeps whole. Its rows and
+#'   columns are those that were not set aside, with the names that [data.frame()] would give them.
 #'   * `mu`: the centre.
-#'   * `S`: the covariance matrix, with the correlations of `raw.S` and the marginal scales.
-#'   * `W`: 0 for each flagged cell and 1 for the others. Missing cells count as flagged.
+#'   * `S`, `raw.S`: two covariance matrices. See the section on them.
+#'   * `W`: a matrix with 0 for each flagged cell and 1 for the others. Missing cells count as
+#'     flagged.
 #'   * `preds`, `csds`: the conditional mean and standard deviation of each cell, given the other
 #'     unflagged cells of its row.
-#'   * `Ximp`: `X`, with `preds` in the flagged cells.
+#'   * `Ximp`: the imputed table, which is `X` with `preds` in the flagged cells.
 #'   * `Zres`: the standardised residuals, `(X - preds) / csds`.
-#'   * `raw.S`: the covariance estimator of the paper. It is the more accurate one when there are
-#'     outliers. In a large clean table it is a few percent too small, and `S` is less biased.
-#'   * `locsca`: the marginal `loc` and `scale` that standardise each column.
+#'   * `locsca`: the robust location `loc` and the `scale` of each column on its own. These
+#'     *marginal* estimates standardise the columns.
 #'   * `nosteps`: the number of concentration steps.
-#'   * `X`: the screened table, with `NA` in the missing cells.
+#'   * `X`: the rows and columns that were fitted, with `NA` in the missing cells.
 #'   * `quant`: the argument.
-#'   * `objective`: its value in standardised units, at the start and after each step.
-#'   * `converged`: `FALSE` if the steps ended at `noCits`.
-#'   * `penalty`, `h`: for each column, the price of a flag and the fewest cells to leave unflagged.
-#'   * `rowInAnalysis`, `colInAnalysis`: the indices of the kept rows and columns. A matrix column
-#'     of a data frame counts as its own columns.
-#'   * `set_aside`: a data frame with the `kind`, `index`, `name` and `reason` of the others.
-#'   * `binding`: whether the last step met the `coverage` constraint, for each column, and the
-#'     eigenvalue `floor`.
+#'   * `objective`: the value of the objective in standardised units, at the start and after each
+#'     step.
+#'   * `converged`: `FALSE` if the steps ended because they reached `noCits`.
+#'   * `penalty`, `h`: for each column, the penalty for flagging a cell, and the minimum number of
+#'     unflagged cells.
+#'   * `rowInAnalysis`, `colInAnalysis`: the numbers of the fitted rows and columns in your table.
+#'     A matrix inside a data frame counts as several columns.
+#'   * `set_aside`: a data frame of the other rows and columns, with their `kind`, `index` and
+#'     `name`, and the `reason`.
+#'   * `binding`: a list. `coverage` tells whether each column would have had more flags if `alpha`
+#'     had allowed it, and `floor` whether an eigenvalue was raised to `lmin`.
 #'   * `starts`: a data frame with the `objective`, `nosteps` and `converged` of each `start`, and
 #'     which was `best`.
 #'   * `reweighting`: `NULL`, or the `steps` of the reweighting and whether it `converged`.
-#'   * `input`, `format`: for the package's own use.
 #'   * `cov`, `center`, `n.obs`: `raw.S`, `mu` and the number of rows, under the names that
 #'     [princomp()], [factanal()] and `robustbase::covPlot()` look for.
+#'   * `diagnoses`: a data frame of what may make the fit misleading. See [cellMCD-diagnoses].
+#'   * `input`, `format`: for the package's own use.
+#'
+#'   With `cellMCD_control(refine = TRUE)` the fit also has `probability`, `row_probability`,
+#'   `outlier_share` and `refinement`, and `S` equals `raw.S`. See [cellMCD-refinement].
+#'
+#'   With `cellMCD_control(cells = FALSE)` the fit lacks all that grows with the rows: `W`, `preds`,
+#'   `csds`, `Ximp`, `Zres`, `X`, `rowInAnalysis`, and the rows in `set_aside`.
+#'
+#' @section The two covariance matrices:
+#' `raw.S` is the estimator of the paper, and the one behind the flags and the predictions. It is
+#' the more accurate of the two when there are outliers, so use it unless you have a reason not to.
+#'
+#' `S` has the same correlations, but its standard deviations are the marginal scales in `locsca`.
+#' It is the better one in a large table with hardly any outliers, where `raw.S` is a few percent
+#' too small. `vignette("simulation", package = "cellmcd")` measures both.
+#'
+#' @section Tables:
+#' `X` may also be a tibble, a data.table, a sparse matrix, or an xts or zoo series, whose times
+#' become the row names. The fit keeps its own copy, so sorting your table later does not affect it.
+#'
+#' | class of a column | is read as |
+#' |---|---|
+#' | `units` | its numbers. [predict.cellMCD()] converts new rows to the same unit. |
+#' | lubridate's periods, durations and intervals; `ITime` | seconds |
+#' | `integer64` | its values |
+#' | haven's labelled numbers | their values. Codes that SPSS declares as missing are missing. |
+#' | dates, `difftime`, `hms`, `Surv`, `circular`, factors, text, logical | nothing: it is set aside |
+#' | any other | its stored numbers. It is set aside if `as.double()` gives other ones. |
+#'
+#' @section Ties:
+#' The marginal scale starts from the tightest half of a column. In a column of whole numbers with
+#' few distinct values, several halves can be equally tight. cellWise then takes the one that
+#' rounding error favours, so its result changes with the units. This package averages them, and
+#' gets the same result in any units. The two can differ much: for the first three columns of
+#' `robustbase::salinity`, `S[2, 2]` is 4.19 here and 2.89 in cellWise.
 #'
 #' @section Errors and warnings:
-#' They have the classes `"cellmcd_error"` and `"cellmcd_warning"`. A fit comes with a warning if
-#' there are fewer than 5 rows per column, a column is crowded (see [cellMCD_control()]), two
-#' columns are never observed together, or a text column seems to hold numbers.
+#' They have the classes `"cellmcd_error"` and `"cellmcd_warning"`. [cellMCD-diagnoses] lists the
+#' warnings.
 #'
 #' @references Raymaekers, J. and Rousseeuw, P. J. (2024). The cellwise minimum covariance
 #'   determinant estimator. *Journal of the American Statistical Association*, 119(548), 2610-2621.
 #'   \doi{10.1080/01621459.2023.2267777}
-#' @seealso [summary.cellMCD()], [plot.cellMCD()], [predict.cellMCD()], [tidy.cellMCD()], and
-#'   `vignette("topgear", package = "cellmcd")`.
+#' @seealso [inspect_cells()], [summary.cellMCD()], [plot.cellMCD()], [predict.cellMCD()],
+#'   [tidy.cellMCD()], and `vignette("topgear", package = "cellmcd")`.
 #' @examples
 #' cars <- with(topgear, cbind(Weight, Length, Width, Height, logBHP = log(BHP)))
 #' rownames(cars) <- rownames(topgear)

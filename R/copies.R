@@ -6,12 +6,16 @@ copy_table <- function(X) {
   if (!is.data.frame(X)) {
     return(X)
   }
+  with_frame_attributes(within_memory(lapply(unclass(X), copy_column)), X)
+}
+
+with_frame_attributes <- function(columns, X) {
   shell <- attributes(X)
   shell$names <- c(shell$names)
   shell$row.names <- c(.row_names_info(X, 0L))
   # This pointer belongs to the original.
   shell$.internal.selfref <- NULL
-  with_attributes(within_memory(lapply(unclass(X), copy_column)), shell, isS4(X))
+  with_attributes(unname(columns), shell, isS4(X))
 }
 
 copy_column <- function(column) {
@@ -55,7 +59,7 @@ apply_edits <- function(part, edits) {
     for (k in unique(owner[lengths(edits) > 0L])) {
       columns[[k]] <- apply_edits(columns[[k]], edits[owner == k])
     }
-    return(`oldClass<-`(columns, oldClass(part)))
+    return(with_frame_attributes(columns, part))
   }
   changed <- which(lengths(edits) > 0L)
   if (length(changed) == 0L) {

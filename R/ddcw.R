@@ -4,9 +4,10 @@
 #' quicker than [cellMCD()], and less accurate. [cellMCD-method] has its rules.
 #'
 #' @inheritParams cellMCD
-#' @param alpha At most the share `1 - alpha` of each column is imputed as deviating.
+#' @param alpha At most the share `1 - alpha` of the cells of a column is imputed as deviating,
+#'   unless the column is crowded (see [cellMCD()]).
 #' @param checkPars Options for screening the table, as in [cellMCD()].
-#' @param threads The most threads to use. See [cellMCD_control()].
+#' @param threads The maximum number of threads. See [cellMCD_control()].
 #' @return A list with the centre `mu` and the covariance matrix `S` in the units of the data, and
 #'   with `rowInAnalysis`, `colInAnalysis` and `set_aside` as in [cellMCD()].
 #' @examples

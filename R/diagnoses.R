@@ -1,123 +1,144 @@
-# Words for what the engine found: the failures that stop a fit, and the doubts that do not.
+#' What a fit says about its table
+#'
+#' [cellMCD()] assumes roughly Gaussian columns, and looks for signs that the table is otherwise. It
+#' keeps what it finds in the field `diagnoses`, and shows it in its report, in `print()` and in
+#' `summary()`. A finding never changes the fit.
+#'
+#' `diagnoses` is a data frame with a row for each finding: its `kind`, the `column`, a `count` of
+#' cells and their `share` of the column, a `value`, and whether it is `serious` enough for a
+#' warning.
+#'
+#' | `kind` | what was found | `count` and `value` |
+#' |---|---|---|
+#' | `"right_skew"`, `"left_skew"` | a long tail | its cells beyond the cutoff `value` |
+#' | `"spike"` | a value that repeats far more than others | the cells that equal `value` |
+#' | `"clusters"` | two clusters, each of a seventh or more | the cells below `value` |
+#' | `"crowded"` | too many gaps and outliers for `alpha` | those cells |
+#' | `"infinite"` | infinite cells | all of them; `value` counts those in fitted rows |
+#' | `"identifier"` | serial numbers, or whole numbers named like `id` | |
+#' | `"imputed_below"`, `"imputed_above"` | impossible imputations | those beyond the bound `value` |
+#' | `"pooled"` | a grouping column of a grouped tibble | the number of groups |
+#' | `"collinear"` | `lmin` binds, and this column takes part | the number of rows |
+#' | `"few_rows"` | `lmin` binds for lack of rows | the numbers of rows and of columns |
+#' | `"total"` | a row that is the sum of the others | `value` is its number |
+#' | `"no_header"` | column names that look like data | |
+#'
+#' An imputation counts as impossible if it has a sign that no observed value of its column has, or
+#' passes 1 or 100 in a column whose values end just below that.
+#'
+#' The rules are cautious, so that a Gaussian column with up to 20% of outliers is seldom called
+#' skewed. In return they miss much in a small table: a lognormal column with `sdlog = 0.8` is
+#' nearly always named from 200 rows on, but seldom in 50.
+#'
+#' @section Warnings:
+#' Each has the class `"cellmcd_warning"`, and one of these for [suppressWarnings()] or a handler:
+#'
+#' * `"cellmcd_warning_poor_fit"`: the shape of a column makes its flags unreliable. That is clear
+#'   skew with 10% of the cells outlying; a spike of over 25%, or of 10% if it makes as many other
+#'   cells outlying; or a cluster of over 25% that is outlying. Use [inspect_cells()].
+#' * `"cellmcd_warning_crowded"`: a column is crowded. If its shape is the cause, one warning has
+#'   both classes.
+#' * `"cellmcd_warning_few_rows"`: there are fewer than 5 rows per column.
+#' * `"cellmcd_warning_unpaired"`: two columns are never observed in the same row.
+#' * `"cellmcd_warning_stray_row"`: there seems to be a line of totals, or no header.
+#' * `"cellmcd_warning_text"`: a text column seems to hold numbers.
+#' @examples
+#' fit <- suppressWarnings(cellMCD(airquality[1:4]), classes = "cellmcd_warning_crowded")
+#' fit$diagnoses
+#' @name cellMCD-diagnoses
+NULL
 
-# A fit is reliable from this many rows per column.
-rows_per_column <- 5L
+# The engine makes most findings, in method/diagnosis.rs. R/doubts.R words them.
+no_findings <- list(
+  kind = character(), column = character(), count = integer(), share = double(), value = double(),
+  serious = logical()
+)
+delayedAssign("no_diagnoses", new_frame(no_findings))
 
-abort_failure <- function(result, rows, table, settings) {
-  failure <- result$failure
+new_findings <- function(kind, column, count, share = NA_real_, value = NA_real_, serious = FALSE) {
+  findings <- list(kind, column, as.integer(count), share, value, serious)
+  `names<-`(lapply(findings, rep_len, length(column)), names(no_findings))
+}
+
+# All findings, as a data frame. `crowded` is the engine's record of the crowded columns.
+diagnose <- function(result, crowded, rows, table, settings) {
+  is_floored <- !is.null(result$floor_binds) && result$floor_binds
+  # The refinement goes on from the steps, and may leave the floor behind.
+  if (is_floored && settings$refine) {
+    least <- least_directions(matrix(result$raw.S, length(result$mu)) / tcrossprod(result$scale))
+    is_floored <- least$variance <= 2 * settings$lmin
+  }
+  if (!is_floored && is.null(c(result$findings, result$imputations, crowded, table$findings))) {
+    return(no_diagnoses)
+  }
   labels <- table_labels(table)[table$numeric]
-  kept <- labels[result$columns]
-  size <- describe_size(rows, length(kept))
-  screened <- function() sprintf(" %s", set_aside_lines(set_aside_record(result, table, settings)))
-  switch(failure$kind,
-    too_few_rows = abort(
-      "data", "`X` has ", size, " to fit, but at least 3 rows are needed.", screened(),
-      table$remark,
-      " Give more rows, or more complete ones."
-    ),
-    too_few_columns = abort(
-      "data", "`X` has ", size, " to fit, but at least 2 columns are needed.", screened(),
-      table$remark, " Give more numeric columns that vary, or relax the rules in `checkPars`."
-    ),
-    too_wide = abort(
-      "data", "`X` has ", size, " to fit, but there cannot be more columns than rows.", screened(),
-      " Choose fewer columns: a reliable fit needs ", rows_per_column, " rows for each."
-    ),
-    no_spread = abort(
-      "data", name_columns(kept[failure$columns]),
-      " cannot be standardised: the robust scale is 0, ",
-      "as when about half of the values are equal or nearly all are missing. Remove such columns, ",
-      "or leave `checkPars$coreOnly` off to have them set aside."
-    ),
-    extreme_scale = abort(
-      "data",
-      name_columns(kept[failure$columns], sprintf(" (scale %.2g)", result$scale[failure$columns])),
-      " would have a variance beyond the range of a double. Rescale to between 1e-150 and 1e150."
-    ),
-    crowded = abort(
-      "crowded", describe_crowding(failure$crowded, kept, rows, settings),
-      " Lower `alpha`, or use `cellMCD_control(crowded = \"relax\")`."
-    ),
-    uncovered = abort_uncovered(failure, labels, length(kept)),
-    abort_engine(failure)
+  fitted <- labels[result$columns]
+  labelled <- function(findings) {
+    if (!is.null(findings)) replace(findings, "column", list(labels[findings$column]))
+  }
+  new_frame(join_findings(
+    labelled(result$findings),
+    if (!is.null(table$findings)) about_fitted(table$findings, fitted, labelled(result$findings)),
+    if (!is.null(crowded)) {
+      lost <- crowded$missing + crowded$outlying
+      new_findings("crowded", fitted[crowded$column], lost, lost / rows)
+    },
+    if (is_floored) {
+      values <- table$values[spaced(kept_rows(result, table), fitted), result$columns, drop = FALSE]
+      floor_findings(values, result$mu, result$raw.S, result$scale, fitted, rows)
+    },
+    labelled(result$imputations)
+  ))
+}
+
+# NULL if all parts are.
+join_findings <- function(...) {
+  parts <- c(...)
+  if (length(parts) <= length(no_findings)) {
+    return(parts)
+  }
+  lapply(split(unname(parts), names(parts))[names(no_findings)], unlist)
+}
+
+# A name counts only in a column that is fitted, and that the engine did not take for an identifier.
+about_fitted <- function(findings, fitted, known) {
+  open <- setdiff(fitted, known$column[known$kind == "identifier"])
+  lapply(findings, `[`, findings$kind != "identifier" | findings$column %in% open)
+}
+
+# Format 1 kept no findings, and cellWise keeps none.
+diagnoses_of <- function(fit) {
+  if (!is.null(fit[["diagnoses"]])) {
+    return(fit$diagnoses)
+  }
+  if (!isTRUE(fit[["binding"]]$floor)) {
+    return(no_diagnoses)
+  }
+  values <- fit$X[spaced(seq_len(nrow(fit$X)), fit$mu), , drop = FALSE]
+  new_frame(
+    floor_findings(values, fit$mu, fit$raw.S, fit$locsca$scale, fit_labels(fit), nrow(fit$X))
   )
 }
 
-# The failures that fitting and scoring share.
-abort_engine <- function(failure) {
-  switch(failure$kind,
-    memory = abort_memory(),
-    ill_conditioned = abort(
-      "data", "The covariance matrix is too close to singular to be inverted. Raise `lmin`, ",
-      "remove columns that repeat others, or check that any `starts` are in the data's units."
-    ),
-    abort("fault", "The engine failed: ", failure$text, ". Please report this fault of cellmcd.")
-  )
-}
+# id, ID, row_id, Patient.ID, customerId, key, zip and the like, but not `acid` or `valid`.
+identifier_pattern <- paste0(
+  "(^|[._ ])(?i:id|key|zip|zipcode|postcode|rownames|rowid)$|^(?i:id)[._ ]|[a-z]I[Dd]$"
+)
 
-abort_memory <- function() {
-  abort(
-    "memory", "There is not enough memory: a fit needs about 7 times the size of its table. ",
-    "Free some, or fit a sample of the rows and `predict()` the rest in chunks."
-  )
-}
-
-abort_uncovered <- function(failure, labels, count) {
-  name <- if (length(failure$start) > 0L) paste0("starts[[", failure$start, "]]") else "penalty"
-  lacking <- labels[failure$column]
-  abort(
-    "argument", code(name),
-    if (length(lacking) > 0L) c(" lacks column ", code(lacking)) else " has the wrong size",
-    ". It must cover each of the ", counted(count, "column"), " of the fit, by name or in order."
-  )
-}
-
-describe_size <- function(rows, columns) {
-  c(counted(rows, "row"), " and ", counted(columns, "column"))
-}
-
-describe_crowding <- function(crowded, labels, rows, settings) {
-  percent <- function(cells) round(100 * cells / rows)
-  # A cause is named if it accounts for a quarter of the lost cells.
-  by_gaps <- 3 * crowded$missing >= crowded$outlying
-  by_outliers <- 3 * crowded$outlying >= crowded$missing
-  notes <- sprintf(
-    " (by %s: %.0f%% missing, %.0f%% outlying)",
-    c("gaps", "outliers", "gaps and outliers")[by_gaps + 2L * by_outliers],
-    percent(crowded$missing), percent(crowded$outlying)
-  )
-  c(
-    "Crowded, with more than ", 100 * (1 - settings$alpha), "% of the cells missing or marginally ",
-    "outlying: ", enumerate(paste0(code(labels[crowded$column]), notes), most = 30L), ".",
-    if (any(by_outliers)) {
-      " Many outliers suggest a skewed column: try a transformation, such as a logarithm."
+# What the names and the groups of a data frame tell. `numbers` has each column's, or NULL.
+frame_findings <- function(X, numbers, table) {
+  named <- which(grepl(identifier_pattern, table$given_names, perl = TRUE, useBytes = TRUE))
+  named <- Filter(function(j) is.numeric(numbers[[j]]) && is_whole(numbers[[j]]), named)
+  groups <- if (inherits(X, "grouped_df")) attr(X, "groups")
+  join_findings(
+    if (length(named) > 0L) new_findings("identifier", table_labels(table)[named], nrow(X), 1),
+    if (NROW(groups) > 1L) new_findings("pooled", setdiff(names(groups), ".rows"), nrow(groups)),
+    if (is_header_data(table$given_names[table$numeric], numbers[table$numeric])) {
+      new_findings("no_header", table_labels(table)[table$numeric], 1L, serious = TRUE)
     }
   )
 }
 
-warn_of_doubts <- function(result, rows, table, settings) {
-  labels <- function() table_labels(table)[table$numeric][result$columns]
-  if (rows < rows_per_column * length(result$columns)) {
-    warn(
-      "few_rows", "There are only ", describe_size(rows, length(labels())), ", so the fit may be ",
-      "unreliable. It needs ", rows_per_column,
-      " rows per column: add rows or choose fewer columns."
-    )
-  }
-  if (!is.null(result$crowded)) {
-    warn(
-      "crowded", describe_crowding(result$crowded, labels(), rows, settings),
-      " The fit keeps the share `alpha` of the other cells of such a column unflagged."
-    )
-  }
-  if (!is.null(result$unpaired)) {
-    pairs <- paste(
-      code(labels()[result$unpaired$first]), "with", code(labels()[result$unpaired$second])
-    )
-    warn(
-      "unpaired", "No row observes ", enumerate(pairs, "or"),
-      ", so the data do not determine their ",
-      "covariance. Do not interpret it, or add rows that have both."
-    )
-  }
+is_whole <- function(values) {
+  all(values == trunc(values), na.rm = TRUE)
 }

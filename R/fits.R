@@ -54,7 +54,7 @@ cell_table <- function(fit, cells) {
   place <- arrayInd(cells, dim(fit$W))
   rows <- if (is.null(fit[["rowInAnalysis"]])) place[, 1L] else fit$rowInAnalysis[place[, 1L]]
   residual <- fit$Zres[cells]
-  new_frame(list(
+  columns <- list(
     row = rows,
     name = fit_row_names(fit, place[, 1L]),
     column = fit_labels(fit)[place[, 2L]],
@@ -63,5 +63,12 @@ cell_table <- function(fit, cells) {
     sd = fit$csds[cells],
     residual = residual,
     status = c("low", "high", "missing")[ifelse(is.na(residual), 3L, 1L + (residual > 0))]
-  ))
+  )
+  columns$probability <- fit[["probability"]][cells]
+  new_frame(columns)
+}
+
+# In a refined fit.
+expected_outliers <- function(fit) {
+  sum(fit$probability[!is.na(fit$X)])
 }

@@ -12,6 +12,8 @@ most_cells <- 2e9
 #   names        their syntactic names
 #   row_names    the user's, or NULL
 #   units        the unit of each of all columns, or NULL if none has one
+#   findings     what the names and groups of a data frame tell, as in diagnose(), or NULL
+#   remark       a sentence on how the file seems to have been misread, or NULL
 read_table <- function(X, name = "X") {
   if (is.matrix(X) && !is.object(X)) {
     size <- dim(X)
@@ -37,9 +39,9 @@ read_table <- function(X, name = "X") {
   kinds <- vapply(others, column_kind, "", USE.NAMES = FALSE)
   table <- new_table(values, which(is_numeric), kinds, c(names(columns)), given_row_names(X))
   table$units <- column_units(columns)
+  table$findings <- frame_findings(X, numbers, table)
   if (length(others) > 0L) {
-    warn_of_numbers_as_text(others, table_labels(table)[!is_numeric])
-    table$remark <- separator_remark(others)
+    table$remark <- review_text(columns, table)
   }
   table
 }

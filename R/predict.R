@@ -1,25 +1,38 @@
 #' Flag and impute new rows
 #'
-#' Scores rows with the centre `mu`, the covariance `raw.S` and the penalties of a fit, which stay
-#' fixed. Each row gets, on its own, the flags that lower its term of the objective the most.
+#' Flags and imputes the cells of new rows, with a fit that stays as it is. Each row is treated on
+#' its own, so its result does not depend on the other rows of `newdata`.
 #'
-#' The search takes the best single flip of a flag, or else the best pair of flips, until none
-#' helps. It does so from several starts, and the order of the columns plays no part. The fitted
-#' rows can get other flags here than in the fit, which visits columns in turn, must keep `h` cells
-#' of each, and always flags a cell beyond 3 marginal scales.
+#' A row gets the flags that minimise its term of the objective, under the fit's `mu`, `raw.S` and
+#' `penalty`. The search changes the one flag that helps most, or else the best pair of flags, until
+#' no change helps. It does so from several starts, and the order of the columns plays no part.
+#'
+#' The rows that were fitted can get other flags here than they have in the fit. The fit visits the
+#' columns in turn, must leave `h` cells of each unflagged, and always flags a cell that is beyond 3
+#' marginal scales.
+#'
+#' A [refined fit][cellMCD-refinement] flags by probability instead, in new rows as in its own.
 #'
 #' @param object A fit from [cellMCD()].
-#' @param newdata A matrix or a data frame, or a vector for one row. Columns match by name, in the
-#'   user's spelling or the fit's, and others are ignored. Without names they match by position,
-#'   to the columns of the fit or to those of the table that was fitted. In a text column, entries
-#'   that are not plain numbers count as missing, with a warning. Leave `newdata` out to get the
-#'   cells of the fit itself.
-#' @param threads The most threads to use. See [cellMCD_control()].
-#' @param silent Whether to show no progress of a long computation.
-#' @param ... Not used.
-#' @return A list of the matrices `W`, `preds`, `csds`, `Ximp` and `Zres`, as in [cellMCD()], with
-#'   the columns of the fit and a row for each row of `newdata`, in order. A row that is all
-#'   missing is predicted by the centre.
+#' @param newdata A matrix or a data frame, or a vector for one row. Leave it out to get the cells
+#'   of the fit itself.
+#' @param threads The maximum number of threads. See [cellMCD_control()].
+#' @param silent Whether to hide the progress of a long computation.
+#' @param ... Must be empty.
+#' @return A list of the matrices `W`, `preds`, `csds`, `Ximp` and `Zres`, as in [cellMCD()]. They
+#'   have the columns and the units of the fit, and a row for each row of `newdata`, in order. A row
+#'   that is all missing is predicted by the centre. A [refined fit][cellMCD-refinement] adds
+#'   `probability` and `row_probability`.
+#' @section How the columns are matched:
+#' Columns match by name, in your spelling or the fit's, and other columns are ignored. A name that
+#' is needed may not be repeated. Without names, columns match by position: give either the columns
+#' of the fit, or all those of the table that was fitted.
+#'
+#' A column with units, or a duration, is converted to the unit that was fitted. A unit that does
+#' not convert is an error. If a column of a data frame has a unit on one side only, its numbers are
+#' taken as they are, with a warning. A plain matrix or vector is taken to be in the fitted units.
+#'
+#' In a text column, the entries that are not plain numbers count as missing, with a warning.
 #' @examples
 #' sizes <- topgear[c("Weight", "Length", "Width", "Height")]
 #' fit <- cellMCD(sizes, checkPars = list(silent = TRUE))

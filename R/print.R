@@ -6,7 +6,7 @@ most_shown_columns <- 24L
 write_wrapped <- function(lines) {
   width <- getOption("width")
   is_long <- nchar(lines) > width
-  writeLines(if (any(is_long)) strwrap(lines, width, exdent = 2L) else lines)
+  writeLines(if (any(is_long)) strwrap(lines, width, exdent = 2L) else as.character(lines))
 }
 
 report <- function(fit) {
@@ -14,12 +14,14 @@ report <- function(fit) {
   if (!is_without_cells(fit)) {
     report_shares(fit)
   }
+  write_wrapped(finding_lines(fit$diagnoses))
 }
 
 report_shares <- function(fit) {
   share <- 1 - .colMeans(fit$W, nrow(fit$W), ncol(fit$W))
   shown <- seq_along(share)
-  heading <- "Share of cells flagged (or missing) in each column"
+  gaps <- if (infinite_cells(fit) > 0) "missing, or infinite" else "missing"
+  heading <- paste0("Share of cells flagged (or ", gaps, ") in each column")
   if (length(share) > most_shown_columns) {
     shown <- sort(order(-share)[seq_len(most_shown_columns)])
     heading <- paste(heading, "(the", length(shown), "highest of", paste0(length(share), ")"))
@@ -34,7 +36,7 @@ report_shares <- function(fit) {
 
 size_line <- function(fit) {
   size <- describe_size(rows_fitted(fit), length(fit$mu))
-  paste(c("A cellwise MCD fit of ", size, "."), collapse = "")
+  paste(c(if (is_refined(fit)) "A refined" else "A", " cellwise MCD fit of ", size, "."), collapse = "")
 }
 
 screening_lines <- function(fit) {
@@ -51,11 +53,28 @@ flags_line <- function(fit) {
     return("Its cells were not kept (`cells = FALSE`).")
   }
   flagged <- length(fit$W) - sum(fit$W)
+  gaps <- c(missing = sum(is.na(fit$X)) - infinite_cells(fit), infinite = infinite_cells(fit))
+  gaps <- gaps[gaps > 0 | c(all(gaps == 0), FALSE)]
   paste0(
     counted(flagged, "cell"), " flagged (", sprintf("%.1f%%", 100 * flagged / length(fit$W)), "), ",
-    big(sum(is.na(fit$X))), " of them missing; ",
+    enumerate(paste0(big(gaps), c(" of them ", " ")[seq_along(gaps)], names(gaps))), "; ",
     counted(sum(rowSums(fit$W) == ncol(fit$W)), "row"), " without a flag."
   )
+}
+
+refinement_line <- function(fit) {
+  if (is_refined(fit) && !is_without_cells(fit)) {
+    paste0(
+      "Expected number of outlying cells: ", big(round(expected_outliers(fit))),
+      ". Rows that are probably bad as a whole: ",
+      big(sum(fit$row_probability > 0.5, na.rm = TRUE)), "."
+    )
+  }
+}
+
+infinite_cells <- function(fit) {
+  diagnoses <- fit[["diagnoses"]]
+  sum(diagnoses$value[diagnoses$kind == "infinite"])
 }
 
 convergence_line <- function(fit) {
@@ -78,16 +97,13 @@ convergence_line <- function(fit) {
   )
 }
 
-floor_line <- "The eigenvalue floor `lmin` is binding: some columns are (nearly) collinear."
-
 #' @rdname summary.cellMCD
 #' @export
 print.cellMCD <- function(x, ...) {
   check_fit(x, "x", if (is_without_cells(x)) model_fields else shared_fields)
   write_wrapped(c(
-    size_line(x), flags_line(x), convergence_line(x),
-    if (isTRUE(x[["binding"]]$floor)) floor_line,
-    screening_lines(x)
+    size_line(x), flags_line(x), refinement_line(x), convergence_line(x), screening_lines(x),
+    finding_lines(diagnoses_of(x))
   ))
   invisible(x)
 }

@@ -13,7 +13,8 @@ finish_fit <- function(result, table, settings, X) {
   if (!is.null(result$failure)) {
     abort_failure(result, rows, table, settings)
   }
-  warn_of_doubts(result, rows, table, settings)
+  diagnoses <- diagnose(result, result$crowded, rows, table, settings)
+  warn_of_doubts(result, diagnoses, rows, table, settings)
   columns <- table$numeric[result$columns]
   names <- (if (settings$coreOnly) table$given_names else table$names)[columns]
   # Here the matrices have one owner, so naming them copies nothing.
@@ -33,10 +34,10 @@ finish_fit <- function(result, table, settings, X) {
     cells$rows <- kept
     cells$table <- if (!is.null(X)) copy_table(X)
   }
-  new_fit(result, cells, rows, columns, names, table, settings)
+  new_fit(result, cells, diagnoses, rows, columns, names, table, settings)
 }
 
-new_fit <- function(result, cells, rows, columns, names, table, settings) {
+new_fit <- function(result, cells, diagnoses, rows, columns, names, table, settings) {
   size <- length(columns)
   square <- list(dim = c(size, size), dimnames = if (!is.null(names)) list(names, names))
   mu <- `names<-`(result$mu, names)
@@ -71,7 +72,8 @@ new_fit <- function(result, cells, rows, columns, names, table, settings) {
     format = fit_format,
     cov = covariance,
     center = mu,
-    n.obs = rows
+    n.obs = rows,
+    diagnoses = diagnoses
   )
   if (is.null(cells)) {
     fit[row_fields] <- NULL

@@ -17,12 +17,15 @@ set_aside_record <- function(result, table, settings, each_row = TRUE) {
     return(nothing_set_aside)
   }
   reasons <- character(length(table$names))
+  infinite <- result$findings$column[result$findings$kind == "infinite"]
   if (length(table$kinds) > 0L) {
     reasons[!seq_along(reasons) %in% table$numeric] <- sprintf("not numeric (%s)", table$kinds)
   }
   dropped <- result$dropped_columns
   for (k in seq_along(dropped$column)) {
-    reason <- screening_reason(dropped$reason[k], dropped$scale[k], settings)
+    reason <- screening_reason(
+      dropped$reason[k], dropped$scale[k], settings, dropped$column[k] %in% infinite
+    )
     reasons[table$numeric[dropped$column[k]]] <- reason
   }
   columns <- which(nzchar(reasons))
@@ -33,14 +36,20 @@ set_aside_record <- function(result, table, settings, each_row = TRUE) {
       if (length(columns) > 0L) table_labels(table)[columns],
       distinct_row_names(table$row_names, rows)
     ),
-    reason = c(reasons[columns], rep(screening_reason("missing", 0, settings), length(rows)))
+    reason = c(
+      reasons[columns],
+      rep(screening_reason("missing", 0, settings, length(infinite) > 0L), length(rows))
+    )
   ))
 }
 
-screening_reason <- function(reason, scale, settings) {
+screening_reason <- function(reason, scale, settings, has_infinite) {
   switch(reason,
     row_numbers = "equal to the row numbers",
-    missing = paste0("more than ", 100 * settings$fracNA, "% missing (`fracNA`)"),
+    missing = paste0(
+      "more than ", 100 * settings$fracNA, "% missing", if (has_infinite) " or infinite",
+      " (`fracNA`)"
+    ),
     discrete = paste0("at most ", settings$numDiscrete, " distinct values (`numDiscrete`)"),
     no_spread = "a robust scale of 0: about half of the values are equal",
     tiny = paste0(

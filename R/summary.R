@@ -1,17 +1,21 @@
 #' Print and summarise a fit
 #'
-#' `print()` gives the size, the flags, convergence and what was set aside, in a few lines.
-#' `summary()` adds the variables, the worst cells and the constraints.
+#' `print()` gives the size of a fit, the number of flags, convergence, what was set aside, and any
+#' [findings][cellMCD-diagnoses] about the table. `summary()` adds a line for each column, the worst
+#' cells, and whether `alpha` or `lmin` constrained the fit.
 #'
 #' @param x,object A fit from [cellMCD()]; for the summary's `print()` method, a summary.
 #' @param cells How many of the worst cells to list.
-#' @param digits The significant digits to print.
+#' @param digits The number of significant digits to print.
 #' @param ... Not used.
 #' @return `print()` returns `x` invisibly. `summary()` returns a list of class `"summary.cellMCD"`:
-#'   * `variables`: for each `column`, the `centre` and `scale` (from `mu` and `S`) and the numbers
-#'     of cells that are `missing`, flagged as too `high` and flagged as too `low`.
+#'   * `variables`: a data frame with a row for each `column`. It has the `centre`; the standard
+#'     deviation `sd` from `raw.S`; the marginal `scale`, which is the one in `S`; and the numbers of
+#'     cells that are `missing`, flagged as too `high` and flagged as too `low`. [cellMCD()] explains
+#'     `S` and `raw.S`. For a [refined fit][cellMCD-refinement] it also has the `outlier_share`.
 #'   * `worst`: the flagged cells with the largest absolute residuals, as in [tidy.cellMCD()].
-#'   * `converged`, `nosteps`, `reweighting`, `set_aside`, `binding`: as in the fit.
+#'   * `converged`, `nosteps`, `reweighting`, `set_aside`, `binding`, `diagnoses`: as in the fit.
+#'     `binding` is `NULL` for a refined fit, whose flags `alpha` does not limit.
 #'   * `heading`: the first lines to print.
 #' @examples
 #' sizes <- topgear[c("Weight", "Length", "Width", "Height")]
@@ -27,22 +31,25 @@ summary.cellMCD <- function(object, cells = 10, ...) {
   count <- function(chosen) {
     tabulate((flagged[which(chosen)] - 1) %/% nrow(object$W) + 1, ncol(object$W))
   }
+  refined <- if (is_refined(object)) list(outlier_share = c(unname(object$outlier_share)))
   summary <- list(
-    variables = new_frame(list(
+    variables = new_frame(c(list(
       column = c(fit_labels(object)),
       centre = as.vector(object$mu),
       scale = sqrt(diag(object$S, names = FALSE)),
       missing = count(is.na(residuals)),
       high = count(residuals > 0),
-      low = count(residuals <= 0)
-    )),
+      low = count(residuals <= 0),
+      sd = sqrt(diag(otherwise(object[["raw.S"]], object$S), names = FALSE))
+    ), refined)),
     worst = cell_table(object, flagged[utils::head(order(-abs(residuals), na.last = NA), cells)]),
     converged = object[["converged"]],
     nosteps = object$nosteps,
     reweighting = object[["reweighting"]],
     set_aside = set_aside_of(object),
-    binding = object[["binding"]],
-    heading = c(size_line(object), flags_line(object))
+    binding = if (is.null(refined)) object[["binding"]],
+    heading = c(size_line(object), flags_line(object), refinement_line(object)),
+    diagnoses = copy_table(diagnoses_of(object))
   )
   structure(summary, class = "summary.cellMCD")
 }
@@ -52,11 +59,23 @@ summary.cellMCD <- function(object, cells = 10, ...) {
 print.summary.cellMCD <- function(x, digits = 4, ...) {
   digits <- check_number(digits, "digits", "a number from 1 to 22", digits >= 1 && digits <= 22)
   write_wrapped(c(x$heading, convergence_line(x), binding_lines(x), set_aside_lines(x$set_aside)))
-  cat("\nVariables, with their missing and flagged cells:\n")
-  print_frame(x$variables, digits)
+  if (NROW(x$diagnoses) > 0L) {
+    cat("\nFindings:\n")
+    write_wrapped(finding_lines(x$diagnoses))
+  }
+  cat("\nColumns, with the numbers of missing cells and of cells flagged as too high or low:\n")
+  shown <- c("column", "centre", "sd", "scale", "missing", "high", "low", "outlier_share")
+  variables <- x$variables[intersect(shown, names(x$variables))]
+  # In a refined fit `S` is `raw.S`, so it has no marginal scales.
+  if ("outlier_share" %in% names(variables)) {
+    print_frame(variables[names(variables) != "scale"], digits)
+  } else {
+    print_frame(`names<-`(variables, sub("scale", "marginal scale", names(variables))), digits)
+    write_wrapped("`sd` is from the joint fit (`raw.S`), the marginal scale from the column alone.")
+  }
   if (nrow(x$worst) > 0L) {
     cat("\nThe worst cells:\n")
-    print_frame(x$worst[c("row", "name", "column", "observed", "predicted", "residual")], digits)
+    print_frame(x$worst[setdiff(names(x$worst), c("sd", "status"))], digits)
   }
   invisible(x)
 }
@@ -72,10 +91,10 @@ binding_lines <- function(summary) {
     } else {
       paste0(
         "The coverage constraint is binding in ", enumerate(code(bound)),
-        ": `alpha` limits the flags."
+        ": more cells would be flagged if `alpha` allowed it."
       )
     },
-    if (summary$binding$floor) floor_line else "The eigenvalue floor is not binding."
+    if (!summary$binding$floor) "The eigenvalue floor is not binding."
   )
 }
 

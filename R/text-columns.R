@@ -9,11 +9,13 @@ ornament_pattern <- paste0(
 )
 number_pattern <- paste0(
   "^([-+]|\\xE2\\x88\\x92)?(?=[.,]?\\d)(\\d*|\\d{1,3}([.,]\\d{2,3})*[.,]\\d{3})([.,]\\d*)?",
-  "([ed][-+]?\\d+)?$"
+  "([ed][-+]?\\d+)?-?$"
 )
+# A true minus sign, a minus at the end, or an accountant's brackets.
+negative_pattern <- "\\xE2\\x88\\x92|\\d-\\s*$|\\(.*\\d.*\\)"
+total_pattern <- "^\\W*((grand|sub)\\W?)?(total|sum|mean|average)"
 # A long column is judged by this many of its entries.
 most_inspected <- 2000L
-most_header_rows <- 3L
 # A factor of so few plain numbers is a set of categories.
 most_categories <- 5L
 
@@ -50,10 +52,36 @@ is_mostly_numbers <- function(column) {
   is_text(column) && !is_categories(column) && isTRUE(share_of_numbers(column) > 0.5)
 }
 
-warn_of_numbers_as_text <- function(columns, labels) {
-  for (j in which(vapply(columns, is_mostly_numbers, NA))) {
+# Warns of the text columns that hold numbers. Returns a sentence on how the file was misread, for
+# the error that may follow, or NULL.
+review_text <- function(columns, table) {
+  others <- setdiff(seq_along(columns), table$numeric)
+  spoilt <- others[vapply(columns[others], is_mostly_numbers, NA)]
+  labels <- table_labels(table)
+  remark <- header_remark(columns[spoilt], table$given_names)
+  if (!is.null(remark)) {
+    warn(
+      "text", remark, " As it is, ", tolower(name_columns(labels[spoilt])[1L]),
+      enumerate(code(labels[spoilt])), if (length(spoilt) == 1L) " holds" else " hold",
+      " text such as ", first_text(columns[[spoilt[1L]]]), ", and cannot be fitted."
+    )
+    return(c(" ", remark))
+  }
+  for (j in spoilt) {
     warn_of_text(columns[[j]], labels[j], "so it was set aside")
   }
+  separator_remark(columns[others])
+}
+
+first_text <- function(column) {
+  entry_at(column, which(is.na(read_numbers(column)) & matches("\\S", column))[1L])
+}
+
+# Whether each entry is neither a number, in any spelling, nor a gap.
+is_word <- function(entries) {
+  entries <- as.character(entries)
+  !is.na(entries) & !matches(number_pattern, without_ornaments(entries)) &
+    !matches(gap_pattern, gsub("\\s", "", entries, useBytes = TRUE))
 }
 
 warn_of_text <- function(column, label, outcome) {
@@ -63,7 +91,7 @@ warn_of_text <- function(column, label, outcome) {
   row <- c(telling, unread, which(matches("^\\s|\\s$", text)), which(!is.na(text)))[1L]
   warn(
     "text", name_columns(label), " holds text such as ", entry_at(text, row), ", ",
-    outcome, ". ", text_remedy(text[row], row, row %in% unread)
+    outcome, ". ", text_remedy(text[row], row, row %in% unread, label)
   )
 }
 
@@ -71,35 +99,31 @@ entry_at <- function(column, row) {
   c(quoted(as.character(column[row])), " (row ", row, ")")
 }
 
-text_remedy <- function(entry, row, is_unread) {
+text_remedy <- function(entry, row, is_unread, label) {
   bare <- without_ornaments(entry)
   if (!is_unread) {
     "Convert the column with `as.numeric(as.character())`."
+  } else if (matches(total_pattern, entry)) {
+    "If that row is a line of totals, remove it and convert the column with `as.numeric()`."
+  } else if (make.names(readable(entry)) == make.names(label)) {
+    "That row repeats the header: remove it, and convert the column with `as.numeric()`."
   } else if (!matches(number_pattern, bare)) {
     c(
       "Correct the entry, or if it stands for a missing value read the file with `na.strings = ",
       quoted(entry), "`.",
-      if (row <= most_header_rows) " If its row is part of the header, remove it."
+      if (row <= 3L) " If its row is part of the header, remove it."
     )
+  } else if (matches(negative_pattern, entry)) {
+    "If that is a negative number, give it a leading `-` with `sub()`, then use `as.numeric()`."
   } else if (matches(",\\d*$", bare)) {
     c(
       "If the comma marks decimals, read the file with `read.csv2()` or `dec = \",\"`. Remove any ",
       "thousands separators with `gsub()`, and convert the column with `as.numeric()`."
     )
   } else {
-    "Remove the separators, spaces, signs or units with `gsub()`, then use `as.numeric()`."
-  }
-}
-
-# A sentence for a table that looks split at the wrong character, else NULL.
-separator_remark <- function(columns) {
-  first_entries <- unlist(lapply(Filter(is_text, columns), function(text) as.character(text[1L])))
-  follows_digit <- function(mark) any(matches(paste0("\\d\"?[", mark, "]"), first_entries))
-  seen <- Filter(follows_digit, c(";", "\t", "|"))
-  if (length(seen) > 0L) {
     c(
-      " The text holds ", quoted(seen[1L]), ": if that separates the fields, read the file with ",
-      "`sep = ", quoted(seen[1L]), "`", if (seen[1L] == ";") " or `read.csv2()`", "."
+      "Remove the separators, spaces, currency signs or units with `gsub()`, but keep any minus. ",
+      "Then use `as.numeric()`."
     )
   }
 }

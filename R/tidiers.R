@@ -1,28 +1,40 @@
 #' A fit as tidy tables
 #'
-#' Methods for the generics of the package generics, which broom exports too. They are registered
-#' when that package loads.
+#' `tidy()` lists the flagged cells, `augment()` puts the imputed values beside your table, and
+#' `glance()` sums the fit up in one row.
+#'
+#' If the package generics is installed, the three functions that cellmcd exports are those of
+#' generics, which broom and tidymodels export too. So they mask nothing, and work on other models
+#' as always. Without generics they work on the results of this package alone.
 #'
 #' @param x A fit from [cellMCD()].
-#' @param data The table that was fitted, if you want other columns beside it than it had then.
+#' @param data The rows that were fitted, in the same order, if you want other columns beside the
+#'   results. It may lack fitted columns, or have them as they were before a transformation. Rows
+#'   that differ or are in another order are an error, and single cells that differ draw a warning.
 #' @param newdata New rows, to be scored by [predict.cellMCD()].
-#' @param ... Not used.
-#' @return Data frames. As everywhere in the package, the flagged cells include the missing ones.
-#'   * `tidy()` has a row for each flagged cell, row by row: the `row` number in the user's table,
-#'     its `name`, the `column`, the `observed` and `predicted` values, the `sd` of the prediction,
-#'     the standardised `residual`, and the `status`: `"high"`, `"low"` or `"missing"`.
-#'   * `augment()` has all rows and columns of the user's table as they were. It adds
-#'     `.imputed_<column>` for each column of the fit, and the counts `.n_flagged` and `.n_missing`.
-#'     These are `NA` in rows that were set aside.
+#' @param ... Must be empty.
+#' @return Data frames. As in the fit, the flagged cells include the missing ones.
+#'   * `tidy()` has a row for each flagged cell, row by row: the `row` number in your table, its
+#'     `name`, the `column`, the `observed` and `predicted` values, the `sd` of the prediction, the
+#'     standardised `residual`, and the `status`: `"high"`, `"low"` or `"missing"`.
+#'   * `augment()` has all rows and columns of your table as they were. For each column of the fit
+#'     it adds `.imputed_<column>`, as plain numbers in the unit of that column of your table. It
+#'     also adds the counts `.n_flagged` and `.n_missing`. All are `NA` in rows that were set aside.
 #'   * `glance()` has one row: `nobs`, `n_columns`, `n_flagged`, `n_missing`, `n_clean_rows`,
 #'     `n_rows_set_aside`, `n_columns_set_aside`, `objective`, `nosteps` and `converged`.
-#' @examplesIf requireNamespace("generics", quietly = TRUE)
+#'
+#'   For a [refined fit][cellMCD-refinement], `tidy()` adds each cell's `probability` of being an
+#'   outlier. `augment()` adds it as `.probability_<column>`, and the `.row_probability` that the
+#'   row is bad as a whole. `glance()` adds `expected_outliers`, the sum of the probabilities of the
+#'   observed cells.
+#' @examples
 #' cars <- topgear[c("Type", "Weight", "Length", "Width")]
 #' fit <- cellMCD(cars, checkPars = list(silent = TRUE))
-#' head(generics::tidy(fit))
-#' head(generics::augment(fit))
-#' generics::glance(fit)
-#' @exportS3Method generics::tidy
+#' head(tidy(fit))
+#' head(augment(fit))
+#' glance(fit)
+#' @aliases tidy augment glance
+#' @exportS3Method generics::tidy cellMCD
 tidy.cellMCD <- function(x, ...) {
   check_no_dots(...)
   check_fit(x, "x")
@@ -31,7 +43,7 @@ tidy.cellMCD <- function(x, ...) {
 }
 
 #' @rdname tidy.cellMCD
-#' @exportS3Method generics::augment
+#' @exportS3Method generics::augment cellMCD
 augment.cellMCD <- function(x, data = NULL, newdata = NULL, ...) {
   check_no_dots(...)
   check_fit(x, "x", c(if (is.null(newdata)) shared_fields, scoring_fields))
@@ -45,8 +57,15 @@ augment.cellMCD <- function(x, data = NULL, newdata = NULL, ...) {
     imputed_columns(cells$Ximp, rows, fit_layout(x), table),
     list(as.integer(rowSums(cells$W == 0))[rows], as.integer(rowSums(is.na(cells$Zres)))[rows])
   )
-  table <- if (is.data.frame(table)) copy_table(table) else as_frame(table)
   names <- c(paste0(".imputed_", fit_labels(x)), ".n_flagged", ".n_missing")
+  if (is_refined(x)) {
+    added <- c(
+      added, lapply(seq_len(ncol(cells$W)), function(j) unname(cells$probability[rows, j])),
+      list(unname(cells$row_probability[rows]))
+    )
+    names <- c(names, paste0(".probability_", fit_labels(x)), ".row_probability")
+  }
+  table <- if (is.data.frame(table)) copy_table(table) else as_frame(table)
   # The user's columns keep their names, even if one is called like an added one.
   names <- utils::tail(make.unique(c(readable(names(table)), names)), length(names))
   structure(
@@ -92,11 +111,11 @@ as_frame <- function(table) {
 }
 
 #' @rdname tidy.cellMCD
-#' @exportS3Method generics::glance
+#' @exportS3Method generics::glance cellMCD
 glance.cellMCD <- function(x, ...) {
   check_no_dots(...)
   check_fit(x, "x", c(shared_fields, "objective", "set_aside"))
-  new_frame(list(
+  columns <- list(
     nobs = nrow(x$W),
     n_columns = ncol(x$W),
     n_flagged = sum(x$W == 0),
@@ -107,5 +126,7 @@ glance.cellMCD <- function(x, ...) {
     objective = x$objective[length(x$objective)],
     nosteps = x$nosteps,
     converged = x$converged
-  ))
+  )
+  columns$expected_outliers <- if (is_refined(x)) expected_outliers(x)
+  new_frame(columns)
 }

@@ -18,79 +18,130 @@ cellMCD(
 }
 \arguments{
 \item{X}{A matrix or a data frame, with a row for each case. A cell that is \code{NA}, \code{NaN} or
-infinite is missing. Columns that are not numeric are set aside. The limits are 1,000 numeric
-columns and 2 billion cells.}
+infinite is treated as missing. Columns that are not numeric are set aside: see the section on
+tables. The limits are 1,000 numeric columns and 2 billion cells.}
 
-\item{alpha}{The share of each column that must stay unflagged. From 0.5 up is sensible.}
+\item{alpha}{The share of the cells of each column that stay unflagged, at least. Values from 0.5
+up are sensible. A column is \emph{crowded} if more than the share \code{1 - alpha} of its cells are
+missing or marginally outlying. In such a column \code{alpha} applies only to the remaining cells.}
 
-\item{quant}{The probability of the chi-squared cutoff beyond which a cell is flagged.}
+\item{quant}{The probability that sets the cutoff: a cell is flagged when its squared residual is
+beyond about \code{qchisq(quant, 1)}.}
 
-\item{crit}{The steps end when no entry of the standardised covariance changes by more.}
+\item{crit}{The tolerance for convergence. The steps end when no entry of the standardised
+covariance matrix changes by more than this.}
 
-\item{noCits}{The most concentration steps.}
+\item{noCits}{The maximum number of concentration steps.}
 
-\item{lmin}{The floor under the eigenvalues of the standardised covariance: at least \code{1e-6}, and
-below 1.}
+\item{lmin}{The lower bound on the eigenvalues of the standardised covariance matrix. It must be
+at least \code{1e-6}, and below 1.}
 
 \item{fixedCenter}{Whether to hold the centre at 0. A list in this place is taken as \code{checkPars},
 which was the seventh argument up to cellWise 2.5.3.}
 
 \item{checkPars}{A list of options for screening the table:
 \itemize{
-\item \code{coreOnly} (\code{FALSE}): skip screening, and keep the names as they are.
+\item \code{coreOnly} (\code{FALSE}): set nothing aside but the columns that are not numeric, and keep the
+names as they are.
 \item \code{fracNA} (0.5): set aside rows and columns with a larger share of missing cells.
 \item \code{numDiscrete} (5): set aside columns with this many distinct values or fewer.
-\item \code{precScale} (\code{1e-12}): set aside columns whose scale is no larger.
+\item \code{precScale} (\code{1e-12}): set aside columns whose scale is this small or smaller.
 \item \code{silent} (\code{FALSE}): print no report and show no progress. Warnings still come.
 }}
 
 \item{control}{Further options, from \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 }
 \value{
-A list of class \code{"cellMCD"}: plain data, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. Its rows and
-columns are those that screening kept, with the names that \code{\link[=data.frame]{data.frame()}} gives them.
+A list of class \code{"cellMCD"}. It is plain data, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. Its rows and
+columns are those that were not set aside, with the names that \code{\link[=data.frame]{data.frame()}} would give them.
 \itemize{
 \item \code{mu}: the centre.
-\item \code{S}: the covariance matrix, with the correlations of \code{raw.S} and the marginal scales.
-\item \code{W}: 0 for each flagged cell and 1 for the others. Missing cells count as flagged.
+\item \code{S}, \code{raw.S}: two covariance matrices. See the section on them.
+\item \code{W}: a matrix with 0 for each flagged cell and 1 for the others. Missing cells count as
+flagged.
 \item \code{preds}, \code{csds}: the conditional mean and standard deviation of each cell, given the other
 unflagged cells of its row.
-\item \code{Ximp}: \code{X}, with \code{preds} in the flagged cells.
+\item \code{Ximp}: the imputed table, which is \code{X} with \code{preds} in the flagged cells.
 \item \code{Zres}: the standardised residuals, \code{(X - preds) / csds}.
-\item \code{raw.S}: the covariance estimator of the paper. It is the more accurate one when there are
-outliers. In a large clean table it is a few percent too small, and \code{S} is less biased.
-\item \code{locsca}: the marginal \code{loc} and \code{scale} that standardise each column.
+\item \code{locsca}: the robust location \code{loc} and the \code{scale} of each column on its own. These
+\emph{marginal} estimates standardise the columns.
 \item \code{nosteps}: the number of concentration steps.
-\item \code{X}: the screened table, with \code{NA} in the missing cells.
+\item \code{X}: the rows and columns that were fitted, with \code{NA} in the missing cells.
 \item \code{quant}: the argument.
-\item \code{objective}: its value in standardised units, at the start and after each step.
-\item \code{converged}: \code{FALSE} if the steps ended at \code{noCits}.
-\item \code{penalty}, \code{h}: for each column, the price of a flag and the fewest cells to leave unflagged.
-\item \code{rowInAnalysis}, \code{colInAnalysis}: the indices of the kept rows and columns. A matrix column
-of a data frame counts as its own columns.
-\item \code{set_aside}: a data frame with the \code{kind}, \code{index}, \code{name} and \code{reason} of the others.
-\item \code{binding}: whether the last step met the \code{coverage} constraint, for each column, and the
-eigenvalue \code{floor}.
+\item \code{objective}: the value of the objective in standardised units, at the start and after each
+step.
+\item \code{converged}: \code{FALSE} if the steps ended because they reached \code{noCits}.
+\item \code{penalty}, \code{h}: for each column, the penalty for flagging a cell, and the minimum number of
+unflagged cells.
+\item \code{rowInAnalysis}, \code{colInAnalysis}: the numbers of the fitted rows and columns in your table.
+A matrix inside a data frame counts as several columns.
+\item \code{set_aside}: a data frame of the other rows and columns, with their \code{kind}, \code{index} and
+\code{name}, and the \code{reason}.
+\item \code{binding}: a list. \code{coverage} tells whether each column would have had more flags if \code{alpha}
+had allowed it, and \code{floor} whether an eigenvalue was raised to \code{lmin}.
 \item \code{starts}: a data frame with the \code{objective}, \code{nosteps} and \code{converged} of each \code{start}, and
 which was \code{best}.
 \item \code{reweighting}: \code{NULL}, or the \code{steps} of the reweighting and whether it \code{converged}.
-\item \code{input}, \code{format}: for the package's own use.
 \item \code{cov}, \code{center}, \code{n.obs}: \code{raw.S}, \code{mu} and the number of rows, under the names that
 \code{\link[=princomp]{princomp()}}, \code{\link[=factanal]{factanal()}} and \code{robustbase::covPlot()} look for.
+\item \code{diagnoses}: a data frame of what may make the fit misleading. See \link{cellMCD-diagnoses}.
+\item \code{input}, \code{format}: for the package's own use.
 }
+
+With \code{cellMCD_control(refine = TRUE)} the fit also has \code{probability}, \code{row_probability},
+\code{outlier_share} and \code{refinement}, and \code{S} equals \code{raw.S}. See \link{cellMCD-refinement}.
+
+With \code{cellMCD_control(cells = FALSE)} the fit lacks all that grows with the rows: \code{W}, \code{preds},
+\code{csds}, \code{Ximp}, \code{Zres}, \code{X}, \code{rowInAnalysis}, and the rows in \code{set_aside}.
 }
 \description{
 Estimates a centre and a covariance matrix that single outlying cells cannot disturb, flags those
 cells, and predicts what they should have been. The arguments and the results are those of
-\code{cellMCD()} in the package cellWise, version 2.5.7. The method assumes that each column is
-roughly Gaussian apart from its outliers, so transform skewed columns first, and it needs about
-5 rows per column. \link{cellMCD-method} has its rules in full.
+\code{cellMCD()} in the package cellWise, version 2.5.7, apart from the ties described below.
+\link{cellMCD-method} has the rules of the estimator in full.
 }
+\details{
+The method assumes that each column is roughly Gaussian apart from its outliers, and it needs
+about 5 rows per column. For a table with skewed columns, spikes or groups, use
+\code{\link[=inspect_cells]{inspect_cells()}}.
+}
+\section{The two covariance matrices}{
+
+\code{raw.S} is the estimator of the paper, and the one behind the flags and the predictions. It is
+the more accurate of the two when there are outliers, so use it unless you have a reason not to.
+
+\code{S} has the same correlations, but its standard deviations are the marginal scales in \code{locsca}.
+It is the better one in a large table with hardly any outliers, where \code{raw.S} is a few percent
+too small. \code{vignette("simulation", package = "cellmcd")} measures both.
+}
+
+\section{Tables}{
+
+\code{X} may also be a tibble, a data.table, a sparse matrix, or an xts or zoo series, whose times
+become the row names. The fit keeps its own copy, so sorting your table later does not affect it.\tabular{ll}{
+   class of a column \tab is read as \cr
+   \code{units} \tab its numbers. \code{\link[=predict.cellMCD]{predict.cellMCD()}} converts new rows to the same unit. \cr
+   lubridate's periods, durations and intervals; \code{ITime} \tab seconds \cr
+   \code{integer64} \tab its values \cr
+   haven's labelled numbers \tab their values. Codes that SPSS declares as missing are missing. \cr
+   dates, \code{difftime}, \code{hms}, \code{Surv}, \code{circular}, factors, text, logical \tab nothing: it is set aside \cr
+   any other \tab its stored numbers. It is set aside if \code{as.double()} gives other ones. \cr
+}
+}
+
+\section{Ties}{
+
+The marginal scale starts from the tightest half of a column. In a column of whole numbers with
+few distinct values, several halves can be equally tight. cellWise then takes the one that
+rounding error favours, so its result changes with the units. This package averages them, and
+gets the same result in any units. The two can differ much: for the first three columns of
+\code{robustbase::salinity}, \code{S[2, 2]} is 4.19 here and 2.89 in cellWise.
+}
+
 \section{Errors and warnings}{
 
-They have the classes \code{"cellmcd_error"} and \code{"cellmcd_warning"}. A fit comes with a warning if
-there are fewer than 5 rows per column, a column is crowded (see \code{\link[=cellMCD_control]{cellMCD_control()}}), two
-columns are never observed together, or a text column seems to hold numbers.
+They have the classes \code{"cellmcd_error"} and \code{"cellmcd_warning"}. \link{cellMCD-diagnoses} lists the
+warnings.
 }
 
 \examples{
@@ -108,6 +159,6 @@ determinant estimator. \emph{Journal of the American Statistical Association}, 1
 \doi{10.1080/01621459.2023.2267777}
 }
 \seealso{
-\code{\link[=summary.cellMCD]{summary.cellMCD()}}, \code{\link[=plot.cellMCD]{plot.cellMCD()}}, \code{\link[=predict.cellMCD]{predict.cellMCD()}}, \code{\link[=tidy.cellMCD]{tidy.cellMCD()}}, and
-\code{vignette("topgear", package = "cellmcd")}.
+\code{\link[=inspect_cells]{inspect_cells()}}, \code{\link[=summary.cellMCD]{summary.cellMCD()}}, \code{\link[=plot.cellMCD]{plot.cellMCD()}}, \code{\link[=predict.cellMCD]{predict.cellMCD()}},
+\code{\link[=tidy.cellMCD]{tidy.cellMCD()}}, and \code{vignette("topgear", package = "cellmcd")}.
 }

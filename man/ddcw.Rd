@@ -8,17 +8,18 @@ ddcw(X, alpha = 0.75, lmin = 1e-04, checkPars = list(), threads = NULL)
 }
 \arguments{
 \item{X}{A matrix or a data frame, with a row for each case. A cell that is \code{NA}, \code{NaN} or
-infinite is missing. Columns that are not numeric are set aside. The limits are 1,000 numeric
-columns and 2 billion cells.}
+infinite is treated as missing. Columns that are not numeric are set aside: see the section on
+tables. The limits are 1,000 numeric columns and 2 billion cells.}
 
-\item{alpha}{At most the share \code{1 - alpha} of each column is imputed as deviating.}
+\item{alpha}{At most the share \code{1 - alpha} of the cells of a column is imputed as deviating,
+unless the column is crowded (see \code{\link[=cellMCD]{cellMCD()}}).}
 
-\item{lmin}{The floor under the eigenvalues of the standardised covariance: at least \code{1e-6}, and
-below 1.}
+\item{lmin}{The lower bound on the eigenvalues of the standardised covariance matrix. It must be
+at least \code{1e-6}, and below 1.}
 
 \item{checkPars}{Options for screening the table, as in \code{\link[=cellMCD]{cellMCD()}}.}
 
-\item{threads}{The most threads to use. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
+\item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 }
 \value{
 A list with the centre \code{mu} and the covariance matrix \code{S} in the units of the data, and

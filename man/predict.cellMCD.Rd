@@ -9,33 +9,49 @@
 \arguments{
 \item{object}{A fit from \code{\link[=cellMCD]{cellMCD()}}.}
 
-\item{newdata}{A matrix or a data frame, or a vector for one row. Columns match by name, in the
-user's spelling or the fit's, and others are ignored. Without names they match by position,
-to the columns of the fit or to those of the table that was fitted. In a text column, entries
-that are not plain numbers count as missing, with a warning. Leave \code{newdata} out to get the
-cells of the fit itself.}
+\item{newdata}{A matrix or a data frame, or a vector for one row. Leave it out to get the cells
+of the fit itself.}
 
-\item{threads}{The most threads to use. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
+\item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 
-\item{silent}{Whether to show no progress of a long computation.}
+\item{silent}{Whether to hide the progress of a long computation.}
 
-\item{...}{Not used.}
+\item{...}{Must be empty.}
 }
 \value{
-A list of the matrices \code{W}, \code{preds}, \code{csds}, \code{Ximp} and \code{Zres}, as in \code{\link[=cellMCD]{cellMCD()}}, with
-the columns of the fit and a row for each row of \code{newdata}, in order. A row that is all
-missing is predicted by the centre.
+A list of the matrices \code{W}, \code{preds}, \code{csds}, \code{Ximp} and \code{Zres}, as in \code{\link[=cellMCD]{cellMCD()}}. They
+have the columns and the units of the fit, and a row for each row of \code{newdata}, in order. A row
+that is all missing is predicted by the centre. A \link[=cellMCD-refinement]{refined fit} adds
+\code{probability} and \code{row_probability}.
 }
 \description{
-Scores rows with the centre \code{mu}, the covariance \code{raw.S} and the penalties of a fit, which stay
-fixed. Each row gets, on its own, the flags that lower its term of the objective the most.
+Flags and imputes the cells of new rows, with a fit that stays as it is. Each row is treated on
+its own, so its result does not depend on the other rows of \code{newdata}.
 }
 \details{
-The search takes the best single flip of a flag, or else the best pair of flips, until none
-helps. It does so from several starts, and the order of the columns plays no part. The fitted
-rows can get other flags here than in the fit, which visits columns in turn, must keep \code{h} cells
-of each, and always flags a cell beyond 3 marginal scales.
+A row gets the flags that minimise its term of the objective, under the fit's \code{mu}, \code{raw.S} and
+\code{penalty}. The search changes the one flag that helps most, or else the best pair of flags, until
+no change helps. It does so from several starts, and the order of the columns plays no part.
+
+The rows that were fitted can get other flags here than they have in the fit. The fit visits the
+columns in turn, must leave \code{h} cells of each unflagged, and always flags a cell that is beyond 3
+marginal scales.
+
+A \link[=cellMCD-refinement]{refined fit} flags by probability instead, in new rows as in its own.
 }
+\section{How the columns are matched}{
+
+Columns match by name, in your spelling or the fit's, and other columns are ignored. A name that
+is needed may not be repeated. Without names, columns match by position: give either the columns
+of the fit, or all those of the table that was fitted.
+
+A column with units, or a duration, is converted to the unit that was fitted. A unit that does
+not convert is an error. If a column of a data frame has a unit on one side only, its numbers are
+taken as they are, with a warning. A plain matrix or vector is taken to be in the fitted units.
+
+In a text column, the entries that are not plain numbers count as missing, with a warning.
+}
+
 \examples{
 sizes <- topgear[c("Weight", "Length", "Width", "Height")]
 fit <- cellMCD(sizes, checkPars = list(silent = TRUE))

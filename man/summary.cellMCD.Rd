@@ -19,21 +19,25 @@
 
 \item{cells}{How many of the worst cells to list.}
 
-\item{digits}{The significant digits to print.}
+\item{digits}{The number of significant digits to print.}
 }
 \value{
 \code{print()} returns \code{x} invisibly. \code{summary()} returns a list of class \code{"summary.cellMCD"}:
 \itemize{
-\item \code{variables}: for each \code{column}, the \code{centre} and \code{scale} (from \code{mu} and \code{S}) and the numbers
-of cells that are \code{missing}, flagged as too \code{high} and flagged as too \code{low}.
+\item \code{variables}: a data frame with a row for each \code{column}. It has the \code{centre}; the standard
+deviation \code{sd} from \code{raw.S}; the marginal \code{scale}, which is the one in \code{S}; and the numbers of
+cells that are \code{missing}, flagged as too \code{high} and flagged as too \code{low}. \code{\link[=cellMCD]{cellMCD()}} explains
+\code{S} and \code{raw.S}. For a \link[=cellMCD-refinement]{refined fit} it also has the \code{outlier_share}.
 \item \code{worst}: the flagged cells with the largest absolute residuals, as in \code{\link[=tidy.cellMCD]{tidy.cellMCD()}}.
-\item \code{converged}, \code{nosteps}, \code{reweighting}, \code{set_aside}, \code{binding}: as in the fit.
+\item \code{converged}, \code{nosteps}, \code{reweighting}, \code{set_aside}, \code{binding}, \code{diagnoses}: as in the fit.
+\code{binding} is \code{NULL} for a refined fit, whose flags \code{alpha} does not limit.
 \item \code{heading}: the first lines to print.
 }
 }
 \description{
-\code{print()} gives the size, the flags, convergence and what was set aside, in a few lines.
-\code{summary()} adds the variables, the worst cells and the constraints.
+\code{print()} gives the size of a fit, the number of flags, convergence, what was set aside, and any
+\link[=cellMCD-diagnoses]{findings} about the table. \code{summary()} adds a line for each column, the worst
+cells, and whether \code{alpha} or \code{lmin} constrained the fit.
 }
 \examples{
 sizes <- topgear[c("Weight", "Length", "Width", "Height")]

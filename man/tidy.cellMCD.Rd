@@ -2,48 +2,61 @@
 % Please edit documentation in R/tidiers.R
 \name{tidy.cellMCD}
 \alias{tidy.cellMCD}
+\alias{tidy}
+\alias{augment}
+\alias{glance}
 \alias{augment.cellMCD}
 \alias{glance.cellMCD}
 \title{A fit as tidy tables}
 \usage{
-tidy.cellMCD(x, ...)
+\method{tidy}{cellMCD}(x, ...)
 
-augment.cellMCD(x, data = NULL, newdata = NULL, ...)
+\method{augment}{cellMCD}(x, data = NULL, newdata = NULL, ...)
 
-glance.cellMCD(x, ...)
+\method{glance}{cellMCD}(x, ...)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=cellMCD]{cellMCD()}}.}
 
-\item{...}{Not used.}
+\item{...}{Must be empty.}
 
-\item{data}{The table that was fitted, if you want other columns beside it than it had then.}
+\item{data}{The rows that were fitted, in the same order, if you want other columns beside the
+results. It may lack fitted columns, or have them as they were before a transformation. Rows
+that differ or are in another order are an error, and single cells that differ draw a warning.}
 
 \item{newdata}{New rows, to be scored by \code{\link[=predict.cellMCD]{predict.cellMCD()}}.}
 }
 \value{
-Data frames. As everywhere in the package, the flagged cells include the missing ones.
+Data frames. As in the fit, the flagged cells include the missing ones.
 \itemize{
-\item \code{tidy()} has a row for each flagged cell, row by row: the \code{row} number in the user's table,
-its \code{name}, the \code{column}, the \code{observed} and \code{predicted} values, the \code{sd} of the prediction,
-the standardised \code{residual}, and the \code{status}: \code{"high"}, \code{"low"} or \code{"missing"}.
-\item \code{augment()} has all rows and columns of the user's table as they were. It adds
-\verb{.imputed_<column>} for each column of the fit, and the counts \code{.n_flagged} and \code{.n_missing}.
-These are \code{NA} in rows that were set aside.
+\item \code{tidy()} has a row for each flagged cell, row by row: the \code{row} number in your table, its
+\code{name}, the \code{column}, the \code{observed} and \code{predicted} values, the \code{sd} of the prediction, the
+standardised \code{residual}, and the \code{status}: \code{"high"}, \code{"low"} or \code{"missing"}.
+\item \code{augment()} has all rows and columns of your table as they were. For each column of the fit
+it adds \verb{.imputed_<column>}, as plain numbers in the unit of that column of your table. It
+also adds the counts \code{.n_flagged} and \code{.n_missing}. All are \code{NA} in rows that were set aside.
 \item \code{glance()} has one row: \code{nobs}, \code{n_columns}, \code{n_flagged}, \code{n_missing}, \code{n_clean_rows},
 \code{n_rows_set_aside}, \code{n_columns_set_aside}, \code{objective}, \code{nosteps} and \code{converged}.
 }
+
+For a \link[=cellMCD-refinement]{refined fit}, \code{tidy()} adds each cell's \code{probability} of being an
+outlier. \code{augment()} adds it as \verb{.probability_<column>}, and the \code{.row_probability} that the
+row is bad as a whole. \code{glance()} adds \code{expected_outliers}, the sum of the probabilities of the
+observed cells.
 }
 \description{
-Methods for the generics of the package generics, which broom exports too. They are registered
-when that package loads.
+\code{tidy()} lists the flagged cells, \code{augment()} puts the imputed values beside your table, and
+\code{glance()} sums the fit up in one row.
+}
+\details{
+If the package generics is installed, the three functions that cellmcd exports are those of
+generics, which broom and tidymodels export too. So they mask nothing, and work on other models
+as always. Without generics they work on the results of this package alone.
 }
 \examples{
-\dontshow{if (requireNamespace("generics", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 cars <- topgear[c("Type", "Weight", "Length", "Width")]
 fit <- cellMCD(cars, checkPars = list(silent = TRUE))
-head(generics::tidy(fit))
-head(generics::augment(fit))
-generics::glance(fit)
-\dontshow{\}) # examplesIf}
+head(tidy(fit))
+head(augment(fit))
+glance(fit)
 }

@@ -3,7 +3,7 @@ test_that("a crowded column gets its own h, and a warning with the cause", {
   X[1:70, "a"] <- NA
   X[1:60, "b"] <- X[1:60, "b"] + 100
   expect_doubt(
-    fit <- quiet_fit(X), "`a` (by gaps: 35% missing", "`b` (by outliers", "transformation"
+    fit <- quiet_fit(X), "`a` (by gaps: 35% missing", "`b` (by outliers", "`inspect_cells()`"
   )
   inside <- abs(scale(X, fit$locsca$loc, fit$locsca$scale)) <= sqrt(stats::qchisq(0.99, 1))
   expect_equal(fit$h, c(ceiling(0.75 * colSums(inside, na.rm = TRUE)[1:2]), c = 150, d = 150))
@@ -14,7 +14,13 @@ test_that("a crowded column gets its own h, and a warning with the cause", {
 test_that("gaps alone bring no advice to transform", {
   X <- replace(a09_table(eps = 0), 1:40, NA)
   warning <- expect_warning(quiet_fit(X), class = "cellmcd_warning_crowded")
-  expect_false(grepl("transformation", conditionMessage(warning)))
+  expect_false(grepl("Gaussian|inspect_cells", conditionMessage(warning)))
+})
+
+test_that("outliers without a known shape bring advice for both causes", {
+  X <- a09_table(200, eps = 0)
+  X[1:56, "b"] <- X[1:56, "b"] + c(-1, 1) * (10:65)
+  expect_doubt(quiet_fit(X), "If these are errors, lower `alpha`", "at least 75% (`alpha`)")
 })
 
 test_that("public tables that cellWise refuses get a sound fit", {

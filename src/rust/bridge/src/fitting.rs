@@ -1,6 +1,6 @@
 //! One fit, from the table to the fields of the result.
 
-use cellmcd_core::{Runner, Table};
+use cellmcd_core::{Runner, Table, diagnose, diagnose_imputed};
 
 use crate::failure::Outcome;
 use crate::matrices::{NewMatrices, cell_matrices};
@@ -17,8 +17,9 @@ pub fn fit_table(
     fields: &mut Fields,
 ) -> Outcome<()> {
     let (options, cells) = (settings.options()?, table.rows() * table.columns());
-    let screened = cellmcd_core::screen(table, &options, runner)?;
+    let screened = cellmcd_core::screen(table.clone(), &options, runner)?;
     report::screening(&screened, fields);
+    report::findings("findings", &diagnose(&table, &screened, runner)?, fields);
     let fit = cellmcd_core::fit(&screened, &options, runner)?;
     report::fit(&fit, &screened.marginals, fields);
     fit.refinement.iter().for_each(|refined| refinement::report(refined, fields));
@@ -36,6 +37,8 @@ pub fn fit_table(
         } else {
             fit.write_cells(&screened, matrices.cells(), runner)?;
         }
+        let imputations = diagnose_imputed(&matrices.cells(), &screened, runner)?;
+        report::findings("imputations", &imputations, fields);
         fields.push(("cells", Value::Record(matrices.into_fields().chain(more).collect())));
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! The small results, with the estimates in the units of the data.
 
-use cellmcd_core::{Convergence, Crowding, Fit, Marginal, Reason, Screened};
+use cellmcd_core::{Convergence, Crowding, Finding, Fit, Kind, Marginal, Reason, Screened};
 
 use crate::value::Fields;
 use crate::value::Value::{self, Flags, Numbers, Record};
@@ -44,6 +44,37 @@ fn describe(reason: Reason) -> (&'static str, f64) {
         Reason::Discrete => ("discrete", 0.0),
         Reason::NoSpread => ("no_spread", 0.0),
         Reason::Tiny(scale) => ("tiny", scale),
+    }
+}
+
+/// Adds the field `name` only if there is a finding, so that R spends nothing on the others.
+pub fn findings(name: &'static str, findings: &[Finding], fields: &mut Fields) {
+    if findings.is_empty() {
+        return;
+    }
+    let each = || findings.iter();
+    let columns = vec![
+        ("kind", Value::words(each().map(|finding| kind_name(finding.kind)))),
+        ("column", Value::indices(each().map(|finding| finding.column))),
+        ("count", Value::counts(each().map(|finding| finding.count))),
+        ("share", Numbers(each().map(|finding| finding.share).collect())),
+        ("value", Numbers(each().map(|finding| finding.value).collect())),
+        ("serious", Flags(each().map(|finding| finding.is_serious).collect())),
+    ];
+    fields.push((name, Record(columns)));
+}
+
+fn kind_name(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Spike => "spike",
+        Kind::Clusters => "clusters",
+        Kind::LeftSkew => "left_skew",
+        Kind::RightSkew => "right_skew",
+        Kind::Infinite => "infinite",
+        Kind::Identifier => "identifier",
+        Kind::Total => "total",
+        Kind::ImputedBelow => "imputed_below",
+        Kind::ImputedAbove => "imputed_above",
     }
 }
 

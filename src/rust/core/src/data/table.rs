@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::machine::memory;
 use crate::machine::runner::Runner;
 
+#[derive(Clone)]
 pub struct Table<'a> {
     rows: usize,
     columns: Vec<Cow<'a, [f64]>>,

@@ -3,6 +3,7 @@
 //! One sort of each column serves both.
 
 use super::options::{Options, Screening};
+use super::shape::Shape;
 use crate::data::marginal::Marginal;
 use crate::data::standardized::Standardized;
 use crate::data::table::Table;
@@ -39,6 +40,8 @@ pub struct Screened<'a> {
     pub dropped_columns: Vec<(usize, Reason)>,
     /// The rows with too many missing cells.
     pub dropped_rows: Vec<usize>,
+    /// The shape of each column before screening. One that was not sorted has an empty shape.
+    pub(crate) shapes: Vec<Shape>,
 }
 
 pub fn screen<'a>(table: Table<'a>, options: &Options, runner: Runner) -> Result<Screened<'a>> {
@@ -49,6 +52,7 @@ pub fn screen<'a>(table: Table<'a>, options: &Options, runner: Runner) -> Result
         missing: count_missing(&table, runner)?,
         dropped_columns: Vec::new(),
         dropped_rows: Vec::new(),
+        shapes: vec![Shape::default(); table.columns()],
         table,
     };
     if let Some(rules) = options.screening.filter(|_| screened.table.rows() > 0) {
@@ -125,10 +129,14 @@ impl Screened<'_> {
         let (table, d) = (&self.table, self.table.columns());
         let mut scratch = runner.per_thread(d, || Scratch::new(table.rows(), runner.isa))?;
         let measured = runner.map_with(&mut scratch, 0..d, |scratch, j| {
-            Ok(measure(scratch.sort(table.column(j), runner)?, options))
+            let sorted = scratch.sort(table.column(j), runner)?;
+            Ok((Shape::of(sorted.values()), measure(sorted, options)))
         })?;
-        self.drop_columns(|_, j| measured[j].err());
-        self.marginals = measured.into_iter().flatten().collect();
+        for (&j, (shape, _)) in self.columns.iter().zip(&measured) {
+            self.shapes[j] = *shape;
+        }
+        self.drop_columns(|_, j| measured[j].1.err());
+        self.marginals = measured.into_iter().flat_map(|(_, marginal)| marginal).collect();
         Ok(())
     }
 }

@@ -11,9 +11,11 @@ const FEWEST_VALUES: usize = 20;
 const LEAN_OF_OUTLIERS: f64 = -0.12;
 /// The standard error of [`lean`], times √n, by simulation.
 const LEAN_ERROR: f64 = 2.35;
-/// The separation of two clusters is 1 in a uniform law, less in other laws with one mode, and 1.25
-/// for two normal laws that are 3.4 standard deviations apart. Chance adds the second over √n.
-const LEAST_SEPARATION: (f64, f64) = (1.25, 4.0);
+/// The separation of two clusters is 1 in a uniform law, less in other laws with one mode, and this
+/// much for two normal laws that are 3.5 standard deviations apart.
+const LEAST_SEPARATION: f64 = 1.3;
+/// The logarithm of the separation in a normal sample passes this, over √n, once in 10,000 times.
+const SEPARATION_BY_CHANCE: f64 = 6.2;
 const FEWEST_IN_CLUSTER: usize = 10;
 
 /// A value, and a number of cells.
@@ -67,7 +69,11 @@ impl Shape {
         let leans = [lean(|k| -q[GRID - k]), lean(|k| q[k])];
         Self {
             spike: grid.spike(count).or_else(|| repeated_end(sorted, q[60] - q[20])),
-            clusters: clusters(sorted, q, LEAST_SEPARATION.0 + LEAST_SEPARATION.1 / root),
+            clusters: clusters(
+                sorted,
+                q,
+                LEAST_SEPARATION.max((SEPARATION_BY_CHANCE / root).exp()),
+            ),
             skew: leans.map(|lean| (lean - LEAN_OF_OUTLIERS) * root / LEAN_ERROR),
             serial: serial(sorted),
             ..shape
@@ -118,7 +124,7 @@ impl Grid {
     /// Rounding makes many values repeat. The second mode may be a spike too, as a floor and a cap.
     fn spike(&self, n: usize) -> Option<Tally> {
         let [first, _, third] = self.modes;
-        (20 * first.count >= n && first.count >= 3 * third.count + 6).then_some(first)
+        (20 * first.count >= n && first.count >= 3 * third.count + 7).then_some(first)
     }
 }
 
@@ -138,14 +144,17 @@ fn leading(len: usize, holds: impl Fn(usize) -> bool) -> usize {
 }
 
 /// A least or greatest value that fills 2% of the cells and lies apart, as a code like −999 does.
+/// The farther it lies, the fewer cells it takes.
 fn repeated_end(sorted: &[f64], quartile_range: f64) -> Option<Tally> {
     let n = sorted.len();
     [false, true].into_iter().find_map(|from_top| {
         let inward = |i: usize| sorted[if from_top { n - 1 - i } else { i }];
         let count = leading(n, |i| inward(i) == inward(0));
-        let is_apart = || (inward(count) - inward(0)).abs() > 1.25 * quartile_range;
-        (count >= 5 && 50 * count >= n && count < n && is_apart())
-            .then(|| Tally { value: inward(0), count })
+        if count < 5 || 50 * count < n || count == n {
+            return None;
+        }
+        let least_gap = quartile_range * if count < 12 { 8.0 } else { 1.25 };
+        ((inward(count) - inward(0)).abs() > least_gap).then(|| Tally { value: inward(0), count })
     })
 }
 
@@ -160,14 +169,21 @@ fn lean(quantile: impl Fn(usize) -> f64) -> f64 {
 }
 
 /// The separation of two parts is the distance between their medians, over the sum of their
-/// interquartile ranges. The parts tried are 15%, 20%, ..., 85% of the values, and the rest.
+/// interquartile ranges. There must be a valley between them too, with half the density of either.
+/// The parts tried are 15%, 20%, ..., 85% of the values, and the rest.
 fn clusters(sorted: &[f64], q: &[f64; GRID], least_separation: f64) -> Option<Tally> {
     let (mut best, mut cut) = (least_separation, None);
     for quarter in 3..=17 {
         let lower = |i: usize| q[i * quarter];
         let upper = |i: usize| q[4 * quarter + i * (GRID / 4 - quarter)];
         let (distance, widths) = (upper(2) - lower(2), lower(3) - lower(1) + upper(3) - upper(1));
-        if distance > best * widths {
+        let has_valley = || {
+            let (below, above) = (2 * quarter, GRID / 2 - 2 * quarter);
+            let step =
+                ((lower(3) - lower(1)) / below as f64).max((upper(3) - upper(1)) / above as f64);
+            q[3 * quarter..=GRID / 4 + 3 * quarter].windows(5).any(|q| q[4] - q[0] > 8.0 * step)
+        };
+        if distance > best * widths && has_valley() {
             (best, cut) = (distance / widths, Some(lower(3) / 2.0 + upper(1) / 2.0));
         }
     }

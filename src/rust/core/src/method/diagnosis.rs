@@ -1,0 +1,264 @@
+//! What the user should hear about the columns. A finding never changes the fit.
+
+use super::screening::{Reason, Screened};
+use super::shape::{Serial, Shape, Tally};
+use crate::conditional::cells::Cells;
+use crate::data::marginal::Marginal;
+use crate::data::table::Table;
+use crate::error::Result;
+use crate::machine::runner::Runner;
+use crate::numeric::quantiles::ROOT_CHI2_1_99;
+
+/// The standard errors of skew from which a column is named.
+const LEAST_SKEW: f64 = 3.0;
+/// The shares of marginal outliers from which skew is worth a word, and from which a shape harms.
+const NOTABLE_TAIL: f64 = 0.04;
+const HARMFUL_TAIL: f64 = 0.1;
+/// Between these numbers of scales, a skewed column has at least this share of its cells.
+const SHOULDER: [f64; 2] = [1.75, 3.0];
+const LEAST_SHOULDER: f64 = 0.02;
+/// The default α lets the estimator withstand no larger share of a column.
+const BREAKDOWN: f64 = 0.25;
+/// A total may differ by this share from the sum, since its terms were rounded.
+const TOTAL_TOLERANCE: f64 = 2e-3;
+/// No prediction comes near a bound that is so many scales away.
+const BEYOND_REACH: f64 = 8.0;
+/// The place of the imputed table among [`Cells::matrices`].
+const IMPUTED: usize = 3;
+
+/// The meaning of a finding's `count` and `value` follows each kind.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// So many cells have this value.
+    Spike,
+    /// So many cells are below this value, and form one of two clusters.
+    Clusters,
+    /// So many cells of the long tail are beyond this marginal cutoff.
+    LeftSkew,
+    RightSkew,
+    /// So many cells are infinite, and this many of them take part in the fit.
+    Infinite,
+    /// So many cells are serial numbers, from this one on.
+    Identifier,
+    /// The one cell in this row, counted from 1, is the sum of the others.
+    Total,
+    /// So many imputed cells are beyond this bound, which no observed cell passes.
+    ImputedBelow,
+    ImputedAbove,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Finding {
+    pub kind: Kind,
+    /// Its index before screening.
+    pub column: usize,
+    pub count: usize,
+    /// The count, as a share of the cells that could have been counted.
+    pub share: f64,
+    pub value: f64,
+    /// Whether the flags of the column are not to be trusted.
+    pub is_serious: bool,
+}
+
+impl Finding {
+    fn new(kind: Kind, column: usize, Tally { value, count }: Tally, among: usize) -> Self {
+        Self { kind, column, count, share: count as f64 / among as f64, value, is_serious: false }
+    }
+
+    fn smaller_share(&self) -> f64 {
+        self.share.min(1.0 - self.share)
+    }
+}
+
+/// A column that takes part in the fit.
+struct Column<'a> {
+    index: usize,
+    values: &'a [f64],
+    marginal: Marginal,
+    shape: &'a Shape,
+}
+
+fn column<'a>(screened: &'a Screened, j: usize) -> Column<'a> {
+    let index = screened.columns[j];
+    let (values, marginal) = (screened.table.column(j), screened.marginals[j]);
+    Column { index, values, marginal, shape: &screened.shapes[index] }
+}
+
+/// The findings about `table`, which screening made into `screened`.
+pub fn diagnose(table: &Table, screened: &Screened, runner: Runner) -> Result<Vec<Finding>> {
+    let d = screened.columns.len();
+    let runner = runner.for_light_work(table.rows() * table.columns());
+    let shapes = runner.map(0..d, |j| Ok(column(screened, j).shape_finding()))?;
+    let mut findings: Vec<_> = shapes.into_iter().flatten().collect();
+    weigh_skew(&mut findings, &screened.shapes, d);
+    for &(j, reason) in &screened.dropped_columns {
+        let shape = &screened.shapes[j];
+        if let Some(spike) = shape.spike.filter(|_| reason == Reason::NoSpread) {
+            findings.push(Finding::new(Kind::Spike, j, spike, shape.count));
+        }
+    }
+    findings.extend(infinite_cells(table, screened, runner)?);
+    findings.extend(totals(table, screened, runner)?);
+    Ok(findings)
+}
+
+impl Column<'_> {
+    /// One finding at most: a spike or a cluster would also pass for skew.
+    fn shape_finding(&self) -> Option<Finding> {
+        let spike = self.spike();
+        if spike.is_some_and(|spike| spike.share >= HARMFUL_TAIL) {
+            return spike;
+        }
+        // Skew is judged without the outer quarter, so a smaller cluster is a part of its tail.
+        let other = self.identifier().or_else(|| match self.clusters() {
+            Some(clusters) if clusters.smaller_share() > BREAKDOWN => Some(clusters),
+            clusters => self.skew().or(clusters),
+        });
+        other.filter(|other| spike.is_none() || other.share >= HARMFUL_TAIL).or(spike)
+    }
+
+    fn finding(&self, kind: Kind, tally: Tally) -> Finding {
+        Finding::new(kind, self.index, tally, self.shape.count)
+    }
+
+    /// The marginal cutoffs on the left and on the right, and the cells beyond each.
+    fn tails(&self) -> [Tally; 2] {
+        self.beyond(ROOT_CHI2_1_99)
+    }
+
+    fn beyond(&self, scales: f64) -> [Tally; 2] {
+        let reach = scales * self.marginal.scale;
+        let (low, high) = (self.marginal.location - reach, self.marginal.location + reach);
+        let (mut below, mut above) = (0, 0);
+        for &x in self.values {
+            below += usize::from((x < low) & (x > f64::NEG_INFINITY));
+            above += usize::from((x > high) & (x < f64::INFINITY));
+        }
+        [Tally { value: low, count: below }, Tally { value: high, count: above }]
+    }
+
+    fn share_in(&self, [left, right]: [Tally; 2]) -> f64 {
+        (left.count + right.count) as f64 / self.shape.count as f64
+    }
+
+    /// A spike among the outliers is flagged and does no harm. One within the bulk shrinks the scale.
+    fn spike(&self) -> Option<Finding> {
+        let spike = self.finding(Kind::Spike, self.shape.spike?);
+        let shrinks_scale = || {
+            let tails = self.tails();
+            (tails[0].value..=tails[1].value).contains(&spike.value)
+                && self.share_in(tails) >= HARMFUL_TAIL
+        };
+        let is_serious =
+            spike.share > BREAKDOWN || (spike.share >= HARMFUL_TAIL && shrinks_scale());
+        Some(Finding { is_serious, ..spike })
+    }
+
+    fn identifier(&self) -> Option<Finding> {
+        let is_in_order = || self.values.is_sorted() || self.values.iter().rev().is_sorted();
+        let tally = Tally { value: self.shape.least, count: self.shape.count };
+        (self.shape.serial? == Serial::Dense || is_in_order())
+            .then(|| self.finding(Kind::Identifier, tally))
+    }
+
+    fn clusters(&self) -> Option<Finding> {
+        let clusters = self.finding(Kind::Clusters, self.shape.clusters?);
+        let is_serious =
+            clusters.smaller_share() > BREAKDOWN && self.share_in(self.tails()) > BREAKDOWN;
+        Some(Finding { is_serious, ..clusters })
+    }
+
+    fn skew(&self) -> Option<Finding> {
+        let side = usize::from(self.shape.skew[1] > self.shape.skew[0]);
+        let tails = (self.shape.skew[side] >= LEAST_SKEW).then(|| self.tails())?;
+        let skew = self.finding([Kind::LeftSkew, Kind::RightSkew][side], tails[side]);
+        // A long tail grows out of the bulk. Outliers beside a bulk with sharp edges do not.
+        let has_shoulder = || {
+            let [inner, outer] = SHOULDER.map(|scales| self.beyond(scales)[side].count);
+            (inner - outer) as f64 >= LEAST_SHOULDER * self.shape.count as f64
+        };
+        (skew.share >= NOTABLE_TAIL && skew.count > 2 * tails[1 - side].count && has_shoulder())
+            .then_some(skew)
+    }
+}
+
+/// Skew with many outliers is serious if it is beyond doubt: by 5 standard errors in one of a few
+/// columns, or by fewer in several.
+fn weigh_skew(findings: &mut [Finding], shapes: &[Shape], d: usize) {
+    let harms = |finding: &Finding| {
+        matches!(finding.kind, Kind::LeftSkew | Kind::RightSkew) && finding.share >= HARMFUL_TAIL
+    };
+    let excess = |finding: &Finding| {
+        let [left, right] = shapes[finding.column].skew;
+        left.max(right) - 2.0
+    };
+    let evidence: f64 = findings.iter().filter(|finding| harms(finding)).map(excess).sum();
+    if evidence >= 3.0 + d as f64 / 20.0 {
+        findings.iter_mut().filter(|found| harms(found)).for_each(|found| found.is_serious = true);
+    }
+}
+
+fn infinite_cells(table: &Table, screened: &Screened, runner: Runner) -> Result<Vec<Finding>> {
+    let is_gappy = |&j: &usize| screened.shapes[j].count < table.rows();
+    let gappy: Vec<usize> = (0..table.columns()).filter(is_gappy).collect();
+    let infinite_in = |values: &[f64]| values.iter().filter(|x| x.is_infinite()).count();
+    let findings = runner.map(gappy.into_iter(), |j| {
+        let count = infinite_in(table.column(j));
+        Ok((count > 0).then(|| {
+            let place = screened.columns.binary_search(&j);
+            let fitted = place.map_or(0, |at| infinite_in(screened.table.column(at)));
+            Finding::new(Kind::Infinite, j, Tally { value: fitted as f64, count }, table.rows())
+        }))
+    })?;
+    Ok(findings.into_iter().flatten().collect())
+}
+
+/// A row is one of totals if it holds the sum of the other rows in two columns or more.
+fn totals(table: &Table, screened: &Screened, runner: Runner) -> Result<Vec<Finding>> {
+    let loners = || screened.columns.iter().filter_map(|&j| Some((j, screened.shapes[j].loner?)));
+    if loners().count() < 2 {
+        return Ok(Vec::new());
+    }
+    let sums = runner.map(loners().collect::<Vec<_>>().into_iter(), |(j, loner)| {
+        let values = table.column(j);
+        let others = values.iter().filter(|x| x.is_finite()).sum::<f64>() - loner;
+        let is_total = (others - loner).abs() <= TOTAL_TOLERANCE * loner.abs();
+        let row = is_total.then(|| values.iter().position(|&x| x == loner)).flatten();
+        Ok(row.map(|row| {
+            let tally = Tally { value: (row + 1) as f64, count: 1 };
+            Finding { is_serious: true, ..Finding::new(Kind::Total, j, tally, table.rows()) }
+        }))
+    })?;
+    let each = || sums.iter().flatten().copied();
+    Ok(each().filter(|sum| each().filter(|other| other.value == sum.value).count() > 1).collect())
+}
+
+/// The findings about the imputed table, once the `cells` are written. A column
+/// is taken to keep the sign of its cells, and the bound 1 or 100 of a share that comes close to it.
+pub fn diagnose_imputed(
+    cells: &Cells,
+    screened: &Screened,
+    runner: Runner,
+) -> Result<Vec<Finding>> {
+    let (n, imputed) = (screened.table.rows(), &*cells.matrices[IMPUTED]);
+    let mut bounds = Vec::new();
+    for j in 0..screened.columns.len() {
+        let Column { marginal, shape: &Shape { least, greatest, count, .. }, .. } =
+            column(screened, j);
+        let is_cap = |cap: &f64| least >= 0.0 && (0.95 * cap..=*cap).contains(&greatest);
+        let floor = (least >= 0.0).then_some((Kind::ImputedBelow, 0.0));
+        let cap = if greatest <= 0.0 { Some(0.0) } else { [1.0, 100.0].into_iter().find(is_cap) };
+        for (kind, bound) in floor.into_iter().chain(cap.map(|cap| (Kind::ImputedAbove, cap))) {
+            if count > 0 && (bound - marginal.location).abs() < BEYOND_REACH * marginal.scale {
+                bounds.push((j, kind, bound));
+            }
+        }
+    }
+    let runner = runner.for_light_work(n * bounds.len());
+    let findings = runner.map(bounds.into_iter(), |(j, kind, value)| {
+        let sign = if kind == Kind::ImputedBelow { -1.0 } else { 1.0 };
+        let count = imputed[j * n..][..n].iter().filter(|&&x| sign * x > sign * value).count();
+        Ok((count > 0).then(|| Finding::new(kind, screened.columns[j], Tally { value, count }, n)))
+    })?;
+    Ok(findings.into_iter().flatten().collect())
+}

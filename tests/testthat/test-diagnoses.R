@@ -1,0 +1,164 @@
+Z <- withr::with_seed(1, gaussian_rows(500, 0.7 + 0.3 * diag(3)))
+frame <- stats::setNames(as.data.frame(100 + 10 * Z), c("a", "b", "c"))
+
+with_b <- function(cells, values) {
+  frame$b[cells] <- values
+  frame
+}
+
+kinds_in <- function(table) {
+  diagnoses <- hushed_fit(table)$diagnoses
+  paste(diagnoses$column, diagnoses$kind)
+}
+
+# The one warning, which must say that the fit is poor.
+poor_fit_warning <- function(table, ...) {
+  warnings <- testthat::capture_warnings(quiet_fit(table, ...))
+  testthat::expect_length(warnings, 1)
+  testthat::expect_warning(quiet_fit(table, ...), class = "cellmcd_warning_poor_fit")
+  testthat::expect_match(substr(warnings, 1, 150), "`inspect_cells()`", fixed = TRUE)
+  warnings
+}
+
+test_that("a spike is named with its value and share, and is not called skew", {
+  for (value in c(100, -999, 0.125)) {
+    message <- poor_fit_warning(with_b(1:150, value))
+    expect_match(message, paste0("`b` is ", value, " in 30% of its cells.*`NA`"))
+    expect_false(grepl("kew|logarithm", message))
+  }
+  expect_identical(hushed_fit(with_b(1:150, 100))$diagnoses, data.frame(
+    kind = "spike", column = "b", count = 150L, share = 0.3, value = 100, serious = TRUE
+  ))
+  expect_identical(kinds_in(round(with_b(1:15, -999))), "b spike")
+  expect_identical(kinds_in(with_b(1:500, pmin(frame$b, 112))), "b spike")
+  expect_printed(print(quiet_fit(with_b(1:300, 0))), "Set aside 1 column", "`b` is 0 in 60%")
+})
+
+test_that("skew is named with its side, and counts the long tail", {
+  expect_match(poor_fit_warning(exp(0.8 * Z)), "Skewed to the right: `X1`.*`X2`.*`X3`")
+  expect_match(poor_fit_warning(-exp(Z), alpha = 0.5), "Skewed to the left")
+  found <- hushed_fit(exp(0.8 * Z))$diagnoses
+  expect_equal(found$count, colSums(t(t(exp(0.8 * Z)) > found$value)))
+  expect_printed(print(expect_silent(quiet_fit(exp(0.5 * Z)))), "Skewed to the right")
+})
+
+test_that("two clusters are not called skew", {
+  message <- poor_fit_warning(datasets::faithful)
+  expect_match(message, "Two clusters: `eruptions` has 36% of its values below 3")
+  expect_false(grepl("kew|logarithm", message))
+  for (count in c(100L, 250L, 350L)) {
+    found <- hushed_fit(with_b(1:count, frame$b[1:count] + 90))$diagnoses[1, ]
+    expect_identical(list(found$kind, found$count), list("clusters", 500L - count))
+  }
+})
+
+test_that("outliers beside a flat bulk are not called skew", {
+  X <- withr::with_seed(1, matrix(stats::runif(4000), 2000))
+  X[1:240, 1] <- X[1:240, 1] * 20 + 3
+  expect_false(any(grepl("skew", expect_silent(quiet_fit(X))$diagnoses$kind)))
+})
+
+test_that("infinite cells are not called missing", {
+  fit <- expect_silent(quiet_fit(with_b(1:10, c(Inf, -Inf))))
+  expect_printed(print(fit), "10 of them infinite;", "`b` has 10 infinite cells")
+  expect_false(grepl("missing", printed(print(fit))))
+  expect_printed(print(quiet_fit(with_b(1:10, c(Inf, NA)))), "5 of them missing and 5 infinite")
+  expect_doubt(quiet_fit(with_b(1:150, Inf)), "150 infinite cells", "30% missing or infinite")
+  expect_printed(print(quiet_fit(with_b(1:300, Inf))), "50% missing or infinite", "300 infinite")
+  expect_refusal(quiet_fit(with_b(1:300, Inf)[1:2]), "`b` has 300 infinite cells")
+  frame[1, ] <- Inf
+  expect_printed(print(quiet_fit(frame)), "0 of them missing", "missing or infinite (`fracNA`)")
+})
+
+test_that("an identifier is known by its values or by its name", {
+  withr::local_seed(1)
+  for (x in list(1001:1500, sample(500), 500:1, cumsum(sample(50, 500, TRUE)))) {
+    expect_identical(kinds_in(cbind(x, 100 + Z)), "x identifier")
+  }
+  for (name in c("id", "Patient.ID", "customerId", "row_id")) {
+    frame[[name]] <- sample(1e6, 500)
+    expect_printed(print(quiet_fit(frame[c(name, "a")])), "looks like an identifier")
+  }
+  expect_identical(kinds_in(cbind(id = 1001:1500, frame[1:2])), "id identifier")
+  expect_length(kinds_in(data.frame(acid = round(frame$a), id = frame$b, case_id = 1:500)), 0)
+  expect_length(kinds_in(round(1e4 * frame[order(frame$a), 1:3])), 0)
+})
+
+test_that("imputations beyond the sign or the bound of a column are counted", {
+  fit <- hushed_fit(datasets::airquality[1:4])
+  found <- fit$diagnoses[fit$diagnoses$kind == "imputed_below", ]
+  expect_identical(list(found$column, found$count), list("Ozone", sum(fit$Ximp < 0)))
+  expect_printed(print(summary(fit)), "negative, although no observed value is: `Ozone` (2 cells)")
+  share <- 0.87 + Z[, 1] / 10
+  fit <- quiet_fit(cbind(share = replace(share, share > 1, NA), x = Z[, 1] + (Z[, 2] - Z[, 3]) / 2))
+  expect_printed(print(fit), paste0("`share` (", sum(fit$Ximp[, 1] > 1), " cells above 1)"))
+})
+
+test_that("pooled groups are named", {
+  skip_if_not_installed("dplyr")
+  grouped <- dplyr::group_by(datasets::iris, dplyr::across("Species"))
+  expect_printed(fit <- cellMCD(grouped), "3 groups by `Species` were pooled")
+  expect_same_numbers(fit, quiet_fit(datasets::iris))
+})
+
+test_that("the floor is blamed on few rows, or on the columns that are collinear", {
+  few <- withr::with_seed(1, matrix(stats::rnorm(1800), 60))
+  fit <- hushed_fit(few)
+  expect_printed(print(fit), "too few rows")
+  expect_false(grepl("collinear", printed(print(summary(fit)))))
+  expect_identical(kinds_in(cbind(few, few[, 2])), c("X2 collinear", "X31 collinear"))
+  for (rows in c(25, 500)) {
+    sums <- cbind(frame, sum = frame$a + frame$c)[seq_len(rows), ]
+    sums$a[1:2] <- 1000
+    expect_printed(print(hushed_fit(sums)), "`a`, `c` and `sum` are (nearly) collinear")
+  }
+  fit[c("diagnoses", "format")] <- list(NULL, 1L)
+  expect_printed(print(fit), "too few rows")
+})
+
+test_that("a line of totals draws a warning with its row", {
+  totals <- round(colSums(frame))
+  expect_doubt(quiet_fit(rbind(frame, totals)), "Row 501 looks like a line of totals", "Remove")
+  expect_doubt(quiet_fit(rbind(NA, totals, as.matrix(frame[1:500, ]))), "Row 2 ")
+  expect_doubt(quiet_fit(rbind(frame[1:15, ], colSums(frame[1:15, ]))), "Row 16")
+  expect_silent(quiet_fit(rbind(frame, 1.1 * totals)))
+})
+
+test_that("a long warning gives its advice first, and is not cut off", {
+  withr::local_seed(1)
+  wide <- replace(matrix(stats::rnorm(20000), 500), stats::runif(20000) < 0.3, NA)
+  colnames(wide) <- paste0("concentration_", 1:40)
+  message <- testthat::capture_warnings(fit <- quiet_fit(wide, noCits = 2))
+  expect_match(substr(message, 1, 100), "lower `alpha`")
+  expect_lt(nchar(message), 1000)
+  expect_identical(fit$diagnoses$column[fit$diagnoses$kind == "crowded"], colnames(wide))
+})
+
+test_that("the report, print() and summary() show the findings", {
+  table <- with_b(1:30, -999)
+  expect_printed(fit <- cellMCD(table), "`b` is -999 in 6%")
+  expect_printed(print(fit), "`b` is -999 in 6%")
+  expect_printed(print(summary(fit)), "`b` is -999 in 6%")
+  expect_printed(print(quiet_fit(table, control = list(cells = FALSE))), "`b` is -999 in 6%")
+})
+
+test_that("Gaussian tables have hardly any findings, and the paper's tables no warning", {
+  withr::local_seed(1)
+  for (n in c(30, 100, 1000)) {
+    tables <- replicate(100, 100 + gaussian_rows(n, cor_a09(5)), simplify = FALSE)
+    kinds <- unlist(lapply(c(tables, lapply(tables, round, 1)), kinds_in))
+    expect_lte(sum(!grepl("crowded", kinds)), 2)
+  }
+  expect_identical(nrow(expect_silent(quiet_fit(paper_cars()))$diagnoses), 0L)
+  for (gamma in 1:10) {
+    for (Sigma in list(cor_a09(10), cor_alyz(10), cor_a09(3))) {
+      X <- contaminate_cells(gaussian_rows(c(100, 2000)[gamma %% 2 + 1], Sigma), Sigma, 0.2, gamma)$X
+      expect_false(any(hushed_fit(X)$diagnoses$serious))
+    }
+  }
+})
+
+test_that("the diamonds' prices draw a warning", {
+  skip_if_not_installed("ggplot2")
+  expect_match(poor_fit_warning(ggplot2::diamonds), "Skewed to the right: `price`")
+})
