@@ -89,8 +89,8 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
   table <- without_identifiers(table, is_named = !is.null(columns))
   codes <- check_codes(na_codes, table)
   transforms <- check_transforms(transform, table)
-  rows <- learning_rows(nrow(table$values))
-  survey <- survey_columns(with_gaps(table$values[rows, , drop = FALSE], codes), transforms, settings)
+  sample <- table$values[learning_rows(nrow(table$values)), , drop = FALSE]
+  survey <- survey_columns(with_gaps(sample, codes), transforms, settings)
   table <- without_unusable(table, survey, transforms)
   values <- with_gaps(table$values, codes[survey$usable])
   grouping <- if (length(table$by) > 0L) new_grouping(data, table)

@@ -3,12 +3,12 @@
 #   common   that centre
 #   centres  the centre of each group
 #   counts   the number of cells that each of these rests on
-#   slopes   the factor for each group: 1, or common / centre if spreads grow with the centres
+#   slopes   the factor for each group, which is 1 unless the spreads grow with the centres
 #   fixed    the spikes and codes, which are not moved
 #   range    that of the whole table's model
 
 # A group's centre is the mean of its cells within so many scales of its median.
-centre_reach <- 3
+centre_reach <- 4
 
 # The model `within` the groups and its `alignment`, or NULL if the rows do not allow one.
 learn_within <- function(values, index, can_borrow, whole, transforms, mixtures, settings) {
@@ -35,22 +35,27 @@ align_column <- function(x, index, count) {
   common <- if (length(x) > 0L) stats::median(x) else 0
   medians <- group_medians(x, index, count, common)
   deviations <- x - medians[index]
-  spread <- function(slopes) {
-    sizes <- abs(deviations * slopes[index])
-    c(stats::quantile(sizes[sizes > 0], 0.8, names = FALSE) / stats::qnorm(0.9))
-  }
   slopes <- rep(1, count)
-  # The likelihood of the deviations decides whether they are in proportion to the medians.
   if (common > 0 && all(medians > 0)) {
-    ratios <- common / medians
-    if (isTRUE(spread(ratios) / exp(mean(log(ratios[index]))) < spread(slopes))) {
-      slopes <- ratios
-    }
+    slopes <- (common / medians)^spread_power(deviations, medians[index])
   }
-  is_near <- abs(deviations * slopes[index]) <= max(centre_reach * spread(slopes), 0, na.rm = TRUE)
+  sizes <- abs(deviations * slopes[index])
+  scale <- stats::quantile(sizes[sizes > 0], 0.8, names = FALSE) / stats::qnorm(0.9)
+  is_near <- sizes <= max(centre_reach * scale, 0, na.rm = TRUE)
   counts <- tabulate(index[is_near], count)
   sums <- rowsum(c(deviations[is_near], numeric(count)), c(index[is_near], seq_len(count)))
-  list(common = common, centres = medians + c(sums) / pmax(counts, 1), counts = counts, slopes = slopes)
+  centres <- medians + c(sums) / pmax(counts, 1)
+  list(common = common, centres = centres, counts = counts, slopes = slopes)
+}
+
+# The power of the centres with which the spreads grow: from 0 to 1, and 0 unless it is evident.
+spread_power <- function(deviations, centres) {
+  sizes <- log(abs(deviations[deviations != 0]))
+  levels <- log(centres[deviations != 0])
+  levels <- levels - mean(levels)
+  power <- sum(levels * sizes) / sum(levels^2)
+  error <- stats::sd(sizes - power * levels) / sqrt(sum(levels^2))
+  if (isTRUE(power > 2 * error)) min(power, 1) else 0
 }
 
 group_medians <- function(x, index, count, default) {
@@ -58,8 +63,9 @@ group_medians <- function(x, index, count, default) {
   sizes <- tabulate(index, count)
   seen <- which(sizes > 0L)
   before <- (cumsum(sizes) - sizes)[seen]
-  middle <- sorted[before + (sizes[seen] + 1L) %/% 2L] / 2 + sorted[before + sizes[seen] %/% 2L + 1L] / 2
-  replace(rep(default, count), seen, middle)
+  lower <- sorted[before + (sizes[seen] + 1L) %/% 2L]
+  upper <- sorted[before + sizes[seen] %/% 2L + 1L]
+  replace(rep(default, count), seen, lower / 2 + upper / 2)
 }
 
 # A cell is nearer to a mean that it is part of, and a new cell is farther from it, than from the
@@ -72,7 +78,8 @@ row_slopes <- function(column, index, is_new) {
 move_rows <- function(values, index, alignment, is_new) {
   for (j in seq_along(alignment)) {
     column <- alignment[[j]]
-    moved <- column$common + (values[, j] - column$centres[index]) * row_slopes(column, index, is_new)
+    deviations <- values[, j] - column$centres[index]
+    moved <- column$common + deviations * row_slopes(column, index, is_new)
     values[, j] <- ifelse(values[, j] %in% column$fixed, values[, j], moved)
   }
   values

@@ -147,7 +147,7 @@ judge_cells <- function(model, values, index, cutoff, settings, is_new) {
   if (is.null(index) && length(model$whole) == 1L) {
     cells <- judge_panel(model$whole[[1L]], values, cutoff, settings)
   } else {
-    cells <- lapply(stats::setNames(nm = judged_fields), function(field) array(NA_real_, dim(values)))
+    cells <- sapply(judged_fields, function(field) array(NA_real_, dim(values)), simplify = FALSE)
     for (task in judging_tasks(model, index, dim(values))) {
       part <- values[task$rows, , drop = FALSE]
       for (panel in task$panels) {
@@ -161,9 +161,9 @@ judge_cells <- function(model, values, index, cutoff, settings, is_new) {
         }
       }
     }
+    cells$flagged <- which(abs(cells$score) > cutoff)
   }
-  cells$flagged <- array(FALSE, dim(values))
-  cells$flagged[which(abs(cells$score) > cutoff)] <- TRUE
+  cells$flagged <- `[<-`(array(FALSE, dim(values)), cells$flagged, TRUE)
   cells$observed <- values
   cells
 }

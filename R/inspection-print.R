@@ -48,7 +48,7 @@ print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
 }
 
 #' @rdname print.cell_inspection
-#' @exportS3Method generics::tidy
+#' @exportS3Method generics::tidy cell_inspection
 tidy.cell_inspection <- function(x, ...) {
   check_no_dots(...)
   check_inspection(x, "x")
@@ -102,9 +102,10 @@ gap_lines <- function(columns) {
 group_lines <- function(groups) {
   headings <- c(
     "own" = "Inspected on their own", "whole table" = "Compared with the whole table",
-    "borrowed" = "Too small for a model of their own, so they borrowed from the other groups"
+    "borrowed" = "Too small or too uniform for their own model, so borrowed from the other groups"
   )
-  vapply(intersect(names(headings), groups$model), FUN.VALUE = "", USE.NAMES = FALSE, function(kind) {
+  kinds <- intersect(names(headings), groups$model)
+  vapply(kinds, FUN.VALUE = "", USE.NAMES = FALSE, function(kind) {
     labels <- groups$group[groups$model == kind]
     paste0(
       headings[[kind]], ": ", counted(length(labels), "group"), ", ",

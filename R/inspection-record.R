@@ -3,9 +3,11 @@
 # `given` has the values before the codes and the infinite cells became gaps.
 column_record <- function(model, cells, given) {
   count <- ncol(given)
-  missing <- colSums(is.na(cells$observed))
+  missing <- if (anyNA(cells$observed)) colSums(is.na(cells$observed)) else integer(count)
   among_gaps <- function(is_chosen) {
-    vapply(seq_len(count), function(j) if (missing[j] > 0) sum(is_chosen(given[, j], j)) else 0L, 0L)
+    vapply(seq_len(count), FUN.VALUE = 0L, function(j) {
+      if (missing[j] > 0) sum(is_chosen(given[, j], j)) else 0L
+    })
   }
   words <- vapply(used_models(model), FUN.VALUE = character(count), function(panels) {
     vapply(per_column(panels, "columns", count), transformation_words, "")
@@ -58,8 +60,9 @@ spike_record <- function(model, cells, index) {
   count <- ncol(cells$score)
   whole <- per_column(model$whole, "columns", count)
   by_group <- lapply(model$own, per_column, "columns", count)
+  repeated <- repeated_flags(cells)
   entries <- lapply(seq_len(count), function(j) {
-    values <- unique(c(whole[[j]]$spikes, whole[[j]]$codes, repeated_flags(cells, j)))
+    values <- unique(c(whole[[j]]$spikes, whole[[j]]$codes, repeated[[j]]))
     c(
       lapply(values, spike_entry, cells, j, TRUE, NA_character_),
       unlist(recursive = FALSE, lapply(seq_along(own), function(k) {
@@ -69,17 +72,28 @@ spike_record <- function(model, cells, index) {
       }))
     )
   })
+  # A stray zero is a code even in a column that has none.
+  entries <- Filter(function(entry) entry[[3L]] > 0, unlist(entries, recursive = FALSE))
   none <- list(
     column = character(), value = numeric(), share = numeric(), flagged = logical(),
     group = character()
   )
-  new_frame(do.call(Map, c(list(c, none), unlist(entries, recursive = FALSE))))
+  new_frame(do.call(Map, c(list(c, none), entries)))
 }
 
-repeated_flags <- function(cells, j) {
-  values <- cells$observed[which(cells$flagged[, j]), j]
-  counts <- tabulate(match(values, values))
-  unname(values[which(counts >= max(fewest_repeated_flags, least_repeated_share * length(values)))])
+# For each column, the values that many of its flagged cells share.
+repeated_flags <- function(cells) {
+  flagged <- which(cells$flagged)
+  ends <- findInterval(nrow(cells$flagged) * as.double(0:ncol(cells$flagged)), flagged)
+  lapply(seq_len(ncol(cells$flagged)), function(j) {
+    values <- cells$observed[flagged[ends[j] + seq_len(ends[j + 1L] - ends[j])]]
+    counts <- tabulate(match(values, values))
+    least <- max(fewest_repeated_flags, least_repeated_share * length(values))
+    is_mostly_flagged <- function(at) {
+      2L * counts[at] > sum(cells$observed[, j] == values[at], na.rm = TRUE)
+    }
+    values[Filter(is_mostly_flagged, which(counts >= least))]
+  })
 }
 
 spike_entry <- function(value, cells, j, rows, group) {

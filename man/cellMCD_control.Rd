@@ -13,7 +13,8 @@ cellMCD_control(
   w_passes = 1,
   em_steps = 1,
   reweight = FALSE,
-  cells = TRUE
+  cells = TRUE,
+  refine = FALSE
 )
 }
 \arguments{
@@ -61,6 +62,9 @@ still describe the concentration steps.}
 \item{cells}{Whether the fit holds its results for every cell. With \code{FALSE} it leaves out \code{W},
 \code{preds}, \code{csds}, \code{Ximp}, \code{Zres} and the table itself, and takes only a few kilobytes. It still
 has \code{mu}, \code{S} and \code{raw.S}, prints, and works in \link[=predict.cellMCD]{predict()}.}
+
+\item{refine}{Whether to go on to a more accurate covariance, with a probability for each cell
+of being an outlier: see \link{cellMCD-refinement}. It cannot be combined with \code{reweight}.}
 }
 \value{
 A list of class \code{"cellMCD_control"}, for the argument \code{control} of \code{\link[=cellMCD]{cellMCD()}} and

@@ -90,6 +90,20 @@ test_that("a spike that cannot be a measurement is flagged", {
   }
 })
 
+test_that("a stray zero is flagged where the values stop short of zero, but not among counts", {
+  withr::local_seed(1)
+  X <- cbind(time = 2.5 + stats::rgamma(300, 3, 0.5), count = stats::rpois(300, 4), skewed_table())
+  X$time[1] <- X$count[1] <- 0
+  expect_identical(inspect_cells(X)$flagged[1, 1:2], c(time = TRUE, count = FALSE))
+})
+
+test_that("heaps at round numbers are no spikes", {
+  data <- skewed_table(1000)
+  data$a <- 3 * log(data$a)
+  data$a[101:1000] <- round(data$a[101:1000])
+  expect_identical(nrow(inspect_cells(data)$spikes), 0L)
+})
+
 test_that("declared codes are gaps", {
   data <- gappy <- skewed_table()
   data$a[1:40] <- 0
@@ -99,7 +113,8 @@ test_that("declared codes are gaps", {
   expect_identical(matrices_of(inspection), matrices_of(inspect_cells(gappy)))
   expect_identical(inspection$columns$coded, c(40L, 0L, 1L, 1L))
   expect_identical(predict(inspection, data), matrices_of(inspection))
-  expect_identical(inspect_cells(data, na_codes = list(c = c(0, -999)))$columns$coded, c(0L, 0L, 1L, 0L))
+  one_column <- inspect_cells(data, na_codes = list(c = c(0, -999)))
+  expect_identical(one_column$columns$coded, c(0L, 0L, 1L, 0L))
   expect_printed(print(inspection), "42 declared codes")
 })
 
@@ -110,7 +125,8 @@ test_that("the user can choose the transformations and the cutoff", {
   expect_identical(chosen("log"), rep("log", 4))
   expect_identical(chosen(c(b = "sqrt", a = "none"))[1:2], c("none", "square root"))
   expect_identical(chosen(list("none", d = "log")), c("none", "none", "none", "log"))
-  counts <- vapply(c(2, 3.4, 50), function(cutoff) sum(inspect_cells(data, cutoff = cutoff)$flagged), 0)
+  count <- function(cutoff) sum(inspect_cells(data, cutoff = cutoff)$flagged)
+  counts <- vapply(c(2, 3.4, 50), count, 0)
   expect_true(counts[1] > 20 && counts[2] %in% 1:5 && counts[3] == 0)
 })
 
@@ -174,8 +190,8 @@ test_that("awkward tables get finite results", {
   X <- gaussian_rows(60, cor_a09(4))
   awkward <- list(
     replace(X, c(1, 70, 130), c(1e308, -1e308, 1e-320)), X + 1e9, 1e-200 * X, cbind(X, X[, 1]),
-    cbind(X, rowSums(X)), round(2 * X), exp(8 * X), -exp(X), replace(X, stats::runif(240) < 0.45, NA),
-    X[rep(1:8, 10), ], X[1:6, ], replace(exp(X), 1:3, c(1e308, 1e-300, -1e308))
+    cbind(X, rowSums(X)), round(2 * X), exp(8 * X), -exp(X), X[rep(1:8, 10), ], X[1:6, ],
+    replace(X, stats::runif(240) < 0.45, NA), replace(exp(X), 1:3, c(1e308, 1e-300, -1e308))
   )
   for (table in awkward) {
     expect_consistent(suppressWarnings(inspect_cells(table), classes = "cellmcd_warning_few_rows"))

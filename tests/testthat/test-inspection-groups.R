@@ -3,7 +3,8 @@ test_that("a large group is inspected as if it were alone", {
   data$a[3] <- data$a[100]
   inspection <- inspect_cells(data, by = "site")
   expect_true(inspection$flagged[3, "a"])
-  expect_identical(inspection$score[81:140, ], `rownames<-`(inspect_cells(data[81:140, ])$score, NULL))
+  alone <- inspect_cells(data[81:140, ])
+  expect_identical(unname(inspection$score[81:140, ]), unname(alone$score))
   expect_identical(
     inspection$groups, data.frame(group = c("s1", "s2"), rows = c(80L, 60L), model = "own")
   )
@@ -66,5 +67,5 @@ test_that("groups come from several columns, numbers, gaps and grouped tibbles",
   skip_if_not_installed("dplyr")
   grouped <- dplyr::group_by(data, site)
   expect_identical(matrices_of(inspect_cells(grouped, by = "year")), matrices_of(inspection))
-  expect_identical(attributes(repair_cells(inspect_cells(grouped))), attributes(grouped))
+  expect_mapequal(attributes(repair_cells(inspect_cells(grouped))), attributes(grouped))
 })

@@ -5,7 +5,7 @@ use cellmcd_core::inspection::{
     Bounds, ColumnModel, Components, Curve, Family, Inspector, MOST_MIXED_COLUMNS, PerComponent,
     Rectified, Request, Start, Transformation, Unusable,
 };
-use cellmcd_core::{Runner, Table, inspection};
+use cellmcd_core::{Error, Runner, Table, inspection};
 use extendr_api::prelude::*;
 
 use crate::failure::{Failure, Outcome};
@@ -66,13 +66,20 @@ pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
     Ok(())
 }
 
-/// Gives the matrices `score`, `expected`, `lower` and `upper`.
+/// Gives the matrices `score`, `expected`, `lower` and `upper`, and the indices of the `flagged`.
 pub fn inspect(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let table = table_of(x)?;
     let inspector = read_inspector(settings, &table).map_err(|_| Failure::Altered)?;
     let mut matrices = CellMatrices::new(table.rows(), table.columns(), 4)?;
     let out = matrices.cells();
-    inspector.inspect(&table, settings.number("cutoff")?, (out.matrices, out.missing), runner)?;
+    let cutoff = settings.number("cutoff")?;
+    inspector.inspect(&table, cutoff, (out.matrices, out.missing), runner)?;
+    let out = matrices.cells();
+    let flagged = || out.matrices[0].iter().enumerate().filter(|(_, score)| score.abs() > cutoff);
+    let mut indices = Vec::new();
+    indices.try_reserve_exact(flagged().count()).map_err(|_| Error::OutOfMemory)?;
+    indices.extend(flagged().map(|(at, _)| at as i32 + 1));
+    fields.push(("flagged", Value::Integers(indices)));
     fields.extend(matrices.into_named(["score", "expected", "lower", "upper"]));
     Ok(())
 }

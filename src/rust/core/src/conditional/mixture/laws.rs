@@ -1,8 +1,8 @@
 //! The law of each cell given the other trusted cells of its row, averaged over some mixtures.
 
-use super::row::{Conditioned, Content, Contribution, spike_factor};
-use super::{FREEDOM, Mixture, add_to, power};
-use crate::machine::simd::{Chunk, Isa, LANES, Vector, with_simd};
+use super::row::{Conditioned, Content, Contribution, Evidence, spike_factor};
+use super::{FREEDOM, Mixture, power};
+use crate::machine::simd::{Chunk, Isa, Vector, with_simd};
 
 /// Within a component, a cell's density is that of a t law with this many degrees of freedom,
 /// however many cells it is conditioned on: real columns have heavy tails of their own.
@@ -22,13 +22,21 @@ pub(crate) struct Law {
     pub(crate) density: f64,
 }
 
+/// The law of a cell in each component of one mixture.
+#[derive(Clone, Copy, Default)]
+struct Part {
+    mean: Chunk,
+    variance: Chunk,
+    /// In proportion to the probability of the component, given the other cells.
+    weights: Chunk,
+}
+
 /// The laws of one row at a time.
 pub(crate) struct Laws {
     pub(crate) cells: Vec<Law>,
     /// For each spike, the probability that its column holds it.
     pub(crate) spikes: Vec<f64>,
-    /// For each cell, the weighted means, squares and densities of the components.
-    terms: Vec<[Chunk; 3]>,
+    parts: Vec<Part>,
     conditioned: Conditioned,
     isa: Isa,
 }
@@ -38,7 +46,7 @@ impl Laws {
         Self {
             cells: vec![Law::default(); d],
             spikes: vec![0.0; spikes],
-            terms: vec![Default::default(); d],
+            parts: vec![Part::default(); d],
             conditioned: Conditioned::new(d),
             isa,
         }
@@ -46,72 +54,89 @@ impl Laws {
 
     /// `own` has what the row added to each mixture, or nothing if the row is new to them.
     pub(crate) fn find(&mut self, mixtures: &[Mixture], row: &[Content], own: &[Contribution]) {
-        self.terms.fill([[0.0; LANES]; 3]);
+        self.cells.fill(Law::default());
         self.spikes.fill(0.0);
         let (share, none) = (1.0 / mixtures.len() as f64, Contribution::default());
         with_simd!(self.isa, V => {
             for (index, mixture) in mixtures.iter().enumerate() {
-                self.add::<V>(mixture, row, own.get(index).unwrap_or(&none), share);
-            }
-            for (law, [means, squares, densities]) in self.cells.iter_mut().zip(&self.terms) {
-                let mean = V::load(means).sum();
-                let variance = V::load(squares).sum() - mean * mean;
-                *law = Law { mean, variance, density: CELL_PEAK * V::load(densities).sum() };
+                let evidence = self.conditioned.condition::<V>(mixture, row, own.get(index).unwrap_or(&none));
+                self.find_parts::<V>(mixture, row, evidence);
+                self.weigh_spikes::<V>(mixture, row, share);
+                self.add_parts::<V>(row, share);
             }
         });
+        // Until here `variance` held the mean square.
+        self.cells.iter_mut().for_each(|law| law.variance -= law.mean * law.mean);
+    }
+
+    /// Short loops let the processor work on the divisions and roots of several cells at once.
+    #[inline(always)]
+    fn find_parts<V: Vector>(&mut self, mixture: &Mixture, row: &[Content], evidence: Evidence<V>) {
+        let conditioned = &self.conditioned;
+        let (freedom, k) = (V::splat(FREEDOM.into()), conditioned.hidden.len());
+        let per_freedom = V::splat(1.0 / f64::from(evidence.freedom - 1));
+        for (j, (part, content)) in self.parts.iter_mut().zip(row).enumerate() {
+            let Content::Trusted(z) = *content else { continue };
+            let gradient = V::load(&conditioned.gradient[j]);
+            let diagonal = conditioned.diagonal::<V>(mixture, j);
+            let scatter =
+                evidence.inflation / diagonal.add_product(evidence.downdate * gradient, gradient);
+            let gradient = gradient * evidence.stretch;
+            let error = gradient * scatter;
+            let others = evidence.distance_without.sub_product(gradient, error).max(V::zero());
+            *part = Part {
+                mean: (V::splat(z) - error).to_chunk(),
+                variance: scatter.to_chunk(),
+                weights: (freedom + others).to_chunk(),
+            };
+        }
+        // So far `variance` holds the scatter, and `weights` the freedom plus the others' distance.
+        for (part, content) in self.parts.iter_mut().zip(row) {
+            let Content::Trusted(_) = content else { continue };
+            let (scatter, spread) = (V::load(&part.variance), V::load(&part.weights));
+            let density =
+                (scatter * power(evidence.reference / spread, evidence.freedom - 1)).sqrt();
+            part.weights = (evidence.base * density).to_chunk();
+            part.variance = (spread * scatter * per_freedom).to_chunk();
+        }
+        if k > 0 {
+            let weights = evidence.weights().to_chunk();
+            let spread = (freedom + evidence.distance_without) / V::splat(evidence.freedom.into());
+            for (a, &j) in conditioned.hidden.iter().enumerate() {
+                let scatter = V::load(&conditioned.hidden_scatter[a * k + a]) * evidence.inflation;
+                let variance = (spread * scatter).to_chunk();
+                self.parts[j] = Part { mean: conditioned.hidden_means[a], variance, weights };
+            }
+        }
+    }
+
+    /// Adds to the probabilities of the spikes, and leaves the weights of a cell that holds none.
+    #[inline(always)]
+    fn weigh_spikes<V: Vector>(&mut self, mixture: &Mixture, row: &[Content], share: f64) {
+        for (j, ordinary) in mixture.ordinary_shares.iter().enumerate() {
+            let Some(ordinary) = ordinary else { continue };
+            let weights = V::load(&self.parts[j].weights) / spike_factor::<V>(mixture, j, row[j]);
+            let unit = share / weights.sum();
+            for (sum, (column, shares)) in self.spikes.iter_mut().zip(&mixture.spikes) {
+                if *column == j {
+                    *sum += unit * (weights * V::load(shares)).sum();
+                }
+            }
+            self.parts[j].weights = (weights * V::load(ordinary)).to_chunk();
+        }
     }
 
     #[inline(always)]
-    fn add<V: Vector>(
-        &mut self,
-        mixture: &Mixture,
-        row: &[Content],
-        own: &Contribution,
-        share: f64,
-    ) {
-        let conditioned = &mut self.conditioned;
-        let evidence = conditioned.condition::<V>(mixture, row, own);
-        let (freedom, k) = (V::splat(FREEDOM.into()), conditioned.hidden.len());
-        let row_weights = if k > 0 { evidence.weights() } else { V::zero() };
-        let hidden_factor = evidence.inflation * (freedom + evidence.distance_without)
-            / V::splat(evidence.freedom.into());
-        let per_freedom = V::splat(1.0 / f64::from(evidence.freedom - 1));
-        let mut a = 0;
-        for (j, &content) in row.iter().enumerate() {
-            let (mean, variance, mut weights);
-            if let Content::Trusted(z) = content {
-                let gradient = V::load(&conditioned.gradient[j]);
-                let diagonal = conditioned.diagonal::<V>(mixture, j);
-                let scatter = evidence.inflation
-                    / diagonal.add_product(evidence.downdate * gradient, gradient);
-                let gradient = gradient * evidence.stretch;
-                let error = gradient * scatter;
-                let others = evidence.distance_without.sub_product(gradient, error).max(V::zero());
-                (mean, variance) =
-                    (V::splat(z) - error, (freedom + others) * scatter * per_freedom);
-                let ratio = evidence.reference / (freedom + others);
-                weights = evidence.base * (scatter * power(ratio, evidence.freedom - 1)).sqrt();
-            } else {
-                mean = V::load(&conditioned.hidden_means[a]);
-                variance = V::load(&conditioned.hidden_scatter[a * k + a]) * hidden_factor;
-                (weights, a) = (row_weights, a + 1);
-            }
-            if let Some(ordinary) = &mixture.ordinary_shares[j] {
-                weights = weights / spike_factor::<V>(mixture, j, content);
-                let unit = share / weights.sum();
-                for (sum, (column, shares)) in self.spikes.iter_mut().zip(&mixture.spikes) {
-                    if *column == j {
-                        *sum += unit * (weights * V::load(shares)).sum();
-                    }
-                }
-                weights = weights * V::load(ordinary);
-            }
-            let weights = weights * V::splat(share / weights.sum());
-            let [means, squares, densities] = &mut self.terms[j];
-            add_to(means, weights, mean);
-            add_to(squares, weights, variance.add_product(mean, mean));
-            if let Content::Trusted(z) | Content::Flagged(z) = content {
-                add_to(densities, weights, cell_density(V::splat(z) - mean, variance));
+    fn add_parts<V: Vector>(&mut self, row: &[Content], share: f64) {
+        for ((law, part), content) in self.cells.iter_mut().zip(&self.parts).zip(row) {
+            let (mean, variance, weights) =
+                (V::load(&part.mean), V::load(&part.variance), V::load(&part.weights));
+            let unit = share / weights.sum();
+            law.mean += unit * (weights * mean).sum();
+            law.variance += unit * (weights * variance.add_product(mean, mean)).sum();
+            if let Content::Trusted(z) | Content::Flagged(z) = *content {
+                law.density +=
+                    unit * CELL_PEAK * (weights * cell_density(V::splat(z) - mean, variance)).sum();
             }
         }
     }

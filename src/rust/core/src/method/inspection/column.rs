@@ -5,8 +5,8 @@ use crate::numeric::power::Transformation;
 
 /// A cell beyond this many scales is never used to predict another.
 pub(crate) const FAR: f64 = 5.0;
-/// A code is put at least this many scales out, so that it is always flagged.
-const CODE_DISTANCE: f64 = 100.0;
+/// A code is put at least this many scales out, so that it is flagged.
+const CODE_DISTANCE: f64 = 7.0;
 /// Transformed values are clipped here, so that their squares stay finite.
 const FARTHEST: f64 = 1e100;
 
@@ -15,7 +15,7 @@ pub struct ColumnModel {
     pub transformation: Transformation,
     /// Values that many cells share, in rising order. Each is a class of its own.
     pub spikes: Vec<f64>,
-    /// Values that many cells share, and that cannot be measurements, such as −999.
+    /// Values that cannot be measurements: a spike such as −999, or a stray zero.
     pub codes: Vec<f64>,
 }
 

@@ -3,8 +3,9 @@
 use faer::MatMut;
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use super::bounds::{Bounds, NORMAL_975};
 use super::column::{ColumnModel, read_row, spike_columns};
-use super::search::settle_flags;
+use super::search::Search;
 use crate::conditional::mixture::laws::{LEAST_DEVIATION, Law, Laws};
 use crate::conditional::mixture::row::Content;
 use crate::conditional::mixture::{Components, Mixture};
@@ -15,23 +16,12 @@ use crate::machine::blocks::pieces;
 use crate::machine::monitor::Stage;
 use crate::machine::runner::Runner;
 
-/// The 97.5% point of a Gaussian.
-pub(super) const NORMAL_975: f64 = 1.959_963_984_540_054;
 /// The rows of one task.
 const TASK_ROWS: usize = 256;
 
 /// The weight, in rows, of the target that a component's scatter is shrunk towards.
 pub(crate) fn prior_rows(columns: usize) -> f64 {
     10.0 + columns as f64 / 2.0
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bounds {
-    /// An expected value lies in this range, unless it is a spike.
-    pub least: f64,
-    pub greatest: f64,
-    /// The factor on a cell's standard deviation at which its interval covers 95% of the column.
-    pub allowance: f64,
 }
 
 /// All that is needed to judge a row.
@@ -70,9 +60,8 @@ impl Inspector {
         runner.for_each_with(&mut spaces, tasks, |(laws, row, results), (rows, mut outputs)| {
             for (i, results) in rows.zip(results.chunks_exact_mut(d)) {
                 read_row(&self.columns, |j| table.column(j)[i], row);
-                let is_outlying =
-                    |j: usize, z: f64, law: &Law| self.score(j, z, law).abs() > cutoff;
-                settle_flags(row, (&mixtures, &[]), laws, is_outlying);
+                let mut search = Search { row, laws, mixtures: &mixtures, own: &[] };
+                search.thoroughly(|j, z, law| self.score(j, z, law), cutoff);
                 self.judge(row, laws, missing, results);
             }
             for (field, output) in outputs.iter_mut().enumerate() {

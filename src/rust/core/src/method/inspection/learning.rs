@@ -3,9 +3,10 @@
 //! Flagged cells count as missing. Each row is assigned and flagged as if it had been left out, so
 //! a small component cannot adopt an error and then vouch for it.
 
+use super::bounds::{Bounds, allowances};
 use super::column::{ColumnModel, read_row, spike_columns};
-use super::judging::{Bounds, Inspector, NORMAL_975, prior_rows};
-use super::search::settle_flags;
+use super::judging::{Inspector, prior_rows};
+use super::search::Search;
 use super::splits::assign_rows;
 use crate::conditional::mixture::laws::Laws;
 use crate::conditional::mixture::row::{Content, Contribution};
@@ -36,8 +37,6 @@ const RIDGE: f64 = 1e-3;
 const LEAST_SHARE: f64 = 1e-3;
 /// For the first assignment, a spike lies at most this many scales out.
 const SPIKE_DISTANCE: f64 = 2.5;
-/// A column's allowance is shrunk towards that of the whole table, with the weight of so many cells.
-const ALLOWANCE_PRIOR: f64 = 30.0;
 
 /// The cellwise MCD of the transformed table. The matrices are stored column by column.
 pub struct Start<'a> {
@@ -81,7 +80,10 @@ pub fn learn(
         residuals = learner.update_flags()?;
     }
     let allowances = allowances(&residuals, learner.d);
-    let bounds = |j: usize| learner.bounds(table.column(j), j, allowances[j]);
+    let bounds = |j: usize| {
+        let contents = learner.cells.iter().skip(j).step_by(learner.d);
+        Bounds::new(table.column(j), contents, allowances[j])
+    };
     let bounds = (0..learner.d).map(bounds).collect();
     Ok(Inspector { columns, bounds, components: learner.components })
 }
@@ -224,7 +226,7 @@ impl<'a> Learner<'a> {
             let mut residuals = Vec::with_capacity(cells.len());
             for (row, own) in cells.chunks_exact_mut(d).zip(own.chunks_exact(count)) {
                 runner.checkpoint()?;
-                settle_flags(row, (&mixtures, own), &mut laws, |_, _, _| false);
+                Search { row, laws: &mut laws, mixtures: &mixtures, own }.quickly();
                 residuals.extend(row.iter().zip(&laws.cells).map(|(content, law)| match content {
                     Content::Trusted(z) => (z - law.mean).abs() / law.variance.sqrt(),
                     _ => f64::NAN,
@@ -234,43 +236,4 @@ impl<'a> Learner<'a> {
         })?;
         Ok(blocks.concat())
     }
-
-    /// The range of a column's trusted values, or of all its values if none is trusted.
-    fn bounds(&self, column: &[f64], j: usize, allowance: f64) -> Bounds {
-        let is_trusted = |i: &usize| matches!(self.cells[i * self.d + j], Content::Trusted(_));
-        let mut values: Vec<f64> =
-            (0..column.len()).filter(is_trusted).map(|i| column[i]).collect();
-        if values.is_empty() {
-            values.extend(column.iter().filter(|x| x.is_finite()));
-        }
-        values.sort_by(f64::total_cmp);
-        values.dedup();
-        // One negative value among many others is a code or a slip, and the column holds amounts.
-        let is_lone =
-            |at: usize| values.get(1).is_some_and(|&next| values[at] < 0.0 && next >= 0.0);
-        Bounds {
-            least: values[usize::from(is_lone(0))],
-            greatest: values[values.len() - 1],
-            allowance,
-        }
-    }
-}
-
-/// For each column, the 95th percentile of its absolute residuals over that of a Gaussian.
-fn allowances(residuals: &[f64], d: usize) -> Vec<f64> {
-    let percentile = |values: &mut dyn Iterator<Item = &f64>| {
-        let mut values: Vec<f64> = values.copied().filter(|value| value.is_finite()).collect();
-        let (count, rank) = (values.len(), (0.95 * values.len() as f64) as usize);
-        let ratio = if count == 0 {
-            1.0
-        } else {
-            *values.select_nth_unstable_by(rank, f64::total_cmp).1 / NORMAL_975
-        };
-        (count as f64, ratio)
-    };
-    let overall = percentile(&mut residuals.iter()).1;
-    let shrunk = |(count, own): (f64, f64)| {
-        (count * own + ALLOWANCE_PRIOR * overall) / (count + ALLOWANCE_PRIOR)
-    };
-    (0..d).map(|j| shrunk(percentile(&mut residuals.iter().skip(j).step_by(d)))).collect()
 }

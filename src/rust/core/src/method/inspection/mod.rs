@@ -8,6 +8,7 @@
 //! 4. [`Inspector::inspect`](judging::Inspector::inspect) judges each cell given the rest of its
 //!    row, one row at a time.
 
+pub(crate) mod bounds;
 pub(crate) mod column;
 pub(crate) mod judging;
 pub(crate) mod learning;
@@ -16,8 +17,9 @@ pub(crate) mod splits;
 pub(crate) mod survey;
 pub(crate) mod transformation;
 
+pub use bounds::Bounds;
 pub use column::ColumnModel;
-pub use judging::{Bounds, Inspector};
+pub use judging::Inspector;
 pub use learning::{Start, learn};
 pub use survey::{survey, write_transformed};
 pub use transformation::{Request, Unusable};

@@ -20,6 +20,12 @@ const SPIKE_COUNT: usize = 10;
 const SPIKE_RATIO: usize = 3;
 /// A value with this share is a spike in any case, since it leaves no robust scale.
 const DOMINANT_SHARE: f64 = 0.45;
+/// More spikes than this are mostly round numbers. Only those that stand out among them count.
+const MOST_SPIKES: usize = 3;
+/// A column is clear of zero if its least value is this many times the span
+const CLEARANCE: f64 = 2.0;
+/// of so many of its lowest distinct values.
+const LOWEST_VALUES: usize = 5;
 
 pub type Survey = std::result::Result<ColumnModel, Unusable>;
 
@@ -55,29 +61,43 @@ fn survey_column(sorted: &[f64], rows: usize, request: Request) -> Survey {
     if runs.len() <= MOST_CATEGORIES {
         return Err(Unusable::Discrete);
     }
-    let (mut repeated, mut others) = (Vec::new(), Vec::new());
-    for (index, run) in runs.iter().enumerate() {
-        if is_spike(&runs, index, sorted.len()) {
-            repeated.push(run[0]);
-        } else {
-            others.extend_from_slice(run);
-        }
+    let mut spikes = peaks(&runs, sorted.len());
+    if spikes.len() > MOST_SPIKES {
+        spikes = peaks(&spikes, sorted.len());
     }
+    let repeated: Vec<f64> = spikes.iter().map(|run| run[0]).collect();
+    let has_stray_zero = !repeated.contains(&0.0) && is_clear_of_zero(&runs);
+    let is_ordinary = |x: &f64| !(repeated.contains(x) || has_stray_zero && *x == 0.0);
+    let others: Vec<f64> = sorted.iter().copied().filter(is_ordinary).collect();
     let transformation = choose(&others, request)?;
-    // Zero is a real value of many quantities, however far from their others.
+    // A spike at zero is a real value of many quantities, however far from their others.
     let is_code = |&value: &f64| {
         value != 0.0 && transformation.forward(value).abs() > FAR || value < 0.0 && others[0] >= 0.0
     };
-    let (codes, spikes) = repeated.into_iter().partition(is_code);
+    let (mut codes, spikes): (Vec<f64>, _) = repeated.into_iter().partition(is_code);
+    codes.extend(has_stray_zero.then_some(0.0));
     Ok(ColumnModel { transformation, spikes, codes })
 }
 
-fn is_spike(runs: &[&[f64]], index: usize, values: usize) -> bool {
-    let count = runs[index].len();
-    let share = count as f64 / values as f64;
-    let mut near = (index.saturating_sub(2)..runs.len().min(index + 3)).filter(|&at| at != index);
-    share >= DOMINANT_SHARE
-        || share >= SPIKE_SHARE
-            && count >= SPIKE_COUNT
-            && near.all(|at| count > SPIKE_RATIO * runs[at].len())
+/// Those runs of equal values that stand out from the runs next to them.
+fn peaks<'a>(runs: &[&'a [f64]], values: usize) -> Vec<&'a [f64]> {
+    let stands_out = |&index: &usize| {
+        let count = runs[index].len();
+        let share = count as f64 / values as f64;
+        let mut near =
+            (index.saturating_sub(2)..runs.len().min(index + 3)).filter(|&at| at != index);
+        share >= DOMINANT_SHARE
+            || share >= SPIKE_SHARE
+                && count >= SPIKE_COUNT
+                && near.all(|at| count > SPIKE_RATIO * runs[at].len())
+    };
+    (0..runs.len()).filter(stands_out).map(|index| runs[index]).collect()
+}
+
+/// Whether the values are positive, and stop well short of zero. A zero is then no measurement.
+fn is_clear_of_zero(runs: &[&[f64]]) -> bool {
+    let above = &runs[usize::from(runs[0][0] == 0.0)..];
+    above
+        .get(LOWEST_VALUES - 1)
+        .is_some_and(|last| above[0][0] > CLEARANCE * (last[0] - above[0][0]))
 }

@@ -16,8 +16,10 @@ const MOST_ORDER_STATISTICS: usize = 500;
 const GREATEST_LAMBDA: f64 = 2.0;
 /// The steps of λ in the robust search, and in the search by likelihood.
 const STEPS: [f64; 2] = [0.25, 0.05];
-/// Box-Cox is tried if this share of the values is positive. The others lie on its tangent.
+/// Box-Cox is tried if this share of the values is positive. The others lie on its tangent,
 const POSITIVE_SHARE: f64 = 0.9;
+/// which is steep near zero, so at most this share may be negative.
+const NEGATIVE_SHARE: f64 = 0.005;
 /// Yeo-Johnson must beat Box-Cox, which suits amounts, by this much of the criterion.
 const BOX_COX_PREFERENCE: f64 = 0.1;
 /// The tuning constant of Tukey's biweight in the criterion.
@@ -89,7 +91,9 @@ pub(super) fn choose(sorted: &[f64], request: Request) -> Result<Transformation,
             positive().finish(if request == Request::Log { 0.0 } else { 0.5 }, false)
         }
         Request::Automatic => {
-            let positive = (share(|&x| x > 0.0) > POSITIVE_SHARE).then(positive);
+            let is_amount =
+                share(|&x| x > 0.0) > POSITIVE_SHARE && share(|&x| x < 0.0) <= NEGATIVE_SHARE;
+            let positive = is_amount.then(positive);
             let quantiles = normal_quantiles(count);
             let (mut sample, (mut lambda, criterion)) = (&centred, centred.best_power(&quantiles));
             if let Some(positive) = &positive {
