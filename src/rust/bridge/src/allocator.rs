@@ -1,11 +1,11 @@
 //! The system's allocator, steered around two of its costs on Linux.
 //!
 //! A fault for each small page costs more than writing the page does, so large blocks ask for huge
-//! pages. And small blocks come from [`crate::shelves`].
+//! pages. And small blocks come from [`crate::free_lists`].
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-use crate::shelves::Shelf;
+use crate::free_lists::SizeClass;
 
 const HUGE_PAGE: usize = 2 << 20;
 /// What `malloc` aligns to.
@@ -56,22 +56,22 @@ static ALLOCATOR: Steered = Steered;
 // SAFETY: every block lies within one from the system's allocator, to which it goes back.
 unsafe impl GlobalAlloc for Steered {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let shelf = Shelf::of(layout);
-        let layout = shelf.map_or(layout, Shelf::layout);
+        let class = SizeClass::of(layout);
+        let layout = class.map_or(layout, SizeClass::layout);
         // SAFETY: the caller's promises hold for `System` too.
-        shelf
-            .and_then(Shelf::take)
+        class
+            .and_then(SizeClass::take)
             .unwrap_or_else(|| unsafe { place(layout, |plain| System.alloc(plain)) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        let shelf = Shelf::of(layout);
+        let class = SizeClass::of(layout);
         // SAFETY: this undoes `alloc`, for the same layout.
         unsafe {
-            if shelf.is_some_and(|shelf| shelf.keep(block)) {
+            if class.is_some_and(|class| class.keep(block)) {
                 return;
             }
-            let layout = shelf.map_or(layout, Shelf::layout);
+            let layout = class.map_or(layout, SizeClass::layout);
             match widened(layout) {
                 Some(plain) => {
                     System.dealloc(block.sub(block.cast::<usize>().sub(1).read()), plain)

@@ -6,6 +6,8 @@ mod allocator;
 mod each;
 mod failure;
 mod fitting;
+#[cfg(target_os = "linux")]
+mod free_lists;
 mod guard;
 mod inspection;
 mod matrices;
@@ -14,8 +16,6 @@ mod refinement;
 mod report;
 mod session;
 mod settings;
-#[cfg(target_os = "linux")]
-mod shelves;
 mod template;
 mod value;
 
@@ -38,7 +38,7 @@ fn engine_fit(x: Robj, settings: Robj, progress: Robj) -> Robj {
 #[extendr]
 fn engine_fit_each(frame: Robj, settings: Robj, progress: Robj) -> Robj {
     #[cfg(target_os = "linux")]
-    shelves::open();
+    free_lists::open();
     as_data(|_| each::fit_each(&frame, &settings, progress))
 }
 
@@ -114,7 +114,7 @@ fn run(
     progress: Robj,
 ) -> Robj {
     #[cfg(target_os = "linux")]
-    shelves::open();
+    free_lists::open();
     as_data(|fields| {
         let (given, session) = (Value::from_r(settings)?, Session::new(progress, x.len()));
         let settings = Settings(&given);

@@ -8,22 +8,22 @@ use std::cell::Cell;
 use std::ptr::null_mut;
 
 const SMALLEST: usize = 64;
-/// Each shelf holds blocks twice as large as the one before.
-const SHELVES: usize = 10;
-const BYTES_PER_SHELF: usize = 128 << 10;
+/// Each list holds blocks twice as large as the one before.
+const SIZES: usize = 10;
+const BYTES_PER_LIST: usize = 128 << 10;
 
-struct Shelves {
+struct FreeLists {
     /// The first free block of each size. A free block begins with the address of the next.
-    first: [Cell<*mut u8>; SHELVES],
-    bytes: [Cell<usize>; SHELVES],
+    first: [Cell<*mut u8>; SIZES],
+    bytes: [Cell<usize>; SIZES],
     /// Other threads end too soon to keep any.
     is_open: Cell<bool>,
 }
 
-thread_local!(static OWN: Shelves = const {
-    Shelves {
-        first: [const { Cell::new(null_mut()) }; SHELVES],
-        bytes: [const { Cell::new(0) }; SHELVES],
+thread_local!(static OWN: FreeLists = const {
+    FreeLists {
+        first: [const { Cell::new(null_mut()) }; SIZES],
+        bytes: [const { Cell::new(0) }; SIZES],
         is_open: Cell::new(false),
     }
 });
@@ -35,12 +35,12 @@ pub fn open() {
 
 /// A size of block that is kept.
 #[derive(Clone, Copy)]
-pub struct Shelf(usize);
+pub struct SizeClass(usize);
 
-impl Shelf {
+impl SizeClass {
     pub fn of(layout: Layout) -> Option<Self> {
         let index = layout.size().div_ceil(SMALLEST).next_power_of_two().ilog2() as usize;
-        (index < SHELVES && layout.align() <= SMALLEST).then_some(Self(index))
+        (index < SIZES && layout.align() <= SMALLEST).then_some(Self(index))
     }
 
     pub fn layout(self) -> Layout {
@@ -64,7 +64,7 @@ impl Shelf {
     /// The block must have [`Self::layout`], and be out of use.
     pub unsafe fn keep(self, block: *mut u8) -> bool {
         OWN.with(|own| {
-            let has_room = own.is_open.get() && own.bytes[self.0].get() < BYTES_PER_SHELF;
+            let has_room = own.is_open.get() && own.bytes[self.0].get() < BYTES_PER_LIST;
             if has_room {
                 own.bytes[self.0].set(own.bytes[self.0].get() + self.layout().size());
                 // SAFETY: the block is large and aligned enough for an address.
