@@ -55,7 +55,7 @@ pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit
         return Err(Error::Crowded(coverage.crowded));
     }
     let is_complete = screened.missing.iter().all(|&missing| missing == 0);
-    let mut spare = Columns::new(z.rows(), z.columns(), runner)?;
+    let mut spare = Columns::new(z.rows(), z.columns())?;
     let ddcw =
         ddcw(z, &coverage.most_flagged, is_complete, options.eigenvalue_floor, &mut spare, runner)?;
     let penalties = penalties(&ddcw, &screened.columns, options, runner.isa)?;

@@ -33,7 +33,7 @@ pub fn for_each(table: Table, runner: Runner, mut time: impl FnMut(Kernel)) -> R
         time(Kernel { name, unit, amount, run })
     };
 
-    let (mut scratch, mut trimmed) = (Scratch::new(n, runner.isa)?, Columns::new(n, d, runner)?);
+    let (mut scratch, mut trimmed) = (Scratch::new(n, runner.isa)?, Columns::new(n, d)?);
     Transform::Trim(ddc::CUTOFF).apply(z, &mut trimmed, runner)?;
     let neighbours = || (1..d).map(|j| (trimmed.column(j - 1), trimmed.column(j)));
     each("sort, location and scale", "value", n * d, &mut || {

@@ -4,7 +4,6 @@ use faer::{ColMut, MatMut, MatRef};
 
 use crate::error::Result;
 use crate::machine::memory::Buffer;
-use crate::machine::runner::Runner;
 use crate::machine::simd::{Chunk, LANES};
 
 /// The values of one column. NaN marks a missing value, and pads the last chunk.
@@ -19,12 +18,8 @@ pub(crate) struct Columns {
 
 impl Columns {
     /// All zero, the padding too.
-    pub(crate) fn new(rows: usize, count: usize, runner: Runner) -> Result<Self> {
-        Ok(Self {
-            values: Buffer::shared(rows.next_multiple_of(LANES) * count + LANES, runner)?,
-            rows,
-            count,
-        })
+    pub(crate) fn new(rows: usize, count: usize) -> Result<Self> {
+        Ok(Self { values: Buffer::new(rows.next_multiple_of(LANES) * count + LANES)?, rows, count })
     }
 
     /// Takes another shape, no larger than the first. The contents are then arbitrary.

@@ -25,7 +25,7 @@ pub(crate) fn reweight(
     runner.enter(Stage::Reweighting)?;
     let model = Model::new(&path.estimate, penalties, runner.isa)?;
     let outlying = flag_large_residuals(z, &model, &path.flags, chi2_1(options.quantile), runner)?;
-    let spare = Columns::new(z.rows(), z.columns(), runner)?;
+    let spare = Columns::new(z.rows(), z.columns())?;
     let data = RowTable::new(z, Unusable::These(outlying), spare, runner)?;
     let mut state = State::new(&data, path.estimate.clone(), penalties, runner)?;
     let convergence =

@@ -23,7 +23,7 @@ pub(crate) fn clipped_squared_distances(
 ) -> Result<Columns> {
     let (n, d) = (z.rows(), z.columns());
     let (precision, blocks) = (Inverse::of(covariance, runner.isa)?, Blocks::new(n, d));
-    let mut distances = Columns::new(n, 1, runner)?;
+    let mut distances = Columns::new(n, 1)?;
     let tasks = blocks.ranges().zip(distances.column_mut(0).chunks_mut(blocks.size / LANES));
     let mut tiles = runner.per_thread(tasks.len(), || Buffer::new(GROUP * LANES * d))?;
     runner.for_each_with(&mut tiles, tasks, |tile, (block, out)| {

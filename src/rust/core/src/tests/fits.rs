@@ -84,20 +84,20 @@ fn plain_order(plain: &PlainFit, choice: ColumnOrder) -> Vec<usize> {
 
 #[test]
 fn the_steps_equal_their_plain_twin() {
-    for_seeds(20, |random, runner| compare_steps(Case::small(random), random, runner));
+    for_seeds(20, |random, runner| compare_steps(Case::small(random), 3, random, runner));
 }
 
-/// These tables are tall enough to go by patterns.
+/// These tables are tall enough to go by patterns. In the later steps most rows are passed over.
 #[test]
 fn the_steps_of_a_narrow_table_equal_their_plain_twin() {
     for_seeds(12, |random, runner| {
         let columns = random.within(2..=6);
         let rows = (16 << columns) + random.within(0..=300);
-        compare_steps(Case::new(random, rows, columns), random, runner);
+        compare_steps(Case::new(random, rows, columns), 25, random, runner);
     });
 }
 
-fn compare_steps(mut case: Case, random: &mut Random, runner: Runner) {
+fn compare_steps(mut case: Case, steps: usize, random: &mut Random, runner: Runner) {
     case.options.most_steps = 0;
     case.options.column_order =
         [ColumnOrder::MostFlagged, ColumnOrder::LeastFlagged, ColumnOrder::Original]
@@ -105,7 +105,7 @@ fn compare_steps(mut case: Case, random: &mut Random, runner: Runner) {
     (case.options.flag_passes, case.options.em_steps) =
         (random.within(1..=2), random.within(1..=2));
     let start = case.run(runner);
-    case.options.most_steps = 3;
+    case.options.most_steps = steps;
     let (end, options, mut plain) = (case.run(runner), &case.options, case.plain(&start));
     assert_close(end.fit.path.objective[0], plain.objective(), 1e-10);
     for &objective in &end.fit.path.objective[1..] {

@@ -52,7 +52,7 @@ fn entries(matrix: &Mat<f64>) -> Vec<f64> {
 
 fn as_columns(columns: &[Vec<f64>]) -> Columns {
     let (n, d) = (columns[0].len(), columns.len());
-    let mut padded = on_threads(Isa::Portable, 1, |runner| Columns::new(n, d, runner)).unwrap();
+    let mut padded = Columns::new(n, d).unwrap();
     for (out, column) in padded.iter_mut().zip(columns) {
         out.as_flattened_mut()[..column.len()].copy_from_slice(column);
     }

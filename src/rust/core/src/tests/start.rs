@@ -80,7 +80,7 @@ fn ddcw_follows_its_rules() {
         let is_complete = values.iter().all(|value| value.is_finite());
         let (z, most_flagged) =
             (Standardized { table: &table, marginals: &marginals }, n / random.within(4..=8));
-        let spare = &mut Columns::new(n, d, runner).unwrap();
+        let spare = &mut Columns::new(n, d).unwrap();
         let fast = ddcw(z, &vec![most_flagged; d], is_complete, 1e-4, spare, runner).unwrap();
         let columns: Vec<Vec<f64>> = values.chunks(n).map(<[f64]>::to_vec).collect();
         assert_all_close(

@@ -1,18 +1,20 @@
 //! The flag update of a narrow, tall table, in which many rows share each pattern of flags.
 //!
-//! A row costs one small product with the law of its pattern. The sums of the EM step come from the
-//! moments of each pattern, which change only when a row moves to another.
+//! A row costs one small product with the law of its pattern, and not even that while the law has
+//! changed too little to matter. The sums of the EM step come from the moments of each pattern,
+//! which change only when a row moves to another.
 
 use std::ops::Range;
 
 use super::inputs::{Pass, Workspace, next_in_turn, turns};
-use super::pattern_law::{Pattern, PatternLaw, PatternLaws};
+use super::pattern_law::{KnownLaws, Pattern, PatternLaw, PatternLaws};
 use super::pattern_moments::PatternMoments;
 use super::row_table::RowTable;
 use super::sums::Sums;
 use crate::conditional::flags::Flags;
 use crate::conditional::row::RowSpace;
 use crate::error::Result;
+use crate::machine::blocks::pieces;
 use crate::machine::memory;
 use crate::machine::simd::{
     LANES, Vector, each_lane, ends_narrow, first_lanes, lanes_of, with_simd,
@@ -45,6 +47,9 @@ pub(crate) struct ByPatterns {
     are_current: bool,
     /// A bit for each row that got other flags in the last pass.
     moved: Vec<u8>,
+    /// For each row, how far its ratios may yet drift before a flag could be wrong.
+    slacks: Vec<f64>,
+    last_laws: KnownLaws,
 }
 
 impl ByPatterns {
@@ -56,12 +61,14 @@ impl ByPatterns {
             moments: (0..1 << data.columns).map(|_| None).collect(),
             are_current: false,
             moved: memory::zeros(data.rows.div_ceil(LANES))?,
+            slacks: memory::zeros(data.rows)?,
+            last_laws: KnownLaws::default(),
         }))
     }
 
     /// To be called when the flags change in any other way.
     pub(crate) fn forget(&mut self) {
-        self.are_current = false;
+        (self.are_current, self.last_laws) = (false, KnownLaws::default());
     }
 
     /// Like [`super::by_rows::update`].
@@ -73,13 +80,16 @@ impl ByPatterns {
         sums: &mut [Sums],
         spaces: &mut [Workspace],
     ) -> Result<()> {
-        let (laws, turns) =
-            (PatternLaws::new(pass.model, pass.runner.isa), turns(order, pass.data.columns));
+        let laws = PatternLaws::new(pass, std::mem::take(&mut self.last_laws));
+        let turns = turns(order, pass.data.columns);
         self.flag_terms_under(pass, &laws, sums, spaces)?;
 
+        let size = pass.blocks.size;
         let outputs = updated
-            .blocks_mut(pass.blocks.size)
-            .zip(self.moved.chunks_mut(pass.blocks.size / LANES));
+            .blocks_mut(size)
+            .zip(self.moved.chunks_mut(size / LANES))
+            .zip(self.slacks.chunks_mut(size));
+        let outputs = outputs.map(|((flags, moved), slacks)| Outputs { flags, moved, slacks });
         pass.runner.for_each_with(
             spaces,
             pass.blocks.ranges().zip(outputs),
@@ -98,7 +108,9 @@ impl ByPatterns {
             let law = (pattern, laws.of(pattern, space)?);
             with_chunks!(pass, V, W => moments.add_to::<V, W>(law, pass.data.columns, sums));
             Ok(())
-        })
+        })?;
+        self.last_laws = laws.into_known();
+        Ok(())
     }
 
     /// Like [`super::sums::find_flag_terms`].
@@ -108,7 +120,7 @@ impl ByPatterns {
         sums: &mut [Sums],
         spaces: &mut [Workspace],
     ) -> Result<()> {
-        self.flag_terms_under(pass, &PatternLaws::new(pass.model, pass.runner.isa), sums, spaces)
+        self.flag_terms_under(pass, &PatternLaws::new(pass, KnownLaws::default()), sums, spaces)
     }
 
     fn flag_terms_under(
@@ -192,48 +204,55 @@ impl ByPatterns {
     }
 }
 
-/// Gives each cell of these rows its best flag, in turn, and marks the rows that moved.
+/// What a pass writes for a block of rows.
+struct Outputs<'a> {
+    flags: &'a mut [Pattern],
+    moved: &'a mut [u8],
+    slacks: &'a mut [f64],
+}
+
+/// Gives each cell of these rows its best flag, in turn.
 #[inline(always)]
 fn update_rows<V: Vector, const W: usize, const NARROW: bool>(
     (pass, laws, turns): (Pass, &PatternLaws, &[usize]),
     rows: Range<usize>,
-    (updated, moved): (&mut [Pattern], &mut [u8]),
+    Outputs { flags, moved, slacks }: Outputs,
     space: &mut RowSpace,
 ) -> Result<()> {
+    const TILE_ROWS: usize = 256;
     const TOGETHER: usize = 3;
     let (values, d) = (pass.data.row(rows.start), pass.data.columns);
-    let (before, unusable) = (&pass.flags.words[rows.clone()], &pass.data.unusable.words[rows]);
-
-    // Most rows have no cell on the wrong side of its penalty. `updated` first gets these sides.
-    let groups = updated.chunks_exact_mut(TOGETHER).zip(before.chunks_exact(TOGETHER));
-    for ((out, before), values) in groups.zip(values.chunks(TOGETHER * d)) {
-        let laws = each_lane!(r => laws.of(before[r], space)?; 0 1 2);
-        out.copy_from_slice(&PatternLaw::beyond_penalty::<V, W, NARROW, TOGETHER>(laws, values, d));
-    }
-    let grouped = before.len() - before.len() % TOGETHER;
+    let unusable = &pass.data.unusable.words[rows.clone()];
+    flags.copy_from_slice(&pass.flags.words[rows.clone()]);
     moved.fill(0);
-    for (i, ((out, &before), &unusable)) in updated.iter_mut().zip(before).zip(unusable).enumerate()
-    {
-        if i < grouped && *out | unusable == before {
-            *out = before;
-            continue;
+    let (mut due, mut verdicts) = ([0; TILE_ROWS], [(0, 0.0); TILE_ROWS + TOGETHER]);
+    for tile in pieces(0..rows.len(), TILE_ROWS) {
+        // A row is due once the drifts of its law have used up its slack.
+        let mut count = 0;
+        for ((i, slack), &pattern) in tile.clone().zip(&mut slacks[tile.clone()]).zip(&flags[tile])
+        {
+            *slack -= laws.of(pattern, space)?.drift;
+            due[count % TILE_ROWS] = i;
+            count += usize::from(*slack <= 0.0);
         }
-        let (mut pattern, mut past, mut known) = (before, 0, (i < grouped).then_some(*out));
-        loop {
-            let beyond = match known.take() {
-                Some(beyond) => beyond,
-                None => PatternLaw::beyond_penalty::<V, W, NARROW, 1>(
-                    [laws.of(pattern, space)?],
-                    &values[i * d..],
-                    d,
-                )[0],
-            };
-            let wrong = (beyond | unusable) ^ pattern;
-            let Some((turn, j)) = next_in_turn(&[wrong], turns, past) else { break };
-            (pattern, past) = (pattern ^ 1 << j, turn);
-            moved[i / LANES] |= 1 << (i % LANES);
+        for (group, out) in due[..count].chunks(TOGETHER).zip(verdicts.chunks_exact_mut(TOGETHER)) {
+            let rows = each_lane!(r => {
+                let i = group[r.min(group.len() - 1)];
+                (laws.of(flags[i], space)?, &values[i * d..])
+            }; 0 1 2);
+            out.copy_from_slice(&PatternLaw::judge::<V, W, NARROW, TOGETHER>(rows, d));
         }
-        *out = pattern;
+        for (&i, &(mut beyond, mut slack)) in due[..count].iter().zip(&verdicts) {
+            let (wrong, mut past) =
+                (|beyond: Pattern, flags: Pattern| (beyond | unusable[i]) ^ flags, 0);
+            while let Some((turn, j)) = next_in_turn(&[wrong(beyond, flags[i])], turns, past) {
+                (flags[i], past) = (flags[i] ^ 1 << j, turn);
+                moved[i / LANES] |= 1 << (i % LANES);
+                let row = (laws.of(flags[i], space)?, &values[i * d..]);
+                [(beyond, slack)] = PatternLaw::judge::<V, W, NARROW, 1>([row], d);
+            }
+            slacks[i] = if wrong(beyond, flags[i]) == 0 { slack } else { 0.0 };
+        }
     }
     Ok(())
 }

@@ -2,27 +2,41 @@
 
 use std::sync::OnceLock;
 
-use crate::conditional::delta::largest_kept_squares;
+use super::inputs::Pass;
+use crate::conditional::delta::gradient_scales;
 use crate::conditional::flags::lanes;
 use crate::conditional::model::Model;
 use crate::conditional::row::{Pivot, Row, RowSpace};
 use crate::error::Result;
 use crate::machine::memory::Buffer;
-use crate::machine::simd::{Chunk, Isa, LANES, Vector, each_lane, inlined, with_simd};
+use crate::machine::simd::{Chunk, LANES, Vector, each_lane, inlined, with_simd};
 
 /// The flags of a row: bit j is column j.
 pub(super) type Pattern = u64;
 
-/// The law of each pattern under one model, found when it is first asked for.
+/// For each pattern, its law if it was asked for.
+#[derive(Default)]
+pub(super) struct KnownLaws(Vec<OnceLock<PatternLaw>>);
+
+/// The law of each pattern under the model of a pass, found when it is first asked for.
 pub(super) struct PatternLaws<'a> {
-    model: &'a Model,
-    isa: Isa,
+    pass: Pass<'a>,
     known: Vec<OnceLock<PatternLaw>>,
+    earlier: KnownLaws,
 }
 
 impl<'a> PatternLaws<'a> {
-    pub(super) fn new(model: &'a Model, isa: Isa) -> Self {
-        Self { model, isa, known: (0..1 << model.columns).map(|_| OnceLock::new()).collect() }
+    /// Each law's drift is measured from the `earlier` one.
+    pub(super) fn new(pass: Pass<'a>, earlier: KnownLaws) -> Self {
+        Self {
+            pass,
+            known: (0..1 << pass.model.columns).map(|_| OnceLock::new()).collect(),
+            earlier,
+        }
+    }
+
+    pub(super) fn into_known(self) -> KnownLaws {
+        KnownLaws(self.known)
     }
 
     #[inline(always)]
@@ -35,18 +49,26 @@ impl<'a> PatternLaws<'a> {
 
     #[cold]
     fn find(&self, pattern: Pattern, space: &mut RowSpace) -> Result<&PatternLaw> {
-        let law = with_simd!(self.isa, V => PatternLaw::new::<V>(pattern, self.model, space))?;
+        let Pass { model, data, runner, .. } = self.pass;
+        let mut law = with_simd!(runner.isa, V => PatternLaw::new::<V>(pattern, model, space))?;
+        if let Some(earlier) = self.earlier.0.get(pattern as usize).and_then(OnceLock::get) {
+            law.drift =
+                with_simd!(runner.isa, V => law.drift_from::<V>(earlier, model, data.reach));
+        }
         Ok(self.known[pattern as usize].get_or_init(|| law))
     }
 }
 
 /// The swept gradient of a [`Row`] with the values z is Σⱼ zⱼ · (row j of the map) + offset.
+/// Its size times the scale of its column is a cell's *ratio*, which exceeds 1 where Δ > q.
 pub(super) struct PatternLaw {
-    /// Rows of whole chunks: the limits, the offset, the map, and the swept rows of the flagged
+    /// Rows of whole chunks: the scales, the offset, the map, and the swept rows of the flagged
     /// columns in rising order.
     rows: Buffer,
     /// ln det Θ_MM
     pub(super) log_determinant: f64,
+    /// No ratio of any row has changed by more than this since the earlier law.
+    pub(super) drift: f64,
 }
 
 impl PatternLaw {
@@ -60,7 +82,7 @@ impl PatternLaw {
         let (head, rest) = rows.vectors_mut().split_at_mut(2 * width);
         for c in 0..width {
             let penalty = V::load(&row.constants[c].net_penalty);
-            head[c] = largest_kept_squares(V::load(&row.diagonal[c]), penalty).to_chunk();
+            head[c] = gradient_scales(V::load(&row.diagonal[c]), penalty).to_chunk();
             head[width + c] = row.gradient[c];
         }
         let (map, swept) = rest.split_at_mut(d * width);
@@ -77,7 +99,27 @@ impl PatternLaw {
                 *out = V::load(&own[c]).keep(V::mask(lanes(&[pattern], c))).to_chunk();
             }
         }
-        Ok(Self { rows, log_determinant })
+        Ok(Self { rows, log_determinant, drift: f64::INFINITY })
+    }
+
+    /// For rows in which no |z| exceeds `reach`.
+    #[inline(always)]
+    fn drift_from<V: Vector>(&self, earlier: &Self, model: &Model, reach: f64) -> f64 {
+        /// Far more than rounding can move a ratio.
+        const ROUNDING: f64 = 1e-9;
+        let (new, old, mut largest) = (self.rows.vectors(), earlier.rows.vectors(), 0.0);
+        for c in 0..model.width {
+            let mut sum = V::splat(ROUNDING);
+            for row in 1..2 + model.columns {
+                let at = row * model.width + c;
+                let change = (V::load(&new[at]) * V::load(&new[c]))
+                    .sub_product(V::load(&old[at]), V::load(&old[c]));
+                sum = sum.add_product(V::splat(if row == 1 { 1.0 } else { reach }), change.abs());
+            }
+            largest =
+                sum.min(V::splat(f64::INFINITY)).to_chunk().into_iter().fold(largest, f64::max);
+        }
+        largest
     }
 
     #[inline(always)]
@@ -98,19 +140,21 @@ impl PatternLaw {
         &self.rows()[2 + columns..]
     }
 
-    /// For up to four rows of `columns` values, each with its law, the cells that have Δ > q. The sums of
-    /// one row would wait for each other. `NARROW` is as `ends_narrow` tells.
+    /// For up to four rows, each with its law: the cells that have Δ > q, and the least distance of
+    /// a ratio from 1. The sums of a single row would wait for each other.
+    ///
+    /// `NARROW` is as `ends_narrow` tells.
     #[inline(always)]
-    pub(super) fn beyond_penalty<V: Vector, const W: usize, const NARROW: bool, const R: usize>(
-        laws: [&Self; R],
-        values: &[f64],
+    pub(super) fn judge<V: Vector, const W: usize, const NARROW: bool, const R: usize>(
+        rows: [(&Self, &[f64]); R],
         columns: usize,
-    ) -> [Pattern; R] {
+    ) -> [(Pattern, f64); R] {
         let (mut maps, mut z) = ([&[][..]; R], [&[][..]; R]);
-        let (mut gradients, mut beyond) = ([[V::zero(); W]; R], [0; R]);
+        let (mut gradients, mut verdicts) = ([[V::zero(); W]; R], [(0, 0.0); R]);
         for r in 0..R {
-            let affine = laws[r].affine::<W>(columns);
-            (maps[r], z[r]) = (&affine[1..][..columns], &values[r * columns..][..columns]);
+            let (law, values) = rows[r];
+            let affine = law.affine::<W>(columns);
+            (maps[r], z[r]) = (&affine[1..][..columns], &values[..columns]);
             for c in 0..W {
                 gradients[r][c] = V::load(&affine[0][c]);
             }
@@ -124,14 +168,19 @@ impl PatternLaw {
             }
         }
         each_lane!(r => if r < R {
-            for (c, limit) in laws[r % R].rows::<W>()[0].iter().enumerate() {
-                let (mut gradient, mut limit) = (gradients[r % R][c], V::load(limit));
+            let (mut beyond, mut nearest) = (0, V::splat(1.0));
+            for (c, scales) in rows[r % R].0.rows::<W>()[0].iter().enumerate() {
+                let mut ratios = gradients[r % R][c].abs() * V::load(scales);
                 if NARROW && c + 1 == W {
-                    (gradient, limit) = (gradient.narrowed(V::zero()), limit.narrowed(V::zero()));
+                    ratios = ratios.narrowed(V::zero());
                 }
-                beyond[r % R] |= Pattern::from(V::bits(limit.lt(gradient * gradient))) << (c * LANES);
+                // An infinite scale can give NaN, which counts as beyond.
+                beyond |= Pattern::from(!V::bits(ratios.le(V::splat(1.0)))) << (c * LANES);
+                nearest = (ratios - V::splat(1.0)).abs().min(nearest);
             }
+            each_lane!(level => nearest = nearest.min(nearest.swap_lanes(4 >> level)); 0 1 2);
+            verdicts[r % R] = (beyond, nearest.to_chunk()[0]);
         }; 0 1 2 3);
-        beyond
+        verdicts
     }
 }

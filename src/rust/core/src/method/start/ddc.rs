@@ -48,10 +48,10 @@ pub(super) fn detect(
 
     runner.enter(Stage::DeviatingCells)?;
     let predictor = Predictor { trimmed, correlations };
-    let mut imputed = Columns::new(n, d, runner)?;
+    let mut imputed = Columns::new(n, d)?;
     // Each thread has a column for its predictions, and one for its part of the row scores.
     let (mut predictions, mut scores) =
-        (Columns::new(n, scratch.len(), runner)?, Columns::new(n, scratch.len(), runner)?);
+        (Columns::new(n, scratch.len())?, Columns::new(n, scratch.len())?);
     let mut spaces: Vec<_> =
         scratch.iter_mut().zip(predictions.iter_mut().zip(scores.iter_mut())).collect();
     runner.for_each_with(&mut spaces, imputed.iter_mut().enumerate(), |space, (j, column)| {
