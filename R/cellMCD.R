@@ -33,8 +33,8 @@
 #'   * `silent` (`FALSE`): print no report and show no progress. Warnings still come.
 #' @param control Further options, from [cellMCD_control()].
 #'
-#' @return A list of class `"cellMCD"`. It is plain data, which [saveRDS()] keeps whole. Its rows and
-#'   columns are those that were not set aside, with the names that [data.frame()] would give them.
+#' @return A list of class `"cellMCD"`. It is plain data, which [saveRDS()] keeps whole. Its rows
+#'   and columns are those that were not set aside, named as [data.frame()] would name them.
 #'   * `mu`: the centre.
 #'   * `S`, `raw.S`: two covariance matrices. See the section on them.
 #'   * `W`: a matrix with 0 for each flagged cell and 1 for the others. Missing cells count as
@@ -85,13 +85,13 @@
 #' `X` may also be a tibble, a data.table, a sparse matrix, or an xts or zoo series, whose times
 #' become the row names. The fit keeps its own copy, so sorting your table later does not affect it.
 #'
-#' | class of a column | is read as |
+#' | class of a column | how it is read |
 #' |---|---|
 #' | `units` | its numbers. [predict.cellMCD()] converts new rows to the same unit. |
 #' | lubridate's periods, durations and intervals; `ITime` | seconds |
 #' | `integer64` | its values |
 #' | haven's labelled numbers | their values. Codes that SPSS declares as missing are missing. |
-#' | dates, `difftime`, `hms`, `Surv`, `circular`, factors, text, logical | nothing: it is set aside |
+#' | dates, `difftime`, `hms`, `Surv`, `circular`, factors, text, logical | set aside |
 #' | any other | its stored numbers. It is set aside if `as.double()` gives other ones. |
 #'
 #' @section Ties:

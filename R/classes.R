@@ -8,7 +8,7 @@ other_classes <- list(
   ),
   "factor" = "factor",
   "logical" = c("bit", "bitwhich"),
-  "censored times" = "Surv",
+  "censored times" = c("Surv", "Surv_part"),
   "angles" = "circular"
 )
 

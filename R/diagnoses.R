@@ -16,7 +16,7 @@
 #' | `"crowded"` | too many gaps and outliers for `alpha` | those cells |
 #' | `"infinite"` | infinite cells | all of them; `value` counts those in fitted rows |
 #' | `"identifier"` | serial numbers, or whole numbers named like `id` | |
-#' | `"imputed_below"`, `"imputed_above"` | impossible imputations | those beyond the bound `value` |
+#' | `"imputed_below"`, `"imputed_above"` | impossible imputations | those beyond `value` |
 #' | `"pooled"` | a grouping column of a grouped tibble | the number of groups |
 #' | `"collinear"` | `lmin` binds, and this column takes part | the number of rows |
 #' | `"few_rows"` | `lmin` binds for lack of rows | the numbers of rows and of columns |

@@ -14,24 +14,7 @@ warn_of_doubts <- function(result, diagnoses, rows, table, settings) {
       " rows per column: add rows or choose fewer columns."
     )
   }
-  is_stray <- diagnoses$kind %in% stray_kinds
-  if (any(is_stray)) {
-    warn("stray_row", paste(finding_lines(diagnoses[is_stray, ]), collapse = " "))
-  }
-  is_poor <- any(diagnoses$serious[!is_stray])
-  if (is_poor || !is.null(result$crowded)) {
-    warn(
-      c(if (is_poor) "poor_fit", if (!is.null(result$crowded)) "crowded"),
-      describe_doubts(diagnoses, result$crowded, labels, rows, settings),
-      # The refinement knows no `alpha`.
-      if (!is.null(result$crowded) && !settings$refine) {
-        c(
-          " In these columns, at least ", 100 * settings$alpha,
-          "% (`alpha`) of the remaining cells stay unflagged."
-        )
-      }
-    )
-  }
+  warn_of_findings(diagnoses, result$crowded, labels, rows, settings)
   if (!is.null(result$unpaired)) {
     pairs <- paste(
       code(labels[result$unpaired$first]), "with", code(labels[result$unpaired$second])
@@ -40,6 +23,27 @@ warn_of_doubts <- function(result, diagnoses, rows, table, settings) {
       "unpaired", "The data do not determine the covariance of columns that are never observed ",
       "together. Do not interpret it, or add rows that have both. No row observes ",
       enumerate(pairs, "or"), "."
+    )
+  }
+}
+
+warn_of_findings <- function(diagnoses, crowded, labels, rows, settings) {
+  is_stray <- diagnoses$kind %in% stray_kinds
+  if (any(is_stray)) {
+    warn("stray_row", paste(finding_lines(diagnoses[is_stray, ]), collapse = " "))
+  }
+  is_poor <- any(diagnoses$serious[!is_stray])
+  if (is_poor || !is.null(crowded)) {
+    warn(
+      c(if (is_poor) "poor_fit", if (!is.null(crowded)) "crowded"),
+      describe_doubts(diagnoses, crowded, labels, rows, settings),
+      # The refinement knows no `alpha`.
+      if (!is.null(crowded) && !settings$refine) {
+        c(
+          " In these columns, at least ", 100 * settings$alpha,
+          "% (`alpha`) of the remaining cells stay unflagged."
+        )
+      }
     )
   }
 }
@@ -60,7 +64,7 @@ describe_doubts <- function(diagnoses, crowded, labels, rows, settings) {
     (kind == "pooled" & any(is_shape, by_outliers))
   advice <- if (any(is_shape)) {
     paste(
-      "Some columns are far from Gaussian, so their flags and imputations are not reliable.",
+      "Some columns are far from Gaussian, so the fit is not reliable for them.",
       "Use `inspect_cells()`, which allows for that."
     )
   } else if (any(by_outliers)) {

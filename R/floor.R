@@ -26,7 +26,7 @@ floor_findings <- function(values, centre, covariance, scales, labels, rows) {
   new_findings("collinear", labels[least$is_involved], rows)
 }
 
-# The directions with at most this variance, by default the least, and the columns that they involve.
+# The directions with at most this variance, by default the least, and the columns in them.
 least_directions <- function(S, variance = NULL) {
   spectrum <- eigen(S, symmetric = TRUE)
   variance <- otherwise(variance, 1.01 * spectrum$values[nrow(S)])

@@ -170,5 +170,9 @@ matrix_column <- function(j, X) {
     return(column)
   }
   shell <- attributes(X)
+  # The methods of this class take it for granted that it is a matrix.
+  if (has_class(X, "Surv")) {
+    shell <- list(class = "Surv_part")
+  }
   with_attributes(column, shell[setdiff(names(shell), c("dim", "dimnames"))], isS4(X))
 }

@@ -36,7 +36,7 @@ report_shares <- function(fit) {
 
 size_line <- function(fit) {
   size <- describe_size(rows_fitted(fit), length(fit$mu))
-  paste(c(if (is_refined(fit)) "A refined" else "A", " cellwise MCD fit of ", size, "."), collapse = "")
+  paste(c("A ", if (is_refined(fit)) "refined ", "cellwise MCD fit of ", size, "."), collapse = "")
 }
 
 screening_lines <- function(fit) {

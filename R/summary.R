@@ -10,9 +10,10 @@
 #' @param ... Not used.
 #' @return `print()` returns `x` invisibly. `summary()` returns a list of class `"summary.cellMCD"`:
 #'   * `variables`: a data frame with a row for each `column`. It has the `centre`; the standard
-#'     deviation `sd` from `raw.S`; the marginal `scale`, which is the one in `S`; and the numbers of
-#'     cells that are `missing`, flagged as too `high` and flagged as too `low`. [cellMCD()] explains
-#'     `S` and `raw.S`. For a [refined fit][cellMCD-refinement] it also has the `outlier_share`.
+#'     deviation `sd` from `raw.S`; the marginal `scale`, which is the one in `S`; and the numbers
+#'     of cells that are `missing`, flagged as too `high` and flagged as too `low`. [cellMCD()]
+#'     explains `S` and `raw.S`. For a [refined fit][cellMCD-refinement], `scale` equals `sd`, and
+#'     there is also the `outlier_share`.
 #'   * `worst`: the flagged cells with the largest absolute residuals, as in [tidy.cellMCD()].
 #'   * `converged`, `nosteps`, `reweighting`, `set_aside`, `binding`, `diagnoses`: as in the fit.
 #'     `binding` is `NULL` for a refined fit, whose flags `alpha` does not limit.

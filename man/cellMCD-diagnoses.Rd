@@ -19,7 +19,7 @@ warning.\tabular{lll}{
    \code{"crowded"} \tab too many gaps and outliers for \code{alpha} \tab those cells \cr
    \code{"infinite"} \tab infinite cells \tab all of them; \code{value} counts those in fitted rows \cr
    \code{"identifier"} \tab serial numbers, or whole numbers named like \code{id} \tab  \cr
-   \code{"imputed_below"}, \code{"imputed_above"} \tab impossible imputations \tab those beyond the bound \code{value} \cr
+   \code{"imputed_below"}, \code{"imputed_above"} \tab impossible imputations \tab those beyond \code{value} \cr
    \code{"pooled"} \tab a grouping column of a grouped tibble \tab the number of groups \cr
    \code{"collinear"} \tab \code{lmin} binds, and this column takes part \tab the number of rows \cr
    \code{"few_rows"} \tab \code{lmin} binds for lack of rows \tab the numbers of rows and of columns \cr

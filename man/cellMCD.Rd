@@ -52,8 +52,8 @@ names as they are.
 \item{control}{Further options, from \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 }
 \value{
-A list of class \code{"cellMCD"}. It is plain data, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. Its rows and
-columns are those that were not set aside, with the names that \code{\link[=data.frame]{data.frame()}} would give them.
+A list of class \code{"cellMCD"}. It is plain data, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. Its rows
+and columns are those that were not set aside, named as \code{\link[=data.frame]{data.frame()}} would name them.
 \itemize{
 \item \code{mu}: the centre.
 \item \code{S}, \code{raw.S}: two covariance matrices. See the section on them.
@@ -119,12 +119,12 @@ too small. \code{vignette("simulation", package = "cellmcd")} measures both.
 
 \code{X} may also be a tibble, a data.table, a sparse matrix, or an xts or zoo series, whose times
 become the row names. The fit keeps its own copy, so sorting your table later does not affect it.\tabular{ll}{
-   class of a column \tab is read as \cr
+   class of a column \tab how it is read \cr
    \code{units} \tab its numbers. \code{\link[=predict.cellMCD]{predict.cellMCD()}} converts new rows to the same unit. \cr
    lubridate's periods, durations and intervals; \code{ITime} \tab seconds \cr
    \code{integer64} \tab its values \cr
    haven's labelled numbers \tab their values. Codes that SPSS declares as missing are missing. \cr
-   dates, \code{difftime}, \code{hms}, \code{Surv}, \code{circular}, factors, text, logical \tab nothing: it is set aside \cr
+   dates, \code{difftime}, \code{hms}, \code{Surv}, \code{circular}, factors, text, logical \tab set aside \cr
    any other \tab its stored numbers. It is set aside if \code{as.double()} gives other ones. \cr
 }
 }

@@ -25,9 +25,10 @@
 \code{print()} returns \code{x} invisibly. \code{summary()} returns a list of class \code{"summary.cellMCD"}:
 \itemize{
 \item \code{variables}: a data frame with a row for each \code{column}. It has the \code{centre}; the standard
-deviation \code{sd} from \code{raw.S}; the marginal \code{scale}, which is the one in \code{S}; and the numbers of
-cells that are \code{missing}, flagged as too \code{high} and flagged as too \code{low}. \code{\link[=cellMCD]{cellMCD()}} explains
-\code{S} and \code{raw.S}. For a \link[=cellMCD-refinement]{refined fit} it also has the \code{outlier_share}.
+deviation \code{sd} from \code{raw.S}; the marginal \code{scale}, which is the one in \code{S}; and the numbers
+of cells that are \code{missing}, flagged as too \code{high} and flagged as too \code{low}. \code{\link[=cellMCD]{cellMCD()}}
+explains \code{S} and \code{raw.S}. For a \link[=cellMCD-refinement]{refined fit}, \code{scale} equals \code{sd}, and
+there is also the \code{outlier_share}.
 \item \code{worst}: the flagged cells with the largest absolute residuals, as in \code{\link[=tidy.cellMCD]{tidy.cellMCD()}}.
 \item \code{converged}, \code{nosteps}, \code{reweighting}, \code{set_aside}, \code{binding}, \code{diagnoses}: as in the fit.
 \code{binding} is \code{NULL} for a refined fit, whose flags \code{alpha} does not limit.

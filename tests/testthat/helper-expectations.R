@@ -50,3 +50,18 @@ local_replacement <- function(name, replacement, frame = parent.frame()) {
   withr::defer(assign_in(name, original, "cellmcd"), frame)
   assign_in(name, replacement, "cellmcd")
 }
+
+kinds_in <- function(table) {
+  diagnoses <- suppressWarnings(cellmcd::cellMCD(table, checkPars = list(silent = TRUE)))$diagnoses
+  paste(diagnoses$column, diagnoses$kind)
+}
+
+# The one warning, which must say that the fit is poor.
+poor_fit_warning <- function(table, ...) {
+  fit <- function() cellmcd::cellMCD(table, ..., checkPars = list(silent = TRUE))
+  warnings <- testthat::capture_warnings(fit())
+  testthat::expect_length(warnings, 1)
+  testthat::expect_warning(fit(), class = "cellmcd_warning_poor_fit")
+  testthat::expect_match(substr(warnings, 1, 150), "`inspect_cells()`", fixed = TRUE)
+  warnings
+}

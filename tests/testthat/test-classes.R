@@ -115,6 +115,13 @@ test_that("durations convert between their classes", {
   }
 })
 
+test_that("a fit of periods in format 1 asks to be made again", {
+  periods <- with_a(classed_columns()$period)
+  fit <- quiet_fit(periods)
+  fit$format <- 1L
+  expect_doubt(predict(fit, periods), "Fit the data again", "`a`")
+})
+
 test_that("a unit on one side only draws a warning", {
   skip_if_not_installed("units")
   measured <- with_a(units::as_units(frame$a, "km/h"))

@@ -6,20 +6,6 @@ with_b <- function(cells, values) {
   frame
 }
 
-kinds_in <- function(table) {
-  diagnoses <- hushed_fit(table)$diagnoses
-  paste(diagnoses$column, diagnoses$kind)
-}
-
-# The one warning, which must say that the fit is poor.
-poor_fit_warning <- function(table, ...) {
-  warnings <- testthat::capture_warnings(quiet_fit(table, ...))
-  testthat::expect_length(warnings, 1)
-  testthat::expect_warning(quiet_fit(table, ...), class = "cellmcd_warning_poor_fit")
-  testthat::expect_match(substr(warnings, 1, 150), "`inspect_cells()`", fixed = TRUE)
-  warnings
-}
-
 test_that("a spike is named with its value and share, and is not called skew", {
   for (value in c(100, -999, 0.125)) {
     message <- poor_fit_warning(with_b(1:150, value))
@@ -152,7 +138,8 @@ test_that("Gaussian tables have hardly any findings, and the paper's tables no w
   expect_identical(nrow(expect_silent(quiet_fit(paper_cars()))$diagnoses), 0L)
   for (gamma in 1:10) {
     for (Sigma in list(cor_a09(10), cor_alyz(10), cor_a09(3))) {
-      X <- contaminate_cells(gaussian_rows(c(100, 2000)[gamma %% 2 + 1], Sigma), Sigma, 0.2, gamma)$X
+      clean <- gaussian_rows(c(100, 2000)[gamma %% 2 + 1], Sigma)
+      X <- contaminate_cells(clean, Sigma, 0.2, gamma)$X
       expect_false(any(hushed_fit(X)$diagnoses$serious))
     }
   }

@@ -107,6 +107,6 @@ test_that("the findings of a refined fit describe its own result", {
   expect_false("collinear" %in% refined(few)$diagnoses$kind)
   X <- a09_table(eps = 0)
   expect_identical(refined(cbind(X, e = X[, 1]))$diagnoses$column, c("a", "e"))
-  warnings <- testthat::capture_warnings(quiet_fit(replace(X, 1:40, NA), control = list(refine = 1)))
+  warnings <- capture_warnings(quiet_fit(replace(X, 1:40, NA), control = list(refine = 1)))
   expect_false(grepl("stay unflagged", warnings))
 })

@@ -123,11 +123,7 @@ impl Column<'_> {
 
     /// The marginal cutoffs on the left and on the right, and the cells beyond each.
     fn tails(&self) -> [Tally; 2] {
-        self.beyond(ROOT_CHI2_1_99)
-    }
-
-    fn beyond(&self, scales: f64) -> [Tally; 2] {
-        let reach = scales * self.marginal.scale;
+        let reach = ROOT_CHI2_1_99 * self.marginal.scale;
         let (low, high) = (self.marginal.location - reach, self.marginal.location + reach);
         let (mut below, mut above) = (0, 0);
         for &x in self.values {
@@ -141,7 +137,7 @@ impl Column<'_> {
         (left.count + right.count) as f64 / self.shape.count as f64
     }
 
-    /// A spike among the outliers is flagged and does no harm. One within the bulk shrinks the scale.
+    /// A spike among the outliers is flagged and does no harm. One in the bulk shrinks the scale.
     fn spike(&self) -> Option<Finding> {
         let spike = self.finding(Kind::Spike, self.shape.spike?);
         let shrinks_scale = || {
@@ -174,8 +170,11 @@ impl Column<'_> {
         let skew = self.finding([Kind::LeftSkew, Kind::RightSkew][side], tails[side]);
         // A long tail grows out of the bulk. Outliers beside a bulk with sharp edges do not.
         let has_shoulder = || {
-            let [inner, outer] = SHOULDER.map(|scales| self.beyond(scales)[side].count);
-            (inner - outer) as f64 >= LEAST_SHOULDER * self.shape.count as f64
+            let Marginal { location, scale } = self.marginal;
+            let [inner, outer] = SHOULDER.map(|scales| location + [-scales, scales][side] * scale);
+            let (low, high) = (inner.min(outer), inner.max(outer));
+            let count = self.values.iter().filter(|&&x| (x > low) & (x <= high)).count();
+            count as f64 >= LEAST_SHOULDER * self.shape.count as f64
         };
         (skew.share >= NOTABLE_TAIL && skew.count > 2 * tails[1 - side].count && has_shoulder())
             .then_some(skew)
@@ -233,8 +232,8 @@ fn totals(table: &Table, screened: &Screened, runner: Runner) -> Result<Vec<Find
     Ok(each().filter(|sum| each().filter(|other| other.value == sum.value).count() > 1).collect())
 }
 
-/// The findings about the imputed table, once the `cells` are written. A column
-/// is taken to keep the sign of its cells, and the bound 1 or 100 of a share that comes close to it.
+/// The findings about the imputed table, once the `cells` are written. A column is taken to keep
+/// the sign of its cells, and the bound 1 or 100 of a share that comes close to it.
 pub fn diagnose_imputed(
     cells: &Cells,
     screened: &Screened,

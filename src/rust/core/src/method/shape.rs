@@ -159,7 +159,8 @@ fn repeated_end(sorted: &[f64], quartile_range: f64) -> Option<Tally> {
 }
 
 /// The logarithm of the distance from about the 28th percentile up to the 68th, over that down to
-/// the 2nd. It ignores the upper quarter, which may be outliers. A skewed law has a short lower side.
+/// the 2nd. It ignores the upper quarter, which may be outliers. A skewed law has a short
+/// lower side.
 fn lean(quantile: impl Fn(usize) -> f64) -> f64 {
     let mean = |first: usize, count: usize| {
         (first..first + count).map(&quantile).sum::<f64>() / count as f64
