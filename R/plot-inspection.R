@@ -34,7 +34,8 @@ plot.cell_inspection <- function(x, rows = NULL, columns = NULL, main = NULL, ..
 }
 
 #' @rdname plot.cell_inspection
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot cell_inspection
+#' @exportS3Method ggplot2::autoplot cell_inspection
 autoplot.cell_inspection <- function(object, rows = NULL, columns = NULL, main = NULL, ...,
                                      labels = NULL) {
   check_inspection(object, "object")

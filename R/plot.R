@@ -91,7 +91,8 @@ plot.cellMCD <- function(x, type = "cellmap", rows = NULL, columns = NULL, main 
 }
 
 #' @rdname plot.cellMCD
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot cellMCD
+#' @exportS3Method ggplot2::autoplot cellMCD
 autoplot.cellMCD <- function(object, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL) {
   check_fit(object, "object")
   check_no_dots(...)

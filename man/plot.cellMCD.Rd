@@ -15,14 +15,7 @@
   labels = NULL
 )
 
-autoplot.cellMCD(
-  object,
-  rows = NULL,
-  columns = NULL,
-  main = NULL,
-  ...,
-  labels = NULL
-)
+\method{autoplot}{cellMCD}(object, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL)
 }
 \arguments{
 \item{x, object}{A fit from \code{\link[=cellMCD]{cellMCD()}}.}

@@ -7,14 +7,7 @@
 \usage{
 \method{plot}{cell_inspection}(x, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL)
 
-autoplot.cell_inspection(
-  object,
-  rows = NULL,
-  columns = NULL,
-  main = NULL,
-  ...,
-  labels = NULL
-)
+\method{autoplot}{cell_inspection}(object, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL)
 }
 \arguments{
 \item{x, object}{A result of \code{\link[=inspect_cells]{inspect_cells()}}.}

@@ -18,7 +18,7 @@ step_repair_cells(
   id = recipes::rand_id("repair_cells")
 )
 
-tidy.step_repair_cells(x, ...)
+\method{tidy}{step_repair_cells}(x, ...)
 }
 \arguments{
 \item{recipe}{A recipe, to which the step is added.}
