@@ -29,6 +29,7 @@
 #'   list, such as `list(insulin = 0)`, gives the codes of single columns.
 #' @param threads The maximum number of threads. See [cellMCD_control()].
 #' @param silent Whether to hide the progress of a long computation.
+#' @param ... Not used.
 #'
 #' @return A list of class `"cell_inspection"`: plain data, which [saveRDS()] keeps whole. It has
 #'   these matrices, with a row for every row of `data` and a column for each inspected column:
@@ -44,6 +45,9 @@
 #'     `missing` (of which so many were `infinite` or `coded`) and `flagged`.
 #'   * `spikes`: each `value` that many cells of a `column` share, its `share`, and whether it is
 #'     `flagged`. If it is a spike in one group only, `group` names that.
+#'   * `clusters`: each `column` whose unflagged values fall into two clusters far apart, a `value`
+#'     between them, and the `share` above it. The smaller cluster is too large to be flagged, but
+#'     may be in other units. With groups, no clusters are looked for.
 #'   * `set_aside`: the columns that were not inspected, with the `reason`, as in [cellMCD()].
 #'   * `groups`: `NULL`, or for each `group` its number of `rows` and its `model`.
 #'
@@ -55,8 +59,8 @@
 #' judged without them. A spike may also be a code for "missing", which only you can know. If it is,
 #' pass it as `na_codes`.
 #'
-#' A spike that cannot be a measurement, such as -999 among ages, is flagged. Zero is always taken
-#' for a possible measurement.
+#' A spike that cannot be a measurement, such as -999 among ages, is flagged. A spike at zero never
+#' is, since zero is a real value of many quantities.
 #'
 #' @section Groups:
 #' The field `groups` records which of three models each group got.
@@ -81,10 +85,12 @@
 #' inspect_cells(iris, by = "Species")
 #' @export
 inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cutoff = 3.4,
-                          na_codes = NULL, threads = NULL, silent = FALSE) {
+                          na_codes = NULL, threads = NULL, silent = FALSE, ...) {
+  check_no_dots(...)
   cutoff <- check_positive(cutoff, "cutoff")
   settings <- list(threads = threads, silent = check_flag(silent, "silent"))
-  data <- check_table(if (!missing(data)) data, "data")
+  given <- if (!missing(data)) data
+  data <- check_table(given, "data")
   table <- read_chosen(data, columns, by)
   table <- without_identifiers(table, is_named = !is.null(columns))
   codes <- check_codes(na_codes, table)
@@ -100,15 +106,17 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
   layout <- table_layout(table)
   cells <- judge_cells(model, values, grouping$index, cutoff, settings, is_new = FALSE)
   cells <- name_cells(cells, table$row_names, layout)
+  warn_of_stray_rows(cells, table$findings)
   structure(
     c(cells, list(
       cutoff = cutoff,
       columns = column_record(model, cells, table$values),
       spikes = spike_record(model, cells, grouping$index),
+      clusters = cluster_record(model, cells),
       set_aside = table$set_aside,
       groups = group_record(model, grouping),
       model = model,
-      input = list(layout = layout, table = copy_table(data)),
+      input = list(layout = layout, table = copy_table(given)),
       format = inspection_format
     )),
     class = "cell_inspection"

@@ -33,6 +33,7 @@ read_chosen <- function(data, columns, by) {
   whole$numeric <- chosen[part$numeric]
   whole$units <- if (!is.null(part$units)) replace(vector("list", length(flat)), chosen, part$units)
   whole$remark <- part$remark
+  whole$findings <- part$findings
   left_out <- setdiff(seq_along(flat), c(chosen, whole$by))
   whole <- set_columns_aside(whole, others, kind_reasons(part))
   set_columns_aside(whole, left_out, "not among `columns`")

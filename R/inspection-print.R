@@ -1,7 +1,7 @@
 #' Print an inspection, and list its flagged cells
 #'
 #' `print()` shows the worst cells and what was done to each column. `tidy()` lists all flagged
-#' cells. It is a method for the generic of the packages generics and broom.
+#' cells.
 #'
 #' @param x An inspection from [inspect_cells()].
 #' @param cells How many of the worst cells to show.
@@ -13,15 +13,15 @@
 #' @examples
 #' inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])
 #' print(inspection, cells = 3)
-#' if (requireNamespace("generics", quietly = TRUE)) {
-#'   head(generics::tidy(inspection))
-#' }
+#' head(tidy(inspection))
 #' @export
 print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
   check_inspection(x, "x")
   cells <- check_count(cells, "cells", least = 0L)
   digits <- check_number(digits, "digits", "a number from 1 to 22", digits >= 1 && digits <= 22)
-  flagged <- sum(x$columns$flagged)
+  # The user may have cleared flags.
+  columns <- replace(x$columns, "flagged", list(as.integer(colSums(x$flagged))))
+  flagged <- sum(columns$flagged)
   write_wrapped(paste0(
     "An inspection of ", paste(describe_size(nrow(x$score), ncol(x$score)), collapse = ""), ": ",
     counted(flagged, "cell"), " flagged (", sprintf("%.1f%%", 100 * flagged / length(x$score)),
@@ -34,11 +34,12 @@ print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
     worst$score <- signif(worst$score, 3L)
     print_frame(worst, digits)
   }
-  shown <- sort(utils::head(order(-x$columns$flagged), most_shown_columns))
+  shown <- sort(utils::head(order(-columns$flagged), most_shown_columns))
   cat("\nThe columns", if (length(shown) < ncol(x$score)) " with the most flags", ":\n", sep = "")
-  print_frame(x$columns[shown, c("column", "transformation", "missing", "flagged")], digits)
+  print_frame(columns[shown, c("column", "transformation", "missing", "flagged")], digits)
   notes <- c(
-    spike_lines(x$spikes), gap_lines(x$columns), group_lines(x$groups), set_aside_lines(x$set_aside)
+    spike_lines(x$spikes), cluster_line(x$clusters), gap_lines(x$columns), group_lines(x$groups),
+    set_aside_lines(x$set_aside)
   )
   if (length(notes) > 0L) {
     cat("\n")
@@ -85,6 +86,19 @@ spike_lines <- function(spikes) {
     line("Repeated values that are flagged: ", words[spikes$flagged]),
     if (length(words) > 0L) "If such a value is a code for \"missing\", pass it as `na_codes`."
   )
+}
+
+cluster_line <- function(clusters) {
+  if (nrow(clusters) > 0L) {
+    words <- paste0(
+      code(clusters$column), " has ", round(100 * clusters$share), "% of its values above ",
+      vapply(clusters$value, format, "", digits = 3L)
+    )
+    paste0(
+      "Two clusters far apart, which are not flagged: ", enumerate(words),
+      ". If one of them is in other units, convert it."
+    )
+  }
 }
 
 gap_lines <- function(columns) {

@@ -104,6 +104,39 @@ spike_entry <- function(value, cells, j, rows, group) {
   )
 }
 
+# Two clusters each hold this share of a column, and at least 10 values. The gap between them is
+# this many times the interquartile range of the larger one.
+least_cluster_share <- 0.1
+least_cluster_gap <- 3
+
+cluster_record <- function(model, cells) {
+  count <- if (is.null(model$groups)) ncol(cells$score) else 0L
+  rows <- learning_rows(nrow(cells$score))
+  columns <- per_column(model$whole, "columns", ncol(cells$score))
+  splits <- vapply(seq_len(count), FUN.VALUE = numeric(2L), function(j) {
+    values <- unname(cells$observed[rows, j])
+    cluster_split(sort(values[!cells$flagged[rows, j] & !values %in% columns[[j]]$spikes]))
+  })
+  found <- which(!is.na(splits[1L, ]))
+  new_frame(list(
+    column = colnames(cells$score)[found], value = splits[1L, found], share = splits[2L, found]
+  ))
+}
+
+# The middle of the gap and the share above it, or NA.
+cluster_split <- function(sorted) {
+  count <- length(sorted)
+  fewest <- max(ceiling(least_cluster_share * count), 10L)
+  if (count < 2L * fewest) {
+    return(c(NA_real_, NA_real_))
+  }
+  inner <- fewest:(count - fewest)
+  at <- inner[which.max(sorted[inner + 1L] - sorted[inner])]
+  spread <- stats::IQR(if (2L * at > count) sorted[seq_len(at)] else sorted[-seq_len(at)])
+  is_apart <- spread > 0 && sorted[at + 1L] - sorted[at] > least_cluster_gap * spread
+  if (is_apart) c(mean(sorted[at + 0:1]), 1 - at / count) else c(NA_real_, NA_real_)
+}
+
 group_record <- function(model, grouping) {
   if (!is.null(grouping)) {
     new_frame(list(

@@ -7,6 +7,8 @@
 #' A repaired value lies within the range of its column's unflagged values, so it is never negative
 #' in a column of amounts. In a column of whole numbers it is rounded.
 #'
+#' To keep a flagged value that you know to be right, set its entry of `x$flagged` to `FALSE` first.
+#'
 #' Expected values vary less than real ones. If you repair many cells, standard errors that are
 #' computed from the repaired table will be too small.
 #'
@@ -26,7 +28,8 @@
 #' head(repair_cells(inspection, what = "flagged"))
 #' @export
 repair_cells <- function(x, newdata = NULL, what = c("flagged", "missing"), threads = NULL,
-                         silent = FALSE) {
+                         silent = FALSE, ...) {
+  check_no_dots(...)
   check_inspection(if (!missing(x)) x, "x", if (is.null(newdata)) inspection_matrices)
   what <- check_what(what)
   table <- otherwise(newdata, x$input$table)

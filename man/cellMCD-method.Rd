@@ -5,17 +5,30 @@
 \title{The rules and constants of the method}
 \description{
 What \code{\link[=cellMCD]{cellMCD()}} computes, in enough detail to get the same numbers. The paper has the ideas and
-the theory. The table has \eqn{n} rows and \eqn{d} columns. Sums, medians and counts skip missing
-cells. \eqn{\chi^2(k, p)} is a quantile of the chi-squared law, and MAD is 1.4826 times the
-median absolute deviation.
+the theory.
+}
+\details{
+A fit has three stages. \emph{Screening} sets aside the rows and columns that cannot be used. The
+\emph{start} is a quick robust estimate. The \emph{concentration steps} then improve the flags and the
+estimate in turn, until the estimate no longer changes.
+
+The table has \eqn{n} rows and \eqn{d} columns. Sums, medians and counts skip missing cells.
+\eqn{\chi^2(k, p)} is the \eqn{p}-quantile of the chi-squared distribution with \eqn{k} degrees
+of freedom, and the MAD is 1.4826 times the median absolute deviation.
 }
 \section{Screening}{
 
-Unless \code{coreOnly}, these are set aside in turn: columns that are not numeric; columns equal to
-\eqn{1, \dots, n}; rows, then columns, with more than \code{fracNA} missing (columns first if
-\eqn{d \ge 5n}); columns with at most \code{numDiscrete} distinct values; columns whose MAD or
-marginal scale is at most \code{precScale}. At least 3 rows and 2 columns must remain, and
-\eqn{d \le n}.
+Unless \code{coreOnly} is set, these are set aside, in this order:
+\enumerate{
+\item columns that are not numeric;
+\item columns equal to \eqn{1, \dots, n};
+\item rows, and then columns, in which more than the share \code{fracNA} is missing (the columns come
+first if \eqn{d \ge 5n});
+\item columns with at most \code{numDiscrete} distinct values;
+\item columns whose MAD or marginal scale is at most \code{precScale}.
+}
+
+At least 3 rows and 2 columns must remain, and there may be no more columns than rows.
 }
 
 \section{Building blocks}{
@@ -27,7 +40,8 @@ with \eqn{A = 0.7532528}, \eqn{B = 0.8430849} and \eqn{k = 4.1517212}. It is odd
 \strong{The marginal location and scale} of \eqn{m} values, with \eqn{g} half of them, rounded up:
 \enumerate{
 \item A first centre is the mean of the \eqn{g} consecutive sorted values that have the least sum of
-squares. Runs within a relative \code{1e-10} of it, or within the data's rounding, are averaged.
+squares. If other runs are as tight, within a relative \code{1e-10} or within the rounding of the
+data, their means are averaged. Here cellWise can differ: see Ties in \code{\link[=cellMCD]{cellMCD()}}.
 \item A first scale is \eqn{f_1} times the \eqn{g}-th least distance to that centre, over
 \eqn{\sqrt{\chi^2(1, g/m)}}. Values within \eqn{\sqrt{\chi^2(1, 0.975)}} such scales are kept.
 \item The scale is \eqn{1.0835 f_2} times their standard deviation.
@@ -36,7 +50,8 @@ distance in scales from the mean of the kept values.
 }
 
 The factor \eqn{f_1} is \eqn{m/(m-3)} for even \eqn{m} and \eqn{m/(m-3.4)} for odd \eqn{m}, and
-\eqn{f_2 = m/(m-1.4)}. From \eqn{m = 3} on, \eqn{f_1} is instead 4.252, 1.970, 2.217, 1.648,
+\eqn{f_2 = m/(m-1.4)}. Small samples have their own factors. For \eqn{m = 3, 4, \dots},
+\eqn{f_1} is 4.252, 1.970, 2.217, 1.648,
 1.767, 1.482, 1.555, and \eqn{f_2} is 1.475, 1.223, 1.253, 1.180, 1.181, 1.140, 1.143, 1.105,
 1.114, 1.098, 1.103, 1.094, 1.093.
 
@@ -64,17 +79,20 @@ least \code{lmin}. Each projection is standardised, by a scale of at least \code
 \section{The start}{
 
 Each column is standardised to \eqn{z} by its marginal location and scale, or with \code{fixedCenter}
-by its scale about zero. Let \eqn{t = \sqrt{\chi^2(1, 0.9)}}. DDCW then goes as follows.
+by its scale about zero. Let \eqn{t = \sqrt{\chi^2(1, 0.9)}}. The start is
+the paper's DDCW, which detects deviating cells and then takes a wrapped covariance.
 \enumerate{
 \item Cells beyond \eqn{t} are hidden. The neighbours of a column are those with a robust
 correlation of at least 0.5 in size, and at most the 100 strongest.
 \item A cell is predicted by the weighted mean of its own value, with weight 1, and of each
 neighbour's value times its robust slope, with the size of the correlation as weight.
-The predictions are multiplied by the robust slope of the column on them. A cell with nothing
-to go by gets 0. Residuals are the errors over their Huber scale. A column without neighbours
-has the predictions 0 and the residuals \eqn{z}.
+The predictions are multiplied by the robust slope of the column on them. A cell whose own
+value and neighbours are all hidden is predicted by 0. The residuals are the errors divided by
+their Huber scale. A column without neighbours has the predictions 0, and the residuals
+\eqn{z}.
 \item Missing cells, and those with a residual beyond \eqn{t}, are replaced by their predictions.
-The latter are at most the \eqn{(1-\alpha) n} worst of a column, rounded down.
+In each column at most the worst \eqn{(1-\alpha) n} are replaced for their residual, rounded
+down.
 \item A row's score is its mean of \eqn{2\Phi(|r|) - 1} over the residuals \eqn{r}. Rows more than
 \eqn{\sqrt{\chi^2(1, 0.99)}} MADs above the median score are left out of a first wrapped
 covariance, about zero, which is floored and then rescaled to correlations.
@@ -88,7 +106,7 @@ rescaled to correlations and then floored.
 
 \section{The steps}{
 
-Missing cells, and cells with \eqn{|z| > 3}, are flagged for good. Each column must leave
+Missing cells, and cells with \eqn{|z| > 3}, stay flagged throughout. Each column must leave
 \eqn{h = \alpha n} cells unflagged, rounded up. The objective is minus twice the Gaussian
 log-likelihood of the unflagged cells, plus \eqn{q_j} for each flag in column \eqn{j}. Here
 \eqn{q_j = \chi^2(1, quant) + \ln(2 \pi C_j)}, and \eqn{C_j} is the variance of the column given
@@ -105,7 +123,7 @@ covariance is floored.
 Wherever a number of cells is chosen, values within \code{1e-9} are tied and the earlier row wins.
 That is why rounded data get the same flags in any units.
 
-A column is crowded if more than the share \eqn{1 - \alpha} of its cells are missing or beyond
+A column is \emph{crowded} if more than the share \eqn{1 - \alpha} of its cells are missing or beyond
 \eqn{\sqrt{\chi^2(1, 0.99)}}. Its \eqn{h} is then the share \eqn{\alpha} of its other cells, and
 the start may replace up to \eqn{n - h} of its cells.
 }

@@ -20,16 +20,20 @@ cellMCD_each(
 \item{tables}{A list of matrices or data frames, such as \code{\link[=split]{split()}} gives. They may differ in
 their rows and their columns.}
 
-\item{alpha}{The share of each column that must stay unflagged. From 0.5 up is sensible.}
+\item{alpha}{The share of the cells of each column that stay unflagged, at least. Values from 0.5
+up are sensible. A column is \emph{crowded} if more than the share \code{1 - alpha} of its cells are
+missing or marginally outlying. In such a column \code{alpha} applies only to the remaining cells.}
 
-\item{quant}{The probability of the chi-squared cutoff beyond which a cell is flagged.}
+\item{quant}{The probability that sets the cutoff: a cell is flagged when its squared residual is
+beyond about \code{qchisq(quant, 1)}.}
 
-\item{crit}{The steps end when no entry of the standardised covariance changes by more.}
+\item{crit}{The tolerance for convergence. The steps end when no entry of the standardised
+covariance matrix changes by more than this.}
 
-\item{noCits}{The most concentration steps.}
+\item{noCits}{The maximum number of concentration steps.}
 
-\item{lmin}{The floor under the eigenvalues of the standardised covariance: at least \code{1e-6}, and
-below 1.}
+\item{lmin}{The lower bound on the eigenvalues of the standardised covariance matrix. It must be
+at least \code{1e-6}, and below 1.}
 
 \item{fixedCenter}{Whether to hold the centre at 0.}
 

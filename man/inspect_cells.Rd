@@ -12,7 +12,8 @@ inspect_cells(
   cutoff = 3.4,
   na_codes = NULL,
   threads = NULL,
-  silent = FALSE
+  silent = FALSE,
+  ...
 )
 }
 \arguments{
@@ -40,6 +41,8 @@ list, such as \code{list(insulin = 0)}, gives the codes of single columns.}
 \item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 
 \item{silent}{Whether to hide the progress of a long computation.}
+
+\item{...}{Not used.}
 }
 \value{
 A list of class \code{"cell_inspection"}: plain data, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. It has
@@ -59,6 +62,9 @@ All but the first two are in the units of the data. These data frames tell what 
 \code{missing} (of which so many were \code{infinite} or \code{coded}) and \code{flagged}.
 \item \code{spikes}: each \code{value} that many cells of a \code{column} share, its \code{share}, and whether it is
 \code{flagged}. If it is a spike in one group only, \code{group} names that.
+\item \code{clusters}: each \code{column} whose unflagged values fall into two clusters far apart, a \code{value}
+between them, and the \code{share} above it. The smaller cluster is too large to be flagged, but
+may be in other units. With groups, no clusters are looked for.
 \item \code{set_aside}: the columns that were not inspected, with the \code{reason}, as in \code{\link[=cellMCD]{cellMCD()}}.
 \item \code{groups}: \code{NULL}, or for each \code{group} its number of \code{rows} and its \code{model}.
 }
@@ -86,8 +92,8 @@ next to it: the zeros of an amount, or a cap. Its cells are not flagged, and the
 judged without them. A spike may also be a code for "missing", which only you can know. If it is,
 pass it as \code{na_codes}.
 
-A spike that cannot be a measurement, such as -999 among ages, is flagged. Zero is always taken
-for a possible measurement.
+A spike that cannot be a measurement, such as -999 among ages, is flagged. A spike at zero never
+is, since zero is a real value of many quantities.
 }
 
 \section{Groups}{

@@ -7,7 +7,7 @@
 \usage{
 \method{print}{cell_inspection}(x, cells = 10, digits = 4, ...)
 
-tidy.cell_inspection(x, ...)
+\method{tidy}{cell_inspection}(x, ...)
 }
 \arguments{
 \item{x}{An inspection from \code{\link[=inspect_cells]{inspect_cells()}}.}
@@ -25,12 +25,10 @@ flagged cell, the worst first. It has the \code{row} number in the table, the ro
 }
 \description{
 \code{print()} shows the worst cells and what was done to each column. \code{tidy()} lists all flagged
-cells. It is a method for the generic of the packages generics and broom.
+cells.
 }
 \examples{
 inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])
 print(inspection, cells = 3)
-if (requireNamespace("generics", quietly = TRUE)) {
-  head(generics::tidy(inspection))
-}
+head(tidy(inspection))
 }

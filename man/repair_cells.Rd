@@ -9,7 +9,8 @@ repair_cells(
   newdata = NULL,
   what = c("flagged", "missing"),
   threads = NULL,
-  silent = FALSE
+  silent = FALSE,
+  ...
 )
 }
 \arguments{
@@ -25,6 +26,8 @@ whole gets typical values.}
 \item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 
 \item{silent}{Whether to hide the progress of a long computation.}
+
+\item{...}{Not used.}
 }
 \value{
 A table like the one that was inspected, or like \code{newdata}.
@@ -37,6 +40,8 @@ the class, the types and the attributes.
 \details{
 A repaired value lies within the range of its column's unflagged values, so it is never negative
 in a column of amounts. In a column of whole numbers it is rounded.
+
+To keep a flagged value that you know to be right, set its entry of \code{x$flagged} to \code{FALSE} first.
 
 Expected values vary less than real ones. If you repair many cells, standard errors that are
 computed from the repaired table will be too small.

@@ -62,6 +62,16 @@ test_that("clusters and curves are no errors, but a cell that leaves them is", {
   expect_lt(mean(inspection$flagged), 0.005)
 })
 
+test_that("other units in a tenth of a column are flagged, and in a fifth are reported", {
+  data <- as.data.frame(100 + 10 * a09_table(500, eps = 0))
+  in_other_units <- function(rows) inspect_cells(transform(data, b = b * 10^(1:500 %in% rows)))
+  expect_true(all(in_other_units(1:50)$flagged[1:50, "b"]))
+  inspection <- in_other_units(1:100)
+  expect_identical(inspection$clusters$column, "b")
+  expect_printed(print(inspection), "`b` has 20% of its values above", "other units")
+  expect_identical(nrow(inspect_cells(skewed_table())$clusters), 0L)
+})
+
 test_that("a spike harms no other cell, and is reported", {
   data <- skewed_table(600)
   data$a[301:600] <- 0
@@ -212,6 +222,13 @@ test_that("bad input gets the errors of cellMCD()", {
   expect_doubt(inspect_cells(X[1:15, ]), "only 15 rows and 4 columns")
 })
 
+test_that("a line of totals and a missing header draw a warning", {
+  data <- round(skewed_table(), 1)
+  expect_doubt(inspect_cells(rbind(data, colSums(data))), "Row 301 looks like a line of totals")
+  headless <- utils::read.csv(text = do.call(paste, c(data, sep = ",")))
+  expect_doubt(inspect_cells(headless, columns = 1:3), "`header = FALSE`")
+})
+
 test_that("a wrong argument is named, with the way out", {
   data <- cbind(skewed_table(), name = "x", signed = sin(1:300))
   expect_refusal(inspect_cells(data, columns = "z"), "`columns` has \"z\"", "one of the names")
@@ -225,7 +242,9 @@ test_that("a wrong argument is named, with the way out", {
   expect_refusal(inspect_cells(data, transform = c("log", "log")), "a choice for each name")
   expect_refusal(inspect_cells(data, transform = c(signed = "log")), "`signed` (log)", "negative")
   expect_refusal(inspect_cells(data, threads = 0), "`threads`")
+  expect_refusal(inspect_cells(data, groups = "name"), "`groups`")
   inspection <- inspect_cells(data)
+  expect_refusal(repair_cells(inspection, new_data = data), "`new_data`")
   expect_refusal(predict(inspection, data[-1]), "lacks the column `a`")
   expect_refusal(predict(inspection, new_data = data), "`new_data`")
   expect_refusal(tidy.cell_inspection(inspection, 3), "without a name")

@@ -22,6 +22,8 @@ test_that("a repair changes the flagged cells and the gaps, and nothing else", {
   expect_identical(repair_cells(inspection)$b[5], inspection$expected[5, "b"])
   expect_identical(repair_cells(inspection, data), repair_cells(inspection))
   expect_identical(data, before)
+  inspection$flagged[5, "b"] <- FALSE
+  expect_identical(repair_cells(inspection)$b[5], 1000)
 })
 
 test_that("no repair is impossible", {

@@ -12,6 +12,29 @@ test_that("a fit saved in format 1 prints, plots and predicts", {
   expect_identical(nrow(augment.cellMCD(fit)), 61L)
 })
 
+test_that("fits saved in format 2 print, plot and predict", {
+  saved <- readRDS(test_path("fixtures", "fit-format-2.rds"))
+  for (kind in names(saved$fits)) {
+    fit <- saved$fits[[kind]]
+    expect_printed(print(fit), "61 rows and 4 columns", "`Type`")
+    expect_equal(predict(fit, saved$newdata), saved$scored[[kind]], tolerance = 1e-8)
+    if (kind != "without_cells") {
+      expect_printed(print(summary(fit)), "BMW i3")
+      expect_true("BMW i3" %in% rownames(withr::with_pdf(NULL, plot(fit))))
+    }
+  }
+})
+
+test_that("an inspection saved in format 1 prints, plots, predicts and repairs", {
+  saved <- readRDS(test_path("fixtures", "inspection-format-1.rds"))
+  inspection <- saved$inspection
+  expect_setequal(inspection$groups$model, c("own", "borrowed", "whole table"))
+  expect_printed(print(inspection), "Peugeot 107", "borrowed")
+  expect_true("Peugeot 107" %in% rownames(withr::with_pdf(NULL, plot(inspection))))
+  expect_equal(predict(inspection, saved$newdata), saved$scored, tolerance = 1e-8)
+  expect_equal(repair_cells(inspection), saved$repaired)
+})
+
 test_that("today's fits begin with the fields of format 1, and keep their abbreviations", {
   saved <- readRDS(test_path("fixtures", "fit-format-1.rds"))$fit
   fit <- quiet_fit(saved$input$table)
