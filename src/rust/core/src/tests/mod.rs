@@ -5,6 +5,8 @@ mod floors;
 mod inspection;
 mod plain_cstep;
 mod plain_start;
+mod refinement;
+mod refinement_draws;
 mod rows;
 mod running;
 mod scoring;

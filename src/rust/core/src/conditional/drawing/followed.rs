@@ -1,9 +1,14 @@
 //! A row under one normal law, with the density of its unflagged cells kept up to date.
 
 use super::laws::Normal;
+use crate::conditional::flags::count_flags;
 use crate::conditional::model::LN_2PI;
 use crate::conditional::row::{Pivot, Row, RowSpace};
 use crate::machine::simd::{Chunk, Vector, for_each_bit, inlined};
+
+/// Rounding errors grow with each flip, and feed on each other. So a row is begun anew after so
+/// many flips, beyond those that its flags need.
+const MOST_SPARE_FLIPS: usize = 16;
 
 pub(super) struct Followed<'a, V> {
     pub(super) row: Row<'a, V>,
@@ -13,24 +18,31 @@ pub(super) struct Followed<'a, V> {
     /// The determinant of their covariance is `factor` · exp(`log_determinant`).
     log_determinant: f64,
     factor: f64,
+    /// Since the row was begun.
+    flips: usize,
 }
 
 impl<'a, V: Vector> Followed<'a, V> {
     #[inline(always)]
     pub(super) fn new(law: &'a Normal, width: usize, space: &'a mut RowSpace) -> Self {
         let row = Row::new(&law.model, width, space);
-        Self { row, law, distance: 0.0, log_determinant: 0.0, factor: 1.0 }
+        Self { row, law, distance: 0.0, log_determinant: 0.0, factor: 1.0, flips: usize::MAX }
     }
 
     #[inline(always)]
-    pub(super) fn begin(&mut self, z: &[Chunk]) {
+    pub(super) fn forget(&mut self) {
+        self.flips = usize::MAX;
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, z: &[Chunk]) {
         self.row.begin_from_values(&z.as_flattened()[..self.law.model.columns]);
         let (mean, mut sum) = (self.law.mean.vectors(), V::zero());
         for c in 0..self.row.width {
             let offset = V::load(&z[c]) - V::load(&mean[c]);
             sum = sum.add_product(offset, V::load(&self.row.gradient[c]));
         }
-        (self.distance, self.factor) = (sum.sum(), 1.0);
+        (self.distance, self.factor, self.flips) = (sum.sum(), 1.0, 0);
         self.log_determinant = self.law.model.log_determinant;
     }
 
@@ -43,10 +55,15 @@ impl<'a, V: Vector> Followed<'a, V> {
             self.log_determinant += std::mem::replace(&mut self.factor, 1.0).ln();
         }
         self.row.flip(j);
+        self.flips += 1;
     }
 
+    /// `z` may differ from that of the last call only after [`Self::forget`].
     #[inline(always)]
-    pub(super) fn set_flags(&mut self, flags: &[u64]) {
+    pub(super) fn update(&mut self, z: &[Chunk], flags: &[u64]) {
+        if self.flips > count_flags(flags) + MOST_SPARE_FLIPS {
+            self.begin(z);
+        }
         for (index, word) in flags.iter().enumerate() {
             let first = index * u64::BITS as usize;
             for_each_bit(&[word ^ self.row.flags[index]], inlined!(|bit| self.flip(first + bit)));

@@ -104,9 +104,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
             None => self.flag_marginally(),
         }
         self.flags.iter_mut().zip(&*self.fixed).for_each(|(word, fixed)| *word |= fixed);
-        for row in &mut self.rows[..laws.normals()] {
-            row.begin(self.values);
-        }
+        self.rows.iter_mut().for_each(Followed::forget);
         (self.class, self.are_current) = (Class::Ordinary, false);
     }
 
@@ -165,7 +163,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
     #[inline(always)]
     pub(super) fn class_probabilities(&mut self) -> [f64; 3] {
         for row in &mut self.rows[..self.laws.normals()] {
-            row.set_flags(self.flags);
+            row.update(self.values, self.flags);
         }
         let [ordinary, scattered, clustered] = self.laws.log_shares;
         let scattered = scattered - ordinary + self.log_prior(1) - self.log_prior(0);

@@ -129,7 +129,7 @@ impl Chain {
         let precision = Inverse::of(&clean.covariance, isa)?;
         let spread = |trace: f64| trace / d as f64 * rows as f64 / (rows - 1) as f64 + LEAST_SPREAD;
         let variance = spread((0..d).map(|j| own[(j, j)]).sum());
-        let products = (0..d).map(|j| precision.view().col(j).transpose() * own.col(j));
+        let products = (0..d).map(|j| linalg::dot(precision.row(j), own.col_as_slice(j)));
         let multiple = spread(products.sum());
         let is_ball = d as f64 * (variance / multiple).ln() < laws.model().log_determinant;
         let entry = |i, j| match is_ball {

@@ -118,8 +118,8 @@ fn trial(chain: &mut Chain, steps: &mut Steps) -> Result<Option<f64>> {
 fn discriminant(point: &[f64], clean: &Estimate, steps: &Steps) -> Result<(Vec<f64>, f64)> {
     let precision = Inverse::of(&clean.covariance, steps.runner.isa)?;
     let offset: Vec<f64> = point.iter().zip(&clean.mean).map(|(x, mean)| x - mean).collect();
-    let product = |j| precision.view().col(j).iter().zip(&offset).map(|(a, b)| a * b).sum();
-    let direction: Vec<f64> = (0..offset.len()).map(product).collect();
+    let direction: Vec<f64> =
+        (0..offset.len()).map(|j| linalg::dot(precision.row(j), &offset)).collect();
     let distance = linalg::dot(&direction, &offset);
     Ok((direction, distance))
 }

@@ -13,8 +13,8 @@ use crate::machine::monitor::Stage;
 use crate::machine::runner::Runner;
 use crate::numeric::random::Stream;
 
-/// A row that leaves no doubt is done after 28 draws, and none takes more than 292.
-pub(crate) const EFFORT: Effort = Effort { warm_up: 4, round: 24, most_rounds: 12, error: 0.03 };
+/// A row that leaves no doubt is done after 24 draws, and none takes more than 184.
+pub(crate) const EFFORT: Effort = Effort { warm_up: 4, round: 20, most_rounds: 9, error: 0.04 };
 /// Chosen so that the probabilities are calibrated in simulations.
 const INFLATION: f64 = 0.6;
 
