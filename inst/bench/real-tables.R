@@ -107,7 +107,7 @@ methods <- list(
   },
   "cellWise::transfo(), then cellMCD()" = if (bench$has_cellwise) {
     function(X) {
-      transformation <- cellWise::transfo(X, checkPars = core)
+      transformation <- cellWise::transfo(X, checkPars = list(silent = TRUE))
       fit <- cellmcd::cellMCD(transformation$Y, checkPars = core)
       back <- cellWise::transfo_transformback(`dimnames<-`(fit$Ximp, dimnames(X)), transformation)
       completed(X, TRUE, fit$Zres, fit$W == 0, ifelse(fit$W == 0, back, X))
