@@ -3,7 +3,9 @@
 
 warn_of_doubts <- function(result, diagnoses, rows, table, settings) {
   is_short <- rows < rows_per_column * length(result$columns)
-  if (!is_short && is.null(c(result$crowded, result$unpaired)) && !any(diagnoses$serious)) {
+  # `$` would look for a method, which takes 1% of a small fit.
+  is_serious <- any(.subset2(diagnoses, "serious"))
+  if (!is_short && !is_serious && is.null(c(result$crowded, result$unpaired))) {
     return()
   }
   labels <- table_labels(table)[table$numeric][result$columns]
