@@ -3,7 +3,7 @@
 
 warn_of_doubts <- function(result, diagnoses, rows, table, settings) {
   is_short <- rows < rows_per_column * length(result$columns)
-  # `$` would look for a method, which takes 1% of a small fit.
+  # `$` would look for a method on every fit.
   is_serious <- any(.subset2(diagnoses, "serious"))
   if (!is_short && !is_serious && is.null(c(result$crowded, result$unpaired))) {
     return()
