@@ -76,8 +76,8 @@ measure_once <- function(task, X) {
 describe_run <- function() {
   cat(
     R.version.string, "with", basename(dirname(extSoftVersion()[["BLAS"]])), "on",
-    parallel::detectCores(), "cores; instruction set", asNamespace("cellmcd")$process$instruction_set,
-    "and seed", seed, "\n"
+    parallel::detectCores(), "cores; instruction set",
+    asNamespace("cellmcd")$process$instruction_set, "and seed", seed, "\n"
   )
   if (has_cellwise) {
     cat("Peer: cellWise", format(utils::packageVersion("cellWise")), "\n")
