@@ -72,6 +72,7 @@ compared <- list(
   cellMCD_q0 = cell_mcd(penalty = 0),
   DDCW = function(data) cellmcd::ddcw(data$X, checkPars = unscreened, threads = 1),
   reweighted = cell_mcd(reweight = TRUE),
+  refined = function(data) cell_mcd(refine = TRUE, cells = FALSE)(data)[c("mu", "S")],
   Cov = classical,
   Grank = with_qn_scales(gaussian_rank),
   Spearman = with_qn_scales(function(X) stats::cor(X, method = "spearman")),

@@ -33,11 +33,19 @@ replications <- function(setting, method) {
   counts <- if (setting$part == "longer") {
     3000
   } else if (setting$part %in% c("efficiency", "quantile")) {
-    switch(method, DI = , "2SGS" = c(100, 10, 2), caseMCD = , GKnpd = c(100, 100, 20), 500)
+    switch(method,
+      DI = ,
+      "2SGS" = c(100, 10, 2),
+      caseMCD = ,
+      GKnpd = ,
+      refined = c(100, 100, 20),
+      500
+    )
   } else if (setting$part == "discrepancy") {
     switch(method,
       DI = ,
       "2SGS" = c(5, setting$gamma %% 2 == 0, 0),
+      refined = c(100, 20, 5),
       caseMCD = ,
       GKnpd = c(50, 3, 1),
       c(100, 30, 10)
