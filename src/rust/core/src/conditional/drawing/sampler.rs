@@ -93,8 +93,8 @@ impl<'a, V: Vector> Sampler<'a, V> {
         set_from_lanes(self.missing, width, inlined!(|c| !V::bits(V::load(&z[c]).present())));
         let within = inlined!(|c: usize| V::load(&z[c]).abs().le(V::splat(REACH)));
         set_from_lanes(self.fixed, width, inlined!(|c| !V::bits(within(c))));
-        for c in 0..width {
-            let values = V::load(&z[c]).keep(within(c));
+        for (c, chunk) in z[..width].iter().enumerate() {
+            let values = V::load(chunk).keep(within(c));
             let nearest = nearest_knots(values);
             (self.values[c], self.knots[c]) = (values.to_chunk(), nearest.0);
             self.log_outlier[c] = laws.outliers.at(c, nearest).to_chunk();
