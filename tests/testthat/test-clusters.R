@@ -10,7 +10,7 @@ score <- function(chunk, fit) {
   stats::predict(fit, chunk)$Zres
 }
 threads <- function(i) asNamespace("cellmcd")$thread_count(NULL, 1e6, 20)
-environment(refit) <- environment(score) <- environment(threads) <- baseenv()
+environment(refit) <- environment(score) <- environment(threads) <- globalenv()
 
 expect_serial_results <- function(apply) {
   testthat::expect_identical(apply(samples, refit), lapply(samples, refit))

@@ -31,7 +31,8 @@ prelude <- c(
 # What the script prints, with its exit status unless that is 0.
 run_script <- function(lines, work = NULL) {
   script <- withr::local_tempfile(lines = c(prelude, lines))
-  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"))
+  # R's compiler would swallow a time limit that expires while it runs.
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), R_ENABLE_JIT = "0")
   rscript <- file.path(R.home("bin"), "Rscript")
   suppressWarnings(system2(rscript, c(script, work), stdout = TRUE, stderr = TRUE, timeout = 120))
 }
