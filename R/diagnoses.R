@@ -39,6 +39,8 @@
 #' * `"cellmcd_warning_crowded"`: a column is crowded. If its shape is the cause, one warning has
 #'   both classes.
 #' * `"cellmcd_warning_few_rows"`: there are fewer than 5 rows per column.
+#' * `"cellmcd_warning_excess"`: with `refine = TRUE`, a column has far more outliers than `alpha`
+#'   provides for.
 #' * `"cellmcd_warning_unpaired"`: two columns are never observed in the same row.
 #' * `"cellmcd_warning_stray_row"`: there seems to be a line of totals, or no header.
 #' * `"cellmcd_warning_text"`: a text column seems to hold numbers.

@@ -104,8 +104,8 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
   model$codes <- codes[survey$usable]
   model$is_whole <- apply(survey$values, 2L, is_whole)[survey$usable]
   layout <- table_layout(table)
-  cells <- judge_cells(model, values, grouping$index, cutoff, settings, is_new = FALSE)
-  cells <- name_cells(cells, table$row_names, layout)
+  names <- list(table$row_names, layout_labels(layout))
+  cells <- judge_cells(model, values, names, grouping$index, cutoff, settings, is_new = FALSE)
   warn_of_stray_rows(cells, table$findings)
   structure(
     c(cells, list(
@@ -144,14 +144,6 @@ check_inspection <- function(x, name, fields = inspection_matrices) {
   }
 }
 
-name_cells <- function(cells, row_names, layout) {
-  dimnames <- list(row_names, layout_labels(layout))
-  for (field in names(cells)) {
-    attr(cells[[field]], "dimnames") <- dimnames
-  }
-  cells[inspection_matrices]
-}
-
 #' Inspect new rows
 #'
 #' Judges new rows by the model of an inspection, which stays fixed. The result for a row does not
@@ -186,9 +178,7 @@ predict.cell_inspection <- function(object, newdata, threads = NULL, silent = FA
   new <- read_newdata(object$input$layout, newdata)
   index <- if (!is.null(model$groups)) find_groups(model$groups, as_rows(newdata))
   values <- with_gaps(new$values, model$codes)
-  cells <- judge_cells(model, values, index, object$cutoff, settings, is_new = TRUE)
-  c(
-    name_cells(cells, new$row_names, object$input$layout),
-    if (!is.null(index)) list(unseen_group = is.na(index))
-  )
+  names <- list(new$row_names, layout_labels(object$input$layout))
+  cells <- judge_cells(model, values, names, index, object$cutoff, settings, is_new = TRUE)
+  c(cells, if (!is.null(index)) list(unseen_group = is.na(index)))
 }

@@ -143,28 +143,40 @@ learn_models <- function(values, survey, grouping, transforms, settings) {
 }
 
 # The matrices of an inspection. `index` has the group of each row, or NA for an unseen one.
-judge_cells <- function(model, values, index, cutoff, settings, is_new) {
-  if (is.null(index) && length(model$whole) == 1L) {
-    cells <- judge_panel(model$whole[[1L]], values, cutoff, settings)
+judge_cells <- function(model, values, dimnames, index, cutoff, settings, is_new) {
+  cells <- if (is.null(index) && length(model$whole) == 1L) {
+    judge_panel(model$whole[[1L]], values, cutoff, settings)
   } else {
-    cells <- sapply(judged_fields, function(field) array(NA_real_, dim(values)), simplify = FALSE)
-    for (task in judging_tasks(model, index, dim(values))) {
-      part <- values[task$rows, , drop = FALSE]
-      for (panel in task$panels) {
-        judged <- if (task$is_borrowed) {
-          judge_borrowed(model, panel, part, index[task$rows], cutoff, settings, is_new)
-        } else {
-          judge_panel(panel, part, cutoff, settings)
-        }
-        for (field in judged_fields) {
-          cells[[field]][task$rows, panel$indices] <- judged[[field]]
-        }
+    judge_in_parts(model, values, index, cutoff, settings, is_new)
+  }
+  # Here the matrices have one owner, so naming them copies nothing.
+  for (field in judged_fields) {
+    attr(cells[[field]], "dimnames") <- dimnames
+  }
+  flagged <- array(FALSE, dim(values), dimnames)
+  flagged[cells$flagged] <- TRUE
+  cells$flagged <- flagged
+  cells$observed <- `attributes<-`(values, attributes(flagged))
+  cells[inspection_matrices]
+}
+
+# What judge_panel() gives, put together from several panels or groups.
+judge_in_parts <- function(model, values, index, cutoff, settings, is_new) {
+  cells <- sapply(judged_fields, function(field) array(NA_real_, dim(values)), simplify = FALSE)
+  for (task in judging_tasks(model, index, dim(values))) {
+    part <- values[task$rows, , drop = FALSE]
+    for (panel in task$panels) {
+      judged <- if (task$is_borrowed) {
+        judge_borrowed(model, panel, part, index[task$rows], cutoff, settings, is_new)
+      } else {
+        judge_panel(panel, part, cutoff, settings)
+      }
+      for (field in judged_fields) {
+        cells[[field]][task$rows, panel$indices] <- judged[[field]]
       }
     }
-    cells$flagged <- which(abs(cells$score) > cutoff)
   }
-  cells$flagged <- `[<-`(array(FALSE, dim(values)), cells$flagged, TRUE)
-  cells$observed <- values
+  cells$flagged <- which(abs(cells$score) > cutoff)
   cells
 }
 

@@ -45,6 +45,8 @@ cells outlying; or a cluster of over 25\% that is outlying. Use \code{\link[=ins
 \item \code{"cellmcd_warning_crowded"}: a column is crowded. If its shape is the cause, one warning has
 both classes.
 \item \code{"cellmcd_warning_few_rows"}: there are fewer than 5 rows per column.
+\item \code{"cellmcd_warning_excess"}: with \code{refine = TRUE}, a column has far more outliers than \code{alpha}
+provides for.
 \item \code{"cellmcd_warning_unpaired"}: two columns are never observed in the same row.
 \item \code{"cellmcd_warning_stray_row"}: there seems to be a line of totals, or no header.
 \item \code{"cellmcd_warning_text"}: a text column seems to hold numbers.

@@ -108,7 +108,8 @@ test_that("progress shows after its delay, and is wiped", {
 
 test_that("an interactive session shows progress unless it is silent", {
   skip_on_os("windows")
-  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"))
+  # R's compiler would swallow a time limit that expires while it runs.
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), R_ENABLE_JIT = "0")
   endless <- function(fit, X, silent) {
     paste0(
       "{setTimeLimit(elapsed = 0.7, transient = TRUE); cellmcd::", fit, "(", X,
@@ -121,7 +122,8 @@ test_that("an interactive session shows progress unless it is silent", {
       endless("cellMCD", "X", silent), endless("cellMCD_each", "list(NULL, X, X)", silent)
     )
     arguments <- c("--interactive", "--vanilla", "--quiet")
-    toString(system2(file.path(R.home("bin"), "R"), arguments, TRUE, TRUE, input = input))
+    program <- file.path(R.home("bin"), "R")
+    toString(system2(program, arguments, TRUE, TRUE, input = input, timeout = 60))
   }
   expect_match(output_of(FALSE), "cellMCD: concentration step.*cellMCD: 1 of 3 tables done")
   silent <- output_of(TRUE)

@@ -78,7 +78,13 @@ fn the_laws_of_the_cells_are_those_of_the_formula() {
         let d = random.within(2..=12);
         let (components, row) = (any_components(random, d), any_row(random, d));
         let mut laws = Laws::new(d, 1, runner.isa);
-        laws.find(&[Mixture::new(&components, &[0], 10.0, runner.isa).unwrap()], &row, &[]);
+        let mixtures = [Mixture::new(&components, &[0], 10.0, runner.isa).unwrap()];
+        // The row comes in with other flags, as it does in a search.
+        let flag = |&content: &Content| {
+            if let Content::Trusted(z) = content { Content::Flagged(z) } else { content }
+        };
+        laws.find(&mixtures, &row.iter().map(flag).collect::<Vec<_>>(), &[]);
+        laws.update(&mixtures, &row, &[]);
         for (j, law) in laws.cells.iter().enumerate() {
             let mut parts: [_; COMPONENTS] = from_fn(|k| plain_law(&components, &row, j, k));
             if j == 0 {

@@ -134,7 +134,7 @@ fn the_usual_draws_come_close_to_it() {
     for_seeds(1, |random, runner| {
         let errors: Vec<f64> = (0..20).flat_map(|_| errors(random, EFFORT, runner)).collect();
         let mean = errors.iter().sum::<f64>() / errors.len() as f64;
-        assert!(mean < EFFORT.error, "{mean}");
+        assert!(mean < 0.03, "{mean}");
     });
 }
 

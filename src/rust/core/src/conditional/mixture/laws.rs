@@ -37,7 +37,8 @@ pub(crate) struct Laws {
     /// For each spike, the probability that its column holds it.
     pub(crate) spikes: Vec<f64>,
     parts: Vec<Part>,
-    conditioned: Conditioned,
+    /// The row under each mixture.
+    conditioned: Vec<Conditioned>,
     isa: Isa,
 }
 
@@ -47,20 +48,31 @@ impl Laws {
             cells: vec![Law::default(); d],
             spikes: vec![0.0; spikes],
             parts: vec![Part::default(); d],
-            conditioned: Conditioned::new(d),
+            conditioned: Vec::new(),
             isa,
         }
     }
 
     /// `own` has what the row added to each mixture, or nothing if the row is new to them.
     pub(crate) fn find(&mut self, mixtures: &[Mixture], row: &[Content], own: &[Contribution]) {
+        self.conditioned.resize_with(mixtures.len(), || Conditioned::new(row.len()));
+        with_simd!(self.isa, V => {
+            for (conditioned, mixture) in self.conditioned.iter_mut().zip(mixtures) {
+                conditioned.load::<V>(mixture, row);
+            }
+        });
+        self.update(mixtures, row, own);
+    }
+
+    /// Like [`Self::find`], for the same row with other flags.
+    pub(crate) fn update(&mut self, mixtures: &[Mixture], row: &[Content], own: &[Contribution]) {
         self.cells.fill(Law::default());
         self.spikes.fill(0.0);
         let (share, none) = (1.0 / mixtures.len() as f64, Contribution::default());
         with_simd!(self.isa, V => {
             for (index, mixture) in mixtures.iter().enumerate() {
-                let evidence = self.conditioned.condition::<V>(mixture, row, own.get(index).unwrap_or(&none));
-                self.find_parts::<V>(mixture, row, evidence);
+                let evidence = self.conditioned[index].condition::<V>(mixture, row, own.get(index).unwrap_or(&none));
+                self.find_parts::<V>(index, mixture, row, evidence);
                 self.weigh_spikes::<V>(mixture, row, share);
                 self.add_parts::<V>(row, share);
             }
@@ -71,8 +83,14 @@ impl Laws {
 
     /// Short loops let the processor work on the divisions and roots of several cells at once.
     #[inline(always)]
-    fn find_parts<V: Vector>(&mut self, mixture: &Mixture, row: &[Content], evidence: Evidence<V>) {
-        let conditioned = &self.conditioned;
+    fn find_parts<V: Vector>(
+        &mut self,
+        index: usize,
+        mixture: &Mixture,
+        row: &[Content],
+        evidence: Evidence<V>,
+    ) {
+        let conditioned = &self.conditioned[index];
         let (freedom, k) = (V::splat(FREEDOM.into()), conditioned.hidden.len());
         let per_freedom = V::splat(1.0 / f64::from(evidence.freedom - 1));
         for (j, (part, content)) in self.parts.iter_mut().zip(row).enumerate() {

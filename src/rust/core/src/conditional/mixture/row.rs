@@ -3,6 +3,9 @@
 use super::{FREEDOM, Mixture, PerComponent, add_to, invert, power};
 use crate::machine::simd::{Chunk, LANES, Vector};
 
+/// A cell beyond this many scales is never used to predict another: once flagged, it stays so.
+pub(crate) const FAR: f64 = 5.0;
+
 /// What a cell holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Content {
@@ -29,6 +32,8 @@ pub(crate) struct Contribution {
 pub(crate) struct Conditioned {
     pub(super) hidden: Vec<usize>,
     residuals: Vec<Chunk>,
+    /// Θ times the residuals.
+    product: Vec<Chunk>,
     /// The precision of the trusted cells, times their residuals.
     pub(super) gradient: Vec<Chunk>,
     /// Θ_MM⁻¹, the conditional scatter of the hidden cells.
@@ -80,12 +85,30 @@ impl Conditioned {
         Self {
             hidden: Vec::with_capacity(d),
             residuals: chunks(d),
+            product: chunks(d),
             gradient: chunks(d),
             hidden_scatter: chunks(d * d),
             hidden_means: chunks(d),
         }
     }
 
+    /// Takes in the values of a row. This is the one costly product, and no flag affects it.
+    #[inline(always)]
+    pub(super) fn load<V: Vector>(&mut self, mixture: &Mixture, row: &[Content]) {
+        for ((residual, mean), content) in self.residuals.iter_mut().zip(&mixture.means).zip(row) {
+            *residual = match *content {
+                Content::Trusted(z) => (V::splat(z) - V::load(mean)).to_chunk(),
+                Content::Flagged(z) if z.abs() <= FAR => (V::splat(z) - V::load(mean)).to_chunk(),
+                _ => [0.0; LANES],
+            };
+        }
+        let lines = mixture.precision.chunks_exact(row.len());
+        for (product, line) in self.product.iter_mut().zip(lines) {
+            *product = dot::<V>(line, &self.residuals).to_chunk();
+        }
+    }
+
+    /// `row` has the values that were loaded, with any flags.
     #[inline(always)]
     pub(super) fn condition<V: Vector>(
         &mut self,
@@ -95,17 +118,8 @@ impl Conditioned {
     ) -> Evidence<V> {
         let (d, one) = (row.len(), V::splat(1.0));
         self.hidden.clear();
-        for (j, content) in row.iter().enumerate() {
-            self.residuals[j] = if let Content::Trusted(z) = *content {
-                (V::splat(z) - V::load(&mixture.means[j])).to_chunk()
-            } else {
-                self.hidden.push(j);
-                [0.0; LANES]
-            };
-        }
-        for (gradient, line) in self.gradient.iter_mut().zip(mixture.precision.chunks_exact(d)) {
-            *gradient = dot::<V>(line, &self.residuals).to_chunk();
-        }
+        self.hidden.extend((0..d).filter(|&j| !matches!(row[j], Content::Trusted(_))));
+        self.gradient.copy_from_slice(&self.product);
         let determinant = V::load(&mixture.determinant) * self.integrate_hidden::<V>(mixture);
         let distance = dot::<V>(&self.gradient, &self.residuals).max(V::zero());
 
@@ -165,7 +179,7 @@ impl Conditioned {
             for (gradient, entry) in self.gradient.iter_mut().zip(&mixture.precision[m * d..]) {
                 add_to(gradient, offset, V::load(entry));
             }
-            *mean = (offset + V::load(&mixture.means[m])).to_chunk();
+            *mean = (offset + V::load(&self.residuals[m]) + V::load(&mixture.means[m])).to_chunk();
         }
         determinant
     }

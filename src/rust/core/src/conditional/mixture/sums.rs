@@ -46,6 +46,7 @@ impl Sums {
         assigned: Option<usize>,
     ) {
         with_simd!(self.isa, V => {
+            self.conditioned.load::<V>(mixture, row);
             let evidence = self.conditioned.condition::<V>(mixture, row, own);
             let membership = if let Some(component) = assigned {
                 V::splat(1.0).keep(V::mask(1 << component))

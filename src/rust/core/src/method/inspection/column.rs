@@ -1,10 +1,8 @@
 //! What is known of one column, and how its cells are read.
 
-use crate::conditional::mixture::row::Content;
+use crate::conditional::mixture::row::{Content, FAR};
 use crate::numeric::power::Transformation;
 
-/// A cell beyond this many scales is never used to predict another.
-pub(crate) const FAR: f64 = 5.0;
 /// A code is put at least this many scales out, so that it is flagged.
 const CODE_DISTANCE: f64 = 7.0;
 /// Transformed values are clipped here, so that their squares stay finite.

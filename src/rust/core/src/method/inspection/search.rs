@@ -1,9 +1,8 @@
 //! The search for the cells of a row that the others should not be predicted from.
 
-use super::column::FAR;
 use crate::conditional::mixture::Mixture;
 use crate::conditional::mixture::laws::{Law, Laws};
-use crate::conditional::mixture::row::{Content, Contribution};
+use crate::conditional::mixture::row::{Content, Contribution, FAR};
 
 /// The search begins with the cells beyond this many scales flagged. Two large errors in one row
 /// could otherwise pass for an unusual row.
@@ -51,11 +50,12 @@ impl Search<'_> {
 
     fn begin(&mut self) {
         for content in &mut *self.row {
-            if let Content::Flagged(z) = *content {
-                *content = Content::Trusted(z);
+            if let Content::Trusted(z) | Content::Flagged(z) = *content {
+                *content =
+                    if z.abs() > FIRST_FLAGGED { Content::Flagged(z) } else { Content::Trusted(z) };
             }
         }
-        self.flag_where(|_, z, _| z.abs() > FIRST_FLAGGED);
+        self.laws.find(self.mixtures, self.row, self.own);
     }
 
     fn flag_where(&mut self, is_chosen: impl Fn(usize, f64, &Law) -> bool) {
@@ -65,7 +65,7 @@ impl Search<'_> {
                 _ => {}
             }
         }
-        self.laws.find(self.mixtures, self.row, self.own);
+        self.laws.update(self.mixtures, self.row, self.own);
     }
 
     fn trust_where(&mut self, is_chosen: impl Fn(usize, f64, &Law) -> bool) {
@@ -79,7 +79,7 @@ impl Search<'_> {
             }
         }
         if has_changed {
-            self.laws.find(self.mixtures, self.row, self.own);
+            self.laws.update(self.mixtures, self.row, self.own);
         }
     }
 
@@ -105,7 +105,7 @@ impl Search<'_> {
             }
             let Some((_, j, changed)) = best else { return };
             self.row[j] = changed;
-            self.laws.find(self.mixtures, self.row, self.own);
+            self.laws.update(self.mixtures, self.row, self.own);
         }
     }
 }

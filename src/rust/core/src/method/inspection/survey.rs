@@ -1,7 +1,8 @@
 //! The look at each column alone: whether it can be inspected, its spikes, its transformation.
 
-use super::column::{ColumnModel, FAR};
+use super::column::ColumnModel;
 use super::transformation::{Request, Unusable, choose};
+use crate::conditional::mixture::row::FAR;
 use crate::data::table::Table;
 use crate::error::Result;
 use crate::machine::monitor::Stage;
