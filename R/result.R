@@ -13,9 +13,13 @@ finish_fit <- function(result, table, settings, X) {
   if (!is.null(result$failure)) {
     abort_failure(result, rows, table, settings)
   }
-  diagnoses <- diagnose(result, result$crowded, rows, table, settings)
-  warn_of_doubts(result, diagnoses, rows, table, settings)
   columns <- table$numeric[result$columns]
+  diagnoses <- no_diagnoses
+  notes <- c(result$findings, result$imputations, result$crowded, result$unpaired, table$findings)
+  if (any(!is.null(notes), result$floor_binds, rows < rows_per_column * length(columns))) {
+    diagnoses <- diagnose(result, result$crowded, rows, table, settings)
+    warn_of_doubts(result, diagnoses, rows, table, settings)
+  }
   names <- (if (settings$coreOnly) table$given_names else table$names)[columns]
   # Here the matrices have one owner, so naming them copies nothing.
   cells <- result$cells

@@ -43,6 +43,7 @@ cat(sprintf(
 ))
 
 if ("huge" %in% commandArgs(TRUE)) {
-  report_fit(long_data(5e6))
+  # Memory that the long table leaves free would hide what the wide one adds.
   report_fit(bench$a09_data(5000, 500))
+  report_fit(long_data(5e6))
 }
