@@ -35,6 +35,14 @@ make_scratch() {
   trap 'rm -rf "$scratch"' EXIT
 }
 
+# R CMD check asks the repositories about dependency cycles. An empty local one keeps it offline.
+stay_offline() {
+  mkdir -p "$scratch/repository/src/contrib"
+  touch "$scratch/repository/src/contrib/PACKAGES"
+  echo "options(repos = c(CRAN = 'file://$scratch/repository'))" >"$scratch/profile"
+  export R_PROFILE_USER=$scratch/profile _R_CHECK_CRAN_INCOMING_REMOTE_=false
+}
+
 # Copies the files that git tracks or would track, without what the builds left.
 copy_sources() {
   mkdir -p "$1"

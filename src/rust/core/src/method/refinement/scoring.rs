@@ -14,7 +14,7 @@ use crate::machine::runner::Runner;
 use crate::numeric::random::Stream;
 
 /// A row that leaves no doubt is done after 24 draws, and none takes more than 184.
-pub(crate) const EFFORT: Effort = Effort { warm_up: 4, round: 20, most_rounds: 9, error: 0.035 };
+pub(crate) const EFFORT: Effort = Effort { warm_up: 4, round: 20, most_rounds: 9, error: 0.03 };
 /// Chosen so that the probabilities are calibrated in simulations.
 const INFLATION: f64 = 0.6;
 
