@@ -16,7 +16,7 @@ syntactic_names <- function(names, count = length(names)) {
   names <- readable(names)
   syntactic <- make.names(names)
   # Asking for unique names is slow even where they are.
-  if (anyDuplicated(syntactic)) make.names(names, unique = TRUE) else syntactic
+  if (anyDuplicated.default(syntactic)) make.names(names, unique = TRUE) else syntactic
 }
 
 # The names that data.frame() gives to these rows of a matrix.
@@ -24,7 +24,7 @@ distinct_row_names <- function(names, rows) {
   if (is.null(names)) {
     return(as.character(rows))
   }
-  if (anyNA(names) || anyDuplicated(names)) {
+  if (anyNA(names) || anyDuplicated.default(names)) {
     names <- make.names(readable(names), unique = TRUE)
   }
   if (length(rows) == length(names)) names else names[rows]

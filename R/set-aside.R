@@ -46,9 +46,9 @@ set_aside_record <- function(result, table, settings, each_row = TRUE) {
 screening_reason <- function(reason, scale, settings, has_infinite) {
   switch(reason,
     row_numbers = "equal to the row numbers",
-    missing = paste0(
-      "more than ", 100 * settings$fracNA, "% missing", if (has_infinite) " or infinite",
-      " (`fracNA`)"
+    missing = sprintf(
+      "more than %.15g%% missing%s (`fracNA`)", 100 * settings$fracNA,
+      if (has_infinite) " or infinite" else ""
     ),
     discrete = paste0("at most ", settings$numDiscrete, " distinct values (`numDiscrete`)"),
     no_spread = "a robust scale of 0: about half of the values are equal",

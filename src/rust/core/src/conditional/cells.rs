@@ -57,7 +57,7 @@ impl Cells<'_> {
         let mut tiles = runner.per_thread(tasks.len(), || {
             Ok(Tile {
                 values: Buffer::new(size * model.width * LANES)?,
-                ranking: Ranking::new(d)?,
+                ranking: Ranking::new(n, d)?,
                 swept: Swept::new(size, model)?,
             })
         })?;

@@ -82,7 +82,7 @@ fn batches_give_the_textbook_conditionals_and_objective() {
         let rows =
             Rows { values: &values, first: 0, stride: d, flags: &flags, wanted: Wanted::All };
         let terms =
-            Ranking::new(d).unwrap().for_each_batch((rows, 0..n), &model, runner, |batch| {
+            Ranking::new(n, d).unwrap().for_each_batch((rows, 0..n), &model, runner, |batch| {
                 swept.store(batch, 0, &model, runner.isa);
                 Ok(())
             });

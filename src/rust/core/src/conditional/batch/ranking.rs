@@ -24,15 +24,20 @@ pub(crate) struct Ranking {
     places: Buffer<[usize; 2]>,
     /// The number of flags in each row.
     counts: Buffer<u16>,
+    /// The rows in `ranked` and their counts. In a short table's later steps these seldom change.
+    last: (Range<usize>, Buffer<u16>),
 }
 
 impl Ranking {
-    pub(crate) fn new(columns: usize) -> Result<Self> {
+    /// For ranges of up to so many rows.
+    pub(crate) fn new(rows: usize, columns: usize) -> Result<Self> {
+        let most = rows.min(MOST_RANKED);
         Ok(Self {
             batch: Batch::new(columns)?,
-            ranked: Buffer::new(MOST_RANKED)?,
+            ranked: Buffer::new(most)?,
             places: Buffer::new(columns + 1)?,
-            counts: Buffer::new(MOST_RANKED)?,
+            counts: Buffer::new(most)?,
+            last: (0..0, Buffer::new(most)?),
         })
     }
 
@@ -65,6 +70,9 @@ impl Ranking {
         runner.checkpoint()?;
         let (ranked, counts) = (&mut self.ranked[..rows.len()], &mut self.counts[..rows.len()]);
         with_simd!(runner.isa, _V => flags.count_by_row(rows.clone(), counts));
+        if self.last.0 == rows && self.last.1[..rows.len()] == *counts {
+            return Ok(());
+        }
         let most = usize::from(counts.iter().copied().fold(0, u16::max));
         let places = &mut self.places[..most + 1];
         places.fill([0; 2]);
@@ -89,7 +97,10 @@ impl Ranking {
             put(second.into(), 1, i + early.len());
         }
         odd.inspect(|&count| put(count, 1, rows.end - 1));
-        self.batch.reserve(most)
+        self.batch.reserve(most)?;
+        self.last.0 = rows;
+        std::mem::swap(&mut self.last.1, &mut self.counts);
+        Ok(())
     }
 }
 

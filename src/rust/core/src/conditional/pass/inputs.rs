@@ -36,10 +36,10 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    pub(crate) fn new(columns: usize) -> Result<Self> {
+    pub(crate) fn new(rows: usize, columns: usize) -> Result<Self> {
         Ok(Self {
             row: RowSpace::new(columns)?,
-            ranking: Ranking::new(columns)?,
+            ranking: Ranking::new(rows, columns)?,
             candidates: Buffer::new(words_for(columns.div_ceil(LANES)))?,
         })
     }

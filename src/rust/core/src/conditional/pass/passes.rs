@@ -38,7 +38,8 @@ impl<'a> Passes<'a> {
             flags: data.unusable.copy()?,
             proposed: Flags::none(data.rows, data.columns)?,
             sums: blocks.ranges().map(|_| Sums::new(data.columns)).collect::<Result<_>>()?,
-            spaces: runner.per_thread(blocks.ranges().len(), || Workspace::new(data.columns))?,
+            spaces: runner
+                .per_thread(blocks.ranges().len(), || Workspace::new(data.rows, data.columns))?,
             by_columns: None,
             by_patterns,
             data,
@@ -48,24 +49,26 @@ impl<'a> Passes<'a> {
     }
 
     /// Takes each row through the columns in `order`, and flags a cell if and only if Δ > q.
-    pub(crate) fn propose_by_rows(&mut self, model: &Model, order: &[usize]) -> Result<()> {
+    /// Returns the number of flags in each column.
+    pub(crate) fn propose_by_rows(&mut self, model: &Model, order: &[usize]) -> Result<Vec<usize>> {
         let Self { data, blocks, runner, .. } = *self;
         let pass = Pass { data, model, flags: &self.flags, blocks, runner };
         let (proposed, sums, spaces) = (&mut self.proposed, &mut self.sums, &mut self.spaces);
         match &mut self.by_patterns {
             Some(by_patterns) => by_patterns.update(pass, order, proposed, sums, spaces),
             None => by_rows::update(pass, order, proposed, sums, spaces),
-        }
+        }?;
+        Ok(sums::flag_counts(&self.sums))
     }
 
     /// Takes the columns in `order`. `choose` gets the index of each and its number of cells with
-    /// Δ ≤ q, and tells which cells stay unflagged.
+    /// Δ ≤ q, and tells which cells stay unflagged. Returns the number of flags in each column.
     pub(crate) fn propose_by_columns(
         &mut self,
         model: &Model,
         order: &[usize],
         choose: impl FnMut(usize, usize) -> Keep,
-    ) -> Result<()> {
+    ) -> Result<Vec<usize>> {
         let Self { data, blocks, runner, .. } = *self;
         let pass = Pass { data, model, flags: &self.flags, blocks, runner };
         self.by_patterns.iter_mut().for_each(ByPatterns::forget);
@@ -79,12 +82,8 @@ impl<'a> Passes<'a> {
             &mut self.proposed,
             &mut self.sums,
             &mut self.spaces,
-        )
-    }
-
-    /// The number of flags that were proposed for each column.
-    pub(crate) fn proposed_counts(&self) -> Vec<usize> {
-        sums::flag_counts(&self.sums)
+        )?;
+        Ok(sums::flag_counts(&self.sums))
     }
 
     /// Adopts the last proposal. Returns the objective of the flags from before, of which each

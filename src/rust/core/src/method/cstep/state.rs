@@ -68,19 +68,19 @@ impl<'a> State<'a> {
         // Rows depend on each other only through h, so it is quicker to try each row on its own.
         // But an h that was binding in one step most likely is in the next.
         let mut is_binding = !order.is_empty() && self.binding.coverage.contains(&true);
+        let mut flagged = Vec::new();
         if !is_binding {
-            self.passes.propose_by_rows(&self.model, order)?;
-            let flagged = self.passes.proposed_counts();
+            flagged = self.passes.propose_by_rows(&self.model, order)?;
             is_binding = order.iter().any(|&j| n - flagged[j] < h(j));
         }
         if is_binding {
             let is_short = &mut self.binding.coverage;
-            self.passes.propose_by_columns(&self.model, order, |j, within_penalty| {
+            flagged = self.passes.propose_by_columns(&self.model, order, |j, within_penalty| {
                 is_short[j] = within_penalty < h(j);
                 if is_short[j] { Keep::Smallest(h(j)) } else { Keep::WithinPenalty }
             })?;
         }
-        let counts_before = std::mem::replace(&mut self.flag_counts, self.passes.proposed_counts());
+        let counts_before = std::mem::replace(&mut self.flag_counts, flagged);
         Ok(self.passes.accept((&self.model, &self.estimate.mean), &counts_before))
     }
 
