@@ -14,6 +14,7 @@ navbar:
       menu:
         - { text: Switching from cellWise, href: switching.html }
         - { text: Accuracy, href: accuracy.html }
+        - { text: The refinement, href: refinement.html }
         - { text: Performance, href: performance.html }
         - { text: Saved fits, href: saved-fits.html }
         - { text: Architecture, href: architecture.html }

@@ -55,13 +55,13 @@ NULL
 residuals.cellMCD <- function(object, type = "standardised", ...) {
   check_no_dots(...)
   check_fit(object, "object")
-  if (identical(type, "standardized")) {
-    type <- "standardised"
-  }
-  switch(check_choice(type, "type", c("standardised", "response")),
-    standardised = object$Zres,
-    response = object$X - object$preds
-  )
+  if (is_standardised(type)) object$Zres else object$X - object$preds
+}
+
+# Checks the `type` of residuals, in either spelling.
+is_standardised <- function(type) {
+  identical(type, "standardized") ||
+    check_choice(type, "type", c("standardised", "response")) == "standardised"
 }
 
 #' @rdname cellMCD-conventions

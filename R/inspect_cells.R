@@ -71,7 +71,8 @@
 #'   that [predict()][predict.cell_inspection] has not seen.
 #'
 #' @seealso [repair_cells()], [print.cell_inspection()], [plot.cell_inspection()],
-#'   [predict.cell_inspection()], and `vignette("cleaning", package = "cellmcd")`.
+#'   [summary.cell_inspection()], [predict.cell_inspection()], and
+#'   `vignette("cleaning", package = "cellmcd")`.
 #' @examples
 #' cars <- topgear[c("Price", "BHP", "Torque", "Acceleration", "TopSpeed", "Weight", "Length")]
 #' inspection <- inspect_cells(cars)

@@ -122,5 +122,6 @@ inspect_cells(iris, by = "Species")
 }
 \seealso{
 \code{\link[=repair_cells]{repair_cells()}}, \code{\link[=print.cell_inspection]{print.cell_inspection()}}, \code{\link[=plot.cell_inspection]{plot.cell_inspection()}},
-\code{\link[=predict.cell_inspection]{predict.cell_inspection()}}, and \code{vignette("cleaning", package = "cellmcd")}.
+\code{\link[=summary.cell_inspection]{summary.cell_inspection()}}, \code{\link[=predict.cell_inspection]{predict.cell_inspection()}}, and
+\code{vignette("cleaning", package = "cellmcd")}.
 }

@@ -71,3 +71,24 @@ test_that("a fit saved in format 1 has distances and the new plots", {
   skip_if_not_installed("ggplot2", "3.4.0")
   expect_identical(ggplot2::autoplot(old$fit)$data, ggplot2::autoplot(today)$data)
 })
+
+test_that("an inspection has a summary, residuals, fitted values and a number of rows", {
+  set.seed(1)
+  X <- matrix(rnorm(900), 300) %*% chol(cor_a09(3))
+  colnames(X) <- c("a", "b", "c")
+  X[cbind(1:5, c(1, 1, 1, 2, 3))] <- c(40, 50, -40, -60, NA)
+  inspection <- inspect_cells(X, cutoff = 8, transform = FALSE)
+  counts <- data.frame(
+    column = c("a", "b", "c"), transformation = "none", missing = c(0L, 0L, 1L),
+    high = c(2L, 0L, 0L), low = c(1L, 1L, 0L)
+  )
+  expect_identical(summary(inspection), counts)
+  expect_identical(nobs(inspection), 300L)
+  expect_identical(residuals(inspection), inspection$score)
+  expect_equal(fitted(inspection) + residuals(inspection, "response"), X)
+
+  inspection$flagged[1, "a"] <- FALSE
+  expect_identical(summary(inspection)$high, c(1L, 0L, 0L))
+  expect_error(residuals(inspection, "pearson"), "`type`", class = "cellmcd_error_argument")
+  expect_error(summary(inspection, cells = 3), "`cells`", class = "cellmcd_error_argument")
+})
