@@ -1,6 +1,6 @@
 # Plants errors in real tables, and measures how well each method finds and repairs them.
-#   Rscript inst/bench/real-tables.R [tables.rds]
-# The file holds a list of complete numeric matrices. Without it, the tables come from those of the
+#   Rscript inst/bench/real-tables.R [tuning | held-out | tables.rds]
+# The file holds a list of complete numeric matrices. The two named sets come from those of the
 # packages below that are installed. BENCH_SEED chooses other errors.
 
 bench <- new.env()
@@ -8,7 +8,8 @@ script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 sys.source(file.path(dirname(script), "common.R"), bench)
 bench$describe_run()
 
-sources <- list(
+sets <- list()
+sets$tuning <- list(
   datasets = c("EuStockMarkets", "Seatbelts", "airquality"),
   MASS = c("Boston", "crabs", "gilgais", "nlschools", "survey"),
   robustbase = c("ambientNOxCH", "CrohnD", "radarImage"),
@@ -17,6 +18,25 @@ sources <- list(
   nlme = c("MathAchSchool", "Quinidine"),
   ggplot2 = c("economics", "txhousing"),
   lattice = "environmental"
+)
+# No constant of the method may be chosen on these.
+sets$`held-out` <- list(
+  MASS = "epil",
+  robustbase = "possumDiv",
+  rrcov = "machines",
+  modeldata = c(
+    "ad_data", "attrition", "cells", "check_times", "Chicago", "concrete", "hpc_cv", "lending_club",
+    "meats", "pd_speech", "penguins"
+  ),
+  survival = c("cancer", "cgd", "flchain"),
+  VIM = c("chorizonDL", "colic", "pulplignin", "tao"),
+  mice = c("brandsma", "fdgs"),
+  carData = c("Davis", "Freedman", "KosteckiDillon", "Prestige", "Wong"),
+  laeken = "eusilc",
+  cellWise = "data_VOC",
+  dplyr = "storms",
+  sp = "meuse",
+  vcd = "Baseball"
 )
 
 # At most 1,000 complete rows, of at most 20 columns that are neither discrete nor sorted.
@@ -31,9 +51,11 @@ continuous_part <- function(name, package) {
   X[round(seq(1, nrow(X), length.out = min(nrow(X), 1000))), ]
 }
 
-tables <- if (length(commandArgs(TRUE)) > 0L) {
-  readRDS(commandArgs(TRUE)[1L])
+chosen <- c(commandArgs(TRUE), "tuning")[1L]
+tables <- if (!chosen %in% names(sets)) {
+  readRDS(chosen)
 } else {
+  sources <- sets[[chosen]]
   installed <- Filter(function(package) nzchar(system.file(package = package)), names(sources))
   tables_of <- function(package) lapply(sources[[package]], continuous_part, package)
   do.call(c, lapply(installed, tables_of))

@@ -22,6 +22,12 @@ report_fit <- function(X) {
   ))
 }
 
+# The wide table comes first: memory that a long one leaves free would hide what it adds.
+is_huge <- "huge" %in% commandArgs(TRUE)
+if (is_huge) {
+  report_fit(bench$a09_data(5000, 500))
+}
+
 million <- long_data(1e6)
 report_fit(million)
 ten_steps <- function(X) function() bench$ours(X, noCits = 10, crit = 0)
@@ -42,8 +48,6 @@ cat(sprintf(
   seconds[["score"]], seconds[["peer"]] / seconds[["score"]]
 ))
 
-if ("huge" %in% commandArgs(TRUE)) {
-  # Memory that the long table leaves free would hide what the wide one adds.
-  report_fit(bench$a09_data(5000, 500))
+if (is_huge) {
   report_fit(long_data(5e6))
 }
