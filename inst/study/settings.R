@@ -28,7 +28,7 @@ study_settings <- function() {
 }
 
 # The counts are for d = 10, 20 and 40. Slow methods get fewer, and so do the large tables of the
-# many contaminated settings, which then take 20 minutes on one core.
+# many contaminated settings.
 replications <- function(setting, method) {
   counts <- if (setting$part == "longer") {
     3000
@@ -44,7 +44,7 @@ replications <- function(setting, method) {
   } else if (setting$part == "discrepancy") {
     switch(method,
       DI = ,
-      "2SGS" = c(5, setting$gamma %% 2 == 0, 0),
+      "2SGS" = if (setting$gamma %% 2 == 0) c(20, 3, 1) else c(20, 0, 0),
       refined = c(100, 20, 5),
       caseMCD = ,
       GKnpd = c(50, 3, 1),
