@@ -25,7 +25,7 @@ summary.cell_inspection <- function(object, ...) {
   check_inspection(object, "object")
   count <- function(side) as.integer(colSums(object$flagged & side, na.rm = TRUE))
   new_frame(c(
-    unclass(object$columns)[c("column", "transformation", "missing")],
+    copy_table(object$columns)[c("column", "transformation", "missing")],
     list(high = count(object$score > 0), low = count(object$score < 0))
   ))
 }

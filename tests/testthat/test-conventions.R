@@ -92,3 +92,11 @@ test_that("an inspection has a summary, residuals, fitted values and a number of
   expect_error(residuals(inspection, "pearson"), "`type`", class = "cellmcd_error_argument")
   expect_error(summary(inspection, cells = 3), "`cells`", class = "cellmcd_error_argument")
 })
+
+test_that("sorting the summary of an inspection in place leaves the inspection as it was", {
+  skip_if_not_installed("data.table")
+  inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])
+  before <- serialize(inspection, NULL)
+  data.table::setorderv(summary(inspection), "column")
+  expect_identical(serialize(inspection, NULL), before)
+})
