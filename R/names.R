@@ -15,7 +15,7 @@ syntactic_names <- function(names, count = length(names)) {
   }
   names <- readable(names)
   syntactic <- make.names(names)
-  # Asking for unique names is slow even where they are.
+  # Asking for unique names is slow even where they are, and so is the generic's dispatch.
   if (anyDuplicated.default(syntactic)) make.names(names, unique = TRUE) else syntactic
 }
 

@@ -47,7 +47,6 @@ impl SizeClass {
         Layout::from_size_align(SMALLEST << self.0, SMALLEST).expect("both are small powers of two")
     }
 
-    #[inline]
     pub fn take(self) -> Option<*mut u8> {
         OWN.with(|own| {
             let block = Some(own.first[self.0].get()).filter(|block| !block.is_null())?;
@@ -63,7 +62,6 @@ impl SizeClass {
     /// # Safety
     ///
     /// The block must have [`Self::layout`], and be out of use.
-    #[inline]
     pub unsafe fn keep(self, block: *mut u8) -> bool {
         OWN.with(|own| {
             let has_room = own.is_open.get() && own.bytes[self.0].get() < BYTES_PER_LIST;

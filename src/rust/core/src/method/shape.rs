@@ -92,24 +92,23 @@ impl Grid {
     fn of(sorted: &[f64]) -> Self {
         let n = sorted.len();
         let mut grid = Self { quantiles: [0.0; GRID], modes: [Tally { value: 0.0, count: 1 }; 3] };
-        let (mut ties, mut step, mut width) = (0..0, 0.0, 0.0);
+        let (mut ties, mut step) = (0..0, 0.0);
         for k in 1..GRID {
             let at = k * n / GRID;
             let value = sorted[at];
-            grid.quantiles[k] = value;
-            if sorted.get(at.wrapping_sub(1)) != Some(&value) && sorted.get(at + 1) != Some(&value)
-            {
-                continue;
-            }
-            if at >= ties.end {
+            let is_tied = (at > 0 && sorted[at - 1] == value) || sorted.get(at + 1) == Some(&value);
+            if is_tied && at >= ties.end {
                 let start = at - leading(at, |i| sorted[at - 1 - i] == value);
                 ties = start..at + leading(n - at, |i| sorted[at + i] == value);
                 let gap = |i: usize| sorted.get(i).map_or(f64::NAN, |next| (next - value).abs());
                 step = gap(start.wrapping_sub(1)).min(gap(ties.end));
-                width = step / ties.len() as f64;
                 grid.rank(Tally { value, count: ties.len() });
             }
-            grid.quantiles[k] += width * ((at - ties.start) as f64 + 0.5) - 0.5 * step;
+            grid.quantiles[k] = value;
+            if is_tied {
+                grid.quantiles[k] +=
+                    step * (((at - ties.start) as f64 + 0.5) / ties.len() as f64 - 0.5);
+            }
         }
         grid
     }
