@@ -30,3 +30,7 @@ choose_instruction_set <- function() {
   available <- engine_instruction_sets()
   c(intersect(Sys.getenv("CELLMCD_SIMD"), available), rev(available))[1L]
 }
+
+# Beyond this many columns, a single decomposition could keep Ctrl-C waiting for over a second.
+most_columns <- 1000L
+most_cells <- 2e9

@@ -50,7 +50,7 @@
 #' @name cellMCD-diagnoses
 NULL
 
-# The engine makes most findings, in method/diagnosis.rs. R/doubts.R words them.
+# The engine makes most findings, in method/diagnosis.rs. R/message-diagnoses.R words them.
 no_findings <- list(
   kind = character(), column = character(), count = integer(), share = double(), value = double(),
   serious = logical()

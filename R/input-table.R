@@ -1,9 +1,5 @@
 # From the user's table to a double matrix.
 
-# Beyond this many columns, a single decomposition could keep Ctrl-C waiting for over a second.
-most_columns <- 1000L
-most_cells <- 2e9
-
 # The table as a list of
 #   values       a double matrix of the numeric columns
 #   numeric      their indices among all columns
