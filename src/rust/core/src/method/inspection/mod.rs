@@ -10,19 +10,23 @@
 
 pub(crate) mod bounds;
 pub(crate) mod column;
+pub(crate) mod frame;
 pub(crate) mod judging;
 pub(crate) mod learning;
 pub(crate) mod search;
 pub(crate) mod splits;
 pub(crate) mod survey;
 pub(crate) mod transformation;
+pub(crate) mod verdicts;
 
 pub use bounds::Bounds;
 pub use column::ColumnModel;
+pub use frame::{Frame, Labels, Role};
 pub use judging::Inspector;
 pub use learning::{Start, learn};
 pub use survey::{survey, write_transformed};
 pub use transformation::{Request, Unusable};
+pub use verdicts::{Cause, Flag, Source, Verdicts};
 
 pub use crate::conditional::mixture::{Components, MOST_MIXED_COLUMNS, PerComponent};
 pub use crate::numeric::power::{Curve, Family, Rectified, Transformation};
