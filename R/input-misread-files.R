@@ -55,11 +55,11 @@ separator_remark <- function(columns) {
 # Whether the names of the numeric columns are a row of data, as when a file without a header was
 # read with one: numbers with the size and the decimals of their columns.
 is_header_data <- function(names, numbers) {
-  if (length(names) < 2L || !all(matches("^X?[-.]?\\d+(\\.\\d+)*$", names))) {
+  if (length(names) < 2L || !all(grepl("^X?[-.]?\\d+(\\.\\d+)*$", names, useBytes = TRUE))) {
     return(FALSE)
   }
   # make.names() writes -1.5 as X.1.5, and its second occurrence as X.1.5.1.
-  text <- sub("^X?(-?\\d+(\\.\\d+)?).*", "\\1", sub("^X\\.", "-", names))
+  text <- sub("^X?(-?\\d+(\\.\\d+)?).*", "\\1", sub("^X?\\.", "-", names))
   values <- as.double(text)
   decimals <- max(nchar(sub("^[^.]*\\.?", "", text)))
   # Years, doses and wavelengths rise, and X1, X2 and so on are small.

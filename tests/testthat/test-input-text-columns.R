@@ -89,3 +89,9 @@ test_that("a label of totals or a repeated header in a column is named as such",
   expect_doubt(quiet_fit(with_price(replace(X$d, 100, "Total"))), "line of totals, remove it")
   expect_doubt(quiet_fit(with_price(replace(X$d, 50, "price"))), "repeats the header")
 })
+
+test_that("columns called x1, x2 and so on are fitted like any others", {
+  for (names in list(paste0("x", 1:4), paste0("x", 2022:2019), paste0("x.", 1:4))) {
+    expect_same_numbers(expect_silent(quiet_fit(stats::setNames(X, names))), quiet_fit(X))
+  }
+})
