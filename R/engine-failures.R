@@ -83,7 +83,3 @@ abort_uncovered <- function(failure, labels, count) {
     ". It must cover each of the ", counted(count, "column"), " of the fit, by name or in order."
   )
 }
-
-describe_size <- function(rows, columns) {
-  c(counted(rows, "row"), " and ", counted(columns, "column"))
-}

@@ -3,12 +3,6 @@
 # A wider fit is shown by its most notable columns.
 most_shown_columns <- 24L
 
-write_wrapped <- function(lines) {
-  width <- getOption("width")
-  is_long <- nchar(lines) > width
-  writeLines(if (any(is_long)) strwrap(lines, width, exdent = 2L) else as.character(lines))
-}
-
 report <- function(fit) {
   write_wrapped(c(screening_lines(fit), if (!fit$converged) convergence_line(fit)))
   if (!is_without_cells(fit)) {

@@ -66,29 +66,6 @@ check_single_names <- function(names, found, given, kind, subject) {
   }
 }
 
-# The labels of the columns of a fit. A fit by cellWise has no `input`.
-fit_labels <- function(fit) {
-  names <- fit_column_names(fit)
-  column_labels(
-    fit[["input"]]$names[fit$colInAnalysis],
-    if (is.null(names)) syntactic_names(NULL, length(fit$mu)) else names
-  )
-}
-
-fit_column_names <- function(fit) {
-  colnames(otherwise(fit[["W"]], fit$S))
-}
-
-fit_row_names <- function(fit, rows = seq_len(nrow(fit$W))) {
-  if (is.null(rownames(fit$W))) as.character(rows) else rownames(fit$W)[rows]
-}
-
-# The indices of the columns of a fit that the user chose by number or by name.
-find_columns <- function(fit, chosen, name) {
-  labels <- fit_labels(fit)
-  find_entries(chosen, name, "variable", labels, fit_column_names(fit), most = 50L)
-}
-
 find_entries <- function(chosen, name, noun, labels, aliases, most) {
   if (is.logical(chosen) && length(chosen) == length(labels)) {
     return(which(unname(chosen)))

@@ -12,28 +12,6 @@ table_layout <- function(table, used = table$numeric) {
   )
 }
 
-fit_layout <- function(fit) {
-  input <- fit$input
-  units <- if (fit$format == 1L) format_1_units(fit) else input$units
-  list(names = input$names, columns = input$columns, used = fit$colInAnalysis, units = units)
-}
-
-# Format 1 has its units only in its table, and read only the field of seconds of a period.
-format_1_units <- function(fit) {
-  if (is.null(fit$input$table)) {
-    return(NULL)
-  }
-  columns <- flat_columns(check_table(fit$input$table, "X"))[fit$colInAnalysis]
-  is_period <- vapply(columns, has_class, NA, "Period")
-  if (any(is_period)) {
-    warn(
-      "fit", "Fit the data again: this fit is from version 0.1.0, which read only the seconds of ",
-      "the periods in ", enumerate(code(fit_labels(fit)[is_period])), "."
-    )
-  }
-  column_units(columns)
-}
-
 layout_labels <- function(layout) {
   column_labels(layout$names, syntactic_names(layout$names, layout$columns))[layout$used]
 }

@@ -1,14 +1,8 @@
 # The record of the rows and columns that took no part in a fit.
 
-new_frame <- function(columns) {
-  count <- length(columns[[1L]])
-  rows <- if (count > 0L) c(NA, -count) else integer()
-  `attributes<-`(columns, list(names = names(columns), class = "data.frame", row.names = rows))
-}
-
-nothing_set_aside <- new_frame(
+delayedAssign("nothing_set_aside", new_frame(
   list(kind = character(), index = integer(), name = character(), reason = character())
-)
+))
 
 # Without `each_row` it has the columns alone, and so does not grow with the table.
 set_aside_record <- function(result, table, settings, each_row = TRUE) {

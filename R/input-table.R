@@ -172,3 +172,9 @@ matrix_column <- function(j, X) {
   }
   with_attributes(column, shell[setdiff(names(shell), c("dim", "dimnames"))], isS4(X))
 }
+
+new_frame <- function(columns) {
+  count <- length(columns[[1L]])
+  rows <- if (count > 0L) c(NA, -count) else integer()
+  `attributes<-`(columns, list(names = names(columns), class = "data.frame", row.names = rows))
+}

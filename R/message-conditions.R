@@ -84,3 +84,13 @@ describe <- function(value) {
     format(value)
   }
 }
+
+describe_size <- function(rows, columns) {
+  c(counted(rows, "row"), " and ", counted(columns, "column"))
+}
+
+write_wrapped <- function(lines) {
+  width <- getOption("width")
+  is_long <- nchar(lines) > width
+  writeLines(if (any(is_long)) strwrap(lines, width, exdent = 2L) else as.character(lines))
+}

@@ -1,53 +1,62 @@
-X <- a09_table(150)
-fit <- quiet_fit(X)
+X <- round(6000 + 600 * a09_table())
+frame <- as.data.frame(X)
+clean <- quiet_fit(X)
 
-test_that("rounded tables give the same flags in any units", {
-  withr::local_seed(1)
-  tables <- list(datasets::USJudgeRatings, datasets::beaver1[2:3], datasets::mtcars, round(4 * X))
-  for (table in tables) {
-    before <- hushed_fit(table)
-    for (round in 1:15) {
-      d <- ncol(before$X)
-      factors <- sample(c(-1, 1), d, TRUE) * 10^stats::runif(d, -4, 4)
-      shifts <- stats::rnorm(d, sd = 1000) * before$locsca$scale
-      after <- hushed_fit(t((t(before$X) + shifts) * factors))
-      expect_identical(after$W, before$W)
-      expect_equal(after$raw.S / tcrossprod(factors), before$raw.S, tolerance = 1e-8)
+with_a <- function(column, table = frame) {
+  table$a <- column
+  table
+}
+
+test_that("new rows are converted to the units of the fit", {
+  skip_if_not_installed("units")
+  as_unit <- function(column, unit) units::set_units(column, unit, mode = "standard")
+  scored <- predict(clean, frame)
+  for (pair in list(c("cm", "m"), c("degC", "degF"), c("km/h", "m/s"), c("min", "h"))) {
+    fitted <- with_a(as_unit(frame$a, pair[1]))
+    fit <- quiet_fit(fitted)
+    new <- with_a(as_unit(fitted$a, pair[2]))
+    expect_equal(expect_silent(predict(fit, new)), scored)
+    expect_equal(
+      augment.cellMCD(fit, newdata = new)$.imputed_a,
+      as.double(as_unit(as_unit(scored$Ximp[, "a"], pair[1]), pair[2]))
+    )
+    expect_refusal(predict(fit, with_a(as_unit(frame$a, "kg"))), "`a`", "[kg]", "does not convert")
+  }
+  # Format 1 has no record of the units but its table.
+  fit$format <- 1L
+  fit$input$units <- NULL
+  expect_equal(predict(fit, new), scored)
+
+  fit <- quiet_fit(as_unit(X, "cm"))
+  expect_equal(predict(fit, as_unit(X / 100, "m")), scored)
+  expect_equal(predict(fit, as_unit(X[1, ] / 100, "m"))$preds[1, ], scored$preds[1, ])
+})
+
+test_that("durations convert between their classes", {
+  seconds <- classed_columns(frame$a)[c("units", "period", "duration", "time_of_day")]
+  minutes <- list(as.difftime(frame$a / 60, units = "mins"), units::as_units(frame$a / 60, "min"))
+  for (fitted in seconds) {
+    fit <- quiet_fit(with_a(fitted))
+    for (new in c(seconds, minutes)) {
+      expect_equal(predict(fit, with_a(new)), predict(clean, frame))
     }
   }
 })
 
-test_that("the order of untied rows carries through", {
-  order <- withr::with_seed(1, sample(150))
-  after <- quiet_fit(X[order, ])
-  expect_equal(after$Zres, fit$Zres[order, ], ignore_attr = TRUE, tolerance = 1e-10)
-  expect_equal(after$S, fit$S, tolerance = 1e-10)
+test_that("a fit of periods in format 1 asks to be made again", {
+  periods <- with_a(classed_columns(frame$a)$period)
+  fit <- quiet_fit(periods)
+  fit$format <- 1L
+  expect_doubt(predict(fit, periods), "Fit the data again", "`a`")
 })
 
-test_that("data near 1e9 with spread 1 give the same answer", {
-  shifted <- quiet_fit(X + 1e9)
-  expect_identical(shifted$W, fit$W)
-  # At 1e9 a double holds the data to 1e-7.
-  expect_equal(shifted$S, fit$S, tolerance = 1e-6)
-  expect_lt(max(abs(shifted$mu - 1e9 - fit$mu)), 1e-6)
-})
-
-test_that("columns of scale 1e150 and 1e-150 give the same answer", {
-  factors <- c(1e150, 1, 1e-150, 1e150)
-  scaled <- quiet_fit(t(t(X) * factors), checkPars = list(precScale = 0))
-  expect_identical(scaled$W, fit$W)
-  expect_equal(scaled$raw.S / tcrossprod(factors), fit$raw.S)
-  expect_equal(scaled$Zres, fit$Zres)
-  expect_equal(predict(scaled, t(t(X) * factors))$Zres, predict(fit, X)$Zres)
-  expect_refusal(quiet_fit(X * 1e200), "`a` (scale", "beyond the range of a double")
-})
-
-test_that("a huge cell is flagged, and its size does not matter", {
-  cells <- c(3, 170, 400)
-  moderate <- quiet_fit(replace(X, cells, c(1e4, -1e4, -1e4)))
-  huge <- quiet_fit(replace(X, cells, c(1e300, -1e300, -999999999)))
-  expect_sound(huge)
-  expect_identical(huge$W[cells], numeric(3))
-  expect_equal(huge[c("mu", "raw.S", "W", "Ximp")], moderate[c("mu", "raw.S", "W", "Ximp")])
-  expect_equal(huge$Zres[3], 1e300 / huge$csds[3])
+test_that("a unit on one side only draws a warning", {
+  skip_if_not_installed("units")
+  measured <- with_a(units::as_units(frame$a, "km/h"))
+  fit <- quiet_fit(measured)
+  expect_doubt(scored <- predict(fit, frame), "taken to be in those units", "`a` [km/h]")
+  expect_identical(scored, predict(clean, frame))
+  expect_doubt(predict(clean, measured), "nothing is converted", "`a` [km/h]")
+  expect_silent(predict(fit, X))
+  expect_silent(predict(fit, with_a(NA)))
 })

@@ -1,4 +1,4 @@
-//! A finished fit as the template for the next ones. `R/fit-each-template.R` says when that is right.
+//! A finished fit as the template for the next ones. `R/fit-each-batch.R` says when that is right.
 
 use extendr_api::prelude::*;
 use extendr_ffi::{

@@ -1,3 +1,71 @@
+#' @rdname tidy.cellMCD
+#' @exportS3Method generics::augment cellMCD
+augment.cellMCD <- function(x, data = NULL, newdata = NULL, ...) {
+  check_no_dots(...)
+  check_fit(x, "x", c(if (is.null(newdata)) shared_fields, scoring_fields))
+  cells <- stats::predict(x, newdata)
+  table <- if (is.null(newdata)) fitted_table(x, data) else as_rows(newdata)
+  rows <- seq_len(nrow(table))
+  if (is.null(newdata)) {
+    rows <- match(rows, x$rowInAnalysis)
+  }
+  added <- c(
+    imputed_columns(cells$Ximp, rows, fit_layout(x), table),
+    list(as.integer(rowSums(cells$W == 0))[rows], as.integer(rowSums(is.na(cells$Zres)))[rows])
+  )
+  names <- c(paste0(".imputed_", fit_labels(x)), ".n_flagged", ".n_missing")
+  if (is_refined(x)) {
+    added <- c(
+      added, lapply(seq_len(ncol(cells$W)), function(j) unname(cells$probability[rows, j])),
+      list(unname(cells$row_probability[rows]))
+    )
+    names <- c(names, paste0(".probability_", fit_labels(x)), ".row_probability")
+  }
+  table <- if (is.data.frame(table)) copy_table(table) else as_frame(table)
+  # The user's columns keep their names, even if one is called like an added one.
+  names <- utils::tail(make.unique(c(readable(names(table)), names)), length(names))
+  structure(
+    c(lapply(unclass(table), identity), stats::setNames(added, names)),
+    row.names = .row_names_info(table, 0L),
+    class = c(intersect(class(table), c("tbl_df", "tbl")), "data.frame")
+  )
+}
+
+fitted_table <- function(fit, data) {
+  if (is.null(data)) {
+    table <- fit$input$table
+    return(if (is.null(table)) `colnames<-`(fit$X, fit_labels(fit)) else check_table(table, "X"))
+  }
+  data <- check_table(data, "data")
+  check_alignment(fit, data)
+  data
+}
+
+# Each imputed column is in the unit of the user's column that it will stand beside.
+imputed_columns <- function(imputed, rows, layout, table) {
+  units <- if (!is.null(layout$units)) {
+    columns <- flat_columns(table)
+    names <- otherwise(names(columns), syntactic_names(layout$names, layout$columns))
+    found <- match_names(layout$names, syntactic_names(layout$names, layout$columns), names)
+    column_units(columns)[found[layout$used]]
+  }
+  lapply(seq_len(ncol(imputed)), function(j) {
+    values <- unname(imputed[rows, j])
+    otherwise(convert_numbers(values, layout$units[[j]], units[[j]]), values)
+  })
+}
+
+as_frame <- function(table) {
+  columns <- lapply(flat_columns(table), function(column) otherwise(column_numbers(column), column))
+  names(columns) <- column_labels(names(columns), syntactic_names(names(columns), length(columns)))
+  frame <- new_frame(columns)
+  row_names <- given_row_names(table)
+  if (!is.null(row_names)) {
+    row.names(frame) <- c(distinct_row_names(row_names, seq_len(nrow(table))))
+  }
+  frame
+}
+
 # Whether the `data` given to augment() has the rows that were fitted, in their order. It may have
 # other columns, lack some, or have them as they were before a transformation.
 
