@@ -15,7 +15,7 @@ pub fn report(refinement: &Refinement, fields: &mut Fields) {
     let mixture = &refinement.mixture;
     let mut stored = normal(&mixture.clean);
     let cluster = mixture.cluster.as_ref().map_or(Value::Null, |cluster| {
-        let mut fields = normal(&cluster.law);
+        let mut fields = normal(&cluster.normal);
         fields.push(("share", Numbers(vec![cluster.share])));
         Record(fields)
     });
@@ -25,15 +25,18 @@ pub fn report(refinement: &Refinement, fields: &mut Fields) {
         ("outlier_weights", Numbers(mixture.outlier_weights.clone())),
         ("scattered_share", Numbers(vec![mixture.scattered_share])),
         ("cluster", cluster),
-        ("sweeps", Value::counts([refinement.sweeps])),
+        ("sweeps", Value::counts([refinement.iterations])),
     ]);
     fields.push(("outlier_share", Numbers(refinement.outlier_shares.clone())));
     fields.push(("refinement", Record(stored)));
 }
 
-fn normal(law: &Estimate) -> Fields {
-    let columns = (0..law.mean.len()).flat_map(|j| law.covariance.col_as_slice(j));
-    vec![("centre", Numbers(law.mean.clone())), ("covariance", Numbers(columns.copied().collect()))]
+fn normal(normal: &Estimate) -> Fields {
+    let columns = (0..normal.mean.len()).flat_map(|j| normal.covariance.col_as_slice(j));
+    vec![
+        ("centre", Numbers(normal.mean.clone())),
+        ("covariance", Numbers(columns.copied().collect())),
+    ]
 }
 
 /// Fills the `matrices`, and returns the fields `probability` and `row_probability`.
@@ -61,7 +64,7 @@ pub fn predict(table: &Table, settings: Settings, runner: Runner, out: &mut Fiel
         Ok(Mixture::normal(settings.numbers(centre)?, settings.numbers(covariance)?)?)
     };
     let cluster = match *settings.numbers("cluster_share")? {
-        [share] => Some(Cluster { share, law: normal("cluster_centre", "cluster_covariance")? }),
+        [share] => Some(Cluster { share, normal: normal("cluster_centre", "cluster_covariance")? }),
         _ => None,
     };
     let mixture = Mixture {

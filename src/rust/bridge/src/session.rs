@@ -111,7 +111,7 @@ fn describe(stage: Stage) -> (&'static str, usize) {
         Stage::Wrapping => ("wrapping", 0),
         Stage::Step(step) => ("step", step),
         Stage::Reweighting => ("reweighting", 0),
-        Stage::Refining(sweep) => ("refining", sweep),
+        Stage::Refining(iteration) => ("refining", iteration),
         Stage::Transforming => ("transforming", 0),
         Stage::Learning => ("learning", 0),
         Stage::Scoring => ("scoring", 0),

@@ -3,7 +3,7 @@
 //! Data flows one way: a [`Table`] goes through [`screen`] and [`fit`], and [`Fit::write_cells`]
 //! gives the result for every cell. [`predict`] scores new rows.
 //!
-//! The code stands on five floors, each of which uses only those below it: `method`,
+//! The code has five layers, each of which uses only those below it: `method`,
 //! `conditional`, `numeric`, `data` and `machine`. All of them return the errors of `error`.
 
 mod conditional;
@@ -21,7 +21,7 @@ pub mod synthetic;
 mod tests;
 
 pub use conditional::cells::Cells;
-pub use conditional::drawing::posterior::Probabilities;
+pub use conditional::gibbs::posterior::Probabilities;
 pub use data::estimate::Estimate;
 pub use data::marginal::Marginal;
 pub use data::table::Table;

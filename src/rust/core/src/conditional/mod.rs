@@ -7,8 +7,8 @@
 pub(crate) mod batch;
 pub(crate) mod cells;
 pub(crate) mod delta;
-pub(crate) mod drawing;
 pub(crate) mod flags;
+pub(crate) mod gibbs;
 pub(crate) mod mixture;
 pub(crate) mod model;
 pub(crate) mod pass;

@@ -10,7 +10,7 @@ pub enum Stage {
     /// A C-step, counted from 1.
     Step(usize),
     Reweighting,
-    /// A sweep of the refinement, counted from 1.
+    /// An iteration of the refinement, counted from 1.
     Refining(usize),
     Transforming,
     Learning,

@@ -2,7 +2,7 @@
 //! `penalty`, `cstep` and `reweighting`. What this package adds to it stands beside these.
 //!
 //! Rules and constants belong here. Arithmetic on vectors does not: it is one named call away, on
-//! a lower floor.
+//! a lower layer.
 
 pub(crate) mod coverage;
 pub(crate) mod cstep;

@@ -1,8 +1,8 @@
 //! Seeded property tests. Each fast kernel is held to a plain twin, written from the formula.
 
 mod fits;
-mod floors;
 mod inspection;
+mod layers;
 mod plain_cstep;
 mod plain_start;
 mod refinement;

@@ -203,7 +203,7 @@ impl Monitor for StopFrom {
 }
 
 #[test]
-fn it_stops_in_any_sweep() {
+fn it_stops_in_any_iteration() {
     let values = Random::new(1).a09(1200, 4, 0.1, 4.0);
     for stage in [Stage::Refining(1), Stage::Refining(33), Stage::Refining(60), Stage::Scoring] {
         let job = |runner: Runner| refine(&values, 1200, &refining(), runner);

@@ -4,10 +4,10 @@ use faer::Mat;
 
 use super::plain_cstep::{cell_law, row_objective};
 use super::{any_covariance, assert_close, for_seeds};
-use crate::conditional::drawing::laws::{KNOTS, REACH, knot_value};
-use crate::conditional::drawing::posterior::Effort;
-use crate::conditional::drawing::sweep::{Extra, Sweeper};
 use crate::conditional::flags::{Flags, is_flagged};
+use crate::conditional::gibbs::distributions::{KNOTS, REACH, knot_value};
+use crate::conditional::gibbs::posterior::Effort;
+use crate::conditional::gibbs::scan::{Extra, Scanner};
 use crate::data::standardized::Standardized;
 use crate::method::refinement::mixture::SCATTERED_CELLS;
 use crate::method::refinement::outliers::{COMPONENTS, Components};
@@ -18,7 +18,7 @@ use crate::{Cells, Cluster, Estimate, Marginal, Mixture, Probabilities, Runner, 
 
 const UNIT: Marginal = Marginal { location: 0.0, scale: 1.0 };
 
-fn any_law(random: &mut Random, d: usize) -> Estimate {
+fn any_normal(random: &mut Random, d: usize) -> Estimate {
     let covariance = any_covariance(random, d) + Mat::<f64>::identity(d, d) * 0.05;
     Estimate { mean: (0..d).map(|_| 0.5 * random.normal()).collect(), covariance }
 }
@@ -26,11 +26,12 @@ fn any_law(random: &mut Random, d: usize) -> Estimate {
 fn any_mixture(random: &mut Random, d: usize) -> Mixture {
     let weights = (0..d * COMPONENTS).map(|_| 2.0 * random.uniform() / COMPONENTS as f64).collect();
     Mixture {
-        clean: any_law(random, d),
+        clean: any_normal(random, d),
         cell_shares: (0..d).map(|_| 0.02 + 0.2 * random.uniform()).collect(),
         outlier_weights: weights,
         scattered_share: 0.1 * random.uniform(),
-        cluster: (random.uniform() < 0.5).then(|| Cluster { share: 0.1, law: any_law(random, d) }),
+        cluster: (random.uniform() < 0.5)
+            .then(|| Cluster { share: 0.1, normal: any_normal(random, d) }),
         inflation: 1.0,
     }
 }
@@ -65,9 +66,9 @@ fn enumerate(mixture: &Mixture, z: &[f64]) -> (Vec<f64>, f64, f64) {
         (outside * (1.0 - mixture.scattered_share), &mixture.clean, usual),
         (outside * mixture.scattered_share, &mixture.clean, scattered),
     ];
-    classes.extend(mixture.cluster.iter().map(|cluster| (cluster.share, &cluster.law, usual)));
+    classes.extend(mixture.cluster.iter().map(|cluster| (cluster.share, &cluster.normal, usual)));
     let (mut cells, mut bad, mut total) = (vec![0.0; d], 0.0, 0.0);
-    for (class, (share, law, shares)) in classes.into_iter().enumerate() {
+    for (class, (share, normal, shares)) in classes.into_iter().enumerate() {
         for pattern in 0..1 << d {
             let kept: Vec<bool> = (0..d).map(|j| pattern >> j & 1 == 1).collect();
             if (0..d).any(|j| kept[j] && is_fixed(j)) {
@@ -79,8 +80,8 @@ fn enumerate(mixture: &Mixture, z: &[f64]) -> (Vec<f64>, f64, f64) {
                 () if is_fixed(j) => shares[j],
                 () => shares[j] * density(j),
             };
-            let normal = (-0.5 * row_objective(law, &vec![0.0; d], z, &kept)).exp();
-            let weight = share * normal * (0..d).map(factor).product::<f64>();
+            let clean = (-0.5 * row_objective(normal, &vec![0.0; d], z, &kept)).exp();
+            let weight = share * clean * (0..d).map(factor).product::<f64>();
             (0..d).filter(|&j| class == 2 || !kept[j]).for_each(|j| cells[j] += weight);
             (bad, total) = (bad + weight * f64::from(class > 0), total + weight);
         }
@@ -170,18 +171,19 @@ fn a_row_is_scored_alike_wherever_it_stands() {
 }
 
 #[test]
-fn a_sweep_takes_the_textbook_em_step_for_the_flags_that_it_drew() {
+fn a_scan_takes_the_textbook_em_step_for_the_flags_that_it_drew() {
     for_seeds(6, |random, runner| {
         let (n, d) = (random.within(30..=450), random.within(2..=11));
         let mixture = Mixture { cluster: None, ..any_mixture(random, d) };
         let (values, marginals) = (any_cells(random, n * d), vec![UNIT; d]);
         let table = Table::new(&values, n, d);
         let densities = Components::new().unwrap().densities(&mixture.outlier_weights).unwrap();
-        let laws = mixture.laws(&densities, runner.isa).unwrap();
+        let distributions = mixture.distributions(&densities, runner.isa).unwrap();
         let mut flags = Flags::none(n, d).unwrap();
-        let mut sweeper =
-            Sweeper::new(Standardized { table: &table, marginals: &marginals }, runner).unwrap();
-        let (tally, _) = sweeper.sweep((&laws, &mut flags), Stream::ROOT, Extra::Nothing).unwrap();
+        let mut scanner =
+            Scanner::new(Standardized { table: &table, marginals: &marginals }, runner).unwrap();
+        let (tally, _) =
+            scanner.scan((&distributions, &mut flags), Stream::ROOT, Extra::Nothing).unwrap();
         let estimate = tally.clean.estimate(false).unwrap();
         for j in 0..d {
             let moments = (0..n).map(|i| {
@@ -201,7 +203,7 @@ fn a_sweep_takes_the_textbook_em_step_for_the_flags_that_it_drew() {
 
 /// With independent cells and hardly any bad rows, the flags are independent too.
 #[test]
-fn the_likelihood_of_a_sweep_is_exact_for_independent_flags() {
+fn the_likelihood_of_a_scan_is_exact_for_independent_flags() {
     for_seeds(4, |random, runner| {
         let (n, d) = (40, random.within(2..=9));
         let mut mixture =
@@ -210,11 +212,13 @@ fn the_likelihood_of_a_sweep_is_exact_for_independent_flags() {
         let (values, marginals) = (any_cells(random, n * d), vec![UNIT; d]);
         let table = Table::new(&values, n, d);
         let densities = Components::new().unwrap().densities(&mixture.outlier_weights).unwrap();
-        let state =
-            (&mixture.laws(&densities, runner.isa).unwrap(), &mut Flags::none(n, d).unwrap());
-        let mut sweeper =
-            Sweeper::new(Standardized { table: &table, marginals: &marginals }, runner).unwrap();
-        let (_, drawn) = sweeper.sweep(state, Stream::ROOT, Extra::Likelihood).unwrap();
+        let state = (
+            &mixture.distributions(&densities, runner.isa).unwrap(),
+            &mut Flags::none(n, d).unwrap(),
+        );
+        let mut scanner =
+            Scanner::new(Standardized { table: &table, marginals: &marginals }, runner).unwrap();
+        let (_, drawn) = scanner.scan(state, Stream::ROOT, Extra::Likelihood).unwrap();
         let exact = (0..n).map(|i| enumerate(&mixture, &row_of(&values, n, i)).2).sum();
         assert_close(drawn, exact, 1e-7);
     });

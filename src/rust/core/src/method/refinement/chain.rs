@@ -1,11 +1,12 @@
-//! Stochastic EM: a sweep draws every row's class and flags, and the mixture is estimated anew.
+//! Stochastic EM: an iteration draws every row's class and flags, and the mixture is estimated
+//! anew.
 
 use super::mixture::Mixture;
 use super::outliers::{self, Components};
-use crate::conditional::drawing::laws::Laws;
-use crate::conditional::drawing::sweep::{Extra, Sweeper};
-use crate::conditional::drawing::tally::Tally;
 use crate::conditional::flags::Flags;
+use crate::conditional::gibbs::distributions::Distributions;
+use crate::conditional::gibbs::scan::{Extra, Scanner};
+use crate::conditional::gibbs::tally::Tally;
 use crate::data::estimate::Estimate;
 use crate::data::standardized::Standardized;
 use crate::error::Result;
@@ -47,9 +48,9 @@ pub(super) enum Phase {
 pub(super) struct Chain {
     pub(super) mixture: Mixture,
     pub(super) flags: Flags,
-    /// Of the last sweep, as in [`super::Refinement`].
+    /// Of the last iteration, as in [`super::Refinement`].
     pub(super) outlier_shares: Vec<f64>,
-    /// The rows that the last sweep put in the cluster.
+    /// The rows that the last iteration put in the cluster.
     pub(super) clustered_rows: usize,
     pub(super) is_floored: bool,
 }
@@ -91,7 +92,7 @@ impl Chain {
     /// there are for each column. So each variance gains a small part of the conditional one.
     fn update_clean(
         &mut self,
-        (tally, laws): (&Tally, &Laws),
+        (tally, distributions): (&Tally, &Distributions),
         phase: Phase,
         (options, isa): (&Options, Isa),
     ) -> Result<()> {
@@ -103,7 +104,7 @@ impl Chain {
         for j in 0..covariance.ncols() {
             // Missing cells would hand what they gain on to the next step, without end.
             let observed = (ordinary.observed(j) + scattered.observed(j)) / rows;
-            covariance[(j, j)] += part * observed * laws.clean.least_variance(j);
+            covariance[(j, j)] += part * observed * distributions.clean.least_variance(j);
         }
         self.is_floored = linalg::floor_eigenvalues(covariance, options.eigenvalue_floor)?;
         if phase == Phase::Estimation {
@@ -115,7 +116,12 @@ impl Chain {
     }
 
     /// The cluster is a ball, or has the shape of Σ: whichever fits its rows better.
-    fn update_cluster(&mut self, tally: &Tally, laws: &Laws, isa: Isa) -> Result<()> {
+    fn update_cluster(
+        &mut self,
+        tally: &Tally,
+        distributions: &Distributions,
+        isa: Isa,
+    ) -> Result<()> {
         let Mixture { cluster: Some(cluster), clean, .. } = &mut self.mixture else {
             return Ok(());
         };
@@ -131,12 +137,12 @@ impl Chain {
         let variance = spread((0..d).map(|j| own[(j, j)]).sum());
         let products = (0..d).map(|j| linalg::dot(precision.row(j), own.col_as_slice(j)));
         let multiple = spread(products.sum());
-        let is_ball = d as f64 * (variance / multiple).ln() < laws.model().log_determinant;
+        let is_ball = d as f64 * (variance / multiple).ln() < distributions.model().log_determinant;
         let entry = |i, j| match is_ball {
             true => variance * f64::from(i == j),
             false => multiple * clean.covariance[(i, j)],
         };
-        cluster.law = Estimate { mean, covariance: linalg::matrix(d, d, entry)? };
+        cluster.normal = Estimate { mean, covariance: linalg::matrix(d, d, entry)? };
         Ok(())
     }
 
@@ -169,9 +175,9 @@ pub(super) struct Steps<'a> {
     pub(super) z: Standardized<'a>,
     pub(super) options: &'a Options,
     pub(super) runner: Runner<'a>,
-    /// The sweeps so far, of all chains.
+    /// The iterations so far, of all chains.
     pub(super) count: usize,
-    sweeper: Sweeper<'a>,
+    scanner: Scanner<'a>,
     components: Components,
 }
 
@@ -181,12 +187,17 @@ impl<'a> Steps<'a> {
         options: &'a Options,
         runner: Runner<'a>,
     ) -> Result<Self> {
-        let (sweeper, components) = (Sweeper::new(z, runner)?, Components::new()?);
-        Ok(Self { z, options, runner, count: 0, sweeper, components })
+        let (scanner, components) = (Scanner::new(z, runner)?, Components::new()?);
+        Ok(Self { z, options, runner, count: 0, scanner, components })
     }
 
-    pub(super) fn take(&mut self, chain: &mut Chain, phase: Phase, sweeps: usize) -> Result<()> {
-        (0..sweeps).try_for_each(|_| self.take_one(chain, phase, Extra::Nothing).map(drop))
+    pub(super) fn take(
+        &mut self,
+        chain: &mut Chain,
+        phase: Phase,
+        iterations: usize,
+    ) -> Result<()> {
+        (0..iterations).try_for_each(|_| self.take_one(chain, phase, Extra::Nothing).map(drop))
     }
 
     /// Returns the log likelihood of the mixture from before, if `extra` asks for it.
@@ -200,13 +211,14 @@ impl<'a> Steps<'a> {
         self.runner.enter(Stage::Refining(self.count))?;
         let isa = self.runner.isa;
         let densities = self.components.densities(&chain.mixture.outlier_weights)?;
-        let laws = chain.mixture.laws(&densities, isa)?;
+        let distributions = chain.mixture.distributions(&densities, isa)?;
         let stream = Stream::ROOT.branch(self.count);
-        let (tally, likelihood) = self.sweeper.sweep((&laws, &mut chain.flags), stream, extra)?;
+        let (tally, likelihood) =
+            self.scanner.scan((&distributions, &mut chain.flags), stream, extra)?;
         if tally.clean.rows > tally.cluster.rows {
-            chain.update_clean((tally, &laws), phase, (self.options, isa))?;
+            chain.update_clean((tally, &distributions), phase, (self.options, isa))?;
         }
-        chain.update_cluster(tally, &laws, isa)?;
+        chain.update_cluster(tally, &distributions, isa)?;
         chain.update_shares(tally, self.options);
         self.components.update(&mut chain.mixture.outlier_weights, &densities, tally)?;
         Ok(likelihood)

@@ -6,8 +6,8 @@
 
 use super::chain::{Chain, FEWEST_CLUSTERED, LEAST_SPREAD, Phase, Steps};
 use super::mixture::Cluster;
-use crate::conditional::drawing::laws::REACH;
-use crate::conditional::drawing::sweep::{Extra, Record};
+use crate::conditional::gibbs::distributions::REACH;
+use crate::conditional::gibbs::scan::{Extra, Record};
 use crate::conditional::model::LN_2PI;
 use crate::data::estimate::Estimate;
 use crate::data::standardized::Standardized;
@@ -23,13 +23,13 @@ use crate::numeric::random::Stream;
 const AMPLE_ROWS: usize = 1000;
 const AMPLE_ROWS_PER_COLUMN: usize = 20;
 
-/// The sweeps of a trial. The last few give its likelihood.
-const TRIAL_SWEEPS: usize = 15;
-const MEASURED_SWEEPS: usize = 5;
+/// The iterations of a trial. The last few give its likelihood.
+const TRIAL_ITERATIONS: usize = 15;
+const MEASURED_ITERATIONS: usize = 5;
 /// A cluster is bad only if its centre lies outside this tolerance ellipsoid of the clean rows.
 const OUTLYING: f64 = 0.99;
-/// It has so many sweeps to get there.
-const SWEEPS_OF_GRACE: usize = 6;
+/// It has so many iterations to get there.
+const ITERATIONS_OF_GRACE: usize = 6;
 
 /// The tightest group is sought among so many rows at most, around every few of them.
 const MOST_SAMPLED: usize = 400;
@@ -100,18 +100,20 @@ fn best_end(mut cellwise: Chain, steps: &mut Steps) -> Result<Chain> {
 /// Runs a chain on, and returns its log likelihood unless its cluster turns out to be none.
 fn trial(chain: &mut Chain, steps: &mut Steps) -> Result<Option<f64>> {
     let (cutoff, mut total) = (chi2(steps.z.columns(), OUTLYING), 0.0);
-    for sweep in 1..=TRIAL_SWEEPS {
-        let is_measured = sweep + MEASURED_SWEEPS > TRIAL_SWEEPS;
+    for iteration in 1..=TRIAL_ITERATIONS {
+        let is_measured = iteration + MEASURED_ITERATIONS > TRIAL_ITERATIONS;
         let extra = if is_measured { Extra::Likelihood } else { Extra::Nothing };
         total += steps.take_one(chain, Phase::Search, extra)?;
         let Some(cluster) = &chain.mixture.cluster else { continue };
-        let (_, distance) = discriminant(&cluster.law.mean, &chain.mixture.clean, steps)?;
+        let (_, distance) = discriminant(&cluster.normal.mean, &chain.mixture.clean, steps)?;
         let is_misplaced = distance < cutoff || cluster.share > 1.0 - steps.options.coverage;
-        if chain.clustered_rows < FEWEST_CLUSTERED || sweep >= SWEEPS_OF_GRACE && is_misplaced {
+        if chain.clustered_rows < FEWEST_CLUSTERED
+            || iteration >= ITERATIONS_OF_GRACE && is_misplaced
+        {
             return Ok(None);
         }
     }
-    Ok(Some(total / MEASURED_SWEEPS as f64))
+    Ok(Some(total / MEASURED_ITERATIONS as f64))
 }
 
 /// Θ(point − μ), and the squared Mahalanobis distance of the point.
@@ -139,7 +141,7 @@ fn mean_square(differences: impl Iterator<Item = f64>) -> f64 {
     if count == 0 { 1.0 } else { sum / f64::from(count) }
 }
 
-/// A copy of `chain` after one sweep in which just these rows were a cluster.
+/// A copy of `chain` after one iteration in which just these rows were a cluster.
 fn with_cluster(chain: &Chain, rows: &[usize], steps: &mut Steps) -> Result<Chain> {
     let (z, d) = (steps.z, steps.z.columns());
     let (mut mean, mut variance) = (vec![0.0; d], LEAST_SPREAD);
@@ -156,7 +158,7 @@ fn with_cluster(chain: &Chain, rows: &[usize], steps: &mut Steps) -> Result<Chai
     let covariance = linalg::matrix(d, d, |i, j| variance * f64::from(i == j))?;
     let mut chain = chain.on_rows(0..z.rows())?;
     let share = rows.len() as f64 / (z.rows() + 1) as f64;
-    chain.mixture.cluster = Some(Cluster { share, law: Estimate { mean, covariance } });
+    chain.mixture.cluster = Some(Cluster { share, normal: Estimate { mean, covariance } });
     let words = chain.flags.stride;
     rows.iter().for_each(|i| chain.flags.words[i * words..][..words].fill(0));
     steps.take_one(&mut chain, Phase::Search, Extra::Cluster(rows))?;

@@ -5,7 +5,7 @@
 
 use faer::Mat;
 
-use crate::conditional::drawing::laws::{CellPrior, Laws, Normal, OutlierTable};
+use crate::conditional::gibbs::distributions::{CellPrior, Distributions, Normal, OutlierTable};
 use crate::data::estimate::Estimate;
 use crate::error::Result;
 use crate::machine::simd::Isa;
@@ -14,11 +14,11 @@ use crate::numeric::linalg;
 /// The share of outliers among the cells of a scattered row.
 pub(crate) const SCATTERED_CELLS: f64 = 0.7;
 
-/// Bad rows that lie together, and have a normal law of their own.
+/// Bad rows that lie together, and have a normal distribution of their own.
 #[derive(Clone, Debug)]
 pub struct Cluster {
     pub share: f64,
-    pub law: Estimate,
+    pub normal: Estimate,
 }
 
 #[derive(Clone, Debug)]
@@ -37,7 +37,8 @@ pub struct Mixture {
 }
 
 impl Mixture {
-    /// A normal law for a stored mixture, from a covariance matrix that is stored by columns.
+    /// A normal distribution for a stored mixture, from a covariance matrix that is stored by
+    /// columns.
     pub fn normal(mean: &[f64], covariance: &[f64]) -> Result<Estimate> {
         let d = mean.len();
         let covariance = linalg::matrix(d, d, |i, j| covariance[i + j * d])?;
@@ -45,14 +46,14 @@ impl Mixture {
     }
 
     /// `densities` are the gⱼ at the knots.
-    pub(crate) fn laws(&self, densities: &Mat<f64>, isa: Isa) -> Result<Laws> {
+    pub(crate) fn distributions(&self, densities: &Mat<f64>, isa: Isa) -> Result<Distributions> {
         let (d, Estimate { mean, covariance }) = (self.cell_shares.len(), &self.clean);
         let covariance = linalg::matrix(d, d, |i, j| self.inflation * covariance[(i, j)])?;
         let clustered = self.cluster.as_ref().map_or(0.0, |cluster| cluster.share);
         let scattered = (1.0 - clustered) * self.scattered_share;
-        Ok(Laws {
+        Ok(Distributions {
             clean: Normal::new(&Estimate { mean: mean.clone(), covariance }, isa)?,
-            cluster: self.cluster.as_ref().map(|c| Normal::new(&c.law, isa)).transpose()?,
+            cluster: self.cluster.as_ref().map(|c| Normal::new(&c.normal, isa)).transpose()?,
             outliers: OutlierTable::new(densities, isa)?,
             priors: [
                 CellPrior::new(&self.cell_shares)?,
@@ -70,7 +71,7 @@ impl Mixture {
         self.scattered_share += weight * (other.scattered_share - self.scattered_share);
         if let (Some(own), Some(other)) = (&mut self.cluster, &other.cluster) {
             own.share += weight * (other.share - own.share);
-            move_estimate(&mut own.law, &other.law, weight);
+            move_estimate(&mut own.normal, &other.normal, weight);
         }
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! The cellwise MCD assigns each cell to one side of a mixture: clean, or an outlier with a flat
 //! density. From its result we estimate such a `mixture` by stochastic EM (`chain`), and learn the
-//! `outliers`' law on the way. A `cluster` of bad rows gets casewise starts of its own. `scoring`
-//! then gives the probabilities, for the fitted rows and for new ones alike.
+//! `outliers`' distribution on the way. A `cluster` of bad rows gets casewise starts of its own.
+//! `scoring` then gives the probabilities, for the fitted rows and for new ones alike.
 
 pub(crate) mod chain;
 pub(crate) mod cluster;
@@ -20,17 +20,17 @@ use crate::data::standardized::Standardized;
 use crate::error::Result;
 use crate::machine::runner::Runner;
 
-/// The sweeps without shrinkage, in which masked outliers come to light.
-const SEARCH_SWEEPS: usize = 30;
-/// The sweeps with shrinkage before the averaged ones.
-const SETTLING_SWEEPS: usize = 10;
-const AVERAGED_SWEEPS: usize = 20;
+/// The iterations without shrinkage, in which masked outliers come to light.
+const SEARCH_ITERATIONS: usize = 30;
+/// The iterations with shrinkage before the averaged ones.
+const SETTLING_ITERATIONS: usize = 10;
+const AVERAGED_ITERATIONS: usize = 20;
 
 pub struct Refinement {
     pub mixture: Mixture,
     /// The expected share of outliers among the observed cells of each column, bad rows included.
     pub outlier_shares: Vec<f64>,
-    pub sweeps: usize,
+    pub iterations: usize,
 }
 
 /// Replaces the estimate of `path`. Its flags stay those of the C-steps.
@@ -42,12 +42,12 @@ pub(crate) fn refine(
 ) -> Result<Refinement> {
     let mut steps = Steps::new(z, options, runner)?;
     let mut chain = Chain::new(path, &steps)?;
-    steps.take(&mut chain, Phase::Search, SEARCH_SWEEPS)?;
+    steps.take(&mut chain, Phase::Search, SEARCH_ITERATIONS)?;
     let mut chain = cluster::best_chain(chain, &mut steps)?;
-    steps.take(&mut chain, Phase::Estimation, SETTLING_SWEEPS)?;
+    steps.take(&mut chain, Phase::Estimation, SETTLING_ITERATIONS)?;
 
     let (mut mixture, mut outlier_shares) = (chain.mixture.clone(), chain.outlier_shares.clone());
-    for count in 1..=AVERAGED_SWEEPS {
+    for count in 1..=AVERAGED_ITERATIONS {
         steps.take(&mut chain, Phase::Estimation, 1)?;
         let weight = 1.0 / count as f64;
         mixture.move_towards(&chain.mixture, weight);
@@ -56,5 +56,5 @@ pub(crate) fn refine(
     mixture.inflation = scoring::inflation(z.rows(), z.columns());
     path.estimate = mixture.clean.clone();
     path.binding.eigenvalue_floor = chain.is_floored;
-    Ok(Refinement { mixture, outlier_shares, sweeps: steps.count })
+    Ok(Refinement { mixture, outlier_shares, iterations: steps.count })
 }

@@ -1,4 +1,5 @@
-//! The law gⱼ of the outliers of each column: a mixture of fixed components, with learned weights.
+//! The distribution gⱼ of the outliers of each column: a mixture of fixed components, with learned
+//! weights.
 //!
 //! The components are narrow normals at ±1, ±1.5, …, ±8, a standard normal, a wide t, and the far
 //! cells. No narrow one lies between −1 and 1: it could not be told from clean cells, and would
@@ -8,8 +9,8 @@ use std::f64::consts::{PI, TAU};
 
 use faer::{Mat, MatRef};
 
-use crate::conditional::drawing::laws::{KNOTS, knot_value};
-use crate::conditional::drawing::tally::Tally;
+use crate::conditional::gibbs::distributions::{KNOTS, knot_value};
+use crate::conditional::gibbs::tally::Tally;
 use crate::error::Result;
 use crate::numeric::linalg;
 
@@ -18,7 +19,7 @@ const NARROW_PER_SIDE: usize = 15;
 const NEAREST_MEAN: f64 = 1.0;
 const SPACING: f64 = 0.5;
 const NARROW_DEVIATION: f64 = 0.3;
-/// The t law has 3 degrees of freedom.
+/// The t distribution has 3 degrees of freedom.
 const WIDE_SCALE: f64 = 2.0;
 
 /// The narrow components come first, from the lowest mean to the highest.
@@ -29,9 +30,10 @@ pub(crate) const COMPONENTS: usize = FAR + 1;
 
 /// The standard normal starts with so many times the weight of another component.
 const STANDARD_WEIGHT: f64 = 5.0;
-/// The law of the whole table is drawn towards the first weights by so many outliers' worth.
+/// The distribution of the whole table is drawn towards the first weights by so many outliers'
+/// worth.
 const TABLE_PRIOR: f64 = 1.0;
-/// The law of a column is drawn towards that of the table by so many outliers' worth.
+/// The distribution of a column is drawn towards that of the table by so many outliers' worth.
 const COLUMN_PRIOR: f64 = 25.0;
 
 fn first_weight(component: usize) -> f64 {

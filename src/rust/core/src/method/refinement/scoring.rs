@@ -3,7 +3,7 @@
 use super::mixture::Mixture;
 use super::outliers::Components;
 use crate::conditional::cells::Cells;
-use crate::conditional::drawing::posterior::{self, Effort, Probabilities};
+use crate::conditional::gibbs::posterior::{self, Effort, Probabilities};
 use crate::conditional::model::Model;
 use crate::data::marginal::Marginal;
 use crate::data::standardized::Standardized;
@@ -18,7 +18,7 @@ pub(crate) const EFFORT: Effort = Effort { warm_up: 4, round: 20, most_rounds: 9
 /// Chosen so that the probabilities are calibrated in simulations.
 const INFLATION: f64 = 0.6;
 
-/// Σ is only an estimate, so clean cells stray further than it says. Without this factor on it,
+/// Σ is only an estimate, so clean cells lie further out than it says. Without this factor on it,
 /// the probabilities would be too high, most of all with few rows per column.
 pub(super) fn inflation(rows: usize, columns: usize) -> f64 {
     1.0 + INFLATION * (columns as f64 / rows as f64).sqrt()
@@ -47,10 +47,11 @@ impl Mixture {
         if z.rows() == 0 {
             return Ok(());
         }
-        let laws = self.laws(&Components::new()?.densities(&self.outlier_weights)?, runner.isa)?;
-        // The sweeps of a fit have the branches from 1 on.
+        let distributions =
+            self.distributions(&Components::new()?.densities(&self.outlier_weights)?, runner.isa)?;
+        // The iterations of a fit have the branches from 1 on.
         let (draws, out) = ((effort, Stream::ROOT.branch(0)), (probabilities, cells.missing));
-        let flags = posterior::probabilities((z, &laws), draws, out, runner)?;
+        let flags = posterior::probabilities((z, &distributions), draws, out, runner)?;
         let model = Model::new(&self.clean, &vec![0.0; z.columns()], runner.isa)?;
         cells.write(z, &model, &flags, runner)
     }

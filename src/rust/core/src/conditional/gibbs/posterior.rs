@@ -1,4 +1,5 @@
-//! The probability that each cell is an outlier and that each row is bad, under fixed laws.
+//! The probability that each cell is an outlier and that each row is bad, under fixed
+//! distributions.
 //!
 //! Every row meets the same uniform numbers, so its result depends on its own cells alone.
 
@@ -6,7 +7,7 @@ use std::ops::Range;
 
 use faer::MatMut;
 
-use super::laws::{Class, Laws};
+use super::distributions::{Class, Distributions};
 use super::sampler::{Sampler, SamplerSpace, draw_class};
 use crate::conditional::flags::{Flags, is_flagged, toggle};
 use crate::data::columns::row_blocks;
@@ -53,7 +54,7 @@ struct Workspace {
 #[derive(Clone, Copy)]
 struct Scorer<'a> {
     z: Standardized<'a>,
-    laws: &'a Laws,
+    distributions: &'a Distributions,
     effort: Effort,
     /// For each draw: a number for each cell in whole chunks, and a chunk for the other choices.
     uniforms: &'a [Chunk],
@@ -64,16 +65,16 @@ struct Scorer<'a> {
 /// Writes the probabilities, with `missing` for a missing cell. Returns flags on the missing cells
 /// and on those that are more likely outliers than not.
 pub(crate) fn probabilities(
-    (z, laws): (Standardized, &Laws),
+    (z, distributions): (Standardized, &Distributions),
     (effort, stream): (Effort, Stream),
     (out, missing): (Probabilities, f64),
     runner: Runner,
 ) -> Result<Flags> {
-    let (n, d, stride) = (z.rows(), z.columns(), laws.model().width * LANES);
+    let (n, d, stride) = (z.rows(), z.columns(), distributions.model().width * LANES);
     let draws = effort.warm_up + effort.round * effort.most_rounds;
     let mut uniforms = Buffer::new(draws * (stride + LANES))?;
     stream.fill(&mut uniforms);
-    let scorer = Scorer { z, laws, effort, uniforms: uniforms.vectors(), missing, runner };
+    let scorer = Scorer { z, distributions, effort, uniforms: uniforms.vectors(), missing, runner };
 
     let mut flags = Flags::none(n, d)?;
     let cells = row_blocks(MatMut::from_column_major_slice_mut(out.cells, n, d), TASK_ROWS);
@@ -105,9 +106,9 @@ impl Scorer<'_> {
         space: &mut Workspace,
         ((mut cells, bad_rows), flags): ((MatMut<f64>, &mut [f64]), &mut [u64]),
     ) -> Result<()> {
-        let width = self.laws.model().width;
+        let width = self.distributions.model().width;
         self.z.fill_rows::<V>(rows, &mut space.tile, width * LANES);
-        let mut sampler = Sampler::<V>::new(self.laws, width, &mut space.sampler);
+        let mut sampler = Sampler::<V>::new(self.distributions, width, &mut space.sampler);
         let inputs = space.tile.vectors().chunks_exact(width);
         let outputs = bad_rows.iter_mut().zip(flags.chunks_exact_mut(sampler.fixed.len()));
         for (i, (values, (bad_row, flags))) in inputs.zip(outputs).enumerate() {
@@ -126,7 +127,8 @@ impl Scorer<'_> {
         Ok(())
     }
 
-    /// Fills the `sums`. Returns the number of draws in them, and Σ of the probability of a bad row.
+    /// Fills the `sums`. Returns the number of draws in them, and Σ of the probability of a bad
+    /// row.
     #[inline(always)]
     fn draw<V: Vector>(
         self,

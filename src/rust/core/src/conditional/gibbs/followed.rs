@@ -1,6 +1,6 @@
-//! A row under one normal law, with the density of its unflagged cells kept up to date.
+//! A row under one normal distribution, with the density of its unflagged cells kept up to date.
 
-use super::laws::Normal;
+use super::distributions::Normal;
 use crate::conditional::flags::count_flags;
 use crate::conditional::model::LN_2PI;
 use crate::conditional::row::{Pivot, Row, RowSpace};
@@ -12,7 +12,7 @@ const MOST_SPARE_FLIPS: usize = 16;
 
 pub(super) struct Followed<'a, V> {
     pub(super) row: Row<'a, V>,
-    law: &'a Normal,
+    normal: &'a Normal,
     /// The squared Mahalanobis distance of the unflagged cells.
     pub(super) distance: f64,
     /// The determinant of their covariance is `factor` · exp(`log_determinant`).
@@ -24,9 +24,9 @@ pub(super) struct Followed<'a, V> {
 
 impl<'a, V: Vector> Followed<'a, V> {
     #[inline(always)]
-    pub(super) fn new(law: &'a Normal, width: usize, space: &'a mut RowSpace) -> Self {
-        let row = Row::new(&law.model, width, space);
-        Self { row, law, distance: 0.0, log_determinant: 0.0, factor: 1.0, flips: usize::MAX }
+    pub(super) fn new(normal: &'a Normal, width: usize, space: &'a mut RowSpace) -> Self {
+        let row = Row::new(&normal.model, width, space);
+        Self { row, normal, distance: 0.0, log_determinant: 0.0, factor: 1.0, flips: usize::MAX }
     }
 
     #[inline(always)]
@@ -36,14 +36,14 @@ impl<'a, V: Vector> Followed<'a, V> {
 
     #[inline(always)]
     fn begin(&mut self, z: &[Chunk]) {
-        self.row.begin_from_values(&z.as_flattened()[..self.law.model.columns]);
-        let (mean, mut sum) = (self.law.mean.vectors(), V::zero());
+        self.row.begin_from_values(&z.as_flattened()[..self.normal.model.columns]);
+        let (mean, mut sum) = (self.normal.mean.vectors(), V::zero());
         for c in 0..self.row.width {
             let offset = V::load(&z[c]) - V::load(&mean[c]);
             sum = sum.add_product(offset, V::load(&self.row.gradient[c]));
         }
         (self.distance, self.factor, self.flips) = (sum.sum(), 1.0, 0);
-        self.log_determinant = self.law.model.log_determinant;
+        self.log_determinant = self.normal.model.log_determinant;
     }
 
     #[inline(always)]
@@ -70,7 +70,7 @@ impl<'a, V: Vector> Followed<'a, V> {
         }
     }
 
-    /// The difference in [`Self::log_density`] from the same row under another law.
+    /// The difference in [`Self::log_density`] from the same row under another distribution.
     #[inline(always)]
     pub(super) fn log_density_over(&self, other: &Self) -> f64 {
         let logs = self.log_determinant - other.log_determinant + (self.factor / other.factor).ln();
@@ -80,7 +80,7 @@ impl<'a, V: Vector> Followed<'a, V> {
     /// The log density of the unflagged cells, less ½ ln 2π for each flagged one.
     #[inline(always)]
     pub(super) fn log_density(&self) -> f64 {
-        let constant = self.law.model.columns as f64 * LN_2PI;
+        let constant = self.normal.model.columns as f64 * LN_2PI;
         -0.5 * (self.distance + self.log_determinant + self.factor.ln() + constant)
     }
 }

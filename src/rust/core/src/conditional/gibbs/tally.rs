@@ -1,8 +1,8 @@
-//! What a sweep adds up over its rows.
+//! What a scan adds up over its rows.
 
 use faer::{Mat, MatRef};
 
-use super::laws::{Class, KNOTS};
+use super::distributions::{Class, KNOTS};
 use super::sampler::Sampler;
 use crate::conditional::flags::{is_flagged, lanes};
 use crate::data::estimate::Estimate;
@@ -14,7 +14,7 @@ use crate::numeric::linalg;
 /// So many imputed rows go into the scatter matrix in one product.
 const WAITING_ROWS: usize = 64;
 
-/// The sums of the EM step for the rows under one normal law.
+/// The sums of the EM step for the rows under one normal distribution.
 pub(crate) struct Moments {
     pub(crate) rows: usize,
     /// Σ y, for the imputed rows y.

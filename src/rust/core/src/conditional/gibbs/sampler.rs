@@ -1,7 +1,7 @@
 //! Gibbs draws of the class and the flags of one row.
 
+use super::distributions::{Class, Distributions, REACH, nearest_knots};
 use super::followed::Followed;
-use super::laws::{Class, Laws, REACH, nearest_knots};
 use super::odds::{exp, probability, surprise};
 use crate::conditional::flags::{
     count_flags, is_flagged, lanes, set_from_lanes, toggle, words_for,
@@ -37,10 +37,11 @@ impl SamplerSpace {
 }
 
 pub(super) struct Sampler<'a, V> {
-    laws: &'a Laws,
+    distributions: &'a Distributions,
     width: usize,
     pub(super) class: Class,
-    /// The row under the clean law and under the cluster's. Only that of its class is up to date.
+    /// The row under the clean distribution and under the cluster's. Only that of its class is up
+    /// to date.
     rows: [Followed<'a, V>; 2],
     pub(super) flags: &'a mut [u64],
     /// The row, with 0 in the fixed cells.
@@ -61,19 +62,26 @@ pub(super) struct Sampler<'a, V> {
 
 impl<'a, V: Vector> Sampler<'a, V> {
     #[inline(always)]
-    pub(super) fn new(laws: &'a Laws, width: usize, space: &'a mut SamplerSpace) -> Self {
+    pub(super) fn new(
+        distributions: &'a Distributions,
+        width: usize,
+        space: &'a mut SamplerSpace,
+    ) -> Self {
         let [first, second] = &mut space.rows;
         let (values, rest) = space.chunks.vectors_mut().split_at_mut(width);
         let (log_outlier, rest) = rest.split_at_mut(width);
         let (probabilities, rest) = rest.split_at_mut(width);
         let (missing, words) = space.words.split_at_mut(words_for(width));
         let (fixed, words) = words.split_at_mut(words_for(width));
-        let cluster = laws.cluster.as_ref().unwrap_or(&laws.clean);
+        let cluster = distributions.cluster.as_ref().unwrap_or(&distributions.clean);
         Self {
-            laws,
+            distributions,
             width,
             class: Class::Ordinary,
-            rows: [Followed::new(&laws.clean, width, first), Followed::new(cluster, width, second)],
+            rows: [
+                Followed::new(&distributions.clean, width, first),
+                Followed::new(cluster, width, second),
+            ],
             values,
             knots: &mut space.knots[..width],
             log_outlier,
@@ -89,7 +97,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
     /// Begins an ordinary row from these flags, or else from the cells that look outlying alone.
     #[inline(always)]
     pub(super) fn begin(&mut self, z: &[Chunk], flags: Option<&[u64]>) {
-        let (width, laws) = (self.width, self.laws);
+        let (width, distributions) = (self.width, self.distributions);
         set_from_lanes(self.missing, width, inlined!(|c| !V::bits(V::load(&z[c]).present())));
         let within = inlined!(|c: usize| V::load(&z[c]).abs().le(V::splat(REACH)));
         set_from_lanes(self.fixed, width, inlined!(|c| !V::bits(within(c))));
@@ -97,7 +105,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
             let values = V::load(chunk).keep(within(c));
             let nearest = nearest_knots(values);
             (self.values[c], self.knots[c]) = (values.to_chunk(), nearest.0);
-            self.log_outlier[c] = laws.outliers.at(c, nearest).to_chunk();
+            self.log_outlier[c] = distributions.outliers.at(c, nearest).to_chunk();
         }
         match flags {
             Some(flags) => self.flags.copy_from_slice(flags),
@@ -108,7 +116,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
         (self.class, self.are_current) = (Class::Ordinary, false);
     }
 
-    /// The row under the normal law of its class.
+    /// The row under the normal distribution of its class.
     #[inline(always)]
     pub(super) fn current(&self) -> &Followed<'a, V> {
         &self.rows[usize::from(self.class == Class::Clustered)]
@@ -122,7 +130,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
 
     #[inline(always)]
     fn flag_marginally(&mut self) {
-        let Laws { clean, priors, .. } = self.laws;
+        let Distributions { clean, priors, .. } = self.distributions;
         let likely = inlined!(|c: usize| {
             let precision = V::splat(2.0) * V::load(&clean.model.constants[c].least_diagonal);
             let offset = V::load(&self.values[c]) - V::load(&clean.mean.vectors()[c]);
@@ -137,13 +145,13 @@ impl<'a, V: Vector> Sampler<'a, V> {
     /// The lanes of a chunk whose flags are drawn.
     #[inline(always)]
     fn free(&self, c: usize) -> u8 {
-        !lanes(self.fixed, c) & first_lanes(self.laws.model().columns - c * LANES)
+        !lanes(self.fixed, c) & first_lanes(self.distributions.model().columns - c * LANES)
     }
 
     /// The log probability of the flags of the observed cells, under one of the two priors.
     #[inline(always)]
     fn log_prior(&self, index: usize) -> f64 {
-        let (prior, mut sum) = (&self.laws.priors[index], V::zero());
+        let (prior, mut sum) = (&self.distributions.priors[index], V::zero());
         for c in 0..self.width {
             let flagged = V::mask(lanes(self.flags, c));
             let terms = V::load(&prior.log_clean.vectors()[c])
@@ -159,15 +167,15 @@ impl<'a, V: Vector> Sampler<'a, V> {
     }
 
     /// The probability of each [`Class`] given the flags. It must precede each round of draws,
-    /// since it also brings the row up to date under both normal laws.
+    /// since it also brings the row up to date under both normal distributions.
     #[inline(always)]
     pub(super) fn class_probabilities(&mut self) -> [f64; 3] {
-        for row in &mut self.rows[..self.laws.normals()] {
+        for row in &mut self.rows[..self.distributions.normals()] {
             row.update(self.values, self.flags);
         }
-        let [ordinary, scattered, clustered] = self.laws.log_shares;
+        let [ordinary, scattered, clustered] = self.distributions.log_shares;
         let scattered = scattered - ordinary + self.log_prior(1) - self.log_prior(0);
-        let clustered = match self.laws.cluster {
+        let clustered = match self.distributions.cluster {
             Some(_) => clustered - ordinary + self.rows[1].log_density_over(&self.rows[0]),
             None => f64::NEG_INFINITY,
         };
@@ -187,7 +195,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
     #[inline(always)]
     fn log_odds(&self, c: usize) -> V {
         let row = &self.current().row;
-        V::load(&self.laws.priors[self.prior_index()].log_odds.vectors()[c])
+        V::load(&self.distributions.priors[self.prior_index()].log_odds.vectors()[c])
             + V::load(&self.log_outlier[c])
             + surprise(V::load(&row.gradient[c]), V::load(&row.diagonal[c]), lanes(row.flags, c))
     }
@@ -293,7 +301,7 @@ impl<'a, V: Vector> Sampler<'a, V> {
             (chance, outliers) =
                 (chance * own, outliers + V::load(&self.log_outlier[c]).keep(drawn));
         }
-        self.laws.log_shares[self.class as usize]
+        self.distributions.log_shares[self.class as usize]
             + self.log_prior(self.prior_index())
             + self.current().log_density()
             + 0.5 * LN_2PI * count_flags(self.fixed) as f64

@@ -36,7 +36,7 @@ pub(crate) enum Class {
     Ordinary,
     /// Most of its cells are outliers.
     Scattered,
-    /// It belongs to a cluster of bad rows, which has a normal law of its own.
+    /// It belongs to a cluster of bad rows, which has a normal distribution of its own.
     Clustered,
 }
 
@@ -110,7 +110,7 @@ impl OutlierTable {
     }
 }
 
-pub(crate) struct Laws {
+pub(crate) struct Distributions {
     pub(crate) clean: Normal,
     pub(crate) cluster: Option<Normal>,
     pub(crate) outliers: OutlierTable,
@@ -120,12 +120,12 @@ pub(crate) struct Laws {
     pub(crate) log_shares: [f64; 3],
 }
 
-impl Laws {
+impl Distributions {
     pub(crate) fn model(&self) -> &Model {
         &self.clean.model
     }
 
-    /// The number of normal laws.
+    /// The number of normal distributions.
     #[inline(always)]
     pub(super) fn normals(&self) -> usize {
         1 + usize::from(self.cluster.is_some())

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::laws::{Class, Laws};
+use super::distributions::{Class, Distributions};
 use super::sampler::{Sampler, SamplerSpace, draw_class};
 use super::tally::Tally;
 use crate::conditional::flags::Flags;
@@ -16,7 +16,7 @@ use crate::numeric::random::Stream;
 
 const TILE_ROWS: usize = 64;
 
-/// What a sweep does besides drawing.
+/// What a scan does besides its draws.
 pub(crate) enum Extra<'a> {
     Nothing,
     /// Keeps what it finds of each row.
@@ -27,7 +27,7 @@ pub(crate) enum Extra<'a> {
     Likelihood,
 }
 
-/// The rows as a sweep left them.
+/// The rows as a scan left them.
 pub(crate) struct Record {
     columns: usize,
     /// For each row: its imputed cells in whole chunks, and a chunk for its two figures.
@@ -71,7 +71,7 @@ struct Workspace {
     uniforms: Buffer,
 }
 
-pub(crate) struct Sweeper<'a> {
+pub(crate) struct Scanner<'a> {
     z: Standardized<'a>,
     runner: Runner<'a>,
     blocks: Blocks,
@@ -90,7 +90,7 @@ struct Block<'a> {
     wants_likelihood: bool,
 }
 
-impl<'a> Sweeper<'a> {
+impl<'a> Scanner<'a> {
     pub(crate) fn new(z: Standardized<'a>, runner: Runner<'a>) -> Result<Self> {
         let (d, blocks) = (z.columns(), Blocks::new(z.rows(), z.columns()));
         let (count, stride) = (blocks.ranges().len(), d.next_multiple_of(LANES));
@@ -109,9 +109,9 @@ impl<'a> Sweeper<'a> {
     ///
     /// That is the log density of the rows with their draws, less the log probability of the draws.
     /// It would be exact if they were independent, and is otherwise a little low.
-    pub(crate) fn sweep(
+    pub(crate) fn scan(
         &mut self,
-        (laws, flags): (&Laws, &mut Flags),
+        (distributions, flags): (&Distributions, &mut Flags),
         stream: Stream,
         extra: Extra,
     ) -> Result<(&Tally, f64)> {
@@ -133,7 +133,7 @@ impl<'a> Sweeper<'a> {
         runner.for_each_with(&mut self.spaces, tasks, |space, (mut block, likelihood)| {
             block.tally.clear();
             *likelihood = with_simd!(runner.isa, V => {
-                block.visit::<V>((z, laws), stream, space, runner)
+                block.visit::<V>((z, distributions), stream, space, runner)
             })?;
             block.tally.finish();
             Ok(())
@@ -148,13 +148,13 @@ impl Block<'_> {
     #[inline(always)]
     fn visit<V: Vector>(
         &mut self,
-        (z, laws): (Standardized, &Laws),
+        (z, distributions): (Standardized, &Distributions),
         stream: Stream,
         space: &mut Workspace,
         runner: Runner,
     ) -> Result<f64> {
-        let width = laws.model().width;
-        let mut sampler = Sampler::<V>::new(laws, width, &mut space.sampler);
+        let width = distributions.model().width;
+        let mut sampler = Sampler::<V>::new(distributions, width, &mut space.sampler);
         let (words, d, mut total) = (sampler.fixed.len(), z.columns(), 0.0);
         for rows in pieces(self.rows.clone(), TILE_ROWS) {
             runner.checkpoint()?;

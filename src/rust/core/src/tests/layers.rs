@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up. All other modules stand above these.
-const FLOORS: [&str; 6] = ["error", "machine", "data", "numeric", "conditional", "method"];
+const LAYERS: [&str; 6] = ["error", "machine", "data", "numeric", "conditional", "method"];
 
 /// For each module such as `data::table`, the full paths that its code names.
 fn paths_by_module() -> BTreeMap<String, Vec<String>> {
@@ -60,9 +60,9 @@ fn read_tree(rest: &mut &str, prefix: &str, paths: &mut Vec<String>) {
     *rest = &rest[1..];
 }
 
-/// The floor of a path. A name that `lib.rs` exports stands above all floors.
-fn floor(path: &str) -> usize {
-    FLOORS.iter().position(|&floor| path.split("::").next() == Some(floor)).unwrap_or(FLOORS.len())
+/// The layer of a path. A name that `lib.rs` exports stands above all layers.
+fn layer(path: &str) -> usize {
+    LAYERS.iter().position(|&layer| path.split("::").next() == Some(layer)).unwrap_or(LAYERS.len())
 }
 
 #[test]
@@ -72,9 +72,9 @@ fn paths_are_read_from_trees_and_expressions() {
 }
 
 #[test]
-fn no_floor_uses_one_above_it() {
+fn no_layer_uses_one_above_it() {
     for (module, paths) in paths_by_module() {
-        let above: Vec<_> = paths.iter().filter(|path| floor(path) > floor(&module)).collect();
+        let above: Vec<_> = paths.iter().filter(|path| layer(path) > layer(&module)).collect();
         assert!(above.is_empty(), "{module} uses {above:?}");
     }
 }
