@@ -10,6 +10,7 @@ mod conditional;
 mod data;
 mod error;
 mod fit;
+pub mod inspection;
 #[cfg(feature = "kernels")]
 pub mod kernels;
 mod machine;
@@ -34,7 +35,7 @@ pub use machine::simd::Isa;
 pub use method::cstep::state::Binding;
 pub use method::cstep::{Convergence, Path};
 pub use method::diagnosis::{Finding, Kind, diagnose, diagnose_imputed};
-pub use method::inspection;
+
 pub use method::options::{ColumnOrder, Given, GivenStart, Options, Penalty, Screening, Starts};
 pub use method::refinement::Refinement;
 pub use method::refinement::mixture::{Cluster, Mixture};

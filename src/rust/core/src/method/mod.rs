@@ -7,7 +7,6 @@
 pub(crate) mod coverage;
 pub(crate) mod cstep;
 pub(crate) mod diagnosis;
-pub mod inspection;
 pub(crate) mod options;
 pub(crate) mod penalty;
 pub(crate) mod refinement;

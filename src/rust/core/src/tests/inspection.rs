@@ -13,7 +13,7 @@ use crate::conditional::mixture::row::{Content, Contribution};
 use crate::conditional::mixture::sums::Sums;
 use crate::conditional::mixture::{COMPONENTS, Components, FREEDOM, Mixture};
 use crate::data::table::Table;
-use crate::method::inspection::{Curve, Family, Rectified, Request, Transformation, survey};
+use crate::inspection::{Curve, Family, Rectified, Request, Transformation, survey};
 use crate::synthetic::Random;
 
 const NU: f64 = FREEDOM as f64;
