@@ -64,7 +64,6 @@ predict.cellMCD <- function(object, newdata, threads = NULL, silent = FALSE, ...
   if (is_refined(object)) name_probabilities(result) else result
 }
 
-scoring_fields <- c(model_fields, "raw.S", "locsca", "penalty", "input")
 cell_fields <- c("W", "preds", "csds", "Ximp", "Zres")
 
 scoring_model <- function(fit) {

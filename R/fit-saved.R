@@ -3,6 +3,7 @@
 # Every fit has the first of these, and all but those made with `cells = FALSE` have the second.
 model_fields <- c("mu", "S", "quant")
 shared_fields <- c(model_fields, "W", "preds", "csds", "Ximp", "Zres", "X")
+scoring_fields <- c(model_fields, "raw.S", "locsca", "penalty", "input")
 
 check_fit <- function(fit, name, fields = shared_fields) {
   if (!is.list(fit) || is.data.frame(fit)) {
