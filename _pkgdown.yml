@@ -25,6 +25,7 @@ reference:
     contents:
       - inspect_cells
       - repair_cells
+      - plan_repairs
       - matches("cell_inspection")
       - step_repair_cells
   - title: Fit the cellwise MCD

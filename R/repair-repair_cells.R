@@ -1,53 +1,196 @@
-#' Repair the flagged cells and the gaps of a table
+#' Repair the wrong cells and the gaps of a table
 #'
-#' Returns the table with the expected value in each flagged cell and each gap. Everything else
-#' stays as it was: the other cells, the columns that were not inspected, the order of the rows, and
-#' the class, the types and the attributes.
+#' Returns the table with the proposed value in each cell that is probably wrong, and in each gap
+#' that holds a lost value. A short message says what was done. Everything else stays as it was: the
+#' other cells, the order of the rows, the class and the attributes.
 #'
-#' A repaired value lies within the range of its column's unflagged values, so it is never negative
-#' in a column of amounts. In a column of whole numbers it is rounded.
+#' A flagged cell is replaced if its probability of being wrong is above `threshold`. If the
+#' inspection found the cause, such as a slipped decimal point, the proposal undoes it. Otherwise it
+#' is the value that the rest of the table suggests. A proposal has the decimals of its column and
+#' keeps the table's rules. A cell that no value can mend without breaking a rule is kept.
 #'
-#' To keep a flagged value that you know to be right, set its entry of `x$flagged` to `FALSE` first.
+#' A gap is *structural* if the table says that no value belongs there, as in an empty row, in a
+#' column that a whole category lacks, or where haven's labels give a reason. Such a gap stays
+#' unless `what` includes `"structural"`. One of the `na_codes` never stays, in any column: if it is
+#' not filled, it becomes `NA`.
 #'
-#' Expected values vary less than real ones. If you repair many cells, standard errors that are
-#' computed from the repaired table will be too small.
+#' A column keeps its type, except that an integer column becomes double if it must take a fraction.
+#'
+#' Filled values vary less than real ones. If you fill many cells, standard errors that are computed
+#' from the repaired table will be too small.
+#'
+#' @section Your own decisions:
+#' [plan_repairs()] lists what the repair would do. Edit that list in R or in a spreadsheet, or have
+#' a colleague go through the page of [write_report()], and pass the result as `plan`. The repair
+#' then does exactly what the plan says, and warns if that breaks a rule.
+#'
+#' For a quick change, set a cell of `x$flagged` to `FALSE` to keep its value, or to `TRUE` to have
+#' it replaced. This also holds for any row of `newdata` that has the same values.
 #'
 #' @param x An inspection from [inspect_cells()].
 #' @param newdata New rows to repair, as in [predict.cell_inspection()]. By default the table that
-#'   was inspected is repaired.
-#' @param what What to replace: `"flagged"` cells, `"missing"` cells, or both. The missing cells
-#'   include infinite ones and those that hold one of the `na_codes`. A row that is missing as a
-#'   whole gets typical values.
+#'   was inspected is repaired. Rows of a group that the inspection has not seen draw a warning.
+#' @param what What to replace: any of `"flagged"` cells, `"missing"` values and `"structural"`
+#'   gaps. Infinite cells and those that hold one of the `na_codes` count as missing.
+#' @param silent Whether to hide the message, and the progress of a long computation.
+#' @param threshold A flagged cell is replaced if its probability of being wrong is above this. At 0
+#'   every flagged cell is replaced.
+#' @param plan A plan from [plan_repairs()] or [write_report()]: a data frame, or the path of a CSV
+#'   file. It takes the place of `what` and `threshold`.
 #' @inheritParams inspect_cells
-#' @return A table like the one that was inspected, or like `newdata`.
+#' @return A table like the one that was inspected, or like `newdata`. The message has the class
+#'   `"cellmcd_message_repair"`.
 #' @examples
-#' inspection <- inspect_cells(airquality, columns = c("Ozone", "Solar.R", "Wind", "Temp"))
+#' inspection <- inspect_cells(airquality)
 #' head(repair_cells(inspection))
 #'
-#' # Keep the gaps.
-#' head(repair_cells(inspection, what = "flagged"))
+#' # Keep the gaps, and replace only the surest errors.
+#' head(repair_cells(inspection, what = "flagged", threshold = 0.9))
 #' @export
 repair_cells <- function(x, newdata = NULL, what = c("flagged", "missing"), threads = NULL,
-                         silent = FALSE, ...) {
+                         silent = FALSE, ..., threshold = 0.5, plan = NULL) {
   check_no_dots(...)
-  check_inspection(if (!missing(x)) x, "x", if (is.null(newdata)) inspection_matrices)
-  what <- check_what(what)
-  table <- otherwise(newdata, x$input$table)
-  if (is.null(table)) {
-    abort("fit", "`x` no longer holds its table. Pass the table as `newdata`.")
+  silent <- check_flag(silent, "silent")
+  if (!is.null(plan) && !(missing(what) && missing(threshold))) {
+    abort(
+      "argument", "A `plan` already says what to do with each cell. Leave out `what` and ",
+      "`threshold`, or give them to `plan_repairs()`."
+    )
   }
-  cells <- stats::predict(x, newdata, threads = threads, silent = silent)
-  chosen <- (cells$flagged & "flagged" %in% what) | (is.na(cells$observed) & "missing" %in% what)
-  values <- cells$expected
-  for (j in which(x$model$is_whole)) {
-    values[, j] <- round(values[, j])
+  if (is.null(plan)) {
+    job <- judge_table(if (!missing(x)) x, newdata, threads, silent)
+    lines <- decide_cells(x, job, check_what(what), check_share(threshold, "threshold"))
+  } else {
+    job <- open_table(if (!missing(x)) x, newdata)
+    lines <- read_plan(plan, job)
   }
-  replace_cells(table, x$input$layout, chosen, values)
+  repaired <- apply_plan(job$given, lines)
+  if (!is.null(plan)) {
+    warn_of_broken_rules(x, job$table, as_rows(repaired))
+  }
+  if (!silent) {
+    words <- if (is.null(plan)) repair_words(lines, job, what) else plan_words(lines, x, repaired)
+    message(new_condition("repair", "message", paste(words, collapse = " "), "\n"))
+  }
+  repaired
 }
 
 check_what <- function(what) {
-  if (!is.character(what) || length(what) == 0L || !all(what %in% c("flagged", "missing"))) {
-    wrong_argument("what", "\"flagged\", \"missing\" or both", what)
+  choices <- c("flagged", "missing", "structural")
+  if (!is.character(what) || length(what) == 0L || !all(what %in% choices)) {
+    wrong <- if (is.character(what) && length(what) > 0L) setdiff(what, choices)[1L] else what
+    wrong_argument("what", c("one or more of ", enumerate(quoted(choices))), wrong)
   }
   what
+}
+
+# Every repair ends here. `lines` has the `row`, `column`, `value` and `action` of each cell.
+apply_plan <- function(table, lines) {
+  changed <- which(lines$action != "keep")
+  values <- replace(lines$value[changed], lines$action[changed] == "blank", NA)
+  write_cells(table, lines$row[changed], lines$column[changed], values)
+}
+
+warn_of_broken_rules <- function(x, before, after) {
+  broken <- broken_rules(x, after)
+  if (nrow(broken) > 0L) {
+    old <- broken_rules(x, before)
+    broken <- broken[!paste(broken$row, broken$rule) %in% paste(old$row, old$rule), ]
+  }
+  if (nrow(broken) > 0L) {
+    rows <- split(broken$row, factor(broken$rule, unique(broken$rule)))
+    places <- vapply(rows, FUN.VALUE = "", function(rows) {
+      paste(if (length(rows) == 1L) "row" else "rows", enumerate(big(rows), most = 4L))
+    })
+    warn(
+      "rules", "The plan was carried out, but it breaks the ",
+      if (length(rows) == 1L) "rule " else "rules ",
+      enumerate(paste0(code(names(rows)), " (", places, ")"), most = 4L),
+      ". Check the plan's lines for these rows."
+    )
+  }
+}
+
+# What the default repair did, in sentences. `lines` are those of decide_cells().
+repair_words <- function(lines, job, what) {
+  is_gap <- lines$is_gap
+  is_kept <- lines$action == "keep"
+  kept <- tally(lines$ground[is_kept & !is_gap & lines$ground != grounds[["not_asked"]]])
+  left <- if (any(what != "flagged")) {
+    c(tally(lines$ground[is_gap & lines$action != "replace"]), other_gaps(job))
+  }
+  blanked <- sum(lines$action == "blank")
+  c(
+    done_sentence(c(
+      count_phrase("replaced", sum(!is_kept & !is_gap), "cell"),
+      count_phrase("filled", sum(lines$action == "replace" & is_gap), "gap"),
+      count_phrase("blanked", blanked, "declared code")
+    )),
+    tally_sentence("Kept", kept, "flagged cell"),
+    tally_sentence("Left", left, "gap")
+  )
+}
+
+# The number of gaps outside the inspection's matrices, named by its reason.
+other_gaps <- function(job) {
+  others <- setdiff(seq_along(job$columns), job$found)
+  counts <- vapply(job$columns[others], FUN.VALUE = 0L, function(column) {
+    if (is.atomic(column) && anyNA(column)) sum(is.na(column)) else 0L
+  })
+  if (any(counts > 0L)) {
+    labels <- code(shorten(job$labels[others][counts > 0L], longest_label))
+    verb <- if (length(labels) == 1L) "was" else "were"
+    stats::setNames(sum(counts), paste(enumerate(labels, most = 3L), verb, "not inspected"))
+  }
+}
+
+# The same for the `lines` of read_plan().
+plan_words <- function(lines, x, repaired) {
+  is_replaced <- lines$action == "replace"
+  is_gap <- !is.finite(lines$observed)
+  codes <- nrow(declared_codes(x, as_rows(repaired)))
+  c(
+    done_sentence(ending = ", as the plan says.", c(
+      count_phrase("replaced", sum(is_replaced & !is_gap), "cell"),
+      count_phrase("filled", sum(is_replaced & is_gap), "gap"),
+      count_phrase("blanked", sum(lines$action == "blank"), "cell"),
+      count_phrase("kept", sum(lines$action == "keep" & !is_gap), "cell"),
+      count_phrase("left", sum(lines$action == "keep" & is_gap), "gap")
+    )),
+    if (codes > 0L) paste0("The table still holds ", counted(codes, "declared code"), ".")
+  )
+}
+
+count_phrase <- function(verb, count, noun) {
+  if (count > 0) paste(verb, counted(count, noun))
+}
+
+done_sentence <- function(phrases, ending = ".") {
+  paste0(capitalised(enumerate(otherwise(phrases, "changed nothing"))), ending)
+}
+
+capitalised <- function(text) {
+  paste0(toupper(substr(text, 1L, 1L)), substring(text, 2L))
+}
+
+# How often each text occurs.
+tally <- function(texts) {
+  distinct <- unique(texts)
+  stats::setNames(tabulate(match(texts, distinct), length(distinct)), distinct)
+}
+
+most_told_grounds <- 4L
+
+# "Left 9 gaps: the row is empty (6); `a` was not inspected (3)."
+tally_sentence <- function(verb, counts, noun) {
+  if (length(counts) == 0L) {
+    return(NULL)
+  }
+  counts <- counts[order(-counts)]
+  if (length(counts) > most_told_grounds) {
+    told <- seq_len(most_told_grounds - 1L)
+    counts <- c(counts[told], "other reasons, which `plan_repairs()` lists" = sum(counts[-told]))
+  }
+  parts <- paste0(names(counts), if (length(counts) > 1L) paste0(" (", big(counts), ")"))
+  paste0(verb, " ", counted(sum(counts), noun), ": ", paste(parts, collapse = "; "), ".")
 }

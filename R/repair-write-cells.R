@@ -30,32 +30,30 @@ copy_column <- function(column) {
   }
 }
 
-# A private copy of the table `X`, in which the cells that are TRUE in `chosen` have the `values`.
-# Both matrices have a row for each row of `X`, and the used columns and the units of `layout`.
-replace_cells <- function(X, layout, chosen, values) {
+# A private copy of the table `X` with each `value` in its `row` and `column`. The columns count as
+# in flat_columns(), and the values are in their units. A vector is one row.
+write_cells <- function(X, row, column, value) {
   if (is.null(dim(X))) {
-    found <- match_columns(layout, names(X), length(X))
-    return(Reduce(x = which(chosen), init = X, function(row, j) {
-      write_numbers(row, found[j], values[j], layout$units[[j]])
-    }))
+    return(if (length(value) > 0L) write_values(X, column, value) else X)
   }
-  columns <- flat_columns(check_table(X, "newdata"))
-  found <- match_columns(layout, names(columns), length(columns))
-  changed <- which(colSums(chosen) > 0)
-  edits <- vector("list", length(columns))
-  edits[found[changed]] <- lapply(changed, function(j) {
-    rows <- which(chosen[, j])
-    list(rows = rows, values = values[rows, j], unit = layout$units[[j]])
+  edits <- vector("list", flat_width(X))
+  lines <- split(seq_along(column), as.integer(column))
+  edits[as.integer(names(lines))] <- lapply(lines, function(k) {
+    list(rows = row[k], values = value[k])
   })
   X <- apply_edits(copy_table(X), edits)
-  if (inherits(X, "data.table")) revive_data_table(X, names(columns)[found[changed]]) else X
+  if (!is.data.frame(X)) {
+    return(X)
+  }
+  changed <- names(X)[unique(column_owners(X)[lengths(edits) > 0L])]
+  if (inherits(X, "data.table")) revive_data_table(X, changed) else regroup(X, changed)
 }
 
 # `edits` has an entry for each of the flat columns of `part`, which is NULL if it stays as it is.
 apply_edits <- function(part, edits) {
   if (is.data.frame(part)) {
     columns <- unclass(part)
-    owner <- rep(seq_along(columns), vapply(columns, flat_width, 0))
+    owner <- column_owners(part)
     for (k in unique(owner[lengths(edits) > 0L])) {
       columns[[k]] <- apply_edits(columns[[k]], edits[owner == k])
     }
@@ -66,10 +64,34 @@ apply_edits <- function(part, edits) {
     return(part)
   }
   cells <- unlist(lapply(changed, function(j) edits[[j]]$rows + (j - 1) * NROW(part)))
-  values <- unlist(lapply(edits[changed], function(edit) {
-    convert_numbers(edit$values, edit$unit, column_unit(part))
-  }))
-  if (is.atomic(part)) write_numbers(part, cells, values) else replace(part, cells, values)
+  values <- unlist(lapply(edits[changed], `[[`, "values"))
+  if (is.atomic(part)) write_values(part, cells, values) else replace(part, cells, values)
+}
+
+# A column may be of type integer only because its values happened to be whole. It becomes double
+# if it must, unless its class depends on the type.
+write_values <- function(column, cells, values) {
+  is_plain_integer <- is.integer(column) && !is.factor(column) && !has_class(column, "ITime")
+  if (is_plain_integer && !all(fits_integer(values), na.rm = TRUE)) {
+    storage.mode(column) <- "double"
+    if (inherits(column, "vctrs_vctr")) {
+      oldClass(column) <- sub("^integer$", "double", oldClass(column))
+    }
+    for (name in intersect(c("labels", "na_values", "na_range"), names(attributes(column)))) {
+      storage.mode(attr(column, name)) <- "double"
+    }
+  }
+  write_numbers(column, cells, values)
+}
+
+# A change of units may leave a whole number off in its last digits.
+fits_integer <- function(values) {
+  abs(values - round(values)) <= 1e-12 * abs(values) & abs(values) <= .Machine$integer.max
+}
+
+# For each flat column of a data frame, the column that holds it.
+column_owners <- function(X) {
+  rep(seq_along(unclass(X)), vapply(unclass(X), flat_width, 0))
 }
 
 flat_width <- function(column) {
@@ -83,4 +105,22 @@ revive_data_table <- function(X, changed) {
     attr(X, "sorted") <- NULL
   }
   if (requireNamespace("data.table", quietly = TRUE)) data.table::setalloccol(X) else X
+}
+
+# dplyr keeps the values of the grouping columns a second time.
+regroup <- function(X, changed) {
+  groups <- attr(X, "groups")
+  grouping <- setdiff(names(groups), ".rows")
+  if (!inherits(X, c("grouped_df", "rowwise_df")) || !any(grouping %in% changed)) {
+    return(X)
+  }
+  if (!requireNamespace("dplyr", quietly = TRUE)) {
+    abort("input", "The repair changes the groups of the table. Install the package dplyr.")
+  }
+  if (inherits(X, "rowwise_df")) {
+    groups[grouping] <- unclass(X)[grouping]
+  } else {
+    groups <- attr(dplyr::grouped_df(X, grouping, dplyr::group_by_drop_default(X)), "groups")
+  }
+  `attr<-`(X, "groups", groups)
 }

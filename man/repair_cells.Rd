@@ -2,7 +2,7 @@
 % Please edit documentation in R/repair-repair_cells.R
 \name{repair_cells}
 \alias{repair_cells}
-\title{Repair the flagged cells and the gaps of a table}
+\title{Repair the wrong cells and the gaps of a table}
 \usage{
 repair_cells(
   x,
@@ -10,46 +10,71 @@ repair_cells(
   what = c("flagged", "missing"),
   threads = NULL,
   silent = FALSE,
-  ...
+  ...,
+  threshold = 0.5,
+  plan = NULL
 )
 }
 \arguments{
 \item{x}{An inspection from \code{\link[=inspect_cells]{inspect_cells()}}.}
 
 \item{newdata}{New rows to repair, as in \code{\link[=predict.cell_inspection]{predict.cell_inspection()}}. By default the table that
-was inspected is repaired.}
+was inspected is repaired. Rows of a group that the inspection has not seen draw a warning.}
 
-\item{what}{What to replace: \code{"flagged"} cells, \code{"missing"} cells, or both. The missing cells
-include infinite ones and those that hold one of the \code{na_codes}. A row that is missing as a
-whole gets typical values.}
+\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and \code{"structural"}
+gaps. Infinite cells and those that hold one of the \code{na_codes} count as missing.}
 
 \item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 
-\item{silent}{Whether to hide the progress of a long computation.}
+\item{silent}{Whether to hide the message, and the progress of a long computation.}
 
 \item{...}{Not used.}
+
+\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. At 0
+every flagged cell is replaced.}
+
+\item{plan}{A plan from \code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}: a data frame, or the path of a CSV
+file. It takes the place of \code{what} and \code{threshold}.}
 }
 \value{
-A table like the one that was inspected, or like \code{newdata}.
+A table like the one that was inspected, or like \code{newdata}. The message has the class
+\code{"cellmcd_message_repair"}.
 }
 \description{
-Returns the table with the expected value in each flagged cell and each gap. Everything else
-stays as it was: the other cells, the columns that were not inspected, the order of the rows, and
-the class, the types and the attributes.
+Returns the table with the proposed value in each cell that is probably wrong, and in each gap
+that holds a lost value. A short message says what was done. Everything else stays as it was: the
+other cells, the order of the rows, the class and the attributes.
 }
 \details{
-A repaired value lies within the range of its column's unflagged values, so it is never negative
-in a column of amounts. In a column of whole numbers it is rounded.
+A flagged cell is replaced if its probability of being wrong is above \code{threshold}. If the
+inspection found the cause, such as a slipped decimal point, the proposal undoes it. Otherwise it
+is the value that the rest of the table suggests. A proposal has the decimals of its column and
+keeps the table's rules. A cell that no value can mend without breaking a rule is kept.
 
-To keep a flagged value that you know to be right, set its entry of \code{x$flagged} to \code{FALSE} first.
+A gap is \emph{structural} if the table says that no value belongs there, as in an empty row, in a
+column that a whole category lacks, or where haven's labels give a reason. Such a gap stays
+unless \code{what} includes \code{"structural"}. One of the \code{na_codes} never stays, in any column: if it is
+not filled, it becomes \code{NA}.
 
-Expected values vary less than real ones. If you repair many cells, standard errors that are
-computed from the repaired table will be too small.
+A column keeps its type, except that an integer column becomes double if it must take a fraction.
+
+Filled values vary less than real ones. If you fill many cells, standard errors that are computed
+from the repaired table will be too small.
 }
+\section{Your own decisions}{
+
+\code{\link[=plan_repairs]{plan_repairs()}} lists what the repair would do. Edit that list in R or in a spreadsheet, or have
+a colleague go through the page of \code{\link[=write_report]{write_report()}}, and pass the result as \code{plan}. The repair
+then does exactly what the plan says, and warns if that breaks a rule.
+
+For a quick change, set a cell of \code{x$flagged} to \code{FALSE} to keep its value, or to \code{TRUE} to have
+it replaced. This also holds for any row of \code{newdata} that has the same values.
+}
+
 \examples{
-inspection <- inspect_cells(airquality, columns = c("Ozone", "Solar.R", "Wind", "Temp"))
+inspection <- inspect_cells(airquality)
 head(repair_cells(inspection))
 
-# Keep the gaps.
-head(repair_cells(inspection, what = "flagged"))
+# Keep the gaps, and replace only the surest errors.
+head(repair_cells(inspection, what = "flagged", threshold = 0.9))
 }

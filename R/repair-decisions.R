@@ -1,0 +1,233 @@
+# What a repair does with each flagged cell and each gap, unless the user decides otherwise.
+
+# The table to repair, as a list of
+#   given    the user's object
+#   table    the same as a matrix or a data frame
+#   columns  its flat_columns()
+#   labels   what these are called
+open_table <- function(x, newdata) {
+  check_inspection(x, "x", if (is.null(newdata)) c("score", "flagged", "observed", "expected"))
+  given <- otherwise(newdata, x$input$table)
+  if (is.null(given)) {
+    abort("fit", "`x` no longer holds its table. Pass the table as `newdata`.")
+  }
+  table <- as_rows(given)
+  columns <- flat_columns(table)
+  labels <- column_labels(names(columns), syntactic_names(names(columns), length(columns)))
+  list(given = given, table = table, columns = columns, labels = labels)
+}
+
+# The same, with
+#   cells  the inspection itself, or what predict() makes of new rows
+#   found  for each column of their matrices, its place among `columns`, or NA if it has none
+judge_table <- function(x, newdata, threads, silent) {
+  job <- open_table(x, newdata)
+  job$cells <- if (is.null(newdata) || is_inspected_table(x, job$columns)) {
+    check_inspection(x, "x")
+    x
+  } else {
+    with_hand_flags(stats::predict(x, newdata, threads = threads, silent = silent), x)
+  }
+  warn_of_unseen_groups(job$cells[["unseen_group"]])
+  job$found <- find_matrix_columns(x$input$layout, job$columns)
+  job
+}
+
+is_inspected_table <- function(x, columns) {
+  if (is.null(x$input$table) || is.null(x[["flagged"]])) {
+    return(FALSE)
+  }
+  inspected <- flat_columns(check_table(x$input$table, "data"))
+  identical(columns, inspected) ||
+    (!is.null(names(inspected)) && identical(columns[names(inspected)], inspected) &&
+      !anyDuplicated(names(columns)))
+}
+
+# predict() has refused a table that lacks a column which it needs, but context may be absent.
+find_matrix_columns <- function(layout, columns) {
+  if (is.null(layout$names) || is.null(names(columns))) {
+    return(match_columns(layout, names(columns), length(columns)))
+  }
+  syntactic <- syntactic_names(layout$names, layout$columns)
+  match_names(layout$names, syntactic, names(columns))[layout$used]
+}
+
+# The cells that the inspection flagged, whatever the user did to `flagged` afterwards.
+original_flags <- function(x, cells) {
+  which(if (is.null(cells[["cause"]])) abs(cells$score) > x$cutoff else !is.na(cells[["cause"]]))
+}
+
+# A flag that the user set or cleared in `x` holds for each new row with the same values.
+with_hand_flags <- function(cells, x) {
+  if (is.null(x[["flagged"]]) || is.null(x[["score"]]) || is.null(x[["observed"]])) {
+    return(cells)
+  }
+  now <- which(x$flagged)
+  before <- original_flags(x, x)
+  edited <- arrayInd(c(setdiff(now, before), setdiff(before, now)), dim(x$flagged))
+  if (nrow(edited) == 0L) {
+    return(cells)
+  }
+  # A column that the new rows lack cannot tell them apart.
+  compared <- which(colSums(!is.na(cells$observed)) > 0)
+  rows <- seq_len(nrow(cells$observed))
+  for (j in compared) {
+    rows <- rows[cells$observed[rows, j] %in% x$observed[edited[, 1L], j]]
+  }
+  content <- function(values, rows) {
+    do.call(paste, lapply(compared, function(j) sprintf("%a", values[rows, j])))
+  }
+  twins <- split(rows, content(cells$observed, rows))[content(x$observed, edited[, 1L])]
+  source <- rep(seq_along(twins), lengths(twins))
+  cells$flagged[cbind(as.integer(unlist(twins)), edited[source, 2L])] <- x$flagged[edited][source]
+  cells
+}
+
+warn_of_unseen_groups <- function(is_unseen) {
+  rows <- which(as.logical(is_unseen))
+  if (length(rows) > 0L) {
+    warn(
+      "unseen_group", "The inspection has not seen the group of ", counted(length(rows), "row"),
+      " (", enumerate(big(rows), most = 4L), "). Such a row is compared with the other groups, so ",
+      "values that are usual in its own may be replaced. Check the spelling of the groups, or ",
+      "inspect a table that includes them."
+    )
+  }
+}
+
+# Why a cell gets no new value. A structural gap has a reason of its own.
+grounds <- c(
+  cleared = "the flag was cleared by hand",
+  improbable = "more likely right than wrong",
+  below_threshold = "the probability of an error is not above the threshold",
+  no_proposal = "no better value was found",
+  rule = "the proposal would break a rule",
+  not_asked = "not asked for in `what`",
+  not_inspected = "the column was not inspected"
+)
+
+# A data frame with a line for each flagged cell, each gap and each declared code:
+#   row, column  its place in the table, among the flat columns
+#   at           its place in the matrices, or NA
+#   is_gap, is_code, is_by_hand
+#   value        the proposal, in the unit of the table's column, also if the cell is kept
+#   action       "replace", "keep" or "blank"
+#   ground       NA, or why it is not replaced
+#   probability, cause
+decide_cells <- function(x, job, what, threshold) {
+  cells <- job$cells
+  suspects <- sort(union(which(cells$flagged), original_flags(x, cells)))
+  at <- c(suspects[!is.na(cells$observed[suspects])], which(is.na(cells$observed)))
+  count <- nrow(cells$observed)
+  if (anyNA(job$found)) {
+    at <- at[!is.na(job$found[(at - 1L) %/% count + 1L])]
+  }
+  j <- (at - 1L) %/% count + 1L
+  lines <- as.list(proposals_for(x, cells, at))[c("value", "probability", "cause", "is_by_hand")]
+  lines[c("row", "column", "at", "is_gap")] <- list(
+    as.integer(at - (j - 1L) * count), job$found[j], at, is.na(cells$observed[at])
+  )
+  lines$is_by_hand <- !lines$is_gap & lines$is_by_hand & cells$flagged[at] %in% TRUE
+  lines$ground <- find_grounds(x, job, lines, what, threshold)
+  written <- which(is.na(lines$ground))
+  lawful <- keep_rules(x, cells, at[written], lines$value[written], job$table)
+  lines$ground[written[is.na(lawful)]] <- grounds[["rule"]]
+  lines$value[written[!is.na(lawful)]] <- lawful[!is.na(lawful)]
+  is_unchanged <- is.na(lines$ground) & lines$value == cells$observed[at]
+  lines$ground[which(is_unchanged)] <- grounds[["no_proposal"]]
+  lines$value <- in_table_units(lines$value, j, x, job)
+  lines$action <- c("keep", "replace")[1L + is.na(lines$ground)]
+  with_declared_codes(lines, declared_codes(x, job$table), count)
+}
+
+# Of several grounds, the last that is assigned here counts.
+find_grounds <- function(x, job, lines, what, threshold) {
+  ground <- rep(NA_character_, length(lines$at))
+  ground[!is.finite(lines$value)] <- grounds[["no_proposal"]]
+  flagged <- which(!lines$is_gap)
+  if (threshold > 0) {
+    doubted <- flagged[!(lines$probability[flagged] > threshold) %in% TRUE]
+    doubted <- doubted[!lines$is_by_hand[doubted]]
+    is_improbable <- lines$probability[doubted] <= 0.5 & !is.na(lines$probability[doubted])
+    ground[doubted] <- grounds[c("below_threshold", "improbable")][1L + is_improbable]
+  }
+  ground[flagged[!job$cells$flagged[lines$at[flagged]] %in% TRUE]] <- grounds[["cleared"]]
+  if (!"flagged" %in% what) {
+    ground[flagged] <- grounds[["not_asked"]]
+  }
+  if (!all(c("missing", "structural") %in% what)) {
+    gaps <- which(lines$is_gap)
+    reasons <- gap_reasons(x, job$cells, lines$at[gaps], job$table)
+    if (!"missing" %in% what) {
+      ground[gaps[is.na(reasons)]] <- grounds[["not_asked"]]
+    }
+    if (!"structural" %in% what) {
+      ground[gaps[!is.na(reasons)]] <- reasons[!is.na(reasons)]
+    }
+  }
+  ground
+}
+
+# The `values` of the columns `j` of the matrices, in the units that the table has them in.
+in_table_units <- function(values, j, x, job) {
+  units <- x$input$layout$units
+  for (k in which(lengths(units) > 0L & !is.na(job$found))) {
+    unit <- column_unit(job$columns[[job$found[k]]])
+    values[j == k] <- convert_numbers(values[j == k], units[[k]], unit)
+  }
+  values
+}
+
+# A code that is not filled is blanked. One outside the matrices gets a line of its own.
+with_declared_codes <- function(lines, codes, count) {
+  lines$is_code <- logical(length(lines$at))
+  if (nrow(codes) == 0L) {
+    return(new_frame(lines))
+  }
+  known <- match(cell_numbers(codes, count), cell_numbers(lines, count))
+  lines$is_code[known[!is.na(known)]] <- TRUE
+  lines <- with_gap_lines(lines, codes[is.na(known), ], is_code = TRUE)
+  lines$action[lines$is_code & lines$action == "keep"] <- "blank"
+  lines
+}
+
+# Adds a line for each of these `cells` outside the matrices.
+with_gap_lines <- function(lines, cells, is_code) {
+  added <- list(
+    row = as.integer(cells$row), column = as.integer(cells$column), is_gap = TRUE,
+    is_code = is_code, is_by_hand = FALSE, action = "keep", ground = grounds[["not_inspected"]]
+  )
+  new_frame(sapply(names(lines), simplify = FALSE, function(name) {
+    c(lines[[name]], rep_len(otherwise(added[[name]], NA), length(cells$row)))
+  }))
+}
+
+# One number for each `row` and `column` of a table with `count` rows.
+cell_numbers <- function(cells, count) {
+  (cells$column - 1) * count + cells$row
+}
+
+# What the table holds in these cells, with codes and infinite values as they are.
+held_numbers <- function(columns, row, column) {
+  held <- rep(NA_real_, length(row))
+  for (lines in split(seq_along(row), as.integer(column))) {
+    values <- columns[[column[lines[1L]]]]
+    held[lines] <- if (has_class(values, "haven_labelled") || inherits(values, "difftime")) {
+      stored_values(values)[row[lines]]
+    } else {
+      otherwise(column_numbers(values)[row[lines]], read_numbers(values[row[lines]]))
+    }
+  }
+  held
+}
+
+if (!exists("declared_codes", inherits = FALSE)) {
+  declared_codes <- function(x, table) {
+    columns <- flat_columns(table)
+    found <- find_matrix_columns(x$input$layout, columns)
+    rows <- Map(function(j, codes) {
+      if (length(codes) > 0L && !is.na(j)) which(column_numbers(columns[[j]]) %in% codes)
+    }, found, x$model$codes)
+    new_frame(list(row = as.integer(unlist(rows)), column = rep(found, lengths(rows))))
+  }
+}

@@ -1,0 +1,143 @@
+#' List the repairs, to review and edit them
+#'
+#' Returns what [repair_cells()] would do, with a line for each flagged cell and each gap. Change
+#' the `action` or the `value` of any line, in R or in a spreadsheet, and pass the result to
+#' `repair_cells(x, plan = )`. An unedited plan gives the default repair, so the plan is also the
+#' record of what was changed and why.
+#'
+#' @section Editing a plan:
+#' | to | set `action` to | and |
+#' |---|---|---|
+#' | take the proposal | `"replace"` | leave `value` as it is |
+#' | give the true value | `"replace"` | put it in `value` |
+#' | leave the cell alone | `"keep"` | or delete the line |
+#' | make the cell `NA` | `"blank"` | |
+#'
+#' You may sort the lines, add columns, and add a line for any other numeric cell. Only `row`,
+#' `column`, `action` and `value` are needed. `observed` and the keys are compared with the table,
+#' so that a plan cannot be used on the wrong one.
+#'
+#' `repair_cells()` also takes the path of a CSV file, with commas and decimal points or with
+#' semicolons and decimal commas. Letter case and stray spaces do not matter. Nor does it matter if
+#' the spreadsheet rounded `observed`, but a rounded `value` is written as it stands. If an entry
+#' cannot be read or does not fit the table, the error names its line, and nothing is changed.
+#'
+#' @param keys The columns by which you know a row, such as a subject and a date, by name or by
+#'   number. `"row.names"` stands for the names of the rows.
+#' @param silent Whether to hide the progress of a long computation.
+#' @inheritParams repair_cells
+#' @return A data frame, with the flagged cells first and then the gaps, each in the order of the
+#'   rows. Its columns are:
+#'   * `row`: the number of the row in the table.
+#'   * the `keys`. One whose name the plan needs for itself gets the prefix `key_`.
+#'   * `column`: the name of the column.
+#'   * `observed`: what the cell holds, which may be `NA` or one of the `na_codes`.
+#'   * `value`: the proposal. A line that keeps its cell has one too, in case you disagree.
+#'   * `action`: `"replace"`, `"keep"` or `"blank"`.
+#'   * `probability`, `cause`: how likely the cell is to be wrong, and in what way, as in
+#'     [inspect_cells()]. They are `NA` for a gap.
+#'   * `reason`: why, in words.
+#' @seealso [write_report()] for a page on which someone without R can make these decisions.
+#' @examples
+#' inspection <- inspect_cells(topgear[c("Model", "Weight", "Length", "Width", "Height")])
+#' plan <- plan_repairs(inspection, keys = "Model")
+#' head(plan[names(plan) != "reason"])
+#'
+#' # We know the weight of the Peugeot 107, and want no gap in `Height` filled.
+#' plan$value[plan$Model == "107" & plan$column == "Weight"] <- 800
+#' plan$action[plan$column == "Height" & is.na(plan$observed)] <- "keep"
+#' repair_cells(inspection, plan = plan)["Peugeot 107", ]
+#'
+#' # The same by way of a spreadsheet.
+#' file <- tempfile(fileext = ".csv")
+#' write.csv2(plan, file, row.names = FALSE)
+#' repair_cells(inspection, plan = file)["Peugeot 107", ]
+#' @export
+plan_repairs <- function(x, keys = NULL, newdata = NULL, what = c("flagged", "missing"),
+                         threshold = 0.5, threads = NULL, silent = FALSE, ...) {
+  check_no_dots(...)
+  job <- judge_table(if (!missing(x)) x, newdata, threads, check_flag(silent, "silent"))
+  keys <- key_columns(job, keys)
+  lines <- decide_cells(x, job, check_what(what), check_share(threshold, "threshold"))
+  lines <- take_lines(lines, order(lines$is_gap, lines$row, lines$column))
+  plan_frame(lines, job, keys, explain_lines(x, job, lines)$reason)
+}
+
+plan_columns <- c(
+  "row", "column", "observed", "value", "action", "probability", "cause", "reason", "reviewed"
+)
+
+take_lines <- function(lines, chosen) {
+  new_frame(lapply(lines, `[`, chosen))
+}
+
+plan_frame <- function(lines, job, keys, reason) {
+  new_frame(c(
+    list(row = lines$row),
+    lapply(keys, function(key) unname(key[lines$row])),
+    list(
+      column = job$labels[lines$column],
+      observed = held_numbers(job$columns, lines$row, lines$column)
+    ),
+    lines[c("value", "action")],
+    list(
+      probability = as.double(lines$probability), cause = as.character(lines$cause), reason = reason
+    )
+  ))
+}
+
+# The columns that `keys` chooses, under the names that they have in a plan.
+key_columns <- function(job, keys) {
+  if (length(keys) == 0L) {
+    return(list())
+  }
+  candidates <- key_candidates(job)
+  labels <- c(job$labels, "row.names")[seq_along(candidates)]
+  found <- if (is.numeric(keys)) match(keys, seq_along(job$labels)) else match(keys, labels)
+  if (!(is.numeric(keys) || is.character(keys)) || anyNA(found)) {
+    abort(
+      "argument", "`keys` has ", describe(if (is.atomic(keys)) keys[is.na(found)][1L] else keys),
+      ", which is no column of the table. Give a number from 1 to ", big(length(job$labels)),
+      ", or one of the names ", enumerate(quoted(labels), "or", most = 30L), "."
+    )
+  }
+  is_list <- vapply(candidates[found], function(key) is.list(key) && !is.object(key), NA)
+  if (any(is_list)) {
+    abort("argument", name_columns(labels[found][is_list][1L]), " is a list, so it cannot be a key.")
+  }
+  candidates[unique(found)]
+}
+
+key_candidates <- function(job) {
+  candidates <- stats::setNames(job$columns, job$labels)
+  if (!"row.names" %in% job$labels) {
+    # Unlike given_row_names(), this has the old numbers of rows that were picked from a table.
+    names <- otherwise(given_row_names(job$table), rownames(job$table))
+    candidates$row.names <- otherwise(names, as.character(seq_len(nrow(job$table))))
+  }
+  is_taken <- heading_key(names(candidates)) %in% plan_columns
+  names(candidates)[is_taken] <- paste0("key_", names(candidates)[is_taken])
+  candidates
+}
+
+# What reasons_for() says of each line, and why the line has its action.
+explain_lines <- function(x, job, lines) {
+  count <- length(lines$at)
+  why <- list(
+    reason = character(count), predictor = rep(NA_character_, count), in_time = logical(count)
+  )
+  is_structural <- lines$is_gap & !is.na(lines$ground) & !lines$ground %in% grounds
+  judged <- which(!is.na(lines$at) & !is_structural)
+  if (length(judged) > 0L) {
+    told <- reasons_for(x, job$cells, lines$at[judged], job$table)
+    why <- Map(replace, why, list(judged), as.list(told)[names(why)])
+  }
+  before <- character(count)
+  before[lines$is_by_hand] <- "Flagged by hand."
+  before[lines$is_code] <- "This is a declared code for a missing value."
+  after <- character(count)
+  kept <- which(!is.na(lines$ground))
+  after[kept] <- paste0(c("Kept: ", "Not filled: ")[1L + lines$is_gap[kept]], lines$ground[kept], ".")
+  why$reason <- trimws(paste(trimws(paste(before, why$reason)), after))
+  why
+}

@@ -1,0 +1,238 @@
+# A plan that comes back from the user, perhaps by way of a spreadsheet. All of it is checked
+# against the table before any cell is changed.
+
+plan_actions <- c("replace", "keep", "blank")
+
+# A data frame with the `row`, `column`, `observed`, `value` and `action` of each cell of the plan.
+# `job` is from open_table().
+read_plan <- function(plan, job) {
+  sheet <- plan_sheet(plan)
+  row <- plan_rows(sheet, nrow(job$table))
+  column <- plan_column_indices(sheet, job)
+  action <- text_key(sheet$entries$action)
+  refuse_line(sheet, !action %in% plan_actions, function(k) {
+    c(entry_words(sheet, "action", k), ". Write ", enumerate(quoted(plan_actions), "or"), ".")
+  })
+  observed <- held_numbers(job$columns, row, column)
+  notation <- if (is.null(sheet$entries[["observed"]])) {
+    find_notation(sheet)
+  } else {
+    find_notation(sheet, check_observed(sheet, observed, row, job$labels[column]))
+  }
+  check_keys(sheet, job, row)
+  value <- plan_values(sheet, action == "replace", notation)
+  is_whole_only <- vapply(job$columns, has_class, NA, c("integer64", "ITime"))
+  refuse_line(sheet, is_whole_only[column] & value != round(value), function(k) {
+    c(entry_words(sheet, "value", k), ", but its column can hold only whole numbers. Round it.")
+  })
+  lines <- list(row = row, column = column, observed = observed, value = value, action = action)
+  without_repeats(lines, sheet, job)
+}
+
+# The plan as a list of
+#   entries  its columns, by heading_key(), without the empty lines
+#   lines    the number of each line
+#   source   what to call it
+#   mark     the decimal mark that its kind of file usually has, or NULL
+plan_sheet <- function(plan) {
+  needed <- c("row", "column", "value", "action")
+  sheet <- if (is.data.frame(plan)) {
+    list(entries = lapply(unclass(plan), identity), lines = seq_len(nrow(plan)), source = "`plan`")
+  } else if (is.character(plan) && length(plan) == 1L && !is.na(plan)) {
+    read_sheet(plan, needed)
+  } else {
+    wrong_argument("plan", "a data frame from `plan_repairs()`, or the path of a CSV file", plan)
+  }
+  names <- heading_key(names(sheet$entries))
+  if (!all(needed %in% names)) {
+    abort(
+      "plan", sheet$source, " lacks ", enumerate(code(setdiff(needed, names))),
+      ". A plan needs the columns ", enumerate(code(needed)), ", as `plan_repairs()` gives them.",
+      if (length(names) == 1L && is.data.frame(plan)) " If it came from a file, pass its path."
+    )
+  }
+  repeated <- intersect(names[duplicated(names)], c(needed, "observed"))
+  if (length(repeated) > 0L) {
+    abort("plan", sheet$source, " has the column ", code(repeated[1L]), " twice. Keep one.")
+  }
+  names(sheet$entries) <- names
+  # Plans that were pasted together have their headings more than once.
+  is_filler <- Reduce(`&`, lapply(needed, function(name) {
+    entries <- sheet$entries[[name]]
+    if (is.numeric(entries)) is.na(entries) else text_key(entries) %in% c("", "na", name)
+  }))
+  sheet$entries <- lapply(Filter(is_plain_column, sheet$entries), `[`, !is_filler)
+  sheet$lines <- sheet$lines[!is_filler]
+  sheet
+}
+
+is_plain_column <- function(column) {
+  is.null(dim(column))
+}
+
+# Stops at the first line that `is_wrong`. `words` says what is wrong with it.
+refuse_line <- function(sheet, is_wrong, words) {
+  wrong <- which(is_wrong)
+  if (length(wrong) > 0L) {
+    abort(
+      "plan", "Line ", big(sheet$lines[wrong[1L]]), " of ", sheet$source, " ", words(wrong[1L]),
+      if (length(wrong) > 1L) {
+        c(" See also ", if (length(wrong) == 2L) "line " else "lines ",
+          enumerate(big(sheet$lines[wrong[-1L]]), most = 4L), ".")
+      }
+    )
+  }
+}
+
+entry_words <- function(sheet, name, k) {
+  entry <- sheet$entries[[name]][k]
+  if (!nzchar(text_key(entry))) {
+    c("has no ", code(name))
+  } else {
+    c("has the ", code(name), " ", describe(if (is.numeric(entry)) entry else as.character(entry)))
+  }
+}
+
+plan_rows <- function(sheet, count) {
+  readings <- number_readings(sheet$entries$row)
+  readings[which(readings != round(readings))] <- NA
+  row <- one_reading(readings, list(mark = sheet$mark))
+  refuse_line(sheet, is.na(row) | row < 1 | row > count, function(k) {
+    c(
+      entry_words(sheet, "row", k), ", but the table has the rows 1 to ", big(count),
+      ". Correct it, and check that the plan is for this table."
+    )
+  })
+  as.integer(row)
+}
+
+plan_column_indices <- function(sheet, job) {
+  given <- readable(as.character(sheet$entries$column))
+  column <- match(given, job$labels)
+  # A spreadsheet may also have turned the name "01" into 1.
+  for (key in list(trimmed, text_key, function(text) read_numbers(text_key(text)))) {
+    open <- which(is.na(column))
+    keys <- key(job$labels)
+    keys[keys %in% keys[duplicated(keys)]] <- NA
+    column[open] <- match(key(given[open]), keys, incomparables = NA)
+  }
+  is_numeric <- vapply(job$columns, can_take_numbers, NA)
+  refuse_line(sheet, !is_numeric[column] %in% TRUE, function(k) {
+    c(
+      entry_words(sheet, "column", k), ", but the numeric columns of the table are ",
+      enumerate(code(job$labels[is_numeric]), most = 30L),
+      ". Correct it, and check that the plan is for this table."
+    )
+  })
+  column
+}
+
+# New rows may have a column of the inspection as text, or with nothing in it.
+can_take_numbers <- function(column) {
+  !is.null(column_numbers(column)) || inherits(column, "difftime") ||
+    column_kind(column) == "empty" || (is_text(column) && isTRUE(share_of_numbers(column) > 0))
+}
+
+# Returns for each line whether its `observed` fits the table if read with a decimal point, and
+# whether it does with a comma.
+check_observed <- function(sheet, held, row, labels) {
+  entries <- sheet$entries$observed
+  readings <- number_readings(entries)
+  fits <- readings == held | abs(readings - held) <= rounding_error(entries, readings)
+  fits[is.na(fits)] <- FALSE
+  is_gap <- !is.finite(held) & is_empty_entry(entries)
+  refuse_line(sheet, !(fits[, 1L] | fits[, 2L] | is_gap), function(k) {
+    c(
+      entry_words(sheet, "observed", k), ", but row ", big(row[k]), " of ", code(labels[k]),
+      " holds ", format(held[k], digits = 15L), ". The plan may be for another table, or for ",
+      "another order of its rows. To correct a cell, change `value`, not `observed`."
+    )
+  })
+  fits
+}
+
+# Spreadsheets rewrite dates and codes, so a key is wrong only if it is plainly another row's.
+check_keys <- function(sheet, job, row) {
+  candidates <- key_candidates(job)
+  names <- heading_key(names(candidates))
+  names[names %in% names[duplicated(names)]] <- NA
+  for (j in which(names %in% setdiff(names(sheet$entries), ""))) {
+    key <- candidates[[j]]
+    if (is.list(key) || inherits(key, "POSIXt") || (is.numeric(key) && !is_integral(key))) {
+      next
+    }
+    given <- key_text(sheet$entries[[names[j]]])
+    own <- key_text(key[row])
+    is_other <- given != own & !given %in% c("", "na") &
+      !(read_numbers(given) == read_numbers(own)) %in% TRUE
+    if (any(is_other)) {
+      refuse_line(sheet, is_other & given %in% key_text(unique(key)), function(k) {
+        c(
+          entry_words(sheet, names[j], k), ", but row ", big(row[k]), " of the table has ",
+          quoted(label_text(key[row[k]])), ". The plan may be for another table, or for another ",
+          "order of its rows."
+        )
+      })
+    }
+  }
+}
+
+key_text <- function(values) {
+  text_key(label_text(values))
+}
+
+is_integral <- function(column) {
+  numbers <- column_numbers(column)
+  all(numbers == round(numbers), na.rm = TRUE)
+}
+
+# How the plan writes its numbers: the decimal `mark`, if that is clear, and whether it `is_grouped`
+# in thousands. `fits` is from check_observed().
+find_notation <- function(sheet, fits = NULL) {
+  is_readable <- function(name) {
+    if (!is.null(sheet$entries[[name]])) !is.na(number_readings(sheet$entries[[name]]))
+  }
+  marks_in <- function(fits) {
+    if (!is.null(fits)) c(".", ",")[colSums(fits & !fits[, 2:1, drop = FALSE]) > 0]
+  }
+  # What the user did not type comes first.
+  evidence <- list(
+    marks_in(rbind(fits, is_readable("probability"))), marks_in(is_readable("value")), sheet$mark
+  )
+  mark <- Find(length, evidence)
+  if (length(mark) != 1L) {
+    return(list())
+  }
+  entries <- sheet$entries[["observed"]]
+  is_grouped <- !is.numeric(entries) && any(grepl(setdiff(c(".", ","), mark), entries, fixed = TRUE))
+  list(mark = mark, is_grouped = is_grouped)
+}
+
+plan_values <- function(sheet, is_needed, notation) {
+  readings <- number_readings(sheet$entries$value)
+  value <- replace(one_reading(readings, notation), !is_needed, NA)
+  refuse_line(sheet, is_needed & !is.finite(value), function(k) {
+    c(entry_words(sheet, "value", k), if (all(is.finite(readings[k, ]))) {
+      c(
+        ", which may be ", enumerate(sprintf("%.15g", sort(readings[k, ])), "or"),
+        ". Write it with the plan's decimal mark, and without a thousands separator."
+      )
+    } else {
+      ", but \"replace\" needs a plain, finite number. Give one, or write \"keep\" or \"blank\"."
+    })
+  })
+  value
+}
+
+without_repeats <- function(lines, sheet, job) {
+  cells <- cell_numbers(lines, nrow(job$table))
+  first <- match(cells, cells)
+  differs <- lines$action != lines$action[first] | (lines$value != lines$value[first]) %in% TRUE
+  refuse_line(sheet, differs, function(k) {
+    c(
+      "contradicts line ", big(sheet$lines[first[k]]), ": both are about row ", big(lines$row[k]),
+      " of ", code(job$labels[lines$column[k]]), ". Delete one of them."
+    )
+  })
+  take_lines(lines, first == seq_along(first))
+}

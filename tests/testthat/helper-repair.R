@@ -1,0 +1,47 @@
+# The table with the `values` in the cells that are TRUE in `chosen`. Both matrices have the used
+# columns and the units of `layout`.
+replace_cells <- function(table, layout, chosen, values) {
+  columns <- cellmcd:::flat_columns(cellmcd:::as_rows(table))
+  job <- list(columns = columns, found = cellmcd:::find_matrix_columns(layout, columns))
+  place <- which(matrix(chosen, ncol = length(job$found)), arr.ind = TRUE)
+  x <- list(input = list(layout = layout))
+  values <- cellmcd:::in_table_units(values[chosen], place[, 2L], x, job)
+  cellmcd:::write_cells(table, place[, 1L], job$found[place[, 2L]], values)
+}
+
+quiet_repair <- function(...) {
+  cellmcd::repair_cells(..., silent = TRUE)
+}
+
+# The inspection with every flag cleared but that of this row and column, and with one cleared flag
+# in the first cell of the last column.
+with_flags <- function(inspection, cell) {
+  inspection$score[1, ncol(inspection$score)] <- 9
+  if (!is.null(inspection$cause)) {
+    inspection$cause[1, ncol(inspection$score)] <- "unknown"
+  }
+  inspection$flagged[] <- FALSE
+  inspection$flagged[cell[1], cell[2]] <- TRUE
+  inspection
+}
+
+# Until the calling test ends, the first cells have these probabilities, and other flagged ones 1.
+local_probabilities <- function(probabilities, frame = parent.frame()) {
+  original <- cellmcd:::proposals_for
+  local_replacement("proposals_for", frame = frame, function(x, cells, at) { # nolint
+    proposals <- original(x, cells, at)
+    proposals$probability[!is.na(proposals$probability)] <- 1
+    proposals$probability[match(seq_along(probabilities), at)] <- probabilities
+    proposals
+  })
+}
+
+# A table with keys, two errors, two gaps, a code and an empty row.
+review_table <- function() {
+  data <- round(skewed_table(120), 2) # nolint: object_usage_linter.
+  names(data)[3] <- "Net weight"
+  data$a[20] <- 12345.67
+  data$d[c(3, 9, 11)] <- c(NA, Inf, -99)
+  data[30, ] <- NA
+  cbind(id = sprintf("P%03d", 1:120), data, day = as.Date("2020-01-01") + (1:120)^2 %% 31)
+}
