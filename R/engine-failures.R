@@ -9,11 +9,13 @@ abort_failure <- function(result, rows, table, settings) {
   kept <- labels[result$columns]
   size <- describe_size(rows, length(kept))
   screened <- function() {
-    findings <- diagnose(result, NULL, rows, table, settings)
-    sprintf(" %s", c(
-      set_aside_lines(set_aside_record(result, table, settings)),
-      finding_lines(findings[findings$kind %in% c("spike", "infinite"), ])
-    ))
+    hint({
+      findings <- diagnose(result, NULL, rows, table, settings)
+      sprintf(" %s", c(
+        set_aside_lines(set_aside_record(result, table, settings)),
+        finding_lines(some_findings(findings, findings$kind %in% c("spike", "infinite")))
+      ))
+    })
   }
   switch(failure$kind,
     too_few_rows = abort(
@@ -29,7 +31,8 @@ abort_failure <- function(result, rows, table, settings) {
     ),
     too_wide = abort(
       "data", "`X` has ", size, " to fit, but there cannot be more columns than rows. ",
-      "Choose fewer columns: a reliable fit needs ", rows_per_column, " rows for each.", screened()
+      "Choose fewer columns: a reliable fit needs ", rows_per_column, " rows for each. To find ",
+      "the wrong cells of the whole table, use `inspect_cells()`.", screened()
     ),
     no_spread = abort(
       "data", name_columns(kept[failure$columns]),
@@ -43,9 +46,9 @@ abort_failure <- function(result, rows, table, settings) {
       " would have a variance beyond the range of a double. Rescale to between 1e-150 and 1e150."
     ),
     crowded = abort(
-      "crowded", "Some columns are crowded, so the table is refused. Lower `alpha`, or use ",
+      "crowded", "Some columns are crowded, so the table is refused. To fit it as it is, use ",
       "`cellMCD_control(crowded = \"relax\")`. ",
-      describe_doubts(
+      describe_poor_fit(
         diagnose(result, failure$crowded, rows, table, settings), failure$crowded, kept, rows,
         settings
       )

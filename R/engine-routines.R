@@ -1,7 +1,9 @@
 # The routines of src/rust/bridge/src/lib.rs. The result of one that uses as_data() must pass
 # through engine_result(), as it does in run_engine().
 
-engine_fit <- function(x, settings, progress) .Call(wrap__engine_fit, x, settings, progress)
+engine_fit <- function(x, settings, progress, outline = NULL) {
+  .Call(wrap__engine_fit, x, settings, progress, outline)
+}
 
 engine_fit_each <- function(frame, settings, progress) {
   .Call(wrap__engine_fit_each, frame, settings, progress)

@@ -5,7 +5,7 @@ progress_delay <- 2
 
 # `routine` takes a matrix, such as engine_fit(). A failure of the engine is left in the result.
 # Without a `progress` of the caller's, the call shows its own where that is wanted.
-run_engine <- function(routine, values, settings, progress = NULL) {
+run_engine <- function(routine, values, settings, progress = NULL, ...) {
   size <- dim(values)
   settings$threads <- thread_count(settings$threads, size[1L], size[2L])
   settings$instruction_set <- process$instruction_set
@@ -13,7 +13,7 @@ run_engine <- function(routine, values, settings, progress = NULL) {
     progress <- new_progress(progress_delay)
     on.exit(progress("done"))
   }
-  engine_result(routine(values, settings, progress))
+  engine_result(routine(values, settings, progress, ...))
 }
 
 # A routine returns NULL if R began a jump while it ran, as after an interrupt. The engine held that
@@ -31,7 +31,7 @@ stage_words <- c(
   deviating = "detecting deviating cells", wrapping = "computing the start",
   step = "concentration step", reweighting = "reweighting", scoring = "scoring the rows",
   cells = "predicting the cells", transforming = "transforming the columns",
-  learning = "fitting the mixtures", refining = "refinement, sweep"
+  learning = "fitting the mixtures", refining = "refinement, iteration"
 )
 
 describe_stage <- function(stage, step) {

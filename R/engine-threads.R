@@ -49,8 +49,13 @@ default_threads <- function(cores = process$cores, is_worker = process$is_worker
 # others show in the command line: a socket worker, of parallel or future, by its master's address.
 is_worker_process <- function(arguments = commandArgs()) {
   identical(Sys.getenv("CALLR_IS_RUNNING"), "true") ||
-    any(grepl("^MASTER=|mirai::+[.]?daemon|batchtools::doJobCollection", arguments))
+    any(grepl(worker_pattern, arguments, useBytes = TRUE))
 }
+
+worker_pattern <- paste0(
+  "^MASTER=|mirai::+[.]?daemon|crew::+crew_worker|clustermq::+worker|",
+  "batchtools::+doJobCollection"
+)
 
 # The variables that parallelly::availableCores() documents, and OpenMP's limit.
 direct_limits <- c(

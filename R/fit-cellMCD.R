@@ -136,9 +136,9 @@ cellMCD <- function(X, alpha = 0.75, quant = 0.99, crit = 1e-4, noCits = 100, lm
     table <- read_table(X)
     settings[names(control)] <- match_given(control, table)
   }
-  fit <- finish_fit(run_engine(engine_fit, table$values, settings), table, settings, X)
+  fit <- fit_table(table, settings, X)
   if (!settings$silent) {
-    report(fit)
+    hint(report(fit))
   }
   fit
 }

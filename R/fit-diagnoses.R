@@ -64,12 +64,10 @@ new_findings <- function(kind, column, count, share = NA_real_, value = NA_real_
 
 # All findings, as a data frame. `crowded` is the engine's record of the crowded columns.
 diagnose <- function(result, crowded, rows, table, settings) {
-  is_floored <- !is.null(result$floor_binds) && result$floor_binds
-  # The refinement goes on from the steps, and may leave the floor behind.
-  if (is_floored && settings$refine) {
-    least <- least_directions(matrix(result$raw.S, length(result$mu)) / tcrossprod(result$scale))
-    is_floored <- least$variance <= 2 * settings$lmin
+  if (!is.null(result$undiagnosed)) {
+    failed_hint(simpleError("The engine could not diagnose the table."))
   }
+  is_floored <- !is.null(result$floor_binds) && result$floor_binds
   if (!is_floored && is.null(c(result$findings, result$imputations, crowded, table$findings))) {
     return(no_diagnoses)
   }
@@ -78,19 +76,17 @@ diagnose <- function(result, crowded, rows, table, settings) {
   labelled <- function(findings) {
     if (!is.null(findings)) replace(findings, "column", list(labels[findings$column]))
   }
-  new_frame(join_findings(
+  findings <- join_findings(
     labelled(result$findings),
     if (!is.null(table$findings)) about_fitted(table$findings, fitted, labelled(result$findings)),
     if (!is.null(crowded)) {
       lost <- crowded$missing + crowded$outlying
       new_findings("crowded", fitted[crowded$column], lost, lost / rows)
     },
-    if (is_floored) {
-      values <- table$values[spaced(kept_rows(result, table), fitted), result$columns, drop = FALSE]
-      floor_findings(values, result$mu, result$raw.S, result$scale, fitted, rows)
-    },
+    if (is_floored) hint(explain_floor(result, table, fitted, rows, settings)),
     labelled(result$imputations)
-  ))
+  )
+  if (is.null(findings)) no_diagnoses else new_frame(findings)
 }
 
 # NULL if all parts are.
@@ -99,13 +95,20 @@ join_findings <- function(...) {
   if (length(parts) <= length(no_findings)) {
     return(parts)
   }
-  lapply(split(unname(parts), names(parts))[names(no_findings)], unlist)
+  fields <- names(no_findings)
+  join <- function(field) c(parts[names(parts) == field], recursive = TRUE, use.names = FALSE)
+  `names<-`(lapply(fields, join), fields)
+}
+
+# The findings that `chosen` picks, as a plain list.
+some_findings <- function(findings, chosen) {
+  lapply(unclass(findings), `[`, chosen)
 }
 
 # A name counts only in a column that is fitted, and that the engine did not take for an identifier.
 about_fitted <- function(findings, fitted, known) {
   open <- setdiff(fitted, known$column[known$kind == "identifier"])
-  lapply(findings, `[`, findings$kind != "identifier" | findings$column %in% open)
+  some_findings(findings, findings$kind != "identifier" | findings$column %in% open)
 }
 
 # Format 1 kept no findings, and cellWise keeps none.
@@ -116,10 +119,12 @@ diagnoses_of <- function(fit) {
   if (!isTRUE(fit[["binding"]]$floor)) {
     return(no_diagnoses)
   }
-  values <- fit$X[spaced(seq_len(nrow(fit$X)), fit$mu), , drop = FALSE]
-  new_frame(
-    floor_findings(values, fit$mu, fit$raw.S, fit$locsca$scale, fit_labels(fit), nrow(fit$X))
-  )
+  hint(fallback = no_diagnoses, {
+    values <- fit$X[spaced(seq_len(nrow(fit$X)), fit$mu), , drop = FALSE]
+    new_frame(
+      floor_findings(values, fit$mu, fit$raw.S, fit$locsca$scale, fit_labels(fit), nrow(fit$X))
+    )
+  })
 }
 
 # id, ID, row_id, Patient.ID, customerId, key, zip and the like, but not `acid` or `valid`.
@@ -130,11 +135,15 @@ identifier_pattern <- paste0(
 # What the names and the groups of a data frame tell. `numbers` has each column's, or NULL.
 frame_findings <- function(X, numbers, table) {
   named <- which(grepl(identifier_pattern, table$given_names, perl = TRUE, useBytes = TRUE))
-  named <- Filter(function(j) is.numeric(numbers[[j]]) && is_whole(numbers[[j]]), named)
+  if (length(named) > 0L) {
+    named <- Filter(function(j) is.numeric(numbers[[j]]) && is_whole(numbers[[j]]), named)
+  }
   groups <- if (inherits(X, "grouped_df")) attr(X, "groups")
   join_findings(
     if (length(named) > 0L) new_findings("identifier", table_labels(table)[named], nrow(X), 1),
-    if (NROW(groups) > 1L) new_findings("pooled", setdiff(names(groups), ".rows"), nrow(groups)),
+    if (!is.null(groups) && nrow(groups) > 1L) {
+      new_findings("pooled", setdiff(names(groups), ".rows"), nrow(groups))
+    },
     if (is_header_data(table$given_names[table$numeric], numbers[table$numeric])) {
       new_findings("no_header", table_labels(table)[table$numeric], 1L, serious = TRUE)
     }
@@ -149,6 +158,18 @@ is_whole <- function(values) {
 
 # With so many complete rows per column, their number is not the cause.
 ample_rows_per_column <- 10L
+
+explain_floor <- function(result, table, labels, rows, settings) {
+  # The refinement goes on from the steps, and may leave the floor behind.
+  if (settings$refine) {
+    least <- least_directions(result$raw.S / tcrossprod(result$scale))
+    if (least$variance > 2 * settings$lmin) {
+      return(NULL)
+    }
+  }
+  values <- table$values[spaced(kept_rows(result, table), labels), result$columns, drop = FALSE]
+  floor_findings(values, result$mu, result$raw.S, result$scale, labels, rows)
+}
 
 # Enough of the rows to judge the floor by.
 spaced <- function(rows, columns) {

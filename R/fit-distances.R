@@ -151,10 +151,8 @@ in_blocks <- function(size, compute) {
 distance_metric <- function(fit, threads) {
   centre <- unname(fit$mu)
   S <- unname(fit$raw.S)
-  is_sound <- is.double(centre) && all(is.finite(centre)) && is_square(S, length(centre)) &&
-    all(is.finite(S)) && has_cholesky_factor(S)
-  if (!is_sound) {
-    abort("fit", "`mu` or `raw.S` of the fit was altered. Fit the data again.")
+  if (!has_cholesky_factor(S)) {
+    abort_altered("raw.S", "fit")
   }
   correlation <- stats::cov2cor(S)
   list(

@@ -1,5 +1,5 @@
 # The R side of cellMCD_each(). The bridge (each.rs) calls read() for each table in turn, and
-# finish() or keep() for each result, while other threads fit on.
+# finish() for each result, while other threads fit on.
 
 # A larger table is fitted alone, on all threads. That is about as fast, and takes less memory.
 most_side_by_side_cells <- 250000
@@ -17,16 +17,14 @@ fit_batch <- function(tables, settings, control) {
   threads <- allowed_threads(settings$threads)
   # With few tables, most threads would have none.
   most_cells <- if (2L * length(tables) > threads) most_side_by_side_cells else -1
-  reader <- new_reader(tables, settings, control, most_cells, ledger, progress)
-  frame <- new_finisher(tables, reader, ledger)
-  frame$read <- reader$read
+  batch <- new_batch(tables, settings, control, most_cells, ledger, progress)
 
   shared <- settings
   shared$tables <- length(tables)
   shared$threads <- min(threads, length(tables))
   shared$instruction_set <- process$instruction_set
   outcome <- withCallingHandlers(
-    engine_result(engine_fit_each(frame, shared, progress)),
+    engine_result(engine_fit_each(batch, shared, progress)),
     cellmcd_warning = function(warning) {
       ledger$record(warning)
       invokeRestart("muffleWarning")
@@ -52,125 +50,65 @@ new_ledger <- function(tables) {
     NULL
   }
   ledger$fail <- function(error) {
+    error <- as_own_error(error)
     ledger$record(error)
     ledger$store(error)
   }
   ledger
 }
 
-# read() prepares a table for the engine, or deals with it at once. take() gives back what
-# read_table() made of it, or NULL for a matrix of the template's shape, which is not even read.
-new_reader <- function(tables, settings, control, most_cells, ledger, progress) {
-  under_way <- vector("list", length(tables))
-  template_shape <- template_settings <- NULL
+# The environment that the bridge works with. `under_way` has what read_table() made of each table
+# that the engine is fitting.
+new_batch <- function(tables, settings, control, most_cells, ledger, progress) {
+  under_way <- outlines <- vector("list", length(tables))
   has_given <- is.list(control$starts) || !is.null(control$penalty)
+  # In a simulation all tables are alike, and reading each would take a good part of the time.
+  last <- NULL
 
-  settings_for <- function(table) {
-    if (has_given) replace(settings, names(control), match_given(control, table)) else settings
-  }
   prepare <- function(X, shape) {
     table <- read_table(X)
-    own <- settings_for(table)
+    own <- settings
+    if (has_given) {
+      own[names(control)] <- match_given(control, table)
+    }
     if (length(table$values) > most_cells) {
-      return(ledger$store(
-        finish_fit(run_engine(engine_fit, table$values, own, progress), table, own, X)
-      ))
+      return(ledger$store(fit_table(table, own, X, progress)))
     }
-    special <- if (has_given) own
-    is_alike <- is.null(template_shape) && !is.null(shape)
-    if (is_alike) {
-      template_shape <<- shape
-      template_settings <<- special
-    } else {
-      under_way[[ledger$current]] <<- table
-    }
-    list(table$values, special, is_alike)
+    last <<- list(table = table, settings = own, outline = fit_outline(table, own, X), shape = shape)
+    submit(ledger$current, table$values)
   }
-  read <- function(number) {
+  submit <- function(number, values) {
+    under_way[[number]] <<- last
+    outlines[[number]] <<- last$outline
+    list(values, if (has_given) last$settings)
+  }
+  batch <- environment()
+  batch$read <- function(number) {
     X <- tables[[number]]
     shape <- if (!settings$cells) plain_shape(X)
-    if (!is.null(shape) && identical(shape, template_shape)) {
-      return(list(X, template_settings, TRUE))
+    if (!is.null(shape) && identical(shape, last$shape)) {
+      return(submit(number, X))
     }
     ledger$current <- number
-    tryCatch(prepare(X, shape), cellmcd_error = ledger$fail)
+    tryCatch(prepare(X, shape), error = ledger$fail)
   }
-  take <- function(number) {
-    table <- under_way[[number]]
-    under_way[number] <<- list(NULL)
-    table
-  }
-  list(read = read, take = take, settings_for = settings_for)
-}
-
-# The environment in which the bridge sets `result`, and then calls finish() or keep().
-new_finisher <- function(tables, reader, ledger) {
-  result <- template <- NULL
-  take_result <- function() {
-    taken <- result
-    result <<- NULL
-    taken
-  }
-  complete <- function(number) {
+  batch$finish <- function(number, result) {
+    job <- under_way[[number]]
+    under_way[number] <<- outlines[number] <<- list(NULL)
+    ledger$current <- number
     X <- tables[[number]]
-    table <- reader$take(number)
-    is_alike <- is.null(table)
-    table <- otherwise(table, read_table(X))
-    fit <- finish_fit(take_result(), table, reader$settings_for(table), X)
-    ledger$store(fit)
-    if (is_alike && is.null(template) && is.null(ledger$conditions[[number]])) {
-      template <<- as_template(fit)
+    if (is.matrix(X) && is_unremarkable(result, job$table, job$settings)) {
+      return(ledger$store(result$fit))
     }
+    tryCatch(error = ledger$fail, {
+      table <- if (is.null(job$shape)) job$table else read_table(X)
+      ledger$store(finish_fit(result, table, job$settings, X))
+    })
   }
-  frame <- environment()
-  frame$finish <- function(number) {
-    ledger$current <- number
-    if (is.null(result$failure)) {
-      complete(number)
-    } else {
-      tryCatch(complete(number), cellmcd_error = ledger$fail)
-    }
-  }
-  frame$keep <- function(number) {
-    ledger$current <- number
-    ledger$store(result)
-  }
-  frame
+  batch
 }
-
-# In a simulation, R takes longer to assemble a small fit than the engine takes to compute it. But
-# plain matrices of one shape give fits that differ only in their numbers. So the first fit without
-# a remark becomes a template, into which the bridge copies the numbers of the next results. If any
-# other field of a result differs from the template's, finish_fit() assembles that fit as usual.
-
-# The fields of a fit that are plain copies of a field of the result, and the path to that field.
-copied_fields <- list(
-  mu = "mu", center = "mu", S = "S", raw.S = "raw.S", cov = "raw.S",
-  locsca = list(loc = "loc", scale = "scale"),
-  nosteps = "nosteps", objective = "objective", penalty = "penalty",
-  binding = list(coverage = "coverage_binds"),
-  starts = list(
-    objective = c("starts", "objective"), nosteps = c("starts", "nosteps"),
-    best = c("starts", "best")
-  )
-)
 
 # All that a fit without cells shows of a plain matrix, beside the result. NULL for other tables.
 plain_shape <- function(X) {
   if (is.double(X) && is.matrix(X) && !is.object(X)) list(dim(X), dimnames(X)[[2L]])
-}
-
-# What src/rust/bridge/src/template.rs takes, or NULL for a fit with remarks on its own table.
-as_template <- function(fit) {
-  if (!has_rows(fit$set_aside) && !has_rows(fit[["diagnoses"]])) {
-    list(fit, copying_plan(fit, copied_fields))
-  }
-}
-
-# `copied`, with an entry for every field of `part`, in its order.
-copying_plan <- function(part, copied) {
-  if (!is.list(copied)) {
-    return(copied)
-  }
-  lapply(names(part), function(name) copying_plan(part[[name]], copied[[name]]))
 }

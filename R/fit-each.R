@@ -22,8 +22,8 @@
 #'   `"cellMCD"`, or else the error that stopped that fit, of class `"cellmcd_error"`.
 #'
 #' @section Errors and warnings:
-#' A table that cannot be fitted does not stop the others. A wrong argument stops the call before
-#' any table is fitted.
+#' A table that cannot be fitted does not stop the others, whatever the cause. A wrong argument
+#' stops the call before any table is fitted.
 #'
 #' The errors and warnings of all tables are summed up in one warning, of class
 #' `"cellmcd_warning_each"`. It counts the tables that had each kind, and quotes the first message
@@ -59,7 +59,7 @@ cellMCD_each <- function(tables, alpha = 0.75, quant = 0.99, crit = 1e-4, noCits
   settings[names(control)] <- control
   batch <- fit_batch(tables, settings, control)
   if (!settings$silent) {
-    report_batch(batch$fits)
+    hint(report_batch(batch$fits))
   }
   warn_of_batch(batch$conditions)
   batch$fits
@@ -105,6 +105,12 @@ warn_of_batch <- function(conditions) {
   if (length(raised) == 0L) {
     return(invisible())
   }
+  summary <- new_condition("each", "warning", batch_lines(conditions, raised))
+  summary$conditions <- conditions
+  warning(summary)
+}
+
+batch_lines <- function(conditions, raised) {
   numbers <- rep(seq_along(conditions), lengths(conditions))
   kinds <- vapply(raised, function(condition) class(condition)[1L], "")
   is_error <- vapply(raised, inherits, NA, "error")
@@ -116,15 +122,10 @@ warn_of_batch <- function(conditions) {
       conditionMessage(raised[[first]])
     )
   })
-  summary <- new_condition(
-    "each", "warning",
-    if (any(is_error)) {
-      "Some tables could not be fitted, and have their error in place of a fit."
-    } else {
-      "All tables were fitted, some with warnings."
-    },
-    paste0("\n", lines)
-  )
-  summary$conditions <- conditions
-  warning(summary)
+  heading <- if (any(is_error)) {
+    "Some tables could not be fitted, and have their error in place of a fit."
+  } else {
+    "All tables were fitted, some with warnings."
+  }
+  c(heading, paste0("\n", lines))
 }

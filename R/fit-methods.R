@@ -33,7 +33,7 @@
 #'   * `princomp()` returns the principal components of `raw.S`, in an object of class
 #'     `"princomp"`. `princomp(fit)` includes the scores of `Ximp`, the table with its flagged and
 #'     missing cells imputed, so a bad cell does not move its row. `princomp(covmat = fit)` has no
-#'     scores, as usual.
+#'     scores, as usual. `predict()` takes the columns under your names or under the fit's.
 #' @seealso [tidy.cellMCD()] for a fit as tidy tables.
 #' @examples
 #' sizes <- topgear[c("Weight", "Length", "Width", "Height")]
@@ -101,5 +101,19 @@ princomp.cellMCD <- function(x, cor = FALSE, scores = TRUE, covmat = NULL, ...) 
   }
   components$call <- match.call()
   components$call[[1L]] <- quote(princomp)
+  if (!is.null(fit[["input"]]) && !identical(fit_labels(fit), names(fit$mu))) {
+    components$layout <- fit_layout(fit)
+    class(components) <- c("cellMCD_princomp", class(components))
+  }
   components
+}
+
+# The loadings have the syntactic names of the fit, and the user's table has other ones.
+#' @exportS3Method stats::predict cellMCD_princomp
+predict.cellMCD_princomp <- function(object, newdata, ...) {
+  if (!missing(newdata)) {
+    rows <- read_newdata(object$layout, newdata)
+    newdata <- `dimnames<-`(rows$values, list(rows$row_names, rownames(object$loadings)))
+  }
+  NextMethod()
 }

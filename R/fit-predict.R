@@ -55,6 +55,10 @@ predict.cellMCD <- function(object, newdata, threads = NULL, silent = FALSE, ...
   rows <- read_newdata(fit_layout(object), newdata)
   result <- run_engine(engine_predict, rows$values, settings)
   if (!is.null(result$failure)) {
+    # The eigenvalue floor lets every covariance of a fit be inverted.
+    if (result$failure$kind == "ill_conditioned") {
+      abort_altered(c(if (is_refined(object)) "refinement" else "raw.S", "locsca"), "object")
+    }
     abort_engine(result$failure)
   }
   dimnames <- list(rows$row_names, fit_column_names(object))
@@ -68,17 +72,10 @@ cell_fields <- c("W", "preds", "csds", "Ximp", "Zres")
 
 scoring_model <- function(fit) {
   if (is_refined(fit)) {
-    return(refined_model(fit))
+    return(c(refined_model(fit), refine = TRUE))
   }
-  model <- list(
-    centre = fit$mu, covariance = fit$raw.S, scales = fit$locsca$scale, penalty = fit$penalty
+  list(
+    centre = fit$mu, covariance = fit$raw.S, scales = fit$locsca$scale, penalty = fit$penalty,
+    refine = FALSE
   )
-  is_sound <- all(lengths(model) == ncol(fit$S)^c(1, 2, 1, 1)) &&
-    all(vapply(model, function(part) is.double(part) && all(is.finite(part)), NA))
-  if (!is_sound) {
-    abort(
-      "fit", "`mu`, `raw.S`, `locsca` or `penalty` of `object` was altered. Fit the data again."
-    )
-  }
-  c(model, refine = FALSE)
 }

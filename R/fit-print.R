@@ -21,7 +21,7 @@ report_shares <- function(fit) {
     heading <- paste(heading, "(the", length(shown), "highest of", paste0(length(share), ")"))
   }
   cat(heading, ":\n", sep = "")
-  labels <- fit_labels(fit)[shown]
+  labels <- shown_names(fit_labels(fit)[shown], 40L)
   cat(
     sprintf(" %s %.1f%%%s", labels, 100 * share[shown], c(rep(",", length(shown) - 1L), "")),
     fill = TRUE, sep = ""
@@ -94,7 +94,7 @@ convergence_line <- function(fit) {
 #' @rdname summary.cellMCD
 #' @export
 print.cellMCD <- function(x, ...) {
-  check_fit(x, "x", if (is_without_cells(x)) model_fields else shared_fields)
+  check_fit(x, "x", if (is_without_cells(x)) c(model_fields, "input") else shared_fields)
   write_wrapped(c(
     size_line(x), flags_line(x), refinement_line(x), convergence_line(x), screening_lines(x),
     finding_lines(diagnoses_of(x))

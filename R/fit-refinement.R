@@ -152,20 +152,16 @@ is_refined <- function(fit) !is.null(fit[["refinement"]])
 
 # The settings with which the engine scores new rows.
 refined_model <- function(fit) {
-  stored <- if (is.list(fit[["refinement"]])) fit[["refinement"]]
-  cluster <- if (is.list(stored[["cluster"]])) stored[["cluster"]]
+  stored <- fit[["refinement"]]
+  cluster <- stored[["cluster"]]
   of_cluster <- function(name) otherwise(cluster[[name]], numeric())
-  model <- list(
+  list(
     centre = stored[["centre"]], covariance = stored[["covariance"]],
     locations = fit$locsca$loc, scales = fit$locsca$scale, inflation = stored[["inflation"]],
     cell_share = stored[["cell_share"]], outlier_weights = stored[["outlier_weights"]],
     scattered_share = stored[["scattered_share"]], cluster_share = of_cluster("share"),
     cluster_centre = of_cluster("centre"), cluster_covariance = of_cluster("covariance")
   )
-  if (!is_sound_mixture(model, ncol(fit$S), !is.null(stored[["cluster"]]))) {
-    abort("fit", "`refinement` or `locsca` of `object` was altered. Fit the data again.")
-  }
-  c(model, refine = TRUE)
 }
 
 is_sound_mixture <- function(model, d, has_cluster) {

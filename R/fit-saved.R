@@ -3,16 +3,18 @@
 # Every fit has the first of these, and all but those made with `cells = FALSE` have the second.
 model_fields <- c("mu", "S", "quant")
 shared_fields <- c(model_fields, "W", "preds", "csds", "Ximp", "Zres", "X")
-scoring_fields <- c(model_fields, "raw.S", "locsca", "penalty", "input")
+scoring_fields <- c(
+  model_fields, "raw.S", "locsca", "penalty", "input", "colInAnalysis", "format"
+)
 
 check_fit <- function(fit, name, fields = shared_fields) {
   if (!is.list(fit) || is.data.frame(fit)) {
     wrong_argument(name, "a result of `cellMCD()`", fit)
   }
-  if (isTRUE(fit[["format"]] > fit_format)) {
+  if (is_amounts(fit[["format"]], 1L) && fit[["format"]] > fit_format) {
     abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
   }
-  absent <- setdiff(fields, names(fit))
+  absent <- fields[!fields %in% present_fields(fit)]
   if (any(absent %in% row_fields) && is_without_cells(fit)) {
     abort(
       "cells", "This needs the cells of the fit, but ", code(name), " was made with ",
@@ -26,4 +28,144 @@ check_fit <- function(fit, name, fields = shared_fields) {
       "`cellmcd::cellMCD()`, and pass the whole result."
     )
   }
+  rules <- if (any(fields %in% row_fields)) c(model_rules, cell_rules) else model_rules
+  check_fields(fit, name, rules, "Fit the data again.", length(fit[["mu"]]))
 }
+
+# Stops at the first field of a saved `result` that breaks its rule. A rule is a function of the
+# field, the whole result and `...`. It may fail on a value that is far from what it expects.
+check_fields <- function(result, name, rules, remedy, ...) {
+  result <- unclass(result)
+  field <- NULL
+  is_intact <- tryCatch(
+    {
+      for (field in names(rules)[names(rules) %in% present_fields(result)]) {
+        if (!rules[[field]](result[[field]], result, ...)) stop("altered")
+      }
+      TRUE
+    },
+    error = function(error) isTRUE(pass_time_limit(error)),
+    warning = function(warning) FALSE
+  )
+  if (!is_intact) {
+    abort_altered(field, name, remedy)
+  }
+}
+
+present_fields <- function(result) {
+  names(result)[!vapply(unclass(result), is.null, NA, USE.NAMES = FALSE)]
+}
+
+abort_altered <- function(fields, name, remedy = "Fit the data again.") {
+  abort(
+    "fit", enumerate(code(fields), "or"), " of ", code(name), " was altered, or does not agree ",
+    "with the other fields. ", remedy
+  )
+}
+
+# So many finite numbers, within these bounds.
+is_amounts <- function(value, count, least = -Inf, most = Inf) {
+  is.numeric(value) && !is.object(value) && length(value) == count &&
+    all(is.finite(value), value >= least, value <= most)
+}
+
+is_counts <- function(value, count, least = 0, most = Inf) {
+  is_amounts(value, count, least, most) && all(value == trunc(value))
+}
+
+# So many rising indices.
+is_indices <- function(value, count, most) {
+  is_counts(value, count, 1, most) && !is.unsorted(value, strictly = TRUE)
+}
+
+is_flags <- function(value, count) {
+  is.logical(value) && length(value) == count && !anyNA(value)
+}
+
+is_names <- function(value, count) {
+  is.null(value) || (is.character(value) && length(value) == count)
+}
+
+# A data frame with at least the columns of `example`, and their types.
+is_frame_like <- function(value, example) {
+  columns <- unclass(value)[names(example)]
+  is.data.frame(value) && identical(lapply(columns, mode), lapply(unclass(example), mode)) &&
+    all(lengths(columns) == .row_names_info(value, 2L))
+}
+
+is_covariance <- function(S, d) {
+  is.double(S) && identical(dim(S), c(d, d)) && all(is.finite(S)) && {
+    scales <- sqrt(S[seq.int(1L, d * d, d + 1L)])
+    all(scales > 0, abs(S - t.default(S)) <= 1e-8 * tcrossprod(scales))
+  }
+}
+
+is_units <- function(units, count) {
+  is_unit <- function(unit) {
+    is.null(unit) || (is.character(unit$numerator) && is.character(unit$denominator))
+  }
+  is.null(units) || (is.list(units) && length(units) == count && all(vapply(units, is_unit, NA)))
+}
+
+is_input <- function(input, fit, d) {
+  all(
+    is_counts(input$columns, 1L, d, .Machine$integer.max), is_names(input$names, input$columns),
+    is_units(input$units, d), is.null(input$table) || length(dim(input$table)) == 2L,
+    identical(fit[["format"]], 1L) || is_counts(input$rows, 1L, max(3, fit[["n.obs"]]), most_cells)
+  )
+}
+
+# What each field must be, in a fit of `d` columns.
+model_rules <- list(
+  format = function(value, fit, d) is_counts(value, 1L, 1),
+  mu = function(value, fit, d) is.double(value) && d > 1L && is_amounts(value, d),
+  S = function(value, fit, d) is_covariance(value, d),
+  raw.S = function(value, fit, d) is_covariance(value, d),
+  quant = function(value, fit, d) is_amounts(value, 1L, 0, 1),
+  locsca = function(value, fit, d) {
+    is.double(value$loc) && is_amounts(value$loc, d) &&
+      is.double(value$scale) && is_amounts(value$scale, d, .Machine$double.xmin)
+  },
+  penalty = function(value, fit, d) is.double(value) && is_amounts(value, d),
+  nosteps = function(value, fit, d) is_counts(value, 1L),
+  objective = function(value, fit, d) is.numeric(value) && length(value) > 0L,
+  converged = function(value, fit, d) is_flags(value, 1L),
+  n.obs = function(value, fit, d) is_counts(value, 1L, 3),
+  input = is_input,
+  colInAnalysis = function(value, fit, d) {
+    is_indices(value, d, otherwise(fit[["input"]]$columns, Inf))
+  },
+  set_aside = function(value, fit, d) {
+    is_frame_like(value, nothing_set_aside) && all(value$kind %in% c("row", "column"))
+  },
+  diagnoses = function(value, fit, d) {
+    is_frame_like(value, no_findings) && !anyNA(value$kind) && !anyNA(value$serious)
+  },
+  binding = function(value, fit, d) is_flags(value$coverage, d) && is_flags(value$floor, 1L),
+  reweighting = function(value, fit, d) {
+    is_counts(value$steps, 1L) && is_flags(value$converged, 1L)
+  },
+  refinement = function(value, fit, d) {
+    is_sound_mixture(refined_model(fit), d, !is.null(value[["cluster"]])) &&
+      !is.null(fit[["outlier_share"]])
+  },
+  outlier_share = function(value, fit, d) is_amounts(value, d) && is_refined(fit)
+)
+
+is_cells <- function(value, fit, d) {
+  is.numeric(value) && identical(dim(value), c(nrow(fit$W), d))
+}
+
+cell_rules <- list(
+  W = function(value, fit, d) {
+    rows <- otherwise(fit[["n.obs"]], nrow(value))
+    (is.numeric(value) || is.logical(value)) && is.matrix(value) && all(dim(value) == c(rows, d)) &&
+      !anyNA(value)
+  },
+  preds = is_cells, csds = is_cells, Ximp = is_cells, Zres = is_cells, X = is_cells,
+  probability = is_cells,
+  row_probability = function(value, fit, d) is.numeric(value) && length(value) == nrow(fit$W),
+  rowInAnalysis = function(value, fit, d) {
+    is_indices(value, nrow(fit$W), nrow(fit$W) + rows_set_aside(fit))
+  }
+)

@@ -101,6 +101,8 @@ binding_lines <- function(summary) {
 
 # The numbers of a column come from variables in different units, so each has its own format.
 print_frame <- function(frame, digits) {
+  is_text <- vapply(frame, is.character, NA)
+  frame[is_text] <- lapply(frame[is_text], shown_names, most = 24L)
   is_double <- vapply(frame, is.double, NA)
   frame[is_double] <- lapply(
     frame[is_double], function(values) vapply(values, format, "", digits = digits)

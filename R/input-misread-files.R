@@ -17,17 +17,19 @@ header_remark <- function(columns, names) {
   is_made_up <- matches(made_up_pattern, names)
   if (is.na(row)) {
     NULL
-  } else if (all(is_made_up) && row == 1L && !any(matches("^X(\\.|$)", names))) {
+  } else if (all(is_made_up) && !any(matches("^X(\\.|$)", names)) && row == 1L) {
     "Row 1 holds the names of the columns: read the file with `header = TRUE`."
   } else if (mean(is_made_up) >= 0.5) {
+    # With `header = FALSE`, no line of the title went into the names.
+    skip <- if (all(matches("^V\\d+$", names))) c(row - 1L, ", header = TRUE") else row
     c(
       "Row ", row, " holds the names of the columns, so the file seems to have a title above its ",
-      "header. Read it with `skip = ", row, "`, adding one for each empty line above the header."
+      "header. Read it with `skip = ", skip, "`, adding one for each empty line above the header."
     )
   } else if (row == 1L) {
     paste(
       "Row 1 seems to be a second line of the header, such as one of units. Remove it and use",
-      "`type.convert()`, or if it is the true header read the file with `skip = 1`."
+      "`type.convert(as.is = TRUE)`, or if it is the true header read the file with `skip = 1`."
     )
   }
 }
@@ -42,7 +44,8 @@ separator_remark <- function(columns) {
   if (length(seen) > 0L) {
     c(
       " The text holds ", quoted(seen[1L]), ": if that separates the fields, read the file with ",
-      "`sep = ", quoted(seen[1L]), "`", if (seen[1L] == ";") " or `read.csv2()`", "."
+      "`sep = ", quoted(seen[1L]), "`",
+      if (seen[1L] == ";") ", or with `read.csv2()` if it has decimal commas", "."
     )
   } else if (length(columns) == 1L && follows_digit(",")) {
     paste(
@@ -55,7 +58,10 @@ separator_remark <- function(columns) {
 # Whether the names of the numeric columns are a row of data, as when a file without a header was
 # read with one: numbers with the size and the decimals of their columns.
 is_header_data <- function(names, numbers) {
-  if (length(names) < 2L || !all(grepl("^X?[-.]?\\d+(\\.\\d+)*$", names, useBytes = TRUE))) {
+  digits <- c("0", "1", "2", "3", "4", "5", "6", "7", "8", "9")
+  # Most tables fail the quick test.
+  if (length(names) < 2L || !any(endsWith(readable(names[1L]), digits), na.rm = TRUE) ||
+        !all(grepl("^X?[-.]?\\d+(\\.\\d+)*$", names, useBytes = TRUE))) {
     return(FALSE)
   }
   # make.names() writes -1.5 as X.1.5, and its second occurrence as X.1.5.1.

@@ -32,7 +32,7 @@ distinct_row_names <- function(names, rows) {
 
 # How messages call the columns: in the user's spelling, where that tells them apart.
 column_labels <- function(given, syntactic) {
-  if (is.null(given)) {
+  if (is.null(given) || identical(given, syntactic)) {
     return(syntactic)
   }
   is_usable <- !is.na(given) & nzchar(given) & !given %in% given[duplicated(given)]
@@ -66,6 +66,14 @@ check_single_names <- function(names, found, given, kind, subject) {
   }
 }
 
+# Where each name that the user chose is among the `labels`, or else among their `aliases`. A label
+# has <e9> for a byte that is no valid text, and may be chosen with either.
+match_chosen <- function(chosen, labels, aliases = NULL) {
+  chosen <- as.character(chosen)
+  find <- function(names) pmin(match(names, labels), match(names, aliases), na.rm = TRUE)
+  pmin(find(chosen), find(readable(chosen)), na.rm = TRUE)
+}
+
 find_entries <- function(chosen, name, noun, labels, aliases, most) {
   if (is.logical(chosen) && length(chosen) == length(labels)) {
     return(which(unname(chosen)))
@@ -73,7 +81,7 @@ find_entries <- function(chosen, name, noun, labels, aliases, most) {
   found <- if (is.numeric(chosen)) {
     match(chosen, seq_along(labels))
   } else if (is.character(chosen) || is.factor(chosen)) {
-    pmin(match(chosen, labels), match(chosen, aliases), na.rm = TRUE)
+    match_chosen(chosen, labels, aliases)
   }
   if (is.null(found) || anyNA(found)) {
     abort(

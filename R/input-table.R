@@ -26,17 +26,22 @@ read_table <- function(X, name = "X") {
     table$units <- column_units(list(X))[rep(1L, ncol(X))]
     return(table)
   }
+  read_frame(X, name)
+}
+
+read_frame <- function(X, name) {
+  rows <- .row_names_info(X, 2L)
   columns <- flat_columns(X)
   numbers <- lapply(columns, column_numbers)
   is_numeric <- !vapply(numbers, is.null, NA, USE.NAMES = FALSE)
-  check_size(nrow(X), sum(is_numeric), name)
-  values <- bind_columns(numbers[is_numeric], nrow(X))
-  others <- columns[!is_numeric]
-  kinds <- vapply(others, column_kind, "", USE.NAMES = FALSE)
-  table <- new_table(values, which(is_numeric), kinds, c(names(columns)), given_row_names(X))
+  check_size(rows, sum(is_numeric), name)
+  values <- bind_columns(numbers[is_numeric], rows)
+  kinds <- vapply(columns[!is_numeric], column_kind, "", USE.NAMES = FALSE)
+  numeric <- seq_along(columns)[is_numeric]
+  table <- new_table(values, numeric, kinds, c(names(columns)), given_row_names(X))
   table$units <- column_units(columns)
-  table$findings <- frame_findings(X, numbers, table)
-  if (length(others) > 0L) {
+  table$findings <- hint(frame_findings(X, numbers, table))
+  if (length(kinds) > 0L) {
     table$remark <- review_text(columns, table)
   }
   table
@@ -109,7 +114,7 @@ matrix_values <- function(X, name) {
     abort(
       "input", code(name), " is a ",
       if (mode(X) == "numeric") c("matrix of ", column_kind(X)) else c(mode(X), " matrix"),
-      ", not a numeric one. ", if (is.character(X)) text_matrix_remark(X),
+      ", not a numeric one. ", if (is.character(X)) hint(text_matrix_remark(X)),
       "Pass the data frame that it came from, or convert it to numbers."
     )
   }
@@ -123,6 +128,7 @@ without_container <- function(X) {
 }
 
 bind_columns <- function(columns, rows, count = length(columns)) {
+  force(columns)
   values <- within_memory(as.double(unlist(columns, use.names = FALSE)))
   if (length(values) != as.double(rows) * count) {
     abort("input", "The columns of the data frame differ in length. Build it with `data.frame()`.")
@@ -131,9 +137,11 @@ bind_columns <- function(columns, rows, count = length(columns)) {
   values
 }
 
-# Only a lack of memory can make a copy fail.
+# R's error for a lack of memory has no class, but unlike nearly all others it names no call.
 within_memory <- function(copy) {
-  withCallingHandlers(copy, simpleError = function(error) abort_memory())
+  withCallingHandlers(copy, simpleError = function(error) {
+    if (is.null(conditionCall(error))) abort_memory()
+  })
 }
 
 # The columns as a list of vectors. A matrix or a data frame in a column gives several.

@@ -11,8 +11,6 @@ number_pattern <- paste0(
   "^([-+]|\\xE2\\x88\\x92)?(?=[.,]?\\d)(\\d*|\\d{1,3}([.,]\\d{2,3})*[.,]\\d{3})([.,]\\d*)?",
   "([ed][-+]?\\d+)?-?$"
 )
-# A true minus sign, a minus at the end, or an accountant's brackets.
-negative_pattern <- "\\xE2\\x88\\x92|\\d-\\s*$|\\(.*\\d.*\\)"
 total_pattern <- "^\\W*((grand|sub)\\W?)?(total|sum|mean|average)"
 # A long column is judged by this many of its entries.
 most_inspected <- 2000L
@@ -56,9 +54,10 @@ is_mostly_numbers <- function(column) {
 # the error that may follow, or NULL.
 review_text <- function(columns, table) {
   others <- setdiff(seq_along(columns), table$numeric)
-  spoilt <- others[vapply(columns[others], is_mostly_numbers, NA)]
+  is_spoilt <- function(column) is_text(column) && hint(is_mostly_numbers(column), FALSE)
+  spoilt <- others[vapply(columns[others], is_spoilt, NA)]
   labels <- table_labels(table)
-  remark <- header_remark(columns[spoilt], table$given_names)
+  remark <- hint(header_remark(columns[spoilt], table$given_names))
   if (!is.null(remark)) {
     warn(
       "text", remark, " As it is, ", tolower(name_columns(labels[spoilt])[1L]),
@@ -67,10 +66,11 @@ review_text <- function(columns, table) {
     )
     return(c(" ", remark))
   }
+  gaps <- hint(unlist(lapply(columns[spoilt], gap_words), use.names = FALSE))
   for (j in spoilt) {
-    warn_of_text(columns[[j]], labels[j], "so it was set aside")
+    warn_of_text(columns[[j]], labels[j], "so it was set aside", gaps)
   }
-  separator_remark(columns[others])
+  hint(separator_remark(columns[others]))
 }
 
 first_text <- function(column) {
@@ -80,52 +80,15 @@ first_text <- function(column) {
 # Whether each entry is neither a number, in any spelling, nor a gap.
 is_word <- function(entries) {
   entries <- as.character(entries)
-  !is.na(entries) & !matches(number_pattern, without_ornaments(entries)) &
-    !matches(gap_pattern, gsub("\\s", "", entries, useBytes = TRUE))
+  !is.na(entries) & !matches(number_pattern, without_ornaments(entries)) & !is_gap_word(entries)
 }
 
-warn_of_text <- function(column, label, outcome) {
-  text <- as.character(column)
-  unread <- which(is.na(read_numbers(text)) & !is.na(text))
-  telling <- unread[matches("\\S", text[unread])]
-  row <- c(telling, unread, which(matches("^\\s|\\s$", text)), which(!is.na(text)))[1L]
-  warn(
-    "text", name_columns(label), " holds text such as ", entry_at(text, row), ", ",
-    outcome, ". ", text_remedy(text[row], row, row %in% unread, label)
-  )
+is_gap_word <- function(entries) {
+  matches(gap_pattern, gsub("\\s", "", entries, useBytes = TRUE))
 }
 
 entry_at <- function(column, row) {
   c(quoted(as.character(column[row])), " (row ", row, ")")
-}
-
-text_remedy <- function(entry, row, is_unread, label) {
-  bare <- without_ornaments(entry)
-  if (!is_unread) {
-    "Convert the column with `as.numeric(as.character())`."
-  } else if (matches(total_pattern, entry)) {
-    "If that row is a line of totals, remove it and convert the column with `as.numeric()`."
-  } else if (make.names(readable(entry)) == make.names(label)) {
-    "That row repeats the header: remove it, and convert the column with `as.numeric()`."
-  } else if (!matches(number_pattern, bare)) {
-    c(
-      "Correct the entry, or if it stands for a missing value read the file with `na.strings = ",
-      quoted(entry), "`.",
-      if (row <= 3L) " If its row is part of the header, remove it."
-    )
-  } else if (matches(negative_pattern, entry)) {
-    "If that is a negative number, give it a leading `-` with `sub()`, then use `as.numeric()`."
-  } else if (matches(",\\d*$", bare)) {
-    c(
-      "If the comma marks decimals, read the file with `read.csv2()` or `dec = \",\"`. Remove any ",
-      "thousands separators with `gsub()`, and convert the column with `as.numeric()`."
-    )
-  } else {
-    c(
-      "Remove the separators, spaces, currency signs or units with `gsub()`, but keep any minus. ",
-      "Then use `as.numeric()`."
-    )
-  }
 }
 
 text_matrix_remark <- function(X) {

@@ -25,7 +25,7 @@ column_unit <- function(column) {
 
 # A unit for each column, or NULL if none has one.
 column_units <- function(columns) {
-  units <- lapply(unname(columns), column_unit)
+  units <- `names<-`(lapply(columns, column_unit), NULL)
   if (any(lengths(units) > 0L)) units
 }
 

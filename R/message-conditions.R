@@ -9,22 +9,85 @@ warn <- function(kind, ...) {
   warning(new_condition(kind, "warning", ...))
 }
 
+# The pieces of the message are worked out only here, so a fault in them costs just the words.
 new_condition <- function(kind, type, ...) {
-  structure(
-    list(message = paste(c(...), collapse = ""), call = entry_call()),
-    class = c(paste0("cellmcd_", type, "_", kind), paste0("cellmcd_", type), type, "condition")
+  message <- hint(paste(c(...), collapse = ""), paste0(
+    "The message of this ", type, ", of the kind \"", kind[1L], "\", could not be written. ",
+    "Please report this fault of cellmcd."
+  ))
+  condition <- list(message = message, call = entry_call())
+  class(condition) <- c(
+    paste0("cellmcd_", type, "_", kind), paste0("cellmcd_", type), type, "condition"
   )
+  condition
+}
+
+# The value of `code`, which only diagnoses or advises, or else `fallback`: a hint must never cost
+# the user a result. `code` may raise no warning of its own.
+hint <- function(code, fallback = NULL) {
+  tryCatch(code, error = function(error) failed_hint(error, fallback),
+           warning = function(warning) failed_hint(warning, fallback))
+}
+
+# The tests listen for this signal, which is otherwise silent.
+failed_hint <- function(cause, fallback = NULL) {
+  pass_time_limit(cause)
+  signalCondition(structure(
+    list(message = conditionMessage(cause), call = conditionCall(cause)),
+    class = c("cellmcd_failed_hint", "condition")
+  ))
+  fallback
+}
+
+# R's error for a time limit has no class, and may come anywhere. It is meant to stop the call.
+pass_time_limit <- function(error) {
+  limits <- c("elapsed", "CPU", "session elapsed", "session CPU")
+  if (conditionMessage(error)[1L] %in% gettext(paste("reached", limits, "time limit"), domain = "R")) {
+    stop(error)
+  }
+}
+
+# Any error about one table of many, such as one from a method of its class.
+as_own_error <- function(error) {
+  if (inherits(error, "cellmcd_error")) {
+    return(error)
+  }
+  pass_time_limit(error)
+  own <- new_condition(
+    "input", "error", "The table could not be read or fitted: ", conditionMessage(error),
+    ". Pass it to `cellMCD()` alone to see where that happens."
+  )
+  own$parent <- error
+  own
 }
 
 # The call by which the user came into the package, without its arguments, which can be huge.
 entry_call <- function() {
-  is_ours <- function(frame) identical(environment(sys.function(frame)), topenv())
-  name <- sys.call(Find(is_ours, seq_len(sys.nframe())))[[1L]]
-  if (is.language(name)) as.call(list(name))
+  namespace <- topenv()
+  for (frame in seq_len(sys.nframe())) {
+    if (identical(environment(sys.function(frame)), namespace)) {
+      name <- sys.call(frame)[[1L]]
+      return(if (is.language(name)) as.call(list(name)))
+    }
+  }
 }
 
 code <- function(names) {
-  paste0("`", names, "`")
+  paste0("`", shown_names(names), "`")
+}
+
+# Names as they are printed: on one line, and with the middle of a very long one left out.
+shown_names <- function(names, most = 60L) {
+  names <- encodeString(readable(as.character(names)), na.encode = FALSE)
+  size <- nchar(names)
+  long <- which(size > most)
+  if (length(long) > 0L) {
+    end <- most %/% 3L
+    names[long] <- paste0(
+      substr(names[long], 1L, most - end - 3L), "...", substring(names[long], size[long] - end + 1L)
+    )
+  }
+  names
 }
 
 quoted <- function(text, most = 40L) {
@@ -57,7 +120,8 @@ enumerate <- function(items, last = "and", most = 8L) {
 }
 
 big <- function(number) {
-  gsub("(?<=\\d)(?=(\\d{3})+$)", ",", sprintf("%.0f", as.double(number)), perl = TRUE)
+  digits <- sprintf("%.0f", as.double(number))
+  if (all(nchar(digits) <= 3L)) digits else gsub("(?<=\\d)(?=(\\d{3})+$)", ",", digits, perl = TRUE)
 }
 
 # "1 row", "1,200 rows".

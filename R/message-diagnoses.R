@@ -1,22 +1,17 @@
 # Words for the findings, and the warnings that come with a fit. R cuts a warning off after 1,000
 # characters, so the advice comes before any list.
 
-warn_of_doubts <- function(result, diagnoses, rows, table, settings) {
-  is_short <- rows < rows_per_column * length(result$columns)
-  # `$` would look for a method on every fit.
-  is_serious <- any(.subset2(diagnoses, "serious"))
-  if (!is_short && !is_serious && is.null(c(result$crowded, result$unpaired))) {
-    return()
-  }
+warn_of_fit <- function(result, diagnoses, rows, table, settings) {
   labels <- table_labels(table)[table$numeric][result$columns]
-  if (is_short) {
+  if (rows < rows_per_column * length(labels)) {
     warn(
       "few_rows", "There are only ", describe_size(rows, length(labels)), ", so the fit may be ",
       "unreliable. It needs ", rows_per_column,
       " rows per column: add rows or choose fewer columns."
     )
   }
-  warn_of_findings(diagnoses, result$crowded, labels, rows, settings)
+  # On a data frame, each `$` would look for a method.
+  warn_of_findings(unclass(diagnoses), result$crowded, labels, rows, settings)
   if (!is.null(result$unpaired)) {
     pairs <- paste(
       code(labels[result$unpaired$first]), "with", code(labels[result$unpaired$second])
@@ -30,15 +25,15 @@ warn_of_doubts <- function(result, diagnoses, rows, table, settings) {
 }
 
 warn_of_findings <- function(diagnoses, crowded, labels, rows, settings) {
-  is_stray <- diagnoses$kind %in% stray_kinds
-  if (any(is_stray)) {
-    warn("stray_row", paste(finding_lines(diagnoses[is_stray, ]), collapse = " "))
+  is_of_row <- diagnoses$kind %in% misread_kinds
+  if (any(is_of_row)) {
+    warn("stray_row", paste(finding_lines(some_findings(diagnoses, is_of_row)), collapse = " "))
   }
-  is_poor <- any(diagnoses$serious[!is_stray])
+  is_poor <- any(diagnoses$serious[!is_of_row])
   if (is_poor || !is.null(crowded)) {
     warn(
       c(if (is_poor) "poor_fit", if (!is.null(crowded)) "crowded"),
-      describe_doubts(diagnoses, crowded, labels, rows, settings),
+      describe_poor_fit(diagnoses, crowded, labels, rows, settings),
       # The refinement knows no `alpha`.
       if (!is.null(crowded) && !settings$refine) {
         c(
@@ -51,11 +46,11 @@ warn_of_findings <- function(diagnoses, crowded, labels, rows, settings) {
 }
 
 # These findings are about one row, and not about the shape of a column.
-stray_kinds <- c("total", "no_header")
+misread_kinds <- c("total", "no_header")
 shape_kinds <- c("spike", "clusters", "right_skew", "left_skew")
 
 # Why the fit is poor, and why columns are crowded. `labels` are those of the fitted columns.
-describe_doubts <- function(diagnoses, crowded, labels, rows, settings) {
+describe_poor_fit <- function(diagnoses, crowded, labels, rows, settings) {
   # A cause is named if it accounts for a quarter of the lost cells.
   by_gaps <- 3 * crowded$missing >= crowded$outlying
   by_outliers <- 3 * crowded$outlying >= crowded$missing
@@ -71,13 +66,16 @@ describe_doubts <- function(diagnoses, crowded, labels, rows, settings) {
     )
   } else if (any(by_outliers)) {
     paste(
-      "Some columns have more outliers than `alpha` provides for. If these are errors, lower",
-      "`alpha`. If the columns are not Gaussian, use `inspect_cells()`."
+      "Some columns have more outliers than `alpha` provides for. If these are errors,",
+      paste0(alpha_advice(crowded, rows), "."), "If the columns are not Gaussian, use `inspect_cells()`."
     )
   } else {
-    "Some columns have many gaps. Leave out those that you can do without, or lower `alpha`."
+    paste0(
+      "Some columns have many gaps. Leave out those that you can do without, or ",
+      alpha_advice(crowded, rows), "."
+    )
   }
-  lines <- c(advice, if (any(is_cause)) finding_lines(diagnoses[is_cause, ], most = 3L))
+  lines <- c(advice, if (any(is_cause)) finding_lines(some_findings(diagnoses, is_cause), most = 3L))
   if (!is.null(crowded)) {
     notes <- sprintf(
       " (by %s: %.0f%% %s, %.0f%% outlying)",
@@ -99,16 +97,22 @@ describe_doubts <- function(diagnoses, crowded, labels, rows, settings) {
   paste(lines, collapse = " ")
 }
 
+# With this `alpha` no column is crowded. Below a half, the outliers could outvote the clean cells.
+alpha_advice <- function(crowded, rows) {
+  alpha <- ceiling(100 * (rows - max(crowded$missing + crowded$outlying)) / rows - 1) / 100
+  if (alpha >= 0.5) paste("lower `alpha` to", alpha) else "leave out the rows that have the most"
+}
+
 # A few sentences for each kind of finding, the serious ones first.
 finding_lines <- function(diagnoses, most = 6L) {
   if (length(diagnoses$kind) == 0L) {
     return(character())
   }
   diagnoses <- unclass(diagnoses)
-  ranking <- order(!diagnoses$serious)
-  kinds <- unique(diagnoses$kind[ranking])
+  ranking <- c(which(diagnoses$serious), which(!diagnoses$serious))
+  kinds <- unique.default(diagnoses$kind[ranking])
   vapply(kinds, FUN.VALUE = "", USE.NAMES = FALSE, function(kind) {
-    found <- lapply(diagnoses, `[`, ranking[diagnoses$kind[ranking] == kind])
+    found <- some_findings(diagnoses, ranking[diagnoses$kind[ranking] == kind])
     columns <- function(...) enumerate(paste0(code(found$column), ...), most = most)
     paste(finding_words(kind, found, columns), collapse = "")
   })

@@ -5,5 +5,9 @@ results <- as.data.frame(testthat::test_dir(
   package = "cellmcd", load_package = "installed", reporter = "summary", stop_on_failure = FALSE
 ))
 failed <- results$failed > 0L | results$error | results$warning > 0L
-cat("test result: R:", sum(!failed & !results$skipped), "passed;", sum(failed), "failed\n")
+skipped <- results$skipped & !failed
+cat(sprintf(
+  "test result: R: %d passed; %d failed; %d skipped\n",
+  sum(!failed & !skipped), sum(failed), sum(skipped)
+))
 quit(status = as.integer(any(failed)))

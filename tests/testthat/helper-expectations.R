@@ -65,3 +65,22 @@ poor_fit_warning <- function(table, ...) {
   testthat::expect_match(substr(warnings, 1, 150), "`inspect_cells()`", fixed = TRUE)
   warnings
 }
+
+# All that the warnings and the error of a fit say.
+advice_on <- function(table, ..., fit = quiet_fit) {
+  said <- character()
+  note <- function(condition) said <<- c(said, conditionMessage(condition))
+  withCallingHandlers(
+    tryCatch(fit(table, ...), cellmcd_error = note),
+    cellmcd_warning = function(warning) {
+      note(warning)
+      invokeRestart("muffleWarning")
+    }
+  )
+  paste(said, collapse = " ")
+}
+
+# The pieces of code in a message that begin with this pattern.
+code_in <- function(message, start) {
+  grep(paste0("^", start), strsplit(message, "`")[[1]][c(FALSE, TRUE)], value = TRUE)
+}

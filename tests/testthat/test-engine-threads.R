@@ -30,6 +30,8 @@ test_that("workers are recognised", {
   expect_true(is_worker_process(c("R", "MASTER=localhost")))
   expect_true(is_worker_process(c("R", "-e", "mirai::daemon(\"ipc:///a\",dispatcher=TRUE)")))
   expect_true(is_worker_process(c("R", "-e", "batchtools::doJobCollection('job.rds')")))
+  expect_true(is_worker_process(c("R", "-e", "crew::crew_worker(settings~+~=~+~list())")))
+  expect_true(is_worker_process(c("R", "-e", "clustermq:::worker(\"tcp://a:1\")")))
   expect_false(is_worker_process(c("R", "--file=mirai.R", "--args", "batchtools")))
   skip_on_cran()
   skip_if_not_installed("callr")

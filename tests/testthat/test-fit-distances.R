@@ -131,7 +131,7 @@ test_that("wrong arguments are refused", {
   expect_refusal(row_distances(fit, cars[-1]), "`Price`")
   expect_refusal(row_distances(fit, threads = 0), "`threads`")
   fit$raw.S[1, 1] <- -1
-  expect_refusal(row_distances(fit), "`raw.S` of the fit was altered")
+  expect_refusal(row_distances(fit), "`raw.S` of `fit` was altered")
 })
 
 test_that("the distance plot tells one bad cell from a row that is wrong as a whole", {

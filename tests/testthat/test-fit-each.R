@@ -51,7 +51,7 @@ test_that("more tables than are under way at once, and a large one, keep their p
   expect_as_alone(tables, noCits = 5, control = list(cells = FALSE))
 })
 
-test_that("tables of one shape give their own fits, although most are made from a template", {
+test_that("tables of one shape give their own fits, although most are not even read", {
   X <- a09_table(600, 5, eps = 0.2)
   tables <- lapply(1:150, function(i) `rownames<-`(X[3 * i + 1:30, ], i + 1:30))
   tables[[1]][1:9, 1] <- 50 + 1:9
@@ -70,14 +70,14 @@ test_that("tables of one shape give their own fits, although most are made from 
   expect_as_alone(tables[1:10], control = list(cells = FALSE, refine = TRUE))
   expect_as_alone(tables[95:105], control = list(cells = FALSE, starts = quiet_fit(X)))
 
-  assembled <- 0
-  assemble <- finish_fit
-  local_replacement("finish_fit", function(...) {
-    assembled <<- assembled + 1
-    assemble(...)
+  read <- 0
+  read_one <- read_table
+  local_replacement("read_table", function(...) {
+    read <<- read + 1
+    read_one(...)
   })
   quiet_each(lapply(1:20, function(i) X * i), control = list(cells = FALSE))
-  expect_identical(assembled, 1)
+  expect_identical(read, 1)
 })
 
 test_that("the result has the names of the list, whatever they are", {
@@ -133,11 +133,29 @@ test_that("a wrong argument stops the call", {
   expect_refusal(cellMCD_each(list(iris), control = list(cells = NA)), "`cells`")
 })
 
-test_that("an error that is not about a table stops the call, and the next one works", {
-  tables <- rep(list(a09_table()), 300)
+test_that("an unforeseen error in reading or finishing one table leaves the others", {
+  X <- as.data.frame(a09_table())
+  odd <- structure(X, class = c("unreadable", "data.frame"), row.names = paste("row", 1:100))
+  registerS3method("row.names", "unreadable", function(x) stop("100% unforeseen"))
+  copy <- copy_table
+  local_replacement("copy_table", function(X) if (nrow(X) == 99) stop("no copy") else copy(X))
+  for (threads in 1:2) {
+    expect_doubt(
+      fits <- quiet_each(list(X, odd, X[-1, ], X), control = list(threads = threads)),
+      "2 of 4 tables (2 and 3) failed", "100% unforeseen", "`cellMCD()` alone"
+    )
+    expect_identical(fits[c(1, 4)], rep(list(quiet_fit(X)), 2))
+    expect_s3_class(fits[[3]], "cellmcd_error")
+    expect_identical(conditionMessage(fits[[3]]$parent), "no copy")
+  }
+})
+
+test_that("a time limit stops the call, and the next one works", {
+  tables <- rep(list(as.data.frame(a09_table())), 300)
   local({
-    local_replacement("finish_fit", function(...) stop("100% unforeseen"))
-    expect_error(quiet_each(tables, control = list(threads = 2)), "100% unforeseen")
+    limit <- gettext("reached elapsed time limit", domain = "R")
+    local_replacement("finish_fit", function(...) stop(limit, domain = NA))
+    expect_error(quiet_each(tables, control = list(threads = 2)), limit)
   })
   expect_identical(quiet_each(tables[1:3]), lapply(tables[1:3], quiet_fit))
 })

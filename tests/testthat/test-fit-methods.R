@@ -100,3 +100,14 @@ test_that("sorting the summary of an inspection in place leaves the inspection a
   data.table::setorderv(summary(inspection), "column")
   expect_identical(serialize(inspection, NULL), before)
 })
+
+test_that("the components predict the user's table, whatever its names", {
+  table <- stats::setNames(as.data.frame(a09_table()), c("top speed", "2020", "a.b", "d"))
+  fit <- quiet_fit(table)
+  plain <- stats::predict(princomp(quiet_fit(a09_table())), a09_table())
+  for (components in list(princomp(fit), princomp(covmat = fit))) {
+    expect_equal(predict(components, table), plain)
+    expect_equal(predict(components, rev(data.frame(table))), plain)
+  }
+  expect_equal(predict(princomp(fit), fit$Ximp), predict(princomp(fit)))
+})

@@ -159,7 +159,7 @@ test_that("wrong options and altered fits are refused", {
   )
   for (alteration in alterations) {
     altered <- utils::modifyList(fit, list(refinement = alteration))
-    expect_refusal(predict(altered, X), "`refinement` or `locsca` of `object` was altered")
+    expect_refusal(predict(altered, X), "`refinement` of `object` was altered")
   }
 })
 
@@ -172,5 +172,5 @@ test_that("a refinement can be interrupted, and its progress has words", {
   }
   expect_error(limited(), "time limit")
   shown <- utils::capture.output(new_progress(delay = 0)("refining", 3), type = "message")
-  expect_match(shown, "sweep 3")
+  expect_match(shown, "iteration 3")
 })

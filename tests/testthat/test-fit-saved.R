@@ -58,3 +58,60 @@ test_that("a fit of a later format asks for an update", {
   fit$format <- fit_format + 1L
   expect_refusal(print(fit), "later version")
 })
+
+# Each way to damage each field of a list, and of the lists in it.
+damages <- function(value) {
+  spoil <- function(entry) if (is.atomic(value) && length(value) > 0L) replace(value, 1L, entry)
+  own <- list(
+    NULL, "text", list(), sum, numeric(), spoil(NA), spoil(Inf), spoil(-1), spoil(1e300),
+    if (is.atomic(value)) c(value, value), if (is.matrix(value)) value[-1L, ] else value[-1L]
+  )
+  inner <- lapply(if (is.list(value)) setdiff(names(value), "table"), function(name) {
+    lapply(damages(value[[name]]), function(damaged) {
+      `class<-`(`[[<-`(unclass(value), name, damaged), oldClass(value))
+    })
+  })
+  c(unique(own), unlist(inner, recursive = FALSE))
+}
+
+test_that("a damaged fit gives a result or a classed error, never a raw one", {
+  table <- data.frame(a09_table(40, 3), note = "x", e = Inf)
+  table[1, 1:3] <- NA
+  table$a[2] <- Inf
+  uses <- list(
+    print = print, summary = function(fit) print(summary(fit)), tidy = tidy.cellMCD,
+    predict = function(fit) stopifnot(is.finite(predict(fit, table[1:5, ])$Ximp)),
+    augment = augment.cellMCD, glance = glance.cellMCD, distances = row_distances,
+    residuals = function(fit) residuals(fit, "response"), princomp = princomp
+  )
+  withr::local_output_sink(nullfile())
+  for (control in list(list(reweight = TRUE), list(refine = TRUE), list(cells = FALSE))) {
+    fit <- hushed_fit(table, control = control)
+    damaged <- Filter(function(fit) inherits(fit, "cellMCD"), damages(fit))
+    expect_gt(length(damaged), 300)
+    raw <- lapply(damaged, function(other) {
+      unlist(lapply(uses, function(use) {
+        tryCatch(
+          if (!is.null(suppressWarnings(use(other), classes = "cellmcd_warning"))) NULL,
+          cellmcd_error = function(error) if (inherits(error, "cellmcd_error_fault")) "a fault",
+          condition = function(condition) {
+            paste(names(fit)[!mapply(identical, fit, other[names(fit)])], conditionMessage(condition))
+          }
+        )
+      }))
+    })
+    expect_identical(unique(paste(names(unlist(raw)), unlist(raw))), character())
+  }
+})
+
+test_that("the error names the field that was altered", {
+  fit <- quiet_fit(a09_table())
+  changes <- list(
+    colInAnalysis = c(1:4, 1L), mu = fit$mu * NaN, penalty = fit$penalty + Inf,
+    raw.S = replace(fit$raw.S, 2, 9), raw.S = 0 * fit$raw.S + 1
+  )
+  for (k in seq_along(changes)) {
+    altered <- replace(fit, names(changes)[k], changes[k])
+    expect_refusal(predict(altered, a09_table()), code(names(changes)[k]), "was altered")
+  }
+})

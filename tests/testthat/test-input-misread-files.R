@@ -1,30 +1,38 @@
 X <- as.data.frame(round(2000 + 700 * a09_table(), 1))
 
-test_that("a file that was split at the wrong character gets a hint", {
+lines <- utils::capture.output(utils::write.csv(X, row.names = FALSE))
+
+# The file is misread, and read rightly with the arguments that the message gives.
+expect_mended <- function(text, ..., read = utils::read.csv) {
+  advice <- advice_on(read(text = text, ...))
+  arguments <- eval(str2lang(paste0("list(", code_in(advice, "(skip|header|sep) = ")[1], ")")))
+  expect_identical(unname(do.call(read, c(list(text = text), arguments))), unname(X))
+  advice
+}
+
+test_that("a file that was split at the wrong character is mended by the advice", {
   for (separator in c(";", "\t", "|")) {
-    file <- withr::local_tempfile()
-    utils::write.table(X, file, sep = separator, row.names = FALSE, quote = FALSE)
-    expect_refusal(
-      cellMCD(utils::read.csv(file)), paste0("sep = ", encodeString(separator, quote = "\""))
-    )
+    expect_mended(gsub(",", separator, lines))
   }
+  german <- chartr(",.", ";,", lines)
+  expect_match(advice_on(utils::read.delim(text = german)), "`read.csv2()` if it has", fixed = TRUE)
+  expect_identical(utils::read.csv2(text = german), X)
+  expect_match(expect_mended(lines, sep = ";"), "`skip =`")
 })
 
-test_that("a header that was read as a row, or a row as the header, gets its remedy", {
-  lines <- utils::capture.output(utils::write.csv(X, row.names = FALSE))
-  cases <- list(
-    list(c("Sales by region,,,", lines), "`skip = 1`"),
-    list(c("Sales,,,", "In euros,,,", ",,,", lines), "`skip = 3`"),
-    list(append(lines, "kg,%,$,-", 1), "second line of the header")
-  )
-  for (case in cases) {
-    table <- utils::read.csv(text = case[[1]])
-    expect_doubt(expect_refusal(cellMCD(table), case[[2]]), case[[2]], "cannot be fitted")
-  }
-  unheaded <- utils::read.csv(text = lines, header = FALSE)
-  expect_doubt(expect_refusal(cellMCD(unheaded), "`header = TRUE`"), "`header = TRUE`")
-  expect_refusal(cellMCD(data.frame(Sales = lines)), "`sep = \",\"`", "`skip =`")
-  expect_doubt(quiet_fit(utils::read.csv(text = lines[-1])), "`header = FALSE`")
+test_that("so is a header that was read as a row, or a row as the header", {
+  expect_match(expect_mended(c("Sales by region,,,", lines)), "cannot be fitted")
+  expect_mended(c("Sales,,,", "In euros,,,", ",,,", lines))
+  expect_mended(c("Sales,,,", lines), header = FALSE)
+  expect_mended(lines, header = FALSE)
+  expect_mended(lines[-1])
+  expect_mended(c("size,size,cost,cost", lines))
+  two_lines <- utils::read.csv(text = append(lines, "kg,%,$,-", 1))
+  expect_match(advice_on(two_lines), "Remove it and use `type.convert(as.is = TRUE)`", fixed = TRUE)
+  expect_identical(as.list(utils::type.convert(two_lines[-1, ], as.is = TRUE)), as.list(X))
+})
+
+test_that("names that only look like numbers draw no hint", {
   for (names in list(paste0("X", 1:4), paste0("X", 4:1), c(1990, 2000, 2005, 2020), 1:4 / 4)) {
     expect_silent(quiet_fit(stats::setNames(X, names)))
   }

@@ -24,3 +24,17 @@ test_that("names with percent signs, braces or broken bytes stay text", {
   expect_refusal(predict(fit, frame[-1]), "`100%s %n`")
   expect_refusal(quiet_fit(frame, checkPars = list(coreOnly = TRUE)), "`%d{y}`")
 })
+
+test_that("a name with broken bytes is chosen as it is, or as it is shown", {
+  names(frame)[2] <- "caf\xe9"
+  fit <- quiet_fit(frame)
+  expect_identical(find_columns(fit, c("caf\xe9", "caf<e9>", "a"), "columns"), c(2L, 2L, 1L))
+})
+
+test_that("a very long name, or one of several lines, is printed short", {
+  names(frame)[1:3] <- c(paste0(strrep("long ", 200), c("first", "second")), "two\nlines")
+  lines <- utils::capture.output(fit <- cellMCD(cbind(frame, 1)), print(summary(fit)))
+  expect_lte(max(nchar(lines)), getOption("width"))
+  expect_match(paste(lines, collapse = " "), "[.]{3}[a-z ]*first.*[.]{3}[a-z ]*second.*two\\\\nlines")
+  expect_identical(tidy.cellMCD(fit)$column %in% names(frame), rep(TRUE, sum(fit$W == 0)))
+})

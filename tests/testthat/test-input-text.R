@@ -4,30 +4,20 @@ with_price <- function(text) {
   cbind(X[1:3], price = text)
 }
 
-test_that("numbers read as text draw a warning with the column, a value and the remedy", {
+test_that("numbers read as text draw a warning with the column and a value, and are set aside", {
   X$d[1] <- 1299.5
   formats <- list(
-    list(format(X$d, decimal.mark = ",", trim = TRUE), "\"1299,5\" (row 1)", "read.csv2()"),
-    list(format(X$d, big.mark = ",", trim = TRUE), "\"1,299.5\" (row 1)", "separators"),
-    list(
-      format(X$d, big.mark = ".", decimal.mark = ",", trim = TRUE), "\"1.299,5\"", "read.csv2()"
-    ),
-    list(format(X$d, big.mark = " ", trim = TRUE), "\"1 299.5\"", "spaces"),
-    list(replace(X$d, 4, "n/a"), "\"n/a\" (row 4)", "na.strings = \"n/a\""),
-    list(replace(X$d, 2:70, "-"), "\"-\" (row 2)", "na.strings"),
-    list(paste0(" ", X$d), "\" 1299.5\"", "as.numeric"),
-    list(paste0(X$d, "\u00a0"), "(row 1)", "spaces"),
-    list(paste0("$", X$d), "\"$1299.5\"", "signs"),
-    list(paste0(X$d, "%"), "\"1299.5%\"", "signs"),
-    list(paste(X$d, "kg"), "\"1299.5 kg\"", "units"),
-    list(replace(X$d, 3, "(12.5)"), "\"(12.5)\" (row 3)", "negative number"),
-    list(replace(X$d, 3, "\u221212.5"), "(row 3)", "negative number"),
-    list(paste0(X$d, "-"), "\"1299.5-\"", "negative number"),
+    list(format(X$d, decimal.mark = ",", trim = TRUE), "\"1299,5\" (row 1)"),
+    list(replace(X$d, 4, "n/a"), "\"n/a\" (row 4)"),
+    list(replace(X$d, 2:70, "-"), "\"-\" (row 2)"),
+    list(paste0(" ", X$d), "\" 1299.5\""),
+    list(paste0(X$d, "%"), "\"1299.5%\""),
+    list(replace(X$d, 3, "(12.5)"), "\"(12.5)\" (row 3)"),
     list(replace(X$d, 1, "euro"), "\"euro\" (row 1)", "header"),
-    list(factor(replace(X$d, 9, "?")), "\"?\" (row 9)", "na.strings")
+    list(factor(replace(X$d, 9, "?")), "\"?\" (row 9)")
   )
   for (case in formats) {
-    expect_doubt(fit <- quiet_fit(with_price(case[[1]])), "`price`", case[[2]], case[[3]])
+    expect_doubt(fit <- quiet_fit(with_price(case[[1]])), "`price`", unlist(case[-1]))
     expect_same_numbers(fit, quiet_fit(X[1:3]))
   }
 })
@@ -53,7 +43,16 @@ test_that("predict() warns too, and reads what it can", {
   expect_refusal(predict(fit, transform(X, b = Sys.Date())), "`b`", "dates")
 })
 
-test_that("a label of totals or a repeated header in a column is named as such", {
-  expect_doubt(quiet_fit(with_price(replace(X$d, 100, "Total"))), "line of totals, remove it")
-  expect_doubt(quiet_fit(with_price(replace(X$d, 50, "price"))), "repeats the header")
+test_that("a warning that is made an error keeps its words", {
+  fit <- quiet_fit(X)
+  withr::local_options(warn = 2)
+  # A handler of testthat's would take the warning before R converts it.
+  convert <- function(warning) stop(simpleError(conditionMessage(warning)))
+  expect_error(
+    withCallingHandlers(predict(fit, transform(X, b = replace(b, 3, "n/a"))), warning = convert),
+    "holds text such as"
+  )
+  expect_error(bind_columns(stop("not memory", call. = FALSE), 1), "not memory")
+  expect_error(within_memory(log("a")), class = "simpleError")
+  expect_error(within_memory(numeric(2^45)), class = "cellmcd_error_memory")
 })

@@ -9,18 +9,18 @@ use std::sync::Arc;
 use cellmcd_core::{Dispatcher, Error, Runner, Table, side_by_side};
 use extendr_api::prelude::*;
 use extendr_ffi::{
-    LOGICAL, R_NilValue, Rf_ScalarInteger, Rf_install, Rf_ncols, Rf_nrows, Rf_protect,
-    Rf_unprotect, SEXP, VECTOR_ELT,
+    R_NilValue, Rf_ScalarInteger, Rf_install, Rf_ncols, Rf_nrows, Rf_protect, Rf_unprotect, SEXP,
+    VECTOR_ELT,
 };
 
+use crate::assembly::assemble;
 use crate::failure::{Failure, Outcome, as_record};
 use crate::fitting::fit_table;
 use crate::guard::{allocating, guarded};
 use crate::matrices::{CellMatrices, doubles_of};
-use crate::r_api::{Rf_defineVar, Rf_eval, Rf_lang2};
+use crate::r_api::{Rf_eval, Rf_lang2, Rf_lang3};
 use crate::session::Session;
 use crate::settings::Settings;
-use crate::template::Template;
 use crate::value::{self, Value};
 
 /// A table counts as at least so many cells, which limits the number of small ones under way.
@@ -43,31 +43,26 @@ struct Job {
     rows: usize,
     columns: usize,
     settings: Arc<Plain>,
-    /// Whether the table has the shape that a template is for.
-    is_alike: bool,
     /// An earlier result, to be freed. On R's thread that would contend for the allocator's lock.
     _spent: Option<Plain>,
 }
 
 struct Done {
     number: i32,
-    is_alike: bool,
     result: Plain,
 }
 
-/// The R side of the work: an environment with three functions of a table's number.
+/// The R side of the work: an environment with two functions and a list.
 ///
-/// - `read()` returns `NULL` for a table that needs no fit here. Else it returns a list of a double
-///   matrix, its settings (`NULL` for the shared ones), and whether a template may serve it.
-/// - `finish()` makes a fit of the variable `result`: as an argument that would have two owners,
-///   and naming it would copy it. It returns `NULL`, or the fit and the plan of a template.
-/// - `keep()` finds a finished fit in that variable.
+/// - `read(number)` returns `NULL` for a table that needs no fit here. Else it returns a list of a
+///   double matrix and its settings (`NULL` for the shared ones), and leaves the table's outline
+///   in the list `outlines`.
+/// - `finish(number, result)` takes what `engine_fit()` would have returned.
 struct Batch<'a> {
     frame: &'a Robj,
     numbers: std::ops::RangeInclusive<i32>,
     shared: Arc<Plain>,
     has_cells: bool,
-    template: Option<Template>,
     spent: Option<Plain>,
 }
 
@@ -80,7 +75,6 @@ pub fn fit_each(frame: &Robj, settings: &Robj, progress: Robj) -> Outcome<()> {
         numbers: 1..=settings.count("tables")? as i32,
         shared: Arc::clone(&shared),
         has_cells: settings.flag("cells")?,
-        template: None,
         spent: None,
     };
     let room = threads * ROOM_PER_THREAD;
@@ -92,7 +86,7 @@ fn fit_job(job: Job, runner: Runner) -> Done {
         let table = Table::new(&job.values, job.rows, job.columns);
         fit_table(table, Settings(&job.settings.0), CellMatrices::outside_r, runner, fields)
     });
-    Done { number: job.number, is_alike: job.is_alike, result: Plain(result) }
+    Done { number: job.number, result: Plain(result) }
 }
 
 impl Dispatcher for Batch<'_> {
@@ -105,7 +99,10 @@ impl Dispatcher for Batch<'_> {
             let mut entry = null_mut();
             // SAFETY: this is R's thread, and `entry` is protected while R could collect it.
             let job = unsafe {
-                guarded(&mut || entry = self.call(c"read", number))?;
+                guarded(&mut || {
+                    let read = Rf_install(c"read".as_ptr());
+                    entry = self.evaluate(Rf_lang2(read, Rf_ScalarInteger(number)));
+                })?;
                 if entry == R_NilValue {
                     continue;
                 }
@@ -119,44 +116,30 @@ impl Dispatcher for Batch<'_> {
         Ok(None)
     }
 
-    fn deliver(&mut self, Done { number, is_alike, result }: Done) -> Outcome<()> {
-        let template = self.template.as_ref().filter(|it| is_alike && it.suits(&result.0));
+    fn deliver(&mut self, Done { number, result }: Done) -> Outcome<()> {
         let guard = if self.has_cells { allocating } else { guarded };
-        let mut offer = null_mut();
+        let mut object = null_mut();
         // SAFETY: this is R's thread, the closures own nothing, and what R could collect is
-        // protected.
+        // protected. Nothing allocates between the two.
         unsafe {
             guard(&mut || {
-                let object = Rf_protect(match template {
-                    Some(template) => template.fill(&result.0),
-                    None => value::write(&result.0),
-                });
-                Rf_defineVar(Rf_install(c"result".as_ptr()), object, self.frame.get());
+                object = Rf_protect(value::write(&result.0));
+                let outlines = self.evaluate(Rf_install(c"outlines".as_ptr()));
+                assemble(object, VECTOR_ELT(outlines, number as isize - 1));
                 Rf_unprotect(1);
             })?;
-            let function = if template.is_some() { c"keep" } else { c"finish" };
-            guarded(&mut || offer = self.call(function, number))?;
-            if offer != R_NilValue {
-                let template = template_of(Rf_protect(offer), result.0);
-                Rf_unprotect(1);
-                self.template = Some(template?);
-            } else if !self.has_cells {
-                self.spent = Some(result);
-            }
+            Rf_protect(object);
+            let finished = guarded(&mut || {
+                let finish = Rf_install(c"finish".as_ptr());
+                self.evaluate(Rf_lang3(finish, Rf_ScalarInteger(number), object));
+            });
+            Rf_unprotect(1);
+            finished?;
+        }
+        if !self.has_cells {
+            self.spent = Some(result);
         }
         Ok(())
-    }
-}
-
-/// # Safety
-///
-/// `offer` must be a protected list from `finish()`, and this must be R's thread.
-unsafe fn template_of(offer: SEXP, result: Value) -> Outcome<Template> {
-    let mut fit = Robj::default();
-    // SAFETY: the list has these two entries, and protects them. The closure owns nothing.
-    unsafe {
-        guarded(&mut || fit = Robj::from_sexp(VECTOR_ELT(offer, 0)))?;
-        Ok(Template::new(fit, Value::from_sexp(VECTOR_ELT(offer, 1))?, result))
     }
 }
 
@@ -164,12 +147,10 @@ impl Batch<'_> {
     /// # Safety
     ///
     /// This must run under the guard. The result is not protected.
-    unsafe fn call(&self, function: &std::ffi::CStr, number: i32) -> SEXP {
-        // SAFETY: the call is protected, and `Rf_lang2` protects its arguments.
+    unsafe fn evaluate(&self, code: SEXP) -> SEXP {
+        // SAFETY: the code is protected while it runs.
         unsafe {
-            let function = Rf_install(function.as_ptr());
-            let call = Rf_protect(Rf_lang2(function, Rf_ScalarInteger(number)));
-            let result = Rf_eval(call, self.frame.get());
+            let result = Rf_eval(Rf_protect(code), self.frame.get());
             Rf_unprotect(1);
             result
         }
@@ -179,7 +160,7 @@ impl Batch<'_> {
     ///
     /// `entry` must be a protected list from `read()`, and this must be R's thread.
     unsafe fn job_of(&mut self, number: i32, entry: SEXP) -> Outcome<Job> {
-        // SAFETY: the list has these three entries, and protects them.
+        // SAFETY: the list has these two entries, and protects them.
         unsafe {
             let (matrix, own) = (VECTOR_ELT(entry, 0), VECTOR_ELT(entry, 1));
             let given = doubles_of(matrix).ok_or_else(Failure::not_a_matrix)?;
@@ -192,8 +173,7 @@ impl Batch<'_> {
                 Arc::new(Plain(Value::from_sexp(own)?))
             };
             let (rows, columns) = (Rf_nrows(matrix) as usize, Rf_ncols(matrix) as usize);
-            let (is_alike, _spent) = (*LOGICAL(VECTOR_ELT(entry, 2)) != 0, self.spent.take());
-            Ok(Job { number, values, rows, columns, settings, is_alike, _spent })
+            Ok(Job { number, values, rows, columns, settings, _spent: self.spent.take() })
         }
     }
 }

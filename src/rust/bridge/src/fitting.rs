@@ -1,6 +1,8 @@
 //! One fit, from the table to the fields of the result.
 
-use cellmcd_core::{Runner, Table, diagnose, diagnose_imputed};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use cellmcd_core::{Error, Finding, Runner, Table, diagnose, diagnose_imputed};
 
 use crate::failure::Outcome;
 use crate::matrices::{NewMatrices, cell_matrices};
@@ -19,7 +21,7 @@ pub fn fit_table(
     let (options, cells) = (settings.options()?, table.rows() * table.columns());
     let screened = cellmcd_core::screen(table.clone(), &options, runner)?;
     report::screening(&screened, fields);
-    report::findings("findings", &diagnose(&table, &screened, runner)?, fields);
+    add_findings("findings", || diagnose(&table, &screened, runner), fields)?;
     let fit = cellmcd_core::fit(&screened, &options, runner)?;
     report::fit(&fit, &screened.marginals, fields);
     fit.refinement.iter().for_each(|refined| refinement::report(refined, fields));
@@ -37,9 +39,28 @@ pub fn fit_table(
         } else {
             fit.write_cells(&screened, matrices.cells(), runner)?;
         }
-        let imputations = diagnose_imputed(&matrices.cells(), &screened, runner)?;
-        report::findings("imputations", &imputations, fields);
+        add_findings(
+            "imputations",
+            || diagnose_imputed(&matrices.cells(), &screened, runner),
+            fields,
+        )?;
         fields.push(("cells", Value::Record(matrices.into_fields().chain(more).collect())));
+    }
+    // The place that `assembly.rs` fills.
+    fields.push(("fit", Value::Null));
+    Ok(())
+}
+
+/// A diagnosis that fails, even by a panic, costs only its findings.
+fn add_findings(
+    name: &'static str,
+    find: impl FnOnce() -> cellmcd_core::Result<Vec<Finding>>,
+    fields: &mut Fields,
+) -> Outcome<()> {
+    match catch_unwind(AssertUnwindSafe(find)) {
+        Ok(Ok(findings)) => report::findings(name, &findings, fields),
+        Ok(Err(Error::Interrupted)) => return Err(Error::Interrupted.into()),
+        _ => fields.push(("undiagnosed", Value::words([name]))),
     }
     Ok(())
 }

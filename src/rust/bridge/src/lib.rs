@@ -3,6 +3,7 @@
 
 #[cfg(target_os = "linux")]
 mod allocator;
+mod assembly;
 mod each;
 mod failure;
 mod fitting;
@@ -16,22 +17,27 @@ mod refinement;
 mod report;
 mod session;
 mod settings;
-mod template;
 mod value;
 
 use cellmcd_core::{Isa, Marginal, Predictor, Runner};
 use extendr_api::prelude::*;
 
 use failure::{Outcome, as_data};
+use guard::{guarded, release_jump};
 use matrices::{CellMatrices, cell_matrices, doubles, table_of};
 use session::Session;
 use settings::Settings;
 use value::{Fields, Value};
 
-/// Screens and fits the double matrix `x`.
+/// Screens and fits the double matrix `x`. With an `outline`, the result has the finished fit.
 #[extendr]
-fn engine_fit(x: Robj, settings: Robj, progress: Robj) -> Robj {
-    run(fit, &x, &settings, progress)
+fn engine_fit(x: Robj, settings: Robj, progress: Robj, outline: Robj) -> Robj {
+    let result = run(fit, &x, &settings, progress);
+    if !result.is_null() && !outline.is_null() {
+        // SAFETY: routines run on R's thread. The closure owns nothing, and the result is new.
+        let _ = unsafe { guarded(&mut || assembly::assemble(result.get(), outline.get())) };
+    }
+    if release_jump() { ().into() } else { result }
 }
 
 /// Fits the tables that the environment `frame` supplies, and hands it their results.

@@ -9,11 +9,9 @@ use extendr_ffi::SEXP;
 unsafe extern "C" {
     pub fn cellmcd_hold_jump(body: extern "C" fn(*mut c_void) -> SEXP, data: *mut c_void) -> c_int;
     pub fn REAL_RO(vector: SEXP) -> *const f64;
-    pub fn SHALLOW_DUPLICATE_ATTRIB(to: SEXP, from: SEXP);
     pub fn R_CheckUserInterrupt();
     pub fn R_FindNamespace(name: SEXP) -> SEXP;
     pub fn Rf_ScalarReal(value: f64) -> SEXP;
-    pub fn Rf_defineVar(symbol: SEXP, value: SEXP, environment: SEXP);
     pub fn Rf_eval(call: SEXP, environment: SEXP) -> SEXP;
     pub fn Rf_lang2(function: SEXP, argument: SEXP) -> SEXP;
     pub fn Rf_lang3(function: SEXP, first: SEXP, second: SEXP) -> SEXP;

@@ -137,18 +137,34 @@ pub unsafe fn write(value: &Value) -> SEXP {
                 filled(SEXPTYPE::STRSXP, words, |out, i, word| SET_STRING_ELT(out, i, text(word)))
             }
             Value::Record(fields) => {
-                let list = Rf_protect(filled(SEXPTYPE::VECSXP, fields, |out, i, field| {
-                    _ = SET_VECTOR_ELT(out, i, write(&field.1))
-                }));
-                let names = Rf_protect(filled(SEXPTYPE::STRSXP, fields, |out, i, field| {
-                    SET_STRING_ELT(out, i, text(field.0))
-                }));
-                Rf_setAttrib(list, R_NamesSymbol, names);
-                Rf_unprotect(2);
-                list
+                record(fields.iter().map(|(name, value)| (*name, value)), |value| write(value))
             }
             Value::Object(object) => object.get(),
         }
+    }
+}
+
+/// A named list, of what `object_of` makes of each field.
+///
+/// # Safety
+///
+/// As for [`write`].
+pub unsafe fn record<'a, T>(
+    fields: impl Iterator<Item = (&'a str, T)> + Clone,
+    object_of: impl Fn(T) -> SEXP,
+) -> SEXP {
+    // SAFETY: both vectors are protected, and have an entry for each field.
+    unsafe {
+        let count = fields.clone().count() as isize;
+        let list = Rf_protect(Rf_allocVector(SEXPTYPE::VECSXP, count));
+        let names = Rf_protect(Rf_allocVector(SEXPTYPE::STRSXP, count));
+        for (i, (name, field)) in (0..).zip(fields) {
+            SET_STRING_ELT(names, i, text(name));
+            SET_VECTOR_ELT(list, i, object_of(field));
+        }
+        Rf_setAttrib(list, R_NamesSymbol, names);
+        Rf_unprotect(2);
+        list
     }
 }
 

@@ -1,0 +1,219 @@
+//! Builds the list of class `cellMCD` that the user gets. In R that would take about as long as the
+//! engine takes for a small table.
+//!
+//! The numbers come from the `result` of `fitting.rs`, and all else from the `outline` that
+//! `R/fit-result.R` makes of the table. R adds only what needs words, and the refinement.
+
+use std::cell::Cell;
+use std::ffi::CStr;
+
+use extendr_ffi::{
+    INTEGER, R_BaseEnv, R_CHAR, R_ClassSymbol, R_DimNamesSymbol, R_DimSymbol, R_NaInt,
+    R_NamesSymbol, R_NilValue, R_RowNamesSymbol, Rf_ScalarInteger, Rf_allocVector, Rf_getAttrib,
+    Rf_install, Rf_protect, Rf_setAttrib, Rf_unprotect, Rf_xlength, SET_VECTOR_ELT, SEXP, SEXPTYPE,
+    STRING_ELT, VECTOR_ELT,
+};
+
+use crate::r_api::{Rf_eval, Rf_lang2, Rf_lang3};
+use crate::value;
+
+/// Fills the field `fit` of a result that has one. The fit shares its vectors with the result.
+///
+/// # Safety
+///
+/// This must run under the guard. `result` must be new, and both lists protected.
+pub unsafe fn assemble(result: SEXP, outline: SEXP) {
+    // SAFETY: every object is part of one of the two lists, or is protected by the builder.
+    unsafe {
+        if let Some(place) = position(result, c"fit") {
+            let builder = Builder { result, outline, protected: Cell::new(0) };
+            SET_VECTOR_ELT(result, place, builder.fit());
+            Rf_unprotect(builder.protected.get());
+        }
+    }
+}
+
+/// Its methods protect what they allocate. It has no destructor, since R may jump over it.
+struct Builder {
+    result: SEXP,
+    outline: SEXP,
+    protected: Cell<i32>,
+}
+
+impl Builder {
+    /// The fields are in the order of `?cellMCD`, which `docs/saved-fits.md` says must stay.
+    unsafe fn fit(&self) -> SEXP {
+        // SAFETY: as for `assemble`. The result has these fields, of the sizes that they are given.
+        unsafe {
+            let found = |name| field(self.result, name);
+            let known = |name| field(self.outline, name);
+            let columns = self.subset(known(c"numeric"), found(c"columns"));
+            let names = self.subset(known(c"names"), columns);
+            let named = |name| with(found(name), R_NamesSymbol, names);
+            let size = Rf_xlength(columns) as i32;
+            let (dim, dimnames) = (self.integers([size, size]), self.dimnames(names, names));
+            let square =
+                |name| with(with(found(name), R_DimSymbol, dim), R_DimNamesSymbol, dimnames);
+            let (mu, covariance) = (named(c"mu"), square(c"raw.S"));
+
+            let (all_rows, dropped) = (Rf_xlength(known(c"rows")), found(c"dropped_rows"));
+            let has_cells = found(c"cells") != R_NilValue;
+            let [rows, x, table] = if has_cells { self.cells(names) } else { [R_NilValue; 3] };
+            let cells = |name| has_cells.then(|| field(found(c"cells"), name));
+
+            let locsca = self.list([("loc", named(c"loc")), ("scale", named(c"scale"))]);
+            let binding =
+                [("coverage", named(c"coverage_binds")), ("floor", found(c"floor_binds"))];
+            let input = self.list([
+                ("names", known(c"given_names")),
+                ("columns", known(c"columns")),
+                ("table", table),
+                ("units", self.subset(known(c"units"), columns)),
+                ("rows", self.keep(Rf_ScalarInteger(all_rows as i32))),
+            ]);
+            let rows_fitted = self.keep(Rf_ScalarInteger((all_rows - Rf_xlength(dropped)) as i32));
+            let fit = self.list_of_some(&[
+                ("mu", Some(mu)),
+                ("S", Some(square(c"S"))),
+                ("W", cells(c"W")),
+                ("preds", cells(c"preds")),
+                ("csds", cells(c"csds")),
+                ("Ximp", cells(c"Ximp")),
+                ("Zres", cells(c"Zres")),
+                ("raw.S", Some(covariance)),
+                ("locsca", Some(locsca)),
+                ("nosteps", Some(found(c"nosteps"))),
+                ("X", has_cells.then_some(x)),
+                ("quant", Some(known(c"quant"))),
+                ("objective", Some(found(c"objective"))),
+                ("converged", Some(found(c"converged"))),
+                ("penalty", Some(named(c"penalty"))),
+                ("h", Some(named(c"h"))),
+                ("rowInAnalysis", has_cells.then_some(rows)),
+                ("colInAnalysis", Some(columns)),
+                ("set_aside", Some(known(c"set_aside"))),
+                ("binding", Some(self.list(binding))),
+                ("starts", Some(self.data_frame(found(c"starts")))),
+                ("reweighting", Some(found(c"reweighting"))),
+                ("input", Some(input)),
+                ("format", Some(known(c"format"))),
+                ("cov", Some(covariance)),
+                ("center", Some(mu)),
+                ("n.obs", Some(rows_fitted)),
+                ("diagnoses", Some(known(c"diagnoses"))),
+            ]);
+            with(fit, R_ClassSymbol, self.keep(value::word("cellMCD")))
+        }
+    }
+
+    /// Names the matrices of cells. Returns the fitted rows, `X`, and the table for `input`.
+    unsafe fn cells(&self, names: SEXP) -> [SEXP; 3] {
+        // SAFETY: as for `assemble`. Each matrix has the fitted rows and columns.
+        unsafe {
+            let known = |name| field(self.outline, name);
+            let (cells, dropped) =
+                (field(self.result, c"cells"), field(self.result, c"dropped_rows"));
+            let mut rows = known(c"rows");
+            if Rf_xlength(dropped) > 0 {
+                let others = self.evaluate(Rf_lang2(Rf_install(c"-".as_ptr()), dropped));
+                rows = self.subset(rows, others);
+            }
+            let row_names = match Rf_xlength(dropped) {
+                0 => known(c"row_names"),
+                _ => self.subset(known(c"row_names"), rows),
+            };
+            let dimnames = self.dimnames(row_names, names);
+            for i in 0..Rf_xlength(cells) {
+                with(VECTOR_ELT(cells, i), R_DimNamesSymbol, dimnames);
+            }
+            if field(cells, c"X") != R_NilValue {
+                return [rows, field(cells, c"X"), known(c"table")];
+            }
+            // The engine makes no copy of a table that is complete and lost nothing. Nor does R, to
+            // give it other attributes.
+            let dim = Rf_getAttrib(field(cells, c"W"), R_DimSymbol);
+            let shape = self.list([("dim", dim), ("dimnames", dimnames)]);
+            let call = Rf_lang3(Rf_install(c"attributes<-".as_ptr()), known(c"values"), shape);
+            [rows, self.evaluate(call), R_NilValue]
+        }
+    }
+
+    unsafe fn keep(&self, object: SEXP) -> SEXP {
+        self.protected.set(self.protected.get() + 1);
+        // SAFETY: as for `assemble`.
+        unsafe { Rf_protect(object) }
+    }
+
+    unsafe fn evaluate(&self, call: SEXP) -> SEXP {
+        // SAFETY: as for `assemble`.
+        unsafe { self.keep(Rf_eval(self.keep(call), R_BaseEnv)) }
+    }
+
+    /// `vector[indices]`, which is `NULL` for `NULL`.
+    unsafe fn subset(&self, vector: SEXP, indices: SEXP) -> SEXP {
+        // SAFETY: as for `assemble`.
+        unsafe { self.evaluate(Rf_lang3(Rf_install(c".subset".as_ptr()), vector, indices)) }
+    }
+
+    unsafe fn integers(&self, values: [i32; 2]) -> SEXP {
+        // SAFETY: the vector has room for the values.
+        unsafe {
+            let vector = self.keep(Rf_allocVector(SEXPTYPE::INTSXP, 2));
+            INTEGER(vector).cast::<[i32; 2]>().write(values);
+            vector
+        }
+    }
+
+    unsafe fn dimnames(&self, rows: SEXP, columns: SEXP) -> SEXP {
+        // SAFETY: as for `assemble`.
+        unsafe {
+            if rows == R_NilValue && columns == R_NilValue {
+                return R_NilValue;
+            }
+            let both = self.keep(Rf_allocVector(SEXPTYPE::VECSXP, 2));
+            SET_VECTOR_ELT(both, 0, rows);
+            SET_VECTOR_ELT(both, 1, columns);
+            both
+        }
+    }
+
+    unsafe fn list<const N: usize>(&self, fields: [(&str, SEXP); N]) -> SEXP {
+        // SAFETY: as for `assemble`.
+        unsafe { self.list_of_some(&fields.map(|(name, object)| (name, Some(object)))) }
+    }
+
+    unsafe fn list_of_some(&self, fields: &[(&str, Option<SEXP>)]) -> SEXP {
+        let present = fields.iter().filter_map(|&(name, object)| Some((name, object?)));
+        // SAFETY: as for `assemble`.
+        unsafe { self.keep(value::record(present, |object| object)) }
+    }
+
+    unsafe fn data_frame(&self, columns: SEXP) -> SEXP {
+        // SAFETY: as for `assemble`. The list has a column.
+        unsafe {
+            let rows = Rf_xlength(VECTOR_ELT(columns, 0)) as i32;
+            with(columns, R_ClassSymbol, self.keep(value::word("data.frame")));
+            with(columns, R_RowNamesSymbol, self.integers([R_NaInt, -rows]))
+        }
+    }
+}
+
+unsafe fn with(object: SEXP, attribute: SEXP, value: SEXP) -> SEXP {
+    // SAFETY: as for `assemble`.
+    unsafe { Rf_setAttrib(object, attribute, value) };
+    object
+}
+
+unsafe fn position(list: SEXP, name: &CStr) -> Option<isize> {
+    // SAFETY: the list has names.
+    unsafe {
+        let names = Rf_getAttrib(list, R_NamesSymbol);
+        (0..Rf_xlength(list)).find(|&i| CStr::from_ptr(R_CHAR(STRING_ELT(names, i))) == name)
+    }
+}
+
+/// `NULL` if the list has no such field.
+unsafe fn field(list: SEXP, name: &CStr) -> SEXP {
+    // SAFETY: the position is within the list.
+    unsafe { position(list, name).map_or(R_NilValue, |i| VECTOR_ELT(list, i)) }
+}

@@ -1,0 +1,148 @@
+# Any table gets a result or a classed error. test-any-table.R tries that on a few hundred tables,
+# and scripts/try-tables.R on as many as you like.
+
+# What went wrong with this table, one line for each fault: an error or a warning that is not the
+# package's own, an error that it calls a fault, a hint that failed, or a change to the table.
+faults_with <- function(table) {
+  faults <- character()
+  try_out <- function(label, code, may_refuse = FALSE) {
+    note <- function(condition) {
+      faults <<- c(faults, paste0(label, ": ", conditionMessage(condition)[1L]))
+      NULL
+    }
+    tryCatch(
+      withCallingHandlers(
+        {
+          utils::capture.output(result <- code)
+          result
+        },
+        cellmcd_failed_hint = note,
+        warning = function(warning) {
+          if (!inherits(warning, "cellmcd_warning")) note(warning)
+          invokeRestart("muffleWarning")
+        },
+        message = function(message) invokeRestart("muffleMessage")
+      ),
+      cellmcd_error_fault = note,
+      cellmcd_error = function(error) if (!may_refuse) note(error),
+      error = note
+    )
+  }
+  show <- function(label, result) {
+    try_out(paste("print() of", label), print(result))
+    try_out(paste("summary() of", label), print(summary(result)))
+    try_out(paste("tidy() of", label), cellmcd::tidy(result))
+  }
+  contents <- function(table) serialize(unclass(table), NULL, version = 2L)
+  before <- contents(table)
+  fit <- try_out("cellMCD()", cellmcd::cellMCD(table), may_refuse = TRUE)
+  if (!is.null(fit)) {
+    show("the fit", fit)
+    try_out("augment()", cellmcd::augment(fit))
+    try_out("predict() of the fit", stats::predict(fit, table))
+  }
+  inspection <- try_out("inspect_cells()", cellmcd::inspect_cells(table), may_refuse = TRUE)
+  if (!is.null(inspection)) {
+    show("the inspection", inspection)
+    repaired <- try_out("repair_cells()", cellmcd::repair_cells(inspection))
+    try_out("the repaired table", if (!is.null(repaired)) stopifnot(dim(repaired) == dim(table)))
+    try_out("predict() of the inspection", stats::predict(inspection, table))
+  }
+  c(faults, if (!identical(contents(table), before)) "The table was changed.")
+}
+
+# The data frames and matrices of a package, by name.
+tables_of <- function(package) {
+  entries <- utils::data(package = package)$results[, "Item"]
+  found <- new.env()
+  for (file in unique(sub(".*[(](.*)[)]", "\\1", entries))) {
+    suppressMessages(suppressWarnings(try(
+      utils::data(list = file, package = package, envir = found), silent = TRUE
+    )))
+  }
+  tables <- Filter(function(x) is.data.frame(x) || is.matrix(x), as.list(found, sorted = TRUE))
+  stats::setNames(tables, sprintf("%s::%s", package, names(tables)))
+}
+
+# A table with awkward names, classes, ties and gaps, which depends on the seed alone.
+awkward_table <- function(seed) {
+  withr::local_seed(seed)
+  pick <- function(...) ...elt(sample.int(...length(), 1L))
+  n <- pick(sample(0:12, 1L), 30L, 60L, 60L, 150L)
+  d <- pick(1L, 2L, 3L, 4L, 6L, 9L)
+  common <- stats::rnorm(n)
+  columns <- replicate(d, awkward_values(common + stats::rnorm(n), pick), simplify = FALSE)
+  if (d > 2L) {
+    columns[[d]] <- pick(columns[[d]], columns[[d]], columns[[1L]], columns[[1L]] + columns[[2L]])
+  }
+  names <- awkward_names(d, pick)
+  row_names <- pick(NULL, NULL, awkward_names(n, pick))
+  if (stats::runif(1L) < 0.2) {
+    return(matrix(unlist(columns), n, d, dimnames = list(row_names, names)))
+  }
+  table <- structure(
+    lapply(columns, awkward_class, pick), names = names, row.names = seq_len(n),
+    class = pick("data.frame", "data.frame", c("tbl_df", "tbl", "data.frame"))
+  )
+  if (!anyNA(row_names) && !anyDuplicated(row_names) && length(row_names) > 0L) {
+    attr(table, "row.names") <- row_names
+  }
+  table
+}
+
+awkward_values <- function(z, pick) {
+  n <- length(z)
+  some <- function(share) stats::runif(n) < share
+  values <- pick(
+    z, z, 50 + 10 * z, round(50 + 10 * z), round(z), exp(2 * z), round(exp(z)), pmax(z, 0),
+    z + 20 * some(0.4), 1e9 + z, z * 1e-200, z * 1e200, stats::plogis(z), as.double(seq_len(n)),
+    2000 + sort(round(3 * z)), as.double(z > 0), rep(7, n)
+  )
+  gap <- pick(NA, NA, NA, NaN, Inf, -Inf, -999, 0, 1e300)
+  values[some(pick(0, 0, 0, 0.03, 0.1, 0.3, 0.6, 1))] <- gap
+  pick(values, values, values, values, values, replace(values, n[n > 0L], sum(values[-n])))
+}
+
+awkward_class <- function(values, pick) {
+  whole <- suppressWarnings(as.integer(values))
+  text <- pick(
+    as.character(values), format(values, decimal.mark = ","), sprintf("$%.2f", values),
+    replace(as.character(values), is.na(values), pick("n/a", "", "Total", "caf\xe9")),
+    rep_len(c("a", "b\xe9", NA), length(values))
+  )
+  if (stats::runif(1L) < 0.65) {
+    return(pick(values, values, whole))
+  }
+  pick(
+    text, factor(text, unique(text)), factor(whole %% 3L), ordered(whole %% 4L), values > 0,
+    I(values), structure(values, label = "A"), structure(values, class = "unknown"),
+    .Date(whole), .POSIXct(as.double(whole), "UTC"), .difftime(values, "mins"), as.list(values),
+    complex(real = values), as.raw(is.na(values)), matrix(values), cbind(values, rev(values)),
+    structure(list(inner = values), class = "data.frame", row.names = seq_along(values))
+  )
+}
+
+awkward_names <- function(count, pick) {
+  k <- seq_len(count)
+  odd <- c(
+    "", NA, "NA", " ", "a b", "a.b", "a", "A", "100%s", "{x}", "`", "\\", "a\nb", "...", "..1", "if",
+    "id", "ID", "total", "year", "X", "x", "\u00e9t\u00e9", "\u4e2d", "caf\xe9", "1e5", "-1", ".5",
+    iconv("\u00e9", "UTF-8", "latin1"), strrep("long ", 200), "row", "name", "score", ".n_flagged"
+  )
+  prefix <- pick("x", "X", "V", "x.", "X.", "", "-", ".", "...", "Column")
+  numbers <- pick(k, rev(k), 2030L - k, sprintf("%.1f", stats::rnorm(count, 50, 10)), 0L * k)
+  pick(
+    sprintf("%s%s", prefix, numbers), sprintf("%s%s", prefix, numbers), sample(odd, count, TRUE),
+    sample(c(odd, sprintf("name %d", k)), count), sprintf("v_%d", k)
+  )
+}
+
+# The faults of all these tables, each after the name of its table.
+faults_among <- function(tables) {
+  faults <- lapply(tables, faults_with)
+  sprintf("%s, %s", rep(names(tables), lengths(faults)), unlist(faults))
+}
+
+awkward_tables <- function(seeds) {
+  stats::setNames(lapply(seeds, awkward_table), sprintf("awkward_table(%d)", seeds))
+}
