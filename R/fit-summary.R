@@ -64,7 +64,7 @@ print.summary.cellMCD <- function(x, digits = 4, ...) {
     cat("\nFindings:\n")
     write_wrapped(finding_lines(x$diagnoses))
   }
-  cat("\nColumns, with the numbers of missing cells and of cells flagged as too high or low:\n")
+  cat("\nColumns, with the numbers of cells that are missing, too high and too low:\n")
   shown <- c("column", "centre", "sd", "scale", "missing", "high", "low", "outlier_share")
   variables <- x$variables[intersect(shown, names(x$variables))]
   # In a refined fit `S` is `raw.S`, so it has no marginal scales.

@@ -65,7 +65,7 @@ is_header_data <- function(names, numbers) {
     return(FALSE)
   }
   # make.names() writes -1.5 as X.1.5, and its second occurrence as X.1.5.1.
-  text <- sub("^X?(-?\\d+(\\.\\d+)?).*", "\\1", sub("^X?\\.", "-", names))
+  text <- sub("^X?(-?\\d+(\\.\\d+)?).*", "\\1", sub("^X\\.", "-", names))
   values <- as.double(text)
   decimals <- max(nchar(sub("^[^.]*\\.?", "", text)))
   # Years, doses and wavelengths rise, and X1, X2 and so on are small.
