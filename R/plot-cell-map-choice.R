@@ -11,28 +11,45 @@ shown_cells <- function(cells, rows, columns) {
     columns <- choose_entries(columns, "columns", "variable", cells$columns, most = 50L)
     check_chosen(columns, "columns")
   }
-  phrases <- NULL
+  phrases <- within <- NULL
+  # The title must not deny the flags that lie outside the chosen rows or columns.
+  scope <- function(totals, count_flagged, noun) {
+    if (count_flagged > sum(totals > 0)) paste(" in these", noun)
+  }
   if (is.null(rows)) {
-    totals <- numeric(size[1L])
-    for (j in otherwise(columns, seq_len(size[2L]))) {
-      totals <- totals + flagged_sizes(cells, column_cells(cells, seq_along(totals), j))
-    }
+    totals <- row_totals(cells, otherwise(columns, seq_len(size[2L])))
     rows <- most_outlying(totals, default_map_rows)
-    phrases <- choice_phrase(rows, totals, "row")
+    within <- if (!is.null(columns)) {
+      scope(totals, sum(row_totals(cells, seq_len(size[2L])) > 0), "variables")
+    }
+    phrases <- choice_phrase(rows, totals, "row", within)
   }
   if (is.null(columns) && size[2L] > default_map_columns) {
-    total <- function(j) sum(flagged_sizes(cells, column_cells(cells, rows, j)))
-    totals <- vapply(seq_len(size[2L]), total, 0)
+    totals <- column_totals(cells, rows)
     columns <- sort(most_outlying(totals, default_map_columns))
     if (length(columns) == 0L) {
       columns <- seq_len(default_map_columns)
     }
-    phrases <- c(phrases, choice_phrase(columns, totals, "variable"))
+    there <- scope(totals, sum(column_totals(cells, seq_len(size[1L])) > 0), "rows")
+    phrases <- c(phrases, choice_phrase(columns, totals, "variable", there))
   }
   list(
     rows = rows, columns = otherwise(columns, seq_len(size[2L])), note = chosen$note,
-    title = map_title(phrases, length(rows))
+    title = map_title(phrases, length(rows), within)
   )
+}
+
+row_totals <- function(cells, columns) {
+  totals <- numeric(nrow(cells$values))
+  for (j in columns) {
+    totals <- totals + flagged_sizes(cells, column_cells(cells, seq_along(totals), j))
+  }
+  totals
+}
+
+column_totals <- function(cells, rows) {
+  total <- function(j) sum(flagged_sizes(cells, column_cells(cells, rows, j)))
+  vapply(seq_len(ncol(cells$values)), total, 0)
 }
 
 check_chosen <- function(index, name) {
@@ -49,6 +66,8 @@ flagged_sizes <- function(cells, at) {
   if (!is.null(cells$probability)) {
     sizes <- sizes * cells$probability[at[flagged]]
   }
+  # A cell that breaks a rule, or that was flagged by hand, may have a score of 0.
+  sizes <- pmax(sizes, .Machine$double.xmin)
   replace(numeric(length(at)), flagged, pmax(sizes, 0, na.rm = TRUE))
 }
 
@@ -57,20 +76,20 @@ most_outlying <- function(totals, most) {
   flagged[utils::head(order(-totals[flagged]), most)]
 }
 
-choice_phrase <- function(shown, totals, noun) {
+choice_phrase <- function(shown, totals, noun, scope) {
   whole <- paste("of", counted(length(totals), noun))
   if (!any(totals > 0)) {
     paste("first", length(shown), whole)
   } else if (length(shown) < sum(totals > 0)) {
     paste(length(shown), "most outlying", whole)
   } else if (length(shown) < length(totals)) {
-    paste0(counted(length(shown), noun), " with a flag, out of ", big(length(totals)))
+    paste0(counted(length(shown), noun), " with a flag", scope, ", out of ", big(length(totals)))
   }
 }
 
-map_title <- function(phrases, rows) {
+map_title <- function(phrases, rows, scope) {
   if (rows == 0L) {
-    "No observed cell is flagged"
+    paste0("No observed cell is flagged", scope)
   } else if (is.null(phrases)) {
     "Cell map"
   } else {

@@ -1,8 +1,9 @@
-#' Draw the cell map of an inspection
+#' Draw the cell map of an inspection, or one cell
 #'
-#' Shows which cells [inspect_cells()] flagged. `plot()` draws with base graphics. If you use
-#' ggplot2, `autoplot()` gives the same map as a ggplot.
+#' `plot()` draws a map of the cells that [inspect_cells()] flagged. With `row` and `column`, it
+#' shows why one cell is surprising. If you use ggplot2, `autoplot()` gives the map as a ggplot.
 #'
+#' @section The cell map:
 #' The map has a line for each row and a column for each variable. A flagged cell is orange to brown
 #' if it is too high, and light to dark blue if it is too low. The larger its score, the darker it
 #' is. A missing cell is white with a cross, a cell that was not inspected is dark grey, and any
@@ -10,6 +11,14 @@
 #'
 #' By default the map shows the 30 rows whose flagged cells have the largest sum of absolute scores,
 #' worst first. [plot.cellMCD()] tells how a map of very many rows or variables is drawn.
+#'
+#' @section One cell:
+#' The cell is drawn against the column that says most about it, beside the other rows of its
+#' category, or in its series. A bar marks its 95% interval, and a diamond the value that a repair
+#' proposes. The reason stands above the plot. The cell may also be a gap, or one without a flag.
+#'
+#' Grey points are the unflagged cells of the other rows, and dark ones those of the cell's own
+#' group. A value that would squeeze the others into a line is drawn as a triangle at the edge.
 #'
 #' @param x,object A result of [inspect_cells()].
 #' @param rows,columns The rows and the variables to show: names, numbers, or a logical vector.
@@ -20,17 +29,43 @@
 #' @param labels What to call the rows, in place of their row names: the name of a column of your
 #'   table, several such names, or a vector with a label for each row. `rows` then accepts these
 #'   labels too.
+#' @param row,column One row and one variable, chosen in the same way, to draw that cell. If only
+#'   one of the two is given, or either chooses several, they stand for `rows` and `columns`.
 #' @return `plot()` invisibly returns the part of `score` that it shows. `autoplot()` returns a
 #'   ggplot.
 #' @examples
 #' inspection <- inspect_cells(topgear[c("Type", "Price", "BHP", "Weight", "Length", "Width")])
 #' plot(inspection)
 #' plot(inspection, rows = topgear$Make == "Peugeot", labels = "Type")
+#' plot(inspection, row = "Peugeot 107", column = "Weight")
 #' @export
-plot.cell_inspection <- function(x, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL) {
+plot.cell_inspection <- function(x, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL,
+                                 row = NULL, column = NULL) {
   check_inspection(x, "x")
   check_no_dots(...)
-  plot_cell_map(cells_of_inspection(x, labels), rows, columns, main)
+  cells <- cells_of_inspection(x, labels)
+  # As abbreviations, `row` and `column` push the arguments without a name one place on.
+  given <- list(rows = rows, columns = columns, main = main)
+  given <- take_place(take_place(given, 1L, row), 2L, column)
+  if (!is.null(row) && !is.null(column)) {
+    shown <- shown_cells(cells, row, column)
+    if (length(shown$rows) == 1L && length(shown$columns) == 1L) {
+      plot_cell(x, shown$rows, shown$columns, cells$rows$labels[shown$rows], given$main)
+      return(invisible(x$score[shown$rows, shown$columns, drop = FALSE]))
+    }
+  }
+  plot_cell_map(cells, given$rows, given$columns, given$main)
+}
+
+# Puts `value` in place `k` of a list, and moves what is there on to the next free place.
+take_place <- function(given, k, value) {
+  if (is.null(value)) {
+    return(given)
+  }
+  if (k > length(given)) {
+    abort("argument", "Give `row` or `rows`, and `column` or `columns`, but not both.")
+  }
+  replace(take_place(given, k + 1L, given[[k]]), k, list(value))
 }
 
 #' @rdname plot.cell_inspection
@@ -48,10 +83,12 @@ cells_of_inspection <- function(inspection, labels) {
   score <- inspection$score
   count <- nrow(score)
   names <- syntactic_names(colnames(score), ncol(score))
+  context <- which(inspection$columns[["role"]] == "context")
   list(
     values = score,
     is_flagged = function(at) inspection$flagged[at],
     is_missing = function(at) is.na(inspection$observed[at]),
+    is_context = function(at) ((at - 1) %/% count + 1) %in% context,
     key = size_key("score", inspection$cutoff),
     rows = new_rows(rownames(score), seq_len(count), count, inspection$input$table, labels),
     columns = list(labels = column_labels(colnames(score), names), names = names)

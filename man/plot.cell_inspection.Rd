@@ -3,9 +3,18 @@
 \name{plot.cell_inspection}
 \alias{plot.cell_inspection}
 \alias{autoplot.cell_inspection}
-\title{Draw the cell map of an inspection}
+\title{Draw the cell map of an inspection, or one cell}
 \usage{
-\method{plot}{cell_inspection}(x, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL)
+\method{plot}{cell_inspection}(
+  x,
+  rows = NULL,
+  columns = NULL,
+  main = NULL,
+  ...,
+  labels = NULL,
+  row = NULL,
+  column = NULL
+)
 
 \method{autoplot}{cell_inspection}(object, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL)
 }
@@ -23,16 +32,20 @@ is its place in \code{x$score}.}
 \item{labels}{What to call the rows, in place of their row names: the name of a column of your
 table, several such names, or a vector with a label for each row. \code{rows} then accepts these
 labels too.}
+
+\item{row, column}{One row and one variable, chosen in the same way, to draw that cell. If only
+one of the two is given, or either chooses several, they stand for \code{rows} and \code{columns}.}
 }
 \value{
 \code{plot()} invisibly returns the part of \code{score} that it shows. \code{autoplot()} returns a
 ggplot.
 }
 \description{
-Shows which cells \code{\link[=inspect_cells]{inspect_cells()}} flagged. \code{plot()} draws with base graphics. If you use
-ggplot2, \code{autoplot()} gives the same map as a ggplot.
+\code{plot()} draws a map of the cells that \code{\link[=inspect_cells]{inspect_cells()}} flagged. With \code{row} and \code{column}, it
+shows why one cell is surprising. If you use ggplot2, \code{autoplot()} gives the map as a ggplot.
 }
-\details{
+\section{The cell map}{
+
 The map has a line for each row and a column for each variable. A flagged cell is orange to brown
 if it is too high, and light to dark blue if it is too low. The larger its score, the darker it
 is. A missing cell is white with a cross, a cell that was not inspected is dark grey, and any
@@ -41,8 +54,20 @@ other cell is pale grey.
 By default the map shows the 30 rows whose flagged cells have the largest sum of absolute scores,
 worst first. \code{\link[=plot.cellMCD]{plot.cellMCD()}} tells how a map of very many rows or variables is drawn.
 }
+
+\section{One cell}{
+
+The cell is drawn against the column that says most about it, beside the other rows of its
+category, or in its series. A bar marks its 95\% interval, and a diamond the value that a repair
+proposes. The reason stands above the plot. The cell may also be a gap, or one without a flag.
+
+Grey points are the unflagged cells of the other rows, and dark ones those of the cell's own
+group. A value that would squeeze the others into a line is drawn as a triangle at the edge.
+}
+
 \examples{
 inspection <- inspect_cells(topgear[c("Type", "Price", "BHP", "Weight", "Length", "Width")])
 plot(inspection)
 plot(inspection, rows = topgear$Make == "Peugeot", labels = "Type")
+plot(inspection, row = "Peugeot 107", column = "Weight")
 }

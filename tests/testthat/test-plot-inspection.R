@@ -43,3 +43,33 @@ test_that("wrong arguments are refused", {
   inspection$score <- NULL
   expect_refusal(plot(inspection), "lacks `score`")
 })
+
+test_that("`row` and `column` still abbreviate `rows` and `columns`", {
+  map <- function(...) drawn(plot(inspection, ...))
+  wanted <- map(rows = 6:9, columns = "a", main = "Mine")
+  expect_identical(map(row = 6:9, column = "a", main = "Mine"), wanted)
+  expect_identical(map(row = 6:9, "a", "Mine"), wanted)
+  expect_identical(map(6:9, column = "a", "Mine"), wanted)
+  expect_identical(map(ro = 6:9, col = "a", "Mine"), wanted)
+  expect_identical(map(row = 6), map(rows = 6))
+  expect_identical(map(column = "a"), map(columns = "a"))
+  expect_refusal(map(6, "a", "Mine", row = 6), "but not both")
+})
+
+test_that("the title does not deny the flags outside the map", {
+  wide <- inspect_cells(a09_table(300, 45, 0))
+  wide$flagged[] <- FALSE
+  wide$flagged[cbind(1:34, 1:34)] <- TRUE
+  title <- function(...) drawn_title(drawn(plot(wide, ...)))
+  expect_identical(title(rows = 1:10), "The 10 variables with a flag in these rows, out of 45")
+  expect_match(title(), "and the 30 variables with a flag in these rows")
+  expect_identical(title(rows = 1:40), "The 34 variables with a flag, out of 45")
+  expect_identical(title(columns = 1:3), "The 3 rows with a flag in these variables, out of 300")
+  expect_identical(title(columns = 40), "No observed cell is flagged in these variables")
+})
+
+test_that("a context column is shown as not inspected", {
+  inspection$columns$role <- c("measure", "measure", "context")
+  shades <- drawn_tiles(drawn(plot(inspection, rows = 2)))$shade
+  expect_identical(shades, c("plain", "plain", "skipped"))
+})
