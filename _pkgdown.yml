@@ -26,6 +26,7 @@ reference:
       - inspect_cells
       - repair_cells
       - plan_repairs
+      - write_report
       - matches("cell_inspection")
       - step_repair_cells
   - title: Fit the cellwise MCD

@@ -155,7 +155,8 @@ number_readings <- function(entries) {
   }
   text <- number_text(entries)
   read <- function(text) {
-    pattern <- "^[-+]?(inf|(?=\\.?\\d)(\\d*|[1-9]\\d{0,2}(,\\d{2,3})*,\\d{3})(\\.\\d*)?(e[-+]?\\d+)?)$"
+    whole <- "(\\d*|[1-9]\\d{0,2}(,\\d{2,3})*,\\d{3})"
+    pattern <- paste0("^[-+]?(inf|(?=\\.?\\d)", whole, "(\\.\\d*)?(e[-+]?\\d+)?)$")
     read_numbers(replace(gsub(",", "", text, fixed = TRUE), !matches(pattern, text), NA))
   }
   cbind(read(text), read(chartr(".,", ",.", text)))

@@ -103,7 +103,7 @@ key_columns <- function(job, keys) {
   }
   is_list <- vapply(candidates[found], function(key) is.list(key) && !is.object(key), NA)
   if (any(is_list)) {
-    abort("argument", name_columns(labels[found][is_list][1L]), " is a list, so it cannot be a key.")
+    abort("argument", name_columns(labels[found][is_list][1L]), " is a list, and so is no key.")
   }
   candidates[unique(found)]
 }
@@ -132,12 +132,16 @@ explain_lines <- function(x, job, lines) {
     told <- reasons_for(x, job$cells, lines$at[judged], job$table)
     why <- Map(replace, why, list(judged), as.list(told)[names(why)])
   }
-  before <- character(count)
+  why$reason <- with_grounds(why$reason, lines)
+  why
+}
+
+with_grounds <- function(reason, lines) {
+  before <- after <- character(length(reason))
   before[lines$is_by_hand] <- "Flagged by hand."
   before[lines$is_code] <- "This is a declared code for a missing value."
-  after <- character(count)
   kept <- which(!is.na(lines$ground))
-  after[kept] <- paste0(c("Kept: ", "Not filled: ")[1L + lines$is_gap[kept]], lines$ground[kept], ".")
-  why$reason <- trimws(paste(trimws(paste(before, why$reason)), after))
-  why
+  verbs <- c("Kept: ", "Not filled: ")[1L + lines$is_gap[kept]]
+  after[kept] <- paste0(verbs, lines$ground[kept], ".")
+  trimws(paste(trimws(paste(before, reason)), after))
 }

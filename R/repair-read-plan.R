@@ -204,8 +204,8 @@ find_notation <- function(sheet, fits = NULL) {
     return(list())
   }
   entries <- sheet$entries[["observed"]]
-  is_grouped <- !is.numeric(entries) && any(grepl(setdiff(c(".", ","), mark), entries, fixed = TRUE))
-  list(mark = mark, is_grouped = is_grouped)
+  other <- setdiff(c(".", ","), mark)
+  list(mark = mark, is_grouped = !is.numeric(entries) && any(grepl(other, entries, fixed = TRUE)))
 }
 
 plan_values <- function(sheet, is_needed, notation) {

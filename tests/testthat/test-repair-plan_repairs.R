@@ -75,7 +75,8 @@ test_that("a plan is in the units of its table", {
   x <- inspect_cells(measured)
   metres <- transform(measured[4:6, ], b = units::set_units(b, "m"))
   drafted <- plan_repairs(x, newdata = metres)
-  expect_equal(unlist(drafted[c("observed", "value")]), c(observed = 10, value = 1), tolerance = 0.15)
+  expect_equal(drafted$observed, 10)
+  expect_equal(drafted$value, 1, tolerance = 0.15)
   drafted$value <- 1.5
   expect_identical(quiet_repair(x, metres, plan = drafted)$b[2], units::set_units(1.5, "m"))
 })

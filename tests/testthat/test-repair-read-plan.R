@@ -3,7 +3,7 @@ inspection <- inspect_cells(data, na_codes = -99)
 plan <- data.frame(
   row = c(5, 20, 3, 9, 11), id = c("P005", "P020", "P003", "P009", "P011"),
   column = c("b", "a", "d", "d", "d"), observed = c(1000, 12345.67, NA, Inf, -99),
-  value = c(100.5, 1234.567, 80, 70, NA), action = c("replace", "replace", "replace", "keep", "blank")
+  value = c(100.5, 1234.567, 80, 70, NA), action = c(rep("replace", 3), "keep", "blank")
 )
 wanted <- data
 wanted$b[5] <- 100.5
@@ -65,7 +65,7 @@ test_that("a number such as 1,234 is read by the plan's own notation, or refused
   expect_identical(value_of(sub("100,5", "1,234", semicolons)), 1.234)
   expect_identical(value_of(sub("100.5", "1.234", commas)), 1.234)
   expect_identical(value_of(sub("1000;100,5", "1.000;1.234", semicolons)), 1234)
-  expect_identical(value_of(sub("100,5", "1.234", gsub("(\\d),(\\d{2})", "\\1.\\2", semicolons))), 1.234)
+  expect_identical(value_of(sub("100.5", "1.234", chartr(",", ".", semicolons))), 1.234)
   expect_refusal(value_of(sub("100,5", "1.234", semicolons)), "Line 2 of", "may be 1.234 or 1234")
   expect_refusal(value_of(sub("100.5", "\"1,234\"", commas)), "Line 2 of", "may be 1.234 or 1234")
 })
