@@ -179,16 +179,11 @@ rounding_error <- function(entries, readings) {
   error <- function(text) {
     exponent <- read_numbers(sub("^[^e]*e?", "", text))
     decimals <- nchar(sub("^[^.]*\\.?", "", sub("e.*", "", text)))
-    0.5 * 10^(replace(exponent, is.na(exponent), 0) - decimals)
-  }
-  halves <- if (is.numeric(entries)) {
-    text <- sprintf("%.15g", as.double(entries))
-    # 123000 may have been shown as 1.23E+05, so zeros after the third digit say nothing.
+    # 123000 may once have been shown as 1.23E+05, so zeros after the third digit say nothing.
     zeros <- nchar(text) - nchar(sub("^(-?\\d{3}\\d*?)0+$", "\\1", text, perl = TRUE))
-    error(text) * 10^zeros
-  } else {
-    text <- number_text(entries)
-    cbind(error(text), error(chartr(".,", ",.", text)))
+    0.5 * 10^(replace(exponent, is.na(exponent), 0) - decimals + zeros)
   }
+  text <- if (is.numeric(entries)) sprintf("%.15g", as.double(entries)) else number_text(entries)
+  halves <- cbind(error(text), error(if (is.numeric(entries)) text else chartr(".,", ",.", text)))
   halves + 1e-14 * abs(replace(readings, is.infinite(readings), 0))
 }

@@ -26,7 +26,11 @@ read_plan <- function(plan, job) {
     c(entry_words(sheet, "value", k), ", but its column can hold only whole numbers. Round it.")
   })
   lines <- list(row = row, column = column, observed = observed, value = value, action = action)
-  without_repeats(lines, sheet, job)
+  lines <- without_repeats(lines, sheet, job)
+  if (any(action == "replace")) {
+    warn_of_rounding(sheet, observed)
+  }
+  lines
 }
 
 # The plan as a list of
@@ -149,6 +153,22 @@ check_observed <- function(sheet, held, row, labels) {
     )
   })
   fits
+}
+
+# Rounding that takes more than this share off a number is more than a matter of display.
+most_rounded_share <- 0.05
+
+warn_of_rounding <- function(sheet, held) {
+  entries <- sheet$entries[["observed"]]
+  is_far <- abs(number_readings(otherwise(entries, held)) - held) > most_rounded_share * abs(held)
+  k <- which(pmin(is_far[, 1L], is_far[, 2L], na.rm = TRUE) == 1)[1L]
+  if (!is.na(k)) {
+    warn(
+      "plan", "The numbers of ", sheet$source, " were rounded coarsely: line ", big(sheet$lines[k]),
+      " ", entry_words(sheet, "observed", k), " for ", format(held[k], digits = 7L), ". Each ",
+      "`value` is written as it stands. If these were rounded too, save them with more decimals."
+    )
+  }
 }
 
 # Spreadsheets rewrite dates and codes, so a key is wrong only if it is plainly another row's.

@@ -37,7 +37,7 @@ test_that("a plan survives a spreadsheet", {
   expect_identical(follow(as.data.frame(lapply(plan, factor))), wanted)
   shouted <- as.data.frame(lapply(plan, function(column) paste0(" ", toupper(column), "\u00a0")))
   expect_identical(follow(stats::setNames(shouted, paste0(toupper(names(plan)), " "))), wanted)
-  for (shown in list(12345.7, 12346, 12300, "1.23E+04", "12,345.67", "12 346", "12'345.7")) {
+  for (shown in list(12345.7, 12346, 12300, "12300", "1.23E+04", "12,345.67", "12 346", "12'345.7")) {
     expect_identical(follow(edited(2, "observed", shown)), wanted)
   }
   files <- list(
@@ -58,6 +58,15 @@ test_that("a plan survives a spreadsheet", {
   expect_identical(follow(saved(commas, end = "\r")), wanted)
   expect_identical(follow(saved(commas[1])), data)
   expect_identical(follow(utils::read.csv(saved(semicolons), sep = ";")), wanted)
+})
+
+test_that("rounding that may have spoilt the values draws a warning", {
+  small <- transform(data[2:5], a = a / 1e5)
+  x <- inspect_cells(small, na_codes = -99)
+  own <- data.frame(row = 20, column = "a", observed = "0.1", value = "0.0", action = "replace")
+  expect_doubt(repaired <- quiet_repair(x, plan = own), "line 1 has", "\"0.1\" for 0.1234567")
+  expect_identical(repaired$a[20], 0)
+  expect_silent(quiet_repair(x, plan = replace(own, "observed", "0,12")))
 })
 
 test_that("a number such as 1,234 is read by the plan's own notation, or refused", {
