@@ -231,3 +231,11 @@ if (!exists("declared_codes", inherits = FALSE)) {
     new_frame(list(row = as.integer(unlist(rows)), column = rep(found, lengths(rows))))
   }
 }
+
+if (!exists("without_rows", inherits = FALSE)) {
+  without_rows <- function(x) {
+    x[inspection_matrices] <- NULL
+    x$input$table <- NULL
+    x
+  }
+}

@@ -1,16 +1,23 @@
 #' Repair cells in a recipe
 #'
 #' A step for the package recipes. `prep()` learns from the training rows with [inspect_cells()].
-#' `bake()` then replaces the flagged cells and the gaps of any rows, as [repair_cells()] does. New
-#' rows never change what was learnt.
+#' `bake()` then replaces the wrong cells of any rows, as [repair_cells()] does, and fills the gaps.
+#' New rows never change what was learnt.
 #'
-#' Select at least two numeric columns, since each cell is judged by the others in its row. Select
-#' predictors only: an outcome would leak into the repaired predictors, and new rows may lack it.
-#' Columns that [inspect_cells()] sets aside, such as identifiers and dummy variables, pass through
-#' unchanged, and `tidy()` lists them. Case weights are not used.
+#' Select at least two numeric predictors. Only the selected columns are changed. The recipe's other
+#' predictors, numeric or not, help to judge them as context. Outcomes and columns with other roles
+#' take no part, and case weights are not used.
 #'
-#' The trained step keeps the model, but not the training rows. `cutoff` can be tuned with the
-#' package tune, by default from 2.5 to 6.
+#' A model cannot take `NA`, so the step fills every gap of its columns, also those that
+#' [repair_cells()] would leave. A column that the inspection sets aside, such as a dummy variable,
+#' gets its most common value in the training rows.
+#'
+#' `prep()` warns if an outcome is among the selected columns, or in `by` or `time`: it would leak
+#' into the predictors. It also warns if the flags pile up in one class of an outcome. The flagged
+#' values may then be what marks that class, and the repair would erase them.
+#'
+#' The trained step keeps the model, but not the training rows. The package tune can tune `cutoff`,
+#' by default from 2.5 to 6, and `threshold`, from 0 to 1.
 #'
 #' @param recipe A recipe, to which the step is added.
 #' @param ... Selectors for the columns to repair, as in other steps. Not used by `tidy()`.
@@ -18,14 +25,17 @@
 #' @param trained Whether the step has been trained. `prep()` sets this.
 #' @param by Selectors for the columns that divide the rows into groups, such as `site` or
 #'   `c(site, year)`. Each row is then compared with its own group.
-#' @param what What to replace: `"flagged"` cells, `"missing"` cells, or both.
+#' @param what What to replace: `"flagged"` cells, `"missing"` cells, or both. Here the missing
+#'   cells include the `"structural"` gaps.
 #' @param cutoff The score beyond which a cell is flagged. `NULL` means the default of
 #'   [inspect_cells()].
-#' @param options A named list of other arguments of [inspect_cells()]: `transform`, `na_codes` and
-#'   `threads`.
+#' @param options A named list of other arguments of [inspect_cells()]: `transform`, `na_codes`,
+#'   `roles`, `rules` and `threads`.
 #' @param skip Whether `bake()` should skip the step, so that only the training rows are repaired.
 #' @param id A name for the step that is unique in the recipe.
+#' @param time A selector for the column that orders the rows in time.
 #' @param x A step from a recipe.
+#' @inheritParams repair_cells
 #' @return The recipe with the step added.
 #'
 #'   `tidy()` of the step returns a tibble with a row for each selected column: its name in `terms`,
@@ -45,7 +55,8 @@
 #' @export
 step_repair_cells <- function(recipe, ..., role = NA, trained = FALSE, by = NULL,
                               what = c("flagged", "missing"), cutoff = NULL, options = list(),
-                              skip = FALSE, id = recipes::rand_id("repair_cells")) {
+                              skip = FALSE, id = recipes::rand_id("repair_cells"),
+                              threshold = 0.5, time = NULL) {
   if (!inherits(recipe, "recipe")) {
     wrong_argument("recipe", "a result of `recipes::recipe()`", recipe)
   }
@@ -53,61 +64,199 @@ step_repair_cells <- function(recipe, ..., role = NA, trained = FALSE, by = NULL
     subclass = "repair_cells", terms = rlang::enquos(...), role = role, trained = trained,
     by = rlang::enquos(by), what = check_what(what), cutoff = cutoff,
     options = check_step_options(options), columns = NULL, groups = NULL, inspection = NULL,
-    skip = skip, id = id
+    threshold = if (is.call(threshold)) threshold else check_share(threshold, "threshold"),
+    time = rlang::enquos(time), clock = NULL, context = NULL, modes = NULL, skip = skip, id = id
   ))
 }
 
-step_options <- c("transform", "na_codes", "threads")
-
 check_step_options <- function(options) {
-  names <- names(options)
-  if (!is.list(options) || length(intersect(names, step_options)) != length(options)) {
-    wrong_argument(
-      "options", c("a list with some of the entries ", enumerate(code(step_options))), options
-    )
+  choices <- c("transform", "na_codes", "roles", "rules", "threads")
+  if (!is.list(options) || length(intersect(names(options), choices)) != length(options)) {
+    wanted <- c("a list with some of the entries ", enumerate(code(choices)))
+    wrong_argument("options", wanted, options)
   }
   options
 }
 
+# A trained step has the names of its `columns`, of the `groups`, of the `clock` and of the other
+# predictors that are its `context`. One from version 0.2.0 has only the first two, and no `modes`,
+# `threshold` or `time`.
 #' @exportS3Method recipes::prep
 prep.step_repair_cells <- function(x, training, info = NULL, ...) {
-  select <- function(terms) unname(recipes::recipes_eval_select(terms, training, info))
-  groups <- select(x$by)
-  columns <- setdiff(select(x$terms), groups)
-  is_numeric <- vapply(training[columns], is.numeric, NA)
-  if (!all(is_numeric)) {
-    abort(
-      "input", "`step_repair_cells()` needs numeric columns, but the selection has ",
-      enumerate(code(columns[!is_numeric])), ". Select with `all_numeric_predictors()`."
-    )
+  select <- function(terms) {
+    if (is.null(terms)) character() else unname(recipes::recipes_eval_select(terms, training, info))
   }
-  inspection <- if (length(columns) > 0L) train_repairs(x, training[c(columns, groups)], groups)
-  x[c("trained", "columns", "groups", "inspection")] <- list(TRUE, columns, groups, inspection)
+  having <- function(role) intersect(info$variable[info$role %in% role], names(training))
+  given_threshold(x)
+  groups <- select(x$by)
+  clock <- select(x[["time"]])
+  columns <- setdiff(select(x$terms), c(groups, clock))
+  check_step_columns(training[columns])
+  warn_of_outcomes(intersect(having("outcome"), c(columns, groups, clock)))
+  others <- setdiff(having("predictor"), c(columns, groups, clock, having("outcome")))
+  context <- others[vapply(training[others], can_be_context, NA)]
+  x[c("trained", "columns", "groups", "clock", "context")] <-
+    list(TRUE, columns, groups, clock, context)
+  # A selector would keep the whole environment that it was written in.
+  x[c("by", "time")] <- lapply(list(groups, clock), function(names) {
+    rlang::new_quosures(list(rlang::new_quosure(names, emptyenv())))
+  })
+  if (length(columns) == 0L) {
+    return(replace(x, c("inspection", "modes"), list(NULL)))
+  }
+  table <- training[c(columns, groups, clock, context)]
+  inspection <- inspect_training(x, table)
+  if ("flagged" %in% x$what) {
+    warn_of_piled_flags(inspection$flagged, training[having("outcome")])
+  }
+  x$modes <- column_modes(inspection, table, sum(column_owners(table) <= length(columns)))
+  x$inspection <- without_rows(inspection)
   x
 }
 
-# An inspection without the parts that grow with the rows.
-train_repairs <- function(step, table, groups) {
-  given <- c(list(by = if (length(groups) > 0L) groups, cutoff = step$cutoff), step$options)
+given_threshold <- function(step) {
+  check_share(otherwise(step[["threshold"]], 0.5), "threshold")
+}
+
+check_step_columns <- function(selected) {
+  is_numeric <- vapply(selected, is.numeric, NA)
+  if (!all(is_numeric)) {
+    abort(
+      "input", "`step_repair_cells()` needs numeric columns, but the selection has ",
+      enumerate(code(names(selected)[!is_numeric])), ". Select with `all_numeric_predictors()`."
+    )
+  }
+}
+
+can_be_context <- function(column) {
+  is.null(dim(column)) &&
+    (is_text(column) || is.logical(column) || !is.null(column_numbers(column)))
+}
+
+inspect_training <- function(step, table) {
+  numeric <- Filter(function(name) !is.null(column_numbers(table[[name]])), step$context)
+  given <- c(list(by = step$groups, time = step$clock, cutoff = step$cutoff), step$options)
+  unnamed <- setdiff(numeric, names(given[["roles"]]))
+  given$roles <- c(given[["roles"]], stats::setNames(rep("context", length(unnamed)), unnamed))
+  given <- given[names(given) %in% names(formals(inspect_cells))] # until it takes them all
   inspect <- function(...) inspect_cells(table, ..., silent = TRUE)
-  inspection <- do.call(inspect, Filter(Negate(is.null), given))
-  inspection[inspection_matrices] <- NULL
-  inspection$input$table <- NULL
-  inspection
+  withCallingHandlers(
+    do.call(inspect, Filter(length, given), quote = TRUE),
+    # The selected columns are numeric, so this is about a predictor that is meant to be nominal.
+    cellmcd_warning_text = function(warning) invokeRestart("muffleWarning")
+  )
+}
+
+warn_of_outcomes <- function(outcomes) {
+  if (length(outcomes) > 0L) {
+    warn(
+      "outcome", "`step_repair_cells()` was given the outcome ", enumerate(code(outcomes)),
+      ". It will leak into the repaired predictors, so that a model looks better than it is. ",
+      "Select with `all_numeric_predictors()`, and keep the outcome out of `by` and `time`."
+    )
+  }
+}
+
+# Flags pile up in a class if this share of its rows has one, if that is so many times the share in
+# the other classes, and if chance would do that this rarely.
+least_piled_share <- 0.1
+least_piled_ratio <- 3
+piled_level <- 0.001
+
+warn_of_piled_flags <- function(flagged, outcomes) {
+  has_flag <- rowSums(flagged) > 0
+  for (name in names(Filter(is_classes, outcomes))) {
+    classes <- factor(outcomes[[name]])
+    rows <- tabulate(classes, nlevels(classes))
+    flags <- tabulate(classes[has_flag], nlevels(classes))
+    share <- flags / rows
+    elsewhere <- (sum(flags) - flags) / (sum(rows) - rows)
+    chance <- stats::phyper(flags - 1, sum(flags), sum(rows - flags), rows, lower.tail = FALSE)
+    piled <- which(
+      share >= pmax(least_piled_share, least_piled_ratio * elsewhere) &
+        chance * length(rows) < piled_level
+    )
+    if (length(piled) > 0L) {
+      k <- piled[which.min(chance[piled])]
+      counts <- colSums(flagged[which(as.integer(classes) == k), , drop = FALSE])
+      warn(
+        "piled_flags", "`step_repair_cells()` flags ", big(flags[k]), " of the ",
+        counted(rows[k], "row"), " in which ", code(name), " is ", quoted(levels(classes)[k]),
+        ", most of all in ", code(names(which.max(counts))), ", but only ",
+        sprintf("%.1f%%", 100 * elsewhere[k]), " of the other rows. These values may be what marks ",
+        "the class. Leave that column out of the step, or use `what = \"missing\"`."
+      )
+    }
+  }
+}
+
+is_classes <- function(outcome) {
+  is.null(dim(outcome)) && (is_text(outcome) || is.logical(outcome) ||
+    (is.numeric(outcome) && length(unique(outcome)) <= most_categories))
+}
+
+# For each of the first `count` flat columns of `table`, its most common `value` and its `unit`. Of
+# values that are equally common, the one nearest to the median is taken.
+column_modes <- function(inspection, table, count) {
+  columns <- flat_columns(table)[seq_len(count)]
+  codes <- declared_codes(inspection, table)
+  modes <- Map(columns, seq_len(count), f = function(column, j) {
+    values <- replace(as.double(column_numbers(column)), codes$row[codes$column == j], NA)
+    values <- sort(values[is.finite(values)])
+    runs <- rle(values)
+    commonest <- runs$values[runs$lengths == max(runs$lengths, 0L)]
+    value <- commonest[which.min(abs(commonest - stats::median(values)))][1L]
+    list(value = value, unit = column_unit(column))
+  })
+  empty <- names(Filter(function(mode) is.na(mode$value), modes))
+  if (length(empty) > 0L) {
+    warn(
+      "empty", "`step_repair_cells()` cannot fill the gaps of ", enumerate(code(empty)),
+      ", since the training rows have no value there. Remove such a column with `step_rm()`."
+    )
+  }
+  modes
 }
 
 #' @exportS3Method recipes::bake
 bake.step_repair_cells <- function(object, new_data, ...) {
-  if (is.null(object$inspection)) {
+  x <- object$inspection
+  if (is.null(x)) {
     return(new_data)
   }
-  columns <- object$inspection$columns$column
-  needed <- c(columns, object$groups)
+  needed <- c(setdiff(object$columns, x$set_aside$name), object$groups, object[["clock"]])
   recipes::check_new_data(needed, object, new_data)
-  new_data[columns] <- repair_cells(
-    object$inspection, new_data[needed], object$what, object$options[["threads"]], silent = TRUE
-  )[columns]
+  columns <- intersect(object$columns, names(new_data))
+  table <- new_data[intersect(c(columns, needed, object[["context"]]), names(new_data))]
+  job <- judge_table(x, table, object$options[["threads"]], silent = TRUE)
+  own <- which(column_owners(table) <= length(columns))
+  job$found[!job$found %in% own] <- NA
+  fills_all <- "missing" %in% object$what
+  lines <- decide_cells(x, job, c(object$what, if (fills_all) "structural"), given_threshold(object))
+  lines <- take_lines(lines, lines$column %in% own)
+  if (fills_all) {
+    lines <- fill_all_gaps(lines, job, own, object[["modes"]])
+  }
+  new_data[columns] <- apply_plan(table, lines)[columns]
   new_data
+}
+
+# A gap in the `own` columns that the repair would leave gets its proposal, even against a rule, or
+# else its column's mode.
+fill_all_gaps <- function(lines, job, own, modes) {
+  for (j in setdiff(own, job$found)) {
+    numbers <- otherwise(column_numbers(job$columns[[j]]), read_numbers(job$columns[[j]]))
+    rows <- setdiff(which(!is.finite(numbers)), lines$row[lines$column == j])
+    lines <- with_gap_lines(lines, list(row = rows, column = rep(j, length(rows))), is_code = FALSE)
+  }
+  open <- which(lines$is_gap & !is.finite(lines$value))
+  for (j in unique(lines$column[open])) {
+    mode <- otherwise(modes[[names(job$columns)[j]]], list(value = NA_real_))
+    value <- convert_numbers(mode$value, mode$unit, column_unit(job$columns[[j]]))
+    lines$value[open[lines$column[open] == j]] <- otherwise(value, NA_real_)
+  }
+  lines$action[lines$is_gap & is.finite(lines$value)] <- "replace"
+  lines
 }
 
 #' @export
@@ -119,7 +268,8 @@ print.step_repair_cells <- function(x, width = max(20, getOption("width") - 30),
 #' @rdname step_repair_cells
 #' @exportS3Method generics::tidy step_repair_cells
 tidy.step_repair_cells <- function(x, ...) {
-  terms <- if (x$trained) x$columns else unname(recipes::sel2char(x$terms))
+  terms <- if (x$trained) otherwise(names(x[["modes"]]), x$columns) else recipes::sel2char(x$terms)
+  terms <- unname(terms)
   inspected <- x$inspection$columns
   others <- x$inspection$set_aside
   at <- match(terms, inspected$column)
@@ -128,7 +278,8 @@ tidy.step_repair_cells <- function(x, ...) {
     transformation = as.character(inspected$transformation)[at],
     flagged = as.integer(inspected$flagged)[at],
     missing = as.integer(inspected$missing)[at],
-    set_aside = as.character(others$reason)[match(terms, others$name)],
+    # The step has no argument `columns`, which a reason may advise.
+    set_aside = sub(";.*`columns`.*", "", as.character(others$reason))[match(terms, others$name)],
     id = x$id
   )
 }
@@ -140,8 +291,13 @@ required_pkgs.step_repair_cells <- function(x, ...) { # nolint: object_length_li
 
 #' @exportS3Method generics::tunable
 tunable.step_repair_cells <- function(x, ...) {
+  ranges <- list(cutoff = c(2.5, 6), threshold = c(0, 1))
+  ranges <- ranges[names(ranges) %in% names(x)]
   tibble::tibble(
-    name = "cutoff", call_info = list(list(pkg = "dials", fun = "threshold", range = c(2.5, 6))),
+    name = names(ranges),
+    call_info = lapply(unname(ranges), function(range) {
+      list(pkg = "dials", fun = "threshold", range = range)
+    }),
     source = "recipe", component = "step_repair_cells", component_id = x$id
   )
 }

@@ -15,7 +15,9 @@ step_repair_cells(
   cutoff = NULL,
   options = list(),
   skip = FALSE,
-  id = recipes::rand_id("repair_cells")
+  id = recipes::rand_id("repair_cells"),
+  threshold = 0.5,
+  time = NULL
 )
 
 \method{tidy}{step_repair_cells}(x, ...)
@@ -32,17 +34,23 @@ step_repair_cells(
 \item{by}{Selectors for the columns that divide the rows into groups, such as \code{site} or
 \code{c(site, year)}. Each row is then compared with its own group.}
 
-\item{what}{What to replace: \code{"flagged"} cells, \code{"missing"} cells, or both.}
+\item{what}{What to replace: \code{"flagged"} cells, \code{"missing"} cells, or both. Here the missing
+cells include the \code{"structural"} gaps.}
 
 \item{cutoff}{The score beyond which a cell is flagged. \code{NULL} means the default of
 \code{\link[=inspect_cells]{inspect_cells()}}.}
 
-\item{options}{A named list of other arguments of \code{\link[=inspect_cells]{inspect_cells()}}: \code{transform}, \code{na_codes} and
-\code{threads}.}
+\item{options}{A named list of other arguments of \code{\link[=inspect_cells]{inspect_cells()}}: \code{transform}, \code{na_codes},
+\code{roles}, \code{rules} and \code{threads}.}
 
 \item{skip}{Whether \code{bake()} should skip the step, so that only the training rows are repaired.}
 
 \item{id}{A name for the step that is unique in the recipe.}
+
+\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. At 0
+every flagged cell is replaced.}
+
+\item{time}{A selector for the column that orders the rows in time.}
 
 \item{x}{A step from a recipe.}
 }
@@ -56,17 +64,24 @@ selectors and the other values are \code{NA}.
 }
 \description{
 A step for the package recipes. \code{prep()} learns from the training rows with \code{\link[=inspect_cells]{inspect_cells()}}.
-\code{bake()} then replaces the flagged cells and the gaps of any rows, as \code{\link[=repair_cells]{repair_cells()}} does. New
-rows never change what was learnt.
+\code{bake()} then replaces the wrong cells of any rows, as \code{\link[=repair_cells]{repair_cells()}} does, and fills the gaps.
+New rows never change what was learnt.
 }
 \details{
-Select at least two numeric columns, since each cell is judged by the others in its row. Select
-predictors only: an outcome would leak into the repaired predictors, and new rows may lack it.
-Columns that \code{\link[=inspect_cells]{inspect_cells()}} sets aside, such as identifiers and dummy variables, pass through
-unchanged, and \code{tidy()} lists them. Case weights are not used.
+Select at least two numeric predictors. Only the selected columns are changed. The recipe's other
+predictors, numeric or not, help to judge them as context. Outcomes and columns with other roles
+take no part, and case weights are not used.
 
-The trained step keeps the model, but not the training rows. \code{cutoff} can be tuned with the
-package tune, by default from 2.5 to 6.
+A model cannot take \code{NA}, so the step fills every gap of its columns, also those that
+\code{\link[=repair_cells]{repair_cells()}} would leave. A column that the inspection sets aside, such as a dummy variable,
+gets its most common value in the training rows.
+
+\code{prep()} warns if an outcome is among the selected columns, or in \code{by} or \code{time}: it would leak
+into the predictors. It also warns if the flags pile up in one class of an outcome. The flagged
+values may then be what marks that class, and the repair would erase them.
+
+The trained step keeps the model, but not the training rows. The package tune can tune \code{cutoff},
+by default from 2.5 to 6, and \code{threshold}, from 0 to 1.
 }
 \examples{
 \dontshow{if (requireNamespace("recipes", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
