@@ -238,15 +238,14 @@ draw_cell <- function(scene, view, main) {
     lend = "butt"
   )
   graphics::points(scene$cloud, pch = 16, cex = 0.7, col = cell_colours[["cloud"]])
-  inside <- function(y) pmin(pmax(y, ylim[1L]), ylim[2L])
   if (view$kind == "series") {
     graphics::lines(lapply(sound, `[`, !is.na(sound$y)), col = "grey60")
   }
   graphics::points(
-    scene$peers$x, inside(scene$peers$y), pch = ifelse(scene$peers$is_flagged, 1L, 16L), cex = 0.8,
+    scene$peers$x, scene$peers$y, pch = ifelse(scene$peers$is_flagged, 1L, 16L), cex = 0.8,
     col = cell_colours[ifelse(scene$peers$is_flagged, "observed", "peer")]
   )
-  draw_cell_marks(scene, view, inside(marks[["observed"]]))
+  draw_cell_marks(scene, view, min(max(marks[["observed"]], ylim[1L]), ylim[2L]))
 }
 
 draw_cell_axis <- function(scene, is_time) {

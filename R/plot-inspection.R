@@ -18,7 +18,8 @@
 #' proposes. The reason stands above the plot. The cell may also be a gap, or one without a flag.
 #'
 #' Grey points are the unflagged cells of the other rows, and dark ones those of the cell's own
-#' group. A value that would squeeze the others into a line is drawn as a triangle at the edge.
+#' group. Rings are flagged cells of that group. A value that would squeeze the others into a line
+#' is drawn as a triangle at the edge.
 #'
 #' @param x,object A result of [inspect_cells()].
 #' @param rows,columns The rows and the variables to show: names, numbers, or a logical vector.

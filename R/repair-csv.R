@@ -90,6 +90,15 @@ split_fields <- function(text, separator) {
   ))
 }
 
+# In the C locale, text that R read from a UTF-8 file has no mark of its encoding.
+as_utf8 <- function(text) {
+  if (length(text) > 0L && !any(unlist(l10n_info()[c("MBCS", "Latin-1")]))) {
+    is_unmarked <- Encoding(text) == "unknown" & validUTF8(text)
+    Encoding(text) <- replace(Encoding(text), is_unmarked, "UTF-8")
+  }
+  enc2utf8(readable(text))
+}
+
 # A spreadsheet takes text that starts with one of these for a formula.
 formula_start <- "[-=+@\uFF0D\uFF1D\uFF0B\uFF20]"
 spaces <- "[\\s\u00A0\u2007\u2009\u202F\u200B\uFEFF]"
@@ -97,7 +106,7 @@ spaces <- "[\\s\u00A0\u2007\u2009\u202F\u200B\uFEFF]"
 # Text as fields of a CSV file. An apostrophe goes before what could start a formula, also after a
 # separator or a line break, where a spreadsheet that expects another dialect would start a cell.
 csv_text <- function(text) {
-  text <- enc2utf8(readable(replace(text, is.na(text), "")))
+  text <- as_utf8(replace(text, is.na(text), ""))
   pattern <- paste0("(^|[,;\t\r\n])(?=(?:", spaces, "|\")*", formula_start, ")")
   text <- gsub(pattern, "\\1'", text, perl = TRUE)
   needs_quotes <- grepl("[,;\"\t\r\n]", text, perl = TRUE)
@@ -120,7 +129,7 @@ csv_numbers <- function(numbers) {
 trimmed <- function(text) {
   text <- as.character(text)
   distinct <- unique(text)
-  clean <- enc2utf8(readable(replace(distinct, is.na(distinct), "")))
+  clean <- as_utf8(replace(distinct, is.na(distinct), ""))
   clean <- gsub(paste0("'(?=(?:", spaces, "|\")*", formula_start, ")"), "", clean, perl = TRUE)
   clean <- gsub(paste0(spaces, "+"), " ", clean, perl = TRUE)
   trimws(clean)[match(text, distinct)]

@@ -97,7 +97,7 @@ json_entries <- function(values) {
   if (is.logical(values)) {
     return(replace(c("false", "true")[1L + values], is.na(values), "null"))
   }
-  text <- enc2utf8(readable(as.character(values)))
+  text <- as_utf8(as.character(values))
   text <- gsub("([\"\\\\])", "\\\\\\1", text, perl = TRUE)
   # Without "<", no text can end the script that it stands in.
   odd <- grep("[\\x01-\\x1F<]", text, perl = TRUE)

@@ -63,9 +63,13 @@ function undo() {
 function readNumber(typed) {
   const text = typed.trim().replace("\u2212", "-");
   if (/^[-+]?[1-9]\d{0,2},\d{3}$/.test(text)) {
-    return { problem: `Type ${text.replace(",", "")} or ${text.replace(",", ".")}, whichever you mean.` };
+    return {
+      problem: `Type ${text.replace(",", "")} or ${text.replace(",", ".")}, whichever you mean.`,
+    };
   }
-  const number = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text.replace(",", ".")) : NaN;
+  const number = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(text)
+    ? Number(text.replace(",", "."))
+    : NaN;
   if (Number.isFinite(number)) return { value: String(number) };
   return { problem: "Type a plain number, such as 1250 or 57.5." };
 }
@@ -75,8 +79,10 @@ function planText() {
     const decision = decisions.get(cell.index);
     const choice = decision?.choice ?? suggestion(cell);
     return [
-      data.plan.before[cell.index], choice === "correct" ? decision.value : cell.proposal,
-      choice === "keep" || choice === "blank" ? choice : "replace", data.plan.after[cell.index],
+      data.plan.before[cell.index],
+      choice === "correct" ? decision.value : cell.proposal,
+      choice === "keep" || choice === "blank" ? choice : "replace",
+      data.plan.after[cell.index],
       decision ? "TRUE" : "FALSE",
     ].join(",");
   });
@@ -85,7 +91,13 @@ function planText() {
   return `\uFEFF${[data.plan.header].concat(lines, rest).join("\r\n")}\r\n`;
 }
 
-const planName = `${data.title.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.slice(0, 8).join("-") ?? "repair"}-plan.csv`;
+const planName = `${
+  data.title
+    .toLowerCase()
+    .match(/[\p{L}\p{N}]+/gu)
+    ?.slice(0, 8)
+    .join("-") ?? "repair"
+}-plan.csv`;
 
 function savePlan() {
   const address = URL.createObjectURL(new Blob([planText()], { type: "text/csv" }));

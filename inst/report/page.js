@@ -19,7 +19,8 @@ const rowPlace = new Map(data.rows.row.map((row, place) => [row, place]));
 
 function rowName(row) {
   const place = rowPlace.get(row);
-  return data.rows.names.map((names) => names[place]).filter((name) => name).join(", ");
+  const names = data.rows.names.map((names) => names[place]);
+  return names.filter((name) => name && name !== String(row)).join(", ");
 }
 
 function fill(node, attributes, children) {

@@ -7,9 +7,16 @@ const groups = {
   gap: ["gap", `${big(data.summary.filled)} would be filled`],
 };
 const causes = {
-  decimal: "Decimal point", unit: "Other unit", sign: "Wrong sign", transposed: "Digits exchanged",
-  swapped: "Cells swapped", zero: "Zero for missing", code: "Code for missing", digit: "Mistyped digit",
-  rule: "Breaks a rule", unknown: "No known cause",
+  decimal: "Decimal point",
+  unit: "Other unit",
+  sign: "Wrong sign",
+  transposed: "Digits exchanged",
+  swapped: "Cells swapped",
+  zero: "Zero for missing",
+  code: "Code for missing",
+  digit: "Mistyped digit",
+  rule: "Breaks a rule",
+  unknown: "No known cause",
 };
 const orders = {
   rank: (a, b) => a.index - b.index,
@@ -34,31 +41,47 @@ function searchText(cell) {
 // A number finds its row, and entries that are exactly that number. Other words find any part.
 function isFound(cell, word) {
   if (!/^\d+$/.test(word)) return searchText(cell).includes(word);
-  return String(cell.row) === word || searchText(cell).split(/[\s,]+/).includes(word);
+  return (
+    String(cell.row) === word ||
+    searchText(cell)
+      .split(/[\s,]+/)
+      .includes(word)
+  );
 }
 
 function applyFilters() {
   const [column, cause, state] = ["column", "cause", "state"].map((id) => byId(id).value);
-  const words = byId("search").value.toLowerCase().split(/\s+/).filter((word) => word);
-  listed = cells.filter((cell) =>
-    cell.group === group &&
-    (column === "" || cell.column === Number(column)) &&
-    (cause === "" || group === "gap" || cell.cause === cause) &&
-    (state === "" || decisions.has(cell.index) === (state === "done")) &&
-    words.every((word) => isFound(cell, word)));
+  const words = byId("search")
+    .value.toLowerCase()
+    .split(/\s+/)
+    .filter((word) => word);
+  listed = cells.filter(
+    (cell) =>
+      cell.group === group &&
+      (column === "" || cell.column === Number(column)) &&
+      (cause === "" || group === "gap" || cell.cause === cause) &&
+      (state === "" || decisions.has(cell.index) === (state === "done")) &&
+      words.every((word) => isFound(cell, word)),
+  );
   listed.sort(orders[byId("sort").value]);
   byId("cause").disabled = group === "gap";
-  for (const tab of byId("tabs").children) tab.setAttribute("aria-pressed", tab.dataset.group === group);
+  for (const tab of byId("tabs").children)
+    tab.setAttribute("aria-pressed", tab.dataset.group === group);
   showPage(0);
 }
 
 function showPage(number) {
   page = number;
   const pages = Math.ceil(listed.length / pageSize);
-  cards = new Map(listed.slice(page * pageSize, (page + 1) * pageSize).map((cell) => [cell, card(cell)]));
-  const nothing = data.summary[group] > 0 ? "No cell fits these filters." : `There is no ${groups[group][0]}.`;
+  cards = new Map(
+    listed.slice(page * pageSize, (page + 1) * pageSize).map((cell) => [cell, card(cell)]),
+  );
+  const nothing =
+    data.summary[group] > 0 ? "No cell fits these filters." : `There is no ${groups[group][0]}.`;
   const nodes = [...cards.values()].map((one) => one.node);
-  byId("cards").replaceChildren(...(nodes.length ? nodes : [html("p", { class: "panel empty" }, nothing)]));
+  byId("cards").replaceChildren(
+    ...(nodes.length ? nodes : [html("p", { class: "panel empty" }, nothing)]),
+  );
   centreRows();
   byId("count").textContent = counted(listed.length, groups[group][0]);
   byId("pager").hidden = pages < 2;
@@ -89,7 +112,8 @@ function refresh() {
   const own = cells.filter((cell) => cell.group === group);
   const done = own.filter((cell) => decisions.has(cell.index)).length;
   const saved = decisions.size === 0 ? "" : isSaved ? ", plan saved" : ", plan not saved";
-  byId("progress").textContent = `${big(done)} of ${counted(own.length, groups[group][0])} decided${saved}`;
+  byId("progress").textContent =
+    `${big(done)} of ${counted(own.length, groups[group][0])} decided${saved}`;
 }
 
 function likelihood(probability) {
@@ -99,23 +123,41 @@ function likelihood(probability) {
 
 function cardText(cell) {
   const name = rowName(cell.row);
-  const value = (words, kind, text) => html("span", {}, html("small", {}, words), html("b", { class: kind }, text));
+  const value = (words, kind, text) =>
+    html("span", {}, html("small", {}, words), html("b", { class: kind }, text));
   return html(
-    "div", { class: "text" },
-    html("h3", {}, columnNames[cell.column], html("span", {}, ` in row ${cell.row}${name && `: ${name}`}`)),
+    "div",
+    { class: "text" },
     html(
-      "p", { class: "change" },
+      "h3",
+      {},
+      columnNames[cell.column],
+      html("span", {}, ` in row ${cell.row}${name && `: ${name}`}`),
+    ),
+    html(
+      "p",
+      { class: "change" },
       value("In the table", "observed", cell.held === "" ? "empty" : shown(cell.held)),
       cell.proposal !== "" && [
         html("span", { class: "arrow", "aria-hidden": "true" }, "\u2192"),
-        value(cell.action === "replace" ? "Proposed" : cell.group === "gap" ? "If filled" : "If wrong",
-          "proposed", shown(cell.proposal)),
+        value(
+          cell.action === "replace" ? "Proposed" : cell.group === "gap" ? "If filled" : "If wrong",
+          "proposed",
+          shown(cell.proposal),
+        ),
       ],
       html(
-        "span", { class: "tags" },
+        "span",
+        { class: "tags" },
         cell.probability !== null &&
-          html("span", { class: cell.probability > 0.5 ? "tag sure" : "tag" }, likelihood(cell.probability)),
-        cell.cause !== null && cell.cause !== "unknown" && html("span", { class: "tag" }, causes[cell.cause] ?? cell.cause),
+          html(
+            "span",
+            { class: cell.probability > 0.5 ? "tag sure" : "tag" },
+            likelihood(cell.probability),
+          ),
+        cell.cause !== null &&
+          cell.cause !== "unknown" &&
+          html("span", { class: "tag" }, causes[cell.cause] ?? cell.cause),
       ),
     ),
     html("p", { class: "reason" }, withNames(cell.reason)),
@@ -129,12 +171,21 @@ function cardRow(cell) {
     return `${column === cell.column ? "own" : ""} ${isFlagged ? "flagged" : ""}`;
   };
   const line = (tag, text) =>
-    html("tr", {}, data.rows.columns.map((column, k) => html(tag, { class: kind(column) }, text(column, k))));
-  return html("div", { class: "row scroll" }, html(
-    "table", { "aria-label": `Row ${cell.row}` },
-    line("th", (column) => columnNames[column]),
-    line("td", (column, k) => data.rows.entries[k][place] ?? "\u2013"),
-  ));
+    html(
+      "tr",
+      {},
+      data.rows.columns.map((column, k) => html(tag, { class: kind(column) }, text(column, k))),
+    );
+  return html(
+    "div",
+    { class: "row scroll" },
+    html(
+      "table",
+      { "aria-label": `Row ${cell.row}` },
+      line("th", (column) => columnNames[column]),
+      line("td", (column, k) => data.rows.entries[k][place] ?? "\u2013"),
+    ),
+  );
 }
 
 function outcome(cell, choice, value) {
@@ -145,12 +196,22 @@ function outcome(cell, choice, value) {
 function card(cell) {
   const choose = (decision) => decide([cell], decision) && refresh();
   const labels = {
-    accept: `Accept ${shown(cell.proposal)}`, keep: cell.held === "" ? "Keep empty" : `Keep ${shown(cell.held)}`,
-    blank: "Blank", correct: "Correct",
+    accept: `Accept ${shown(cell.proposal)}`,
+    keep: cell.held === "" ? "Keep empty" : `Keep ${shown(cell.held)}`,
+    blank: "Blank",
+    correct: "Correct",
   };
   const button = (choice, attributes) =>
-    html("button", { "data-choice": choice, hidden: !isPossible(cell, choice) && "", ...attributes }, labels[choice]);
-  const input = html("input", { type: "text", placeholder: "True value", "aria-label": "True value" });
+    html(
+      "button",
+      { "data-choice": choice, hidden: !isPossible(cell, choice) && "", ...attributes },
+      labels[choice],
+    );
+  const input = html("input", {
+    type: "text",
+    placeholder: "True value",
+    "aria-label": "True value",
+  });
   const status = html("p", { class: "outcome", "aria-live": "polite" });
   const correct = () => {
     const { value, problem } = readNumber(input.value);
@@ -172,13 +233,29 @@ function card(cell) {
     else if (isByKeyboard) step(cell, 1);
   };
   const node = html(
-    "article", { class: "panel card", tabindex: 0, "data-row": cell.row, "data-column": columnNames[cell.column] },
-    cardText(cell), picture(cell), cardRow(cell),
-    html("div", { class: "choices" }, html(
-      "div", { class: "buttons" },
-      ["accept", "keep", "blank"].map((choice) => button(choice, { type: "button", click: () => choose({ choice }) })),
-      html("form", { submit, autocomplete: "off" }, input, button("correct", { type: "submit" })),
-    ), status),
+    "article",
+    {
+      class: "panel card",
+      tabindex: 0,
+      "data-row": cell.row,
+      "data-column": columnNames[cell.column],
+    },
+    cardText(cell),
+    picture(cell),
+    cardRow(cell),
+    html(
+      "div",
+      { class: "choices" },
+      html(
+        "div",
+        { class: "buttons" },
+        ["accept", "keep", "blank"].map((choice) =>
+          button(choice, { type: "button", click: () => choose({ choice }) }),
+        ),
+        html("form", { submit, autocomplete: "off" }, input, button("correct", { type: "submit" })),
+      ),
+      status,
+    ),
   );
   let last = null;
   const refreshCard = () => {
@@ -194,7 +271,9 @@ function card(cell) {
     input.removeAttribute("aria-invalid");
     status.classList.remove("wrong");
     const words = outcome(cell, decision?.choice ?? suggestion(cell), decision?.value);
-    status.textContent = decision ? `Decided: the cell ${words}.` : `Unless you decide otherwise, the cell ${words}.`;
+    status.textContent = decision
+      ? `Decided: the cell ${words}.`
+      : `Unless you decide otherwise, the cell ${words}.`;
   };
   return { node, refresh: refreshCard };
 }
@@ -215,7 +294,7 @@ function showCell(cell) {
 }
 
 function step(cell, by) {
-  const next = cell ? listed[listed.indexOf(cell) + by] ?? cell : listed[page * pageSize];
+  const next = cell ? (listed[listed.indexOf(cell) + by] ?? cell) : listed[page * pageSize];
   if (next) showCell(next);
 }
 
@@ -251,7 +330,11 @@ function onKey(event) {
   };
   const anywhere = { n: () => step(cell, 1), p: () => step(cell, -1), u: takeBack, s: save };
   const onCard = cell && {
-    arrowdown: anywhere.n, arrowup: anywhere.p, a: choose("accept"), k: choose("keep"), b: choose("blank"),
+    arrowdown: anywhere.n,
+    arrowup: anywhere.p,
+    a: choose("accept"),
+    k: choose("keep"),
+    b: choose("blank"),
     c: () => {
       current.node.querySelector("input").focus();
       current.node.querySelector("input").select();
@@ -264,11 +347,28 @@ function onKey(event) {
   }
 }
 
-byId("tabs").append(...Object.entries(groups).map(([name, [noun, hint]]) => html(
-  "button", { type: "button", "data-group": name, click: () => { group = name; applyFilters(); } },
-  html("span", {}, html("b", {}, big(data.summary[name])), ` ${noun}${data.summary[name] === 1 ? "" : "s"}`),
-  html("small", {}, hint),
-)));
+byId("tabs").append(
+  ...Object.entries(groups).map(([name, [noun, hint]]) =>
+    html(
+      "button",
+      {
+        type: "button",
+        "data-group": name,
+        click: () => {
+          group = name;
+          applyFilters();
+        },
+      },
+      html(
+        "span",
+        {},
+        html("b", {}, big(data.summary[name])),
+        ` ${noun}${data.summary[name] === 1 ? "" : "s"}`,
+      ),
+      html("small", {}, hint),
+    ),
+  ),
+);
 for (const column of [...new Set(data.cells.column)].sort((a, b) => a - b)) {
   byId("column").append(html("option", { value: column }, shorten(columnNames[column], 60)));
 }
@@ -277,8 +377,14 @@ for (const cause of new Set(data.cells.cause.filter((cause) => cause !== null)))
 }
 byId("filters").addEventListener("input", applyFilters);
 byId("filters").addEventListener("submit", (event) => event.preventDefault());
-byId("accept-all").addEventListener("click", () => decide(undecided(), { choice: "accept" }) && refresh());
-byId("keep-all").addEventListener("click", () => decide(undecided(), { choice: "keep" }) && refresh());
+byId("accept-all").addEventListener(
+  "click",
+  () => decide(undecided(), { choice: "accept" }) && refresh(),
+);
+byId("keep-all").addEventListener(
+  "click",
+  () => decide(undecided(), { choice: "keep" }) && refresh(),
+);
 byId("previous").addEventListener("click", () => showCell(listed[(page - 1) * pageSize]));
 byId("next").addEventListener("click", () => showCell(listed[(page + 1) * pageSize]));
 byId("undo").addEventListener("click", takeBack);

@@ -130,6 +130,14 @@ test_that("a column is found by the name that a spreadsheet made of it", {
   expect_equal(unlist(quiet_repair(x, plan = own)[1, ], use.names = FALSE), 1:4)
 })
 
+test_that("a name with an accent is found in any locale", {
+  withr::local_locale(c(LC_CTYPE = "C"))
+  table <- stats::setNames(data[2:5], c(rawToChar(charToRaw("d\u00e9bit")), "b", "c", "d"))
+  x <- inspect_cells(table, na_codes = -99)
+  path <- saved(c("row,column,value,action", "1,d\u00e9bit,7,replace"))
+  expect_identical(quiet_repair(x, plan = path)[1, 1], 7)
+})
+
 test_that("a value is never rounded to fit its column", {
   table <- transform(data[2:5], a = as.integer(a))
   x <- inspect_cells(table, na_codes = -99)
