@@ -34,3 +34,16 @@ choose_instruction_set <- function() {
 # Beyond this many columns, a single decomposition could keep Ctrl-C waiting for over a second.
 most_columns <- 1000L
 most_cells <- 2e9
+
+# `compute` as a function that keeps its last value. A loop of small fits or predictions asks the
+# same about names and models every time, and answering would take longer than the engine does.
+remembering <- function(compute) {
+  last <- value <- NULL
+  function(x) {
+    if (!identical(list(x), last)) {
+      value <<- compute(x)
+      last <<- list(x)
+    }
+    value
+  }
+}

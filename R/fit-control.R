@@ -45,7 +45,8 @@
 #'
 #' If none is set, the package uses half of the cores, or 2 if there are 2 or 3. It uses fewer if it
 #' has to share them:
-#' * A worker of a socket cluster (parallel, future), or of callr, mirai, crew, clustermq or batchtools, uses one.
+#' * A worker of a socket cluster (parallel, future), or of callr, mirai, crew, clustermq or
+#'   batchtools, uses one.
 #' * It uses no more than `options(mc.cores = )`, `OMP_THREAD_LIMIT`, or the cores that a job
 #'   scheduler has allotted, as in `SLURM_CPUS_PER_TASK`. For Slurm, SGE, PBS, LSF, PJM and
 #'   Bioconductor it reads the variables that `parallelly::availableCores()` documents.

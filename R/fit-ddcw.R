@@ -22,7 +22,9 @@ ddcw <- function(X, alpha = 0.75, lmin = 1e-4, checkPars = list(), threads = NUL
     cellMCD_control(threads, cells = FALSE)
   )
   table <- read_table(if (!missing(X)) X)
-  result <- run_engine(engine_fit, table$values, settings, NULL, fit_outline(table, settings, NULL))
+  # The whole result is needed, since a fit without cells keeps no record of its rows.
+  outline <- replace(fit_outline(table, settings, NULL), "least_rows", Inf)
+  result <- run_engine(engine_fit, table$values, settings, NULL, outline)
   fit <- finish_fit(result, table, settings, NULL)
   set_aside <- set_aside_record(result, table, settings)
   if (!settings$silent) {

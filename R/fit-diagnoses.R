@@ -134,21 +134,29 @@ identifier_pattern <- paste0(
 
 # What the names and the groups of a data frame tell. `numbers` has each column's, or NULL.
 frame_findings <- function(X, numbers, table) {
-  named <- which(grepl(identifier_pattern, table$given_names, perl = TRUE, useBytes = TRUE))
-  if (length(named) > 0L) {
-    named <- Filter(function(j) is.numeric(numbers[[j]]) && is_whole(numbers[[j]]), named)
-  }
+  signs <- name_signs(table$given_names[table$numeric])
   groups <- if (inherits(X, "grouped_df")) attr(X, "groups")
+  if (is.null(c(signs, groups))) {
+    return(NULL)
+  }
+  numbers <- numbers[table$numeric]
+  labels <- table_labels(table)[table$numeric]
+  named <- labels[Filter(function(j) is_whole(numbers[[j]]), signs$identifiers)]
   join_findings(
-    if (length(named) > 0L) new_findings("identifier", table_labels(table)[named], nrow(X), 1),
-    if (!is.null(groups) && nrow(groups) > 1L) {
-      new_findings("pooled", setdiff(names(groups), ".rows"), nrow(groups))
-    },
-    if (is_header_data(table$given_names[table$numeric], numbers[table$numeric])) {
-      new_findings("no_header", table_labels(table)[table$numeric], 1L, serious = TRUE)
+    if (length(named) > 0L) new_findings("identifier", named, nrow(X), 1),
+    if (NROW(groups) > 1L) new_findings("pooled", setdiff(names(groups), ".rows"), nrow(groups)),
+    if (!is.null(signs$row) && is_header_data(signs$row, numbers)) {
+      new_findings("no_header", labels, 1L, serious = TRUE)
     }
   )
 }
+
+# The names that suit `identifiers`, and the `row` of data that all may be. NULL without either.
+name_signs <- remembering(function(names) {
+  identifiers <- grep(identifier_pattern, names, perl = TRUE, useBytes = TRUE)
+  row <- names_as_row(names)
+  if (length(identifiers) > 0L || !is.null(row)) list(identifiers = identifiers, row = row)
+})
 
 is_whole <- function(values) {
   all(values == trunc(values), na.rm = TRUE)

@@ -1,5 +1,5 @@
-# The law of the distance of a clean Gaussian row, under the centre and covariance of a fit.
-# inst/bench/distances.R measures how well it holds.
+# The distribution of the distance of a clean Gaussian row, under the centre and covariance of a
+# fit. inst/bench/distances.R measures how well it holds.
 #
 # A fit gives the unflagged residuals of a column the variance 1, and flags those beyond a cutoff t.
 # So if clean residuals have the standard deviation s, then s^2 v(t / s) = 1, where v(a) is the
@@ -12,8 +12,8 @@
 
 # The C-steps flag every cell beyond this many marginal scales, whatever the penalty.
 marginal_cutoff <- 3
-# The excess lies in few directions, so it also widens the law: the variance of a squared distance,
-# relative to its mean, grows by about this multiple of the excess. Chosen by simulation.
+# The excess lies in few directions, so it also widens the distribution: the variance of a squared
+# distance, relative to its mean, grows by about this multiple of the excess. Chosen by simulation.
 excess_spread <- c(fitted = 3, new = 2)
 # The values of t / s that are tabulated. `alpha` = 0.75 allows none below the first.
 standard_cutoffs <- seq(1.15, 4, by = 0.01)
@@ -28,7 +28,7 @@ distance_law <- function(fit, is_new) {
   warn_of_calibration(fit, cutoffs)
   # A covariance is learnt from the rows that have both of its cells unflagged.
   share <- if (is.null(fit[["W"]])) 1 else sum(fit$W) / length(fit$W)
-  # The F law has a variance only from d + 5 rows on.
+  # The F distribution has a variance only from d + 5 rows on.
   rows <- max(rows_fitted(fit) * share^2, d + 5)
   inflation <- mean_inflation(cutoffs, 0)
   list(
@@ -82,29 +82,29 @@ mean_inflation <- function(squared_cutoffs, leverage) {
 }
 
 # The squared distance of k cells is `scale[k]` times an F variable with `df1[k]` and `df2[k]`
-# degrees of freedom. Without the cutoffs, that is Hotelling's law for a new row, and has the
-# variance of the beta law for a fitted row.
-f_parameters <- function(law) {
-  k <- seq_len(law$columns)
-  n <- law$rows
-  excess <- law$excess * k / law$columns
-  mean <- k * (law$inflation + excess)
-  spread <- excess_spread[[if (law$is_new) "new" else "fitted"]] * excess / (k + 2)
-  if (law$is_new) {
+# degrees of freedom. Without the cutoffs, that is Hotelling's distribution for a new row, and has
+# the variance of the beta distribution for a fitted row.
+f_parameters <- function(distribution) {
+  k <- seq_len(distribution$columns)
+  n <- distribution$rows
+  excess <- distribution$excess * k / distribution$columns
+  mean <- k * (distribution$inflation + excess)
+  spread <- excess_spread[[if (distribution$is_new) "new" else "fitted"]] * excess / (k + 2)
+  if (distribution$is_new) {
     mean <- mean * (n + 1) / (n - k - 2)
     spread <- spread + 1 / (n - k - 4)
   }
   df2 <- 4 + 1 / spread
-  list(scale = mean * (1 - 2 / df2), df1 = if (law$is_new) k else k / (1 - k / n), df2 = df2)
+  list(scale = mean * (1 - 2 / df2), df1 = if (distribution$is_new) k else k / (1 - k / n), df2 = df2)
 }
 
-distance_p_values <- function(distances, cells, law) {
-  f <- lapply(f_parameters(law), `[`, replace(cells, cells == 0L, NA))
+distance_p_values <- function(distances, cells, distribution) {
+  f <- lapply(f_parameters(distribution), `[`, replace(cells, cells == 0L, NA))
   stats::pf(distances^2 / f$scale, f$df1, f$df2, lower.tail = FALSE)
 }
 
 # The distance of this many cells that has the p-value `level`.
-distance_cutoffs <- function(cells, level, law) {
-  f <- f_parameters(law)
+distance_cutoffs <- function(cells, level, distribution) {
+  f <- f_parameters(distribution)
   sqrt(f$scale * stats::qf(level, f$df1, f$df2, lower.tail = FALSE))[replace(cells, cells < 1L, NA)]
 }

@@ -54,8 +54,8 @@ row_distances <- function(fit, newdata = NULL, threads = NULL) {
   check_fit(fit, "fit", c(scoring_fields, if (!is_new) shared_fields))
   metric <- distance_metric(fit, threads)
   cells <- if (is_new) stats::predict(fit, newdata, threads = threads) else fit
-  law <- distance_law(fit, is_new)
-  columns <- distance_columns(cells, metric, law, fit_labels(fit))
+  distribution <- distance_law(fit, is_new)
+  columns <- distance_columns(cells, metric, distribution, fit_labels(fit))
   if (is_new) named_frame(columns, rownames(cells$W)) else table_frame(columns, fit)
 }
 
@@ -78,7 +78,7 @@ named_frame <- function(columns, names) {
 }
 
 # `cells` is a fit, or a result of predict().
-distance_columns <- function(cells, metric, law, labels) {
+distance_columns <- function(cells, metric, distribution, labels) {
   has_probabilities <- !is.null(cells[["probability"]])
   rows <- in_blocks(dim(cells$W), function(part) {
     residuals <- part(cells$Zres)
@@ -101,7 +101,7 @@ distance_columns <- function(cells, metric, law, labels) {
   columns <- list(
     distance = distance,
     df = rows$df,
-    p_value = distance_p_values(distance, rows$df, law),
+    p_value = distance_p_values(distance, rows$df, distribution),
     distance_unflagged = replace(rows$distance_unflagged, rows$df_unflagged == 0L, NA),
     df_unflagged = rows$df_unflagged,
     worst_column = labels[replace(rows$worst, is_empty, NA)],

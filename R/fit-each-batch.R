@@ -97,8 +97,8 @@ new_batch <- function(tables, settings, control, most_cells, ledger, progress) {
     under_way[number] <<- outlines[number] <<- list(NULL)
     ledger$current <- number
     X <- tables[[number]]
-    if (is.matrix(X) && is_unremarkable(result, job$table, job$settings)) {
-      return(ledger$store(result$fit))
+    if (is.object(result) && is.matrix(X)) {
+      return(ledger$store(result))
     }
     tryCatch(error = ledger$fail, {
       table <- if (is.null(job$shape)) job$table else read_table(X)

@@ -49,6 +49,8 @@ predict.cellMCD <- function(object, newdata, threads = NULL, silent = FALSE, ...
     fields <- c(cell_fields, if (is_refined(object)) c("probability", "row_probability"))
     return(unclass(object)[fields])
   }
+  # On a list with a class, each `$` would look for a method.
+  object <- unclass(object)
   settings <- c(
     scoring_model(object), list(threads = threads, silent = check_flag(silent, "silent"))
   )

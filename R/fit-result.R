@@ -17,6 +17,7 @@ fit_table <- function(table, settings, X, progress = NULL) {
 # and the units are those of all rows and columns.
 fit_outline <- function(table, settings, X) {
   rows <- seq_len(dim(table$values)[1L])
+  has_remarks <- length(table$kinds) > 0L || !is.null(table$findings) || is.list(settings$starts)
   list(
     numeric = table$numeric, names = if (settings$coreOnly) table$given_names else table$names,
     rows = rows,
@@ -26,28 +27,18 @@ fit_outline <- function(table, settings, X) {
     given_names = table$given_names, columns = length(table$names), units = table$units,
     quant = settings$quant, format = fit_format, set_aside = nothing_set_aside,
     diagnoses = no_diagnoses,
-    values = if (settings$cells) table$values, table = if (settings$cells) X
+    values = if (settings$cells) table$values, table = if (settings$cells) X,
+    # The bridge copies such a table, and finish_fit() the others.
+    is_bare = table$is_bare,
+    # With fewer rows per column, R has something to add.
+    least_rows = if (has_remarks) Inf else as.double(rows_per_column)
   )
 }
 
-# Whether the fit that the engine built is complete, and draws no warning.
-is_unremarkable <- function(result, table, settings) {
-  is.null(c(
-    result$failure, result$findings, result$imputations, result$undiagnosed, result$crowded,
-    result$unpaired, result$dropped_columns, result$refinement, table$findings
-  )) && !any(
-    result$floor_binds, length(result$dropped_rows) > 0L, length(table$kinds) > 0L,
-    dim(table$values)[1L] < rows_per_column * length(result$columns), is.list(settings$starts)
-  )
-}
-
+# The engine returns the fit alone if there is nothing to add to it or to warn of.
 finish_fit <- function(result, table, settings, X) {
-  fit <- if (is_unremarkable(result, table, settings)) {
-    result$fit
-  } else {
-    with_remarks(result, table, settings)
-  }
-  if (settings$cells && is.data.frame(X)) {
+  fit <- if (is.object(result)) result else with_remarks(result, table, settings)
+  if (settings$cells && !isTRUE(table$is_bare) && is.data.frame(X)) {
     fit$input["table"] <- list(copy_table(X))
   }
   fit

@@ -14,7 +14,7 @@ check_fit <- function(fit, name, fields = shared_fields) {
   if (is_amounts(fit[["format"]], 1L) && fit[["format"]] > fit_format) {
     abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
   }
-  absent <- fields[!fields %in% present_fields(fit)]
+  absent <- fields[lengths(.subset(fit, fields), FALSE) == 0L]
   if (any(absent %in% row_fields) && is_without_cells(fit)) {
     abort(
       "cells", "This needs the cells of the fit, but ", code(name), " was made with ",
@@ -28,28 +28,42 @@ check_fit <- function(fit, name, fields = shared_fields) {
       "`cellmcd::cellMCD()`, and pass the whole result."
     )
   }
-  rules <- if (any(fields %in% row_fields)) c(model_rules, cell_rules) else model_rules
-  check_fields(fit, name, rules, "Fit the data again.", length(fit[["mu"]]))
+  if (any(fields %in% row_fields) || !is_intact_model(without_table(fit))) {
+    rules <- c(model_rules, if (any(fields %in% row_fields)) cell_rules)
+    check_fields(fit, name, rules, "Fit the data again.", length(fit[["mu"]]))
+  }
 }
+
+without_table <- function(fit) {
+  model <- .subset(fit, names(model_rules))
+  if (is.list(model$input)) {
+    model$input$table <- NULL
+  }
+  model
+}
+
+is_intact_model <- remembering(function(model) {
+  is.null(altered_field(model, model_rules, length(model[["mu"]])))
+})
 
 # Stops at the first field of a saved `result` that breaks its rule. A rule is a function of the
 # field, the whole result and `...`. It may fail on a value that is far from what it expects.
 check_fields <- function(result, name, rules, remedy, ...) {
-  result <- unclass(result)
-  field <- NULL
-  is_intact <- tryCatch(
-    {
-      for (field in names(rules)[names(rules) %in% present_fields(result)]) {
-        if (!rules[[field]](result[[field]], result, ...)) stop("altered")
-      }
-      TRUE
-    },
-    error = function(error) isTRUE(pass_time_limit(error)),
-    warning = function(warning) FALSE
-  )
-  if (!is_intact) {
+  field <- altered_field(unclass(result), rules, ...)
+  if (!is.null(field)) {
     abort_altered(field, name, remedy)
   }
+}
+
+altered_field <- function(result, rules, ...) {
+  field <- NULL
+  tryCatch(
+    for (field in names(rules)[names(rules) %in% present_fields(result)]) {
+      if (!rules[[field]](result[[field]], result, ...)) stop("altered")
+    },
+    error = function(error) otherwise(pass_time_limit(error), field),
+    warning = function(warning) field
+  )
 }
 
 present_fields <- function(result) {

@@ -55,27 +55,29 @@ separator_remark <- function(columns) {
   }
 }
 
-# Whether the names of the numeric columns are a row of data, as when a file without a header was
-# read with one: numbers with the size and the decimals of their columns.
-is_header_data <- function(names, numbers) {
-  digits <- c("0", "1", "2", "3", "4", "5", "6", "7", "8", "9")
-  # Most tables fail the quick test.
-  if (length(names) < 2L || !any(endsWith(readable(names[1L]), digits), na.rm = TRUE) ||
-        !all(grepl("^X?[-.]?\\d+(\\.\\d+)*$", names, useBytes = TRUE))) {
-    return(FALSE)
+# The `values` that the names of the numeric columns spell and their `decimals`, if they may be a
+# row of data, as when a file without a header was read with one. Else NULL.
+names_as_row <- function(names) {
+  if (length(names) < 2L || !all(grepl("^X?[-.]?\\d+(\\.\\d+)*$", names, useBytes = TRUE))) {
+    return(NULL)
   }
   # make.names() writes -1.5 as X.1.5, and its second occurrence as X.1.5.1.
-  text <- sub("^X?(-?\\d+(\\.\\d+)?).*", "\\1", sub("^X\\.", "-", names))
+  names <- sub("^X\\.", "-", sub("^\\.", "0.", names))
+  text <- sub("^X?(-?\\d+(\\.\\d+)?).*", "\\1", names)
   values <- as.double(text)
   decimals <- max(nchar(sub("^[^.]*\\.?", "", text)))
   # Years, doses and wavelengths rise, and X1, X2 and so on are small.
-  if (!is.unsorted(values, strictly = TRUE) || (decimals == 0L && max(values) <= 100)) {
-    return(FALSE)
+  if (is.unsorted(values, strictly = TRUE) && (decimals > 0L || max(values) > 100)) {
+    list(values = values, decimals = decimals)
   }
+}
+
+# Whether these values have the size and the decimals of their columns.
+is_header_data <- function(row, numbers) {
   belongs <- function(value, column) {
-    column <- utils::head(column[is.finite(column)], most_inspected)
+    column <- as.double(utils::head(column[is.finite(column)], most_inspected))
     length(column) > 0L && abs(value - mean(range(column))) <= 0.75 * diff(range(column)) &&
-      all(is_near(column, round(column, decimals + 1L)))
+      all(is_near(column, round(column, row$decimals + 1L)))
   }
-  mean(mapply(belongs, values, numbers)) > 0.75
+  mean(mapply(belongs, row$values, numbers)) > 0.75
 }

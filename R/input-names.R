@@ -9,6 +9,11 @@ syntactic_names <- function(names, count = length(names)) {
     numbers <- seq_len(count)
     return(if (count <= most_columns) default_names[numbers] else paste0("X", numbers))
   }
+  # data.table renames and sorts in place, so what is remembered must share no memory with a table.
+  c(valid_names(c(names)))
+}
+
+valid_names <- remembering(function(names) {
   empty <- !nzchar(names)
   if (any(empty)) {
     names[empty] <- paste0("V", which(empty))
@@ -17,7 +22,7 @@ syntactic_names <- function(names, count = length(names)) {
   syntactic <- make.names(names)
   # Asking for unique names is slow even where they are, and so is the generic's dispatch.
   if (anyDuplicated.default(syntactic)) make.names(names, unique = TRUE) else syntactic
-}
+})
 
 # The names that data.frame() gives to these rows of a matrix.
 distinct_row_names <- function(names, rows) {

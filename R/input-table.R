@@ -8,6 +8,7 @@
 #   names        their syntactic names
 #   row_names    the user's, or NULL
 #   units        the unit of each of all columns, or NULL if none has one
+#   is_bare      TRUE for a data frame that holds nothing but plain numbers
 #   findings     what the names and groups of a data frame tell, as in diagnose(), or NULL
 #   remark       a sentence on how the file seems to have been misread, or NULL
 read_table <- function(X, name = "X") {
@@ -31,20 +32,37 @@ read_table <- function(X, name = "X") {
 
 read_frame <- function(X, name) {
   rows <- .row_names_info(X, 2L)
-  columns <- flat_columns(X)
-  numbers <- lapply(columns, column_numbers)
-  is_numeric <- !vapply(numbers, is.null, NA, USE.NAMES = FALSE)
-  check_size(rows, sum(is_numeric), name)
-  values <- bind_columns(numbers[is_numeric], rows)
-  kinds <- vapply(columns[!is_numeric], column_kind, "", USE.NAMES = FALSE)
-  numeric <- seq_along(columns)[is_numeric]
+  # Most tables have only bare numbers, and so need no look at each column.
+  is_bare <- is_bare_frame(X)
+  numbers <- columns <- if (is_bare) unclass(X) else flat_columns(X)
+  numeric <- seq_along(columns)
+  kinds <- character()
+  if (!is_bare) {
+    numbers <- lapply(columns, column_numbers)
+    is_numeric <- !vapply(numbers, is.null, NA, USE.NAMES = FALSE)
+    numeric <- numeric[is_numeric]
+    kinds <- vapply(columns[!is_numeric], column_kind, "", USE.NAMES = FALSE)
+  }
+  check_size(rows, length(numeric), name)
+  values <- bind_columns(numbers[numeric], rows)
   table <- new_table(values, numeric, kinds, c(names(columns)), given_row_names(X))
-  table$units <- column_units(columns)
+  table$is_bare <- is_bare
+  table$units <- if (!is_bare) column_units(columns)
   table$findings <- hint(frame_findings(X, numbers, table))
   if (length(kinds) > 0L) {
     table$remark <- review_text(columns, table)
   }
   table
+}
+
+# Whether no column has an attribute, and the frame has only those that every data frame has.
+is_bare_frame <- function(X) {
+  for (column in unclass(X)) {
+    if (!is.null(attributes(column)) || !is.numeric(column)) {
+      return(FALSE)
+    }
+  }
+  all(names(attributes(X)) %in% c("names", "row.names", "class"))
 }
 
 new_table <- function(values, numeric, kinds, given_names, row_names) {
@@ -129,7 +147,7 @@ without_container <- function(X) {
 
 bind_columns <- function(columns, rows, count = length(columns)) {
   force(columns)
-  values <- within_memory(as.double(unlist(columns, use.names = FALSE)))
+  values <- within_memory(as.double(c(columns, recursive = TRUE, use.names = FALSE)))
   if (length(values) != as.double(rows) * count) {
     abort("input", "The columns of the data frame differ in length. Build it with `data.frame()`.")
   }

@@ -50,10 +50,19 @@ is_mostly_numbers <- function(column) {
   is_text(column) && !is_categories(column) && isTRUE(share_of_numbers(column) > 0.5)
 }
 
+# A quick look, which clears most categories. It is FALSE where it would not be quick.
+lacks_digits <- function(columns) {
+  entries <- lapply(columns, function(column) if (is.character(column)) column else levels(column))
+  all(lengths(entries) <= most_inspected) && !any(matches("\\d", unlist(entries, use.names = FALSE)))
+}
+
 # Warns of the text columns that hold numbers. Returns a sentence on how the file was misread, for
 # the error that may follow, or NULL.
 review_text <- function(columns, table) {
-  others <- setdiff(seq_along(columns), table$numeric)
+  others <- seq_along(columns)[!seq_along(columns) %in% table$numeric]
+  if (hint(lacks_digits(columns[others]), TRUE)) {
+    return(NULL)
+  }
   is_spoilt <- function(column) is_text(column) && hint(is_mostly_numbers(column), FALSE)
   spoilt <- others[vapply(columns[others], is_spoilt, NA)]
   labels <- table_labels(table)

@@ -24,19 +24,22 @@ new_condition <- function(kind, type, ...) {
 
 # The value of `code`, which only diagnoses or advises, or else `fallback`: a hint must never cost
 # the user a result. `code` may raise no warning of its own.
-hint <- function(code, fallback = NULL) {
-  tryCatch(code, error = function(error) failed_hint(error, fallback),
-           warning = function(warning) failed_hint(warning, fallback))
+hint <- function(code, fallback = NULL, leave = return(fallback)) {
+  # Forcing `leave` returns from hint(), at a fraction of the cost of tryCatch().
+  give_up <- function(condition) {
+    failed_hint(condition)
+    leave
+  }
+  withCallingHandlers(code, error = give_up, warning = give_up)
 }
 
 # The tests listen for this signal, which is otherwise silent.
-failed_hint <- function(cause, fallback = NULL) {
+failed_hint <- function(cause) {
   pass_time_limit(cause)
   signalCondition(structure(
     list(message = conditionMessage(cause), call = conditionCall(cause)),
     class = c("cellmcd_failed_hint", "condition")
   ))
-  fallback
 }
 
 # R's error for a time limit has no class, and may come anywhere. It is meant to stop the call.
@@ -78,7 +81,12 @@ code <- function(names) {
 
 # Names as they are printed: on one line, and with the middle of a very long one left out.
 shown_names <- function(names, most = 60L) {
-  names <- encodeString(readable(as.character(names)), na.encode = FALSE)
+  names <- as.character(names)
+  bytes <- nchar(names, "bytes")
+  if (identical(bytes, nchar(names, "width", allowNA = TRUE)) && all(bytes <= most)) {
+    return(names)
+  }
+  names <- encodeString(readable(names), na.encode = FALSE)
   size <- nchar(names)
   long <- which(size > most)
   if (length(long) > 0L) {

@@ -40,6 +40,12 @@ word_remedy <- function(entry, row, label, gaps) {
   if (make.names(readable(entry)) == make.names(label)) {
     return(c("That row repeats the header: remove it, and ", convert))
   }
+  if (matches("^(\\xEF\\xBC[\\x8D\\x8E\\x90-\\x99])+$", entry)) {
+    return(c(
+      "These are full-width digits. Convert the column `x` with ",
+      "`as.numeric(chartr(\"\\uff10-\\uff19\\uff0e\\uff0d\", \"0-9.-\", x))`."
+    ))
+  }
   strings <- quoted(utils::head(unique(c("NA", entry, gaps)), 12L), most = 100L)
   c(
     "Correct the entry, or if it stands for a missing value add it to the words for that when you ",

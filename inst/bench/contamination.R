@@ -47,7 +47,7 @@ outliers <- function(kind, clean, column, gamma, Sigma) {
     # Another one in each column.
     mixed = (gamma * stats::runif(d, 0.6, 1.6) * sample(c(-1, 1), d, TRUE))[column] + 0.3 * noise(),
     noise = clean + gamma * noise(),
-    # A value from the column's own law.
+    # A value from the column's own distribution.
     swap = noise(),
     rows = point + 0.3 * noise(),
     "moved rows" = point + clean,

@@ -16,16 +16,16 @@ fit_of <- function(X, ..., quant = 0.99) {
   suppressWarnings(cellmcd::cellMCD(X, quant = quant, checkPars = unscreened, control = control))
 }
 
-# EM on the cells that are known to be clean, which is the limit for maximum likelihood. With so
+# EM on the cells that are known to be clean, which is the oracle's estimate. With so
 # high a cutoff, the reweighting flags only the gaps.
-limit_of <- function(data) {
+oracle_of <- function(data) {
   X <- replace(data$X, data$mask, NA)[rowSums(!data$mask) > 0, ]
   fit_of(X, reweight = TRUE, quant = 1 - 1e-15, threads = 1)
 }
 
 bins <- c("0-0.2", "0.2-0.4", "0.4-0.6", "0.6-0.8", "0.8-1")
 
-measure <- function(data, with_limit) {
+measure <- function(data, with_oracle) {
   fits <- list(
     paper = fit_of(data$X, threads = 1), refined = fit_of(data$X, refine = TRUE, threads = 1)
   )
@@ -34,7 +34,7 @@ measure <- function(data, with_limit) {
   bin <- factor(pmin(floor(5 * p), 4), 0:4)
   by_bin <- function(values) tapply(values, bin, sum, default = 0)
   c(
-    limit = if (with_limit) discrepancy(limit_of(data)$raw.S) else NA,
+    oracle = if (with_oracle) discrepancy(oracle_of(data)$raw.S) else NA,
     classical = discrepancy(stats::cov(data$X)),
     vapply(fits, function(fit) discrepancy(fit$raw.S), 0),
     flagged = vapply(fits, function(fit) 100 * mean(fit$W == 0), 0),
@@ -44,12 +44,12 @@ measure <- function(data, with_limit) {
 }
 
 # The means in each setting.
-run_settings <- function(kinds, sizes, replications, with_limit = TRUE) {
+run_settings <- function(kinds, sizes, replications, with_oracle = TRUE) {
   settings <- merge(merge(kinds, data.frame(type = c("A09", "ALYZ"))), sizes)
   means <- lapply(seq_len(nrow(settings)), function(k) {
     rowMeans(sapply(seq_len(replications), function(r) {
       set.seed(1e5 * bench$seed + 100 * k + r)
-      measure(do.call(bench$contaminated, settings[k, ]), with_limit)
+      measure(do.call(bench$contaminated, settings[k, ]), with_oracle)
     }))
   })
   cbind(settings, do.call(rbind, means))
@@ -73,17 +73,17 @@ label <- function(results) {
   factor(labels, unique(labels))
 }
 
-over_limit <- function(results, groups) {
-  t(sapply(split(results[c("paper", "refined")] / results$limit, groups), sapply, geometric_mean))
+over_oracle <- function(results, groups) {
+  t(sapply(split(results[c("paper", "refined")] / results$oracle, groups), sapply, geometric_mean))
 }
 
 accuracy <- function() {
   results <- run_settings(bench$usual_kinds, data.frame(n = c(100, 400), d = c(10, 20)), 10)
-  show("Discrepancy over the limit", over_limit(results, label(results)))
-  show("In all settings", over_limit(results, "all"))
+  show("Discrepancy over the oracle", over_oracle(results, label(results)))
+  show("In all settings", over_oracle(results, "all"))
   show("The worst setting, over the paper's estimator", max(results$refined / results$paper))
   clean <- results[results$kind == "clean", ]
-  show("Clean data: the worst over the limit", max(clean$refined / clean$limit))
+  show("Clean data: the worst over the oracle", max(clean$refined / clean$oracle))
   show("Clean data: % flagged", clean[c("type", "n", "d", "flagged.paper", "flagged.refined")])
   show_calibration("Calibration", results)
 }
@@ -91,8 +91,8 @@ accuracy <- function() {
 sizes <- function() {
   few <- data.frame(n = c(20, 40, 50, 100), d = c(10, 20, 10, 20))
   results <- rbind(
-    run_settings(bench$usual_kinds, few, 10, with_limit = FALSE),
-    run_settings(bench$usual_kinds, data.frame(n = 800, d = 40), 3, with_limit = FALSE)
+    run_settings(bench$usual_kinds, few, 10, with_oracle = FALSE),
+    run_settings(bench$usual_kinds, data.frame(n = 800, d = 40), 3, with_oracle = FALSE)
   )
   size <- paste(results$n, "x", results$d)
   results$ratio <- results$refined / results$paper
@@ -108,7 +108,7 @@ sizes <- function() {
 rows <- function() {
   results <- run_settings(bench$row_kinds, data.frame(n = c(100, 400), d = c(10, 20)), 10)
   found <- tapply(results$cluster, label(results), mean)
-  show("Bad rows: discrepancy over the limit", cbind(over_limit(results, label(results)), found))
+  show("Bad rows: discrepancy over the oracle", cbind(over_oracle(results, label(results)), found))
 }
 
 tails <- function() {

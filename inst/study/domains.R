@@ -1,4 +1,4 @@
-# The domains of attraction: which cells of a bivariate point are flagged under a known law.
+# The domains of attraction: which cells of a bivariate point are flagged under a known distribution.
 
 # 0 for no flag, 1 for the first cell, 2 for the second and 3 for both, at each point of the grid.
 attraction_domains <- function(quant, grid, rho = 0.9) {
@@ -15,7 +15,7 @@ attraction_domains <- function(quant, grid, rho = 0.9) {
   matrix((1 - W) %*% c(1, 2), length(grid))
 }
 
-# The probability of each domain under the law itself.
+# The probability of each domain under the distribution itself.
 domain_shares <- function(quant, rho = 0.9) {
   grid <- seq(-6, 6, by = 0.01)
   density <- outer(grid, grid, function(x, y) exp(-(x^2 - 2 * rho * x * y + y^2) / (2 - 2 * rho^2)))

@@ -43,7 +43,7 @@ test_that("the objective is the paper's, and the constraints hold", {
   }
 })
 
-test_that("a row with every cell flagged gets the marginal law", {
+test_that("a row with every cell flagged gets the marginal distribution", {
   X <- a09_table()
   X[1, ] <- c(50, -50, 50, -50)
   fit <- quiet_fit(X)

@@ -141,7 +141,7 @@ test_that("an unforeseen error in reading or finishing one table leaves the othe
   local_replacement("copy_table", function(X) if (nrow(X) == 99) stop("no copy") else copy(X))
   for (threads in 1:2) {
     expect_doubt(
-      fits <- quiet_each(list(X, odd, X[-1, ], X), control = list(threads = threads)),
+      fits <- quiet_each(list(X, odd, cbind(X[-1, ], e = "x"), X), control = list(threads = threads)),
       "2 of 4 tables (2 and 3) failed", "100% unforeseen", "`cellMCD()` alone"
     )
     expect_identical(fits[c(1, 4)], rep(list(quiet_fit(X)), 2))

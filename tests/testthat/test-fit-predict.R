@@ -4,7 +4,7 @@ new <- a09_table(300, 5, eps = 0.15, seed = 2)
 new[seq(7, length(new), by = 23)] <- NA
 scored <- predict(fit, new)
 
-test_that("predictions are the conditional laws given the chosen flags", {
+test_that("predictions are the conditional distributions given the chosen flags", {
   expect_named(scored, c("W", "preds", "csds", "Ximp", "Zres"))
   for (i in 1:40) {
     j <- i %% 5 + 1

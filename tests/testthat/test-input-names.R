@@ -38,3 +38,12 @@ test_that("a very long name, or one of several lines, is printed short", {
   expect_match(paste(lines, collapse = " "), "[.]{3}[a-z ]*first.*[.]{3}[a-z ]*second.*two\\\\nlines")
   expect_identical(tidy.cellMCD(fit)$column %in% names(frame), rep(TRUE, sum(fit$W == 0)))
 })
+
+test_that("a table that was renamed in place is read by its new names", {
+  skip_if_not_installed("data.table")
+  table <- data.table::as.data.table(X)
+  scored <- predict(clean, table)
+  data.table::setnames(table, c("a", "b"), c("b", "a"))
+  expect_named(quiet_fit(table)$mu, c("b", "a", "c", "d"))
+  expect_identical(predict(clean, data.table::setnames(table, letters[1:4])), scored)
+})

@@ -80,3 +80,13 @@ test_that("a table beyond the limits is refused before it is read", {
   huge <- structure(rep(list(seq_len(1e9)), 3), class = "data.frame", row.names = c(NA, -1e9L))
   expect_refusal(cellMCD(huge), "1,000,000,000 rows", "2,000,000,000 cells")
 })
+
+test_that("a frame of bare numbers gives the fit that any other frame would", {
+  for (table in list(frame, datasets::swiss, datasets::airquality, datasets::mtcars)) {
+    fit <- hushed_fit(table)
+    other <- hushed_fit(structure(table, note = "not bare"))
+    expect_identical(fit$input$table, table)
+    attr(other$input$table, "note") <- NULL
+    expect_identical(fit, other)
+  }
+})

@@ -4,7 +4,7 @@ test_that("no diagnosis or advice that fails costs the fit", {
   table$a[1:30] <- NA
   fit <- hushed_fit(table)
   advisers <- c(
-    "frame_findings", "is_header_data", "is_mostly_numbers", "header_remark", "separator_remark",
+    "frame_findings", "lacks_digits", "is_mostly_numbers", "header_remark", "separator_remark",
     "gap_words", "text_advice", "explain_floor", "describe_poor_fit", "finding_lines", "report",
     "set_aside_lines"
   )

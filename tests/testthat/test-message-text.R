@@ -21,7 +21,8 @@ test_that("the code in the advice converts numbers in any spelling", {
     paste0(price, "\u00a0"), paste0("$", price), paste0(price, "%"), paste(price, "sec"),
     ifelse(price < 0, paste0("($", english, ")"), english), sub("-", "\u2212", german),
     paste0(english, ifelse(price < 0, "-", "")), chartr(".", ",", sprintf("%.8E", price)),
-    replace(spelt(price), 1, "1299,5"), as.character(price)
+    replace(spelt(price), 1, "1299,5"), as.character(price),
+    replace(price, 1:9, chartr("0-9.-", "\uff10-\uff19\uff0e\uff0d", price[1:9]))
   )
   for (text in spellings) {
     expect_equal(converted(text), price)

@@ -5,31 +5,55 @@
 //! `R/fit-result.R` makes of the table. R adds only what needs words, and the refinement.
 
 use std::cell::Cell;
-use std::ffi::CStr;
+use std::ffi::{CStr, c_char};
 
 use extendr_ffi::{
-    INTEGER, R_BaseEnv, R_CHAR, R_ClassSymbol, R_DimNamesSymbol, R_DimSymbol, R_NaInt,
-    R_NamesSymbol, R_NilValue, R_RowNamesSymbol, Rf_ScalarInteger, Rf_allocVector, Rf_getAttrib,
-    Rf_install, Rf_protect, Rf_setAttrib, Rf_unprotect, Rf_xlength, SET_VECTOR_ELT, SEXP, SEXPTYPE,
-    STRING_ELT, VECTOR_ELT,
+    INTEGER, LOGICAL, R_BaseEnv, R_CHAR, R_ClassSymbol, R_DimNamesSymbol, R_DimSymbol, R_NaInt,
+    R_NamesSymbol, R_NilValue, R_RowNamesSymbol, REAL, Rf_ScalarInteger, Rf_allocVector,
+    Rf_duplicate, Rf_getAttrib, Rf_install, Rf_protect, Rf_setAttrib, Rf_unprotect, Rf_xlength,
+    SET_VECTOR_ELT, SEXP, SEXPTYPE, STRING_PTR_RO, VECTOR_ELT,
 };
 
 use crate::r_api::{Rf_eval, Rf_lang2, Rf_lang3};
 use crate::value;
 
-/// Fills the field `fit` of a result that has one. The fit shares its vectors with the result.
+/// With any of these fields in a result, R has something to add to the fit or to warn of.
+const REMARKS: [&CStr; 7] = [
+    c"findings",
+    c"imputations",
+    c"undiagnosed",
+    c"crowded",
+    c"unpaired",
+    c"dropped_columns",
+    c"refinement",
+];
+
+/// Fills the field `fit` of a result that has one. Returns that fit if it is complete, and else the
+/// result, with which the fit shares its vectors.
 ///
 /// # Safety
 ///
 /// This must run under the guard. `result` must be new, and both lists protected.
-pub unsafe fn assemble(result: SEXP, outline: SEXP) {
+pub unsafe fn assemble(result: SEXP, outline: SEXP) -> SEXP {
     // SAFETY: every object is part of one of the two lists, or is protected by the builder.
     unsafe {
-        if let Some(place) = position(result, c"fit") {
-            let builder = Builder { result, outline, protected: Cell::new(0) };
-            SET_VECTOR_ELT(result, place, builder.fit());
-            Rf_unprotect(builder.protected.get());
-        }
+        let Some(place) = position(result, c"fit") else { return result };
+        let builder = Builder { result, outline, protected: Cell::new(0) };
+        let fit = builder.fit();
+        SET_VECTOR_ELT(result, place, fit);
+        Rf_unprotect(builder.protected.get());
+        if is_complete(result, outline) { fit } else { result }
+    }
+}
+
+unsafe fn is_complete(result: SEXP, outline: SEXP) -> bool {
+    // SAFETY: the lists have these fields, of these types.
+    unsafe {
+        let count = |list, name| Rf_xlength(field(list, name)) as f64;
+        count(outline, c"rows") >= *REAL(field(outline, c"least_rows")) * count(result, c"columns")
+            && count(result, c"dropped_rows") == 0.0
+            && *LOGICAL(field(result, c"floor_binds")) == 0
+            && REMARKS.iter().all(|name| position(result, name).is_none())
     }
 }
 
@@ -118,23 +142,21 @@ impl Builder {
                 let others = self.evaluate(Rf_lang2(Rf_install(c"-".as_ptr()), dropped));
                 rows = self.subset(rows, others);
             }
-            let row_names = match Rf_xlength(dropped) {
-                0 => known(c"row_names"),
-                _ => self.subset(known(c"row_names"), rows),
-            };
-            let dimnames = self.dimnames(row_names, names);
+            let dimnames = self.dimnames(self.subset(known(c"row_names"), rows), names);
             for i in 0..Rf_xlength(cells) {
                 with(VECTOR_ELT(cells, i), R_DimNamesSymbol, dimnames);
             }
+            let is_bare = known(c"is_bare") != R_NilValue && *LOGICAL(known(c"is_bare")) != 0;
+            let copy = is_bare.then(|| self.keep(Rf_duplicate(known(c"table"))));
             if field(cells, c"X") != R_NilValue {
-                return [rows, field(cells, c"X"), known(c"table")];
+                return [rows, field(cells, c"X"), copy.unwrap_or(known(c"table"))];
             }
             // The engine makes no copy of a table that is complete and lost nothing. Nor does R, to
             // give it other attributes.
             let dim = Rf_getAttrib(field(cells, c"W"), R_DimSymbol);
             let shape = self.list([("dim", dim), ("dimnames", dimnames)]);
             let call = Rf_lang3(Rf_install(c"attributes<-".as_ptr()), known(c"values"), shape);
-            [rows, self.evaluate(call), R_NilValue]
+            [rows, self.evaluate(call), copy.unwrap_or(R_NilValue)]
         }
     }
 
@@ -149,10 +171,15 @@ impl Builder {
         unsafe { self.keep(Rf_eval(self.keep(call), R_BaseEnv)) }
     }
 
-    /// `vector[indices]`, which is `NULL` for `NULL`.
+    /// `vector[indices]` for rising indices, which is `NULL` for `NULL`.
     unsafe fn subset(&self, vector: SEXP, indices: SEXP) -> SEXP {
         // SAFETY: as for `assemble`.
-        unsafe { self.evaluate(Rf_lang3(Rf_install(c".subset".as_ptr()), vector, indices)) }
+        unsafe {
+            if vector == R_NilValue || Rf_xlength(vector) == Rf_xlength(indices) {
+                return vector;
+            }
+            self.evaluate(Rf_lang3(Rf_install(c".subset".as_ptr()), vector, indices))
+        }
     }
 
     unsafe fn integers(&self, values: [i32; 2]) -> SEXP {
@@ -208,7 +235,9 @@ unsafe fn position(list: SEXP, name: &CStr) -> Option<isize> {
     // SAFETY: the list has names.
     unsafe {
         let names = Rf_getAttrib(list, R_NamesSymbol);
-        (0..Rf_xlength(list)).find(|&i| CStr::from_ptr(R_CHAR(STRING_ELT(names, i))) == name)
+        let names = std::slice::from_raw_parts(STRING_PTR_RO(names), Rf_xlength(names) as usize);
+        let is_name = |text: *const c_char| *text == *name.as_ptr() && CStr::from_ptr(text) == name;
+        names.iter().position(|&text| is_name(R_CHAR(text))).map(|i| i as isize)
     }
 }
 

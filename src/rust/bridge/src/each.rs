@@ -123,9 +123,9 @@ impl Dispatcher for Batch<'_> {
         // protected. Nothing allocates between the two.
         unsafe {
             guard(&mut || {
-                object = Rf_protect(value::write(&result.0));
+                let written = Rf_protect(value::write(&result.0));
                 let outlines = self.evaluate(Rf_install(c"outlines".as_ptr()));
-                assemble(object, VECTOR_ELT(outlines, number as isize - 1));
+                object = assemble(written, VECTOR_ELT(outlines, number as isize - 1));
                 Rf_unprotect(1);
             })?;
             Rf_protect(object);

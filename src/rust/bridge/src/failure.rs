@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use cellmcd_core::Error;
 use extendr_api::prelude::*;
+use extendr_ffi::SEXP;
 
 use crate::guard::{Jumped, guarded, release_jump};
 use crate::report::crowding;
@@ -23,10 +24,21 @@ pub type Outcome<T> = std::result::Result<T, Failure>;
 
 /// What a routine returns to R: the list of [`as_record`], or `NULL` if R must go on with a jump.
 pub fn as_data(work: impl FnOnce(&mut Fields) -> Outcome<()>) -> Robj {
-    let (record, mut result) = (as_record(work), None);
-    // SAFETY: routines run on R's thread. The closure owns nothing, and protects the list at once.
-    let _ = unsafe { guarded(&mut || result = Some(Robj::from_sexp(value::write(&record)))) };
-    if release_jump() { ().into() } else { result.unwrap_or_default() }
+    let record = as_record(work);
+    // SAFETY: routines run on R's thread.
+    unsafe { returned(|| value::write(&record)) }
+}
+
+/// The object that `make` gives, or `NULL` if R must go on with a jump.
+///
+/// # Safety
+///
+/// As for [`guarded`].
+pub unsafe fn returned(make: impl Fn() -> SEXP) -> Robj {
+    let mut object = None;
+    // SAFETY: the closure owns nothing, and protects the object at once.
+    let _ = unsafe { guarded(&mut || object = Some(Robj::from_sexp(make()))) };
+    if release_jump() { ().into() } else { object.unwrap_or_default() }
 }
 
 /// The fields that `work` adds, and the field `failure` if it fails or panics.

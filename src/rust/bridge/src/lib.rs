@@ -22,22 +22,21 @@ mod value;
 use cellmcd_core::{Isa, Marginal, Predictor, Runner};
 use extendr_api::prelude::*;
 
-use failure::{Outcome, as_data};
-use guard::{guarded, release_jump};
+use failure::{Outcome, as_data, returned};
 use matrices::{CellMatrices, cell_matrices, doubles, table_of};
 use session::Session;
 use settings::Settings;
 use value::{Fields, Value};
 
-/// Screens and fits the double matrix `x`. With an `outline`, the result has the finished fit.
+/// Screens and fits the double matrix `x`. With an `outline`, it builds the fit for the user.
 #[extendr]
 fn engine_fit(x: Robj, settings: Robj, progress: Robj, outline: Robj) -> Robj {
     let result = run(fit, &x, &settings, progress);
-    if !result.is_null() && !outline.is_null() {
-        // SAFETY: routines run on R's thread. The closure owns nothing, and the result is new.
-        let _ = unsafe { guarded(&mut || assembly::assemble(result.get(), outline.get())) };
+    if result.is_null() || outline.is_null() {
+        return result;
     }
-    if release_jump() { ().into() } else { result }
+    // SAFETY: routines run on R's thread. The result is new, and protects the fit.
+    unsafe { returned(|| assembly::assemble(result.get(), outline.get())) }
 }
 
 /// Fits the tables that the environment `frame` supplies, and hands it their results.
