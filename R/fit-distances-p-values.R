@@ -95,7 +95,8 @@ f_parameters <- function(distribution) {
     spread <- spread + 1 / (n - k - 4)
   }
   df2 <- 4 + 1 / spread
-  list(scale = mean * (1 - 2 / df2), df1 = if (distribution$is_new) k else k / (1 - k / n), df2 = df2)
+  df1 <- if (distribution$is_new) k else k / (1 - k / n)
+  list(scale = mean * (1 - 2 / df2), df1 = df1, df2 = df2)
 }
 
 distance_p_values <- function(distances, cells, distribution) {

@@ -57,8 +57,8 @@ new_ledger <- function(tables) {
   ledger
 }
 
-# The environment that the bridge works with. `under_way` has what read_table() made of each table
-# that the engine is fitting.
+# The environment that the bridge works with. `under_way` has the table, the settings and the
+# outline of each fit that the engine is working on.
 new_batch <- function(tables, settings, control, most_cells, ledger, progress) {
   under_way <- outlines <- vector("list", length(tables))
   has_given <- is.list(control$starts) || !is.null(control$penalty)
@@ -74,7 +74,8 @@ new_batch <- function(tables, settings, control, most_cells, ledger, progress) {
     if (length(table$values) > most_cells) {
       return(ledger$store(fit_table(table, own, X, progress)))
     }
-    last <<- list(table = table, settings = own, outline = fit_outline(table, own, X), shape = shape)
+    outline <- fit_outline(table, own, X)
+    last <<- list(table = table, settings = own, outline = outline, shape = shape)
     submit(ledger$current, table$values)
   }
   submit <- function(number, values) {
@@ -85,7 +86,7 @@ new_batch <- function(tables, settings, control, most_cells, ledger, progress) {
   batch <- environment()
   batch$read <- function(number) {
     X <- tables[[number]]
-    shape <- if (!settings$cells) plain_shape(X)
+    shape <- plain_shape(X, settings)
     if (!is.null(shape) && identical(shape, last$shape)) {
       return(submit(number, X))
     }
@@ -108,7 +109,8 @@ new_batch <- function(tables, settings, control, most_cells, ledger, progress) {
   batch
 }
 
-# All that a fit without cells shows of a plain matrix, beside the result. NULL for other tables.
-plain_shape <- function(X) {
-  if (is.double(X) && is.matrix(X) && !is.object(X)) list(dim(X), dimnames(X)[[2L]])
+# All that a fit without cells shows of a plain matrix, beside the result. Else NULL.
+plain_shape <- function(X, settings) {
+  is_plain <- !settings$cells && is.double(X) && is.matrix(X) && !is.object(X)
+  if (is_plain) list(dim(X), dimnames(X)[[2L]])
 }

@@ -46,81 +46,6 @@ is_intact_model <- remembering(function(model) {
   is.null(altered_field(model, model_rules, length(model[["mu"]])))
 })
 
-# Stops at the first field of a saved `result` that breaks its rule. A rule is a function of the
-# field, the whole result and `...`. It may fail on a value that is far from what it expects.
-check_fields <- function(result, name, rules, remedy, ...) {
-  field <- altered_field(unclass(result), rules, ...)
-  if (!is.null(field)) {
-    abort_altered(field, name, remedy)
-  }
-}
-
-altered_field <- function(result, rules, ...) {
-  field <- NULL
-  tryCatch(
-    for (field in names(rules)[names(rules) %in% present_fields(result)]) {
-      if (!rules[[field]](result[[field]], result, ...)) stop("altered")
-    },
-    error = function(error) otherwise(pass_time_limit(error), field),
-    warning = function(warning) field
-  )
-}
-
-present_fields <- function(result) {
-  names(result)[!vapply(unclass(result), is.null, NA, USE.NAMES = FALSE)]
-}
-
-abort_altered <- function(fields, name, remedy = "Fit the data again.") {
-  abort(
-    "fit", enumerate(code(fields), "or"), " of ", code(name), " was altered, or does not agree ",
-    "with the other fields. ", remedy
-  )
-}
-
-# So many finite numbers, within these bounds.
-is_amounts <- function(value, count, least = -Inf, most = Inf) {
-  is.numeric(value) && !is.object(value) && length(value) == count &&
-    all(is.finite(value), value >= least, value <= most)
-}
-
-is_counts <- function(value, count, least = 0, most = Inf) {
-  is_amounts(value, count, least, most) && all(value == trunc(value))
-}
-
-# So many rising indices.
-is_indices <- function(value, count, most) {
-  is_counts(value, count, 1, most) && !is.unsorted(value, strictly = TRUE)
-}
-
-is_flags <- function(value, count) {
-  is.logical(value) && length(value) == count && !anyNA(value)
-}
-
-is_names <- function(value, count) {
-  is.null(value) || (is.character(value) && length(value) == count)
-}
-
-# A data frame with at least the columns of `example`, and their types.
-is_frame_like <- function(value, example) {
-  columns <- unclass(value)[names(example)]
-  is.data.frame(value) && identical(lapply(columns, mode), lapply(unclass(example), mode)) &&
-    all(lengths(columns) == .row_names_info(value, 2L))
-}
-
-is_covariance <- function(S, d) {
-  is.double(S) && identical(dim(S), c(d, d)) && all(is.finite(S)) && {
-    scales <- sqrt(S[seq.int(1L, d * d, d + 1L)])
-    all(scales > 0, abs(S - t.default(S)) <= 1e-8 * tcrossprod(scales))
-  }
-}
-
-is_units <- function(units, count) {
-  is_unit <- function(unit) {
-    is.null(unit) || (is.character(unit$numerator) && is.character(unit$denominator))
-  }
-  is.null(units) || (is.list(units) && length(units) == count && all(vapply(units, is_unit, NA)))
-}
-
 is_input <- function(input, fit, d) {
   all(
     is_counts(input$columns, 1L, d, .Machine$integer.max), is_names(input$names, input$columns),
@@ -132,15 +57,14 @@ is_input <- function(input, fit, d) {
 # What each field must be, in a fit of `d` columns.
 model_rules <- list(
   format = function(value, fit, d) is_counts(value, 1L, 1),
-  mu = function(value, fit, d) is.double(value) && d > 1L && is_amounts(value, d),
+  mu = function(value, fit, d) d > 1L && is_doubles(value, d),
   S = function(value, fit, d) is_covariance(value, d),
   raw.S = function(value, fit, d) is_covariance(value, d),
   quant = function(value, fit, d) is_amounts(value, 1L, 0, 1),
   locsca = function(value, fit, d) {
-    is.double(value$loc) && is_amounts(value$loc, d) &&
-      is.double(value$scale) && is_amounts(value$scale, d, .Machine$double.xmin)
+    all(is_doubles(value$loc, d), is_doubles(value$scale, d), value$scale > 0)
   },
-  penalty = function(value, fit, d) is.double(value) && is_amounts(value, d),
+  penalty = function(value, fit, d) is_doubles(value, d),
   nosteps = function(value, fit, d) is_counts(value, 1L),
   objective = function(value, fit, d) is.numeric(value) && length(value) > 0L,
   converged = function(value, fit, d) is_flags(value, 1L),
@@ -150,10 +74,10 @@ model_rules <- list(
     is_indices(value, d, otherwise(fit[["input"]]$columns, Inf))
   },
   set_aside = function(value, fit, d) {
-    is_frame_like(value, nothing_set_aside) && all(value$kind %in% c("row", "column"))
+    all(is_frame_like(value, nothing_set_aside), value$kind %in% c("row", "column"))
   },
   diagnoses = function(value, fit, d) {
-    is_frame_like(value, no_findings) && !anyNA(value$kind) && !anyNA(value$serious)
+    all(is_frame_like(value, no_findings), !is.na(value$kind), !is.na(value$serious))
   },
   binding = function(value, fit, d) is_flags(value$coverage, d) && is_flags(value$floor, 1L),
   reweighting = function(value, fit, d) {

@@ -53,7 +53,8 @@ is_mostly_numbers <- function(column) {
 # A quick look, which clears most categories. It is FALSE where it would not be quick.
 lacks_digits <- function(columns) {
   entries <- lapply(columns, function(column) if (is.character(column)) column else levels(column))
-  all(lengths(entries) <= most_inspected) && !any(matches("\\d", unlist(entries, use.names = FALSE)))
+  all(lengths(entries) <= most_inspected) &&
+    !any(matches("\\d", unlist(entries, use.names = FALSE)))
 }
 
 # Warns of the text columns that hold numbers. Returns a sentence on how the file was misread, for

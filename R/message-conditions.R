@@ -44,8 +44,8 @@ failed_hint <- function(cause) {
 
 # R's error for a time limit has no class, and may come anywhere. It is meant to stop the call.
 pass_time_limit <- function(error) {
-  limits <- c("elapsed", "CPU", "session elapsed", "session CPU")
-  if (conditionMessage(error)[1L] %in% gettext(paste("reached", limits, "time limit"), domain = "R")) {
+  limits <- paste("reached", c("elapsed", "CPU", "session elapsed", "session CPU"), "time limit")
+  if (conditionMessage(error)[1L] %in% gettext(limits, domain = "R")) {
     stop(error)
   }
 }

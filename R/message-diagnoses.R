@@ -67,7 +67,8 @@ describe_poor_fit <- function(diagnoses, crowded, labels, rows, settings) {
   } else if (any(by_outliers)) {
     paste(
       "Some columns have more outliers than `alpha` provides for. If these are errors,",
-      paste0(alpha_advice(crowded, rows), "."), "If the columns are not Gaussian, use `inspect_cells()`."
+      paste0(alpha_advice(crowded, rows), "."),
+      "If the columns are not Gaussian, use `inspect_cells()`."
     )
   } else {
     paste0(
@@ -75,7 +76,7 @@ describe_poor_fit <- function(diagnoses, crowded, labels, rows, settings) {
       alpha_advice(crowded, rows), "."
     )
   }
-  lines <- c(advice, if (any(is_cause)) finding_lines(some_findings(diagnoses, is_cause), most = 3L))
+  lines <- c(advice, finding_lines(some_findings(diagnoses, is_cause), most = 3L))
   if (!is.null(crowded)) {
     notes <- sprintf(
       " (by %s: %.0f%% %s, %.0f%% outlying)",

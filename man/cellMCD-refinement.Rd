@@ -31,7 +31,7 @@ The fit has these further fields:
 \item \code{outlier_share}: for each column, the estimated share of outliers among its observed cells,
 those in bad rows included.
 \item \code{refinement}: the estimated model, in the standardised units of \code{locsca}, and the number of
-\code{sweeps}. Its \code{cluster} is \code{NULL} unless a cluster of bad rows was found.
+iterations, \code{sweeps}. Its \code{cluster} is \code{NULL} unless a cluster of bad rows was found.
 }
 
 \link[=predict.cellMCD]{predict()} gives \code{probability} and \code{row_probability} for new rows. Each row's
@@ -65,7 +65,7 @@ freedom and scale 2, and the cells beyond 8, which are outliers for certain.
 
 \section{The estimation}{
 
-The model is fitted by stochastic EM. One \emph{sweep} has these steps:
+The model is fitted by stochastic EM. One iteration has these steps:
 \enumerate{
 \item For each row, draw its kind, and then each of its flags in turn. The odds of a flag are
 \eqn{\epsilon_j g_j(z) / ((1 - \epsilon_j) f(z))}, where \eqn{f} is the cell's normal density
@@ -79,19 +79,20 @@ worth for \eqn{g_j}. Apart from the cells beyond 8, \eqn{\epsilon_j} is at most
 \code{1.05 - alpha}.
 }
 
-The first 30 sweeps search for masked outliers. In them and in the search for a cluster, step 2
-adds a further \eqn{(d/n)^2}, at most 1/4, of the conditional variance. In the last 30 sweeps,
-step 2 instead ends with the linear inverse shrinkage of Ledoit and Wolf. It is applied to the
-correlations, with \eqn{0.7 d/n}, at most 0.2, as the ratio of columns to rows. The estimate is
-the mean of the last 20 sweeps.
+The first 30 iterations search for masked outliers. In them and in the search for a cluster, step
+2 adds a further \eqn{(d/n)^2}, at most 1/4, of the conditional variance. In the last 30
+iterations, step 2 instead ends with the linear inverse shrinkage of Ledoit and Wolf. It is
+applied to the correlations, with \eqn{0.7 d/n}, at most 0.2, as the ratio of columns to rows.
+The estimate is the mean of the last 20 iterations.
 }
 
 \section{The search for a cluster}{
 
 A cluster of bad rows can stretch \eqn{\Sigma} until none of its cells stands out. So two
-casewise starts follow the first 30 sweeps. One takes for a cluster the group of neighbouring
-rows that is too dense for the model by the most. The other takes the long tail of the most
-skewed projection. Each runs for 15 sweeps, and so does the model without a cluster.
+casewise starts follow the first 30 iterations. In one, the candidate cluster is the group of
+nearby rows whose density most exceeds what the model expects. In the other, it is the long tail
+of the most skewed projection. Each runs for 15 iterations, and so does the model without a
+cluster.
 
 A cluster must have at least 3 rows and at most the share \code{1 - alpha} of them, and its centre
 must lie outside the 99\% tolerance ellipsoid. It is kept if it raises the log likelihood by more
@@ -101,7 +102,7 @@ on \eqn{20 d} if that is more.
 
 \section{The probabilities}{
 
-With the model fixed, step 1 is repeated for each row: 24 times if the row leaves no doubt, and
+With the model fixed, step 1 is repeated for each row: 24 times if all its flags are clear, and
 up to 184 times otherwise. Each time, one flag may also move to another cell. The probabilities
 are the means over all but the first 4 draws. Here \eqn{\Sigma} is multiplied by
 \eqn{1 + 0.6 \sqrt{d/n}}, since it is only an estimate.

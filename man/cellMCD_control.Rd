@@ -82,7 +82,8 @@ environment variable \code{CELLMCD_THREADS}.
 If none is set, the package uses half of the cores, or 2 if there are 2 or 3. It uses fewer if it
 has to share them:
 \itemize{
-\item A worker of a socket cluster (parallel, future), or of callr, mirai or batchtools, uses one.
+\item A worker of a socket cluster (parallel, future), or of callr, mirai, crew, clustermq or
+batchtools, uses one.
 \item It uses no more than \code{options(mc.cores = )}, \code{OMP_THREAD_LIMIT}, or the cores that a job
 scheduler has allotted, as in \code{SLURM_CPUS_PER_TASK}. For Slurm, SGE, PBS, LSF, PJM and
 Bioconductor it reads the variables that \code{parallelly::availableCores()} documents.

@@ -61,8 +61,8 @@ It can be interrupted like any other R code.
 }
 \section{Errors and warnings}{
 
-A table that cannot be fitted does not stop the others. A wrong argument stops the call before
-any table is fitted.
+A table that cannot be fitted does not stop the others, whatever the cause. A wrong argument
+stops the call before any table is fitted.
 
 The errors and warnings of all tables are summed up in one warning, of class
 \code{"cellmcd_warning_each"}. It counts the tables that had each kind, and quotes the first message

@@ -1,6 +1,6 @@
 # Puts more tables through the installed package than the tests do, and lists the faults.
 #   Rscript scripts/try-tables.R mlbench modeldata 1:5000
-# An argument is a package, whose tables are all taken whole, or a range of seeds for awkward tables.
+# An argument is a package, whose tables are taken whole, or a range of seeds for awkward tables.
 helpers <- new.env()
 sys.source("tests/testthat/helper-any-table.R", helpers)
 
@@ -13,7 +13,8 @@ for (argument in commandArgs(TRUE)) {
     helpers$tables_of(argument)
   }
   lines <- helpers$faults_among(tables)
-  writeLines(c(lines, paste0(argument, ": ", length(tables), " tables, ", length(lines), " faults")))
+  writeLines(lines)
+  cat(argument, ": ", length(tables), " tables, ", length(lines), " faults\n", sep = "")
   faults <- faults + length(lines)
 }
 quit(status = as.integer(faults > 0L))

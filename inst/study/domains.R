@@ -1,4 +1,4 @@
-# The domains of attraction: which cells of a bivariate point are flagged under a known distribution.
+# The domains of attraction: which cells of a bivariate point are flagged under a known normal.
 
 # 0 for no flag, 1 for the first cell, 2 for the second and 3 for both, at each point of the grid.
 attraction_domains <- function(quant, grid, rho = 0.9) {

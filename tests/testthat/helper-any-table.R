@@ -125,9 +125,10 @@ awkward_class <- function(values, pick) {
 awkward_names <- function(count, pick) {
   k <- seq_len(count)
   odd <- c(
-    "", NA, "NA", " ", "a b", "a.b", "a", "A", "100%s", "{x}", "`", "\\", "a\nb", "...", "..1", "if",
-    "id", "ID", "total", "year", "X", "x", "\u00e9t\u00e9", "\u4e2d", "caf\xe9", "1e5", "-1", ".5",
-    iconv("\u00e9", "UTF-8", "latin1"), strrep("long ", 200), "row", "name", "score", ".n_flagged"
+    "", NA, "NA", " ", "a b", "a.b", "a", "A", "100%s", "{x}", "`", "\\", "a\nb", "...", "..1",
+    "if", "id", "ID", "total", "year", "X", "x", "\u00e9t\u00e9", "\u4e2d", "caf\xe9", "1e5", "-1",
+    ".5", iconv("\u00e9", "UTF-8", "latin1"), strrep("long ", 200), "row", "name", "score",
+    ".n_flagged"
   )
   prefix <- pick("x", "X", "V", "x.", "X.", "", "-", ".", "...", "Column")
   numbers <- pick(k, rev(k), 2030L - k, sprintf("%.1f", stats::rnorm(count, 50, 10)), 0L * k)

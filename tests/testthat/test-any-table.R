@@ -1,4 +1,4 @@
-test_that("every table of R's own packages and the suggested ones gets a result or a classed error", {
+test_that("every table of R's own and the suggested packages gets a result or a classed error", {
   skip_on_cran()
   withr::local_envvar(TZ = "UTC")
   suggested <- strsplit(utils::packageDescription("cellmcd")$Suggests, "\\s*([(].*?[)])?,\\s*")[[1]]

@@ -155,3 +155,16 @@ test_that("a fit needs little address space beyond what R and the package take",
   ))
   expect_identical(classes, c("cellMCD", "cellMCD"))
 })
+
+test_that("a small fit is built whole, although R collects at every allocation", {
+  tables <- list(datasets::trees, replace(a09_table(30, 3), c(1, 31, 61, 5), NA))
+  expect_true(callr::r(args = list(tables), function(tables) {
+    quiet <- list(silent = TRUE)
+    fits <- lapply(tables, cellmcd::cellMCD, checkPars = quiet)
+    gctorture(TRUE)
+    alone <- cellmcd::cellMCD(tables[[1]], checkPars = quiet)
+    together <- cellmcd::cellMCD_each(tables[2], checkPars = quiet)
+    gctorture(FALSE)
+    identical(c(list(alone), together), fits)
+  }))
+})

@@ -104,10 +104,10 @@ test_that("about 1% of clean rows have a p-value below 0.01, fitted or new", {
 })
 
 test_that("without cutoffs, the distribution of a new row is Hotelling's", {
-  distribution <- list(rows = 50, columns = 6, is_new = TRUE, inflation = 1, excess = 0)
+  plain <- list(rows = 50, columns = 6, is_new = TRUE, inflation = 1, excess = 0)
   k <- c(1, 4, 6)
-  expect_equal(distance_p_values(3, k, distribution), 1 - stats::pf(9 * (50 - k) / (k * 51), k, 50 - k))
-  expect_equal(distance_p_values(distance_cutoffs(k, 0.02, distribution), k, distribution), rep(0.02, 3))
+  expect_equal(distance_p_values(3, k, plain), 1 - stats::pf(9 * (50 - k) / (k * 51), k, 50 - k))
+  expect_equal(distance_p_values(distance_cutoffs(k, 0.02, plain), k, plain), rep(0.02, 3))
 })
 
 test_that("p-values that cannot be trusted come with a warning", {

@@ -137,11 +137,12 @@ test_that("an unforeseen error in reading or finishing one table leaves the othe
   X <- as.data.frame(a09_table())
   odd <- structure(X, class = c("unreadable", "data.frame"), row.names = paste("row", 1:100))
   registerS3method("row.names", "unreadable", function(x) stop("100% unforeseen"))
+  tables <- list(X, odd, cbind(X[-1, ], e = "x"), X)
   copy <- copy_table
   local_replacement("copy_table", function(X) if (nrow(X) == 99) stop("no copy") else copy(X))
   for (threads in 1:2) {
     expect_doubt(
-      fits <- quiet_each(list(X, odd, cbind(X[-1, ], e = "x"), X), control = list(threads = threads)),
+      fits <- quiet_each(tables, control = list(threads = threads)),
       "2 of 4 tables (2 and 3) failed", "100% unforeseen", "`cellMCD()` alone"
     )
     expect_identical(fits[c(1, 4)], rep(list(quiet_fit(X)), 2))

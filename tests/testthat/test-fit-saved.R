@@ -95,7 +95,8 @@ test_that("a damaged fit gives a result or a classed error, never a raw one", {
           if (!is.null(suppressWarnings(use(other), classes = "cellmcd_warning"))) NULL,
           cellmcd_error = function(error) if (inherits(error, "cellmcd_error_fault")) "a fault",
           condition = function(condition) {
-            paste(names(fit)[!mapply(identical, fit, other[names(fit)])], conditionMessage(condition))
+            is_changed <- !mapply(identical, fit, other[names(fit)])
+            paste(names(fit)[is_changed], conditionMessage(condition))
           }
         )
       }))

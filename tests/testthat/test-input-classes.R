@@ -64,7 +64,8 @@ test_that("replace_cells() changes the chosen cells of any table, and nothing el
   wanted <- X + 10 * chosen
   packed <- data.frame(note = "x", a = X[, 1], m = I(X[, 2:3]), row.names = paste0("r", 1:100))
   packed$inner <- data.frame(word = "w", d = as.integer(X[, 4]))
-  tables <- c(list(X, unname(X), stats::ts(X), frame, packed), lapply(classed_columns(frame$a), with_a))
+  classed <- lapply(classed_columns(frame$a), with_a)
+  tables <- c(list(X, unname(X), stats::ts(X), frame, packed), classed)
   for (table in tables) {
     layout <- table_layout(read_table(table))
     changed <- replace_cells(table, layout, chosen, X + 10)

@@ -35,7 +35,7 @@ test_that("a very long name, or one of several lines, is printed short", {
   names(frame)[1:3] <- c(paste0(strrep("long ", 200), c("first", "second")), "two\nlines")
   lines <- utils::capture.output(fit <- cellMCD(cbind(frame, 1)), print(summary(fit)))
   expect_lte(max(nchar(lines)), getOption("width"))
-  expect_match(paste(lines, collapse = " "), "[.]{3}[a-z ]*first.*[.]{3}[a-z ]*second.*two\\\\nlines")
+  expect_match(toString(lines), "[.]{3}[a-z ]*first.*[.]{3}[a-z ]*second.*two\\\\nlines")
   expect_identical(tidy.cellMCD(fit)$column %in% names(frame), rep(TRUE, sum(fit$W == 0)))
 })
 

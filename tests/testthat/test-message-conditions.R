@@ -21,7 +21,7 @@ test_that("no diagnosis or advice that fails costs the fit", {
 })
 
 test_that("a message that cannot be written still has its class", {
-  expect_error(abort("data", stop("unforeseen")), "could not be written", class = "cellmcd_error_data")
+  expect_error(abort("data", stop("unforeseen")), "not be written", class = "cellmcd_error_data")
   expect_warning(warn("text", stop("unforeseen")), "\"text\"", class = "cellmcd_warning_text")
 })
 

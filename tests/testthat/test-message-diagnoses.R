@@ -68,7 +68,7 @@ test_that("the advice on sizes, scales and steps cures them", {
     said(coarse), "relax the rules in `checkPars`", said(coarse, checkPars = list(numDiscrete = 4))
   )
   constant <- cbind(frame, k = 1)
-  expect_match(said(constant, checkPars = list(coreOnly = TRUE)), "`checkPars$coreOnly` off", fixed = TRUE)
+  expect_match(said(constant, checkPars = list(coreOnly = TRUE)), "coreOnly` off")
   expect_same_numbers(quiet_fit(constant), quiet_fit(frame))
   apart <- transform(with_b(1:250, NA), c = replace(c, 251:500, NA))
   expect_match(said(apart), "add rows that have both")

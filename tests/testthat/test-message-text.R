@@ -39,7 +39,7 @@ test_that("a separator that could be either gets code for both", {
 })
 
 test_that("`dec` is advised only where it reads the column", {
-  lines <- c("a;b", paste(spelt(X$a, decimal.mark = ","), spelt(price, decimal.mark = ","), sep = ";"))
+  lines <- c("a;b", chartr(".", ",", paste(spelt(X$a), spelt(price), sep = ";")))
   expect_match(advice_on(utils::read.csv(text = lines, sep = ";")), "`dec = \",\"`", fixed = TRUE)
   expect_identical(utils::read.csv(text = lines, sep = ";", dec = ",")$b, price)
   german <- spelt(price, big.mark = ".", decimal.mark = ",")
