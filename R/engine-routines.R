@@ -11,11 +11,11 @@ engine_fit_each <- function(frame, settings, progress) {
 
 engine_predict <- function(x, settings, progress) .Call(wrap__engine_predict, x, settings, progress)
 
-engine_survey <- function(x, settings, progress) .Call(wrap__engine_survey, x, settings, progress)
-
 engine_learn <- function(x, settings, progress) .Call(wrap__engine_learn, x, settings, progress)
 
-engine_inspect <- function(x, settings, progress) .Call(wrap__engine_inspect, x, settings, progress)
+engine_judge <- function(x, settings, progress) .Call(wrap__engine_judge, x, settings, progress)
+
+engine_checksum <- function(list) engine_result(.Call(wrap__engine_checksum, list))$checksum
 
 engine_cores <- function() .Call(wrap__engine_cores)
 

@@ -1,14 +1,14 @@
-# The arguments of inspect_cells() that say something of each column: codes and transformations.
+# The arguments of inspect_cells() that say something of each column.
 
-# For each numeric column of the table, its entry of a named vector or list, or else `default`.
+# For each column of the table, its entry of a named vector or list, or else `default`.
 by_column <- function(given, table, name, default) {
   found <- vapply(names(given), find_table_columns, 0L, table = table, name = name)
-  lapply(table$numeric, function(j) {
+  lapply(seq_along(table$names), function(j) {
     if (j %in% found) unlist(given[found == j], use.names = FALSE) else default
   })
 }
 
-# A vector of codes for each numeric column.
+# A vector of codes for each column.
 check_codes <- function(na_codes, table) {
   is_sound <- all(vapply(as.list(na_codes), is.numeric, NA)) &&
     (!is.list(na_codes) || length(names(na_codes)) == length(na_codes))
@@ -36,19 +36,18 @@ check_transforms <- function(transform, table) {
   }
   transform <- lapply(transform, check_choice, "transform", transform_choices)
   general <- c(transform[is_general], "auto")[[1L]]
-  as.character(by_column(transform[!is_general], table, "transform", general))
+  as.character(by_column(transform[!is_general], table, "transform", general))[table$numeric]
 }
 
-# The values with NA for each code, and for each cell that is not finite.
-with_gaps <- function(values, codes) {
-  # A finite sum shows that there is nothing to do, without a copy of the table.
-  is_odd <- !is.finite(.colSums(values, nrow(values), ncol(values))) | lengths(codes) > 0L
-  for (j in which(is_odd)) {
-    column <- values[, j]
-    gaps <- which(is.infinite(column) | is.nan(column) | column %in% codes[[j]])
-    if (length(gaps) > 0L) {
-      values[gaps, j] <- NA
-    }
+# For each column, the role that the user gave it, or NA.
+check_roles <- function(roles, table) {
+  given <- rep(NA_character_, length(table$names))
+  if (length(roles) == 0L) {
+    return(given)
   }
-  values
+  if (!is.vector(roles) || is.null(names(roles)) || !all(nzchar(names(roles)))) {
+    wrong_argument("roles", "a role for each name, as in `c(hour = \"context\")`", roles)
+  }
+  found <- vapply(names(roles), find_table_columns, 0L, table = table, name = "roles")
+  replace(given, found, vapply(roles, check_choice, "", "roles", role_choices))
 }

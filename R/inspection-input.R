@@ -1,42 +1,87 @@
 # The columns that take part in an inspection, and the record of the others.
 
 # A table from read_table() with only the chosen columns among its `numeric` ones, and with
-#   by         the indices of the grouping columns
-#   set_aside  the record of the other columns
-read_chosen <- function(data, columns, by) {
-  if (inherits(data, "grouped_df")) {
-    grouped <- setdiff(names(attr(data, "groups")), ".rows")
-  } else if (is.null(columns) && is.null(by)) {
+#   flat        all its columns, unless it is a plain matrix that is inspected whole
+#   by, time    the indices of those columns
+#   categories  the indices of the other columns that may be context
+#   roles       for each column, the role that the user gave it, or NA
+#   is_chosen   whether the user chose the columns
+#   set_aside   the record of the columns that are not numeric, or not chosen
+read_chosen <- function(data, columns, by, time, roles) {
+  grouped <- if (inherits(data, "grouped_df")) setdiff(names(attr(data, "groups")), ".rows")
+  if (length(c(columns, by, time, grouped)) == 0L) {
     table <- read_table(data, "data")
-    others <- setdiff(seq_along(table$names), table$numeric)
-    return(set_columns_aside(table, others, kind_reasons(table)))
+    table$flat <- if (is.data.frame(data)) flat_columns(data) else list()
+    table$roles <- check_roles(roles, table)
+    table <- set_columns_aside(table, setdiff(seq_along(table$names), table$numeric), kind_reasons(table))
   } else {
-    grouped <- NULL
+    flat <- flat_columns(data)
+    table <- new_table(NULL, seq_along(flat), NULL, c(names(flat)), given_row_names(data))
+    table$flat <- flat
+    table$roles <- check_roles(roles, table)
+    table <- with_key_columns(table, grouped, by, time)
+    table <- with_chosen_numbers(table, find_table_columns(table, columns, "columns"), nrow(data))
   }
-  flat <- flat_columns(data)
-  whole <- new_table(NULL, seq_along(flat), NULL, c(names(flat)), given_row_names(data))
-  whole$by <- union(find_table_columns(whole, grouped, "by"), find_table_columns(whole, by, "by"))
-  named <- find_table_columns(whole, columns, "columns")
-  chosen <- setdiff(if (is.null(columns)) whole$numeric else sort(named), whole$by)
-  frame <- stats::setNames(flat[chosen], table_labels(whole)[chosen])
-  rows <- .set_row_names(nrow(data))
-  part <- read_table(structure(frame, class = "data.frame", row.names = rows), "data")
-  others <- setdiff(chosen, chosen[part$numeric])
-  if (!is.null(columns) && length(others) > 0L) {
+  table$is_chosen <- length(columns) > 0L
+  others <- setdiff(seq_along(table$flat), c(table$numeric, table$by, table$time))
+  is_category <- function(column) can_be_key(column) && is.null(column_numbers(column))
+  table$categories <- others[vapply(table$flat[others], is_category, NA) & !table$roles[others] %in% "identifier"]
+  check_judged_roles(table)
+  table
+}
+
+with_key_columns <- function(table, grouped, by, time) {
+  table$by <- union(find_table_columns(table, grouped, "by"), find_table_columns(table, by, "by"))
+  labels <- table_labels(table)
+  for (j in Filter(function(j) !can_be_key(table$flat[[j]]), table$by)) {
     abort(
-      "input", name_columns(table_labels(whole)[others], sprintf(" (%s)", part$kinds)),
+      "input", name_columns(labels[j]), " is a ", column_kind(table$flat[[j]]),
+      ", so it cannot name groups. Use a plain column."
+    )
+  }
+  clock <- find_table_columns(table, time, "time")
+  if (length(clock) > 1L || any(clock %in% table$by)) {
+    abort(
+      "argument", "`time` must name one column that is not in `by`, not ", enumerate(code(labels[clock])),
+      ". Join the parts of a date with `ISOdate()`."
+    )
+  }
+  table["time"] <- list(if (length(clock) > 0L) clock)
+  table
+}
+
+# A column that has a role of the user's takes part, whether or not it is among the `named` ones.
+with_chosen_numbers <- function(table, named, rows) {
+  labels <- table_labels(table)
+  keys <- c(table$by, table$time)
+  chosen <- if (length(named) == 0L) table$numeric else sort(union(named, which(!is.na(table$roles))))
+  chosen <- setdiff(chosen, keys)
+  frame <- stats::setNames(table$flat[chosen], labels[chosen])
+  part <- read_table(structure(frame, class = "data.frame", row.names = .set_row_names(rows)), "data")
+  others <- setdiff(chosen, chosen[part$numeric])
+  is_named <- others %in% named
+  if (any(is_named)) {
+    abort(
+      "input", name_columns(labels[others[is_named]], sprintf(" (%s)", part$kinds[is_named])),
       " cannot be inspected, since only numbers can. Leave such columns out of `columns`, ",
       "convert them, or use them in `by`."
     )
   }
-  whole$values <- part$values
-  whole$numeric <- chosen[part$numeric]
-  whole$units <- if (!is.null(part$units)) replace(vector("list", length(flat)), chosen, part$units)
-  whole$remark <- part$remark
-  whole$findings <- part$findings
-  left_out <- setdiff(seq_along(flat), c(chosen, whole$by))
-  whole <- set_columns_aside(whole, others, kind_reasons(part))
-  set_columns_aside(whole, left_out, "not among `columns`")
+  table[c("values", "numeric", "remark", "findings")] <-
+    list(part$values, chosen[part$numeric], part$remark, part$findings)
+  table$units <- if (!is.null(part$units)) replace(vector("list", length(labels)), chosen, part$units)
+  table <- set_columns_aside(table, others, kind_reasons(part))
+  set_columns_aside(table, setdiff(seq_along(labels), c(chosen, keys)), "not among `columns`")
+}
+
+check_judged_roles <- function(table) {
+  wrong <- setdiff(which(table$roles %in% judged_roles), table$numeric)
+  if (length(wrong) > 0L) {
+    abort(
+      "argument", name_columns(table_labels(table)[wrong]), " cannot be a measure or a count, ",
+      "since only numbers outside `by` and `time` can. Convert it, or leave it out of `roles`."
+    )
+  }
 }
 
 kind_reasons <- function(table) {
@@ -54,7 +99,7 @@ find_table_columns <- function(table, chosen, name) {
   } else if (is.numeric(chosen)) {
     match(chosen, seq_along(labels))
   } else if (is.character(chosen)) {
-    pmin(match(chosen, labels), match(chosen, table$names), na.rm = TRUE)
+    match_chosen(chosen, labels, table$names)
   }
   if (is.null(found) || anyNA(found)) {
     wrong <- if (length(found) == length(chosen)) chosen[[which(is.na(found))[1L]]] else chosen
@@ -85,47 +130,46 @@ set_columns_aside <- function(table, indices, reasons) {
     rep_len(reasons, length(indices))
   ))
   table$set_aside <- new_frame(lapply(record, `[`, order(record$index)))
-  is_kept <- !table$numeric %in% indices
-  if (!all(is_kept)) {
-    table$values <- within_memory(table$values[, is_kept, drop = FALSE])
-    table$numeric <- table$numeric[is_kept]
-  }
   table
 }
 
-unusable_reasons <- c(
-  missing = "too few values",
-  discrete = "at most 5 distinct values",
-  no_spread = "hardly any spread, apart from values that many cells share"
-)
-
-# The table without the columns that the survey could not use, if enough is left.
-without_unusable <- function(table, survey, transforms) {
-  refused <- which(survey$reasons == "not_positive")
+# The table with a record of the numeric columns that the engine could not use, if enough is left.
+without_unusable <- function(table, learned, transforms) {
+  labels <- table_labels(table)[table$numeric]
+  refused <- which(learned$reasons == "not_positive")
   if (length(refused) > 0L) {
-    labels <- table_labels(table)[table$numeric[refused]]
     abort(
-      "argument", name_columns(labels, paste0(" (", transforms[refused], ")")),
+      "argument", name_columns(labels[refused], paste0(" (", transforms[refused], ")")),
       " cannot have this `transform`, since more than a tenth of the values are negative. ",
       "Choose \"auto\", or pass any negative codes as `na_codes`."
     )
   }
-  is_unusable <- nzchar(survey$reasons)
-  table <- set_columns_aside(
-    table, table$numeric[is_unusable], unname(unusable_reasons[survey$reasons[is_unusable]])
-  )
-  check_inspected_size(nrow(table$values), length(table$numeric), table)
-  table
+  overruled <- which(table$roles[table$numeric] %in% judged_roles & learned$reasons != "given")
+  if (length(overruled) > 0L) {
+    notes <- paste0(" (", role_reasons[learned$reasons[overruled]], ")")
+    abort(
+      "argument", name_columns(labels[overruled], notes), " cannot be judged, so it cannot be a ",
+      "measure or a count. Leave it out of `roles`."
+    )
+  }
+  unused <- which(!learned$is_modelled)
+  reasons <- unname(role_reasons[learned$reasons[unused]])
+  reasons[learned$reasons[unused] %in% c("serial", "identifier_name")] <-
+    "looks like an identifier; name it in `columns` to keep it"
+  set_columns_aside(table, table$numeric[unused], reasons)
 }
 
-check_inspected_size <- function(rows, columns, table) {
+# One column will do if there is context to predict it from.
+check_inspected_size <- function(table, learned, frame) {
+  rows <- nrow(frame$numbers)
+  columns <- sum(learned$is_modelled)
   size <- describe_size(rows, columns)
+  has_context <- length(frame$labels) > 0L || !is.null(frame$time) ||
+    any(learned$roles == "context" & learned$reasons == "discrete")
   problem <- if (rows < 3L) {
     c("at least 3 rows are needed.", " Give more rows.")
-  } else if (columns < 2L) {
+  } else if (columns < 2L - (has_context && is.null(table$remark))) {
     c("at least 2 columns are needed.", " Give more numeric columns that vary.")
-  } else if (columns > rows) {
-    c("there cannot be more columns than rows.", " Choose fewer with `columns`.")
   }
   if (!is.null(problem)) {
     abort(
@@ -133,10 +177,27 @@ check_inspected_size <- function(rows, columns, table) {
       sprintf(" %s", set_aside_lines(table$set_aside)), table$remark, problem[2L]
     )
   }
-  if (rows < rows_per_column * min(columns, most_panel_columns)) {
+  if (rows < learned$ample_rows) {
     warn(
       "few_rows", "There are only ", size, ", so the inspection may be unreliable. It needs ",
-      rows_per_column, " rows per column: add rows, or choose fewer `columns`."
+      learned$ample_rows, " rows."
     )
+  }
+}
+
+# A line of totals would be flagged and repaired like any other row, and a first row that was taken
+# for the header would not be inspected at all.
+warn_of_misread_rows <- function(table, totals) {
+  lines <- hint({
+    findings <- join_findings(
+      if (!is.null(table$findings)) lapply(table$findings, `[`, table$findings$kind == "no_header"),
+      if (!is.null(totals)) {
+        replace(totals, "column", list(table_labels(table)[table$numeric[totals$column]]))
+      }
+    )
+    if (length(findings$kind) > 0L) finding_lines(findings)
+  })
+  if (length(lines) > 0L) {
+    warn("stray_row", paste(lines, collapse = " "))
   }
 }

@@ -86,100 +86,46 @@
 #' inspect_cells(iris, by = "Species")
 #' @export
 inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cutoff = 3.4,
-                          na_codes = NULL, threads = NULL, silent = FALSE, ...) {
+                          na_codes = NULL, threads = NULL, silent = FALSE, ..., time = NULL,
+                          roles = NULL, rules = NULL) {
   check_no_dots(...)
   cutoff <- check_positive(cutoff, "cutoff")
   settings <- list(threads = threads, silent = check_flag(silent, "silent"))
   given <- if (!missing(data)) data
-  data <- check_table(given, "data")
-  table <- read_chosen(data, columns, by)
-  table <- without_identifiers(table, is_named = !is.null(columns))
+  table <- read_chosen(check_table(given, "data"), columns, by, time, roles)
   codes <- check_codes(na_codes, table)
   transforms <- check_transforms(transform, table)
-  sample <- table$values[learning_rows(nrow(table$values)), , drop = FALSE]
-  survey <- survey_columns(with_gaps(sample, codes), transforms, settings)
-  table <- without_unusable(table, survey, transforms)
-  values <- with_gaps(table$values, codes[survey$usable])
-  grouping <- if (length(table$by) > 0L) new_grouping(data, table)
-  model <- learn_models(values, survey, grouping, transforms[survey$usable], settings)
-  model$codes <- codes[survey$usable]
-  model$is_whole <- apply(survey$values, 2L, is_whole)[survey$usable]
-  layout <- table_layout(table)
-  names <- list(table$row_names, layout_labels(layout))
-  cells <- judge_cells(model, values, names, grouping$index, cutoff, settings, is_new = FALSE)
-  warn_of_stray_rows(cells, table$findings)
-  structure(
-    c(cells, list(
-      cutoff = cutoff,
-      columns = column_record(model, cells, table$values),
-      spikes = spike_record(model, cells, grouping$index),
-      clusters = cluster_record(model, cells),
-      set_aside = table$set_aside,
-      groups = group_record(model, grouping),
-      model = model,
-      input = list(layout = layout, table = copy_table(given)),
-      format = inspection_format
-    )),
-    class = "cell_inspection"
-  )
-}
-
-# The layout of a saved inspection. See docs/saved-fits.md before changing it.
-inspection_format <- 1L
-
-inspection_matrices <- c("score", "flagged", "observed", "expected", "lower", "upper")
-
-check_inspection <- function(x, name, fields = inspection_matrices) {
-  if (!inherits(x, "cell_inspection") || !is.list(x)) {
-    wrong_argument(name, "a result of `inspect_cells()`", x)
-  }
-  if (isTRUE(x[["format"]] > inspection_format)) {
-    abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
-  }
-  absent <- setdiff(c(fields, "cutoff", "model", "input"), names(Filter(Negate(is.null), x)))
-  if (length(absent) > 0L) {
-    abort(
-      "fit", code(name), " lacks ", enumerate(code(absent)),
-      ". Call `inspect_cells()` again, and pass the whole result."
-    )
-  }
-}
-
-#' Inspect new rows
-#'
-#' Judges new rows by the model of an inspection, which stays fixed. The result for a row does not
-#' depend on the other rows of `newdata`.
-#'
-#' @param object An inspection from [inspect_cells()].
-#' @param newdata A matrix or a data frame, or a vector for one row. It needs the inspected columns
-#'   and any grouping columns, which are matched as in [predict.cellMCD()]. Leave it out to get the
-#'   cells of the inspection itself.
-#' @inheritParams inspect_cells
-#' @param ... Not used.
-#' @return A list of the matrices `score`, `flagged`, `observed`, `expected`, `lower` and `upper`,
-#'   as in [inspect_cells()], with a row for each row of `newdata`. If there are groups,
-#'   `unseen_group` tells for each row whether its group is new. Such a row is compared with the
-#'   table as a whole.
-#' @examples
-#' inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])
-#'
-#' # The second car has its length in centimetres.
-#' new <- data.frame(Length = c(4300, 430), Width = 1790, Height = 1470, Weight = c(NA, 1300))
-#' predict(inspection, new)[c("flagged", "expected")]
-#' @export
-predict.cell_inspection <- function(object, newdata, threads = NULL, silent = FALSE, ...) {
-  check_no_dots(...)
-  if (missing(newdata) || is.null(newdata)) {
-    check_inspection(object, "object")
-    return(unclass(object)[inspection_matrices])
-  }
-  check_inspection(object, "object", NULL)
-  settings <- list(threads = threads, silent = check_flag(silent, "silent"))
-  model <- object$model
-  new <- read_newdata(object$input$layout, newdata)
-  index <- if (!is.null(model$groups)) find_groups(model$groups, as_rows(newdata))
-  values <- with_gaps(new$values, model$codes)
-  names <- list(new$row_names, layout_labels(object$input$layout))
-  cells <- judge_cells(model, values, names, index, object$cutoff, settings, is_new = TRUE)
-  c(cells, if (!is.null(index)) list(unseen_group = is.na(index)))
+  first <- first_frame(table, codes[table$numeric])
+  frame <- first$frame
+  wishes <- column_wishes(table, transforms)
+  learned <- run_inspection(engine_learn, frame, c(settings, list(wishes = wishes)))
+  table <- without_unusable(table, learned, transforms)
+  check_inspected_size(table, learned, frame)
+  warn_of_misread_rows(table, learned$totals)
+  model <- learned["engine"]
+  cells <- judge_frame(model, frame, cutoff, settings)
+  model <- c(model, list(
+    memories = cells$memories, reading = first$reading, roles = learned$roles, na_codes = codes,
+    values = valid_values(learned$engine, cells)
+  ))
+  roles <- role_record(table, learned, first$reading)
+  layout <- table_layout(table, table$numeric[learned$is_modelled])
+  seal(structure(class = "cell_inspection", c(cells[format_1_matrices], list(
+    cutoff = cutoff,
+    columns = column_record(model, cells, table),
+    spikes = spike_record(model$engine, cells),
+    clusters = cluster_record(learned, frame, cells),
+    set_aside = table$set_aside,
+    groups = group_record(table, frame, model$engine),
+    model = model,
+    input = list(layout = layout, table = copy_table(given)),
+    format = inspection_format,
+    probability = cells$probability,
+    cause = cells$cause,
+    roles = roles,
+    by = if (length(table$by) > 0L) roles$column[table$by],
+    time = if (!is.null(table$time)) roles$column[table$time],
+    suggestion = hint(suggestion_line(suggest_arguments(table, roles), roles)),
+    proposals = cells$proposals
+  ))))
 }

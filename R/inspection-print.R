@@ -1,15 +1,19 @@
 #' Print an inspection, and list its flagged cells
 #'
-#' `print()` shows the worst cells and what was done to each column. `tidy()` lists all flagged
-#' cells.
+#' `print()` shows the likely errors with their causes, the values that are only unusual, the role of
+#' each column, and the rules of the table. `tidy()` lists all flagged cells.
 #'
 #' @param x An inspection from [inspect_cells()].
-#' @param cells How many of the worst cells to show.
+#' @param cells How many cells to show in each list.
 #' @param digits The significant digits to print.
 #' @param ... Not used.
 #' @return `print()` returns `x` invisibly. `tidy()` returns a data frame with a row for each
-#'   flagged cell, the worst first. It has the `row` number in the table, the row's `name`, the
-#'   `column`, and the cell's `observed`, `expected`, `lower`, `upper` and `score`.
+#'   flagged cell. The likely errors come first, and within each kind the most surprising. It has
+#'   * the `row` number in the table, the row's `name`, and the `column`;
+#'   * the cell's `observed`, `expected`, `lower`, `upper`, `score`, `probability` and `cause`;
+#'   * its `verdict`, which is `"likely error"` if the probability is above 0.5, and else
+#'     `"unusual"`;
+#'   * the `proposed` value, and the `reason` in words.
 #' @examples
 #' inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])
 #' print(inspection, cells = 3)
@@ -27,19 +31,15 @@ print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
     counted(flagged, "cell"), " flagged (", sprintf("%.1f%%", 100 * flagged / length(x$score)),
     "), and ", big(sum(x$columns$missing)), " missing."
   ))
-  worst <- flagged_cells(x, cells)
-  if (nrow(worst) > 0L) {
-    cat("\nThe worst cells, with the 95% interval of each:\n")
-    worst$name <- if (!is.null(rownames(x$score))) shorten(readable(worst$name), 24L)
-    worst$score <- signif(worst$score, 3L)
-    print_frame(worst, digits)
-  }
+  print_cells(x, cells, digits)
   shown <- sort(utils::head(order(-columns$flagged), most_shown_columns))
   cat("\nThe columns", if (length(shown) < ncol(x$score)) " with the most flags", ":\n", sep = "")
-  print_frame(columns[shown, c("column", "transformation", "missing", "flagged")], digits)
+  fields <- intersect(c("column", "role", "transformation", "missing", "flagged"), names(columns))
+  print_frame(columns[shown, fields], digits)
   notes <- c(
+    if (is_format_1(x)) set_aside_lines(x$set_aside) else role_lines(x[["roles"]]), rule_lines(x),
     spike_lines(x$spikes), cluster_line(x$clusters), gap_lines(x$columns), group_lines(x$groups),
-    set_aside_lines(x$set_aside)
+    x[["suggestion"]]
   )
   if (length(notes) > 0L) {
     cat("\n")
@@ -53,14 +53,30 @@ print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
 tidy.cell_inspection <- function(x, ...) {
   check_no_dots(...)
   check_inspection(x, "x")
-  flagged_cells(x)
+  at <- worst_first(x)
+  listed <- flagged_cells(x, at)
+  proposals <- proposals_for(x, x, at)
+  reasons <- if (!is.null(x$input$table)) reasons_for(x, x, at, x$input$table)$reason
+  new_frame(c(listed, list(
+    probability = proposals$probability, cause = proposals$cause,
+    verdict = c("unusual", "likely error")[1L + is_likely_error(x, at)], proposed = proposals$value,
+    reason = otherwise(reasons, rep(NA_character_, length(at)))
+  )))
 }
 
-# The worst of the flagged cells, as a long table.
-flagged_cells <- function(x, most = Inf) {
-  cells <- which(x$flagged)
-  cells <- cells[order(-abs(x$score[cells]))[seq_len(min(most, length(cells)))]]
-  place <- arrayInd(cells, dim(x$score))
+is_likely_error <- function(x, at) {
+  if (is_format_1(x)) rep(TRUE, length(at)) else (x$probability[at] > 0.5) %in% TRUE
+}
+
+worst_first <- function(x) {
+  at <- which(x$flagged)
+  at <- at[!is.na(x$observed[at])]
+  at[order(!is_likely_error(x, at), -abs(x$score[at]))]
+}
+
+# The cells `at`, as a long table.
+flagged_cells <- function(x, at) {
+  place <- arrayInd(at, dim(x$score))
   names <- rownames(x$score)
   new_frame(c(
     list(
@@ -68,8 +84,80 @@ flagged_cells <- function(x, most = Inf) {
       name = if (is.null(names)) as.character(place[, 1L]) else names[place[, 1L]],
       column = colnames(x$score)[place[, 2L]]
     ),
-    lapply(unclass(x)[c("observed", "expected", "lower", "upper", "score")], `[`, cells)
+    lapply(unclass(x)[c("observed", "expected", "lower", "upper", "score")], `[`, at)
   ))
+}
+
+print_cells <- function(x, most, digits) {
+  at <- worst_first(x)
+  is_error <- is_likely_error(x, at) & !is_format_1(x)
+  heading <- function(words, count) {
+    cat("\n", words, if (count > most) c(", the first ", most, " of ", big(count)), ":\n", sep = "")
+  }
+  findings <- x[["findings"]]$finding
+  if (length(findings) > 0L) {
+    cat("\nOne error in many rows:\n")
+    write_wrapped(paste("-", findings))
+  }
+  errors <- setdiff(at[is_error], finding_cells(x))
+  if (length(errors) > 0L && most > 0L) {
+    heading("Likely errors", length(errors))
+    write_wrapped(error_lines(x, utils::head(errors, most), digits))
+  }
+  if (!all(is_error) && most > 0L) {
+    words <- if (is_format_1(x)) "The worst cells" else "Unusual, but more likely right than wrong"
+    heading(paste(words, "(with 95% intervals)"), sum(!is_error))
+    listed <- flagged_cells(x, utils::head(at[!is_error], most))
+    listed$name <- if (!is.null(rownames(x$score))) shorten(readable(listed$name), 24L)
+    listed$score <- signif(listed$score, 3L)
+    print_frame(listed, digits)
+  }
+}
+
+finding_cells <- function(x) {
+  integer()
+}
+
+error_lines <- function(x, at, digits) {
+  listed <- flagged_cells(x, at)
+  proposals <- proposals_for(x, x, at)
+  is_guess <- !proposals$cause %in% exact_causes
+  proposals$value[is_guess] <- signif(proposals$value[is_guess], digits)
+  name <- if (!is.null(rownames(x$score))) paste0(" (", shown_names(listed$name, 24L), ")")
+  paste0(
+    "- Row ", listed$row, name, ", ", code(listed$column), " = ", in_words(listed$observed), "; ",
+    cause_words(x, at, proposals), " (", pmin(round(100 * proposals$probability), 99), "% sure)."
+  )
+}
+
+# A sentence for each role and reason, but those of the measures that were found.
+role_lines <- function(roles) {
+  headings <- c(
+    measure = "Measures", count = "Counts", context = "Context, which is never changed",
+    identifier = "Identifiers, which take no part", ignored = "Ignored"
+  )
+  lines <- vapply(intersect(names(headings), roles$role), FUN.VALUE = "", function(role) {
+    own <- roles[roles$role == role, ]
+    parts <- vapply(unique(own$reason), FUN.VALUE = "", function(reason) {
+      paste0(enumerate(code(own$column[own$reason == reason]), most = 12L), " (", reason, ")")
+    })
+    paste0(headings[[role]], ": ", paste(parts, collapse = "; "), ".")
+  })
+  c(unname(lines), "To overrule a role, pass `roles`, as in `roles = c(name = \"context\")`.")
+}
+
+suggestion_line <- function(suggested, roles) {
+  if (is.null(suggested)) {
+    return(NULL)
+  }
+  arguments <- vapply(Filter(length, suggested), FUN.VALUE = "", function(columns) {
+    deparse1(readable(roles$column[columns]))
+  })
+  paste0(
+    "If the rows are ", if (is.null(suggested$time)) "repeated measurements" else "a series",
+    ", each cell can be compared with those of its neighbours too: `inspect_cells(data, ",
+    paste(names(arguments), "=", arguments, collapse = ", "), ")`."
+  )
 }
 
 spike_lines <- function(spikes) {
@@ -115,8 +203,8 @@ gap_lines <- function(columns) {
 
 group_lines <- function(groups) {
   headings <- c(
-    "own" = "Inspected on their own", "whole table" = "Compared with the whole table",
-    "borrowed" = "Too small or too uniform for their own model, so borrowed from the other groups"
+    "own" = "With relations of their own", "whole table" = "Compared with the whole table",
+    "borrowed" = "With their own levels, and relations borrowed from all groups"
   )
   kinds <- intersect(names(headings), groups$model)
   vapply(kinds, FUN.VALUE = "", USE.NAMES = FALSE, function(kind) {

@@ -220,22 +220,3 @@ held_numbers <- function(columns, row, column) {
   }
   held
 }
-
-if (!exists("declared_codes", inherits = FALSE)) {
-  declared_codes <- function(x, table) {
-    columns <- flat_columns(table)
-    found <- find_matrix_columns(x$input$layout, columns)
-    rows <- Map(function(j, codes) {
-      if (length(codes) > 0L && !is.na(j)) which(column_numbers(columns[[j]]) %in% codes)
-    }, found, x$model$codes)
-    new_frame(list(row = as.integer(unlist(rows)), column = rep(found, lengths(rows))))
-  }
-}
-
-if (!exists("without_rows", inherits = FALSE)) {
-  without_rows <- function(x) {
-    x[inspection_matrices] <- NULL
-    x$input$table <- NULL
-    x
-  }
-}

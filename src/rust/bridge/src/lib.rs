@@ -12,6 +12,7 @@ mod free_lists;
 mod guard;
 mod inspection;
 mod matrices;
+mod plain;
 mod r_api;
 mod refinement;
 mod report;
@@ -53,22 +54,26 @@ fn engine_predict(x: Robj, settings: Robj, progress: Robj) -> Robj {
     run(predict, &x, &settings, progress)
 }
 
-/// Finds the spikes and the transformation of each column of the double matrix `x`.
-#[extendr]
-fn engine_survey(x: Robj, settings: Robj, progress: Robj) -> Robj {
-    run(inspection::survey, &x, &settings, progress)
-}
-
-/// Fits the mixtures of an inspection to the double matrix `x`.
+/// Learns the model of an inspection from a table whose numbers are the double matrix `x`.
 #[extendr]
 fn engine_learn(x: Robj, settings: Robj, progress: Robj) -> Robj {
     run(inspection::learn, &x, &settings, progress)
 }
 
-/// Judges each cell of the double matrix `x`.
+/// Judges each cell of such a table.
 #[extendr]
-fn engine_inspect(x: Robj, settings: Robj, progress: Robj) -> Robj {
-    run(inspection::inspect, &x, &settings, progress)
+fn engine_judge(x: Robj, settings: Robj, progress: Robj) -> Robj {
+    run(inspection::judge, &x, &settings, progress)
+}
+
+/// The `checksum` of a list.
+#[extendr]
+fn engine_checksum(list: Robj) -> Robj {
+    as_data(|fields| {
+        let checksum = plain::checksum(&Value::from_r(&list)?, 0);
+        fields.push(("checksum", Value::Words(vec![format!("{checksum:016x}")])));
+        Ok(())
+    })
 }
 
 /// The robust `loc` and `scale` of a double vector.
@@ -133,9 +138,9 @@ extendr_module! {
     fn engine_fit;
     fn engine_fit_each;
     fn engine_predict;
-    fn engine_survey;
     fn engine_learn;
-    fn engine_inspect;
+    fn engine_judge;
+    fn engine_checksum;
     fn engine_marginal;
     fn engine_cores;
     fn engine_instruction_sets;

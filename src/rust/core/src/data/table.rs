@@ -30,6 +30,30 @@ impl<'a> Table<'a> {
         &self.columns[j]
     }
 
+    /// A table of its own, with `value(i, j)` in row i of column j.
+    pub(crate) fn build(
+        rows: usize,
+        columns: usize,
+        value: impl Fn(usize, usize) -> f64,
+    ) -> Result<Table<'static>> {
+        let column = |j: usize| {
+            let mut values = memory::zeros(rows)?;
+            values.iter_mut().enumerate().for_each(|(i, cell)| *cell = value(i, j));
+            Ok(values.into())
+        };
+        Ok(Table { rows, columns: (0..columns).map(column).collect::<Result<_>>()? })
+    }
+
+    /// A copy of these rows.
+    pub(crate) fn with_rows(&self, rows: &[usize]) -> Result<Table<'static>> {
+        Table::build(rows.len(), self.columns(), |i, j| self.columns[j][rows[i]])
+    }
+
+    /// A view of these columns.
+    pub fn with_columns(&self, columns: &[usize]) -> Table<'_> {
+        Table { rows: self.rows, columns: columns.iter().map(|&j| self.column(j).into()).collect() }
+    }
+
     pub(crate) fn missing_in(&self, j: usize) -> usize {
         self.column(j).iter().filter(|value| !value.is_finite()).count()
     }

@@ -1,6 +1,7 @@
 //! A whole table, as an inspection sees it: its numbers, its labels, its subjects and its time.
 
 use crate::data::table::Table;
+use crate::error::Result;
 
 /// What a numeric column is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,5 +54,38 @@ pub struct Frame<'a> {
 impl Frame<'_> {
     pub fn rows(&self) -> usize {
         self.numbers.rows()
+    }
+}
+
+/// A copy of some rows of a frame.
+pub(crate) struct Excerpt {
+    numbers: Table<'static>,
+    labels: Vec<(Vec<i32>, usize)>,
+    subject: Option<usize>,
+    time: Option<Vec<f64>>,
+}
+
+impl Excerpt {
+    pub(crate) fn of(frame: &Frame, rows: &[usize]) -> Result<Self> {
+        let codes = |labels: &Labels| rows.iter().map(|&i| labels.codes[i]).collect();
+        Ok(Self {
+            numbers: frame.numbers.with_rows(rows)?,
+            labels: frame.labels.iter().map(|labels| (codes(labels), labels.levels)).collect(),
+            subject: frame.subject,
+            time: frame.time.map(|time| rows.iter().map(|&i| time[i]).collect()),
+        })
+    }
+
+    pub(crate) fn frame(&self) -> Frame<'_> {
+        Frame {
+            numbers: self.numbers.with_columns(&(0..self.numbers.columns()).collect::<Vec<_>>()),
+            labels: self
+                .labels
+                .iter()
+                .map(|(codes, levels)| Labels { codes, levels: *levels })
+                .collect(),
+            subject: self.subject,
+            time: self.time.as_deref(),
+        }
     }
 }

@@ -1,153 +1,188 @@
-//! The score, the expected value and the interval of each cell. A row's depend on no other row.
+//! The judgement of a table by a model: from the surprise of each cell to its cause.
 
-use faer::MatMut;
-use statrs::distribution::{ContinuousCDF, Normal};
-
-use super::bounds::{Bounds, NORMAL_975};
-use super::column::{ColumnModel, read_row, spike_columns};
-use super::search::Search;
-use crate::conditional::mixture::laws::{LEAST_DEVIATION, Law, Laws};
+use super::causes::shares::{Errors, LEAST_SCORE};
+use super::causes::stories::Suspect;
+use super::causes::weighing::cases;
+use super::context::hints::{Arranged, Channels, Hint};
+use super::context::layout::{Layout, Order};
+use super::frame::Frame;
+use super::mixtures::panel::Panel;
+use super::mixtures::search::Predictor;
+use super::model::{Context, Memories, Model};
+use super::sample::hashes;
+use super::scoring::rows::{LeftOut, Part, Scorer};
+use super::scoring::sheets::{Entry, Sheets};
+use super::scoring::sources::sources;
+use super::scoring::summary::{Distribution, typical_value};
+use super::verdicts::{Cause, Flag, Verdicts};
 use crate::conditional::mixture::row::Content;
-use crate::conditional::mixture::{Components, Mixture};
-use crate::data::columns::{column_mut, row_blocks};
-use crate::data::table::Table;
 use crate::error::Result;
-use crate::machine::blocks::pieces;
 use crate::machine::monitor::Stage;
 use crate::machine::runner::Runner;
 
-/// The rows of one task.
-const TASK_ROWS: usize = 256;
+/// The places in an [`Entry`].
+const SCORE: usize = 0;
+const EXPECTED: usize = 1;
+const PROBABILITY: usize = 4;
 
-/// The weight, in rows, of the target that a component's scatter is shrunk towards.
-pub(crate) fn prior_rows(columns: usize) -> f64 {
-    10.0 + columns as f64 / 2.0
+/// Fills the `verdicts`. New rows come with the `memories` of the table that the model was learned
+/// from. That table itself comes without, and its memories are returned.
+pub fn judge(
+    model: &Model,
+    frame: &Frame,
+    memories: Option<&Memories>,
+    verdicts: &mut Verdicts,
+    runner: Runner,
+) -> Result<Memories> {
+    runner.enter(Stage::Scoring)?;
+    let Verdicts { rows, cutoff, missing, score, expected, lower, upper, probability, .. } =
+        verdicts;
+    let (missing, left_out) = (*missing, LeftOut::default());
+    let scorer = Scorer::new(model, frame, *cutoff, &left_out, runner.isa)?;
+    let matrices = [&mut **score, expected, lower, upper, probability];
+    let mut sheets = Sheets { rows: *rows, columns: model.columns.len(), matrices };
+    let (mut hints, mut kept) = (None, Memories::new());
+    if let Some(context) = &model.context {
+        scorer.first_pass(&mut sheets, runner)?;
+        let order = Order::new(frame, || hashes(frame, runner))?;
+        let layout = Layout::new(frame, order, &context.coded, runner)?;
+        let found = find_hints(&scorer, (context, memories), &sheets, &layout, runner)?;
+        (hints, kept) = (Some(found.0), found.1);
+    }
+    let judge = Judge {
+        scorer: &scorer,
+        errors: &model.errors,
+        scatters: model.panels.iter().map(Panel::scatter).collect(),
+        missing,
+    };
+    let has_context = hints.is_some();
+    let parts = || scorer.parts(has_context);
+    verdicts.flags = sheets.for_rows(has_context, runner, parts, |parts, i, entries, flags| {
+        scorer.search(i, hints.as_deref().map(|hints| (&*entries, hints)), parts);
+        judge.row(i, parts, entries, flags);
+    })?;
+    Ok(kept)
 }
 
-/// All that is needed to judge a row.
-#[derive(Clone, Debug)]
-pub struct Inspector {
-    pub columns: Vec<ColumnModel>,
-    pub bounds: Vec<Bounds>,
-    /// The parameters of each mixture.
-    pub components: Vec<Components>,
+/// For each column, the hints of its rows or nothing, and what is to be kept of them.
+pub(super) fn find_hints(
+    scorer: &Scorer,
+    (context, memories): (&Context, Option<&Memories>),
+    sheets: &Sheets,
+    layout: &Layout,
+    runner: Runner,
+) -> Result<(Vec<Vec<Hint>>, Memories)> {
+    let found = runner.map(context.channels.iter().enumerate(), |(j, channels)| {
+        if channels.each().next().is_none() {
+            return Ok((Vec::new(), Channels::default()));
+        }
+        // New rows do not vouch for each other.
+        let mut factors: Vec<usize> = channels
+            .each()
+            .flat_map(|channel| &channel.effects)
+            .map(|effect| effect.factor)
+            .collect();
+        factors.sort_unstable();
+        factors.dedup();
+        factors.retain(|_| memories.is_none());
+        let arranged =
+            Arranged::new(scorer.scored(sheets, j), layout, context.usual_step, &factors)?;
+        arranged.hints(channels, memories.map(|memories| &memories[j]))
+    })?;
+    Ok(found.into_iter().unzip())
 }
 
-impl Inspector {
-    /// Writes the score, the expected value and the ends of the interval to the four matrices of
-    /// `out`, which are stored column by column. The score of a gap is `missing`.
-    pub fn inspect(
-        &self,
-        table: &Table,
-        cutoff: f64,
-        (out, missing): (Vec<&mut [f64]>, f64),
-        runner: Runner,
-    ) -> Result<()> {
-        runner.enter(Stage::Scoring)?;
-        let (n, d, spike_columns) = (table.rows(), table.columns(), spike_columns(&self.columns));
-        let prepare =
-            |components| Mixture::new(components, &spike_columns, prior_rows(d), runner.isa);
-        let mixtures: Vec<Mixture> = self.components.iter().map(prepare).collect::<Result<_>>()?;
-        let as_blocks =
-            |values| row_blocks(MatMut::from_column_major_slice_mut(values, n, d), TASK_ROWS);
-        let mut outputs: Vec<_> = out.into_iter().map(as_blocks).collect();
-        let tasks = pieces(0..n, TASK_ROWS)
-            .map(|rows| (rows, outputs.iter_mut().flat_map(Iterator::next).collect::<Vec<_>>()));
-        let mut spaces = runner.per_thread(tasks.len(), || {
-            let laws = Laws::new(d, spike_columns.len(), runner.isa);
-            Ok((laws, vec![Content::Gap; d], vec![[0.0; 4]; TASK_ROWS * d]))
-        })?;
-        runner.for_each_with(&mut spaces, tasks, |(laws, row, results), (rows, mut outputs)| {
-            for (i, results) in rows.zip(results.chunks_exact_mut(d)) {
-                read_row(&self.columns, |j| table.column(j)[i], row);
-                let mut search = Search { row, laws, mixtures: &mixtures, own: &[] };
-                search.thoroughly(|j, z, law| self.score(j, z, law), cutoff);
-                self.judge(row, laws, missing, results);
-            }
-            for (field, output) in outputs.iter_mut().enumerate() {
-                for j in 0..d {
-                    let cells = column_mut(output, j).iter_mut().zip(results.chunks_exact(d));
-                    cells.for_each(|(cell, results)| *cell = results[j][field]);
+struct Judge<'a> {
+    scorer: &'a Scorer<'a>,
+    errors: &'a [Errors],
+    /// Of each panel.
+    scatters: Vec<Vec<f64>>,
+    missing: f64,
+}
+
+impl Judge<'_> {
+    fn row(&self, i: usize, parts: &[Part], entries: &mut [Entry], flags: &mut Vec<Flag>) {
+        let (first_flag, mut suspects) = (flags.len(), Vec::new());
+        for (part, scatter) in parts.iter().zip(&self.scatters) {
+            for (place, &j) in part.members.iter().enumerate() {
+                entries[j] = self.cell(part, place);
+                let score = entries[j][SCORE];
+                if score.abs() > LEAST_SCORE && !self.errors.is_empty() {
+                    let (column, mean) =
+                        (part.predictor.columns[place], part.predictor.cells()[place].mean);
+                    let (value, unit) = (self.scorer.value(i, j), part.predictor.score_unit(place));
+                    suspects.push((j, Suspect { column, value, score, mean, unit }));
+                }
+                if score.abs() > self.scorer.cutoff {
+                    let sources = sources(self.scorer, part, (i, place), scatter);
+                    flags.push(Flag {
+                        row: i,
+                        column: j,
+                        cause: Cause::Unknown,
+                        proposal: entries[j][EXPECTED],
+                        sources,
+                    });
                 }
             }
-            Ok(())
-        })
-    }
-
-    /// The residual in standard deviations. A column with heavy tails gets larger ones, but one
-    /// with light tails no smaller ones.
-    fn score(&self, j: usize, z: f64, law: &Law) -> f64 {
-        let allowance = self.bounds[j].allowance.max(1.0);
-        (z - law.mean) / (law.variance * allowance.powi(2) + LEAST_DEVIATION.powi(2)).sqrt()
-    }
-
-    fn judge(&self, row: &[Content], laws: &Laws, missing: f64, results: &mut [[f64; 4]]) {
-        let mut spike_shares = &laws.spikes[..];
-        for (j, (column, law)) in self.columns.iter().zip(&laws.cells).enumerate() {
-            let shares;
-            (shares, spike_shares) = spike_shares.split_at(column.spikes.len());
-            let bounds = self.bounds[j];
-            let deviation = bounds.allowance * law.variance.sqrt();
-            let mut cell =
-                CellLaw { column, bounds, mean: law.mean, deviation, spike_shares: shares };
-            let score = match row[j] {
-                Content::Gap => missing,
-                Content::Spike(_) => 0.0,
-                Content::Trusted(z) | Content::Flagged(z) => {
-                    // A cell that holds no spike is compared with others that hold none.
-                    cell.spike_shares = &[];
-                    self.score(j, z, law)
-                }
-            };
-            let [lower, expected, upper] = cell.summary();
-            results[j] = [score, expected, lower, upper];
+        }
+        for case in cases(&suspects, self.errors) {
+            let j = case.evidence.column;
+            let verdict = case.verdict(&self.errors[j]);
+            entries[j][PROBABILITY] = verdict.probability;
+            if let Some(flag) = flags[first_flag..].iter_mut().find(|flag| flag.column == j) {
+                (flag.cause, flag.proposal) =
+                    (verdict.cause, verdict.proposal.unwrap_or(flag.proposal));
+            }
         }
     }
-}
 
-/// A Gaussian law on the transformed scale, beside the column's spikes.
-struct CellLaw<'a> {
-    column: &'a ColumnModel,
-    bounds: Bounds,
-    mean: f64,
-    deviation: f64,
-    spike_shares: &'a [f64],
-}
-
-impl CellLaw<'_> {
-    /// The 2.5% point, the median and the 97.5% point, in the units of the data.
-    fn summary(&self) -> [f64; 3] {
-        let Bounds { least, greatest, .. } = self.bounds;
-        // An interval may go beyond the values that were seen, but not beyond their sign.
-        let signs = (
-            if least >= 0.0 { 0.0 } else { f64::MIN },
-            if greatest <= 0.0 { 0.0 } else { f64::MAX },
-        );
-        let median = self.quantile(0.5, 0.0, (least, greatest));
-        let lower = self.quantile(0.025, -NORMAL_975, signs);
-        [lower.min(median), median, self.quantile(0.975, NORMAL_975, signs).max(median)]
-    }
-
-    /// `point` is the Gaussian quantile of `probability`. All but a spike is held within `range`.
-    fn quantile(&self, probability: f64, mut point: f64, range: (f64, f64)) -> f64 {
-        let transformation = &self.column.transformation;
-        if !self.spike_shares.is_empty() {
-            const EXTREME: f64 = 1e-6;
-            let ordinary = 1.0 - self.spike_shares.iter().sum::<f64>();
-            let mut left = probability;
-            for (&spike, share) in self.column.spikes.iter().zip(self.spike_shares) {
-                let at = (transformation.forward(spike) - self.mean) / self.deviation;
-                let below = ordinary * Normal::standard().cdf(at);
-                if left <= below {
-                    break;
-                } else if left <= below + share {
-                    return spike;
-                }
-                left -= share;
+    /// The score, the expected value, the ends of the interval, and a first probability.
+    fn cell(&self, part: &Part, place: usize) -> Entry {
+        let (predictor, content) = (&part.predictor, part.row[place]);
+        let (column, cell) = (predictor.columns[place], predictor.cells()[place]);
+        let score = match content {
+            Content::Gap => self.missing,
+            Content::Trusted(z) | Content::Flagged(z) if column.is_judged => {
+                predictor.score(place, z)
             }
-            let within = (left / ordinary).max(EXTREME);
-            point = Normal::standard().inverse_cdf(within.min(1.0 - EXTREME));
+            _ => 0.0,
+        };
+        // A cell that holds no spike is compared with others that hold none.
+        let spike_shares = match content {
+            Content::Gap | Content::Spike(_) => spike_shares(part, place),
+            _ => Vec::new(),
+        };
+        let mut median = cell.mean;
+        let needs_median =
+            !self.scorer.model.errors.is_empty() && !matches!(content, Content::Trusted(_));
+        if let Some(details) = predictor.details().filter(|_| needs_median) {
+            let of_context = predictor
+                .hint(place)
+                .map_or(0.0, |_| predictor.blends[place].weight(&predictor.sides[place]));
+            let of_row = (1.0 - of_context)
+                * predictor.hint(place).map_or(1.0, |hint| hint.factor.min(1.0).into());
+            let typical = typical_value(&details.components(place).collect::<Vec<_>>());
+            median += typical.map_or(0.0, |typical| of_row * (typical - details.cells[place].mean));
         }
-        transformation.backward(self.mean + point * self.deviation).max(range.0).min(range.1)
+        let deviation = column.allowance * cell.variance.sqrt();
+        let [lower, expected, upper] = Distribution {
+            column,
+            mean: cell.mean,
+            median,
+            deviation,
+            spike_shares: &spike_shares,
+        }
+        .summary();
+        [score, expected, lower, upper, if content == Content::Gap { self.missing } else { 0.0 }]
     }
+}
+
+/// The probability of each of a column's spikes, given the row and the context.
+fn spike_shares(part: &Part, place: usize) -> Vec<f64> {
+    let predictor = &part.predictor;
+    let first: usize = predictor.columns[..place].iter().map(|column| column.spikes.len()).sum();
+    let shares = &predictor.predictions.spikes[first..][..predictor.columns[place].spikes.len()];
+    let odds = predictor.hint(place).map_or(1.0, |hint| (f64::from(hint.spike_odds) / 16.0).exp());
+    let total = 1.0 + (odds - 1.0) * shares.iter().sum::<f64>();
+    shares.iter().map(|share| share * odds / total).collect()
 }

@@ -1,239 +1,242 @@
-//! The mixtures of a transformed table, by EM from its cellwise MCD.
-//!
-//! Flagged cells count as missing. Each row is assigned and flagged as if it had been left out, so
-//! a small component cannot adopt an error and then vouch for it.
+//! The learning of a model from a table: the survey, the mixtures, the context, the calibration.
 
-use super::bounds::{Bounds, allowances};
-use super::column::{ColumnModel, read_row, spike_columns};
-use super::judging::{Inspector, prior_rows};
-use super::search::Search;
-use super::splits::assign_rows;
-use crate::conditional::mixture::laws::Laws;
-use crate::conditional::mixture::row::{Content, Contribution};
-use crate::conditional::mixture::sums::Sums;
-use crate::conditional::mixture::{COMPONENTS, Components, Mixture, PerComponent};
+use super::calibration::{CUTOFF, calibrate};
+use super::column::ColumnModel;
+use super::context::hints::{Arranged, Hint};
+use super::context::layout::{Coded, Layout, Order};
+use super::frame::{Excerpt, Frame, Role};
+use super::judging::find_hints;
+use super::mixtures::division::divide;
+use super::mixtures::em::{Fitted, fit_panel};
+use super::model::{Context, Model, OwnPanels};
+use super::sample::{hashes, learning_rows};
+use super::scoring::blend::Blend;
+use super::scoring::predictor::deviation;
+use super::scoring::rows::{LeftOut, Scorer};
+use super::scoring::sheets::Sheets;
+use super::support::describe;
+use super::survey::{Survey, Wish, survey};
+use crate::conditional::mixture::row::Content;
 use crate::data::table::Table;
 use crate::error::Result;
-use crate::machine::blocks::Blocks;
-use crate::machine::monitor::Stage;
-use crate::machine::reserve::ensure_room;
+use crate::knob;
+use crate::machine::memory;
 use crate::machine::runner::Runner;
 
-/// The flags are drawn up anew so many times, each after so many EM steps.
-const ROUNDS: usize = 4;
-const STEPS_PER_ROUND: usize = 3;
-/// A column in which the start flags more than this share is not Gaussian, rather than wrong.
-const CROWDED: f64 = 0.15;
-/// Only its flags beyond this many scales are taken over.
-const CROWDED_CUTOFF: f64 = 3.5;
-/// A scatter matrix is shrunk towards a target that has this share of the start's covariance, and
-/// the rest of the components' pooled scatter,
-const START_SHARE: f64 = 0.25;
-/// with its correlations multiplied by this.
-const KEPT_CORRELATION: f64 = 0.9;
-/// Added to each variance, so that no component collapses on tied values.
-const RIDGE: f64 = 1e-3;
-/// The least probability of a spike, and of its absence, in a component.
-const LEAST_SHARE: f64 = 1e-3;
-/// For the first assignment, a spike lies at most this many scales out.
-const SPIKE_DISTANCE: f64 = 2.5;
+/// A model averages so many mixtures, but has only one if it must judge more cells than this.
+const USUAL_MIXTURES: usize = 3;
+const MOST_CELLS_FOR_SEVERAL: usize = 2_000_000;
+/// A subject may get mixtures of its own from so many rows, and so many for each column,
+const FEWEST_OWN_ROWS: (usize, usize) = (50, 10);
+/// if they raise the log density of its cells by this much on average.
+const OWN_GAIN: f64 = 0.1;
+const FEWEST_ROWS: usize = 3;
 
-/// The cellwise MCD of the transformed table. The matrices are stored column by column.
-pub struct Start<'a> {
-    pub centre: &'a [f64],
-    pub covariance: &'a [f64],
-    /// W: 0 for a flagged cell.
-    pub kept: &'a [f64],
+pub struct Learned {
+    /// For each numeric column.
+    pub surveys: Vec<Survey>,
+    /// It has no columns if there is nothing to learn from.
+    pub model: Model,
+}
+
+/// `wishes` has an entry for each of the frame's numbers.
+pub fn learn(frame: &Frame, wishes: &[Wish], runner: Runner) -> Result<Learned> {
+    let hashes = hashes(frame, runner)?;
+    let excerpt = Excerpt::of(frame, &learning_rows(&hashes)?)?;
+    let sample = excerpt.frame();
+    let surveys = survey(&sample, wishes, runner)?;
+    let columns: Vec<ColumnModel> =
+        surveys.iter().filter_map(|survey| survey.model.clone()).collect();
+    if columns.is_empty() || frame.rows() < FEWEST_ROWS {
+        return Ok(Learned { surveys, model: Model::default() });
+    }
+    let is_large = frame.rows() * columns.len() > MOST_CELLS_FOR_SEVERAL;
+    let mixtures = if is_large { 1 } else { USUAL_MIXTURES };
+    let mut learner = Learner {
+        model: Model { columns, ..Model::default() },
+        left_out: LeftOut::default(),
+        mixtures,
+        runner,
+    };
+    learner.fit_mixtures(&sample)?;
+    let coded = coded_columns(&sample, &surveys);
+    // A sample of single rows would leave a subject or a series too few neighbours.
+    let mut stretches = Vec::new();
+    if sample.rows() < frame.rows() && (frame.subject.is_some() || frame.time.is_some()) {
+        stretches = Order::new(frame, || Ok(hashes.clone()))?.stretches(&hashes);
+    }
+    if 2 * stretches.len() < sample.rows() {
+        learner.finish(&sample, coded)?;
+    } else {
+        learner.left_out = LeftOut::default();
+        learner.finish(&Excerpt::of(frame, &stretches)?.frame(), coded)?;
+    }
+    Ok(Learned { surveys, model: learner.model })
+}
+
+/// The numeric context whose values repeat.
+fn coded_columns(sample: &Frame, surveys: &[Survey]) -> Vec<Coded> {
+    let coded = |number: usize| {
+        let finite = sample.numbers.column(number).iter().filter(|x| x.is_finite());
+        let mut values: Vec<f64> = finite.map(|x| x + 0.0).collect();
+        let count = values.len();
+        values.sort_unstable_by(f64::total_cmp);
+        values.dedup();
+        (values.len() > 1 && 10 * values.len() < 9 * count).then_some(Coded { number, values })
+    };
+    (0..surveys.len()).filter(|&j| surveys[j].role == Role::Context).filter_map(coded).collect()
 }
 
 struct Learner<'a> {
-    d: usize,
-    /// The table, row by row.
-    cells: Vec<Content>,
-    /// What each row added to each mixture, row by row.
-    own: Vec<Contribution>,
-    components: Vec<Components>,
-    spike_columns: Vec<usize>,
-    start: Start<'a>,
-    blocks: Blocks,
+    model: Model,
+    left_out: LeftOut,
+    mixtures: usize,
     runner: Runner<'a>,
 }
 
-/// Estimates so many mixtures, each from another first assignment. Their average is steadier than
-/// any one of them.
-pub fn learn(
-    table: &Table,
-    columns: Vec<ColumnModel>,
-    start: Start,
-    mixtures: usize,
-    runner: Runner,
-) -> Result<Inspector> {
-    runner.enter(Stage::Learning)?;
-    let mut learner = Learner::new(table, &columns, start, mixtures, runner)?;
-    let filled = learner.filled(&columns)?;
-    let assigned = runner.map(0..mixtures, |rank| Ok(assign_rows(&filled, learner.d, rank)))?;
-    let mut residuals = Vec::new();
-    for round in 0..ROUNDS {
-        for step in 0..STEPS_PER_ROUND {
-            learner.em_step((round + step == 0).then_some(&assigned))?;
-        }
-        residuals = learner.update_flags()?;
-    }
-    let allowances = allowances(&residuals, learner.d);
-    let bounds = |j: usize| {
-        let contents = learner.cells.iter().skip(j).step_by(learner.d);
-        Bounds::new(table.column(j), contents, allowances[j])
-    };
-    let bounds = (0..learner.d).map(bounds).collect();
-    Ok(Inspector { columns, bounds, components: learner.components })
-}
-
-impl<'a> Learner<'a> {
-    fn new(
-        table: &Table,
-        columns: &[ColumnModel],
-        start: Start<'a>,
-        mixtures: usize,
-        runner: Runner<'a>,
-    ) -> Result<Self> {
-        let (n, d) = (table.rows(), table.columns());
-        let blocks = Blocks::new(n, d);
-        let matrices =
-            2 * (blocks.ranges().len() + 2) * mixtures * d * d * size_of::<PerComponent>();
-        ensure_room(
-            matrices + n * (3 * d * size_of::<Content>() + mixtures * size_of::<Contribution>()),
-        )?;
-        let mut cells = vec![Content::Gap; n * d];
-        for (i, row) in cells.chunks_exact_mut(d).enumerate() {
-            read_row(columns, |j| table.column(j)[i], row);
-        }
-        for (j, kept) in start.kept.chunks_exact(n).enumerate() {
-            let trusted = |i: usize| match cells[i * d + j] {
-                Content::Trusted(z) => Some((i, z)),
-                _ => None,
-            };
-            let trusted: Vec<(usize, f64)> = (0..n).filter_map(trusted).collect();
-            let flagged = || trusted.iter().filter(|&&(i, _)| kept[i] == 0.0);
-            let is_crowded = flagged().count() as f64 > CROWDED * trusted.len() as f64;
-            for &(i, z) in flagged().filter(|(_, z)| !is_crowded || z.abs() > CROWDED_CUTOFF) {
-                cells[i * d + j] = Content::Flagged(z);
+impl Learner<'_> {
+    fn fit_mixtures(&mut self, sample: &Frame) -> Result<()> {
+        let numbers: Vec<usize> = self.model.columns.iter().map(|column| column.number).collect();
+        let table = sample.numbers.with_columns(&numbers);
+        let mut fits = vec![0.0; table.rows()];
+        for members in divide(&table, &self.model.columns)? {
+            let fitted =
+                fit_panel(&table, &self.model.columns, members, self.mixtures, self.runner)?;
+            let Fitted { panel, cells, own, .. } = fitted;
+            for (place, &j) in panel.members.iter().enumerate() {
+                let is_trusted = |i: usize| {
+                    matches!(cells[i * panel.members.len() + place], Content::Trusted(_))
+                };
+                describe(&mut self.model.columns[j], table.column(j), is_trusted);
+                self.model.columns[j].allowance = panel.allowances[place].min(1.0);
             }
+            fits.iter_mut().zip(fitted.fits).for_each(|(sum, fit)| *sum += fit);
+            self.model.panels.push(panel);
+            self.left_out.panels.push(own);
         }
-        let spike_columns = spike_columns(columns);
-        let same = |values: &[f64]| values.iter().map(|&value| [value; COMPONENTS]).collect();
-        let first = Components {
-            sizes: [n as f64; COMPONENTS],
-            means: same(start.centre),
-            scatters: same(start.covariance),
-            spike_shares: same(&vec![LEAST_SHARE; spike_columns.len()]),
-        };
-        let (own, components) =
-            (vec![Contribution::default(); n * mixtures], vec![first; mixtures]);
-        Ok(Self { d, cells, own, components, spike_columns, start, blocks, runner })
-    }
-
-    fn mixtures(&self) -> Result<Vec<Mixture>> {
-        let prepare = |components| {
-            Mixture::new(components, &self.spike_columns, prior_rows(self.d), self.runner.isa)
-        };
-        self.components.iter().map(prepare).collect()
-    }
-
-    /// The table with a number in every cell, row by row.
-    fn filled(&self, columns: &[ColumnModel]) -> Result<Vec<f64>> {
-        let mixtures = self.mixtures()?;
-        let spike = |column: &ColumnModel, &spike: &f64| {
-            column.transformation.forward(spike).clamp(-SPIKE_DISTANCE, SPIKE_DISTANCE)
-        };
-        let spikes =
-            columns.iter().flat_map(|column| column.spikes.iter().map(|x| spike(column, x)));
-        let spikes: Vec<f64> = spikes.collect();
-        let blocks = self.runner.map(self.cells.chunks(self.blocks.size * self.d), |cells| {
-            let mut laws = Laws::new(self.d, spikes.len(), self.runner.isa);
-            let mut filled = Vec::with_capacity(cells.len());
-            for row in cells.chunks_exact(self.d) {
-                laws.find(&mixtures[..1], row, &[]);
-                filled.extend(row.iter().zip(&laws.cells).map(|(content, law)| match *content {
-                    Content::Trusted(z) => z,
-                    Content::Spike(index) => spikes[index],
-                    Content::Gap | Content::Flagged(_) => law.mean,
-                }));
-            }
-            Ok(filled)
-        })?;
-        Ok(blocks.concat())
-    }
-
-    /// `assigned` fixes the component of each row in each mixture.
-    fn em_step(&mut self, assigned: Option<&Vec<Vec<usize>>>) -> Result<()> {
-        let (mixtures, size, d) = (self.mixtures()?, self.blocks.size, self.d);
-        let (count, spikes, isa) = (mixtures.len(), self.spike_columns.len(), self.runner.isa);
-        let tasks = self.cells.chunks(size * d).zip(self.own.chunks_mut(size * count)).enumerate();
-        let blocks = self.runner.map(tasks, |(block, (cells, own))| {
-            let sums = mixtures.iter().enumerate().map(|(m, mixture)| {
-                let mut sums = Sums::new(d, spikes, isa);
-                for (i, row) in cells.chunks_exact(d).enumerate() {
-                    let component = assigned.map(|assigned| assigned[m][block * size + i]);
-                    sums.add_row(mixture, row, &mut own[i * count + m], component);
-                }
-                sums
-            });
-            Ok(sums.collect::<Vec<Sums>>())
-        })?;
-        let merge =
-            |all: Vec<Sums>, more| all.into_iter().zip(more).map(|(a, b)| a.merge(b)).collect();
-        let totals = blocks.into_iter().reduce(merge).unwrap_or_default();
-        self.components = totals.iter().map(|sums| self.maximise(sums)).collect();
+        let Some(subjects) = sample.subject.map(|at| sample.labels[at]) else { return Ok(()) };
+        let mut rows = vec![Vec::new(); subjects.levels];
+        (0..table.rows())
+            .for_each(|i| subjects.level(i).into_iter().for_each(|level| rows[level].push(i)));
+        let widest = self.model.panels.iter().map(|panel| panel.members.len()).max().unwrap_or(0);
+        let fewest = FEWEST_OWN_ROWS.0.max(FEWEST_OWN_ROWS.1 * widest);
+        for (subject, rows) in
+            rows.iter().enumerate().filter(|(_, rows)| (fewest..table.rows()).contains(&rows.len()))
+        {
+            let to_beat = rows
+                .iter()
+                .map(|&i| fits[i] + knob!("OWNGAIN", OWN_GAIN) * table.columns() as f64)
+                .sum();
+            self.try_own_mixtures(subject, (&table.with_rows(rows)?, rows), to_beat)?;
+        }
         Ok(())
     }
 
-    /// The M-step.
-    fn maximise(&self, sums: &Sums) -> Components {
-        let (d, prior) = (self.d, prior_rows(self.d));
-        let each = |value: &dyn Fn(usize) -> f64| -> PerComponent { std::array::from_fn(value) };
-        let mean =
-            |values: &PerComponent| each(&|k| values[k] / sums.weights[k].max(f64::MIN_POSITIVE));
-        let means: Vec<PerComponent> = sums.values.iter().map(mean).collect();
-        let rows: f64 = sums.sizes.iter().sum();
-        let mut scatters = vec![[0.0; COMPONENTS]; d * d];
-        for (j, l) in (0..d).flat_map(|j| (0..=j).map(move |l| (j, l))) {
-            let scatter = each(&|k| sums.products[j * d + l][k] - means[j][k] * sums.values[l][k]);
-            let pooled = scatter.iter().sum::<f64>() / rows;
-            let target =
-                START_SHARE * self.start.covariance[j * d + l] + (1.0 - START_SHARE) * pooled;
-            let (target, ridge) =
-                if j == l { (target, RIDGE) } else { (KEPT_CORRELATION * target, 0.0) };
-            scatters[j * d + l] =
-                each(&|k| (scatter[k] + prior * target) / (sums.sizes[k] + prior) + ridge);
-            scatters[l * d + j] = scatters[j * d + l];
+    /// The relations between the columns may differ from one large group to the next.
+    fn try_own_mixtures(
+        &mut self,
+        subject: usize,
+        (table, rows): (&Table, &[usize]),
+        to_beat: f64,
+    ) -> Result<()> {
+        let fit = |panel: &super::mixtures::panel::Panel| {
+            fit_panel(table, &self.model.columns, panel.members.clone(), self.mixtures, self.runner)
+        };
+        let fitted: Vec<Fitted> = self.model.panels.iter().map(fit).collect::<Result<_>>()?;
+        if fitted.iter().flat_map(|fitted| &fitted.fits).sum::<f64>() > to_beat {
+            for (fitted, all) in fitted.iter().zip(&mut self.left_out.panels) {
+                for (own, &i) in fitted.own.chunks_exact(self.mixtures).zip(rows) {
+                    all[i * self.mixtures..][..self.mixtures].copy_from_slice(own);
+                }
+            }
+            let panels = fitted.into_iter().map(|fitted| fitted.panel).collect();
+            self.model.own.push(OwnPanels { subject, panels });
         }
-        // Each component gets one more row, with the share of the whole column.
-        let spike_shares = sums.spikes.iter().map(|[held, observed]| {
-            let overall = held.iter().sum::<f64>() / observed.iter().sum::<f64>();
-            let share = |k: usize| (held[k] + overall) / (observed[k] + 1.0);
-            each(&|k| share(k) + 2.0 * LEAST_SHARE * (overall - share(k)))
-        });
-        Components { sizes: sums.sizes, means, scatters, spike_shares: spike_shares.collect() }
+        Ok(())
     }
 
-    /// Returns the absolute standardised residuals, row by row, with NaN where a cell is not trusted.
-    fn update_flags(&mut self) -> Result<Vec<f64>> {
-        let (mixtures, size, d) = (self.mixtures()?, self.blocks.size, self.d);
-        let (count, spikes, runner) = (mixtures.len(), self.spike_columns.len(), self.runner);
-        let tasks = self.cells.chunks_mut(size * d).zip(self.own.chunks(size * count));
-        let blocks = runner.map(tasks, |(cells, own)| {
-            let mut laws = Laws::new(d, spikes, runner.isa);
-            let mut residuals = Vec::with_capacity(cells.len());
-            for (row, own) in cells.chunks_exact_mut(d).zip(own.chunks_exact(count)) {
-                runner.checkpoint()?;
-                Search { row, laws: &mut laws, mixtures: &mixtures, own }.quickly();
-                residuals.extend(row.iter().zip(&laws.cells).map(|(content, law)| match content {
-                    Content::Trusted(z) => (z - law.mean).abs() / law.variance.sqrt(),
-                    _ => f64::NAN,
-                }));
+    /// Learns the context and calibrates.
+    fn finish(&mut self, sample: &Frame, coded: Vec<Coded>) -> Result<()> {
+        let (n, d) = (sample.rows(), self.model.columns.len());
+        let mut values = memory::zeros::<f64>(5 * n * d)?;
+        let mut matrices = values.chunks_exact_mut(n * d);
+        let matrices = std::array::from_fn(|_| matrices.next().unwrap_or_default());
+        let mut sheets = Sheets { rows: n, columns: d, matrices };
+        let mut hints = None;
+        if !sample.labels.is_empty() || !coded.is_empty() || sample.time.is_some() {
+            hints = self.fit_context(sample, coded, &mut sheets)?;
+        }
+        if let Some(hints) = &hints {
+            self.fit_within(&sheets, hints)?;
+        }
+        calibrate(
+            &mut self.model,
+            (sample, &self.left_out),
+            (&mut sheets, hints.as_deref()),
+            self.runner,
+        )
+    }
+
+    /// Returns the hints, if any context helps.
+    fn fit_context(
+        &mut self,
+        sample: &Frame,
+        coded: Vec<Coded>,
+        sheets: &mut Sheets,
+    ) -> Result<Option<Vec<Vec<Hint>>>> {
+        let (runner, d) = (self.runner, sheets.columns);
+        let scorer = Scorer::new(&self.model, sample, CUTOFF, &self.left_out, runner.isa)?;
+        scorer.first_pass(sheets, runner)?;
+        let layout =
+            Layout::new(sample, Order::new(sample, || hashes(sample, runner))?, &coded, runner)?;
+        let (usual_step, sheets) = (layout.order.usual_step(), &*sheets);
+        let channels = runner.map(self.model.columns.iter().enumerate(), |(j, column)| {
+            if !column.is_judged {
+                return Ok(Default::default());
             }
-            Ok(residuals)
+            let factors: Vec<usize> = (0..layout.factors.len()).collect();
+            Arranged::new(scorer.scored(sheets, j), &layout, usual_step.unwrap_or(1.0), &factors)?
+                .fit(&factors, usual_step.is_some())
         })?;
-        Ok(blocks.concat())
+        if channels.iter().all(|channels| channels.each().next().is_none()) {
+            return Ok(None);
+        }
+        let (usual_step, blends) = (usual_step.unwrap_or(1.0), vec![Blend::default(); d]);
+        let context = Context { coded, usual_step, channels, blends, within: Vec::new() };
+        let hints = find_hints(&scorer, (&context, None), sheets, &layout, runner)?.0;
+        self.model.context = Some(context);
+        Ok(Some(hints))
+    }
+
+    /// Where the context explains much, the deviations from it have relations of their own.
+    fn fit_within(&mut self, sheets: &Sheets, hints: &[Vec<Hint>]) -> Result<()> {
+        let (n, d) = (sheets.rows, sheets.columns);
+        let deviations = Table::build(n, d, |i, j| match hints[j].get(i) {
+            Some(hint) if hint.explained > 0 && !hint.is_doubtful => {
+                deviation(sheets.column(0, j)[i], hint)
+            }
+            _ => f64::NAN,
+        })?;
+        let explained = |j: usize| {
+            hints[j].iter().map(|hint| f64::from(hint.explained) / 255.0).sum::<f64>() / n as f64
+        };
+        // A constant of the subject has no deviations to speak of.
+        let varies =
+            |j: usize| 3 * deviations.column(j).iter().filter(|x| x.abs() > 0.2).count() > n;
+        let columns: Vec<ColumnModel> = (0..d).map(ColumnModel::standard).collect();
+        let mut within = Vec::new();
+        for panel in &self.model.panels {
+            let members: Vec<usize> =
+                panel.members.iter().copied().filter(|&j| varies(j)).collect();
+            if members.len() > 1 && members.iter().any(|&j| explained(j) > knob!("WITHIN", 0.3)) {
+                let fitted = fit_panel(&deviations, &columns, members, self.mixtures, self.runner)?;
+                within.push(fitted.panel);
+                self.left_out.within.push(fitted.own);
+            }
+        }
+        if let Some(context) = &mut self.model.context {
+            context.within = within;
+        }
+        Ok(())
     }
 }

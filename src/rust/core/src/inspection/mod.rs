@@ -1,31 +1,46 @@
 //! Finding the wrong cells of a real table. This is ours, not the paper's.
 //!
-//! 1. [`survey`](survey::survey) finds each column's spikes, and a power that makes the rest of it
-//!    roughly Gaussian.
-//! 2. The caller fits the cellwise MCD to the transformed table.
-//! 3. [`learn`](learning::learn) starts from that fit, and estimates mixtures of t laws, which
-//!    can follow clusters, curved relations and unequal spreads.
-//! 4. [`Inspector::inspect`](judging::Inspector::inspect) judges each cell given the rest of its
-//!    row, one row at a time.
+//! [`learn`] takes a [`Frame`] through the survey of its columns, the mixtures of its rows, its
+//! context and the calibration. [`judge`] then gives each cell its score, its expected value, and
+//! the probability and the cause of an error.
 
-pub(crate) mod bounds;
+mod calibration;
+pub(crate) mod causes;
 pub(crate) mod column;
+pub(crate) mod context;
+pub(crate) mod digits;
 pub(crate) mod frame;
-pub(crate) mod judging;
-pub(crate) mod learning;
-pub(crate) mod search;
-pub(crate) mod splits;
+mod judging;
+mod learning;
+pub(crate) mod mixtures;
+mod model;
+pub(crate) mod sample;
+pub(crate) mod scoring;
+mod support;
 pub(crate) mod survey;
-pub(crate) mod transformation;
+mod totals;
 pub(crate) mod verdicts;
 
-pub use bounds::Bounds;
+pub use causes::shares::{Errors, Tail};
 pub use column::ColumnModel;
+pub use context::channel::{Channel, Memory};
+pub use context::effects::{Effect, Tallies};
+pub use context::hints::Channels;
+pub use context::layout::Coded;
+pub use context::series::Series;
+pub use context::smoother::Process;
+pub use digits::Digits;
 pub use frame::{Frame, Labels, Role};
-pub use judging::Inspector;
-pub use learning::{Start, learn};
-pub use survey::{survey, write_transformed};
-pub use transformation::{Request, Unusable};
+pub use judging::judge;
+pub use learning::{Learned, learn};
+pub use mixtures::division::{NARROWEST_PANEL, ROWS_PER_COLUMN};
+pub use mixtures::panel::Panel;
+pub use model::{Context, Memories, Model, OwnPanels};
+pub use scoring::blend::Blend;
+pub use survey::roles::{Hint, Reason};
+pub use survey::transformation::{Request, Unusable};
+pub use survey::{Survey, Wish};
+pub use totals::lines_of_totals;
 pub use verdicts::{Cause, Flag, Source, Verdicts};
 
 pub use crate::conditional::mixture::{Components, MOST_MIXED_COLUMNS, PerComponent};

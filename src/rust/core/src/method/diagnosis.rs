@@ -98,7 +98,8 @@ pub fn diagnose(table: &Table, screened: &Screened, runner: Runner) -> Result<Ve
         }
     }
     findings.extend(infinite_cells(table, screened, runner)?);
-    findings.extend(totals(table, screened, runner)?);
+    let isolated = screened.columns.iter().filter_map(|&j| Some((j, screened.shapes[j].isolated?)));
+    findings.extend(totals(table, isolated.collect(), runner)?);
     Ok(findings)
 }
 
@@ -212,17 +213,21 @@ fn infinite_cells(table: &Table, screened: &Screened, runner: Runner) -> Result<
     Ok(findings.into_iter().flatten().collect())
 }
 
-/// A row is one of totals if it holds the sum of the other rows in two columns or more.
-fn totals(table: &Table, screened: &Screened, runner: Runner) -> Result<Vec<Finding>> {
-    let loners = || screened.columns.iter().filter_map(|&j| Some((j, screened.shapes[j].loner?)));
-    if loners().count() < 2 {
+/// A row is one of totals if it holds the sum of the other rows in two columns or more. Only the
+/// `isolated` values are tried, each of which comes with its column.
+pub(crate) fn totals(
+    table: &Table,
+    isolated: Vec<(usize, f64)>,
+    runner: Runner,
+) -> Result<Vec<Finding>> {
+    if isolated.len() < 2 {
         return Ok(Vec::new());
     }
-    let sums = runner.map(loners().collect::<Vec<_>>().into_iter(), |(j, loner)| {
+    let sums = runner.map(isolated.into_iter(), |(j, value)| {
         let values = table.column(j);
-        let others = values.iter().filter(|x| x.is_finite()).sum::<f64>() - loner;
-        let is_total = (others - loner).abs() <= TOTAL_TOLERANCE * loner.abs();
-        let row = is_total.then(|| values.iter().position(|&x| x == loner)).flatten();
+        let others = values.iter().filter(|x| x.is_finite()).sum::<f64>() - value;
+        let is_total = (others - value).abs() <= TOTAL_TOLERANCE * value.abs();
+        let row = is_total.then(|| values.iter().position(|&x| x == value)).flatten();
         Ok(row.map(|row| {
             let tally = Tally { value: (row + 1) as f64, count: 1 };
             Finding { is_serious: true, ..Finding::new(Kind::Total, j, tally, table.rows()) }

@@ -12,10 +12,9 @@ use crate::machine::memory;
 use crate::machine::monitor::Stage;
 use crate::machine::runner::Runner;
 use crate::numeric::univariate::Scratch;
+use crate::numeric::univariate::huber::MAD_FACTOR;
+use crate::numeric::univariate::marginal::median_and_deviation;
 use crate::numeric::univariate::sort::Sorted;
-
-/// The rounded factor of R's `mad()`.
-const MAD_FACTOR: f64 = 1.4826;
 
 /// Why a column was set aside.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -150,7 +149,7 @@ fn measure(sorted: Sorted, options: &Options) -> std::result::Result<Marginal, R
     if options.screening.is_some_and(|rules| !sorted.has_more_distinct_than(rules.few_values)) {
         return Err(Reason::Discrete);
     }
-    large_enough(MAD_FACTOR * sorted.median_and_deviation().1)?;
+    large_enough(MAD_FACTOR * median_and_deviation(sorted.values()).1)?;
     let marginal =
         if options.fixed_centre { sorted.marginal_about_zero() } else { sorted.marginal() };
     large_enough(marginal.scale).map(|()| marginal)

@@ -109,8 +109,25 @@ pub struct Transformation {
 }
 
 impl Transformation {
+    pub(crate) fn identity() -> Self {
+        let shape = Rectified::new(Curve::STRAIGHT, -f64::MAX, f64::MAX);
+        Self { origin: 0.0, unit: 1.0, shape, location: 0.0, scale: 1.0 }
+    }
+
     pub(crate) fn forward(&self, x: f64) -> f64 {
         (self.shape.at((x - self.origin) / self.unit) - self.location) / self.scale
+    }
+
+    /// The derivative of [`Self::forward`].
+    pub(crate) fn slope(&self, x: f64) -> f64 {
+        let Rectified { curve, low, high } = self.shape;
+        let slope = match (x - self.origin) / self.unit {
+            _ if curve == Curve::STRAIGHT => 1.0,
+            u if u < low.u => low.slope,
+            u if u > high.u => high.slope,
+            u => curve.log_slope(u).exp(),
+        };
+        slope / (self.unit * self.scale)
     }
 
     pub(crate) fn backward(&self, z: f64) -> f64 {

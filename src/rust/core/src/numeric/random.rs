@@ -18,6 +18,12 @@ impl Stream {
         Self(self.bits(index))
     }
 
+    /// A hash of `hash` and `index` together.
+    #[inline(always)]
+    pub(crate) fn mix(hash: u64, index: usize) -> u64 {
+        Self(hash).bits(index)
+    }
+
     /// Fills `out`, whose length is even, with numbers that are strictly between 0 and 1.
     #[inline(always)]
     pub(crate) fn fill(self, out: &mut [f64]) {

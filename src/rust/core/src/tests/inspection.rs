@@ -8,7 +8,7 @@ use statrs::distribution::{Continuous, StudentsT};
 use statrs::function::gamma::ln_gamma;
 
 use super::{any_covariance, assert_close, for_seeds};
-use crate::conditional::mixture::laws::{LEAST_DEVIATION, Laws};
+use crate::conditional::mixture::predictions::{LEAST_DEVIATION, Predictions};
 use crate::conditional::mixture::row::{Content, Contribution};
 use crate::conditional::mixture::sums::Sums;
 use crate::conditional::mixture::{COMPONENTS, Components, FREEDOM, Mixture};
@@ -40,7 +40,7 @@ fn any_row(random: &mut Random, d: usize) -> Vec<Content> {
 }
 
 /// Component k's weight given the cells other than j, and the mean and squared scale of cell j.
-fn plain_law(mixture: &Components, row: &[Content], j: usize, k: usize) -> [f64; 3] {
+fn plain_prediction(mixture: &Components, row: &[Content], j: usize, k: usize) -> [f64; 3] {
     let d = row.len();
     let trusted = |l: usize| match row[l] {
         Content::Trusted(z) if l != j => Some((l, z - mixture.means[l][k])),
@@ -73,25 +73,25 @@ fn plain_law(mixture: &Components, row: &[Content], j: usize, k: usize) -> [f64;
 }
 
 #[test]
-fn the_laws_of_the_cells_are_those_of_the_formula() {
+fn the_predictions_of_the_cells_are_those_of_the_formula() {
     for_seeds(30, |random, runner| {
         let d = random.within(2..=12);
         let (components, row) = (any_components(random, d), any_row(random, d));
-        let mut laws = Laws::new(d, 1, runner.isa);
+        let mut predictions = Predictions::new(d, 1, runner.isa);
         let mixtures = [Mixture::new(&components, &[0], 10.0, runner.isa).unwrap()];
         // The row comes in with other flags, as it does in a search.
         let flag = |&content: &Content| {
             if let Content::Trusted(z) = content { Content::Flagged(z) } else { content }
         };
-        laws.find(&mixtures, &row.iter().map(flag).collect::<Vec<_>>(), &[]);
-        laws.update(&mixtures, &row, &[]);
-        for (j, law) in laws.cells.iter().enumerate() {
-            let mut parts: [_; COMPONENTS] = from_fn(|k| plain_law(&components, &row, j, k));
+        predictions.find(&mixtures, &row.iter().map(flag).collect::<Vec<_>>(), &[]);
+        predictions.update(&mixtures, &row, &[]);
+        for (j, prediction) in predictions.cells.iter().enumerate() {
+            let mut parts: [_; COMPONENTS] = from_fn(|k| plain_prediction(&components, &row, j, k));
             if j == 0 {
                 let all: f64 = parts.iter().map(|part| part[0]).sum();
                 (0..COMPONENTS).for_each(|k| parts[k][0] *= 1.0 - components.spike_shares[0][k]);
                 let ordinary: f64 = parts.iter().map(|part| part[0]).sum();
-                assert_close(laws.spikes[0], 1.0 - ordinary / all, 1e-8);
+                assert_close(predictions.spikes[0], 1.0 - ordinary / all, 1e-8);
             }
             let total: f64 = parts.iter().map(|part| part[0]).sum();
             let mean_of = |value: &dyn Fn(f64, f64) -> f64| -> f64 {
@@ -100,10 +100,10 @@ fn the_laws_of_the_cells_are_those_of_the_formula() {
                     .map(|&[weight, mean, variance]| weight / total * value(mean, variance))
                     .sum()
             };
-            assert_close(law.mean, mean_of(&|mean, _| mean), 1e-8);
+            assert_close(prediction.mean, mean_of(&|mean, _| mean), 1e-8);
             assert_close(
-                law.variance,
-                mean_of(&|mean, variance| variance + (mean - law.mean).powi(2)),
+                prediction.variance,
+                mean_of(&|mean, variance| variance + (mean - prediction.mean).powi(2)),
                 1e-8,
             );
             if let Content::Trusted(z) | Content::Flagged(z) = row[j] {
@@ -112,7 +112,7 @@ fn the_laws_of_the_cells_are_those_of_the_formula() {
                         .unwrap()
                         .pdf(z)
                 };
-                assert_close(law.density, mean_of(&density), 1e-8);
+                assert_close(prediction.density, mean_of(&density), 1e-8);
             }
         }
     });
@@ -129,14 +129,14 @@ fn a_row_adds_its_weighted_and_filled_values_to_the_sums() {
         let mut sums = Sums::new(d, 1, runner.isa);
         let mixture = Mixture::new(&components, &[0], 10.0, runner.isa).unwrap();
         sums.add_row(&mixture, &row, &mut Contribution::default(), None);
-        let parts: [_; COMPONENTS] = from_fn(|k| plain_law(&components, &row, 1, k));
+        let parts: [_; COMPONENTS] = from_fn(|k| plain_prediction(&components, &row, 1, k));
         let total: f64 = parts.iter().map(|part| part[0]).sum();
         for (k, [weight, mean, variance]) in parts.into_iter().enumerate() {
             let (share, w) = (weight / total, sums.weights[k]);
             assert_close(sums.sizes[k], if share < 1e-3 { 0.0 } else { share }, 1e-8);
             assert_close(sums.values[1][k], w * mean, 1e-8);
             assert_close(sums.products[2 * d + 1][k], w * z[2] * mean, 1e-8);
-            // The weight undoes the factor by which the row's distance widens the cell's law.
+            // The weight undoes the factor by which the row's distance widens the cell's distribution.
             assert_close(sums.products[d + 1][k], w * (mean * mean + variance), 1e-8);
         }
     });
@@ -171,9 +171,9 @@ fn a_row_is_judged_as_if_it_had_been_left_out() {
         sums.add_row(&without[0], &row, &mut own[0], Some(0));
         let with = with_weight(sums.weights[0], size + 1.0);
         let means = |mixtures: &[Mixture], own: &[Contribution]| {
-            let mut laws = Laws::new(d, 0, runner.isa);
-            laws.find(mixtures, &row, own);
-            laws.cells.iter().map(|law| law.mean).collect::<Vec<_>>()
+            let mut predictions = Predictions::new(d, 0, runner.isa);
+            predictions.find(mixtures, &row, own);
+            predictions.cells.iter().map(|prediction| prediction.mean).collect::<Vec<_>>()
         };
         let exact = means(&without, &[]);
         let error =

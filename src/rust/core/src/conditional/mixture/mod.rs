@@ -1,9 +1,9 @@
-//! A mixture of eight multivariate t laws, with one component in each lane.
+//! A mixture of eight multivariate t distributions, with one component in each lane.
 //!
-//! All components see the same cells of a row, so one pass of arithmetic serves them all. `laws`
-//! gives each cell's law given the others, and `sums` what an EM step needs.
+//! All components see the same cells of a row, so one pass of arithmetic serves them all. `predictions`
+//! gives each cell's distribution given the others, and `sums` what an EM step needs.
 
-pub(crate) mod laws;
+pub(crate) mod predictions;
 pub(crate) mod row;
 pub(crate) mod sums;
 

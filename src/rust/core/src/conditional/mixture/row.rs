@@ -157,7 +157,7 @@ impl Conditioned {
         }
     }
 
-    /// Takes the hidden cells out of the gradient, finds their law, and returns det Θ_MM.
+    /// Takes the hidden cells out of the gradient, finds their distribution, and returns det Θ_MM.
     #[inline(always)]
     fn integrate_hidden<V: Vector>(&mut self, mixture: &Mixture) -> V {
         let (d, k) = (self.gradient.len(), self.hidden.len());

@@ -1,5 +1,6 @@
-//! The one-step Huber scale about zero.
+//! One-step Huber estimators: the scale about zero of DDC, and a location and scale.
 
+use super::marginal::median_and_deviation;
 use super::scratch::Scratch;
 use super::select::Median;
 use crate::machine::simd::Vector;
@@ -38,4 +39,25 @@ impl Scratch {
         }
         (2.0 * sum.sum() / count as f64 / CONSISTENCY).sqrt()
     }
+}
+
+/// The median of sorted values and their MAD, or their mean distance from it if the MAD is 0.
+pub(crate) fn median_and_spread(sorted: &[f64]) -> (f64, f64) {
+    let (median, deviation) = median_and_deviation(sorted);
+    let mean = || sorted.iter().map(|x| (x - median).abs()).sum::<f64>() / sorted.len() as f64;
+    (median, if deviation > 0.0 { MAD_FACTOR * deviation } else { mean() })
+}
+
+/// One step of Huber's location and scale, from the median and the MAD of sorted values.
+pub(crate) fn huber(sorted: &[f64]) -> (f64, f64) {
+    const BOUND: f64 = 1.5;
+    /// The mean of min(z², 1.5²) for a Gaussian z.
+    const CAPPED_MEAN: f64 = 0.778_465;
+    let (median, spread) = median_and_spread(sorted);
+    let weight = |y: f64| (BOUND * spread / (y - median).abs()).min(1.0);
+    let total: f64 = sorted.iter().map(|&y| weight(y)).sum();
+    let location = median + sorted.iter().map(|&y| weight(y) * (y - median)).sum::<f64>() / total;
+    let squares: f64 =
+        sorted.iter().map(|y| ((y - location) / spread).abs().min(BOUND).powi(2)).sum();
+    (location, spread * (squares / sorted.len() as f64 / CAPPED_MEAN).sqrt())
 }

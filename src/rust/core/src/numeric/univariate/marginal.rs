@@ -27,25 +27,25 @@ impl Marginal {
     }
 }
 
+/// The median of sorted values, and the median absolute deviation from it.
+pub(crate) fn median_and_deviation(sorted: &[f64]) -> (f64, f64) {
+    let m = sorted.len();
+    if m == 0 {
+        return (0.0, 0.0);
+    }
+    let median = sorted[(m - 1) / 2] / 2.0 + sorted[m / 2] / 2.0;
+    let reach = |count| reach_of_nearest(sorted, median, count);
+    (median, reach(m.div_ceil(2)) / 2.0 + reach(m / 2 + 1) / 2.0)
+}
+
 impl Sorted<'_> {
     /// Whether there are more than `few` distinct values.
     pub(crate) fn has_more_distinct_than(&self, few: usize) -> bool {
         self.values().chunk_by(|a, b| a == b).nth(few).is_some()
     }
 
-    /// The median, and the median absolute deviation from it.
-    pub(crate) fn median_and_deviation(&self) -> (f64, f64) {
-        let (values, m) = (self.values(), self.len);
-        if m == 0 {
-            return (0.0, 0.0);
-        }
-        let median = values[(m - 1) / 2] / 2.0 + values[m / 2] / 2.0;
-        let reach = |count| reach_of_nearest(values, median, count);
-        (median, reach(m.div_ceil(2)) / 2.0 + reach(m / 2 + 1) / 2.0)
-    }
-
     pub(crate) fn marginal(self) -> Marginal {
-        let (median, deviation) = self.median_and_deviation();
+        let (median, deviation) = median_and_deviation(self.values());
         if !deviation.is_normal() {
             return Marginal { location: median, scale: deviation };
         }

@@ -1,28 +1,28 @@
-//! The law of each cell given the other trusted cells of its row, averaged over some mixtures.
+//! The distribution of each cell given the other trusted cells of its row, averaged over some mixtures.
 
 use super::row::{Conditioned, Content, Contribution, Evidence, spike_factor};
 use super::{FREEDOM, Mixture, power};
 use crate::machine::simd::{Chunk, Isa, Vector, with_simd};
 
-/// Within a component, a cell's density is that of a t law with this many degrees of freedom,
+/// Within a component, a cell's density is that of a t distribution with this many degrees of freedom,
 /// however many cells it is conditioned on: real columns have heavy tails of their own.
 const CELL_FREEDOM: u32 = 7;
-/// The density of that law at its centre.
+/// The density of that distribution at its centre.
 const CELL_PEAK: f64 = 0.384_991_450_832_267_4;
 /// A standard deviation, in the column's scales, that is added to a cell's own when it is judged.
 /// Without it, nearly collinear columns would be flagged for differences that no one cares about.
 pub(crate) const LEAST_DEVIATION: f64 = 0.07;
 
-/// The law of a cell, if it holds no spike.
+/// The distribution of a cell, if it holds no spike.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Law {
+pub(crate) struct Prediction {
     pub(crate) mean: f64,
     pub(crate) variance: f64,
     /// At the cell's own value.
     pub(crate) density: f64,
 }
 
-/// The law of a cell in each component of one mixture.
+/// The distribution of a cell in each component of one mixture.
 #[derive(Clone, Copy, Default)]
 struct Part {
     mean: Chunk,
@@ -31,23 +31,24 @@ struct Part {
     weights: Chunk,
 }
 
-/// The laws of one row at a time.
-pub(crate) struct Laws {
-    pub(crate) cells: Vec<Law>,
+/// The distributions of one row at a time.
+pub(crate) struct Predictions {
+    pub(crate) cells: Vec<Prediction>,
     /// For each spike, the probability that its column holds it.
     pub(crate) spikes: Vec<f64>,
+    /// For each mixture in turn, the parts of all cells.
     parts: Vec<Part>,
     /// The row under each mixture.
     conditioned: Vec<Conditioned>,
     isa: Isa,
 }
 
-impl Laws {
+impl Predictions {
     pub(crate) fn new(d: usize, spikes: usize, isa: Isa) -> Self {
         Self {
-            cells: vec![Law::default(); d],
+            cells: vec![Prediction::default(); d],
             spikes: vec![0.0; spikes],
-            parts: vec![Part::default(); d],
+            parts: Vec::new(),
             conditioned: Vec::new(),
             isa,
         }
@@ -56,6 +57,7 @@ impl Laws {
     /// `own` has what the row added to each mixture, or nothing if the row is new to them.
     pub(crate) fn find(&mut self, mixtures: &[Mixture], row: &[Content], own: &[Contribution]) {
         self.conditioned.resize_with(mixtures.len(), || Conditioned::new(row.len()));
+        self.parts.resize(mixtures.len() * row.len(), Part::default());
         with_simd!(self.isa, V => {
             for (conditioned, mixture) in self.conditioned.iter_mut().zip(mixtures) {
                 conditioned.load::<V>(mixture, row);
@@ -66,19 +68,31 @@ impl Laws {
 
     /// Like [`Self::find`], for the same row with other flags.
     pub(crate) fn update(&mut self, mixtures: &[Mixture], row: &[Content], own: &[Contribution]) {
-        self.cells.fill(Law::default());
+        self.cells.fill(Prediction::default());
         self.spikes.fill(0.0);
         let (share, none) = (1.0 / mixtures.len() as f64, Contribution::default());
         with_simd!(self.isa, V => {
             for (index, mixture) in mixtures.iter().enumerate() {
                 let evidence = self.conditioned[index].condition::<V>(mixture, row, own.get(index).unwrap_or(&none));
                 self.find_parts::<V>(index, mixture, row, evidence);
-                self.weigh_spikes::<V>(mixture, row, share);
-                self.add_parts::<V>(row, share);
+                self.weigh_spikes::<V>(index, mixture, row, share);
+                self.add_parts::<V>(index, row, share);
             }
         });
         // Until here `variance` held the mean square.
-        self.cells.iter_mut().for_each(|law| law.variance -= law.mean * law.mean);
+        self.cells
+            .iter_mut()
+            .for_each(|prediction| prediction.variance -= prediction.mean * prediction.mean);
+    }
+
+    /// The weight, the mean and the variance of cell j in each component that matters.
+    pub(crate) fn components(&self, j: usize) -> impl Iterator<Item = [f64; 3]> {
+        const LEAST_SHARE: f64 = 0.005;
+        self.parts.iter().skip(j).step_by(self.cells.len()).flat_map(|part| {
+            let unit = 1.0 / part.weights.iter().sum::<f64>();
+            let entry = move |k: usize| [unit * part.weights[k], part.mean[k], part.variance[k]];
+            (0..part.weights.len()).map(entry).filter(|entry| entry[0] > LEAST_SHARE)
+        })
     }
 
     /// Short loops let the processor work on the divisions and roots of several cells at once.
@@ -91,9 +105,10 @@ impl Laws {
         evidence: Evidence<V>,
     ) {
         let conditioned = &self.conditioned[index];
+        let parts = &mut self.parts[index * row.len()..][..row.len()];
         let (freedom, k) = (V::splat(FREEDOM.into()), conditioned.hidden.len());
         let per_freedom = V::splat(1.0 / f64::from(evidence.freedom - 1));
-        for (j, (part, content)) in self.parts.iter_mut().zip(row).enumerate() {
+        for (j, (part, content)) in parts.iter_mut().zip(row).enumerate() {
             let Content::Trusted(z) = *content else { continue };
             let gradient = V::load(&conditioned.gradient[j]);
             let diagonal = conditioned.diagonal::<V>(mixture, j);
@@ -109,7 +124,7 @@ impl Laws {
             };
         }
         // So far `variance` holds the scatter, and `weights` the freedom plus the others' distance.
-        for (part, content) in self.parts.iter_mut().zip(row) {
+        for (part, content) in parts.iter_mut().zip(row) {
             let Content::Trusted(_) = content else { continue };
             let (scatter, spread) = (V::load(&part.variance), V::load(&part.weights));
             let density =
@@ -123,41 +138,56 @@ impl Laws {
             for (a, &j) in conditioned.hidden.iter().enumerate() {
                 let scatter = V::load(&conditioned.hidden_scatter[a * k + a]) * evidence.inflation;
                 let variance = (spread * scatter).to_chunk();
-                self.parts[j] = Part { mean: conditioned.hidden_means[a], variance, weights };
+                parts[j] = Part { mean: conditioned.hidden_means[a], variance, weights };
             }
         }
     }
 
     /// Adds to the probabilities of the spikes, and leaves the weights of a cell that holds none.
     #[inline(always)]
-    fn weigh_spikes<V: Vector>(&mut self, mixture: &Mixture, row: &[Content], share: f64) {
+    fn weigh_spikes<V: Vector>(
+        &mut self,
+        index: usize,
+        mixture: &Mixture,
+        row: &[Content],
+        share: f64,
+    ) {
+        let parts = &mut self.parts[index * row.len()..][..row.len()];
         for (j, ordinary) in mixture.ordinary_shares.iter().enumerate() {
             let Some(ordinary) = ordinary else { continue };
-            let weights = V::load(&self.parts[j].weights) / spike_factor::<V>(mixture, j, row[j]);
+            let weights = V::load(&parts[j].weights) / spike_factor::<V>(mixture, j, row[j]);
             let unit = share / weights.sum();
             for (sum, (column, shares)) in self.spikes.iter_mut().zip(&mixture.spikes) {
                 if *column == j {
                     *sum += unit * (weights * V::load(shares)).sum();
                 }
             }
-            self.parts[j].weights = (weights * V::load(ordinary)).to_chunk();
+            parts[j].weights = (weights * V::load(ordinary)).to_chunk();
         }
     }
 
     #[inline(always)]
-    fn add_parts<V: Vector>(&mut self, row: &[Content], share: f64) {
-        for ((law, part), content) in self.cells.iter_mut().zip(&self.parts).zip(row) {
+    fn add_parts<V: Vector>(&mut self, index: usize, row: &[Content], share: f64) {
+        let parts = &self.parts[index * row.len()..];
+        for ((prediction, part), content) in self.cells.iter_mut().zip(parts).zip(row) {
             let (mean, variance, weights) =
                 (V::load(&part.mean), V::load(&part.variance), V::load(&part.weights));
             let unit = share / weights.sum();
-            law.mean += unit * (weights * mean).sum();
-            law.variance += unit * (weights * variance.add_product(mean, mean)).sum();
+            prediction.mean += unit * (weights * mean).sum();
+            prediction.variance += unit * (weights * variance.add_product(mean, mean)).sum();
             if let Content::Trusted(z) | Content::Flagged(z) = *content {
-                law.density +=
+                prediction.density +=
                     unit * CELL_PEAK * (weights * cell_density(V::splat(z) - mean, variance)).sum();
             }
         }
     }
+}
+
+/// The density of a cell within one component. `variance` is the square of its scale.
+pub(crate) fn t_density(error: f64, variance: f64) -> f64 {
+    let freedom = f64::from(CELL_FREEDOM);
+    let falloff = 1.0 / (1.0 + error * error / (freedom * variance));
+    CELL_PEAK * falloff.powi((CELL_FREEDOM as i32 + 1) / 2) / variance.sqrt()
 }
 
 /// Relative to [`CELL_PEAK`].

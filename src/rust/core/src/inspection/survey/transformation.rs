@@ -9,6 +9,7 @@ use statrs::function::erf::erf_inv;
 
 use crate::numeric::power::{Curve, Family, Rectified, Transformation};
 use crate::numeric::quantiles::ROOT_CHI2_1_99;
+use crate::numeric::univariate::huber::{huber, median_and_spread};
 
 /// The power is chosen on at most this many evenly spaced order statistics.
 const MOST_ORDER_STATISTICS: usize = 500;
@@ -67,7 +68,12 @@ struct Sample {
     least: f64,
 }
 
-pub(super) fn choose(sorted: &[f64], request: Request) -> Result<Transformation, Unusable> {
+/// A count is raised by 1 first, so that 0 lies on the curve like any other value.
+pub(crate) fn choose(
+    sorted: &[f64],
+    request: Request,
+    is_count: bool,
+) -> Result<Transformation, Unusable> {
     let count = sorted.len().min(MOST_ORDER_STATISTICS);
     let x: Vec<f64> =
         (0..count).map(|i| sorted[(2 * i + 1) * sorted.len() / (2 * count)]).collect();
@@ -93,7 +99,10 @@ pub(super) fn choose(sorted: &[f64], request: Request) -> Result<Transformation,
         Request::Automatic => {
             let is_amount =
                 share(|&x| x > 0.0) > POSITIVE_SHARE && share(|&x| x < 0.0) <= NEGATIVE_SHARE;
-            let positive = is_amount.then(positive);
+            let positive = match is_count && median >= 0.0 {
+                true => Some(Sample::new(Family::BoxCox, &x, -1.0, median + 1.0)),
+                false => is_amount.then(positive),
+            };
             let quantiles = normal_quantiles(count);
             let (mut sample, (mut lambda, criterion)) = (&centred, centred.best_power(&quantiles));
             if let Some(positive) = &positive {
@@ -229,30 +238,4 @@ fn distance_from_normal(sorted: &[f64], quantiles: &[f64]) -> f64 {
         1.0 - (1.0 - (error * error).min(1.0)).powi(3)
     };
     sorted.iter().zip(quantiles).map(loss).sum::<f64>() / sorted.len() as f64
-}
-
-/// The median of sorted values and their MAD, or their mean distance from it if the MAD is 0.
-fn median_and_spread(sorted: &[f64]) -> (f64, f64) {
-    const MAD_FACTOR: f64 = 1.482_602_218_505_602;
-    let middle =
-        |sorted: &[f64]| sorted[(sorted.len() - 1) / 2] / 2.0 + sorted[sorted.len() / 2] / 2.0;
-    let median = middle(sorted);
-    let mut distances: Vec<f64> = sorted.iter().map(|x| (x - median).abs()).collect();
-    distances.sort_by(f64::total_cmp);
-    let mad = MAD_FACTOR * middle(&distances);
-    (median, if mad > 0.0 { mad } else { distances.iter().sum::<f64>() / sorted.len() as f64 })
-}
-
-/// One step of Huber's location and scale, from the median and the MAD of sorted values.
-fn huber(sorted: &[f64]) -> (f64, f64) {
-    const BOUND: f64 = 1.5;
-    /// The mean of min(z², 1.5²) for a Gaussian z.
-    const CONSISTENCY: f64 = 0.778_465;
-    let (median, spread) = median_and_spread(sorted);
-    let weight = |y: f64| (BOUND * spread / (y - median).abs()).min(1.0);
-    let total: f64 = sorted.iter().map(|&y| weight(y)).sum();
-    let location = median + sorted.iter().map(|&y| weight(y) * (y - median)).sum::<f64>() / total;
-    let squares: f64 =
-        sorted.iter().map(|y| ((y - location) / spread).abs().min(BOUND).powi(2)).sum();
-    (location, spread * (squares / sorted.len() as f64 / CONSISTENCY).sqrt())
 }

@@ -1,0 +1,45 @@
+# The two calls into the engine: one learns a model, and one judges cells by it. Both take a frame,
+# as R/inspection-frame.R describes it.
+
+causes <- c(
+  "decimal", "unit", "sign", "transposed", "swapped", "zero", "code", "digit", "rule", "unknown"
+)
+source_kinds <- c("none", "number", "label", "neighbours", "rule")
+
+run_inspection <- function(routine, frame, settings) {
+  result <- run_engine(routine, frame$numbers, c(frame[c("labels", "subject", "time")], settings))
+  if (identical(result$failure$kind, "altered")) {
+    abort("fit", "The `model` of this inspection was altered. Call `inspect_cells()` again.")
+  }
+  if (!is.null(result$failure)) {
+    abort_engine(result$failure)
+  }
+  result
+}
+
+# The matrices of an inspection, its `proposals`, and the `memories` that new rows will need. The
+# `model` has these already, unless the frame is the one that it was learned from.
+judge_frame <- function(model, frame, cutoff, settings) {
+  cells <- run_inspection(engine_judge, frame, c(model, settings, cutoff = cutoff))
+  used <- modelled_numbers(model$engine)
+  names <- list(frame$row_names, frame$number_names[used])
+  # Here the matrices have one owner, so naming them copies nothing.
+  for (field in c("score", "expected", "lower", "upper", "probability")) {
+    attr(cells[[field]], "dimnames") <- names
+  }
+  shape <- attributes(cells$score)
+  flags <- cells$flags
+  cells$flagged <- array(FALSE, shape$dim, names)
+  cells$flagged[flags$cell] <- TRUE
+  cells$cause <- array(NA_character_, shape$dim, names)
+  cells$cause[flags$cell] <- causes[flags$cause]
+  is_all <- length(used) == ncol(frame$numbers)
+  cells$observed <- `attributes<-`(if (is_all) frame$numbers else frame$numbers[, used], shape)
+  cells$proposals <- flags[c("cell", "value", "kinds", "indices")]
+  cells
+}
+
+# Which of a frame's numbers the columns of the matrices are.
+modelled_numbers <- function(engine) {
+  vapply(engine$columns, `[[`, 0L, "number")
+}

@@ -1,0 +1,120 @@
+# What each column is. The engine tells from the values; R adds what names and classes say.
+
+role_choices <- c("measure", "count", "context", "identifier")
+judged_roles <- c("measure", "count")
+
+# The names of the parts of a date or a time, and the range of each.
+calendar_names <- list(
+  "year|(^|[._ ])yr($|[._ ])" = c(1800, 2200), "(^|[._ ])(month|mon|mnth)$" = c(0, 12),
+  "(^|[._ ])(day|mday|wday|weekday)$" = c(0, 31), "(^|[._ ])(hour|hr)$" = c(0, 24),
+  "(^|[._ ])minute$" = c(0, 59), "(^|[._ ])week$" = c(0, 53), "^(yday|doy)$" = c(0, 366),
+  "(^|[._ ])(date|timestamp)($|[._ ])" = c(0, Inf)
+)
+
+# What the engine is told of each numeric column of a table from read_chosen().
+column_wishes <- function(table, transforms) {
+  labels <- table_labels(table)[table$numeric]
+  hints <- rep(if (table$is_chosen) "chosen" else "none", length(labels))
+  calendar <- rep(NA_integer_, length(labels))
+  for (k in seq_along(calendar_names)) {
+    calendar[matches(names(calendar_names)[k], labels)] <- k
+  }
+  hints[!is.na(calendar)] <- "calendar_name"
+  if (!table$is_chosen) {
+    hints[grepl(identifier_pattern, labels, perl = TRUE, useBytes = TRUE)] <- "identifier_name"
+  }
+  hints[vapply(table$flat[table$numeric], is_labelled_category, NA)] <- "labelled"
+  given <- table$roles[table$numeric]
+  hints[!is.na(given)] <- given[!is.na(given)]
+  lapply(seq_along(labels), function(j) {
+    range <- if (!is.na(calendar[j])) calendar_names[[calendar[j]]]
+    list(hint = hints[j], range = range, transform = transforms[j])
+  })
+}
+
+# haven also labels single values of a measure, such as its codes.
+is_labelled_category <- function(column) {
+  has_class(column, "haven_labelled") && {
+    values <- column_numbers(column)
+    isTRUE(mean(values[!is.na(values)] %in% attr(column, "labels")) > 0.9)
+  }
+}
+
+role_reasons <- c(
+  given = "given in `roles`",
+  measured = "numbers that vary",
+  counted = "whole numbers from 0 up",
+  serial = "serial numbers",
+  identifier_name = "named like an identifier",
+  calendar = "a date or a time, or a part of one",
+  labelled = "its values have labels",
+  grid = "a grid on which every value is common",
+  key = "part of what identifies a row",
+  missing = "too few values",
+  discrete = "at most 5 distinct values",
+  no_spread = "hardly any spread, apart from values that many cells share"
+)
+
+# The `role` of every `column`, and the `reason`.
+role_record <- function(table, learned, reading) {
+  count <- length(table$names)
+  roles <- list(column = table_labels(table), role = rep("ignored", count), reason = character(count))
+  set <- function(roles, at, role, reason) {
+    roles$role[at] <- role
+    roles$reason[at] <- reason
+    roles
+  }
+  roles <- set(roles, table$set_aside$index, "ignored", table$set_aside$reason)
+  at <- table$categories
+  is_single <- vapply(table$flat[at], function(column) length(unique(column[!is.na(column)])) < 2L, NA)
+  roles <- set(roles, at[is_single], "context", "the same in every row")
+  roles <- set(roles, at[!is_single], "identifier", "hardly any value repeats")
+  at <- vapply(reading$labels, `[[`, 0L, "column")
+  kinds <- vapply(table$flat[at], column_kind, "")
+  roles <- set(roles, at, "context", ifelse(kinds == "dates or times", kinds, "categories"))
+  at <- which(table$roles %in% setdiff(role_choices, judged_roles))
+  roles <- set(roles, at, table$roles[at], role_reasons[["given"]])
+  roles <- set(roles, table$numeric, learned$roles, unname(role_reasons[learned$reasons]))
+  roles <- set(roles, table$by, "context", "given in `by`")
+  new_frame(set(roles, table$time, "context", "given as `time`"))
+}
+
+time_pattern <- "date|time|year|(^|[._ ])(day|week|month|visit|wave|period|occasion|step)s?$"
+subject_pattern <- "subject|patient|person|participant|station|firm|country|state|animal|site"
+# So many rows show whether a pair of columns identifies them.
+most_key_rows <- 10000L
+
+# The likely `by` and `time` of a table that was given neither, or only one.
+suggest_arguments <- function(table, roles) {
+  open <- which(roles$role %in% c("context", "identifier") & !startsWith(roles$reason, "given"))
+  open <- Filter(function(j) can_be_key(table$flat[[j]]), open)
+  if (length(open) == 0L || !is.null(table$time)) {
+    return(NULL)
+  }
+  rows <- seq_len(min(nrow(table$values), most_key_rows))
+  codes <- function(j) match(table$flat[[j]][rows], unique(table$flat[[j]][rows]))
+  times <- Filter(x = open, function(j) is_time_like(table$flat[[j]][rows], roles$column[j]))
+  repeats <- function(j) max(codes(j)) %in% 2:max(2, length(rows) / 2)
+  subjects <- Filter(repeats, utils::head(setdiff(open, times), 20L))
+  identifies <- function(columns) mean(duplicated(joint_codes(lapply(columns, codes)))) < 0.02
+  for (time in utils::head(times, 5L)) {
+    if (identifies(c(table$by, time))) {
+      return(list(by = table$by, time = time))
+    }
+    by <- if (length(table$by) == 0L) Find(function(j) identifies(c(j, time)), subjects)
+    if (!is.null(by)) {
+      return(list(by = by, time = time))
+    }
+  }
+  is_named <- grepl(identifier_pattern, roles$column[subjects], perl = TRUE, useBytes = TRUE) |
+    matches(subject_pattern, roles$column[subjects])
+  if (length(table$by) == 0L && any(is_named)) list(by = subjects[is_named][1L])
+}
+
+is_time_like <- function(column, label) {
+  inherits(column, c("Date", "POSIXt")) || if (is_text(column)) {
+    !anyNA(key_values(column, list(kind = "time"))[!is.na(column)]) && !all(is.na(column))
+  } else {
+    !is.logical(column) && matches(time_pattern, label) && length(unique(column)) > 2L
+  }
+}

@@ -1,0 +1,112 @@
+# The check that an inspection is one which the methods can read.
+
+# The layout of a saved inspection. See docs/saved-fits.md before changing it.
+inspection_format <- 2L
+
+format_1_matrices <- c("score", "flagged", "observed", "expected", "lower", "upper")
+inspection_matrices <- c(format_1_matrices, "probability", "cause")
+
+is_format_1 <- function(x) {
+  isTRUE(x[["format"]] == 1L)
+}
+
+# An inspection without the parts that grow with the rows. It still judges new ones.
+without_rows <- function(x) {
+  x[c(inspection_matrices, "proposals")] <- NULL
+  x$input$table <- NULL
+  x
+}
+
+# The model is too intricate to be checked field by field, so it gets a checksum.
+seal <- function(x) {
+  x$checksum <- model_checksum(x)
+  x
+}
+
+model_checksum <- function(x) {
+  engine_checksum(list(x[["model"]], x[["input"]][["layout"]]))
+}
+
+# `fields` are the matrices that the caller needs.
+check_inspection <- function(x, name, fields = inspection_matrices) {
+  if (!inherits(x, "cell_inspection") || !is.list(x)) {
+    wrong_argument(name, "a result of `inspect_cells()`", x)
+  }
+  if (is_amounts(x[["format"]], 1L) && x[["format"]] > inspection_format) {
+    abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
+  }
+  needed <- c(
+    "format", "cutoff", "model", "input", "columns", "spikes", "clusters", "set_aside",
+    if (is_format_1(x)) intersect(fields, format_1_matrices) else c(fields, "roles", "checksum"),
+    if (length(fields) > 0L && !is_format_1(x)) "proposals"
+  )
+  absent <- setdiff(needed, present_fields(x))
+  if (length(absent) > 0L) {
+    abort(
+      "fit", code(name), " lacks ", enumerate(code(absent)),
+      ". Call `inspect_cells()` again, and pass the whole result."
+    )
+  }
+  rules <- c(inspection_rules, if (length(fields) > 0L) matrix_rules)
+  check_fields(x, name, rules, "Call `inspect_cells()` again.")
+}
+
+is_record <- function(...) {
+  example <- list(...)
+  function(value, x) {
+    is_frame_like(value, example) && !anyNA(unclass(value)[names(example)[-1L]], recursive = TRUE)
+  }
+}
+
+is_text_or_null <- function(value, x) {
+  is.character(value) && length(value) > 0L && !anyNA(value)
+}
+
+# What each field must be.
+inspection_rules <- list(
+  format = function(value, x) is_counts(value, 1L, 1),
+  cutoff = function(value, x) is.numeric(value) && length(value) == 1L && value > 0,
+  input = function(value, x) {
+    layout <- value$layout
+    count <- length(layout$used)
+    is_counts(layout$columns, 1L, 1) && is_indices(layout$used, count, layout$columns) &&
+      is_names(layout$names, layout$columns) && is_units(layout$units, count) &&
+      (is.null(value$table) || is.null(x[["score"]]) || nrow(value$table) == nrow(x$score))
+  },
+  model = function(value, x) {
+    if (is_format_1(x)) is_format_1_model(value, x) else identical(x[["checksum"]], model_checksum(x))
+  },
+  columns = function(value, x) {
+    is_record(column = "", transformation = "", missing = 0, infinite = 0, coded = 0, flagged = 0)(
+      value, x
+    ) && nrow(value) == length(x$input$layout$used)
+  },
+  spikes = is_record(group = "", column = "", value = 0, share = 0, flagged = NA),
+  clusters = is_record(column = "", value = 0, share = 0),
+  set_aside = is_record(name = "", kind = "", index = 0, reason = ""),
+  groups = is_record(group = "", rows = 0, model = ""),
+  roles = is_record(column = "", role = "", reason = ""),
+  by = is_text_or_null, time = is_text_or_null, suggestion = is_text_or_null
+)
+
+# A matrix of this mode and the right size, which is complete unless it `has_gaps`.
+is_cell_matrix <- function(mode, has_gaps) {
+  function(value, x) {
+    size <- c(nrow(x[["observed"]]), length(x$input$layout$used))
+    is.matrix(value) && mode(value) == mode && identical(dim(value), size) &&
+      length(colnames(value)) == size[2L] && (has_gaps || !anyNA(value))
+  }
+}
+
+matrix_rules <- list(
+  observed = is_cell_matrix("numeric", TRUE), score = is_cell_matrix("numeric", TRUE),
+  flagged = is_cell_matrix("logical", TRUE), expected = is_cell_matrix("numeric", FALSE),
+  lower = is_cell_matrix("numeric", FALSE), upper = is_cell_matrix("numeric", FALSE),
+  probability = is_cell_matrix("numeric", TRUE), cause = is_cell_matrix("character", TRUE),
+  proposals = function(value, x) {
+    count <- length(value$cell)
+    is_indices(value$cell, count, length(x[["observed"]])) && is_amounts(value$value, count) &&
+      is_counts(value$kinds, 3L * count, 1, length(source_kinds)) &&
+      is_counts(value$indices, 3L * count, 1)
+  }
+)

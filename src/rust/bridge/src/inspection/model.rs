@@ -1,0 +1,98 @@
+//! The model of an inspection as plain lists. Their names are those of the core's fields, so a
+//! change to one of these is a new format: see docs/saved-fits.md.
+
+use cellmcd_core::inspection::{
+    Blend, Channel, Channels, Coded, ColumnModel, Components, Context, Curve, Digits, Effect,
+    Errors, Family, MOST_MIXED_COLUMNS, Memory, Model, OwnPanels, Panel, Process, Rectified,
+    Series, Tail, Tallies, Transformation,
+};
+
+use crate::plain::{Plain, entry, plain_structs};
+use crate::value::Value;
+
+const FAMILIES: [(&str, Family); 2] =
+    [("Box-Cox", Family::BoxCox), ("Yeo-Johnson", Family::YeoJohnson)];
+
+plain_structs! {
+    Model { columns, panels, own, context, errors }
+    ColumnModel { number, is_judged, transformation, spikes, codes, range, holes, allowance, digits }
+    Digits { decimals, shares }
+    Panel { members, allowances, mixtures }
+    Components { sizes, means, scatters, spike_shares }
+    OwnPanels { subject, panels }
+    Context { coded, usual_step, channels, blends, within }
+    Coded { number, values }
+    Channels<Channel> { values, residuals, spikes }
+    Channels<Memory> { values, residuals, spikes }
+    Channel { centre, total, noise, effects, spread_prior, series }
+    Effect { factor, variance }
+    Series { process, step, adaptation }
+    Process { rate, noise }
+    Blend { overlap, handicap }
+    Memory { tallies, spreads, ends, end_stops }
+    Errors { shares, tails, common }
+    Tail { share, shapes }
+}
+
+impl Plain for Tallies {
+    fn write(&self) -> Value {
+        self.0.write()
+    }
+
+    fn read(value: &Value) -> Option<Self> {
+        Plain::read(value).map(Self)
+    }
+}
+
+impl Plain for Transformation {
+    fn write(&self) -> Value {
+        let family = FAMILIES.iter().filter(|(_, family)| *family == self.shape.curve.family);
+        Value::Record(vec![
+            ("family", Value::words(family.map(|(name, _)| *name))),
+            ("lambda", self.shape.curve.lambda.write()),
+            ("origin", self.origin.write()),
+            ("unit", self.unit.write()),
+            ("knots", self.shape.knots().write()),
+            ("location", self.location.write()),
+            ("scale", self.scale.write()),
+        ])
+    }
+
+    fn read(value: &Value) -> Option<Self> {
+        let number = |name| f64::read(entry(value, name)?);
+        let Value::Words(words) = entry(value, "family")? else { return None };
+        let family = FAMILIES.iter().find(|(name, _)| words == &[*name])?.1;
+        let [low, high] = Plain::read(entry(value, "knots")?)?;
+        Some(Self {
+            origin: number("origin")?,
+            unit: number("unit")?,
+            shape: Rectified::new(Curve { family, lambda: number("lambda")? }, low, high),
+            location: number("location")?,
+            scale: number("scale")?,
+        })
+    }
+}
+
+/// Whether the panels fit the columns, and these so many `numbers`. R guards a model of today's
+/// format by its checksum, but one of format 1 has none.
+pub fn is_whole(model: &Model, numbers: usize) -> bool {
+    let mut members: Vec<usize> =
+        model.panels.iter().flat_map(|panel| panel.members.clone()).collect();
+    members.sort_unstable();
+    let fits = |panel: &Panel| {
+        let d = panel.members.len();
+        let spikes: usize = panel.members.iter().map(|&j| model.columns[j].spikes.len()).sum();
+        let has_size = |mixture: &Components| {
+            [mixture.means.len(), mixture.scatters.len(), mixture.spike_shares.len()]
+                == [d, d * d, spikes]
+        };
+        (1..=MOST_MIXED_COLUMNS).contains(&d)
+            && panel.allowances.len() == d
+            && !panel.mixtures.is_empty()
+            && panel.mixtures.iter().all(has_size)
+    };
+    !members.is_empty()
+        && members.into_iter().eq(0..model.columns.len())
+        && model.columns.iter().all(|column| column.number < numbers)
+        && model.panels.iter().all(fits)
+}

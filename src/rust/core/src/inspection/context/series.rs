@@ -1,0 +1,161 @@
+//! The prediction of one subject's values from their neighbours in time.
+
+use super::smoother::{Process, Smoothed};
+use super::steps::Steps;
+use crate::conditional::mixture::predictions::LEAST_DEVIATION;
+use crate::knob;
+
+/// The doubts are revised at most so many times.
+const REVISIONS: usize = 3;
+/// A value that is the worst of its neighbourhood becomes doubtful beyond this score,
+const DOUBTFUL_SCORE: f64 = 3.5;
+/// and one that its row made doubtful is cleared within this one,
+const CLEARED_SCORE: f64 = 2.5;
+/// if its neighbours leave at most this share of its variance.
+const TELLING_VARIANCE: f64 = 0.25;
+/// Of just two values that disagree, neither can be blamed. Their scores stay within this one.
+const PAIR_SCORE: f64 = 3.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Series {
+    pub process: Process,
+    /// The usual size of a step.
+    pub step: f64,
+    /// A standard deviation grows with this power of the size of the steps nearby.
+    pub adaptation: f64,
+}
+
+/// How far a value can be relied on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Trust {
+    Trusted,
+    /// Its row speaks against it.
+    Doubtful,
+    /// It is missing or impossible, or its series speaks against it.
+    Unusable,
+}
+
+/// What the neighbours say about a value.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Neighbourly {
+    pub(crate) mean: f64,
+    /// The sum of the neighbours' weights.
+    pub(crate) weight: f64,
+    /// The share of the variance that they leave, where the steps have their usual size.
+    pub(crate) share: f64,
+    /// The factor on that variance for the steps nearby.
+    pub(crate) factor: f64,
+    /// A standard deviation that keeps a value from being flagged for a few steps.
+    pub(crate) least_deviation: f64,
+}
+
+/// One subject's series, and the memory to work in.
+#[derive(Default)]
+pub(crate) struct Track {
+    pub(crate) values: Vec<f64>,
+    /// In usual steps.
+    pub(crate) times: Vec<f64>,
+    pub(crate) trust: Vec<Trust>,
+    pub(crate) results: Vec<Neighbourly>,
+    witnesses: Vec<f64>,
+    links: Vec<f64>,
+    smoothed: Vec<Smoothed>,
+    steps: Steps,
+}
+
+impl Track {
+    fn collect_witnesses(&mut self) {
+        let witness =
+            |(&x, &trust): (&f64, &Trust)| if trust == Trust::Trusted { x } else { f64::NAN };
+        self.witnesses.clear();
+        self.witnesses.extend(self.values.iter().zip(&self.trust).map(witness));
+    }
+
+    /// The logarithm of the size of the steps around each step. `least` gives the least step at a
+    /// position.
+    pub(crate) fn log_steps(&mut self, least: impl Fn(usize) -> f64) -> impl Iterator<Item = f64> {
+        self.collect_witnesses();
+        self.steps.measure((&self.witnesses, &self.times), None, least);
+        self.steps.log_sizes()
+    }
+
+    /// Fills the `results`, and revises the trust. `variance` is that of a value without neighbours.
+    pub(crate) fn predict(&mut self, series: Series, variance: f64, least: impl Fn(usize) -> f64) {
+        self.collect_witnesses();
+        self.steps.measure((&self.witnesses, &self.times), Some(series.step), least);
+        series.process.links(&self.times, &mut self.links);
+        let (trust, links) = (&mut self.trust, &mut self.links);
+        self.steps.find_jumps(
+            &self.witnesses,
+            |run| trust[run].fill(Trust::Unusable),
+            |at| links[at] = 0.0,
+        );
+        for revision in 0..=REVISIONS {
+            self.collect_witnesses();
+            self.smooth(series, variance);
+            if revision == REVISIONS || !self.revise(variance) {
+                break;
+            }
+        }
+    }
+
+    fn smooth(&mut self, series: Series, variance: f64) {
+        series.process.smooth(&self.witnesses, &self.times, &self.links, &mut self.smoothed);
+        let is_pair = self.witnesses.iter().filter(|x| !x.is_nan()).take(3).count() == 2;
+        let (mut size, mut factor) = (f64::NAN, 1.0);
+        self.results.clear();
+        for ((smoothed, local), x) in
+            self.smoothed.iter().zip(&self.steps.locals).zip(&self.witnesses)
+        {
+            if local.size != size {
+                (size, factor) =
+                    (local.size, (local.size / series.step).powf(2.0 * series.adaptation));
+            }
+            let mean = smoothed.mean + local.drift * smoothed.lag;
+            // A drift may not go on as it did.
+            let mut unsure = (knob!("DRIFT", 0.5) * local.drift * smoothed.lag).powi(2);
+            if is_pair {
+                unsure = unsure.max(((x - mean) / PAIR_SCORE).powi(2));
+            }
+            let steps = knob!("FLOORSTEPS", 1.6) * size * (1.0 - smoothed.variance).max(0.0);
+            self.results.push(Neighbourly {
+                mean,
+                weight: smoothed.weight,
+                share: smoothed.variance,
+                factor: factor + unsure / (variance * smoothed.variance),
+                least_deviation: steps.min(knob!("FLOORCAP", LEAST_DEVIATION)),
+            });
+        }
+    }
+
+    /// Returns whether anything changed.
+    fn revise(&mut self, variance: f64) -> bool {
+        let square = |i: usize| {
+            let Neighbourly { mean, share, factor, least_deviation, .. } = self.results[i];
+            (self.values[i] - mean).powi(2) / (variance * share * factor + least_deviation.powi(2))
+        };
+        let mut has_changed = false;
+        for i in 0..self.values.len() {
+            let is_worst = || {
+                let seen = |&k: &usize| !self.witnesses[k].is_nan();
+                let (before, after) =
+                    ((0..i).rev().find(seen), (i + 1..self.values.len()).find(seen));
+                before.into_iter().chain(after).all(|k| square(k) <= square(i))
+            };
+            let revised = match self.trust[i] {
+                Trust::Trusted if square(i) > DOUBTFUL_SCORE.powi(2) && is_worst() => {
+                    Trust::Unusable
+                }
+                Trust::Doubtful
+                    if square(i) < CLEARED_SCORE.powi(2)
+                        && self.results[i].share < TELLING_VARIANCE =>
+                {
+                    Trust::Trusted
+                }
+                _ => continue,
+            };
+            (self.trust[i], has_changed) = (revised, true);
+        }
+        has_changed
+    }
+}
