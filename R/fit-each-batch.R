@@ -45,7 +45,8 @@ new_ledger <- function(tables) {
     conditions[[current]] <<- c(conditions[[current]], list(condition))
   }
   ledger$store <- function(fit) {
-    fits[[current]] <<- fit
+    # `[[<-` would search the whole fit for a cycle.
+    fits[current] <<- list(fit)
     finished <<- finished + 1L
     NULL
   }
@@ -57,10 +58,9 @@ new_ledger <- function(tables) {
   ledger
 }
 
-# The environment that the bridge works with. `under_way` has the table, the settings and the
-# outline of each fit that the engine is working on.
+# The environment that the bridge works with. `jobs` has an entry for each table in the engine.
 new_batch <- function(tables, settings, control, most_cells, ledger, progress) {
-  under_way <- outlines <- vector("list", length(tables))
+  jobs <- vector("list", length(tables))
   has_given <- is.list(control$starts) || !is.null(control$penalty)
   # In a simulation all tables are alike, and reading each would take a good part of the time.
   last <- NULL
@@ -74,28 +74,26 @@ new_batch <- function(tables, settings, control, most_cells, ledger, progress) {
     if (length(table$values) > most_cells) {
       return(ledger$store(fit_table(table, own, X, progress)))
     }
-    outline <- fit_outline(table, own, X)
-    last <<- list(table = table, settings = own, outline = outline, shape = shape)
-    submit(ledger$current, table$values)
-  }
-  submit <- function(number, values) {
-    under_way[[number]] <<- last
-    outlines[[number]] <<- last$outline
-    list(values, if (has_given) last$settings)
+    jobs[[ledger$current]] <<- last <<- list2env(parent = emptyenv(), list(
+      table = table, settings = own, outline = fit_outline(table, own, X), shape = shape,
+      special = if (has_given) own
+    ))
+    list(table$values, last$special)
   }
   batch <- environment()
   batch$read <- function(number) {
     X <- tables[[number]]
     shape <- plain_shape(X, settings)
     if (!is.null(shape) && identical(shape, last$shape)) {
-      return(submit(number, X))
+      jobs[[number]] <<- last
+      return(list(X, last$special))
     }
     ledger$current <- number
     tryCatch(prepare(X, shape), error = ledger$fail)
   }
   batch$finish <- function(number, result) {
-    job <- under_way[[number]]
-    under_way[number] <<- outlines[number] <<- list(NULL)
+    job <- jobs[[number]]
+    jobs[[number]] <<- FALSE
     ledger$current <- number
     X <- tables[[number]]
     if (is.object(result) && is.matrix(X)) {

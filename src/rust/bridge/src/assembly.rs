@@ -6,12 +6,14 @@
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_char};
+use std::sync::{Mutex, PoisonError};
 
 use extendr_ffi::{
-    INTEGER, LOGICAL, R_BaseEnv, R_CHAR, R_ClassSymbol, R_DimNamesSymbol, R_DimSymbol, R_NaInt,
-    R_NamesSymbol, R_NilValue, R_RowNamesSymbol, REAL, Rf_ScalarInteger, Rf_allocVector,
-    Rf_duplicate, Rf_getAttrib, Rf_install, Rf_protect, Rf_setAttrib, Rf_unprotect, Rf_xlength,
-    SET_VECTOR_ELT, SEXP, SEXPTYPE, STRING_PTR_RO, VECTOR_ELT,
+    INTEGER, LOGICAL, MARK_NOT_MUTABLE, R_BaseEnv, R_CHAR, R_ClassSymbol, R_DimNamesSymbol,
+    R_DimSymbol, R_NaInt, R_NamesSymbol, R_NilValue, R_PreserveObject, R_RowNamesSymbol, REAL,
+    Rf_ScalarInteger, Rf_allocVector, Rf_duplicate, Rf_getAttrib, Rf_install, Rf_protect,
+    Rf_setAttrib, Rf_unprotect, Rf_xlength, SET_VECTOR_ELT, SEXP, SEXPTYPE, STRING_PTR_RO,
+    VECTOR_ELT,
 };
 
 use crate::r_api::{Rf_eval, Rf_lang2, Rf_lang3};
@@ -126,7 +128,7 @@ impl Builder {
                 ("n.obs", Some(rows_fitted)),
                 ("diagnoses", Some(known(c"diagnoses"))),
             ]);
-            with(fit, R_ClassSymbol, self.keep(value::word("cellMCD")))
+            with(fit, R_ClassSymbol, shared_words(["cellMCD"].into_iter()))
         }
     }
 
@@ -204,24 +206,48 @@ impl Builder {
         }
     }
 
-    unsafe fn list<const N: usize>(&self, fields: [(&str, SEXP); N]) -> SEXP {
+    unsafe fn list<const N: usize>(&self, fields: [(&'static str, SEXP); N]) -> SEXP {
         // SAFETY: as for `assemble`.
         unsafe { self.list_of_some(&fields.map(|(name, object)| (name, Some(object)))) }
     }
 
-    unsafe fn list_of_some(&self, fields: &[(&str, Option<SEXP>)]) -> SEXP {
+    unsafe fn list_of_some(&self, fields: &[(&'static str, Option<SEXP>)]) -> SEXP {
         let present = fields.iter().filter_map(|&(name, object)| Some((name, object?)));
-        // SAFETY: as for `assemble`.
-        unsafe { self.keep(value::record(present, |object| object)) }
+        // SAFETY: the list has an entry for each name.
+        unsafe {
+            let names = shared_words(present.clone().map(|field| field.0));
+            let list = self.keep(Rf_allocVector(SEXPTYPE::VECSXP, Rf_xlength(names)));
+            (0..).zip(present).for_each(|(i, field)| _ = SET_VECTOR_ELT(list, i, field.1));
+            with(list, R_NamesSymbol, names)
+        }
     }
 
     unsafe fn data_frame(&self, columns: SEXP) -> SEXP {
         // SAFETY: as for `assemble`. The list has a column.
         unsafe {
             let rows = Rf_xlength(VECTOR_ELT(columns, 0)) as i32;
-            with(columns, R_ClassSymbol, self.keep(value::word("data.frame")));
+            with(columns, R_ClassSymbol, shared_words(["data.frame"].into_iter()));
             with(columns, R_RowNamesSymbol, self.integers([R_NaInt, -rows]))
         }
+    }
+}
+
+/// A character vector that is made once and kept for good. With their own names and classes,
+/// thousands of small fits would give R's collector half as much again to do.
+unsafe fn shared_words(words: impl Iterator<Item = &'static str> + Clone) -> SEXP {
+    static MADE: Mutex<Vec<(Vec<&str>, usize)>> = Mutex::new(Vec::new());
+    let made = || MADE.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(entry) = made().iter().find(|entry| entry.0.iter().copied().eq(words.clone())) {
+        return entry.1 as SEXP;
+    }
+    // SAFETY: as for `assemble`. The lock is not held while R is called.
+    unsafe {
+        let vector = Rf_protect(value::words(words.clone()));
+        R_PreserveObject(vector);
+        MARK_NOT_MUTABLE(vector);
+        Rf_unprotect(1);
+        made().push((words.collect(), vector as usize));
+        vector
     }
 }
 

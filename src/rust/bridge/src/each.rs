@@ -55,8 +55,8 @@ struct Done {
 /// The R side of the work: an environment with two functions and a list.
 ///
 /// - `read(number)` returns `NULL` for a table that needs no fit here. Else it returns a list of a
-///   double matrix and its settings (`NULL` for the shared ones), and leaves the table's outline
-///   in the list `outlines`.
+///   double matrix and its settings (`NULL` for the shared ones), and leaves an environment with the
+///   table's `outline` in the list `jobs`.
 /// - `finish(number, result)` takes what `engine_fit()` would have returned.
 struct Batch<'a> {
     frame: &'a Robj,
@@ -124,8 +124,9 @@ impl Dispatcher for Batch<'_> {
         unsafe {
             guard(&mut || {
                 let written = Rf_protect(value::write(&result.0));
-                let outlines = self.evaluate(Rf_install(c"outlines".as_ptr()));
-                object = assemble(written, VECTOR_ELT(outlines, number as isize - 1));
+                let jobs = self.evaluate(Rf_install(c"jobs".as_ptr()));
+                let job = VECTOR_ELT(jobs, number as isize - 1);
+                object = assemble(written, Rf_eval(Rf_install(c"outline".as_ptr()), job));
                 Rf_unprotect(1);
             })?;
             Rf_protect(object);

@@ -69,7 +69,7 @@ impl Session {
             guarded(&mut || {
                 R_CheckUserInterrupt();
                 if !self.progress.is_null() {
-                    let name = Rf_protect(value::word(name));
+                    let name = Rf_protect(value::words([name].into_iter()));
                     let call = Rf_lang3(self.progress.get(), name, Rf_ScalarReal(step as f64));
                     Rf_eval(Rf_protect(call), R_BaseEnv);
                     Rf_unprotect(2);

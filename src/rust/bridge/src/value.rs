@@ -133,49 +133,34 @@ pub unsafe fn write(value: &Value) -> SEXP {
             Value::Flags(values) => filled(SEXPTYPE::LGLSXP, values, |out, i, &value| {
                 *LOGICAL(out).offset(i) = value.into()
             }),
-            Value::Words(words) => {
-                filled(SEXPTYPE::STRSXP, words, |out, i, word| SET_STRING_ELT(out, i, text(word)))
-            }
+            Value::Words(entries) => words(entries.iter().map(String::as_str)),
             Value::Record(fields) => {
-                record(fields.iter().map(|(name, value)| (*name, value)), |value| write(value))
+                let list = Rf_protect(filled(SEXPTYPE::VECSXP, fields, |out, i, field| {
+                    _ = SET_VECTOR_ELT(out, i, write(&field.1))
+                }));
+                let names = Rf_protect(words(fields.iter().map(|field| field.0)));
+                Rf_setAttrib(list, R_NamesSymbol, names);
+                Rf_unprotect(2);
+                list
             }
             Value::Object(object) => object.get(),
         }
     }
 }
 
-/// A named list, of what `object_of` makes of each field.
+/// A character vector.
 ///
 /// # Safety
 ///
 /// As for [`write`].
-pub unsafe fn record<'a, T>(
-    fields: impl Iterator<Item = (&'a str, T)> + Clone,
-    object_of: impl Fn(T) -> SEXP,
-) -> SEXP {
-    // SAFETY: both vectors are protected, and have an entry for each field.
+pub unsafe fn words<'a>(words: impl Iterator<Item = &'a str> + Clone) -> SEXP {
+    // SAFETY: the vector is protected, and has an entry for each word.
     unsafe {
-        let count = fields.clone().count() as isize;
-        let list = Rf_protect(Rf_allocVector(SEXPTYPE::VECSXP, count));
-        let names = Rf_protect(Rf_allocVector(SEXPTYPE::STRSXP, count));
-        for (i, (name, field)) in (0..).zip(fields) {
-            SET_STRING_ELT(names, i, text(name));
-            SET_VECTOR_ELT(list, i, object_of(field));
-        }
-        Rf_setAttrib(list, R_NamesSymbol, names);
-        Rf_unprotect(2);
-        list
+        let vector = Rf_protect(Rf_allocVector(SEXPTYPE::STRSXP, words.clone().count() as isize));
+        (0..).zip(words).for_each(|(i, word)| SET_STRING_ELT(vector, i, text(word)));
+        Rf_unprotect(1);
+        vector
     }
-}
-
-/// A character vector of one word.
-///
-/// # Safety
-///
-/// As for [`write`].
-pub unsafe fn word(word: &str) -> SEXP {
-    // SAFETY: as for `write`.
-    unsafe { filled(SEXPTYPE::STRSXP, &[word], |out, i, word| SET_STRING_ELT(out, i, text(word))) }
 }
 
 unsafe fn copied(values: &[f64], vector: SEXP) -> SEXP {
