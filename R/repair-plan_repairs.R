@@ -137,11 +137,9 @@ explain_lines <- function(x, job, lines) {
 }
 
 with_grounds <- function(reason, lines) {
-  before <- after <- character(length(reason))
-  before[lines$is_by_hand] <- "Flagged by hand."
-  before[lines$is_code] <- "This is a declared code for a missing value."
   kept <- which(!is.na(lines$ground))
   verbs <- c("Kept: ", "Not filled: ")[1L + lines$is_gap[kept]]
-  after[kept] <- paste0(verbs, lines$ground[kept], ".")
-  trimws(paste(trimws(paste(before, reason)), after))
+  reason[kept] <- paste0(verbs, lines$ground[kept], ". ", reason[kept])
+  reason[lines$is_code] <- paste("This is a declared code.", reason[lines$is_code])
+  trimws(reason)
 }

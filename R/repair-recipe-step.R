@@ -138,7 +138,6 @@ inspect_training <- function(step, table) {
   given <- c(list(by = step$groups, time = step$clock, cutoff = step$cutoff), step$options)
   unnamed <- setdiff(numeric, names(given[["roles"]]))
   given$roles <- c(given[["roles"]], stats::setNames(rep("context", length(unnamed)), unnamed))
-  given <- given[names(given) %in% names(formals(inspect_cells))] # until it takes them all
   inspect <- function(...) inspect_cells(table, ..., silent = TRUE)
   withCallingHandlers(
     do.call(inspect, Filter(length, given), quote = TRUE),

@@ -169,10 +169,6 @@ done_sentence <- function(phrases, ending = ".") {
   paste0(capitalised(enumerate(otherwise(phrases, "changed nothing"))), ending)
 }
 
-capitalised <- function(text) {
-  paste0(toupper(substr(text, 1L, 1L)), substring(text, 2L))
-}
-
 # How often each text occurs.
 tally <- function(texts) {
   distinct <- unique(texts)

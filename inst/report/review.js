@@ -155,7 +155,8 @@ function cardText(cell) {
             { class: cell.probability > 0.5 ? "tag sure" : "tag" },
             likelihood(cell.probability),
           ),
-        cell.cause !== null &&
+        cell.group === "likely" &&
+          cell.cause !== null &&
           cell.cause !== "unknown" &&
           html("span", { class: "tag" }, causes[cell.cause] ?? cell.cause),
       ),

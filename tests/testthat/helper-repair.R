@@ -40,7 +40,7 @@ local_probabilities <- function(probabilities, frame = parent.frame()) {
 review_table <- function() {
   data <- round(skewed_table(120), 2) # nolint: object_usage_linter.
   names(data)[3] <- "Net weight"
-  data$a[20] <- 12345.67
+  data$a[20] <- 12345
   data$d[c(3, 9, 11)] <- c(NA, Inf, -99)
   data[30, ] <- NA
   cbind(id = sprintf("P%03d", 1:120), data, day = as.Date("2020-01-01") + (1:120)^2 %% 31)

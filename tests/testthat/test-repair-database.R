@@ -48,3 +48,19 @@ test_that("a table that is repaired in chunks on a cluster equals the one repair
   expect_lt(done$table$c[1500], table$c[1500] / 10)
   expect_identical(which(is.na(done$table$a)), 1200L)
 })
+
+test_that("so does a table of series, if each chunk holds whole subjects", {
+  withr::local_seed(1)
+  table <- data.frame(id = 1:1200, subject = 1:30, day = rep(1:40, each = 30))
+  level <- stats::ave(stats::rnorm(1200), table$subject, FUN = cumsum)
+  table[c("a", "b")] <- round(50 + level + matrix(stats::rnorm(2400, 0, 0.3), 1200), 1)
+  table$a[c(305, 620)] <- c(NA, 10 * table$a[620])
+  # Each chunk has subjects that were in the sample, and some that were not.
+  chunks <- paste("subject % 3 =", 0:2)
+  without_warnings <- function(code) suppressWarnings(code, "cellmcd_warning_unseen_group")
+  done <- without_warnings(
+    repair_in_database(table, "subject <= 15", chunks, by = "subject", time = "day")
+  )
+  expect_identical(done$table, without_warnings(quiet_repair(done$inspection, table)))
+  expect_equal(done$table$a[c(305, 620)], 50 + level[c(305, 620)], tolerance = 0.03)
+})

@@ -45,9 +45,9 @@ test_that("a flag that was cleared or set by hand leaves a line that says so", {
   inspection$flagged[8, "a"] <- TRUE
   edited <- plan_repairs(inspection)
   expect_identical(line_of(edited, 5, "b")$action, "keep")
-  expect_match(line_of(edited, 5, "b")$reason, "Kept: the flag was cleared by hand.$")
+  expect_match(line_of(edited, 5, "b")$reason, "^Kept: the flag was cleared by hand.")
   expect_identical(line_of(edited, 8, "a")$action, "replace")
-  expect_match(line_of(edited, 8, "a")$reason, "^Flagged by hand.")
+  expect_match(line_of(edited, 8, "a")$reason, "flagged by hand")
 })
 
 test_that("the default repair words no reasons", {

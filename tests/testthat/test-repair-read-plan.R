@@ -1,4 +1,5 @@
 data <- review_table()
+data$a[20] <- 12345.67
 inspection <- inspect_cells(data, na_codes = -99)
 plan <- data.frame(
   row = c(5, 20, 3, 9, 11), id = c("P005", "P020", "P003", "P009", "P011"),

@@ -166,6 +166,20 @@ test_that("a declared code never survives a repair", {
   expect_identical(which(is.na(quiet_repair(inspection)$a)), 7L)
 })
 
+test_that("nor does a code in a column that is set aside or only context", {
+  data <- cbind(skewed_table(), rating = 1:5, hour = c(0:22, 23, 23), id = 1:300)
+  data[1:8, c("rating", "hour")] <- -99
+  inspection <- inspect_cells(data, na_codes = -99, roles = c(hour = "context"))
+  for (what in c("flagged", "missing")) {
+    repaired <- quiet_repair(inspection, what = what)
+    expect_identical(repaired$rating, replace(data$rating, 1:8, NA))
+    expect_false(any(repaired$hour == -99, na.rm = TRUE))
+  }
+  lacking <- quiet_repair(inspection, data[1:9, c("a", "b", "c", "d", "rating")])
+  expect_identical(lacking$rating, c(rep(NA, 8), 4))
+  expect_equal(lacking$b[5], 100, tolerance = 0.15)
+})
+
 test_that("rows of a group that was not seen draw a warning", {
   inspection <- inspect_cells(iris[1:100, ], by = "Species")
   expect_doubt(quiet_repair(inspection, iris[99:103, ]), "group of 3 rows (3, 4 and 5)")

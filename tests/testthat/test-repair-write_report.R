@@ -50,7 +50,7 @@ test_that("a plan that is saved at once gives the default repair", {
   expect_match(read_page(browser, "#summary"), "120 rows and 6 columns")
   expect_identical(read_page(browser, "#column-table tbody td:first-child"), names(data))
   expect_match(read_page(browser, card(20, "a", "h3")), "a in row 20: P020, 2020-01-29")
-  expect_identical(read_page(browser, card(20, "a", "td.own")), "12345.67")
+  expect_identical(read_page(browser, card(20, "a", "td.own")), "12345")
   expect_length(read_page(browser, card(20, "a", "svg path.observed")), 1)
   path <- saved_plan(browser)
   expect_identical(basename(path), "our-survey-plan.csv")
