@@ -8,6 +8,7 @@ mod plain_start;
 mod refinement;
 mod refinement_draws;
 mod rows;
+mod rules;
 mod running;
 mod scoring;
 mod side_by_side;
