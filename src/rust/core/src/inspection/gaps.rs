@@ -37,7 +37,8 @@ pub fn find(frame: &Frame, roles: &[Role], runner: Runner) -> Result<Vec<(usize,
     }
     let keys = Key::all(frame, roles);
     let needed = needed((columns.len() * (keys.len() + roles.len())) as f64);
-    let categories = runner.map(keys.iter(), |&key| empty_categories(frame, key, &columns, needed))?;
+    let categories =
+        runner.map(keys.iter(), |&key| empty_categories(frame, key, &columns, needed))?;
     let order = shuffled(frame, runner)?;
     let mut ranks = vec![0; order.len()];
     order.iter().enumerate().for_each(|(rank, &row)| ranks[row as usize] = rank as u32);
@@ -48,7 +49,8 @@ pub fn find(frame: &Frame, roles: &[Role], runner: Runner) -> Result<Vec<(usize,
     })?;
     let found = runner.map(columns.iter().enumerate(), |(k, &column)| {
         let mut gaps = Gaps::new(frame.numbers.column(column));
-        let mut own: Vec<_> = keys.iter().zip(&categories).map(|(key, all)| (key, &all[k])).collect();
+        let mut own: Vec<_> =
+            keys.iter().zip(&categories).map(|(key, all)| (key, &all[k])).collect();
         own.retain(|(_, (_, levels))| !levels.is_empty());
         own.sort_by_key(|(_, (rows, _))| std::cmp::Reverse(*rows));
         for (&key, (_, levels)) in own {
@@ -62,7 +64,8 @@ pub fn find(frame: &Frame, roles: &[Role], runner: Runner) -> Result<Vec<(usize,
             runner.checkpoint()?;
             let Some((j, range)) = best_threshold(frame, &gaps, &ends, needed) else { break };
             let cells = frame.numbers.column(j);
-            let is_within = |row: usize| cells[row].is_finite() && (range[0]..=range[1]).contains(&cells[row]);
+            let is_within =
+                |row: usize| cells[row].is_finite() && (range[0]..=range[1]).contains(&cells[row]);
             gaps.explain(Absence::Range(j, range), is_within);
         }
         let (rows, seen) = gaps.left();
@@ -125,7 +128,8 @@ fn empty_categories(
             let elsewhere = (all_seen - seen) as f64 / (cells.len() - rows + 1) as f64;
             // A subject whose few rows all lack a value has lost it.
             let is_large = rows >= MANY_ROWS || (is_few && rows >= 5);
-            let is_telling = seen * ONE_IN <= rows && against_chance(seen, rows, elsewhere) > needed;
+            let is_telling =
+                seen * ONE_IN <= rows && against_chance(seen, rows, elsewhere) > needed;
             (seen == 0 && rows >= MANY_ROWS) || (is_large && is_telling)
         };
         let empty = (0..groups.len()).filter(is_empty);
@@ -167,7 +171,8 @@ fn best_threshold(
             let elsewhere = (seen - strays) as f64 / (rows - inside + 1) as f64;
             if inside - strays > best.0 && against_chance(strays, inside, elsewhere) > needed {
                 let range = [sign * f64::NEG_INFINITY, sign * threshold];
-                best = (inside - strays, Some((j, [range[0].min(range[1]), range[0].max(range[1])])));
+                best =
+                    (inside - strays, Some((j, [range[0].min(range[1]), range[0].max(range[1])])));
             }
         }
     }

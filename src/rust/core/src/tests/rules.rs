@@ -59,7 +59,9 @@ impl Data {
         let (n, d) = (self.rows.len(), self.rows[0].len());
         let matrix = |cell: &dyn Fn(f64, f64, f64) -> f64| -> Vec<f64> {
             let scale = |at: usize| rules.scales[at / n];
-            (0..n * d).map(|at| cell(self.rows[at % n][at / n], scale(at).centre, scale(at).spread)).collect()
+            (0..n * d)
+                .map(|at| cell(self.rows[at % n][at / n], scale(at).centre, scale(at).spread))
+                .collect()
         };
         let mut score = matrix(&|x, centre, spread| (x - centre) / spread);
         let [mut lower, mut expected, mut upper] =
@@ -99,7 +101,8 @@ fn linear(rules: &Rules) -> Vec<(&Linear, f64)> {
 }
 
 fn sums(rules: &Rules) -> Vec<Vec<usize>> {
-    let sums = linear(rules).into_iter().filter(|(sum, trust)| sum.least.is_finite() && *trust > 0.0);
+    let sums =
+        linear(rules).into_iter().filter(|(sum, trust)| sum.least.is_finite() && *trust > 0.0);
     sums.map(|(sum, _)| sum.terms.iter().map(|term| term.0).collect()).collect()
 }
 
@@ -196,7 +199,8 @@ fn rules_do_not_depend_on_the_order_of_the_rows_or_on_threads() {
     };
     let rules = data.rules();
     assert_eq!(sums(&rules), [[1, 2, 3]]);
-    let is_order = |(order, trust): &(&Linear, f64)| order.terms == [(3, 1.0), (4, -1.0)] && *trust > 0.0;
+    let is_order =
+        |(order, trust): &(&Linear, f64)| order.terms == [(3, 1.0), (4, -1.0)] && *trust > 0.0;
     assert!(linear(&rules).iter().any(is_order));
     assert_eq!(rules, shuffled.with(2, rules::find).unwrap());
 }
@@ -259,7 +263,8 @@ fn no_repair_breaks_a_rule() {
 fn a_cell_that_a_rule_holds_in_place_is_not_written() {
     let data = visits(&mut Random::new(6), 240);
     let writes = [0, 1].map(|column| Write { row: 7, column, value: 1.0, width: 1.0 });
-    let values = data.with(1, |frame, _, runner| rules::keep(&data.rules(), frame, &writes, runner));
+    let values =
+        data.with(1, |frame, _, runner| rules::keep(&data.rules(), frame, &writes, runner));
     assert!(values.unwrap().iter().all(|value| value.is_nan()));
 }
 

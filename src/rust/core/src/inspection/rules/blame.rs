@@ -44,7 +44,8 @@ impl Court<'_> {
         }
         loop {
             broken.retain(|(_, linear)| linear.is_broken(|j| cells[j]));
-            let mut suspects: Vec<usize> = broken.iter().flat_map(|rule| rule.1.columns()).collect();
+            let mut suspects: Vec<usize> =
+                broken.iter().flat_map(|rule| rule.1.columns()).collect();
             suspects.sort_unstable();
             suspects.dedup();
             suspects.retain(|j| !settled.contains(j));
@@ -102,17 +103,17 @@ impl Court<'_> {
             None => {
                 let [least, greatest] = self.room(column, cell);
                 let expected = at.map_or(written, |at| sheet.expected(at));
-                (broken().next()?.0, expected.max(least).min(greatest), false)
+                (broken().next()?.0, scale.nearest(expected, least, greatest), false)
             }
         };
-        let left = own.iter().filter(|r| r.1.is_broken(|j| if j == column { value } else { cells[j] }));
+        let left =
+            own.iter().filter(|r| r.1.is_broken(|j| if j == column { value } else { cells[j] }));
         let errors = left.count() as i32 - broken().count() as i32 + i32::from(value < scale.least);
         let spread = scale.spread.max(scale.step).max(f64::MIN_POSITIVE);
         let fit = match at {
             Some(at) => {
-                let density = |x: f64| {
-                    t_density((x - sheet.expected(at)) / sheet.deviation(at, x, scale))
-                };
+                let density =
+                    |x: f64| t_density((x - sheet.expected(at)) / sheet.deviation(at, x, scale));
                 // The other cells were judged without a flagged one, so only part of its surprise
                 // counts for it.
                 let now = density(written).max(1e-12);
@@ -157,7 +158,8 @@ impl Court<'_> {
         let others = linear.columns().filter(|&j| j != column);
         let others: Vec<_> = others.filter_map(|j| Some((j, sheet.at(row, j)?))).collect();
         let slip = slip(written, value, scale).filter(|_| is_exact).map(|slip| slip.0);
-        let is_expected = (value - sheet.expected(at)).abs() < 4.0 * sheet.deviation(at, value, scale);
+        let is_expected =
+            (value - sheet.expected(at)).abs() < 4.0 * sheet.deviation(at, value, scale);
         let has_other_error = others.iter().any(|&(_, other)| sheet.is_wrong(other));
         let is_possible = value >= scale.least || !is_exact;
         // With two errors in a sum, neither cell can be had from the other.

@@ -4,8 +4,8 @@ use super::constants::Tally;
 use super::groups::Groups;
 use super::rule::{Constant, Form, Level, Linear, Rules, Scale};
 use crate::error::Result;
-use crate::machine::runner::Runner;
 use crate::inspection::frame::Frame;
+use crate::machine::runner::Runner;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Breaks {
@@ -49,7 +49,8 @@ pub(super) fn levels_of<'a>(constant: &'a Constant, groups: &Groups) -> Vec<Opti
 /// A group has the value that several rows gave it in learning, or else that of most of its rows.
 fn of_constant(constant: &Constant, is_firm: bool, scale: &Scale, frame: &Frame) -> Result<Breaks> {
     let groups = Groups::new(frame, constant.key)?;
-    let (members, cells) = (groups.members(0..frame.rows())?, frame.numbers.column(constant.column));
+    let (members, cells) =
+        (groups.members(0..frame.rows())?, frame.numbers.column(constant.column));
     let (mut breaks, mut seen) = (Breaks::default(), Vec::new());
     for (group, level) in levels_of(constant, &groups).into_iter().enumerate() {
         let rows = members.of(group).filter(|&row| cells[row].is_finite());

@@ -6,8 +6,8 @@ use super::rule::{Constant, Form, Level, Rule, Scale};
 use super::sample::Sample;
 use super::slips::{is_code, is_plain_error};
 use crate::error::Result;
-use crate::machine::runner::Runner;
 use crate::inspection::frame::{Frame, Role};
+use crate::machine::runner::Runner;
 
 /// Of the rows that follow the first of their group.
 const FEWEST_REPEATS: usize = 10;
@@ -35,9 +35,11 @@ impl Tally {
         let runs = || cells.chunk_by(|a, b| a == b);
         let claim = |run: &[f64]| if is_code(run[0], scale) { 0 } else { run.len() };
         let away = |run: &[f64]| (run[0] - scale.centre).abs();
-        let best = runs().max_by(|a, b| claim(a).cmp(&claim(b)).then(away(b).total_cmp(&away(a))))?;
+        let best =
+            runs().max_by(|a, b| claim(a).cmp(&claim(b)).then(away(b).total_cmp(&away(a))))?;
         let (value, votes, seen) = (best[0], best.len(), cells.len());
-        let mut tally = Self { value, votes, seen, unexplained: 0, lasting: 0, is_contested: false };
+        let mut tally =
+            Self { value, votes, seen, unexplained: 0, lasting: 0, is_contested: false };
         for run in runs().filter(|run| run[0] != value) {
             // A group that is far from constant is not worth the search for slips.
             if 3 * votes < seen || !is_plain_error(run[0], value, scale) {
@@ -50,7 +52,8 @@ impl Tally {
     }
 
     fn level(&self, key: f64, scale: &Scale) -> Option<Level> {
-        let is_doubtful = is_code(self.value, scale) || (self.votes == 1 && scale.is_far(self.value));
+        let is_doubtful =
+            is_code(self.value, scale) || (self.votes == 1 && scale.is_far(self.value));
         let votes = if self.is_contested { 0 } else { self.votes };
         (!is_doubtful).then_some(Level { key, value: self.value, votes })
     }
@@ -70,7 +73,8 @@ pub(super) fn find(
             return Ok(rules);
         }
         let members = groups.members(sample.order.iter().map(|&row| row as usize))?;
-        let mut screened: Vec<usize> = (0..groups.len()).filter(|&g| members.of(g).len() > 1).collect();
+        let mut screened: Vec<usize> =
+            (0..groups.len()).filter(|&g| members.of(g).len() > 1).collect();
         screened = screened.iter().copied().step_by(screened.len() / SCREENED_GROUPS + 1).collect();
         for column in (0..roles.len()).filter(|&j| roles[j].is_judged() && key != Key::Number(j)) {
             runner.checkpoint()?;
@@ -80,7 +84,9 @@ pub(super) fn find(
                 let common = &sample.columns[column].cells;
                 let rule = whole_rule(&tallies, common, scale, needed)
                     .map(|(levels, trust)| (levels, trust, false))
-                    .or_else(|| partial_rule(&tallies, cells, &groups, needed).map(|l| (l, 0.0, true)));
+                    .or_else(|| {
+                        partial_rule(&tallies, cells, &groups, needed).map(|l| (l, 0.0, true))
+                    });
                 rules.extend(rule.map(|(levels, trust, is_partial)| {
                     let is_unbroken = tallies.iter().all(|(_, tally)| tally.votes == tally.seen);
                     let constant = Constant { column, key, levels, is_partial };

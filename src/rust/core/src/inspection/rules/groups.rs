@@ -1,8 +1,8 @@
 //! The categories that a column of labels or of numbers divides the rows into.
 
 use crate::error::Result;
-use crate::machine::memory;
 use crate::inspection::frame::{Frame, Role};
+use crate::machine::memory;
 
 /// A column of categories, by its index among the frame's labels or numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

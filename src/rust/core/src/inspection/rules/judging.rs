@@ -10,9 +10,9 @@ use super::sheet::{Charge, Sheet};
 use super::slips::{is_code, is_plain_error, slip};
 use super::sums::is_copy;
 use crate::error::Result;
-use crate::machine::runner::Runner;
 use crate::inspection::frame::Frame;
 use crate::inspection::verdicts::{Cause, Verdicts};
+use crate::machine::runner::Runner;
 
 /// The probability of a cell that breaks a rule, where another cell may just as well be at fault.
 const UNDECIDED: f64 = 0.4;
@@ -147,7 +147,9 @@ fn apply_constants(
             };
             let is_near = |x: f64| (x - level.value).abs() <= 0.01 * level.value.abs();
             let cause = match (slip(written, level.value, &rules.scales[column]), sheet.flag(at)) {
-                (_, Some(flag)) if flag.cause != Cause::Unknown && is_near(flag.proposal) => flag.cause,
+                (_, Some(flag)) if flag.cause != Cause::Unknown && is_near(flag.proposal) => {
+                    flag.cause
+                }
                 (Some((cause, _)), _) if cause != Cause::Digit => cause,
                 _ => Cause::Rule,
             };
@@ -186,7 +188,9 @@ fn fill_gaps(court: &Court, frame: &Frame, sheet: &mut Sheet, runner: Runner) ->
             gaps.retain(|&(row, column, at)| {
                 let sums = court.by_column[column].iter().filter(|r| r.1.is_equality(scales));
                 let value = sums
-                    .filter_map(|sum| sum.1.solve(column, &scales[column], |j| known(sheet, row, j)))
+                    .filter_map(|sum| {
+                        sum.1.solve(column, &scales[column], |j| known(sheet, row, j))
+                    })
                     .find(|&value| value >= scales[column].least);
                 value.map(|value| sheet.set_exact(at, value)).is_none()
             });

@@ -8,8 +8,8 @@ use super::groups::Groups;
 use super::rule::{Constant, Level, Linear, Rules, Scale};
 use super::solver::{Unknown, solve};
 use crate::error::Result;
-use crate::machine::runner::Runner;
 use crate::inspection::frame::Frame;
+use crate::machine::runner::Runner;
 
 /// A cell that a repair is about to write.
 #[derive(Clone, Copy, Debug)]
@@ -62,8 +62,9 @@ pub fn keep(rules: &Rules, frame: &Frame, writes: &[Write], runner: Runner) -> R
     let mut dirty: Option<BTreeSet<usize>> = None;
     while dirty.as_ref().is_none_or(|rows| !rows.is_empty()) {
         let rows = entries.chunk_by_mut(|a, b| a.write.row == b.write.row);
-        let mut rows: Vec<_> =
-            rows.filter(|row| dirty.as_ref().is_none_or(|d| d.contains(&row[0].write.row))).collect();
+        let mut rows: Vec<_> = rows
+            .filter(|row| dirty.as_ref().is_none_or(|d| d.contains(&row[0].write.row)))
+            .collect();
         runner.for_each(rows.chunks_mut(256), |rows| {
             let mut cells = vec![0.0; rules.scales.len()];
             rows.iter_mut().for_each(|row| solver.settle(row, &mut cells));
@@ -109,11 +110,14 @@ fn pin(
         let is_written = |row| own.binary_search_by_key(&row, |&k| entries[k].write.row).is_ok();
         let others = members.of(group).filter(|&row| cells[row].is_finite() && !is_written(row));
         let mut others: Vec<f64> = others.map(|row| cells[row] + 0.0).collect();
-        let is_replaced = |level: &&Level| own.iter().any(|&k| cells[entries[k].write.row] == level.value);
+        let is_replaced =
+            |level: &&Level| own.iter().any(|&k| cells[entries[k].write.row] == level.value);
         let known = levels[group].filter(|level| is_known && level.votes > 0);
         let value = match known {
             None if constant.is_partial => continue,
-            Some(level) if constant.is_partial || others.contains(&level.value) => Some(level.value),
+            Some(level) if constant.is_partial || others.contains(&level.value) => {
+                Some(level.value)
+            }
             Some(level) if (level.votes > 1 || others.is_empty()) && !is_replaced(&level) => {
                 Some(level.value)
             }
@@ -184,8 +188,10 @@ impl RowSolver<'_> {
                 checked.partition(|rule| rule.1.is_broken(before));
             let binding: Vec<&Linear> = binding.iter().map(|rule| rule.1).collect();
             let firm = mendable.iter().filter(|rule| self.rules.rules[rule.0].trust > 0.0);
-            let all: Vec<&Linear> = firm.map(|rule| rule.1).chain(binding.iter().copied()).collect();
-            let hold = |rules: &[&Linear], cells: &[f64]| !rules.iter().any(|r| r.is_broken(|j| cells[j]));
+            let all: Vec<&Linear> =
+                firm.map(|rule| rule.1).chain(binding.iter().copied()).collect();
+            let hold =
+                |rules: &[&Linear], cells: &[f64]| !rules.iter().any(|r| r.is_broken(|j| cells[j]));
             let free = entries.iter().filter(|e| !e.is_pinned && !e.write.value.is_nan());
             let unknowns: Vec<Unknown> = free
                 .filter(|entry| !self.by_column[entry.write.column].is_empty())

@@ -21,8 +21,8 @@ mod solver;
 mod sums;
 
 use crate::error::Result;
-use crate::machine::runner::Runner;
 use crate::inspection::frame::{Frame, Role};
+use crate::machine::runner::Runner;
 
 pub use breaks::{Breaks, breaks};
 pub use constants::stated_constant;

@@ -9,8 +9,8 @@ use super::rule::{Form, Linear, Rule};
 use super::sample::Sample;
 use super::sums::is_copy;
 use crate::error::Result;
-use crate::machine::runner::Runner;
 use crate::inspection::frame::Frame;
+use crate::machine::runner::Runner;
 
 const FEWEST_ROWS: usize = 30;
 /// Cells of different rows must be out of order at least this often.
@@ -133,7 +133,9 @@ fn trust_in(low: usize, high: usize, sample: &Sample) -> f64 {
     highs.sort_unstable_by(f64::total_cmp);
     // If one column has an edge of its own, so has the difference between independent cells.
     let is_dependent = overlap(&lows, &highs) >= 2.0 * LEAST_OVERLAP;
-    if !is_dependent || Differences::new(relative).at_first_edge().edge_evidence(0.0, 1.0) <= needed / 2.0 {
+    if !is_dependent
+        || Differences::new(relative).at_first_edge().edge_evidence(0.0, 1.0) <= needed / 2.0
+    {
         return 0.0;
     }
     // Errors are mostly large. Many small breaks are the exceptions to a rule of thumb.
@@ -158,7 +160,12 @@ impl Differences {
     /// Where high is always above low by some margin, the edge is at the least positive difference.
     fn at_first_edge(&self) -> Self {
         let margin = self.0.iter().copied().find(|&x| x >= 0.0).unwrap_or(0.0);
-        Self(self.0.iter().map(|x| if (x - margin).abs() <= 1e-6 * margin { 0.0 } else { x - margin }).collect())
+        Self(
+            self.0
+                .iter()
+                .map(|x| if (x - margin).abs() <= 1e-6 * margin { 0.0 } else { x - margin })
+                .collect(),
+        )
     }
 
     /// How many are in (`from`, `to`].
@@ -194,7 +201,8 @@ impl Differences {
             // The density must hold up all the way to 0, as far as there are rows to tell.
             let mut part = 0.5;
             while part * near >= 6.0 && part * width >= step && part >= finest {
-                let inner = if step > 0.0 { (part * width / step).floor() * step } else { part * width };
+                let inner =
+                    if step > 0.0 { (part * width / step).floor() * step } else { part * width };
                 let flat = near * inner / width;
                 decay = decay.min((self.above(0.0, inner) + flat.sqrt() / 2.0) / flat);
                 part /= 2.0;
@@ -203,7 +211,10 @@ impl Differences {
             // are just below 0.
             let per_step = near * step / width;
             if per_step >= 6.0 {
-                decay = decay.min((if beyond == 0.0 { 1.5 } else { 1.0 } * ties + per_step.sqrt() / 2.0) / per_step);
+                decay = decay.min(
+                    (if beyond == 0.0 { 1.5 } else { 1.0 } * ties + per_step.sqrt() / 2.0)
+                        / per_step,
+                );
             }
             let expected = near * decay * decay;
             if decay < 0.5 || beyond > expected / 16.0 {

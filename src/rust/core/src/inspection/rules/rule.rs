@@ -31,6 +31,13 @@ impl Scale {
         if (rounded - value).abs() <= NOISE * size { rounded } else { value }
     }
 
+    /// The nearest value within a range, at the column's decimals if the range has room for that.
+    pub(super) fn nearest(&self, value: f64, least: f64, greatest: f64) -> f64 {
+        let value = value.min(greatest).max(least);
+        let rounded = [f64::round, f64::floor, f64::ceil].map(|way| self.rounded(value, way));
+        rounded.into_iter().find(|x| (least..=greatest).contains(x)).unwrap_or(value)
+    }
+
     /// Whether a value is far from all the usual ones.
     pub(super) fn is_far(&self, value: f64) -> bool {
         (value - self.centre).abs() > 5.0 * self.spread
@@ -102,7 +109,8 @@ impl Linear {
         let [low, high, size] = self.room(column, cell)?;
         let middle = scale.tidied((low + high) / 2.0, size + low.abs());
         // A part that is 0 can come out just below, by the rounding of the others.
-        let value = if high + self.slack * size >= scale.least { middle.max(scale.least) } else { middle };
+        let value =
+            if high + self.slack * size >= scale.least { middle.max(scale.least) } else { middle };
         let rounded = scale.rounded(value, f64::round);
         Some(if (low..=high).contains(&rounded) { rounded } else { value })
     }

@@ -2,9 +2,9 @@
 
 use super::rule::Scale;
 use crate::error::Result;
+use crate::inspection::frame::{Frame, Role};
 use crate::machine::memory;
 use crate::machine::runner::Runner;
-use crate::inspection::frame::{Frame, Role};
 
 /// Candidates for rules are screened on so many rows, and then checked on all.
 const SAMPLE_ROWS: usize = 2048;

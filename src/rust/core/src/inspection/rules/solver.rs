@@ -36,7 +36,8 @@ pub(super) fn solve(cells: &mut [f64], unknowns: &[Unknown], rules: &[&Linear], 
     let size = rules.iter().map(|rule| rule.sum(|j| cells[j]).1).fold(0.0, f64::max);
     while let Some(&Open { column, .. }) = open.last() {
         for _ in 0..open.len().min(MOST_SWEEPS) {
-            if !rules.iter().fold(false, |any, rule| narrow(rule, cells, &places, &mut open) | any) {
+            if !rules.iter().fold(false, |any, rule| narrow(rule, cells, &places, &mut open) | any)
+            {
                 break;
             }
         }
@@ -49,10 +50,7 @@ pub(super) fn solve(cells: &mut [f64], unknowns: &[Unknown], rules: &[&Linear], 
         places[column] = None;
         let scale = &scales[column];
         let [least, greatest] = [least, greatest].map(|bound| scale.tidied(bound, size));
-        let value = cells[column].min(greatest).max(least);
-        let rounded = [f64::round, f64::floor, f64::ceil].map(|way| scale.rounded(value, way));
-        // A sum of finer parts has their decimals.
-        cells[column] = rounded.into_iter().find(|x| (least..=greatest).contains(x)).unwrap_or(value);
+        cells[column] = scale.nearest(cells[column], least, greatest);
     }
 }
 

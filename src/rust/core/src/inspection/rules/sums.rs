@@ -7,8 +7,8 @@ use super::rule::{Form, Linear, NOISE, Rule};
 use super::sample::Sample;
 use super::slips::is_plain_error;
 use crate::error::Result;
-use crate::machine::runner::Runner;
 use crate::inspection::frame::Frame;
+use crate::machine::runner::Runner;
 
 const FEWEST_ROWS: usize = 8;
 const CANDIDATES_PER_COLUMN: usize = 8;
@@ -90,7 +90,8 @@ fn completed(terms: Terms, sample: &Sample) -> Option<Linear> {
         let rounding = rounding_of(&sum, sample);
         let rows = (0..sample.rows).map(|row| (row, sum.sum(sample.row(row))));
         let rows = rows.filter(|(_, (_, size))| size.is_finite());
-        let rows: Vec<_> = rows.map(|(row, (x, size))| (row, x - sum.least, sum.slack * size)).collect();
+        let rows: Vec<_> =
+            rows.map(|(row, (x, size))| (row, x - sum.least, sum.slack * size)).collect();
         let missed: Vec<_> = rows.iter().filter(|row| row.1.abs() > row.2).copied().collect();
         // Whether adding this term does good: it mends a row, and breaks hardly any.
         let helps = |(j, sign): (usize, f64), origin: f64, room: f64, fewest: usize| {
@@ -100,7 +101,8 @@ fn completed(terms: Terms, sample: &Sample) -> Option<Linear> {
                 after.is_finite() && holds(residual) == held && holds(after) != held
             };
             let mended = missed.iter().filter(|row| changes(row, false)).count();
-            mended >= fewest && rows.iter().filter(|row| changes(row, true)).nth(mended / 10).is_none()
+            mended >= fewest
+                && rows.iter().filter(|row| changes(row, true)).nth(mended / 10).is_none()
         };
         let needless = sum.terms.iter().position(|&(j, sign)| {
             [0.0, sample.scales[j].centre].iter().any(|&origin| helps((j, -sign), origin, 0.0, 0))
@@ -109,9 +111,9 @@ fn completed(terms: Terms, sample: &Sample) -> Option<Linear> {
         let mut terms = sum.terms.clone();
         if let Some(needless) = needless {
             terms.remove(needless);
-        } else if let Some(term) = (others.flat_map(|j| [(j, 1.0), (j, -1.0)]))
-            .find(|&term| helps(term, 0.0, 0.0, 1) || (rounding > 0.0 && helps(term, 0.0, rounding, 2)))
-        {
+        } else if let Some(term) = (others.flat_map(|j| [(j, 1.0), (j, -1.0)])).find(|&term| {
+            helps(term, 0.0, 0.0, 1) || (rounding > 0.0 && helps(term, 0.0, rounding, 2))
+        }) {
             terms.push(term);
         } else {
             break;
@@ -153,7 +155,10 @@ fn assess(
     let spoilt = 1.0 - (1.0 - MOST_ERRORS).powi(sum.terms.len() as i32);
     // Two measurements of one thing may agree nearly always, and still both be right.
     let most = if is_copy(sum) { 0.01 } else { spoilt.min(0.5) } * count as f64;
-    if count < FEWEST_ROWS || misses.len() as f64 > most || within(&misses, 2.0 * room) > 1 + count / 200 {
+    if count < FEWEST_ROWS
+        || misses.len() as f64 > most
+        || within(&misses, 2.0 * room) > 1 + count / 200
+    {
         return None;
     }
     let is_slip = |row: usize| {
@@ -218,7 +223,8 @@ fn without_implied(mut rules: Vec<Rule>, sample: &Sample) -> Vec<Rule> {
         for (pivot, earlier) in &basis {
             let factor = rest[*pivot] / earlier[*pivot];
             if factor.abs() > 1e-9 {
-                for ((entry, earlier), column) in rest.iter_mut().zip(earlier).zip(&sample.columns) {
+                for ((entry, earlier), column) in rest.iter_mut().zip(earlier).zip(&sample.columns)
+                {
                     *entry -= factor * earlier;
                     meets_gaps |= *earlier != 0.0 && column.has_gaps;
                 }

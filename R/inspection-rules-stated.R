@@ -1,0 +1,267 @@
+# The argument `rules`: from the user's expressions to the rules of a model, and back to text.
+
+# The argument as a list of
+#   add   the rules to add, each a list of its `expression` and its `home` environment
+#   drop  the same for those to drop, or TRUE for all that are found
+check_rules <- function(rules) {
+  if (is.null(rules) || isTRUE(rules) || isFALSE(rules)) {
+    return(list(add = list(), drop = if (isFALSE(rules)) TRUE else list()))
+  }
+  if (!is.list(rules) || is.data.frame(rules)) {
+    return(list(add = as_statements(rules), drop = list()))
+  }
+  is_drop <- seq_along(rules) %in% which(names(rules) == "drop")
+  drop <- Filter(Negate(isFALSE), rules[is_drop])
+  list(
+    add = as_statements(rules[!is_drop]),
+    drop = if (any(vapply(drop, isTRUE, NA))) TRUE else as_statements(drop)
+  )
+}
+
+as_statements <- function(rules, home = emptyenv()) {
+  if (is.data.frame(rules) && is.character(rules[["rule"]])) {
+    as_statements(rules[["rule"]])
+  } else if (is.list(rules) || is.expression(rules) || is.null(rules)) {
+    do.call(c, c(list(list()), lapply(unname(as.list(rules)), as_statements)))
+  } else if (is.character(rules) && !anyNA(rules)) {
+    as_statements(lapply(rules, parse_rule))
+  } else if (is_call_to(rules, "~") && length(rules) == 2L) {
+    as_statements(rules[[2L]], otherwise(environment(rules), home))
+  } else if (is.language(rules) && !is_call_to(rules, "~")) {
+    list(list(expression = rules, home = home))
+  } else {
+    abort(
+      "argument", "`rules` has ", if (is.language(rules)) code(as_text(rules)) else describe(rules),
+      ", which is no rule. Give conditions such as `~ low <= high` or \"a + b == total\"."
+    )
+  }
+}
+
+parse_rule <- function(text) {
+  tryCatch(str2expression(text), error = function(error) {
+    abort(
+      "argument", "`rules` has ", quoted(text), ", which is not valid R code. ",
+      "Put backticks around a name that has spaces or signs in it."
+    )
+  })
+}
+
+is_call_to <- function(expression, names) {
+  is.call(expression) && is.name(expression[[1L]]) && as.character(expression[[1L]]) %in% names
+}
+
+as_text <- function(expression) {
+  paste(trimws(deparse(expression, width.cutoff = 500L, backtick = TRUE)), collapse = " ")
+}
+
+# The rules that the engine `found` in the `frame`, as the `request` of check_rules() changes them.
+# `variables` are the columns of the table, by name.
+state_rules <- function(found, request, frame, variables, settings) {
+  book <- list(scales = found$scales, rules = unname(found$rules), conditions = list())
+  read <- function(statement) read_statement(statement, book$scales, frame, variables)
+  signatures <- vapply(book$rules, rule_signature, "")
+  is_kept <- rep(!isTRUE(request$drop), length(signatures))
+  for (statement in if (is.list(request$drop)) request$drop) {
+    is_named <- signatures %in% vapply(read(statement), rule_signature, "")
+    if (!any(is_named)) {
+      warn(
+        "rules", "The rule ", code(as_text(statement$expression)), " was not found, so it cannot ",
+        "be dropped. The field `rules` of the inspection lists those that were."
+      )
+    }
+    is_kept <- is_kept & !is_named
+  }
+  stated <- unlist(lapply(request$add, read), recursive = FALSE)
+  stated <- stated[!duplicated(vapply(stated, `[[`, "", "text"))]
+  is_kept <- is_kept & !signatures %in% vapply(stated, rule_signature, "")
+  is_condition <- vapply(stated, function(rule) rule$kind == "condition", NA)
+  learned <- lapply(stated[!is_condition], function(rule) {
+    if (rule$kind != "constant") {
+      return(rule)
+    }
+    task <- c(rule[c("column", "key", "is_label")], task = "constant")
+    c(run_rules(book, frame, task, settings)$rule, rule["text"])
+  })
+  book$rules <- c(learned, lapply(book$rules[is_kept], function(rule) {
+    c(rule, text = rule_text(rule, frame))
+  }))
+  book$conditions <- as.list(stated[is_condition])
+  book
+}
+
+# Rules that differ only in their sides, their scale or their tolerance have the same signature.
+rule_signature <- function(rule) {
+  if (rule$kind != "linear") {
+    return(paste(rule$kind, rule[["column"]], rule$key, rule$is_label, if (is.null(rule$key)) rule$text))
+  }
+  terms <- order(rule$columns)
+  first <- rule$coefficients[terms[1L]]
+  bounds <- sort(rule$range / first)
+  centre <- if (all(is.finite(bounds))) mean(bounds) else bounds
+  numbers <- c(rule$columns[terms], rule$coefficients[terms] / first, round(centre, 6L) + 0)
+  paste(signif(numbers, 9L), collapse = " ")
+}
+
+# The rules that one statement makes: several if they are joined by `&`.
+read_statement <- function(statement, scales, frame, variables) {
+  expression <- with_known_names(statement, union(names(variables), frame$label_names))
+  lapply(conjuncts(expression), function(part) {
+    rule <- if (is_call_to(part, "constant")) {
+      read_constant(part, frame)
+    } else {
+      otherwise(read_linear(part, scales, frame$number_names), read_condition(part, variables))
+    }
+    c(rule, text = as_text(part))
+  })
+}
+
+conjuncts <- function(expression) {
+  if (is_call_to(expression, c("&", "&&", "("))) {
+    unlist(lapply(as.list(expression)[-1L], conjuncts))
+  } else {
+    list(expression)
+  }
+}
+
+# A name that is no column is replaced by its value, so the rule needs no environment.
+with_known_names <- function(statement, columns) {
+  expression <- statement$expression
+  others <- setdiff(variable_names(expression), columns)
+  values <- lapply(stats::setNames(nm = others), function(name) {
+    value <- otherwise(get0(name, statement$home), get0(name, baseenv()))
+    if (is.null(value) || !is.atomic(value)) {
+      abort(
+        "argument", "The rule ", code(as_text(expression)), " uses ", code(name),
+        ", which is no column of `data`. Use the names ", enumerate(code(columns), "or", 30L), "."
+      )
+    }
+    value
+  })
+  if (!any(variable_names(expression) %in% columns)) {
+    abort(
+      "argument", "The rule ", code(as_text(expression)), " uses no column of `data`. ",
+      "Write it with the names of columns, as in `~ low <= high`."
+    )
+  }
+  do.call(substitute, list(expression, values))
+}
+
+# As all.vars(), but nothing in `stats::plogis` is a variable.
+variable_names <- function(expression) {
+  if (is.call(expression) && !is_call_to(expression, "::")) {
+    unique(as.character(unlist(lapply(as.list(expression)[-1L], variable_names))))
+  } else {
+    setdiff(if (is.name(expression)) as.character(expression), "")
+  }
+}
+
+read_constant <- function(expression, frame) {
+  form <- function(column, by, everywhere) NULL
+  call <- tryCatch(as.list(match.call(form, expression)), error = function(error) list())
+  place <- function(name, among) if (is.name(name)) match(as.character(name), among) else NA
+  column <- place(call[["column"]], frame$number_names)
+  key <- c(place(call[["by"]], frame$label_names), place(call[["by"]], frame$number_names))
+  if (is.na(column) || all(is.na(key))) {
+    abort(
+      "argument", "The rule ", code(as_text(expression)), " must name one numeric column and one ",
+      "column of categories, as in `constant(height, by = person)`."
+    )
+  }
+  list(kind = "constant", column = column, key = key[!is.na(key)][1L], is_label = !is.na(key[1L]))
+}
+
+# A linear equality or inequality among the `numbers`, or else NULL.
+read_linear <- function(expression, scales, numbers) {
+  if (!is_call_to(expression, c("==", "<=", ">=", "<", ">"))) {
+    return(NULL)
+  }
+  relation <- as.character(expression[[1L]])
+  sides <- as.list(expression)[if (startsWith(relation, ">")) 3:2 else 2:3]
+  is_distance <- relation != "==" && is_call_to(sides[[1L]], "abs") && length(sides[[1L]]) == 2L
+  left <- linear_form(if (is_distance) sides[[1L]][[2L]] else sides[[1L]], numbers)
+  right <- linear_form(sides[[2L]], numbers)
+  form <- if (is_distance) left else left - right
+  columns <- which(form[-1L] != 0)
+  if (!all(is.finite(c(left, right))) || length(columns) == 0L ||
+        (is_distance && (any(right[-1L] != 0) || right[1L] <= 0))) {
+    return(NULL)
+  }
+  coefficients <- form[columns + 1L]
+  range <- if (is_distance) c(-1, 1) * right[1L] else c(if (relation == "==") 0 else -Inf, 0)
+  slack <- if (all(scales$step[columns] > 0)) 1e-13 else 1e-9
+  if (relation %in% c("<", ">")) {
+    size <- sum(abs(coefficients) * (abs(scales$centre[columns]) + scales$spread[columns]))
+    range <- range + c(1, -1) * min(max(1e-11 * size, 1e-100), diff(range) / 4)
+    slack <- 0
+  }
+  list(
+    kind = "linear", columns = as.double(columns), coefficients = coefficients,
+    range = range - form[1L], slack = slack, trust = 1
+  )
+}
+
+# The constant and the coefficient of each of the `numbers`. They are NA if it is not linear.
+linear_form <- function(expression, numbers) {
+  if (is.name(expression) && as.character(expression) %in% numbers) {
+    return(c(0, seq_along(numbers) == match(as.character(expression), numbers)))
+  }
+  if (!is_call_to(expression, c("+", "-", "*", "/", "("))) {
+    is_number <- is.numeric(expression) && length(expression) == 1L && !is.object(expression)
+    return(c(if (is_number) as.double(expression) else NA, numeric(length(numbers))))
+  }
+  parts <- lapply(as.list(expression)[-1L], linear_form, numbers)
+  first <- if (length(parts) == 2L) parts[[1L]] else 0
+  last <- parts[[length(parts)]]
+  as_number <- function(form) if (isTRUE(all(form[-1L] == 0))) form[1L] else NA
+  switch(
+    as.character(expression[[1L]]),
+    "-" = first - last,
+    "*" = if (is.na(as_number(first))) first * as_number(last) else as_number(first) * last,
+    "/" = first / as_number(last),
+    first + last
+  )
+}
+
+read_condition <- function(expression, variables) {
+  condition <- list(kind = "condition", expression = as_implication(expression), trust = 1)
+  holds(c(condition, text = as_text(expression)), variables)
+  condition
+}
+
+# `if (a) b` holds in the rows where `a` is false, and in those where `b` is true.
+as_implication <- function(expression) {
+  if (!is_call_to(expression, "if")) {
+    return(expression)
+  }
+  parts <- c(lapply(as.list(expression)[-1L], as_implication), TRUE)
+  as.call(c(quote(ifelse), parts[1:3]))
+}
+
+# A rule that was found, as R code.
+rule_text <- function(rule, frame) {
+  name <- function(name) if (nzchar(name)) as_text(as.name(name)) else "`?`"
+  if (rule$kind == "constant") {
+    key <- frame[[if (rule$is_label) "label_names" else "number_names"]][rule$key]
+    return(paste0(
+      "constant(", name(frame$number_names[rule$column]), ", by = ", name(key),
+      if (rule$is_partial) ", everywhere = FALSE", ")"
+    ))
+  }
+  terms <- vapply(frame$number_names[rule$columns], name, "")
+  left <- paste(terms[rule$coefficients > 0], collapse = " + ")
+  right <- terms[rule$coefficients < 0]
+  if (!is.finite(rule$range[1L])) {
+    return(paste(left, "<=", right))
+  }
+  number <- function(value) sprintf("%.12g", value)
+  total <- mean(rule$range)
+  plus <- function(value) if (value != 0) paste(if (value > 0) " +" else " -", number(abs(value)))
+  if (diff(rule$range) > 0) {
+    left <- paste(c(left, right), collapse = " - ")
+    paste0("abs(", left, plus(-total), ") <= ", sprintf("%.6g", diff(rule$range) / 2))
+  } else if (length(right) > 0L) {
+    paste0(left, " == ", paste(right, collapse = " + "), plus(total))
+  } else {
+    paste(left, "==", number(total))
+  }
+}
