@@ -24,6 +24,7 @@ reference:
     desc: Find the wrong cells of a real table, and replace them.
     contents:
       - inspect_cells
+      - inspection-rules
       - repair_cells
       - plan_repairs
       - write_report

@@ -15,6 +15,8 @@ engine_learn <- function(x, settings, progress) .Call(wrap__engine_learn, x, set
 
 engine_judge <- function(x, settings, progress) .Call(wrap__engine_judge, x, settings, progress)
 
+engine_rules <- function(x, settings, progress) .Call(wrap__engine_rules, x, settings, progress)
+
 engine_checksum <- function(list) engine_result(.Call(wrap__engine_checksum, list))$checksum
 
 engine_cores <- function() .Call(wrap__engine_cores)

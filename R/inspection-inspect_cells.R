@@ -91,6 +91,7 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
   check_no_dots(...)
   cutoff <- check_positive(cutoff, "cutoff")
   settings <- list(threads = threads, silent = check_flag(silent, "silent"))
+  rules <- check_rules(rules)
   given <- if (!missing(data)) data
   table <- read_chosen(check_table(given, "data"), columns, by, time, roles)
   codes <- check_codes(na_codes, table)
@@ -102,8 +103,13 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
   table <- without_unusable(table, learned, transforms)
   check_inspected_size(table, learned, frame)
   warn_of_misread_rows(table, learned$totals)
-  model <- learned["engine"]
+  delayedAssign("variables", rule_variables(table$flat, table_labels(table), frame))
+  model <- list(
+    engine = learned$engine, rules = state_rules(learned$rules, rules, frame, variables, settings),
+    gaps = learned$gaps
+  )
   cells <- judge_frame(model, frame, cutoff, settings)
+  cells <- with_condition_flags(cells, model, frame, variables, cutoff)
   model <- c(model, list(
     memories = cells$memories, reading = first$reading, roles = learned$roles, na_codes = codes,
     values = valid_values(learned$engine, cells)
@@ -123,6 +129,7 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
     probability = cells$probability,
     cause = cells$cause,
     roles = roles,
+    rules = rule_record(model$rules, frame, variables, settings),
     by = if (length(table$by) > 0L) roles$column[table$by],
     time = if (!is.null(table$time)) roles$column[table$time],
     suggestion = hint(suggestion_line(suggest_arguments(table, roles), roles)),

@@ -33,7 +33,9 @@ predict.cell_inspection <- function(object, newdata, threads = NULL, silent = FA
   }
   frame <- inspection_frame(object, newdata)
   model <- object$model[!names(object$model) %in% c("reading", "values", "na_codes")]
-  prediction <- as_prediction(judge_frame(model, frame, object$cutoff, settings))
+  cells <- judge_frame(model, frame, object$cutoff, settings)
+  delayedAssign("variables", table_variables(object, newdata, frame))
+  prediction <- as_prediction(with_condition_flags(cells, model, frame, variables, object$cutoff))
   if (!is.null(frame$subject)) {
     groups <- frame$labels[[frame$subject]]
     prediction$unseen_group <- !groups$codes %in% seq_len(groups$levels)

@@ -164,7 +164,8 @@ read_constant <- function(expression, frame) {
   if (is.na(column) || all(is.na(key))) {
     abort(
       "argument", "The rule ", code(as_text(expression)), " must name one numeric column and one ",
-      "column of categories, as in `constant(height, by = person)`."
+      "column of categories, as in `constant(height, by = person)`. Categories that hardly repeat ",
+      "count only if they are also given as `by`."
     )
   }
   list(kind = "constant", column = column, key = key[!is.na(key)][1L], is_label = !is.na(key[1L]))

@@ -12,7 +12,7 @@ run_rules <- function(book, frame, task, settings = list(threads = NULL, silent 
 
 # All columns of `table` by their names in the inspected one, and the numbers as the frame has them.
 rule_variables <- function(columns, names, frame) {
-  variables <- Filter(Negate(is.null), stats::setNames(columns, names))
+  variables <- Filter(Negate(is.null), stats::setNames(as.list(columns), names[seq_along(columns)]))
   variables[frame$number_names] <- lapply(seq_along(frame$number_names), function(j) {
     unname(frame$numbers[, j])
   })

@@ -85,6 +85,7 @@ inspection_rules <- list(
   clusters = is_record(column = "", value = 0, share = 0),
   set_aside = is_record(name = "", kind = "", index = 0, reason = ""),
   groups = is_record(group = "", rows = 0, model = ""),
+  rules = is_record(rule = "", kind = "", status = "", checked = 0, broken = 0),
   roles = is_record(column = "", role = "", reason = ""),
   by = is_text_or_null, time = is_text_or_null, suggestion = is_text_or_null
 )

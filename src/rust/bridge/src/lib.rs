@@ -16,6 +16,7 @@ mod plain;
 mod r_api;
 mod refinement;
 mod report;
+mod rules;
 mod session;
 mod settings;
 mod value;
@@ -64,6 +65,12 @@ fn engine_learn(x: Robj, settings: Robj, progress: Robj) -> Robj {
 #[extendr]
 fn engine_judge(x: Robj, settings: Robj, progress: Robj) -> Robj {
     run(inspection::judge, &x, &settings, progress)
+}
+
+/// Checks such a table against its rules, or makes the values of a repair keep them.
+#[extendr]
+fn engine_rules(x: Robj, settings: Robj, progress: Robj) -> Robj {
+    run(rules::serve, &x, &settings, progress)
 }
 
 /// The `checksum` of a list.
@@ -140,6 +147,7 @@ extendr_module! {
     fn engine_predict;
     fn engine_learn;
     fn engine_judge;
+    fn engine_rules;
     fn engine_checksum;
     fn engine_marginal;
     fn engine_cores;

@@ -42,7 +42,10 @@ pub fn serve(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
             let column = index(settings.number("column")?, rules.scales.len())?;
             let key = read_key(settings, frame)?;
             let constant = rules::stated_constant(frame, column, key, &rules.scales[column])?;
-            fields.push(("rule", describe_rule(&Rule { form: Form::Constant(constant), trust: 1.0 })));
+            fields.push((
+                "rule",
+                describe_rule(&Rule { form: Form::Constant(constant), trust: 1.0 }),
+            ));
         }
     }
     Ok(())
@@ -111,10 +114,21 @@ pub fn describe_gaps(gaps: &[(usize, Absence)]) -> Value {
     Record(gaps.iter().map(describe).collect())
 }
 
+/// The `rules` of a model. One of format 1 has none.
+pub fn stored_rules(settings: Settings, frame: &Frame) -> Outcome<Rules> {
+    match entry(settings.0, "rules") {
+        None | Some(Value::Null) => Ok(Rules::default()),
+        Some(rules) => read_rules(Settings(rules), frame),
+    }
+}
+
 /// Reads the fields of [`describe_rules`], which must fit the frame.
-pub fn read_rules(settings: Settings, frame: &Frame) -> Outcome<Rules> {
+fn read_rules(settings: Settings, frame: &Frame) -> Outcome<Rules> {
     let read = || {
-        let scales = read_scales(Settings(entry(settings.0, "scales").ok_or(Failure::Altered)?), frame.numbers.columns())?;
+        let scales = read_scales(
+            Settings(entry(settings.0, "scales").ok_or(Failure::Altered)?),
+            frame.numbers.columns(),
+        )?;
         Ok(Rules { rules: settings.each("rules", |rule| read_rule(rule, frame))?, scales })
     };
     read().map_err(|_: Failure| Failure::Altered)

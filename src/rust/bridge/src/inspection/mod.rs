@@ -14,6 +14,7 @@ use crate::failure::{Failure, Outcome};
 use crate::matrices::{CellMatrices, table_of};
 use crate::plain::{Plain, entry};
 use crate::report;
+use crate::rules::{describe_gaps, describe_rules, stored_rules};
 use crate::settings::Settings;
 use crate::value::{Fields, Value};
 
@@ -43,7 +44,7 @@ pub fn stored<T: Plain>(settings: Settings, name: &str) -> Outcome<T> {
 /// and the model as `engine`.
 pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let frame = frame_of(x, settings)?;
-    let Learned { surveys, model } =
+    let Learned { surveys, model, rules, gaps } =
         inspection::learn(&frame, &settings.each("wishes", words::wish)?, runner)?;
     let clusters = surveys.iter().flat_map(|survey| survey.clusters.unwrap_or([f64::NAN; 2]));
     fields.extend([
@@ -56,6 +57,8 @@ pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
         ),
         ("ample_rows", Value::counts([ROWS_PER_COLUMN * model.columns.len().min(NARROWEST_PANEL)])),
         ("engine", model.write()),
+        ("rules", describe_rules(&rules)),
+        ("gaps", describe_gaps(&gaps)),
     ]);
     report::findings("totals", &inspection::lines_of_totals(&frame.numbers, runner)?, fields);
     Ok(())
@@ -90,7 +93,8 @@ pub fn judge(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
         probability,
         flags,
     };
-    let kept = inspection::judge(&model, &frame, memories.as_ref(), &mut verdicts, runner)?;
+    let rules = stored_rules(settings, &frame)?;
+    let kept = inspection::judge(&model, &rules, &frame, memories.as_ref(), &mut verdicts, runner)?;
     fields.extend([("flags", describe_flags(verdicts.flags, rows)), ("memories", kept.write())]);
     fields.extend(matrices.into_named(["score", "expected", "lower", "upper", "probability"]));
     Ok(())

@@ -3,7 +3,6 @@
 use super::frame::{Frame, Role};
 use super::rules::evidence::{against_chance, needed};
 use super::rules::groups::{Groups, Key};
-use super::rules::sample::shuffled;
 use crate::error::Result;
 use crate::machine::runner::Runner;
 
@@ -29,7 +28,12 @@ pub enum Absence {
 }
 
 /// Each judged column that has structural gaps, once for each reason.
-pub fn find(frame: &Frame, roles: &[Role], runner: Runner) -> Result<Vec<(usize, Absence)>> {
+pub fn find(
+    frame: &Frame,
+    roles: &[Role],
+    hashes: &[u64],
+    runner: Runner,
+) -> Result<Vec<(usize, Absence)>> {
     let has_gaps = |&j: &usize| roles[j].is_judged() && frame.numbers.missing_in(j) >= 5;
     let columns: Vec<usize> = (0..roles.len()).filter(has_gaps).collect();
     if columns.is_empty() {
@@ -39,13 +43,10 @@ pub fn find(frame: &Frame, roles: &[Role], runner: Runner) -> Result<Vec<(usize,
     let needed = needed((columns.len() * (keys.len() + roles.len())) as f64);
     let categories =
         runner.map(keys.iter(), |&key| empty_categories(frame, key, &columns, needed))?;
-    let order = shuffled(frame, runner)?;
-    let mut ranks = vec![0; order.len()];
-    order.iter().enumerate().for_each(|(rank, &row)| ranks[row as usize] = rank as u32);
     let ends = runner.map(roles.iter().enumerate(), |(j, role)| {
         // Gaps in a block of row numbers were lost together, and are still lost.
         let cells = if *role == Role::Identifier { &[] } else { frame.numbers.column(j) };
-        Ok([1.0, -1.0].map(|sign| first_rows(cells, sign, &ranks)))
+        Ok([1.0, -1.0].map(|sign| first_rows(cells, sign, hashes)))
     })?;
     let found = runner.map(columns.iter().enumerate(), |(k, &column)| {
         let mut gaps = Gaps::new(frame.numbers.column(column));
@@ -138,9 +139,9 @@ fn empty_categories(
     Ok(columns.iter().map(of_column).collect())
 }
 
-/// The rows with the least values of `sign` × cell. Among equal values, `ranks` decide.
-fn first_rows(cells: &[f64], sign: f64, ranks: &[u32]) -> Vec<usize> {
-    let key = |row: usize| (sign * cells[row], ranks[row]);
+/// The rows with the least values of `sign` × cell. Among equal values, their `hashes` decide.
+fn first_rows(cells: &[f64], sign: f64, hashes: &[u64]) -> Vec<usize> {
+    let key = |row: usize| (sign * cells[row], hashes[row]);
     let (mut rows, mut last) = (Vec::new(), (f64::INFINITY, 0));
     for row in (0..cells.len()).filter(|&row| cells[row].is_finite()) {
         if key(row) < last {

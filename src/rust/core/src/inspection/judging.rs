@@ -9,6 +9,7 @@ use super::frame::Frame;
 use super::mixtures::panel::Panel;
 use super::mixtures::search::Predictor;
 use super::model::{Context, Memories, Model};
+use super::rules::{self, Rules};
 use super::sample::hashes;
 use super::scoring::rows::{LeftOut, Part, Scorer};
 use super::scoring::sheets::{Entry, Sheets};
@@ -29,6 +30,7 @@ const PROBABILITY: usize = 4;
 /// from. That table itself comes without, and its memories are returned.
 pub fn judge(
     model: &Model,
+    rules: &Rules,
     frame: &Frame,
     memories: Option<&Memories>,
     verdicts: &mut Verdicts,
@@ -61,6 +63,7 @@ pub fn judge(
         scorer.search(i, hints.as_deref().map(|hints| (&*entries, hints)), parts);
         judge.row(i, parts, entries, flags);
     })?;
+    rules::apply(rules, frame, verdicts, memories.is_some(), runner)?;
     Ok(kept)
 }
 

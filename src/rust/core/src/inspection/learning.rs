@@ -5,10 +5,12 @@ use super::column::ColumnModel;
 use super::context::hints::{Arranged, Hint};
 use super::context::layout::{Coded, Layout, Order};
 use super::frame::{Excerpt, Frame, Role};
+use super::gaps::{self, Absence};
 use super::judging::find_hints;
 use super::mixtures::division::divide;
 use super::mixtures::em::{Fitted, fit_panel};
 use super::model::{Context, Model, OwnPanels};
+use super::rules::{self, Rules};
 use super::sample::{hashes, learning_rows};
 use super::scoring::blend::Blend;
 use super::scoring::predictor::deviation;
@@ -37,6 +39,9 @@ pub struct Learned {
     pub surveys: Vec<Survey>,
     /// It has no columns if there is nothing to learn from.
     pub model: Model,
+    pub rules: Rules,
+    /// Where no value belongs in a column.
+    pub gaps: Vec<(usize, Absence)>,
 }
 
 /// `wishes` has an entry for each of the frame's numbers.
@@ -48,7 +53,12 @@ pub fn learn(frame: &Frame, wishes: &[Wish], runner: Runner) -> Result<Learned> 
     let columns: Vec<ColumnModel> =
         surveys.iter().filter_map(|survey| survey.model.clone()).collect();
     if columns.is_empty() || frame.rows() < FEWEST_ROWS {
-        return Ok(Learned { surveys, model: Model::default() });
+        return Ok(Learned {
+            surveys,
+            model: Model::default(),
+            rules: Rules::default(),
+            gaps: Vec::new(),
+        });
     }
     let is_large = frame.rows() * columns.len() > MOST_CELLS_FOR_SEVERAL;
     let mixtures = if is_large { 1 } else { USUAL_MIXTURES };
@@ -71,7 +81,10 @@ pub fn learn(frame: &Frame, wishes: &[Wish], runner: Runner) -> Result<Learned> 
         learner.left_out = LeftOut::default();
         learner.finish(&Excerpt::of(frame, &stretches)?.frame(), coded)?;
     }
-    Ok(Learned { surveys, model: learner.model })
+    let roles: Vec<Role> = surveys.iter().map(|survey| survey.role).collect();
+    let rules = rules::find(frame, &roles, &hashes, runner)?;
+    let gaps = gaps::find(frame, &roles, &hashes, runner)?;
+    Ok(Learned { surveys, model: learner.model, rules, gaps })
 }
 
 /// The numeric context whose values repeat.

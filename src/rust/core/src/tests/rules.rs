@@ -3,9 +3,10 @@
 use super::on_threads;
 use crate::inspection::gaps::{self, Absence};
 use crate::inspection::rules::{self, Form, Key, Linear, Rules, Write};
+use crate::inspection::sample::hashes;
 use crate::inspection::{Cause, Flag, Frame, Labels, Role, Verdicts};
 use crate::synthetic::Random;
-use crate::{Isa, Runner, Table};
+use crate::{Isa, Result, Runner, Table};
 
 const CUTOFF: f64 = 3.4;
 
@@ -38,8 +39,19 @@ impl Data {
         on_threads(Isa::best(), threads, |runner| job(&frame, &vec![Role::Measure; d], runner))
     }
 
+    fn found<R>(
+        &self,
+        threads: usize,
+        find: fn(&Frame, &[Role], &[u64], Runner) -> Result<R>,
+    ) -> R {
+        self.with(threads, |frame, roles, runner| {
+            find(frame, roles, &hashes(frame, runner)?, runner)
+        })
+        .unwrap()
+    }
+
     fn rules(&self) -> Rules {
-        self.with(1, rules::find).unwrap()
+        self.found(1, rules::find)
     }
 
     /// Multiplies this share of the cells by 10, and blanks as many.
@@ -202,7 +214,7 @@ fn rules_do_not_depend_on_the_order_of_the_rows_or_on_threads() {
     let is_order =
         |(order, trust): &(&Linear, f64)| order.terms == [(3, 1.0), (4, -1.0)] && *trust > 0.0;
     assert!(linear(&rules).iter().any(is_order));
-    assert_eq!(rules, shuffled.with(2, rules::find).unwrap());
+    assert_eq!(rules, shuffled.found(2, rules::find));
 }
 
 #[test]
@@ -283,5 +295,5 @@ fn structural_gaps_are_told_from_lost_values() {
         (2, Absence::Range(0, [f64::NEG_INFINITY, 11.5])),
         (3, Absence::Everywhere),
     ];
-    assert_eq!(data.with(1, gaps::find).unwrap(), found);
+    assert_eq!(data.found(1, gaps::find), found);
 }

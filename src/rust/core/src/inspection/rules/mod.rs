@@ -14,7 +14,7 @@ mod keeping;
 mod orders;
 mod pursuit;
 mod rule;
-pub(crate) mod sample;
+mod sample;
 mod sheet;
 mod slips;
 mod solver;
@@ -31,9 +31,10 @@ pub use judging::apply;
 pub use keeping::{Write, keep};
 pub use rule::{Constant, Form, Level, Linear, Rule, Rules, Scale};
 
-/// The rules that involve a judged column. They do not depend on the order of the rows.
-pub fn find(frame: &Frame, roles: &[Role], runner: Runner) -> Result<Rules> {
-    let sample = sample::Sample::new(frame, roles, runner)?;
+/// The rules that involve a judged column. The `hashes` of the rows choose a sample, so the
+/// order of the rows does not matter.
+pub fn find(frame: &Frame, roles: &[Role], hashes: &[u64], runner: Runner) -> Result<Rules> {
+    let sample = sample::Sample::new(frame, roles, hashes, runner)?;
     let mut rules = sums::find(frame, &sample, runner)?;
     let orders = orders::find(frame, &sample, &rules, runner)?;
     rules.extend(constants::find(frame, roles, &sample, runner)?);

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::inspection::frame::{Frame, Role};
 use crate::machine::memory;
 use crate::machine::runner::Runner;
+use crate::numeric::random::Stream;
 
 /// Candidates for rules are screened on so many rows, and then checked on all.
 const SAMPLE_ROWS: usize = 2048;
@@ -29,8 +30,13 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub(super) fn new(frame: &Frame, roles: &[Role], runner: Runner) -> Result<Self> {
-        let order = shuffled(frame, runner)?;
+    pub(super) fn new(
+        frame: &Frame,
+        roles: &[Role],
+        hashes: &[u64],
+        runner: Runner,
+    ) -> Result<Self> {
+        let order = shuffled(hashes)?;
         let rows = order.len().min(SAMPLE_ROWS);
         let columns = runner.map(roles.iter().enumerate(), |(j, role)| {
             let all = frame.numbers.column(j);
@@ -57,37 +63,18 @@ impl Sample {
     }
 }
 
-/// The rows in the order of a hash of their content. Only equal rows keep their order.
-pub(crate) fn shuffled(frame: &Frame, runner: Runner) -> Result<Vec<u32>> {
-    const BLOCK: usize = 4096;
-    let mut hashes: Vec<[u64; 2]> = memory::zeros(frame.rows())?;
-    runner.for_each(hashes.chunks_mut(BLOCK).enumerate(), |(block, hashes)| {
-        let first = block * BLOCK;
-        for j in 0..frame.numbers.columns() {
-            for (hash, &x) in hashes.iter_mut().zip(&frame.numbers.column(j)[first..]) {
-                hash[0] = mix(hash[0], if x.is_finite() { (x + 0.0).to_bits() } else { 1 });
-            }
-        }
-        for labels in &frame.labels {
-            for (hash, &code) in hashes.iter_mut().zip(&labels.codes[first..]) {
-                hash[0] = mix(hash[0], code.max(0) as u64);
-            }
-        }
-        for (row, hash) in (first..).zip(hashes) {
-            *hash = [mix(hash[0], 0), row as u64];
-        }
-        Ok(())
-    })?;
-    hashes.sort_unstable_by_key(|hash| hash[0]);
-    let mut order: Vec<u32> = memory::zeros(hashes.len())?;
-    order.iter_mut().zip(&hashes).for_each(|(row, hash)| *row = hash[1] as u32);
+/// The rows in the order of their hashes, but with equal rows apart.
+fn shuffled(hashes: &[u64]) -> Result<Vec<u32>> {
+    let mut keyed: Vec<[u64; 2]> = memory::zeros(hashes.len())?;
+    (0..).zip(hashes).zip(&mut keyed).for_each(|((row, &hash), entry)| *entry = [hash, row]);
+    keyed.sort_unstable_by_key(|entry| entry[0]);
+    for equal in keyed.chunk_by_mut(|a, b| a[0] == b[0]) {
+        (1..equal.len()).for_each(|copy| equal[copy][0] = Stream::mix(equal[copy][0], copy));
+    }
+    keyed.sort_unstable_by_key(|entry| entry[0]);
+    let mut order: Vec<u32> = memory::zeros(keyed.len())?;
+    order.iter_mut().zip(&keyed).for_each(|(row, entry)| *row = entry[1] as u32);
     Ok(order)
-}
-
-fn mix(hash: u64, bits: u64) -> u64 {
-    const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
-    let product = u128::from((hash ^ bits).wrapping_add(GOLDEN)) * u128::from(GOLDEN);
-    (product >> 64) as u64 ^ product as u64
 }
 
 fn scale_of(sorted: &[f64], is_judged: bool) -> Scale {
