@@ -46,6 +46,9 @@ faults_with <- function(table) {
     show("the inspection", inspection)
     repaired <- try_out("repair_cells()", cellmcd::repair_cells(inspection))
     try_out("the repaired table", if (!is.null(repaired)) stopifnot(dim(repaired) == dim(table)))
+    plan <- try_out("plan_repairs()", cellmcd::plan_repairs(inspection))
+    try_out("the plan's repair", if (!is.null(plan)) cellmcd::repair_cells(inspection, plan = plan))
+    try_out("write_report()", cellmcd::write_report(inspection, withr::local_tempfile()))
     try_out("predict() of the inspection", stats::predict(inspection, table))
   }
   c(faults, if (!identical(contents(table), before)) "The table was changed.")

@@ -50,7 +50,9 @@ test_that("the row that is called a total is the user's, although rows were set 
 })
 
 test_that("inspect_cells() takes the tables for which it is advised", {
-  for (table in list(exp(frame / 10), with_b(1:150, 0), with_b(1:200, frame$b[1:200] + 150))) {
+  wide <- withr::with_seed(1, gaussian_rows(30, cor_a09(40)))
+  groups <- with_b(1:200, frame$b[1:200] + 150)
+  for (table in list(exp(frame / 10), with_b(1:150, 0), groups, wide)) {
     expect_match(said(table), "`inspect_cells()`", fixed = TRUE)
     inspection <- suppressWarnings(inspect_cells(table), classes = "cellmcd_warning")
     expect_lt(mean(inspection$flagged), 0.02)
