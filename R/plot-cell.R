@@ -11,7 +11,7 @@ cell_views <- function(x, job, row, column, why, most) {
   time <- match(x[["time"]], job$labels)[1L]
   predictor <- match(why$predictor, job$labels)
   predictor[which(predictor == column)] <- NA
-  in_time <- !is.na(time) & (why$in_time | predictor %in% time) %in% TRUE
+  in_time <- !is.na(time) & (why$in_time | predictor %in% c(time, NA)) %in% TRUE
   predictor[in_time] <- time
   for (j in unique(predictor[!is.na(predictor)])) {
     k <- which(predictor == j)
@@ -234,7 +234,7 @@ draw_cell <- function(scene, view, main) {
   draw_heading(scene, main, 1.1)
   graphics::title(xlab = scene$predictor, ylab = scene$name, line = 2.3)
   graphics::segments(
-    scene$own, marks[["lower"]], y1 = marks[["upper"]], col = cell_colours[["interval"]], lwd = 12,
+    scene$own, marks[["lower"]], y1 = marks[["upper"]], col = cell_colours[["interval"]], lwd = 20,
     lend = "butt"
   )
   graphics::points(scene$cloud, pch = 16, cex = 0.7, col = cell_colours[["cloud"]])

@@ -99,6 +99,7 @@ warn_of_unseen_groups <- function(is_unseen) {
 grounds <- c(
   cleared = "the flag was cleared by hand",
   improbable = "more likely right than wrong",
+  unclear = "the row breaks a rule, but another of its cells may be the wrong one",
   below_threshold = "the probability of an error is not above the threshold",
   no_proposal = "no better value was found",
   rule = "the proposal would break a rule",
@@ -150,6 +151,7 @@ find_grounds <- function(x, job, lines, what, threshold) {
     doubted <- doubted[!lines$is_by_hand[doubted]]
     is_improbable <- lines$probability[doubted] <= 0.5 & !is.na(lines$probability[doubted])
     ground[doubted] <- grounds[c("below_threshold", "improbable")][1L + is_improbable]
+    ground[doubted[is_improbable & lines$cause[doubted] %in% "rule"]] <- grounds[["unclear"]]
   }
   ground[flagged[!job$cells$flagged[lines$at[flagged]] %in% TRUE]] <- grounds[["cleared"]]
   if (!"flagged" %in% what) {

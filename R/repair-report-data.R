@@ -29,7 +29,7 @@ report_data <- function(x, job, lines, keys, most = most_shown) {
   list(
     summary = report_summary(x, job, lines),
     columns = report_columns(x, job, lines),
-    rules = list(rule = as.character(x[["rules"]]$rule), broken = as.double(x[["rules"]]$broken)),
+    rules = report_rules(x, job),
     findings = as.character(x[["findings"]]$finding),
     map = map,
     cells = report_cells(x, job, shown, why),
@@ -62,6 +62,13 @@ report_columns <- function(x, job, lines) {
     name = job$labels, role = role, reason = sub(";.*`columns`.*", "", reason),
     likely = in_group("likely"), unusual = in_group("unusual"), gap = in_group("gap")
   )
+}
+
+# A tentative rule flags nothing, so the reader need not know of it.
+report_rules <- function(x, job) {
+  rules <- as.character(x[["rules"]]$rule[x[["rules"]]$status != "tentative"])
+  broken <- if (length(rules) > 0L) broken_rules(x, job$table)$rule
+  list(rule = rules, broken = tabulate(match(broken, rules), length(rules)))
 }
 
 report_map <- function(x, job) {

@@ -25,15 +25,22 @@ with_flags <- function(inspection, cell) {
   inspection
 }
 
-# Until the calling test ends, the first cells have these probabilities, and other flagged ones 1.
-local_probabilities <- function(probabilities, frame = parent.frame()) {
+# Until the calling test ends, the cells `at` have these probabilities, and other flagged ones 1.
+local_probabilities <- function(probabilities, at, frame = parent.frame()) {
   original <- cellmcd:::proposals_for
-  local_replacement("proposals_for", frame = frame, function(x, cells, at) { # nolint
-    proposals <- original(x, cells, at)
+  local_replacement("proposals_for", frame = frame, function(x, cells, asked) { # nolint
+    proposals <- original(x, cells, asked)
     proposals$probability[!is.na(proposals$probability)] <- 1
-    proposals$probability[match(seq_along(probabilities), at)] <- probabilities
+    proposals$probability[match(at, asked)] <- probabilities
     proposals
   })
+}
+
+# A table in which `total` is `a + b`, except in row 7.
+summed_table <- function() {
+  data <- round(skewed_table(120)) # nolint: object_usage_linter.
+  data$total <- data$a + data$b + 3 * (1:120 == 7)
+  data
 }
 
 # A table with keys, two errors, two gaps, a code and an empty row.

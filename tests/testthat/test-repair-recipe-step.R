@@ -135,7 +135,7 @@ test_that("`time`, `roles` and `rules` reach the inspection", {
   )$steps[[1]]
   expect_identical(step$inspection[c("by", "time")], list(by = "site", time = "day"))
   expect_identical(with(step$inspection$roles, role[column == "c"]), "context")
-  if (!is.null(step$inspection$rules)) expect_true("a <= more" %in% step$inspection$rules$rule)
+  expect_true("a <= more" %in% step$inspection$rules$rule)
   expect_error(recipes::bake(step, tibble::as_tibble(dated[names(dated) != "day"])), "day")
 })
 

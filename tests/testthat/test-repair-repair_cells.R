@@ -108,7 +108,7 @@ test_that("a flagged cell is replaced if its probability is above the threshold"
   data <- skewed_table()
   data$a[1:4] <- 1e4
   inspection <- inspect_cells(data)
-  local_probabilities(c(0, 0.3, 0.5, 0.8))
+  local_probabilities(c(0, 0.3, 0.5, 0.8), at = 1:4)
   is_replaced <- function(...) quiet_repair(inspection, ...)$a[1:4] != 1e4
   expect_identical(is_replaced(), c(FALSE, FALSE, FALSE, TRUE))
   expect_identical(is_replaced(threshold = 0.2), c(FALSE, TRUE, TRUE, TRUE))
@@ -151,6 +151,39 @@ test_that("a cell is kept if every value would break a rule", {
   local_replacement("keep_rules", function(x, cells, at, values, table) ifelse(at == 2, 77, NA))
   expect_message(repaired <- repair_cells(inspection), "would break a rule")
   expect_identical(repaired, `[<-`(data, 2, "a", 77))
+})
+
+test_that("a plan that breaks a rule is carried out, with a warning", {
+  data <- summed_table()
+  data$a[2] <- NA
+  inspection <- inspect_cells(data)
+  plan <- plan_repairs(inspection, threshold = 0)
+  expect_silent(repaired <- quiet_repair(inspection, plan = plan))
+  expect_identical(repaired$a + repaired$b, repaired$total)
+  # A row that broke the rule before is not the plan's doing.
+  expect_silent(quiet_repair(inspection, plan = plan[plan$row != 7, ]))
+  plan$value[plan$row == 2] <- 1
+  expect_doubt(repaired <- quiet_repair(inspection, plan = plan), "breaks the rule `", "(row 2)")
+  expect_identical(repaired$a[2], 1)
+})
+
+test_that("a broken rule is named if none of its cells is clearly the wrong one", {
+  inspection <- inspect_cells(summed_table())
+  local_probabilities(0.3, at = which(inspection$cause == "rule" & row(inspection$cause) == 7))
+  expect_message(repair_cells(inspection), "the row breaks a rule, but another of its cells")
+})
+
+test_that("a gap with a declared reason stays", {
+  skip_if_not_installed("haven")
+  data <- skewed_table()
+  data$a <- haven::labelled_spss(replace(data$a, 1:3, c(996, 996, NA)), na_values = 996)
+  data$c <- haven::labelled(replace(data$c, 4, haven::tagged_na("x")))
+  inspection <- inspect_cells(data)
+  expect_message(repaired <- repair_cells(inspection), "Left 3 gaps: .*declared reason")
+  expect_identical(unclass(repaired$a)[1:3] == 996, c(TRUE, TRUE, FALSE))
+  expect_identical(haven::na_tag(repaired$c[4]), "x")
+  expect_identical(quiet_repair(inspection, plan = plan_repairs(inspection)), repaired)
+  expect_false(anyNA(quiet_repair(inspection, what = c("missing", "structural"))))
 })
 
 test_that("a declared code never survives a repair", {

@@ -130,6 +130,20 @@ test_that("the list can be sorted and filtered, and decided at once", {
   expect_gt(repaired$d[11], 0)
 })
 
+test_that("the page shows the roles, the rules, the findings and the causes", {
+  table <- transform(summed_table(), site = c("north", "south"), day = 1:120)
+  x <- inspect_cells(table, time = "day")
+  x$findings <- data.frame(column = "a", rows = 9L, finding = "In 9 rows, `a` is in other units.")
+  visit(browser, local_report(x, threshold = 0))
+  expect_identical(read_page(browser, "#column-table td:nth-child(2)"), x$roles$role)
+  rules <- matrix(read_page(browser, "#rule-table td"), 2)
+  expect_identical(rules[2, grepl("+", rules[1, ], fixed = TRUE)], "1")
+  expect_match(read_page(browser, "#findings"), "In 9 rows, a is in other units.")
+  choose_option(browser, "cause", "Breaks a rule")
+  expect_identical(listed_rows(browser), 7L)
+  expect_match(read_page(browser, ".card .reason"), "rule")
+})
+
 test_that("the user's text stays text, in the page and in the plan", {
   texts <- c(
     "</script><b id=bold>x</b>", "=1+1", "+31 6 1234", "-A", "@home", " =2", "a;=3", "a,\n=4",
