@@ -132,8 +132,9 @@ decide_cells <- function(x, job, what, threshold) {
   lines$ground <- find_grounds(x, job, lines, what, threshold)
   written <- which(is.na(lines$ground))
   lawful <- keep_rules(x, cells, at[written], lines$value[written], job$table)
-  lines$ground[written[is.na(lawful)]] <- grounds[["rule"]]
-  lines$value[written[!is.na(lawful)]] <- lawful[!is.na(lawful)]
+  is_lawful <- is.finite(lawful)
+  lines$ground[written[!is_lawful]] <- grounds[["rule"]]
+  lines$value[written[is_lawful]] <- lawful[is_lawful]
   is_unchanged <- is.na(lines$ground) & lines$value == cells$observed[at]
   lines$ground[which(is_unchanged)] <- grounds[["no_proposal"]]
   lines$value <- in_table_units(lines$value, j, x, job)

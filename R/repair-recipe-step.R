@@ -182,8 +182,8 @@ warn_of_piled_flags <- function(flagged, outcomes) {
         "piled_flags", "`step_repair_cells()` flags ", big(flags[k]), " of the ",
         counted(rows[k], "row"), " in which ", code(name), " is ", quoted(levels(classes)[k]),
         ", most of all in ", code(names(which.max(counts))), ", but only ",
-        sprintf("%.1f%%", 100 * elsewhere[k]), " of the other rows. These values may be what marks ",
-        "the class. Leave that column out of the step, or use `what = \"missing\"`."
+        sprintf("%.1f%%", 100 * elsewhere[k]), " of the other rows. These values may be what ",
+        "marks the class. Leave that column out of the step, or use `what = \"missing\"`."
       )
     }
   }
@@ -231,7 +231,8 @@ bake.step_repair_cells <- function(object, new_data, ...) {
   own <- which(column_owners(table) <= length(columns))
   job$found[!job$found %in% own] <- NA
   fills_all <- "missing" %in% object$what
-  lines <- decide_cells(x, job, c(object$what, if (fills_all) "structural"), given_threshold(object))
+  what <- c(object$what, if (fills_all) "structural")
+  lines <- decide_cells(x, job, what, given_threshold(object))
   lines <- take_lines(lines, lines$column %in% own)
   if (fills_all) {
     lines <- fill_all_gaps(lines, job, own, object[["modes"]])

@@ -38,7 +38,8 @@ test_that("a plan survives a spreadsheet", {
   expect_identical(follow(as.data.frame(lapply(plan, factor))), wanted)
   shouted <- as.data.frame(lapply(plan, function(column) paste0(" ", toupper(column), "\u00a0")))
   expect_identical(follow(stats::setNames(shouted, paste0(toupper(names(plan)), " "))), wanted)
-  for (shown in list(12345.7, 12346, 12300, "12300", "1.23E+04", "12,345.67", "12 346", "12'345.7")) {
+  rounded <- list(12345.7, 12346, 12300, "12300", "1.23E+04", "12,345.67", "12 346", "12'345.7")
+  for (shown in rounded) {
     expect_identical(follow(edited(2, "observed", shown)), wanted)
   }
   files <- list(

@@ -151,6 +151,8 @@ test_that("a cell is kept if every value would break a rule", {
   local_replacement("keep_rules", function(x, cells, at, values, table) ifelse(at == 2, 77, NA))
   expect_message(repaired <- repair_cells(inspection), "would break a rule")
   expect_identical(repaired, `[<-`(data, 2, "a", 77))
+  local_replacement("keep_rules", function(x, cells, at, values, table) values * Inf)
+  expect_identical(quiet_repair(inspection), data)
 })
 
 test_that("a plan that breaks a rule is carried out, with a warning", {
