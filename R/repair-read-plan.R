@@ -4,7 +4,8 @@
 plan_actions <- c("replace", "keep", "blank")
 
 # A data frame with the `row`, `column`, `observed`, `value` and `action` of each cell of the plan.
-# `job` is from open_table().
+# It also has the number of its `line`, and as `unused` the value of a line that does not replace,
+# with the `slack` that rounding allows it. `job` is from open_table().
 read_plan <- function(plan, job) {
   sheet <- plan_sheet(plan)
   row <- plan_rows(sheet, nrow(job$table))
@@ -20,12 +21,19 @@ read_plan <- function(plan, job) {
     find_notation(sheet, check_observed(sheet, observed, row, job$labels[column]))
   }
   check_keys(sheet, job, row)
-  value <- plan_values(sheet, action == "replace", notation)
+  readings <- number_readings(sheet$entries$value)
+  given <- plan_values(sheet, readings, action == "replace", notation)
+  value <- replace(given, action != "replace", NA)
   is_whole_only <- vapply(job$columns, has_class, NA, c("integer64", "ITime"))
   refuse_line(sheet, is_whole_only[column] & value != round(value), function(k) {
     c(entry_words(sheet, "value", k), ", but its column can hold only whole numbers. Round it.")
   })
   lines <- list(row = row, column = column, observed = observed, value = value, action = action)
+  lines$line <- sheet$lines
+  lines$unused <- lines$slack <- replace(given, action == "replace", NA)
+  k <- which(!is.na(lines$unused))
+  errors <- rounding_error(sheet$entries$value[k], readings[k, , drop = FALSE])
+  lines$slack[k] <- ifelse((readings[k, 1L] == given[k]) %in% TRUE, errors[, 1L], errors[, 2L])
   lines <- without_repeats(lines, sheet, job)
   if (any(action == "replace")) {
     warn_of_rounding(sheet, observed)
@@ -228,9 +236,8 @@ find_notation <- function(sheet, fits = NULL) {
   list(mark = mark, is_grouped = !is.numeric(entries) && any(grepl(other, entries, fixed = TRUE)))
 }
 
-plan_values <- function(sheet, is_needed, notation) {
-  readings <- number_readings(sheet$entries$value)
-  value <- replace(one_reading(readings, notation), !is_needed, NA)
+plan_values <- function(sheet, readings, is_needed, notation) {
+  value <- one_reading(readings, notation)
   refuse_line(sheet, is_needed & !is.finite(value), function(k) {
     c(entry_words(sheet, "value", k), if (all(is.finite(readings[k, ]))) {
       c(

@@ -69,7 +69,11 @@ repair_cells <- function(x, newdata = NULL, what = c("flagged", "missing"), thre
     warn_of_broken_rules(x, job$table, as_rows(repaired))
   }
   if (!silent) {
-    words <- if (is.null(plan)) repair_words(lines, job, what) else plan_words(lines, x, repaired)
+    words <- if (is.null(plan)) {
+      repair_words(lines, job, what)
+    } else {
+      c(plan_words(lines, x, repaired), hint(unused_words(lines, x, newdata, threads)))
+    }
     message(new_condition("repair", "message", paste(words, collapse = " "), "\n"))
   }
   repaired
@@ -159,6 +163,31 @@ plan_words <- function(lines, x, repaired) {
     )),
     if (codes > 0L) paste0("The table still holds ", counted(codes, "declared code"), ".")
   )
+}
+
+# The user may have corrected a `value`, and forgotten to change its `action`.
+unused_words <- function(lines, x, newdata, threads) {
+  is_near <- function(lines, values) (abs(lines$unused - values) <= lines$slack) %in% TRUE
+  lines <- take_lines(lines, !is.na(lines$unused) & !is_near(lines, lines$observed))
+  if (nrow(lines) == 0L) {
+    return(NULL)
+  }
+  job <- suppressWarnings(judge_table(x, newdata, threads, silent = TRUE), "cellmcd_warning")
+  count <- nrow(job$table)
+  # The rules may have moved a proposal, depending on which other cells were to be replaced.
+  for (threshold in c(0.5, 1, 0)) {
+    if (nrow(lines) > 0L) {
+      drafted <- decide_cells(x, job, c("flagged", "missing"), threshold)
+      proposed <- drafted$value[match(cell_numbers(lines, count), cell_numbers(drafted, count))]
+      lines <- take_lines(lines, !is_near(lines, proposed))
+    }
+  }
+  if (nrow(lines) > 0L) {
+    paste0(
+      "The edited `value` of ", if (nrow(lines) == 1L) "line " else "lines ",
+      enumerate(big(lines$line), most = 4L), " was not used: set `action` to \"replace\" to use it."
+    )
+  }
 }
 
 count_phrase <- function(verb, count, noun) {

@@ -83,7 +83,7 @@ plan <- plan_repairs(inspection, keys = "Model")
 head(plan[names(plan) != "reason"])
 
 # We know the weight of the Peugeot 107, and want no gap in `Height` filled.
-plan$value[plan$Model == "107" & plan$column == "Weight"] <- 800
+plan[plan$Model == "107" & plan$column == "Weight", c("value", "action")] <- list(800, "replace")
 plan$action[plan$column == "Height" & is.na(plan$observed)] <- "keep"
 repair_cells(inspection, plan = plan)["Peugeot 107", ]
 

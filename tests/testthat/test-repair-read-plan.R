@@ -25,12 +25,22 @@ semicolons <- csv_lines(utils::write.csv2, plan, row.names = FALSE, na = "", quo
 test_that("a plan is done exactly as it says", {
   expect_message(
     repaired <- repair_cells(inspection, plan = plan),
-    "^Replaced 2 cells, filled 1 gap, blanked 1 cell and left 1 gap, as the plan says.\n$"
+    "^Replaced 2 cells, filled 1 gap, blanked 1 cell and left 1 gap, as the plan says."
   )
   expect_identical(repaired, wanted)
   own <- data.frame(row = 1:2, column = "Net weight", value = 7, action = c("replace", "blank"))
   expect_identical(follow(own), `[<-`(data, 1:2, "Net weight", c(7, NA)))
   expect_message(repair_cells(inspection, plan = own), "still holds 1 declared code")
+})
+
+test_that("the message points out a value that was edited in a line that does not replace", {
+  drafted <- plan_repairs(inspection, threshold = 1)
+  said <- function(plan) conditionMessage(expect_message(repair_cells(inspection, plan = plan)))
+  expect_match(said(drafted), "as the plan says.\n$")
+  expect_match(said(transform(drafted, value = round(value))), "as the plan says.\n$")
+  drafted$value[1:2] <- c(drafted$observed[1], 7.5)
+  expect_match(said(drafted), "The edited `value` of line 2 was not used")
+  expect_match(said(saved(csv_lines(utils::write.csv2, drafted))), "of line 3 was not used")
 })
 
 test_that("a plan survives a spreadsheet", {
