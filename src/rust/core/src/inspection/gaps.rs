@@ -186,6 +186,13 @@ fn longest_run(cells: &[f64], sign: f64, gaps: &Gaps) -> (f64, usize, usize) {
     let rows = (0..cells.len()).filter(|&row| cells[row].is_finite() && !gaps.is_explained[row]);
     let mut rows: Vec<(f64, bool)> =
         rows.map(|row| (sign * cells[row] + 0.0, gaps.cells[row].is_finite())).collect();
+    // No run can reach beyond so many seen cells.
+    let mut seen: Vec<f64> = rows.iter().filter(|row| row.1).map(|row| row.0).collect();
+    let most = (rows.len() - seen.len()) / (ONE_IN - 1);
+    if most < seen.len() {
+        let limit = *seen.select_nth_unstable_by(most, f64::total_cmp).1;
+        rows.retain(|row| row.0 <= limit);
+    }
     rows.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let (mut best, mut top, mut inside, mut seen) = ((0.0, 0, 0), 0, 0usize, 0);
     for run in rows.chunk_by(|a, b| a.0 == b.0) {

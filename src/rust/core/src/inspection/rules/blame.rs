@@ -13,6 +13,8 @@ use crate::inspection::verdicts::Cause;
 
 /// A story that leaves a rule broken needs a second error, which is about this likely.
 const SECOND_ERROR: f64 = 1e-3;
+/// The odds of an exception to an order against an error, on the scale of the stories' weights.
+const EXCEPTION: f64 = 0.2;
 
 pub(super) struct Court<'a> {
     pub(super) rules: &'a Rules,
@@ -57,11 +59,28 @@ impl Court<'_> {
             };
             let Some(&(_, linear)) = broken.iter().find(|rule| rule.0 == best.rule) else { return };
             let rivals = stories.iter().filter(|story| linear.columns().any(|j| j == story.column));
-            let share = best.weight / rivals.map(|story| story.weight).sum::<f64>();
+            let share = best.weight
+                / (rivals.map(|story| story.weight).sum::<f64>()
+                    + self.innocence(best, linear, cells));
             settled.push(best.column);
             if !self.convict(row, at, (best, linear), share, cells, sheet) {
                 broken.retain(|rule| rule.0 != best.rule);
             }
+        }
+    }
+
+    /// The weight of the story that no cell is wrong. A rule that was only found may have exceptions,
+    /// and the last digit of a sum may have been rounded.
+    fn innocence(&self, best: &Story, linear: &Linear, cells: &[f64]) -> f64 {
+        let miss = (cells[best.column] - best.value).abs();
+        if self.rules.rules[best.rule].trust == 1.0 {
+            0.0
+        } else if !best.is_exact {
+            EXCEPTION
+        } else if miss <= 2.0 * linear.rounding(&self.rules.scales) {
+            best.weight
+        } else {
+            0.0
         }
     }
 
@@ -132,7 +151,7 @@ impl Court<'_> {
         } else {
             anything * at.map_or(spread, |at| sheet.deviation(at, value, scale))
         };
-        let weight = fit * chance * SECOND_ERROR.powi(errors.clamp(-30, 30));
+        let weight = fit * chance * SECOND_ERROR.powi((errors + 1).clamp(-30, 30));
         Some(Story { column, value, rule, is_exact, weight: weight.max(f64::MIN_POSITIVE) })
     }
 

@@ -1,14 +1,12 @@
 //! Sets of columns that may add up: all triples, and all runs of adjacent columns.
 
-use super::sample::Sample;
+use super::sample::{Sample, WIDE};
 use crate::error::Result;
 use crate::machine::runner::Runner;
 
 /// Columns, each with the sign that it has in a sum that is constant.
 pub(super) type Terms = Vec<(usize, f64)>;
 
-/// A wider table has too many triples to try them all.
-pub(super) const MOST_COLUMNS_FOR_TRIPLES: usize = 128;
 const LONGEST_RUN: usize = 64;
 const ROWS_FOR_RUNS: usize = 96;
 /// The relative error of numbers that were once stored in single precision.
@@ -17,7 +15,7 @@ pub(super) const SINGLE_PRECISION: f64 = 1e-6;
 /// The triples in which a + b = c in most rows.
 pub(super) fn triples(sample: &Sample, runner: Runner) -> Result<Vec<Terms>> {
     let d = sample.columns.len();
-    if d > MOST_COLUMNS_FOR_TRIPLES {
+    if d > WIDE {
         return Ok(Vec::new());
     }
     let masks = |test: fn(f64) -> bool| -> Vec<Vec<u64>> {

@@ -6,7 +6,7 @@
 
 use super::evidence::{against_chance, needed};
 use super::rule::{Form, Linear, Rule};
-use super::sample::Sample;
+use super::sample::{Sample, WIDE};
 use super::sums::is_copy;
 use crate::error::Result;
 use crate::inspection::frame::Frame;
@@ -16,7 +16,10 @@ const FEWEST_ROWS: usize = 30;
 /// Cells of different rows must be out of order at least this often.
 const LEAST_OVERLAP: f64 = 0.05;
 const MOST_BROKEN: f64 = 0.15;
-const ORDERS_PER_COLUMN: usize = 50;
+/// A wide table of correlated columns has more orders than anyone can use.
+const MOST_ORDERS: usize = 2000;
+/// In such a table, a broken order must first show its edge in so many rows.
+const SCREENED_ROWS: usize = 256;
 const TRUST: f64 = 0.95;
 
 struct Order {
@@ -46,7 +49,7 @@ pub(super) fn find(
         }
     }
     orders.sort_by(|a, b| b.overlap.total_cmp(&a.overlap));
-    orders.truncate(ORDERS_PER_COLUMN * d);
+    orders.truncate(MOST_ORDERS);
     let mut rules = runner.map(orders.into_iter(), |Order { low, high, trust, .. }| {
         let trust = trust.unwrap_or_else(|| trust_in(low, high, sample));
         let terms = vec![(low, 1.0), (high, -1.0)];
@@ -75,7 +78,8 @@ fn order_of(low: usize, high: usize, frame: &Frame, sample: &Sample) -> Option<O
         broken as f64 <= seen as f64 * MOST_BROKEN.min(overlap / 2.0)
     };
     let sampled = count_breaks(&a.cells, &b.cells);
-    if !is_plausible(sampled) {
+    let is_screened = sample.columns.len() > WIDE && sampled.1 > 0;
+    if !is_plausible(sampled) || (is_screened && fails_screen(&a.cells, &b.cells, a.scale.step)) {
         return None;
     }
     let trust = (sampled.1 > 0).then(|| trust_in(low, high, sample));
@@ -92,12 +96,26 @@ fn order_of(low: usize, high: usize, frame: &Frame, sample: &Sample) -> Option<O
     holds.then_some(Order { low, high, overlap, is_unbroken: broken == 0, trust })
 }
 
+fn fails_screen(low: &[f64], high: &[f64], step: f64) -> bool {
+    let differences = low.iter().zip(high).map(|(a, b)| b - a).filter(|x| x.is_finite());
+    Differences::new(differences.take(SCREENED_ROWS)).edge_evidence(step, 0.0) == 0.0
+}
+
 /// The rows in which both cells are seen, and those of them in which `low` is above `high`.
 fn count_breaks(low: &[f64], high: &[f64]) -> (usize, usize) {
-    low.iter().zip(high).fold((0, 0), |(seen, broken), (a, b)| {
-        let is_seen = (a - b).abs() < f64::INFINITY;
-        (seen + usize::from(is_seen), broken + usize::from(is_seen & (a > b)))
-    })
+    // Counts in doubles let the compiler use vectors.
+    let (mut seen, mut broken) = ([0.0; 4], [0.0; 4]);
+    let mut count = |lane: usize, difference: f64| {
+        let one = if difference.abs() < f64::INFINITY { 1.0 } else { 0.0 };
+        seen[lane] += one;
+        broken[lane] += if difference > 0.0 { one } else { 0.0 };
+    };
+    let (low, high) = (low.chunks_exact(4), high.chunks_exact(4));
+    low.remainder().iter().zip(high.remainder()).for_each(|(a, b)| count(0, a - b));
+    for (a, b) in low.zip(high) {
+        (0..4).for_each(|lane| count(lane, a[lane] - b[lane]));
+    }
+    (seen.iter().sum::<f64>() as usize, broken.iter().sum::<f64>() as usize)
 }
 
 /// The probability that a value of `low` is above an independent one of `high`.
@@ -121,12 +139,12 @@ fn trust_in(low: usize, high: usize, sample: &Sample) -> f64 {
     }
     let pairs = sample.columns[low].cells.iter().zip(&sample.columns[high].cells);
     let pairs = pairs.filter(|&(a, b)| (a - b).is_finite() && (*a != 0.0 || *b != 0.0));
-    let (mut lows, mut highs): (Vec<f64>, Vec<f64>) = pairs.clone().unzip();
     let needed = needed(sample.columns.len() as f64 / 4.0);
     let differences = Differences::new(pairs.clone().map(|(a, b)| b - a));
     if differences.at_first_edge().edge_evidence(step, 0.0) <= needed {
         return 0.0;
     }
+    let (mut lows, mut highs): (Vec<f64>, Vec<f64>) = pairs.clone().unzip();
     // Among small counts, the relative difference says no more than the difference.
     let relative = pairs.map(|(a, b)| (b - a) / (a.abs() + b.abs()).max(40.0 * step));
     lows.sort_unstable_by(f64::total_cmp);
@@ -230,7 +248,7 @@ impl Differences {
 /// there are too many orders otherwise.
 fn without_implied(mut orders: Vec<Order>, sample: &Sample) -> Vec<Order> {
     let d = sample.columns.len();
-    let is_crowded = orders.len() > ORDERS_PER_COLUMN * d;
+    let is_crowded = orders.len() > MOST_ORDERS;
     let mut is_unbroken = vec![false; if orders.is_empty() { 0 } else { d * d }];
     orders.iter().for_each(|order| is_unbroken[order.low * d + order.high] = order.is_unbroken);
     // Equal columns are in order both ways, and must not each stand in for the other.

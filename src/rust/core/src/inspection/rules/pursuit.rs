@@ -3,8 +3,8 @@
 //! A column is regressed on the others, on the rows that fit best so far. If it is part of a sum,
 //! these steps end in an exact fit whose coefficients are all 1, 0 or -1.
 
-use super::candidates::{MOST_COLUMNS_FOR_TRIPLES, SINGLE_PRECISION, Terms};
-use super::sample::Sample;
+use super::candidates::{SINGLE_PRECISION, Terms};
+use super::sample::{Sample, WIDE};
 use crate::error::Result;
 use crate::machine::runner::Runner;
 
@@ -24,7 +24,7 @@ struct Scores {
 
 pub(super) fn pursue(sample: &Sample, runner: Runner) -> Result<Vec<Terms>> {
     let d = sample.columns.len();
-    let rows = sample.rows.min(if d > MOST_COLUMNS_FOR_TRIPLES { 256 } else { 600 });
+    let rows = sample.rows.min(if d > WIDE { 256 } else { 600 });
     let mut scores = Scores { values: Vec::new(), usable: Vec::new(), norms: Vec::new() };
     for column in &sample.columns {
         let (cells, scale) = (&column.cells[..rows], &column.scale);

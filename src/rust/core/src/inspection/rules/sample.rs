@@ -9,6 +9,8 @@ use crate::numeric::random::Stream;
 
 /// Candidates for rules are screened on so many rows, and then checked on all.
 const SAMPLE_ROWS: usize = 2048;
+/// A table with more columns has too many pairs and triples to give each much time.
+pub(super) const WIDE: usize = 128;
 const QUANTILES: usize = 64;
 const MOST_DECIMALS: i32 = 6;
 

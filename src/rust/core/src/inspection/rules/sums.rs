@@ -93,6 +93,11 @@ fn completed(terms: Terms, sample: &Sample) -> Option<Linear> {
         let rows: Vec<_> =
             rows.map(|(row, (x, size))| (row, x - sum.least, sum.slack * size)).collect();
         let missed: Vec<_> = rows.iter().filter(|row| row.1.abs() > row.2).copied().collect();
+        // Sparse counts are equal in many rows, but only in those where they are 0.
+        let filled = (0..sample.rows).filter(|&row| sum.sum(sample.row(row)).1 > 0.0).count();
+        if 3 * missed.iter().filter(|row| row.1.abs() > row.2 + rounding).count() > 2 * filled {
+            return None;
+        }
         // Whether adding this term does good: it mends a row, and breaks hardly any.
         let helps = |(j, sign): (usize, f64), origin: f64, room: f64, fewest: usize| {
             let changes = |&&(row, residual, slack): &&(usize, f64, f64), held: bool| {
