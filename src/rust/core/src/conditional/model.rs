@@ -91,36 +91,28 @@ macro_rules! with_width {
     ($isa:expr, $model:expr, $V:ident, $width:ident => $body:expr) => {
         $crate::conditional::model::with_width!($isa, $model, $V, $width => $body; 1 2 3 4 5)
     };
-    ($isa:expr, $model:expr, $V:ident, $width:ident => $body:expr; $($known:literal)*) => {
+    ($isa:expr, $model:expr, $V:ident, $width:ident => $body:expr; $($known:literal)*) => {{
+        use $crate::machine::simd as simd;
         match ($isa, $model.width) {
             $(
                 #[cfg(target_arch = "x86_64")]
-                ($crate::machine::simd::Isa::Avx2(detected), $known) => {
-                    type $V = $crate::machine::simd::avx2::Avx2;
-                    detected.run(#[inline(always)] || {
-                        let $width: usize = $known;
-                        $body
-                    })
-                }
+                (simd::Isa::Avx2(detected), $known) => simd::avx2::with_avx2!(detected, $V => {
+                    let $width: usize = $known;
+                    $body
+                }),
                 #[cfg(neon)]
-                ($crate::machine::simd::Isa::Neon, $known) => {
-                    type $V = $crate::machine::simd::neon::Neon;
-                    $crate::machine::simd::apart(#[inline(always)] || {
-                        let $width: usize = $known;
-                        $body
-                    })
-                }
+                (simd::Isa::Neon, $known) => simd::with_vector!(simd::neon::Neon, $V => {
+                    let $width: usize = $known;
+                    $body
+                }),
                 #[cfg(avx512)]
-                ($crate::machine::simd::Isa::Avx512(detected), $known) => {
-                    type $V = $crate::machine::simd::avx512::Avx512;
-                    detected.run(#[inline(always)] || {
-                        let $width: usize = $known;
-                        $body
-                    })
-                }
+                (simd::Isa::Avx512(detected), $known) => simd::avx512::with_avx512!(detected, $V => {
+                    let $width: usize = $known;
+                    $body
+                }),
             )*
-            (isa, $width) => $crate::machine::simd::with_simd!(isa, $V => $body),
+            (isa, $width) => simd::with_simd!(isa, $V => $body),
         }
-    };
+    }};
 }
 pub(crate) use with_width;

@@ -20,17 +20,29 @@ impl Detected {
             && is_x86_feature_detected!("popcnt");
         present.then_some(Self(()))
     }
-
-    #[inline(always)]
-    pub(crate) fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
-        unsafe fn enabled<R>(kernel: impl FnOnce() -> R) -> R {
-            kernel()
-        }
-        // SAFETY: `self` exists only where these features were detected.
-        unsafe { enabled(kernel) }
-    }
 }
+
+/// One arm of `with_simd!`.
+macro_rules! with_avx2 {
+    ($detected:expr, $V:ident => $body:expr) => {{
+        type $V = $crate::machine::simd::avx2::Avx2;
+        #[inline(always)]
+        fn kernel<R>(_: $crate::machine::simd::avx2::Detected, body: impl FnOnce() -> R) -> R {
+            #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
+            unsafe fn avx2<R>(body: impl FnOnce() -> R) -> R {
+                body()
+            }
+            // SAFETY: a `Detected` exists only where these features were detected.
+            unsafe { avx2(body) }
+        }
+        kernel(
+            $detected,
+            #[inline(always)]
+            || $body,
+        )
+    }};
+}
+pub(crate) use with_avx2;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2([__m256d; 2]);
@@ -38,7 +50,7 @@ pub(crate) struct Avx2([__m256d; 2]);
 /// Evaluates intrinsics for each half `$h` of a vector.
 macro_rules! halves {
     ($h:ident => $half:expr) => {
-        // SAFETY: `Avx2` is used only inside `Detected::run`, and a half of a chunk is four values.
+        // SAFETY: `Avx2` is used only inside `with_avx2!`, and a half of a chunk is four values.
         unsafe {
             [
                 {

@@ -19,24 +19,36 @@ impl Detected {
             && is_x86_feature_detected!("avx512vl");
         present.then_some(Self(()))
     }
-
-    #[inline(always)]
-    pub(crate) fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2,fma,bmi1,bmi2,popcnt")]
-        unsafe fn enabled<R>(kernel: impl FnOnce() -> R) -> R {
-            kernel()
-        }
-        // SAFETY: `self` exists only where these features were detected.
-        unsafe { enabled(kernel) }
-    }
 }
+
+/// One arm of `with_simd!`.
+macro_rules! with_avx512 {
+    ($detected:expr, $V:ident => $body:expr) => {{
+        type $V = $crate::machine::simd::avx512::Avx512;
+        #[inline(always)]
+        fn kernel<R>(_: $crate::machine::simd::avx512::Detected, body: impl FnOnce() -> R) -> R {
+            #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2,fma,bmi1,bmi2,popcnt")]
+            unsafe fn avx512<R>(body: impl FnOnce() -> R) -> R {
+                body()
+            }
+            // SAFETY: a `Detected` exists only where these features were detected.
+            unsafe { avx512(body) }
+        }
+        kernel(
+            $detected,
+            #[inline(always)]
+            || $body,
+        )
+    }};
+}
+pub(crate) use with_avx512;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx512(__m512d);
 
 macro_rules! intrinsic {
     ($call:expr) => {
-        // SAFETY: `Avx512` is used only inside `Detected::run`, and a chunk is one register wide.
+        // SAFETY: `Avx512` is used only inside `with_avx512!`, and a chunk is one register wide.
         unsafe { $call }
     };
 }

@@ -65,51 +65,40 @@ impl Isa {
     }
 }
 
-/// Gives a kernel a function of its own, as the x86 instruction sets do. Else it would share its
-/// registers and its stack frame with its caller, and with the same kernel for the other sets.
-#[inline(never)]
-pub(crate) fn apart<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
+/// One arm of [`with_simd!`], for an instruction set that needs no detection. The kernel gets a
+/// function of its own, as on x86. Else it would share its registers and its stack frame with its
+/// caller, and with the same kernel for the other sets.
+macro_rules! with_vector {
+    ($Vector:ty, $V:ident => $body:expr) => {{
+        type $V = $Vector;
+        #[inline(never)]
+        fn kernel<R>(body: impl FnOnce() -> R) -> R {
+            body()
+        }
+        kernel(
+            #[inline(always)]
+            || $body,
+        )
+    }};
 }
+pub(crate) use with_vector;
 
 /// Evaluates `$body` with `$V` naming the [`Vector`] type of `$isa`.
 ///
-/// This is the only place that names the x86 vector types, which is what makes their methods safe.
+/// Each arm defines its function on the spot, so a profile shows a kernel under the name of its
+/// caller. Only the arms name the x86 vector types, which is what makes their methods safe.
 macro_rules! with_simd {
-    ($isa:expr, $V:ident => $body:expr) => {
+    ($isa:expr, $V:ident => $body:expr) => {{
+        use $crate::machine::simd as simd;
         match $isa {
-            $crate::machine::simd::Isa::Portable => {
-                type $V = $crate::machine::simd::portable::Portable;
-                $crate::machine::simd::apart(
-                    #[inline(always)]
-                    || $body,
-                )
-            }
+            simd::Isa::Portable => simd::with_vector!(simd::portable::Portable, $V => $body),
             #[cfg(neon)]
-            $crate::machine::simd::Isa::Neon => {
-                type $V = $crate::machine::simd::neon::Neon;
-                $crate::machine::simd::apart(
-                    #[inline(always)]
-                    || $body,
-                )
-            }
+            simd::Isa::Neon => simd::with_vector!(simd::neon::Neon, $V => $body),
             #[cfg(target_arch = "x86_64")]
-            $crate::machine::simd::Isa::Avx2(detected) => {
-                type $V = $crate::machine::simd::avx2::Avx2;
-                detected.run(
-                    #[inline(always)]
-                    || $body,
-                )
-            }
+            simd::Isa::Avx2(detected) => simd::avx2::with_avx2!(detected, $V => $body),
             #[cfg(avx512)]
-            $crate::machine::simd::Isa::Avx512(detected) => {
-                type $V = $crate::machine::simd::avx512::Avx512;
-                detected.run(
-                    #[inline(always)]
-                    || $body,
-                )
-            }
+            simd::Isa::Avx512(detected) => simd::avx512::with_avx512!(detected, $V => $body),
         }
-    };
+    }};
 }
 pub(crate) use with_simd;
