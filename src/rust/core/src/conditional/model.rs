@@ -5,8 +5,8 @@ use crate::error::Result;
 use crate::machine::memory::Buffer;
 use crate::machine::simd::{Chunk, Isa, LANES, Vector, with_simd};
 use crate::numeric::functions::ln;
-use crate::numeric::inverse::invert;
-use crate::numeric::linalg;
+use crate::numeric::inverse::Inverse;
+use crate::numeric::product::dot;
 
 /// ln 2π
 pub(crate) const LN_2PI: f64 = 1.837_877_066_409_345_5;
@@ -36,6 +36,8 @@ pub(crate) struct Model {
     pub(crate) width: usize,
     /// Θ, with each row padded by zeros to whole chunks.
     pub(crate) precision: Buffer,
+    /// μ, padded in the same way.
+    pub(crate) mean: Buffer,
     pub(crate) constants: Vec<Constants>,
     /// qⱼ − ln 2π once more, to be looked up by column.
     pub(crate) net_penalties: Vec<f64>,
@@ -45,10 +47,17 @@ pub(crate) struct Model {
 
 impl Model {
     pub(crate) fn new(estimate: &Estimate, penalties: &[f64], isa: Isa) -> Result<Self> {
-        let d = estimate.mean.len();
+        Self::with_inverse(estimate, Inverse::of(&estimate.covariance, isa)?, penalties, isa)
+    }
+
+    /// For a covariance whose inverse is known.
+    pub(crate) fn with_inverse(
+        estimate: &Estimate,
+        Inverse { rows: precision, side: d, log_determinant }: Inverse,
+        penalties: &[f64],
+        isa: Isa,
+    ) -> Result<Self> {
         let stride = d.next_multiple_of(LANES);
-        let mut precision = Buffer::new(d * stride)?;
-        let log_determinant = invert(&estimate.covariance, &mut precision, isa)?;
         let padding = Constants {
             precision_mean: [0.0; LANES],
             diagonal: [1.0; LANES],
@@ -61,16 +70,24 @@ impl Model {
         let mut constants = vec![padding; stride / LANES];
         for (j, row) in precision.chunks_exact(stride).enumerate() {
             let (entry, lane) = (&mut constants[j / LANES], j % LANES);
-            entry.precision_mean[lane] = linalg::dot(row, &estimate.mean);
             entry.diagonal[lane] = row[j];
             entry.least_variance[lane] = 1.0 / row[j];
             entry.least_diagonal[lane] = 0.5 / estimate.covariance[(j, j)];
             entry.net_penalty[lane] = net_penalties[j];
         }
-        with_simd!(isa, V => for entry in &mut constants {
-            entry.cutoff = (V::load(&entry.net_penalty) + ln(V::load(&entry.diagonal))).to_chunk();
+        let mut mean = Buffer::new(d)?;
+        mean[..d].copy_from_slice(&estimate.mean);
+        with_simd!(isa, V => {
+            for (j, row) in precision.chunks_exact(stride).enumerate() {
+                constants[j / LANES].precision_mean[j % LANES] = dot::<V>(row, &mean);
+            }
+            for entry in &mut constants {
+                let cutoff = V::load(&entry.net_penalty) + ln(V::load(&entry.diagonal));
+                entry.cutoff = cutoff.to_chunk();
+            }
         });
         Ok(Self {
+            mean,
             columns: d,
             width: stride / LANES,
             precision,
@@ -78,6 +95,13 @@ impl Model {
             net_penalties,
             log_determinant,
         })
+    }
+
+    /// Entry j of Θ(z − μ). Enough finite values must follow z to fill whole chunks.
+    #[inline(always)]
+    pub(crate) fn gradient<V: Vector>(&self, z: &[f64], j: usize) -> f64 {
+        let row = &self.precision[j * self.width * LANES..][..self.width * LANES];
+        dot::<V>(row, z) - self.constants[j / LANES].precision_mean[j % LANES]
     }
 
     pub(crate) fn precision_trace(&self) -> f64 {

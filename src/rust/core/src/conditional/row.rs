@@ -17,7 +17,11 @@ use super::flags::{is_flagged, lanes, toggle, words_for};
 use super::model::{Constants, Model};
 use crate::error::Result;
 use crate::machine::memory::Buffer;
-use crate::machine::simd::{Chunk, LANES, Vector, for_each_bit, in_strips, inlined};
+use crate::machine::simd::{Chunk, LANES, Vector, for_each_bit, inlined};
+use crate::numeric::product::subtract_rows;
+
+/// For the gradient, the diagonal, and the swept rows that a batch pads its last tile with.
+const SPARE_ROWS: usize = 5;
 
 /// Memory for a [`Row`].
 pub(crate) struct RowSpace {
@@ -30,7 +34,7 @@ impl RowSpace {
     pub(crate) fn new(columns: usize) -> Result<Self> {
         let width = columns.div_ceil(LANES);
         Ok(Self {
-            chunks: Buffer::new((columns + 3) * width * LANES)?,
+            chunks: Buffer::new((columns + SPARE_ROWS) * width * LANES)?,
             members: Buffer::new(columns)?,
             flags: Buffer::new(words_for(width))?,
         })
@@ -103,6 +107,31 @@ impl<'a, V: Vector> Row<'a, V> {
         self.count = 0;
     }
 
+    /// Takes these flags without a sweep. Returns the gradient, the diagonal and the swept rows in
+    /// the order of their columns, for the caller to fill in.
+    #[inline(always)]
+    pub(crate) fn replace_flags(&mut self, flags: &[u64]) -> [&mut [Chunk]; 3] {
+        self.flags.copy_from_slice(flags);
+        self.count = 0;
+        let list = inlined!(|j: usize| {
+            self.members[self.count] = j;
+            self.count += 1;
+        });
+        for_each_bit(flags, list);
+        [self.gradient, self.diagonal, self.swept]
+    }
+
+    /// Gives the unflagged cell j the swept gradient that follows from its `unswept` one.
+    #[inline(always)]
+    pub(crate) fn set_gradient(&mut self, j: usize, unswept: f64) {
+        let own = self.precision[j * self.width..].as_flattened();
+        let (errors, mut gradient) = (self.gradient.as_flattened(), unswept);
+        for &member in &self.members[..self.count] {
+            gradient -= own[member] * errors[member];
+        }
+        V::splat(gradient).store_lanes(1 << (j % LANES), &mut self.gradient[j / LANES]);
+    }
+
     /// Flags these cells, none of which is flagged yet, and reports the pivot of each.
     #[inline(always)]
     pub(crate) fn flag_all(&mut self, flags: &[u64], mut report: impl FnMut(Pivot)) {
@@ -121,6 +150,11 @@ impl<'a, V: Vector> Row<'a, V> {
             gradient: self.gradient.as_flattened()[j],
             diagonal: self.diagonal.as_flattened()[j],
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn flagged_columns(&self) -> &[usize] {
+        &self.members[..self.count]
     }
 
     /// Each flagged column, with its swept row of Θ.
@@ -210,30 +244,4 @@ impl<'a, V: Vector> Row<'a, V> {
         set_own(staged, -inverse);
         toggle(self.flags, j);
     }
-}
-
-/// out = start − Σ weight(s) · (row s of `rows`)
-#[inline(always)]
-fn subtract_rows<V: Vector>(
-    out: &mut [Chunk],
-    start: impl Fn(usize) -> V,
-    rows: &[Chunk],
-    weight: impl Fn(usize) -> f64,
-) {
-    let width = out.len();
-    in_strips!(width, first, N => {
-        let mut sums = [V::zero(); N];
-        for (c, sum) in sums.iter_mut().enumerate() {
-            *sum = start(first + c);
-        }
-        for (s, row) in rows.chunks_exact(width).enumerate() {
-            let weight = V::splat(weight(s));
-            for (sum, chunk) in sums.iter_mut().zip(&row[first..first + N]) {
-                *sum = sum.sub_product(weight, V::load(chunk));
-            }
-        }
-        for (chunk, sum) in out[first..].iter_mut().zip(sums) {
-            *chunk = sum.to_chunk();
-        }
-    });
 }

@@ -36,8 +36,11 @@ impl<T: Pod> Buffer<T> {
 }
 
 impl Buffer {
+    #[inline(always)]
     pub(crate) fn add(&mut self, other: &Buffer) {
-        self.iter_mut().zip(&**other).for_each(|(sum, term)| *sum += term);
+        for (sum, term) in self.iter_mut().zip(&**other) {
+            *sum += term;
+        }
     }
 
     #[inline(always)]

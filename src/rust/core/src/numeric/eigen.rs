@@ -151,7 +151,7 @@ impl Band {
 
 /// `out` becomes the weighted sum of `rows`, from the chunk `first` on.
 #[inline(always)]
-fn combine<V: Vector>(rows: &[Chunk], weights: &[f64], first: usize, out: &mut [Chunk]) {
+pub(super) fn combine<V: Vector>(rows: &[Chunk], weights: &[f64], first: usize, out: &mut [Chunk]) {
     let width = out.len();
     out[first..].fill([0.0; LANES]);
     for (row, &weight) in rows.chunks_exact(width).zip(weights) {
@@ -160,7 +160,7 @@ fn combine<V: Vector>(rows: &[Chunk], weights: &[f64], first: usize, out: &mut [
 }
 
 #[inline(always)]
-fn subtract<V: Vector>(out: &mut [Chunk], weight: f64, row: &[Chunk]) {
+pub(super) fn subtract<V: Vector>(out: &mut [Chunk], weight: f64, row: &[Chunk]) {
     for (out, chunk) in out.iter_mut().zip(row) {
         *out = V::load(out).sub_product(V::splat(weight), V::load(chunk)).to_chunk();
     }

@@ -1,53 +1,62 @@
 //! The inverse of the covariance matrix, which every step needs, in rows of whole chunks.
 
-use faer::{Mat, MatMut};
+use faer::Mat;
 
+use super::cholesky::Cholesky;
 use super::functions::ln;
-use super::linalg;
 use crate::error::{Error, Result};
 use crate::machine::memory::Buffer;
 use crate::machine::simd::{Chunk, Isa, LANES, Vector, in_strips, with_simd};
 
-/// Up to this many chunks in a row, the fixed costs of faer's Cholesky routines outweigh the work.
+/// Up to this many chunks in a row, the fixed costs of a Cholesky factor outweigh the work.
 const MOST_SWEPT: usize = 5;
 
-/// The inverse of a positive definite matrix.
+/// The inverse of a positive definite matrix. It is symmetric up to rounding.
 pub(crate) struct Inverse {
-    rows: Buffer,
-    side: usize,
+    /// Each is padded by zeros to whole chunks.
+    pub(crate) rows: Buffer,
+    pub(crate) side: usize,
+    /// Of the matrix itself.
+    pub(crate) log_determinant: f64,
 }
 
 impl Inverse {
     pub(crate) fn of(matrix: &Mat<f64>, isa: Isa) -> Result<Self> {
+        let (side, width) = (matrix.nrows(), matrix.nrows().div_ceil(LANES));
+        if width > MOST_SWEPT {
+            return Self::exactly_symmetric(matrix, isa);
+        }
+        let mut rows = Buffer::new(side * width * LANES)?;
+        for (j, row) in rows.chunks_exact_mut(width * LANES).enumerate() {
+            row[..side].copy_from_slice(matrix.col_as_slice(j));
+        }
+        // So narrow a row is one strip.
+        let mut log_determinant = f64::NAN;
+        with_simd!(isa, V => in_strips!(width, _first, WIDTH => {
+            log_determinant = gauss_jordan::<V, WIDTH>(rows.vectors_mut());
+        }));
+        let inverse = Self { rows, side, log_determinant };
+        if log_determinant.is_finite() { Ok(inverse) } else { Err(Error::IllConditioned) }
+    }
+
+    /// By way of the Cholesky factor.
+    pub(crate) fn exactly_symmetric(matrix: &Mat<f64>, isa: Isa) -> Result<Self> {
         let side = matrix.nrows();
+        let fill = |j: usize, row: &mut [f64]| row.copy_from_slice(matrix.col_as_slice(j));
+        let factor = Cholesky::of(side, fill, isa)?.ok_or(Error::IllConditioned)?;
         let mut rows = Buffer::new(side * side.next_multiple_of(LANES))?;
-        invert(matrix, &mut rows, isa)?;
-        Ok(Self { rows, side })
+        factor.invert(rows.vectors_mut(), isa)?;
+        Ok(Self { rows, side, log_determinant: factor.log_determinant() })
+    }
+
+    pub(crate) fn trace(&self) -> f64 {
+        (0..self.side).map(|j| self.row(j)[j]).sum()
     }
 
     #[inline(always)]
     pub(crate) fn row(&self, j: usize) -> &[f64] {
         &self.rows[j * self.side.next_multiple_of(LANES)..][..self.side]
     }
-}
-
-/// Writes the inverse to `out`, which is zero, and returns ln det of the matrix. The inverse is
-/// symmetric up to rounding.
-pub(crate) fn invert(matrix: &Mat<f64>, out: &mut Buffer, isa: Isa) -> Result<f64> {
-    let (d, width) = (matrix.nrows(), matrix.nrows().div_ceil(LANES));
-    if width > MOST_SWEPT {
-        let view = MatMut::from_column_major_slice_mut(out, width * LANES, d).subrows_mut(0, d);
-        return linalg::invert(matrix.as_ref(), view);
-    }
-    for (j, row) in out.chunks_exact_mut(width * LANES).enumerate() {
-        row[..d].copy_from_slice(matrix.col_as_slice(j));
-    }
-    // So narrow a row is one strip.
-    let mut log_determinant = f64::NAN;
-    with_simd!(isa, V => in_strips!(width, _first, WIDTH => {
-        log_determinant = gauss_jordan::<V, WIDTH>(out.vectors_mut());
-    }));
-    if log_determinant.is_finite() { Ok(log_determinant) } else { Err(Error::IllConditioned) }
 }
 
 /// A positive definite matrix needs no search for pivots. Any other gives no finite result.

@@ -1,9 +1,12 @@
-use super::plain_cstep::{PlainFit, cell_law};
+use super::plain_cstep::{PlainFit, cell_law, delta};
 use super::{assert_all_close, assert_close, entries, for_seeds, on_threads};
 use crate::conditional::flags::is_flagged;
 use crate::numeric::linalg;
 use crate::synthetic::Random;
-use crate::{Cells, ColumnOrder, Fit, Isa, Marginal, Options, Runner, Starts, Table, fit, screen};
+use crate::{
+    Cells, ColumnOrder, Fit, Given, Isa, Marginal, Options, Penalty, Runner, Starts, Table, fit,
+    screen,
+};
 
 struct Case {
     values: Vec<f64>,
@@ -95,6 +98,35 @@ fn the_steps_of_a_narrow_table_equal_their_plain_twin() {
         let rows = (16 << columns) + random.within(0..=300);
         compare_steps(Case::new(random, rows, columns), 25, random, runner);
     });
+}
+
+/// These tables are wide enough for the bounds. In the first step some cell of each column lies a
+/// hair from its penalty.
+#[test]
+fn the_steps_of_a_wide_table_equal_their_plain_twin() {
+    for (seed, isa) in (0..9).zip(Isa::available().collect::<Vec<_>>().into_iter().cycle()) {
+        let random = &mut Random::new(seed);
+        let (rows, columns) = (random.within(150..=200), random.within(41..=66));
+        let mut case = Case::new(random, rows, columns);
+        // Contaminated cells repeat each other, and the twin knows no ties.
+        case.values.iter_mut().for_each(|value| *value += 0.01 * random.normal());
+        (case.options.most_steps, case.options.eigenvalue_floor) =
+            (0, [1e-4, 0.02][seed as usize % 2]);
+        on_threads(isa, 1, |runner| {
+            let start = case.run(runner);
+            let plain = case.plain(&start);
+            let close_call = |(j, penalty): (usize, &f64)| {
+                let rows = plain.z.iter().zip(&plain.kept).take(40);
+                let deltas = rows.map(|(z, kept)| delta(&plain.law, z, kept, j));
+                let nearest =
+                    deltas.min_by(|a, b| (a - penalty).abs().total_cmp(&(b - penalty).abs()));
+                nearest.unwrap() + [-1e-7, 1e-7][j % 2]
+            };
+            let values = start.fit.penalties.iter().enumerate().map(close_call).collect();
+            case.options.penalty = Penalty::Each(Given { values, positions: None });
+            compare_steps(case, 3, random, runner);
+        });
+    }
 }
 
 fn compare_steps(mut case: Case, steps: usize, random: &mut Random, runner: Runner) {
@@ -190,8 +222,8 @@ fn units_and_the_order_of_rows_carry_through() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
-    for_seeds(6, |random, runner| {
-        let (rows, columns) = (random.within(400..=3000), random.within(2..=45));
+    for_seeds(8, |random, runner| {
+        let (rows, columns) = (random.within(400..=3000), random.within(2..=75));
         let mut case = Case::new(random, rows, columns);
         case.options.most_steps = 4;
         case.options.reweight = random.uniform() < 0.5;
@@ -206,6 +238,21 @@ fn any_number_of_threads_gives_the_same_bits() {
         let serial = bits(1);
         assert!(serial == bits(2) && serial == bits(5));
     });
+}
+
+/// Each block of this table is longer than its lists of flagged cells may grow.
+#[test]
+fn the_sums_of_a_long_wide_table_equal_their_plain_twin() {
+    let mut case = Case::new(&mut Random::new(1), 6000, 43);
+    (case.options.quantile, case.options.most_steps) = (0.99, 1);
+    let run = |case: &Case| on_threads(Isa::best(), 2, |runner| case.run(runner));
+    let before = run(&case);
+    case.options.most_steps = 2;
+    let end = run(&case);
+    let mut plain = PlainFit { kept: case.plain(&end).kept, ..case.plain(&before) };
+    plain.em_step(case.options.fixed_centre, case.options.eigenvalue_floor);
+    let covariance = entries(&end.fit.path.estimate.covariance);
+    assert_all_close(&covariance, &entries(&plain.law.covariance), 1e-10);
 }
 
 /// The rules for blocks and patterns are at work here, in rows of one chunk and of two.

@@ -1,6 +1,6 @@
 //! The C-step, slowly, by the textbook formulas for a Gaussian law.
 
-use faer::linalg::solvers::DenseSolveCore;
+use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::{Mat, Side};
 
 use super::plain_start::{floored, sorted};
@@ -31,7 +31,8 @@ fn conditional(
     given: &[usize],
 ) -> (Vec<f64>, Mat<f64>) {
     let cross = block(&law.covariance, cells, given);
-    let slopes = &cross * inverse(&block(&law.covariance, given, given));
+    let factor = block(&law.covariance, given, given).llt(Side::Lower).unwrap();
+    let slopes = factor.solve(cross.transpose()).transpose().to_owned();
     let shift = &slopes * centred(law, z, given);
     let mean = cells.iter().enumerate().map(|(i, &j)| law.mean[j] + shift[(i, 0)]).collect();
     (mean, block(&law.covariance, cells, cells) - slopes * cross.transpose())
@@ -42,6 +43,17 @@ pub fn cell_law(law: &Estimate, z: &[f64], kept: &[bool], j: usize) -> (f64, f64
     let given: Vec<usize> = indices(kept, true).into_iter().filter(|&l| l != j).collect();
     let (mean, variance) = conditional(law, z, &[j], &given);
     (mean[0], variance[(0, 0)])
+}
+
+/// The error z − ẑ and the variance of each kept cell, given the others.
+pub fn kept_laws(law: &Estimate, z: &[f64], kept: &[bool]) -> Vec<Option<(f64, f64)>> {
+    let cells = indices(kept, true);
+    let precision = inverse(&block(&law.covariance, &cells, &cells));
+    let (gradient, mut laws) = (&precision * centred(law, z, &cells), vec![None; kept.len()]);
+    for (a, &j) in cells.iter().enumerate() {
+        laws[j] = Some((gradient[(a, 0)] / precision[(a, a)], 1.0 / precision[(a, a)]));
+    }
+    laws
 }
 
 /// Δ, which is infinite for a missing cell.

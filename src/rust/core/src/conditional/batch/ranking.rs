@@ -5,15 +5,17 @@ use std::ops::Range;
 use super::rows::{Rows, Wanted};
 use super::solve::Batch;
 use crate::conditional::flags::Flags;
-use crate::conditional::model::{Model, with_width};
+use crate::conditional::model::Model;
 use crate::error::Result;
 use crate::machine::blocks::pieces;
 use crate::machine::memory::Buffer;
 use crate::machine::runner::Runner;
-use crate::machine::simd::{Isa, LANES, prefetch, with_simd};
+use crate::machine::simd::{LANES, prefetch, with_simd};
 
 /// Enough rows to find eight with as many flags, and few enough to stay in cache.
 const MOST_RANKED: usize = 1024;
+/// In chunks. Two pieces of wider rows would crowd Θ out of the cache.
+const WIDEST_PREFETCHED_PIECE: usize = 5;
 
 /// The memory of one thread.
 pub(crate) struct Ranking {
@@ -51,14 +53,21 @@ impl Ranking {
     ) -> Result<f64> {
         let size = range.len().div_ceil(range.len().div_ceil(MOST_RANKED)).next_multiple_of(LANES);
         for piece in pieces(range, size) {
-            // The processor cannot foresee rows that are read out of order.
-            let mut ahead = rows.values(piece.end).chunks(LANES * rows.stride);
             self.rank(rows.flags, piece.clone(), runner)?;
             let idle = if rows.wanted == Wanted::Flagged { self.places[0][1] } else { 0 };
-            for chosen in self.ranked[idle..piece.len()].chunks(LANES) {
-                prefetch(ahead.next().unwrap_or_default());
+            let batches = self.ranked[idle..piece.len()].chunks(LANES);
+            // The processor cannot foresee rows that are read out of order.
+            let mut next_piece = rows.values(piece.end).chunks(LANES * rows.stride);
+            let mut next_batch = batches.clone().skip(1);
+            for chosen in batches {
+                if model.width <= WIDEST_PREFETCHED_PIECE {
+                    prefetch(next_piece.next().unwrap_or_default());
+                } else {
+                    let next = next_batch.next().unwrap_or_default();
+                    next.iter().for_each(|&i| prefetch(&rows.values(i)[..rows.stride]));
+                }
                 runner.row_checkpoint(model.width)?;
-                solve(&mut self.batch, rows, chosen, model, runner.isa);
+                self.batch.solve(rows, chosen, model, runner.isa);
                 visit(&self.batch)?;
             }
         }
@@ -102,9 +111,4 @@ impl Ranking {
         std::mem::swap(&mut self.last.1, &mut self.counts);
         Ok(())
     }
-}
-
-/// Outside the generic loop, so that it is compiled once.
-fn solve(batch: &mut Batch, rows: Rows, chosen: &[usize], model: &Model, isa: Isa) {
-    with_width!(isa, model, V, width => batch.solve::<V>(rows, chosen, (model, width)));
 }

@@ -2,9 +2,10 @@
 //!
 //! With V = RΘ_M·, they have the swept gradient g − Vᵀy and the swept diagonal Θⱼⱼ − Σ V²ₐⱼ.
 
-use super::solve::{Batch, triangle};
+use super::solve::Batch;
+use super::triangle::{SIDE, each_of_tile, triangle};
 use crate::conditional::model::Model;
-use crate::machine::simd::{LANES, Vector, ends_narrow, in_strips, inlined};
+use crate::machine::simd::{LANES, Vector, ends_narrow, inlined};
 
 impl Batch {
     /// For each row, folds the lane, the index, the swept gradient and the swept diagonal of its
@@ -42,7 +43,8 @@ impl Batch {
         mut finish: impl FnMut(usize, T),
     ) {
         let precision = model.precision.vectors();
-        let (members, inverse) = (&self.members()[..K], &self.inverse_factor()[..triangle(K)]);
+        let (members, inverse) =
+            (&self.members()[..K], &self.inverse_factor.tiles()[..triangle(K.div_ceil(SIDE))]);
         let (constants, is_narrow) = (&model.constants[..width], ends_narrow::<V>(model.columns));
         for lane in 0..LANES.min(self.used.count_ones() as usize) {
             let (mut rows, mut y, mut r) = ([&[][..]; K], [0.0; K], [[0.0; K]; K]);
@@ -50,7 +52,7 @@ impl Batch {
                 rows[a] = &precision[members[a].column(lane) * width..][..width];
                 y[a] = members[a].whitened[lane];
                 for b in 0..a + 1 {
-                    r[a][b] = inverse[triangle(a) + b][lane];
+                    r[a][b] = inverse[triangle(a / SIDE) + b / SIDE][a % SIDE][b % SIDE][lane];
                 }
             }
             let unswept = self.gradient(lane, width);
@@ -81,7 +83,6 @@ impl Batch {
         }
     }
 
-    /// The loops over the chunks of a strip unroll, and the strip stays in registers.
     #[inline(always)]
     fn with_many_flags<V: Vector, T: Copy>(
         &self,
@@ -90,36 +91,42 @@ impl Batch {
         mut fold: impl FnMut(T, usize, usize, V, V) -> T,
         mut finish: impl FnMut(usize, T),
     ) {
-        let precision = model.precision.vectors();
-        let (members, inverse) = (self.members(), self.inverse_factor());
         for lane in 0..LANES.min(self.used.count_ones() as usize) {
-            let (unswept, mut folded) = (self.gradient(lane, width), start);
-            in_strips!(width, first, N => {
-                let (mut gradient, mut diagonal) = ([V::zero(); N], [V::zero(); N]);
-                for (c, constants) in model.constants[first..first + N].iter().enumerate() {
-                    gradient[c] = V::load(&unswept[first + c]);
-                    diagonal[c] = V::load(&constants.diagonal);
-                }
-                for (a, member) in members.iter().enumerate() {
-                    let mut whitened = [V::zero(); N];
-                    for (r, other) in inverse[triangle(a)..triangle(a + 1)].iter().zip(members) {
-                        let row = &precision[other.column(lane) * width + first..][..N];
-                        for c in 0..N {
-                            whitened[c] =
-                                whitened[c].add_product(V::splat(r[lane]), V::load(&row[c]));
-                        }
-                    }
-                    let y = V::splat(member.whitened[lane]);
-                    for c in 0..N {
-                        gradient[c] = gradient[c].sub_product(y, whitened[c]);
-                        diagonal[c] = diagonal[c].sub_product(whitened[c], whitened[c]);
-                    }
-                }
-                for c in 0..N {
-                    folded = fold(folded, lane, first + c, gradient[c], diagonal[c]);
-                }
-            });
+            let mut folded = start;
+            for (c, unswept) in self.gradient(lane, width).iter().enumerate() {
+                let (change, diagonal) = self.sweep_chunk::<V>(lane, c, (model, width));
+                folded = fold(folded, lane, c, V::load(unswept) - change, diagonal);
+            }
             finish(lane, folded);
         }
+    }
+
+    /// Vᵀy and the swept diagonal, for chunk c of the row in a lane.
+    #[inline(always)]
+    pub(crate) fn sweep_chunk<V: Vector>(
+        &self,
+        lane: usize,
+        c: usize,
+        (model, width): (&Model, usize),
+    ) -> (V, V) {
+        let (precision, inverse) = (&model.precision.vectors()[c..], self.inverse_factor.tiles());
+        let (mut change, mut diagonal) = (V::zero(), V::load(&model.constants[c].diagonal));
+        let (lane, groups) = (lane % LANES, self.members.chunks_exact(SIDE));
+        for (i, own) in groups.clone().take(self.most.div_ceil(SIDE)).enumerate() {
+            // Two sets of sums, so that none waits for the one before.
+            let mut sums = [[V::zero(); SIDE]; 2];
+            for (tile, others) in inverse[triangle(i)..triangle(i + 1)].iter().zip(groups.clone()) {
+                each_of_tile!(b => {
+                    let (row, sums) = (V::load(&precision[others[b].column(lane) * width]), &mut sums[b % 2]);
+                    *sums = each_of_tile!(a => sums[a].add_product(V::splat(tile[a][b][lane]), row));
+                });
+            }
+            let whitened = each_of_tile!(a => sums[0][a] + sums[1][a]);
+            each_of_tile!(a => {
+                change = change.add_product(V::splat(own[a].whitened[lane]), whitened[a]);
+                diagonal = diagonal.sub_product(whitened[a], whitened[a]);
+            });
+        }
+        (change, diagonal)
     }
 }

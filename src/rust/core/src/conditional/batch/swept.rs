@@ -45,7 +45,7 @@ impl Swept {
             });
             batch.fold_rows((model, width), (), store, inlined!(|_, ()| ()));
             for (a, member) in batch.members().iter().enumerate() {
-                let variance = &batch.covariances(a)[a];
+                let variance = batch.covariance.entry(a, a);
                 for lane in lanes_of(member.lanes) {
                     let at = starts[lane] * LANES + member.column(lane);
                     gradients.as_flattened_mut()[at] = member.error[lane];
@@ -53,12 +53,6 @@ impl Swept {
                 }
             }
         }; 2 3);
-    }
-
-    /// Puts NaN in the gradient of cell j of row i of the tile.
-    #[inline(always)]
-    pub(crate) fn blank(&mut self, i: usize, j: usize) {
-        self.gradients[i * self.width * LANES + j] = f64::NAN;
     }
 
     /// Calls `visit` with the index, the gradients and the diagonals of each column, for a tile of

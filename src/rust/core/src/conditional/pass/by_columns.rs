@@ -1,25 +1,30 @@
 //! The flag update under the coverage constraint, which ties the rows together at each column.
 //!
-//! The margin Δ − q of every cell is kept, and a row is evaluated again only when its flag changes.
+//! The margins Δ − q are kept, and a row is evaluated again only when its flag changes. A column's
+//! cut is never below 0, so an unflagged cell that the bounds put below 0 needs no exact margin.
 
 use std::ops::Range;
 
 use super::inputs::{Pass, Workspace};
 use super::sums::Sums;
 use crate::conditional::batch::rows::Wanted;
-use crate::conditional::batch::swept::Swept;
+use crate::conditional::batch::solve::Batch;
+use crate::conditional::bounds::close_cells::{Bounds, CloseCell, Sought};
+use crate::conditional::bounds::table::TableBounds;
 use crate::conditional::delta::flip_costs;
 use crate::conditional::flags::{Flags, lanes, toggle};
 use crate::conditional::model::with_width;
 use crate::conditional::row::{Row, RowSpace};
 use crate::error::Result;
-use crate::machine::blocks::pieces;
 use crate::machine::memory::{self, Buffer};
 use crate::machine::simd::{
-    Chunk, LANES, Vector, first_lanes, for_each_bit, inlined, lanes_of, with_simd,
+    Chunk, LANES, Vector, each_lane, first_lanes, for_each_bit, inlined, lanes_of, with_simd,
 };
 use crate::numeric::univariate::Scratch;
 use crate::numeric::univariate::cut::{Cut, TIE};
+
+/// Stands for any margin that is clearly below 0.
+const CLEARED: f64 = -1.0;
 
 /// Which cells of a column stay unflagged.
 pub(crate) enum Keep {
@@ -31,38 +36,44 @@ pub(crate) enum Keep {
 
 pub(crate) struct ByColumns {
     blocks: Vec<Margins>,
-    tiles: Vec<Swept>,
     /// One whole column of margins.
     column: Buffer,
     scratch: Scratch,
+    /// Whether the blocks know the flags that the next pass comes with.
+    are_current: bool,
 }
 
 /// The margins of a block of rows.
 struct Margins {
     rows: Range<usize>,
-    /// Column after column. NaN in the cells that are always flagged, and past the last row.
+    /// Column after column. NaN in the cells that are always flagged, and past the last row. One
+    /// more chunk takes what the idle lanes of a batch write.
     values: Buffer,
-    /// For each chunk of these, the cells that came unflagged.
+    /// For each chunk of these, the cells that are unflagged.
     were_kept: Vec<u8>,
 }
 
 impl ByColumns {
-    pub(crate) fn new(Pass { data, model, blocks, runner, .. }: Pass) -> Result<Self> {
+    pub(crate) fn new(Pass { data, blocks, runner, .. }: Pass) -> Result<Self> {
         let margins = |rows: Range<usize>| {
             let chunks = rows.len().div_ceil(LANES) * data.columns;
             Ok(Margins {
                 rows,
-                values: Buffer::new(chunks * LANES)?,
+                values: Buffer::new((chunks + 1) * LANES)?,
                 were_kept: memory::zeros(chunks)?,
             })
         };
-        let tile = || Swept::new(Swept::tile_rows(blocks.size, model), model);
         Ok(Self {
             blocks: blocks.ranges().map(margins).collect::<Result<_>>()?,
-            tiles: runner.per_thread(blocks.ranges().len(), tile)?,
             column: Buffer::new(data.rows)?,
             scratch: Scratch::new(data.rows, runner.isa)?,
+            are_current: false,
         })
+    }
+
+    /// To be called when the flags change in any other way.
+    pub(crate) fn forget(&mut self) {
+        self.are_current = false;
     }
 
     /// Like [`super::by_rows::update`], but `choose` tells which cells of each column stay
@@ -71,14 +82,19 @@ impl ByColumns {
         &mut self,
         pass: Pass,
         (order, mut choose): (&[usize], impl FnMut(usize, usize) -> Keep),
+        bounds: &mut TableBounds,
         updated: &mut Flags,
         sums: &mut [Sums],
         spaces: &mut [Workspace],
     ) -> Result<()> {
-        let mut both: Vec<_> = spaces.iter_mut().zip(&mut self.tiles).collect();
-        let blocks = self.blocks.iter_mut().zip(&mut *sums);
-        pass.runner.for_each_with(&mut both, blocks, |(space, tile), (margins, sums)| {
-            margins.begin(pass, sums, space, tile)
+        let (size, are_current) =
+            (pass.blocks.size, std::mem::replace(&mut self.are_current, true));
+        let blocks = self.blocks.iter_mut().zip(sums.iter_mut().zip(bounds.blocks(size)));
+        pass.runner.for_each_with(spaces, blocks, |space, (margins, (sums, bounds))| {
+            if !are_current {
+                margins.read_flags(pass);
+            }
+            margins.begin(pass, (sums, bounds), space)
         })?;
         updated.words.copy_from_slice(&pass.flags.words);
         // Few flags change, so applying a cut mostly reads one column.
@@ -91,13 +107,13 @@ impl ByColumns {
                 Keep::Smallest(count) if survey.keeps_just_the_lowest(count) => continue,
                 Keep::Smallest(count) => self.widened_cut(j, count),
             };
-            let outputs = sums.iter_mut().zip(updated.blocks_mut(pass.blocks.size));
+            let outputs = sums.iter_mut().zip(updated.blocks_mut(size)).zip(bounds.blocks(size));
             let blocks = self.blocks.iter_mut().zip(outputs);
             runner.for_each_with(spaces, blocks, |space, (margins, outputs)| {
                 margins.apply(pass, (j, cut), outputs, &mut space.row)
             })?;
         }
-        Ok(())
+        runner.for_each(sums.iter_mut(), |sums| sums.fold(pass.data, runner.isa))
     }
 
     /// The cut that keeps `fewest` cells of column j.
@@ -164,52 +180,71 @@ impl Margins {
         &self.values.vectors()[j * self.chunks()..][..self.chunks()]
     }
 
+    /// Learns which cells come flagged, and which always are.
+    fn read_flags(&mut self, pass: Pass) {
+        let (chunks, rows) = (self.chunks(), self.rows.len());
+        let columns = self.values.chunks_exact_mut(chunks * LANES);
+        for (margins, were_kept) in columns.zip(self.were_kept.chunks_exact_mut(chunks)) {
+            margins[..rows].fill(CLEARED);
+            margins[rows..].fill(f64::NAN);
+            were_kept.fill(u8::MAX);
+            were_kept[chunks - 1] = first_lanes(rows - (chunks - 1) * LANES);
+        }
+        for (within, i) in self.rows.clone().enumerate() {
+            let (at, bit) = (within / LANES, 1 << (within % LANES));
+            for_each_bit(pass.flags.row(i), |j| self.were_kept[j * chunks + at] ^= bit);
+            for_each_bit(pass.data.unusable.row(i), |j| {
+                self.values[j * chunks * LANES + within] = f64::NAN
+            });
+        }
+    }
+
     /// Finds the margins and the sums of the flags that the rows come with.
     fn begin(
         &mut self,
         pass: Pass,
-        sums: &mut Sums,
-        space: &mut Workspace,
-        tile: &mut Swept,
+        (sums, mut bounds): (&mut Sums, Option<Bounds>),
+        Workspace { ranking, close_cells, .. }: &mut Workspace,
     ) -> Result<()> {
+        let (model, isa) = (pass.model, pass.runner.isa);
+        let wanted = if bounds.is_some() { Wanted::FlaggedOfEveryRow } else { Wanted::All };
+        let rows = pass.data.with(pass.flags, wanted);
+        with_simd!(isa, V => for (margins, &kept) in self.values.vectors_mut().iter_mut().zip(&self.were_kept) {
+            V::splat(CLEARED).store_lanes(kept, margins);
+        });
         sums.clear();
-        sums.flag_terms = 0.0;
-        for rows in pieces(self.rows.clone(), Swept::tile_rows(pass.blocks.size, pass.model)) {
-            let flag_terms =
-                pass.for_each_batch((rows.clone(), Wanted::All), &mut space.ranking, |batch| {
-                    sums.add_batch(batch, batch.used, pass);
-                    tile.store(batch, rows.start, pass.model, pass.runner.isa);
-                    Ok(())
-                })?;
-            sums.flag_terms += flag_terms;
-            for i in rows.clone() {
-                for_each_bit(pass.data.unusable.row(i), |j| tile.blank(i - rows.start, j));
-            }
-            with_simd!(pass.runner.isa, V => self.store_tile::<V>(pass, rows, tile));
-        }
+        sums.flag_terms = pass.for_each_batch((self.rows.clone(), wanted), ranking, |batch| {
+            let close = match &mut bounds {
+                Some(bounds) => close_cells.find((batch, rows, Sought::All), model, bounds, isa),
+                None => close_cells.find_exactly(batch, model, isa),
+            };
+            with_simd!(isa, V => self.store::<V>(batch, close, pass));
+            sums.add_batch(batch, batch.used, pass)
+        })?;
         Ok(())
     }
 
+    /// Takes the margins of the flagged cells of a batch, and those of its `close` cells.
     #[inline(always)]
-    fn store_tile<V: Vector>(&mut self, pass: Pass, rows: Range<usize>, tile: &mut Swept) {
-        let (chunks, first) = (self.chunks(), (rows.start - self.rows.start) / LANES);
-        let values = self.values.vectors_mut();
-        let store = inlined!(|j: usize, gradients: &[Chunk], diagonals: &[Chunk]| {
-            let net_penalty = V::splat(pass.model.constants[j / LANES].net_penalty[j % LANES]);
-            let at = j * chunks + first;
-            let outputs = values[at..].iter_mut().zip(&mut self.were_kept[at..]);
-            for (i, (out, were_kept)) in outputs.take(gradients.len()).enumerate() {
-                let (gradient, diagonal) = (V::load(&gradients[i]), V::load(&diagonals[i]));
-                let (costs, kept) =
-                    (flip_costs(gradient, diagonal, net_penalty), V::zero().lt(diagonal));
-                let inside = first_lanes(rows.len() - i * LANES);
-                *out = V::select(kept, V::zero() - costs, costs)
-                    .or_missing(V::mask(inside))
-                    .to_chunk();
-                *were_kept = V::bits(kept) & inside;
-            }
-        });
-        tile.for_each_column::<V>((rows.len(), pass.data.columns), store);
+    fn store<V: Vector>(&mut self, batch: &Batch, close: &[CloseCell], pass: Pass) {
+        let within = each_lane!(lane => batch.rows[lane] - self.rows.start);
+        let (stride, values) = (self.chunks() * LANES, &mut self.values[..]);
+        let (idle, net_penalties) = (values.len() - 1, &pass.model.net_penalties[..]);
+        for (a, member) in batch.members().iter().enumerate() {
+            let (error, variance) = (V::load(&member.error), V::load(batch.covariance.entry(a, a)));
+            let net_penalty = V::load(&each_lane!(lane => net_penalties[member.column(lane)]));
+            let places = each_lane!(lane => match member.lanes >> lane & 1 {
+                1 => (member.column(lane) * stride + within[lane]).min(idle),
+                _ => idle,
+            });
+            let usable = V::load(&each_lane!(lane => values[places[lane]])).present();
+            let margins =
+                flip_costs(error, V::zero() - variance, net_penalty).or_missing(usable).to_chunk();
+            each_lane!(lane => values[places[lane]] = margins[lane]);
+        }
+        for cell in close {
+            values[cell.column * stride + within[cell.lane]] = cell.margin;
+        }
     }
 
     /// Flips the flags of column j that disagree with the cut.
@@ -217,7 +252,7 @@ impl Margins {
         &mut self,
         pass: Pass,
         (j, cut): (usize, Cut),
-        (sums, flags): (&mut Sums, &mut [u64]),
+        ((sums, flags), mut bounds): ((&mut Sums, &mut [u64]), Option<Bounds>),
         space: &mut RowSpace,
     ) -> Result<()> {
         let (d, chunks) = (pass.data.columns, self.chunks());
@@ -227,16 +262,19 @@ impl Margins {
             for at in 0..chunks {
                 let margins = V::load(&self.values.vectors()[j * chunks + at]);
                 let kept = cut.keeps(margins, self.rows.start / LANES + at);
-                for lane in lanes_of(kept ^ self.were_kept[j * chunks + at]) {
+                for lane in lanes_of(kept ^ std::mem::replace(&mut self.were_kept[j * chunks + at], kept)) {
                     pass.runner.row_checkpoint(width)?;
                     let (within, i) = (at * LANES + lane, self.rows.start + at * LANES + lane);
                     let (z, flags) = (pass.data.row(i), &mut flags[within * words..]);
                     row.begin_from_values(&z[..d]);
                     row.flag_all(flags, inlined!(|_| ()));
-                    sums.add(&row, z, -1.0);
+                    sums.add((&row, i), -1.0, pass)?;
                     row.flip(j);
                     toggle(flags, j);
-                    sums.add(&row, z, 1.0);
+                    sums.add((&row, i), 1.0, pass)?;
+                    if let Some(bounds) = &mut bounds {
+                        bounds.variances.renew_row(i, &row);
+                    }
                     for c in 0..width {
                         let usable = V::mask(!lanes(pass.data.unusable.row(i), c));
                         let margins = row.margins(c).or_missing(usable).to_chunk();

@@ -6,6 +6,7 @@ use super::row_table::RowTable;
 use crate::conditional::batch::ranking::Ranking;
 use crate::conditional::batch::rows::Wanted;
 use crate::conditional::batch::solve::Batch;
+use crate::conditional::bounds::close_cells::CloseCells;
 use crate::conditional::flags::{Flags, words_for};
 use crate::conditional::model::Model;
 use crate::conditional::row::RowSpace;
@@ -31,6 +32,7 @@ pub(crate) struct Pass<'a> {
 pub(crate) struct Workspace {
     pub(crate) row: RowSpace,
     pub(crate) ranking: Ranking,
+    pub(crate) close_cells: CloseCells,
     /// A bit for each column.
     pub(crate) candidates: Buffer<u64>,
 }
@@ -40,6 +42,7 @@ impl Workspace {
         Ok(Self {
             row: RowSpace::new(columns)?,
             ranking: Ranking::new(rows, columns)?,
+            close_cells: CloseCells::new(columns)?,
             candidates: Buffer::new(words_for(columns.div_ceil(LANES)))?,
         })
     }

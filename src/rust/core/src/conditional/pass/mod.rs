@@ -8,6 +8,7 @@
 mod by_columns;
 mod by_patterns;
 mod by_rows;
+mod flips;
 mod inputs;
 pub(crate) mod passes;
 mod pattern_law;

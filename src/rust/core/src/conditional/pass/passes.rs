@@ -9,6 +9,7 @@ use super::by_rows;
 use super::inputs::{Pass, Workspace};
 use super::row_table::RowTable;
 use super::sums::{self, Sums};
+use crate::conditional::bounds::table::TableBounds;
 use crate::conditional::flags::Flags;
 use crate::conditional::model::Model;
 use crate::data::estimate::Estimate;
@@ -27,6 +28,7 @@ pub(crate) struct Passes<'a> {
     spaces: Vec<Workspace>,
     by_patterns: Option<ByPatterns>,
     by_columns: Option<ByColumns>,
+    pub(crate) bounds: TableBounds,
 }
 
 impl<'a> Passes<'a> {
@@ -41,6 +43,7 @@ impl<'a> Passes<'a> {
             spaces: runner
                 .per_thread(blocks.ranges().len(), || Workspace::new(data.rows, data.columns))?,
             by_columns: None,
+            bounds: TableBounds::default(),
             by_patterns,
             data,
             runner,
@@ -53,10 +56,15 @@ impl<'a> Passes<'a> {
     pub(crate) fn propose_by_rows(&mut self, model: &Model, order: &[usize]) -> Result<Vec<usize>> {
         let Self { data, blocks, runner, .. } = *self;
         let pass = Pass { data, model, flags: &self.flags, blocks, runner };
+        if !order.is_empty() {
+            self.bounds.prepare(data.rows, model, runner.isa)?;
+            self.by_columns.iter_mut().for_each(ByColumns::forget);
+        }
+        let bounds = self.bounds.blocks(blocks.size);
         let (proposed, sums, spaces) = (&mut self.proposed, &mut self.sums, &mut self.spaces);
         match &mut self.by_patterns {
             Some(by_patterns) => by_patterns.update(pass, order, proposed, sums, spaces),
-            None => by_rows::update(pass, order, proposed, sums, spaces),
+            None => by_rows::update(pass, (order, bounds), proposed, sums, spaces),
         }?;
         Ok(sums::flag_counts(&self.sums))
     }
@@ -72,6 +80,7 @@ impl<'a> Passes<'a> {
         let Self { data, blocks, runner, .. } = *self;
         let pass = Pass { data, model, flags: &self.flags, blocks, runner };
         self.by_patterns.iter_mut().for_each(ByPatterns::forget);
+        self.bounds.prepare(data.rows, model, runner.isa)?;
         let by_columns = match &mut self.by_columns {
             Some(by_columns) => by_columns,
             empty => empty.insert(ByColumns::new(pass)?),
@@ -79,6 +88,7 @@ impl<'a> Passes<'a> {
         by_columns.update(
             pass,
             (order, choose),
+            &mut self.bounds,
             &mut self.proposed,
             &mut self.sums,
             &mut self.spaces,
@@ -90,13 +100,14 @@ impl<'a> Passes<'a> {
     /// column had `counts`.
     pub(crate) fn accept(&mut self, law: (&Model, &[f64]), counts: &[usize]) -> f64 {
         std::mem::swap(&mut self.flags, &mut self.proposed);
-        sums::objective(&self.sums, self.data, law, counts)
+        self.bounds.accept();
+        sums::objective(&self.sums, self.data, law, counts, self.runner.isa)
     }
 
     /// The mean and covariance of the rows, with the cells that were just flagged filled in by
     /// their conditional law.
     pub(crate) fn em_step(&mut self, fixed_centre: bool) -> Result<Estimate> {
-        sums::em_step(&mut self.sums, self.data, fixed_centre)
+        sums::em_step(&mut self.sums, self.data, fixed_centre, self.runner.isa)
     }
 
     /// The objective of the present flags, of which each column has `counts`.
@@ -109,7 +120,7 @@ impl<'a> Passes<'a> {
             }
             None => sums::find_flag_terms(pass, &mut self.sums, &mut self.spaces),
         }?;
-        Ok(sums::objective(&self.sums, data, law, counts))
+        Ok(sums::objective(&self.sums, data, law, counts, self.runner.isa))
     }
 
     pub(crate) fn into_flags(self) -> Flags {

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::ops::{Add, Div, Mul, Sub};
 
 use super::avx2;
-use super::lanes::Chunk;
+use super::lanes::{Chunk, Pair, PairChunk, SumChunk};
 use super::vector::Vector;
 
 /// Proof that the processor has AVX-512.
@@ -15,6 +15,7 @@ impl Detected {
     pub(super) fn new() -> Option<Self> {
         let present = avx2::Detected::new().is_some()
             && is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512vl");
         present.then_some(Self(()))
@@ -27,7 +28,9 @@ macro_rules! with_avx512 {
         type $V = $crate::machine::simd::avx512::Avx512;
         #[inline(always)]
         fn kernel<R>(_: $crate::machine::simd::avx512::Detected, body: impl FnOnce() -> R) -> R {
-            #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2,fma,bmi1,bmi2,popcnt")]
+            #[target_feature(
+                enable = "avx512f,avx512bw,avx512dq,avx512vl,avx2,fma,bmi1,bmi2,popcnt"
+            )]
             unsafe fn avx512<R>(body: impl FnOnce() -> R) -> R {
                 body()
             }
@@ -106,6 +109,15 @@ impl Vector for Avx512 {
     #[inline(always)]
     fn sub_product(self, a: Self, b: Self) -> Self {
         Self(intrinsic!(_mm512_fnmadd_pd(a.0, b.0, self.0)))
+    }
+    #[inline(always)]
+    fn add_pairs(sums: SumChunk, weights: Pair, pairs: &PairChunk) -> SumChunk {
+        intrinsic!({
+            let weights = _mm512_set1_epi32(bytemuck::cast(weights));
+            let products = _mm512_madd_epi16(weights, _mm512_loadu_si512(pairs.as_ptr().cast()));
+            let sums = _mm512_add_epi32(_mm512_loadu_si512(sums.as_ptr().cast()), products);
+            std::mem::transmute::<__m512i, SumChunk>(sums)
+        })
     }
     #[inline(always)]
     fn lt(self, other: Self) -> Self::Mask {

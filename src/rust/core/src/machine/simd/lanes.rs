@@ -5,6 +5,12 @@ pub(crate) const LANES: usize = 8;
 /// A vector's worth of values in memory.
 pub type Chunk = [f64; LANES];
 
+/// Two whole numbers, which are multiplied with two others and added up in one step.
+pub(crate) type Pair = [i16; 2];
+/// As much memory as a [`Chunk`], of pairs and of their sums.
+pub(crate) type PairChunk = [Pair; 2 * LANES];
+pub(crate) type SumChunk = [i32; 2 * LANES];
+
 /// A closure for use in a kernel. Unless it is inlined, it loses the kernel's instruction set.
 macro_rules! inlined {
     ($closure:expr) => {
@@ -29,9 +35,9 @@ pub(crate) use each_lane;
 
 /// Asks for these values to be brought into the cache.
 #[inline(always)]
-pub(crate) fn prefetch(_values: &[f64]) {
+pub(crate) fn prefetch<T>(_values: &[T]) {
     #[cfg(target_arch = "x86_64")]
-    for line in _values.chunks(LANES) {
+    for line in _values.chunks(size_of::<Chunk>() / size_of::<T>()) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         // SAFETY: every x86-64 processor has this hint, which reads nothing.
         unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) };

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::lanes::{Chunk, LANES, each_lane};
+use super::lanes::{Chunk, LANES, Pair, PairChunk, SumChunk, each_lane};
 use super::vector::Vector;
 
 #[derive(Clone, Copy)]
@@ -65,6 +65,11 @@ impl Vector for Portable {
     #[inline(always)]
     fn sub_product(self, a: Self, b: Self) -> Self {
         self - a * b
+    }
+    #[inline(always)]
+    fn add_pairs(sums: SumChunk, weights: Pair, pairs: &PairChunk) -> SumChunk {
+        let product = |i: usize, r: usize| i32::from(weights[r]) * i32::from(pairs[i][r]);
+        from_fn(|i| sums[i].wrapping_add(product(i, 0).wrapping_add(product(i, 1))))
     }
     #[inline(always)]
     fn lt(self, other: Self) -> Self::Mask {

@@ -7,7 +7,7 @@ use crate::data::estimate::Estimate;
 use crate::error::Result;
 use crate::machine::runner::Runner;
 use crate::method::options::Options;
-use crate::numeric::linalg;
+use crate::numeric::floor::EigenvalueFloor;
 
 /// Which constraints the last step ran into.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +26,7 @@ pub(crate) struct State<'a> {
     pub(crate) estimate: Estimate,
     /// The same, in the form that the passes need.
     model: Model,
+    floor: EigenvalueFloor,
     /// They hold W.
     pub(crate) passes: Passes<'a>,
     /// The zeros in each column of W.
@@ -43,6 +44,7 @@ impl<'a> State<'a> {
     ) -> Result<Self> {
         Ok(Self {
             model: Model::new(&estimate, penalties, runner.isa)?,
+            floor: EigenvalueFloor::default(),
             passes: Passes::new(data, runner)?,
             flag_counts: data.unusable_counts.clone(),
             binding: Binding { coverage: vec![false; data.columns], eigenvalue_floor: false },
@@ -88,18 +90,12 @@ impl<'a> State<'a> {
     /// which no eigenvalue of Σ may be below the floor. Returns the estimate from before.
     pub(crate) fn update_estimate(&mut self, options: &Options) -> Result<Estimate> {
         let mut estimate = self.passes.em_step(options.fixed_centre)?;
-        // No eigenvalue is below 1/trace Θ, which mostly shows that the floor has nothing to do.
-        let floor = options.eigenvalue_floor;
-        let unfloored = (!self.binding.eigenvalue_floor)
-            .then(|| Model::new(&estimate, self.penalties, self.runner.isa));
-        self.model = match unfloored {
-            Some(Ok(model)) if model.precision_trace() * floor < 1.0 => model,
-            _ => {
-                self.binding.eigenvalue_floor =
-                    linalg::floor_eigenvalues(&mut estimate.covariance, floor)?;
-                Model::new(&estimate, self.penalties, self.runner.isa)?
-            }
-        };
+        let isa = self.runner.isa;
+        let inverse = self.floor.apply(&mut estimate.covariance, options.eigenvalue_floor, isa)?;
+        self.binding.eigenvalue_floor = self.floor.is_binding;
+        self.model = Model::with_inverse(&estimate, inverse, self.penalties, isa)?;
+        let after = (&estimate.covariance, &self.model);
+        self.passes.bounds.follow(&self.estimate.covariance, after, isa)?;
         Ok(std::mem::replace(&mut self.estimate, estimate))
     }
 

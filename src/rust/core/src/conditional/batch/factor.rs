@@ -1,0 +1,219 @@
+//! The systems Θ_MM of a batch, solved side by side.
+//!
+//! With Θ_MM = LLᵀ, R = L⁻¹ and y = R g_M, the flagged cells have the errors e = z − ẑ = Rᵀy and
+//! the conditional covariance C = RᵀR. All of these are found four rows at a time.
+
+use super::rows::{Rows, Wanted};
+use super::solve::{Batch, Member};
+use super::triangle::{SIDE, Tile, Transposed, each_of_tile, store, sum_of_products, triangle};
+use crate::conditional::model::Model;
+use crate::machine::simd::{Isa, LANES, Vector, each_lane, inlined, with_simd};
+
+impl Batch {
+    /// For rows with at most `K` flags, which fill no more than one tile.
+    #[inline(always)]
+    pub(super) fn factor_few<V: Vector, const K: usize>(&mut self, model: (&Model, usize)) {
+        let members = &self.members[..K];
+        let system = each_of_tile!(a => each_of_tile!(b => match b <= a && a < K {
+            true => precision_between(model, &members[a % K], &members[b % K]),
+            false => V::zero(),
+        }));
+        let gradient =
+            each_of_tile!(a => if a < K { V::load(&members[a % K].whitened) } else { V::zero() });
+        let (r, y) = self.factor_corner::<V, K>(0, system, gradient);
+        let inverse = &mut self.inverse_factor.tiles_mut()[0];
+        let covariance = &mut self.covariance.tiles_mut()[0];
+        for a in 0..K {
+            let product = inlined!(|with: [V; SIDE]| {
+                let mut sum = r[a][a] * with[a];
+                each_of_tile!(t => if a < t && t < K { sum = sum.add_product(r[t][a], with[t]) });
+                sum.to_chunk()
+            });
+            self.members[a].error = product(y);
+            each_of_tile!(b => if b <= a {
+                covariance[a][b] = product(each_of_tile!(t => r[t][b]));
+            });
+        }
+        store::<V, K>(r, inverse);
+    }
+
+    /// For `rows` with more flags. It finds g_M too, unless all cells are wanted.
+    pub(super) fn factor_many(&mut self, rows: Rows, model: &Model, isa: Isa) {
+        let tiles = self.most.div_ceil(SIDE);
+        with_simd!(isa, V => {
+            for i in 0..tiles {
+                match self.most - SIDE * i {
+                    1 => self.factor_row_of_tiles::<V, 1>(i, rows, model),
+                    2 => self.factor_row_of_tiles::<V, 2>(i, rows, model),
+                    3 => self.factor_row_of_tiles::<V, 3>(i, rows, model),
+                    _ => self.factor_row_of_tiles::<V, SIDE>(i, rows, model),
+                }
+            }
+            self.impute::<V>(tiles);
+        })
+    }
+
+    /// Puts `K` rows of Θ_MM in the place of those of R.
+    #[inline(always)]
+    fn gather<V: Vector, const K: usize>(&mut self, i: usize, model: &Model) {
+        let tiles = &mut self.inverse_factor.tiles_mut()[triangle(i)..triangle(i + 1)];
+        let (earlier, own) = self.members.split_at(SIDE * i);
+        let (model, own) = ((model, model.width), &own[..K]);
+        for (tile, others) in tiles.iter_mut().zip(earlier.chunks_exact(SIDE)) {
+            for (row, member) in tile.iter_mut().zip(own) {
+                *row = each_of_tile!(c => precision_between::<V>(model, member, &others[c]).to_chunk());
+            }
+        }
+        each_of_tile!(r => each_of_tile!(c => if c <= r && r < K {
+            tiles[i][r][c] = precision_between::<V>(model, &own[r % K], &own[c % K]).to_chunk();
+        }));
+    }
+
+    /// The same, and finds their g_M. Both come from the same rows of Θ, which are then in the
+    /// first-level cache.
+    #[inline(always)]
+    fn multiply_and_gather<V: Vector, const K: usize>(
+        &mut self,
+        i: usize,
+        rows: Rows,
+        model: &Model,
+    ) {
+        let tiles = &mut self.inverse_factor.tiles_mut()[triangle(i)..triangle(i + 1)];
+        let (earlier, members) = self.members.split_at_mut(SIDE * i);
+        let (members, precision, width) =
+            (&mut members[..K], model.precision.vectors(), model.width);
+        let mut terms = [[V::zero(); LANES]; K];
+        for lane in 0..LANES {
+            let columns = each_of_tile!(r => members[r % K].column(lane));
+            let own = each_of_tile!(r => &precision[columns[r] * width..][..width]);
+            let (values, mut sums) =
+                (&rows.values(self.rows[lane])[..width * LANES], [V::zero(); K]);
+            for (c, z) in (0..width).zip(values.chunks_exact(LANES)) {
+                each_of_tile!(r => if r < K {
+                    sums[r % K] = sums[r % K].add_product(V::load(&own[r][c]), V::load_at(z, 0));
+                });
+            }
+            let own = each_of_tile!(r => own[r].as_flattened());
+            for (tile, others) in tiles.iter_mut().zip(earlier.chunks_exact(SIDE)) {
+                each_of_tile!(c => {
+                    let j = others[c].column(lane);
+                    each_of_tile!(r => if r < K { tile[r][c][lane] = own[r][j] });
+                });
+            }
+            each_of_tile!(r => if r < K {
+                terms[r % K][lane] = sums[r % K];
+                each_of_tile!(c => if c <= r { tiles[i][r][c][lane] = own[r][columns[c]] });
+            });
+        }
+        for (member, terms) in members.iter_mut().zip(&terms) {
+            member.take_gradient(*terms, model);
+        }
+    }
+
+    /// Finds `K` rows of Θ_MM, turns them into those of L, and these into those of R. The other
+    /// rows of these tiles become 0.
+    #[inline(always)]
+    fn factor_row_of_tiles<V: Vector, const K: usize>(
+        &mut self,
+        i: usize,
+        rows: Rows,
+        model: &Model,
+    ) {
+        match rows.wanted {
+            Wanted::All => self.gather::<V, K>(i, model),
+            _ => self.multiply_and_gather::<V, K>(i, rows, model),
+        }
+        let (earlier, row) = self.inverse_factor.tiles_mut().split_at_mut(triangle(i));
+        let mut gradient = each_of_tile!(r => V::load(&self.members[SIDE * i + r].whitened));
+        for j in (0..i).rev() {
+            let factors = inlined!(|t: usize| (&row[t], &earlier[triangle(j) + t]));
+            let factor = sum_of_products::<V>(0..j + 1, Transposed::Right, factors);
+            each_of_tile!(c => {
+                let y = V::load(&self.members[SIDE * j + c].whitened);
+                gradient = each_of_tile!(r => gradient[r].sub_product(factor[r][c], y));
+            });
+            store::<V, K>(factor, &mut row[j]);
+        }
+        let squares =
+            sum_of_products::<V>(0..i, Transposed::Right, inlined!(|t: usize| (&row[t], &row[t])));
+        let system = each_of_tile!(r => each_of_tile!(c => V::load(&row[i][r][c]) - squares[r][c]));
+        let (corner, _) = self.factor_corner::<V, K>(SIDE * i, system, gradient);
+
+        let (earlier, row) = self.inverse_factor.tiles_mut().split_at_mut(triangle(i));
+        store::<V, K>(corner, &mut row[i]);
+        for j in 0..i {
+            let factors = inlined!(|t: usize| (&row[t], &earlier[triangle(t) + j]));
+            let sums = sum_of_products::<V>(j..i, Transposed::Neither, factors);
+            let mut solved = [[V::zero(); SIDE]; SIDE];
+            each_of_tile!(r => each_of_tile!(t => if t <= r {
+                let weight = V::load(&row[i][r][t]);
+                solved[r] = each_of_tile!(c => solved[r][c].sub_product(weight, sums[t][c]));
+            }));
+            store::<V, K>(solved, &mut row[j]);
+        }
+    }
+
+    /// R and y for `K` members from `first` on, whose `system` and `gradient` are already freed of
+    /// the earlier members. It adds to the flag terms.
+    #[inline(always)]
+    fn factor_corner<V: Vector, const K: usize>(
+        &mut self,
+        first: usize,
+        mut system: Tile<V>,
+        gradient: [V; SIDE],
+    ) -> (Tile<V>, [V; SIDE]) {
+        let counts = V::load(&each_lane!(lane => self.counts[lane] as u32 as f64));
+        let (one, members) = (V::splat(1.0), &mut self.members[first..first + K]);
+        let (l, mut r, mut y) = (&mut system, [[V::zero(); SIDE]; SIDE], gradient);
+        each_of_tile!(a => if a < K {
+            // The other lanes hold the columns of earlier batches.
+            let lanes = V::splat((first + a) as u32 as f64).lt(counts);
+            let pivot = V::select(lanes, l[a][a], one);
+            let scale = (pivot.sqrt() * (one / pivot)).keep(lanes);
+            y[a] = y[a] * scale;
+            each_of_tile!(c => if c < a { r[a][c] = r[a][c] * scale });
+            r[a][a] = scale;
+            each_of_tile!(b => if a < b && b < K {
+                l[b][a] = l[b][a] * scale;
+                y[b] = y[b].sub_product(l[b][a], y[a]);
+                each_of_tile!(c => if c <= a {
+                    r[b][c] = r[b][c].sub_product(l[b][a], r[a][c]);
+                } else if c <= b {
+                    l[b][c] = l[b][c].sub_product(l[b][a], l[c][a]);
+                });
+            });
+            (members[a % K].whitened, members[a % K].lanes) = (y[a].to_chunk(), V::bits(lanes));
+            self.flag_terms.add(pivot, y[a]);
+        });
+        (r, y)
+    }
+
+    /// Finds e and C, from so many rows of tiles of R.
+    #[inline(always)]
+    fn impute<V: Vector>(&mut self, tiles: usize) {
+        let (inverse, covariance) = (self.inverse_factor.tiles(), self.covariance.tiles_mut());
+        for i in 0..tiles {
+            for j in 0..i + 1 {
+                let factors =
+                    inlined!(|t: usize| (&inverse[triangle(t) + i], &inverse[triangle(t) + j]));
+                let sums = sum_of_products::<V>(i..tiles, Transposed::Left, factors);
+                store::<V, SIDE>(sums, &mut covariance[triangle(i) + j]);
+            }
+            let mut errors = [V::zero(); SIDE];
+            for t in i..tiles {
+                let members = &self.members[SIDE * t..][..SIDE];
+                for (row, member) in inverse[triangle(t) + i].iter().zip(members) {
+                    let y = V::load(&member.whitened);
+                    errors = each_of_tile!(c => errors[c].add_product(V::load(&row[c]), y));
+                }
+            }
+            each_of_tile!(c => self.members[SIDE * i + c].error = errors[c].to_chunk());
+        }
+    }
+}
+
+/// The entry of Θ between two flagged cells of each row.
+#[inline(always)]
+fn precision_between<V: Vector>((model, width): (&Model, usize), a: &Member, b: &Member) -> V {
+    V::load(&each_lane!(lane => model.precision[a.column(lane) * width * LANES + b.column(lane)]))
+}
