@@ -4,10 +4,14 @@ has_cellwise <- requireNamespace("cellWise", quietly = TRUE)
 seed <- as.integer(Sys.getenv("BENCH_SEED", "1"))
 
 # The paper's A09 data, with 10% of the cells at gamma = 4.
-a09_data <- function(n, d) {
-  set.seed(seed)
+draw_a09 <- function(n, d) {
   Sigma <- cellmcd::cor_a09(d)
   cellmcd::contaminate_cells(matrix(stats::rnorm(n * d), n) %*% chol(Sigma), Sigma, 0.1, 4)$X
+}
+
+a09_data <- function(n, d) {
+  set.seed(seed)
+  draw_a09(n, d)
 }
 
 topgear_data <- function() {
@@ -16,6 +20,47 @@ topgear_data <- function() {
   skewed <- c("Price", "Displacement", "BHP", "Torque", "TopSpeed")
   cars[, skewed] <- log(cars[, skewed])
   cars
+}
+
+# A workload is a list of arguments for cellMCD().
+usual_workloads <- function() {
+  list(
+    "Top Gear" = list(topgear_data()),
+    "100 x 10" = list(a09_data(100, 10)),
+    "400 x 20" = list(a09_data(400, 20)),
+    "400 x 20, quant = 0.9" = list(a09_data(400, 20), quant = 0.9),
+    "800 x 40" = list(a09_data(800, 40)),
+    "10,000 x 20" = list(a09_data(1e4, 20)),
+    "100,000 x 10" = list(a09_data(1e5, 10)),
+    "2,000 x 100" = list(a09_data(2000, 100))
+  )
+}
+
+# The two real tables need the package modeldata.
+wide_workloads <- function() {
+  set.seed(seed)
+  drawn <- function(n, d, gaps = 0) {
+    X <- draw_a09(n, d)
+    replace(X, stats::runif(n * d) < gaps, NA)
+  }
+  real <- function(table) list(as.matrix(Filter(is.numeric, table)))
+  c(
+    list(
+      "2,000 x 100" = list(drawn(2000, 100)),
+      "2,000 x 200" = list(drawn(2000, 200)),
+      "2,000 x 200, a tenth missing" = list(drawn(2000, 200, 0.1)),
+      "5,000 x 300" = list(drawn(5000, 300)),
+      "1,000 x 100, quant = 0.9" = list(drawn(1000, 100), quant = 0.9)
+    ),
+    if (requireNamespace("modeldata", quietly = TRUE)) {
+      list(cells = real(modeldata::cells), ad_data = real(modeldata::ad_data))
+    }
+  )
+}
+
+# Contaminating millions of rows is slow, so this repeats the rows of X with a little noise.
+lengthened <- function(X, n) {
+  X[rep_len(seq_len(nrow(X)), n), ] + stats::rnorm(n * ncol(X), sd = 0.01)
 }
 
 ours <- function(X, ...) {
@@ -72,6 +117,28 @@ measure_once <- function(task, X) {
   seconds <- seconds_of(task)
   c(seconds, if (has_peak) 1024 * (kilobytes("VmHWM") - before) / (8 * length(X)) else NA)
 }
+
+# The result of `task(input)` in a new R process, whose BLAS has one thread. It looks for the
+# package in `library` first. The task takes its environment along.
+in_new_process <- function(task, input, library = NULL) {
+  file <- tempfile()
+  on.exit(unlink(file))
+  saveRDS(list(task = task, input = input, paths = c(library, .libPaths())), file, compress = FALSE)
+  code <- paste(
+    "file <- commandArgs(TRUE); job <- readRDS(file); .libPaths(job$paths);",
+    "saveRDS(suppressWarnings(job$task(job$input)), file, compress = FALSE)"
+  )
+  Sys.setenv(OPENBLAS_NUM_THREADS = 1, MKL_NUM_THREADS = 1)
+  stopifnot(system2(file.path(R.home("bin"), "Rscript"), shQuote(c("-e", code, file))) == 0L)
+  readRDS(file)
+}
+
+show_table <- function(title, table) {
+  cat("\n", title, "\n", sep = "")
+  print(noquote(formatC(table, digits = 3, format = "fg", big.mark = ",")), right = TRUE)
+}
+
+geometric_mean <- function(x) exp(mean(log(x)))
 
 describe_run <- function() {
   cat(

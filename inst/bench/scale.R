@@ -6,9 +6,7 @@ script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 sys.source(file.path(dirname(script), "common.R"), bench)
 bench$describe_run()
 
-# Contaminating millions of rows is slow, so these repeat 100,000 with a little noise.
 base <- bench$a09_data(1e5, 20)
-long_data <- function(n) base[rep_len(seq_len(nrow(base)), n), ] + stats::rnorm(n * 20, sd = 0.01)
 
 report_fit <- function(X) {
   # Else the data would be made while the fit is being measured.
@@ -28,14 +26,20 @@ if (is_huge) {
   report_fit(bench$a09_data(5000, 500))
 }
 
-million <- long_data(1e6)
+million <- bench$lengthened(base, 1e6)
 report_fit(million)
-ten_steps <- function(X) function() bench$ours(X, noCits = 10, crit = 0)
-seconds <- bench$median_seconds(list(short = ten_steps(base), long = ten_steps(million)))
-cat(sprintf(
-  "10 steps: %.3f s at 100,000 rows and %.2f s at 1,000,000, %.1f times as long\n",
-  seconds[["short"]], seconds[["long"]], seconds[["long"]] / seconds[["short"]]
-))
+report_scaling <- function(short, long) {
+  ten_steps <- function(X) function() bench$ours(X, noCits = 10, crit = 0)
+  seconds <- bench$median_seconds(list(short = ten_steps(short), long = ten_steps(long)))
+  cat(sprintf(
+    "10 steps, %d columns: %.3f s at %d rows and %.3f s at %d, %.1f times as long\n",
+    ncol(short), seconds[["short"]], nrow(short), seconds[["long"]], nrow(long),
+    seconds[["long"]] / seconds[["short"]]
+  ))
+}
+report_scaling(base, million)
+wide <- bench$a09_data(20000, 100)
+report_scaling(wide[1:2000, ], wide)
 
 training <- base[1:1e4, ]
 fit <- bench$ours(training)
@@ -49,5 +53,5 @@ cat(sprintf(
 ))
 
 if (is_huge) {
-  report_fit(long_data(5e6))
+  report_fit(bench$lengthened(base, 5e6))
 }

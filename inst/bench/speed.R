@@ -7,16 +7,10 @@ script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 sys.source(file.path(dirname(script), "common.R"), bench)
 bench$describe_run()
 
-workloads <- list(
-  "Top Gear" = list(bench$topgear_data()),
-  "100 x 10" = list(bench$a09_data(100, 10)),
-  "400 x 20" = list(bench$a09_data(400, 20)),
-  "400 x 20, quant = 0.9" = list(bench$a09_data(400, 20), quant = 0.9),
-  "800 x 40" = list(bench$a09_data(800, 40)),
-  "10,000 x 20" = list(bench$a09_data(1e4, 20)),
-  "100,000 x 10" = list(bench$a09_data(1e5, 10)),
-  "2,000 x 100" = if (!"quick" %in% commandArgs(TRUE)) list(bench$a09_data(2000, 100))
-)
+workloads <- bench$usual_workloads()
+if ("quick" %in% commandArgs(TRUE)) {
+  workloads[["2,000 x 100"]] <- NULL
+}
 
 # `fit_all` gets the function that fits a table.
 compare <- function(fit_all) {
@@ -33,12 +27,12 @@ compare <- function(fit_all) {
   )
 }
 
-table <- do.call(rbind, lapply(Filter(length, workloads), function(arguments) {
+table <- do.call(rbind, lapply(workloads, function(arguments) {
   compare(function(fit) do.call(fit, arguments))
 }))
 means <- exp(colMeans(log(table[, c("ratio, 1", "ratio, 2")])))
 
-print(noquote(formatC(table, digits = 3, format = "fg", big.mark = ",")), right = TRUE)
+bench$show_table("The whole call", table)
 cat(sprintf("Geometric mean ratio: %.0f on 1 thread, %.0f on 2\n", means[1], means[2]))
 
 # Real tables, most of them very small, from those of these packages that are installed.
