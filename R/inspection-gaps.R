@@ -36,7 +36,8 @@ gap_reasons <- function(x, cells, at, table) {
   }
   mark(empty, "empty_row")
   # A value that a rule gives was there to be had.
-  is_implied <- cells$lower[at] == cells$upper[at] & numbers[j] %in% ruled_numbers(x$model[["rules"]])
+  is_ruled <- seq_along(is_judged) %in% match(ruled_numbers(x$model[["rules"]]), numbers)
+  is_implied <- is_ruled[j] & cells$lower[at] == cells$upper[at]
   rank[which(is_implied & rank < match("categories", names(gap_phrases)))] <- 0L
   mark(which(!is_judged[j]), "context")
   mark(declared_gaps(x, table, rows, lines), "declared")

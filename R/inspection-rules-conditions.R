@@ -41,7 +41,9 @@ rows_of <- function(variables, condition, rows) {
 # For each row of `variables`, the value of `column` that mends the condition, or NA. It is the
 # other side of an equation, if there is one, and else the nearest to `start` on a grid.
 mending_values <- function(condition, variables, column, start, width, scale) {
-  on_grid <- function(values) if (scale$step > 0) round(values, -round(log10(scale$step))) else values
+  on_grid <- function(values) {
+    if (scale$step > 0) round(values, -round(log10(scale$step))) else values
+  }
   mends <- function(values, rows) {
     cells <- replace(lapply(variables, `[`, rows), column, list(values))
     holds(condition, cells) %in% TRUE & is.finite(values) & values >= scale$least
@@ -135,22 +137,28 @@ keep_conditions <- function(conditions, variables, writes, values, scales, may_m
     for (k in split(own, writes$names[own])) {
       after[[writes$names[k[1L]]]][place[k]] <- values[k]
     }
-    if (!may_move) {
+    if (may_move) {
+      values <- moved_values(condition, after, c(writes, list(place = place)), own, values, scales)
+    } else {
       values[own[place[own] %in% which(!holds(condition, after) & !held %in% FALSE)]] <- NA
-      next
     }
-    # A column that the rule gives a formula for is the first to move.
-    columns <- split(own, writes$names[own])
-    has_formula <- lengths(lapply(names(columns), other_sides, expression = condition$expression))
-    for (k in columns[order(-has_formula)]) {
-      name <- writes$names[k[1L]]
-      k <- k[place[k] %in% which(!holds(condition, after))]
-      cells <- lapply(after, `[`, place[k])
-      if (length(k) > 0L) {
-        mended <- mending_values(condition, cells, name, values[k], writes$widths[k], scales[[name]])
-        values[k] <- ifelse(is.na(mended$values), values[k], mended$values)
-        after[[name]][place[k]] <- values[k]
-      }
+  }
+  values
+}
+
+# `after` has the rows with the `values` in them, and each of the `writes` its `place` among these.
+moved_values <- function(condition, after, writes, own, values, scales) {
+  columns <- split(own, writes$names[own])
+  # A column that the rule gives a formula for is the first to move.
+  has_formula <- lengths(lapply(names(columns), other_sides, expression = condition$expression))
+  for (name in intersect(names(columns)[order(-has_formula)], names(scales))) {
+    k <- columns[[name]]
+    k <- k[writes$place[k] %in% which(!holds(condition, after))]
+    if (length(k) > 0L) {
+      cells <- lapply(after, `[`, writes$place[k])
+      mended <- mending_values(condition, cells, name, values[k], writes$widths[k], scales[[name]])
+      values[k] <- ifelse(is.na(mended$values), values[k], mended$values)
+      after[[name]][writes$place[k]] <- values[k]
     }
   }
   values
@@ -182,10 +190,16 @@ with_condition_flags <- function(cells, model, frame, variables, cutoff) {
     cells[[field]][at[blamed$is_exact]] <- blamed$proposal[blamed$is_exact]
   }
   stays <- !old$cell %in% at
-  sources <- function(old, first) c(old[rep(stays, each = 3L)], rbind(first, 1L, 1L)[, seq_along(at)])
+  cell <- c(old$cell[stays], as.integer(at))
+  sorted <- order(cell)
+  sources <- function(old, first) {
+    new <- matrix(1L, 3L, length(at))
+    new[1L, ] <- first
+    c(cbind(matrix(old, 3L)[, stays, drop = FALSE], new)[, sorted])
+  }
   cells$proposals <- list(
-    cell = c(old$cell[stays], as.integer(at)), value = c(old$value[stays], blamed$proposal),
-    kinds = sources(old$kinds, rep(match("rule", source_kinds), length(at))),
+    cell = cell[sorted], value = c(old$value[stays], blamed$proposal)[sorted],
+    kinds = sources(old$kinds, match("rule", source_kinds)),
     indices = sources(old$indices, length(book$rules) + blamed$rule)
   )
   cells

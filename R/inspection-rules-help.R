@@ -5,13 +5,14 @@
 #' own, and drops those that you do not want.
 #'
 #' @section The rules that are found:
-#' | kind | example | when it is found |
-#' |---|---|---|
-#' | sum | `a + b == total` | It holds in nearly all complete rows. There may be any number of parts, and the total may be a constant. |
-#' | sum within rounding | `abs(a + b + c - 100) <= 0.15` | The same, but for half a unit in the last decimal of each column. |
-#' | order | `low <= high` | It holds in at least 30 rows, although the two columns' values overlap. |
-#' | constant | `constant(height, by = person)` | Nearly all rows of each category have the same value. |
-#' | constant in some categories | `constant(co2, by = fuel, everywhere = FALSE)` | The rows of some categories share a value that is rare in the others. |
+#' * **Sums**, such as `a + b == total`, that hold in nearly all complete rows. There may be any
+#'   number of parts, and the total may be a constant. If the cells were rounded, a sum may miss by
+#'   half a unit in the last decimal of each. Three shares with one decimal may add up to 99.9.
+#' * **Orders**, such as `low <= high`, that hold in at least 30 rows although the two columns'
+#'   values overlap. At most 2,000 are kept.
+#' * **Constants**, such as `constant(height, by = person)`: nearly all rows of each category have
+#'   the same value. `constant(co2, by = fuel, everywhere = FALSE)` says that the rows of some
+#'   categories share a value that is rare in the others. That rule fills gaps and flags nothing.
 #'
 #' Products, ratios and weighted sums are not looked for. Beyond 128 numeric columns, a sum is found
 #' only if its columns are adjacent or its total correlates clearly with a part.
@@ -37,15 +38,16 @@
 #'   category had in the inspected table.
 #' * **It confirms.** A cell is not flagged if its sum holds, or if the other rows of its category
 #'   have the same constant. So an error that was made before a total was computed goes unnoticed.
-#'   Drop the rule to look for such errors.
+#'   Drop the rule to look for such errors. With `by` or `time`, a sum of which several cells are
+#'   flagged confirms none, since the whole row may be out of place.
 #' * **It binds the repair.** The new cells of a row or a category are moved together, as little as
 #'   the rules allow. A cell that has no such value stays as it is, and [plan_repairs()] says so.
 #'
 #' @section Adding and dropping rules:
 #' Give `rules` as one-sided formulas, as an [expression()] or as text, or as a list of these. A
 #' rule is a condition on the cells of one row, and is not checked where it gives `NA`.
-#' `if (a) b` says that `b` holds in the rows where `a` does. `constant(x, by = g)` says that `x` has
-#' one value in each category of `g`.
+#' `if (a) b` says that `b` holds in the rows where `a` does. `constant(x, by = g)` says that `x`
+#' has one value in each category of `g`.
 #'
 #' A rule can use any column, the functions of base R, and others as `package::name()`. A variable
 #' that is no column is replaced by its present value. Linear equations and inequalities are solved

@@ -19,9 +19,9 @@ check_rules <- function(rules) {
 }
 
 as_statements <- function(rules, home = emptyenv()) {
-  if (is.data.frame(rules) && is.character(rules[["rule"]])) {
-    as_statements(rules[["rule"]])
-  } else if (is.list(rules) || is.expression(rules) || is.null(rules)) {
+  if (is.data.frame(rules)) {
+    as_statements(otherwise(rules[["rule"]], NA))
+  } else if (typeof(rules) %in% c("list", "expression", "NULL")) {
     do.call(c, c(list(list()), lapply(unname(as.list(rules)), as_statements)))
   } else if (is.character(rules) && !anyNA(rules)) {
     as_statements(lapply(rules, parse_rule))
@@ -92,7 +92,7 @@ state_rules <- function(found, request, frame, variables, settings) {
 # Rules that differ only in their sides, their scale or their tolerance have the same signature.
 rule_signature <- function(rule) {
   if (rule$kind != "linear") {
-    return(paste(rule$kind, rule[["column"]], rule$key, rule$is_label, if (is.null(rule$key)) rule$text))
+    return(toString(rule[if (rule$kind == "constant") c("column", "key", "is_label") else "text"]))
   }
   terms <- order(rule$columns)
   first <- rule$coefficients[terms[1L]]
@@ -168,7 +168,10 @@ read_constant <- function(expression, frame) {
       "count only if they are also given as `by`."
     )
   }
-  list(kind = "constant", column = column, key = key[!is.na(key)][1L], is_label = !is.na(key[1L]))
+  list(
+    kind = "constant", column = as.double(column), key = as.double(key[!is.na(key)][1L]),
+    is_label = !is.na(key[1L])
+  )
 }
 
 # A linear equality or inequality among the `numbers`, or else NULL.
@@ -178,17 +181,13 @@ read_linear <- function(expression, scales, numbers) {
   }
   relation <- as.character(expression[[1L]])
   sides <- as.list(expression)[if (startsWith(relation, ">")) 3:2 else 2:3]
-  is_distance <- relation != "==" && is_call_to(sides[[1L]], "abs") && length(sides[[1L]]) == 2L
-  left <- linear_form(if (is_distance) sides[[1L]][[2L]] else sides[[1L]], numbers)
-  right <- linear_form(sides[[2L]], numbers)
-  form <- if (is_distance) left else left - right
-  columns <- which(form[-1L] != 0)
-  if (!all(is.finite(c(left, right))) || length(columns) == 0L ||
-        (is_distance && (any(right[-1L] != 0) || right[1L] <= 0))) {
+  bounds <- linear_bounds(sides, relation == "==", numbers)
+  columns <- which(bounds$form[-1L] != 0)
+  if (!all(is.finite(bounds$form)) || length(columns) == 0L) {
     return(NULL)
   }
-  coefficients <- form[columns + 1L]
-  range <- if (is_distance) c(-1, 1) * right[1L] else c(if (relation == "==") 0 else -Inf, 0)
+  coefficients <- bounds$form[columns + 1L]
+  range <- bounds$range
   slack <- if (all(scales$step[columns] > 0)) 1e-13 else 1e-9
   if (relation %in% c("<", ">")) {
     size <- sum(abs(coefficients) * (abs(scales$centre[columns]) + scales$spread[columns]))
@@ -197,8 +196,18 @@ read_linear <- function(expression, scales, numbers) {
   }
   list(
     kind = "linear", columns = as.double(columns), coefficients = coefficients,
-    range = range - form[1L], slack = slack, trust = 1
+    range = range - bounds$form[1L], slack = slack, trust = 1
   )
+}
+
+# A linear `form` and its `range`, if the first of the `sides` equals the second or is at most that.
+linear_bounds <- function(sides, is_equality, numbers) {
+  right <- linear_form(sides[[2L]], numbers)
+  is_distance <- is_call_to(sides[[1L]], "abs") && length(sides[[1L]]) == 2L && !is_equality
+  if (is_distance && isTRUE(right[1L] > 0 & all(right[-1L] == 0))) {
+    return(list(form = linear_form(sides[[1L]][[2L]], numbers), range = c(-1, 1) * right[1L]))
+  }
+  list(form = linear_form(sides[[1L]], numbers) - right, range = c(if (is_equality) 0 else -Inf, 0))
 }
 
 # The constant and the coefficient of each of the `numbers`. They are NA if it is not linear.

@@ -12,7 +12,8 @@ run_rules <- function(book, frame, task, settings = list(threads = NULL, silent 
 
 # All columns of `table` by their names in the inspected one, and the numbers as the frame has them.
 rule_variables <- function(columns, names, frame) {
-  variables <- Filter(Negate(is.null), stats::setNames(as.list(columns), names[seq_along(columns)]))
+  variables <- stats::setNames(as.list(columns), names[seq_along(columns)])
+  variables <- Filter(Negate(is.null), variables)
   variables[frame$number_names] <- lapply(seq_along(frame$number_names), function(j) {
     unname(frame$numbers[, j])
   })
@@ -69,7 +70,8 @@ broken_rules <- function(x, table) {
   book <- x$model[["rules"]]
   delayedAssign("frame", inspection_frame(x, table))
   rows <- find_breaks(book, frame, table_variables(x, table, frame))$rows
-  new_frame(list(rule = rep(rule_field(book, "text", ""), lengths(rows)), row = as.integer(unlist(rows))))
+  texts <- rule_field(book, "text", "")
+  new_frame(list(rule = rep(texts, lengths(rows)), row = as.integer(unlist(rows))))
 }
 
 # The `values` for the cells `at` among the matrices `cells` of `table`, changed so that they break
@@ -91,7 +93,7 @@ keep_rules <- function(x, cells, at, values, table) {
   solved <- function(values) {
     task <- c(writes, list(task = "keep", values = as.double(values)))
     values <- run_rules(book, frame, task)$values
-    replace(values, is.na(values), NA)
+    replace(values, !is.finite(values), NA)
   }
   values <- solved(values)
   if (length(book$conditions) == 0L) {
@@ -129,8 +131,8 @@ rule_lines <- function(x) {
     if (nrow(firm) > 0L) paste0("Rules: ", enumerate(words, most = most_printed_rules), "."),
     if (others > 0L) {
       paste0(
-        "A repair also keeps ", counted(others, "tentative rule"), ", by which no cell is flagged. ",
-        "The field `rules` lists all."
+        "A repair also keeps ", counted(others, "tentative rule"),
+        ", by which no cell is flagged. The field `rules` lists all."
       )
     }
   )

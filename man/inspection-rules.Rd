@@ -9,15 +9,17 @@ such a rule gets a flag, and \code{\link[=repair_cells]{repair_cells()}} never b
 own, and drops those that you do not want.
 }
 \section{The rules that are found}{
-\tabular{lll}{
-   kind \tab example \tab when it is found \cr
-   sum \tab \code{a + b == total} \tab It holds in nearly all complete rows. There may be any number of parts, and the total may be a constant. \cr
-   sum within rounding \tab \code{abs(a + b + c - 100) <= 0.15} \tab The same, but for half a unit in the last decimal of each column. \cr
-   order \tab \code{low <= high} \tab It holds in at least 30 rows, although the two columns' values overlap. \cr
-   constant \tab \code{constant(height, by = person)} \tab Nearly all rows of each category have the same value. \cr
-   constant in some categories \tab \code{constant(co2, by = fuel, everywhere = FALSE)} \tab The rows of some categories share a value that is rare in the others. \cr
-}
 
+\itemize{
+\item \strong{Sums}, such as \code{a + b == total}, that hold in nearly all complete rows. There may be any
+number of parts, and the total may be a constant. If the cells were rounded, a sum may miss by
+half a unit in the last decimal of each. Three shares with one decimal may add up to 99.9.
+\item \strong{Orders}, such as \code{low <= high}, that hold in at least 30 rows although the two columns'
+values overlap. At most 2,000 are kept.
+\item \strong{Constants}, such as \code{constant(height, by = person)}: nearly all rows of each category have
+the same value. \code{constant(co2, by = fuel, everywhere = FALSE)} says that the rows of some
+categories share a value that is rare in the others. That rule fills gaps and flags nothing.
+}
 
 Products, ratios and weighted sums are not looked for. Beyond 128 numeric columns, a sum is found
 only if its columns are adjacent or its total correlates clearly with a part.
@@ -48,7 +50,8 @@ that the rule implies, with an interval of no width. New rows get the constant t
 category had in the inspected table.
 \item \strong{It confirms.} A cell is not flagged if its sum holds, or if the other rows of its category
 have the same constant. So an error that was made before a total was computed goes unnoticed.
-Drop the rule to look for such errors.
+Drop the rule to look for such errors. With \code{by} or \code{time}, a sum of which several cells are
+flagged confirms none, since the whole row may be out of place.
 \item \strong{It binds the repair.} The new cells of a row or a category are moved together, as little as
 the rules allow. A cell that has no such value stays as it is, and \code{\link[=plan_repairs]{plan_repairs()}} says so.
 }
@@ -58,8 +61,8 @@ the rules allow. A cell that has no such value stays as it is, and \code{\link[=
 
 Give \code{rules} as one-sided formulas, as an \code{\link[=expression]{expression()}} or as text, or as a list of these. A
 rule is a condition on the cells of one row, and is not checked where it gives \code{NA}.
-\code{if (a) b} says that \code{b} holds in the rows where \code{a} does. \code{constant(x, by = g)} says that \code{x} has
-one value in each category of \code{g}.
+\code{if (a) b} says that \code{b} holds in the rows where \code{a} does. \code{constant(x, by = g)} says that \code{x}
+has one value in each category of \code{g}.
 
 A rule can use any column, the functions of base R, and others as \code{package::name()}. A variable
 that is no column is replaced by its present value. Linear equations and inequalities are solved

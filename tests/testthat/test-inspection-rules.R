@@ -161,6 +161,7 @@ test_that("a rule that is not linear flags, restores and binds", {
   data <- truth
   data$paid[1:5] <- NA
   data$paid[9] <- 3 * data$paid[9]
+  data$postage[199] <- 90
   data$postage[c(2, 4, 6)] <- c(2.9, NA, NA)
   x <- inspected(data, rules = list(~ paid == price * units, ~ if (kind == "web") postage >= 3))
   expect_identical(x$rules$broken[x$rules$kind == "condition"], c(1L, 1L))
@@ -202,4 +203,15 @@ test_that("the engine refuses rules that point outside the table", {
     book$rules[[k]][[field]][1] <- 99
     expect_error(run_rules(book, frame, list(task = "breaks")), class = "cellmcd_error_fit")
   }
+})
+
+test_that("print() counts the tentative rules, which bind a repair but flag nothing", {
+  set.seed(2)
+  level <- rnorm(100, 50, 10)
+  data <- data.frame(a = round(level, 1), b = round(level + rnorm(100, 6), 2), c = rnorm(100))
+  x <- inspected(data)
+  expect_identical(x$rules$status[x$rules$rule == "a <= b"], "tentative")
+  expect_match(rule_lines(x), "A repair also keeps 1 tentative rule, by which")
+  data$b[1] <- NA
+  expect_identical(keep_rules(x, predict(x, data), 101L, 0, data), data$a[1])
 })
