@@ -8,8 +8,8 @@
 #' * **Sums**, such as `a + b == total`, that hold in nearly all complete rows. There may be any
 #'   number of parts, and the total may be a constant. If the cells were rounded, a sum may miss by
 #'   half a unit in the last decimal of each. Three shares with one decimal may add up to 99.9.
-#' * **Orders**, such as `low <= high`, that hold in at least 30 rows although the two columns'
-#'   values overlap. At most 2,000 are kept.
+#' * **Orders**, such as `low <= high`, that hold in at least 30 rows although the ranges of the
+#'   two columns overlap. At most 2,000 are kept.
 #' * **Constants**, such as `constant(height, by = person)`: nearly all rows of each category have
 #'   the same value. `constant(co2, by = fuel, everywhere = FALSE)` says that the rows of some
 #'   categories share a value that is rare in the others. That rule fills gaps and flags nothing.
