@@ -41,5 +41,5 @@ judge_frame <- function(model, frame, cutoff, settings) {
 
 # Which of a frame's numbers the columns of the matrices are.
 modelled_numbers <- function(engine) {
-  vapply(engine$columns, `[[`, 0L, "number")
+  vapply(unname(engine$columns), `[[`, 0L, "number")
 }

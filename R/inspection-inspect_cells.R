@@ -108,12 +108,13 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
     engine = learned$engine, rules = state_rules(learned$rules, rules, frame, variables, settings),
     gaps = learned$gaps
   )
-  cells <- judge_frame(model, frame, cutoff, settings)
+  cells <- judge_frame(c(model, learned["blocks"]), frame, cutoff, settings)
   cells <- with_condition_flags(cells, model, frame, variables, cutoff)
   model <- c(model, list(
     memories = cells$memories, reading = first$reading, roles = learned$roles, na_codes = codes,
     values = valid_values(learned$engine, cells)
   ))
+  found <- hint(finding_record(learned$blocks, cells, frame, table, first$reading))
   roles <- role_record(table, learned, first$reading)
   layout <- table_layout(table, table$numeric[learned$is_modelled])
   seal(structure(class = "cell_inspection", c(cells[format_1_matrices], list(
@@ -130,9 +131,10 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
     cause = cells$cause,
     roles = roles,
     rules = rule_record(model$rules, frame, variables, settings),
+    findings = otherwise(found$findings, new_frame(no_inspection_findings)),
     by = if (length(table$by) > 0L) roles$column[table$by],
     time = if (!is.null(table$time)) roles$column[table$time],
     suggestion = hint(suggestion_line(suggest_arguments(table, roles), roles)),
-    proposals = cells$proposals
+    proposals = c(cells$proposals, list(in_findings = found$cells))
   ))))
 }

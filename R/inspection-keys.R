@@ -38,7 +38,7 @@ key_values <- function(column, key) {
     if (is.factor(column)) {
       return(key_values(levels(column), key)[as.integer(column)])
     }
-    text <- key_text(column)
+    text <- written_key(column)
     distinct <- unique(text)
     return(read_key_text(distinct, key$kind)[match(text, distinct)])
   }
@@ -53,7 +53,7 @@ key_values <- function(column, key) {
 }
 
 # Numbers are written with as many digits as tell them apart.
-key_text <- function(column) {
+written_key <- function(column) {
   if (has_class(column, "integer64") && requireNamespace("bit64", quietly = TRUE)) {
     return(bit64::as.character.integer64(column))
   }
@@ -102,7 +102,7 @@ find_categories <- function(column, key) {
   # So does a value of another kind, such as a word among numbers.
   foreign <- which(is.na(values) & !is.na(column))
   if (length(foreign) > 0L && can_be_key(column)) {
-    text <- key_text(column[foreign])
+    text <- written_key(column[foreign])
     codes[foreign] <- max(codes, length(key$levels), na.rm = TRUE) + match(text, unique(text))
   }
   codes

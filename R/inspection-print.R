@@ -99,7 +99,7 @@ print_cells <- function(x, most, digits) {
     cat("\nOne error in many rows:\n")
     write_wrapped(paste("-", findings))
   }
-  errors <- setdiff(at[is_error], finding_cells(x))
+  errors <- setdiff(at[is_error], x[["proposals"]]$in_findings)
   if (length(errors) > 0L && most > 0L) {
     heading("Likely errors", length(errors))
     write_wrapped(error_lines(x, utils::head(errors, most), digits))
@@ -112,10 +112,6 @@ print_cells <- function(x, most, digits) {
     listed$score <- signif(listed$score, 3L)
     print_frame(listed, digits)
   }
-}
-
-finding_cells <- function(x) {
-  integer()
 }
 
 error_lines <- function(x, at, digits) {

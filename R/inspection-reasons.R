@@ -92,7 +92,8 @@ cause_words <- function(cells, at, proposals) {
     digit = "a digit looks lost, added or mistyped", unknown = "no slip explains it"
   )[proposals$cause]
   is_unit <- proposals$cause %in% "unit"
-  words[is_unit] <- paste("it looks like", unit_words(observed[is_unit], proposals$value[is_unit]))
+  known <- nearest_conversion(observed[is_unit], proposals$value[is_unit])
+  words[is_unit] <- paste("it looks like", conversions$words[known])
   words <- paste0(words, ifelse(proposals$cause %in% exact_causes, ": ", ": about "), value)
   swapped <- which(proposals$cause == "swapped")
   if (length(swapped) > 0L) {
@@ -112,21 +113,26 @@ cause_words <- function(cells, at, proposals) {
   unname(words)[seq_along(at)]
 }
 
-# The factors are those of src/rust/core/src/inspection/causes/stories.rs.
-unit_pairs <- list(
-  factor = c(2.2046, 2.54, 1.6093, 3.2808, 60, 12, 28.35, 3.7854, 4.184),
-  small = c("pounds", "centimetres", "kilometres", "feet", "minutes", "months", "grams", "litres", "kilojoules"),
-  large = c("kilograms", "inches", "miles", "metres", "hours", "years", "ounces", "gallons", "kilocalories")
-)
-
-# The mix-up of units that comes nearest to making `observed` out of `true`.
-unit_words <- function(observed, true) {
-  factors <- c(unit_pairs$factor, 1 / unit_pairs$factor)
-  words <- c(
-    paste0("other units, ", unit_pairs$factor, " times too large, as ", unit_pairs$small, " for ", unit_pairs$large),
-    paste0("other units, ", unit_pairs$factor, " times too small, as ", unit_pairs$large, " for ", unit_pairs$small),
-    "degrees Fahrenheit for Celsius", "degrees Celsius for Fahrenheit"
+# The mix-ups of units in src/rust/core/src/inspection/causes, and the moves of a decimal point.
+conversions <- local({
+  factors <- c(2.2046, 2.54, 1.6093, 3.2808, 60, 12, 28.35, 3.7854, 4.184, 10, 100, 1000, 1e6)
+  small <- c("pounds", "cm", "km", "feet", "minutes", "months", "grams", "litres", "kJ")
+  large <- c("kg", "inches", "miles", "metres", "hours", "years", "ounces", "gallons", "kcal")
+  words <- function(size, written, meant) {
+    example <- c(paste0(" (as ", written, " for ", meant, ")"), character(4L))
+    paste0("other units, ", sprintf("%.7g", factors), " times too ", size, example)
+  }
+  list(
+    factor = c(factors, 1 / factors, 1.8, 1 / 1.8), offset = c(0 * factors, 0 * factors, 32, -32 / 1.8),
+    words = c(
+      words("large", small, large), words("small", large, small), "degrees Fahrenheit for Celsius",
+      "degrees Celsius for Fahrenheit"
+    )
   )
-  undone <- cbind(outer(observed, factors, "/"), (observed - 32) / 1.8, 1.8 * observed + 32)
-  words[max.col(-abs(undone - true), "first")]
+})
+
+# The index of the conversion that comes nearest to making `observed` out of `true`.
+nearest_conversion <- function(observed, true) {
+  undone <- t(t(outer(observed, conversions$offset, "-")) / conversions$factor)
+  max.col(-abs(undone - true), "first")
 }

@@ -13,7 +13,7 @@ column_record <- function(model, cells, table) {
   codes <- model$reading$numbers$codes
   new_frame(list(
     column = colnames(cells$score),
-    transformation = vapply(model$engine$columns, FUN.VALUE = "", function(column) {
+    transformation = vapply(unname(model$engine$columns), FUN.VALUE = "", function(column) {
       transformation_words(column$transformation)
     }),
     missing = as.integer(missing),

@@ -87,7 +87,7 @@ most_key_rows <- 10000L
 # The likely `by` and `time` of a table that was given neither, or only one.
 suggest_arguments <- function(table, roles) {
   open <- which(roles$role %in% c("context", "identifier") & !startsWith(roles$reason, "given"))
-  open <- Filter(function(j) can_be_key(table$flat[[j]]), open)
+  open <- Filter(function(j) can_be_key(table$flat[[j]]), open[open <= length(table$flat)])
   if (length(open) == 0L || !is.null(table$time)) {
     return(NULL)
   }

@@ -86,6 +86,7 @@ inspection_rules <- list(
   set_aside = is_record(name = "", kind = "", index = 0, reason = ""),
   groups = is_record(group = "", rows = 0, model = ""),
   rules = is_record(rule = "", kind = "", status = "", checked = 0, broken = 0),
+  findings = do.call(is_record, no_inspection_findings),
   roles = is_record(column = "", role = "", reason = ""),
   by = is_text_or_null, time = is_text_or_null, suggestion = is_text_or_null
 )

@@ -41,16 +41,3 @@ pub use method::refinement::Refinement;
 pub use method::refinement::mixture::{Cluster, Mixture};
 pub use method::scoring::{Predictor, predict};
 pub use method::screening::{Reason, Screened, screen};
-
-#[macro_export]
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static CELL: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *CELL.get_or_init(|| {
-            std::env::var(concat!("K_", $name))
-                .ok()
-                .and_then(|x| x.parse().ok())
-                .unwrap_or($default)
-        })
-    }};
-}

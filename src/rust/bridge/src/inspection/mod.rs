@@ -5,7 +5,8 @@ mod model;
 pub mod words;
 
 use cellmcd_core::inspection::{
-    Flag, Frame, Labels, Learned, Memories, Model, NARROWEST_PANEL, ROWS_PER_COLUMN, Verdicts,
+    Block, Flag, Frame, Labels, Learned, Memories, Model, NARROWEST_PANEL, ROWS_PER_COLUMN, Rows,
+    Verdicts,
 };
 use cellmcd_core::{Runner, inspection};
 use extendr_api::prelude::*;
@@ -44,7 +45,7 @@ pub fn stored<T: Plain>(settings: Settings, name: &str) -> Outcome<T> {
 /// and the model as `engine`.
 pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let frame = frame_of(x, settings)?;
-    let Learned { surveys, model, rules, gaps } =
+    let Learned { surveys, model, rules, gaps, blocks } =
         inspection::learn(&frame, &settings.each("wishes", words::wish)?, runner)?;
     let clusters = surveys.iter().flat_map(|survey| survey.clusters.unwrap_or([f64::NAN; 2]));
     fields.extend([
@@ -58,6 +59,7 @@ pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
         ("ample_rows", Value::counts([ROWS_PER_COLUMN * model.columns.len().min(NARROWEST_PANEL)])),
         ("engine", model.write()),
         ("rules", describe_rules(&rules)),
+        ("blocks", blocks.write()),
         ("gaps", describe_gaps(&gaps)),
     ]);
     report::findings("totals", &inspection::lines_of_totals(&frame.numbers, runner)?, fields);
@@ -94,7 +96,9 @@ pub fn judge(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
         flags,
     };
     let rules = stored_rules(settings, &frame)?;
-    let kept = inspection::judge(&model, &rules, &frame, memories.as_ref(), &mut verdicts, runner)?;
+    let blocks: Vec<Block> = stored::<Option<_>>(settings, "blocks")?.unwrap_or_default();
+    let judged = memories.as_ref().map_or(Rows::Learned(&blocks), Rows::New);
+    let kept = inspection::judge(&model, &rules, &frame, judged, &mut verdicts, runner)?;
     fields.extend([("flags", describe_flags(verdicts.flags, rows)), ("memories", kept.write())]);
     fields.extend(matrices.into_named(["score", "expected", "lower", "upper", "probability"]));
     Ok(())

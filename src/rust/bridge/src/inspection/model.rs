@@ -2,9 +2,9 @@
 //! change to one of these is a new format: see docs/saved-fits.md.
 
 use cellmcd_core::inspection::{
-    Blend, Channel, Channels, Coded, ColumnModel, Components, Context, Curve, Digits, Effect,
-    Errors, Family, MOST_MIXED_COLUMNS, Memory, Model, OwnPanels, Panel, Process, Rectified,
-    Series, Tail, Tallies, Transformation,
+    Blend, Block, Channel, Channels, Coded, ColumnModel, Components, Context, Conversion, Curve,
+    Digits, Effect, Errors, Family, MOST_MIXED_COLUMNS, Memory, Model, OwnPanels, Panel, Process,
+    Rectified, Series, Tail, Tallies, Transformation,
 };
 
 use crate::plain::{Plain, entry, plain_structs};
@@ -30,7 +30,9 @@ plain_structs! {
     Process { rate, noise }
     Blend { overlap, handicap }
     Memory { tallies, spreads, ends, end_stops }
-    Errors { shares, tails, common }
+    Errors { shares, tails, common, stretch }
+    Block { number, rows, conversion, probability }
+    Conversion { factor, offset }
     Tail { share, shapes }
 }
 

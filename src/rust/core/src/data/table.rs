@@ -54,6 +54,14 @@ impl<'a> Table<'a> {
         Table { rows: self.rows, columns: columns.iter().map(|&j| self.column(j).into()).collect() }
     }
 
+    /// A column to write to, which is a copy.
+    pub(crate) fn column_mut(&mut self, j: usize) -> Result<&mut [f64]> {
+        let mut copy = memory::zeros(self.rows)?;
+        copy.copy_from_slice(&self.columns[j]);
+        self.columns[j] = copy.into();
+        Ok(self.columns[j].to_mut())
+    }
+
     pub(crate) fn missing_in(&self, j: usize) -> usize {
         self.column(j).iter().filter(|value| !value.is_finite()).count()
     }

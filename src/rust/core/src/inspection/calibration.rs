@@ -15,7 +15,6 @@ use super::scoring::rows::{LeftOut, Scorer};
 use super::scoring::sheets::Sheets;
 use crate::conditional::mixture::row::{Content, FAR};
 use crate::error::Result;
-use crate::knob;
 use crate::machine::runner::Runner;
 
 /// The cutoff that learning works with, so that the user's changes only the flags.
@@ -24,6 +23,15 @@ pub(super) const CUTOFF: f64 = 3.4;
 const ENOUGH: (usize, usize) = (400_000, 1000);
 /// A blend is chosen on so many cells.
 const BLEND_CELLS: usize = 3000;
+/// Context sharpens most predictions and so lengthens the tails. The scores are then shrunk until this
+/// share of the right values is flagged,
+const FLAGGED_SHARE: f64 = 0.002;
+/// but at most by this factor.
+const MOST_STRETCH: f64 = 2.0;
+/// A repeated value beyond so many scales is a code, or a stuck sensor.
+const FARTHEST_COMMON: f64 = 30.0;
+/// So many cells make a value common.
+const FEWEST_COMMON: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 struct Cell {
@@ -90,7 +98,7 @@ pub(super) fn calibrate(
         }
         let may_be_real = |cell: &Cell| {
             let is_code = cell.z.abs() > FAR && is_written_as_code(cell.value);
-            !column.is_impossible(cell.value) && !is_code && cell.z.abs() < knob!("COMMONFAR", 30.0)
+            !column.is_impossible(cell.value) && !is_code && cell.z.abs() < FARTHEST_COMMON
         };
         let surprising =
             scored.iter().filter(|(cell, score)| score.abs() > LEAST_SCORE && may_be_real(cell));
@@ -110,6 +118,15 @@ pub(super) fn calibrate(
         Ok(rows.chunks(d).flat_map(of_row).map(|case| case.evidence).collect::<Vec<Evidence>>())
     })?;
     shares::learn(&mut errors, &counts, &evidence.concat());
+    for (j, errors) in errors.iter_mut().enumerate() {
+        let has_context = model
+            .context
+            .as_ref()
+            .is_some_and(|context| context.channels[j].each().next().is_some());
+        if has_context {
+            errors.stretch = (errors.reach(FLAGGED_SHARE) / CUTOFF).clamp(1.0, MOST_STRETCH);
+        }
+    }
     model.errors = errors;
     Ok(())
 }
@@ -155,8 +172,7 @@ fn search_rows(
 /// then the value that the model has no room for. Each comes with its share of the `column`.
 fn common_values(mut surprising: Vec<f64>, column: &[(&Cell, f64)]) -> Vec<[f64; 2]> {
     surprising.sort_unstable_by(f64::total_cmp);
-    let fewest = knob!("COMMON", 8.0) as usize;
-    let repeated = surprising.chunk_by(|a, b| a == b).filter(|run| run.len() >= fewest);
+    let repeated = surprising.chunk_by(|a, b| a == b).filter(|run| run.len() >= FEWEST_COMMON);
     let is_mostly_surprising =
         |run: &&[f64]| column.iter().filter(|cell| cell.0.value == run[0]).count() < 2 * run.len();
     let is_no_blank = |run: &&[f64]| {

@@ -68,6 +68,13 @@ impl Digits {
         self.shares[class] * spacing(x, class)
     }
 
+    /// The same for 0, which is as round as any number up to the column's `scale`.
+    pub(crate) fn width_of_zero(&self, scale: f64) -> f64 {
+        let width = |class: usize| self.shares[class] * spacing(scale, class);
+        let rounder = (0..UNROUNDED).filter(|&class| spacing(scale, class) < scale);
+        rounder.map(width).sum::<f64>().max(self.step()).max(width(UNROUNDED))
+    }
+
     /// The same for a wrong value, which may have any decimals.
     pub(crate) fn any_width(&self, x: f64) -> f64 {
         const AS_USUAL: f64 = 0.8;
@@ -103,9 +110,9 @@ pub(crate) fn tidy(x: f64) -> f64 {
 
 /// Whether `x` is written like a code for "missing": 99, 999, −9, −999.9, 7999 and so on.
 pub(crate) fn is_written_as_code(x: f64) -> bool {
-    let whole = x.abs().trunc();
-    let is_nines = (1..10).any(|places| whole + 1.0 == 10_f64.powi(places));
+    let whole = x.abs() as u64;
+    let is_nines = whole > 0 && whole == 10_u64.pow(whole.ilog10().min(15) + 1) - 1;
     let fraction = x.abs().fract();
     (fraction == 0.0 || fraction >= 0.899)
-        && (is_nines && (x < 0.0 || whole > 9.0) || whole % 1000.0 == 999.0)
+        && (is_nines && (x < 0.0 || whole > 9) || whole % 1000 == 999)
 }

@@ -1,5 +1,7 @@
 //! The judgement of a table by a model: from the surprise of each cell to its cause.
 
+use super::causes::blocks::Block;
+use super::causes::conversion::{converted, flag_blocks};
 use super::causes::shares::{Errors, LEAST_SCORE};
 use super::causes::stories::Suspect;
 use super::causes::weighing::cases;
@@ -25,17 +27,32 @@ use crate::machine::runner::Runner;
 const SCORE: usize = 0;
 const EXPECTED: usize = 1;
 const PROBABILITY: usize = 4;
+/// A row is wrong as a whole from so many jumps on, if they are a quarter of its cells.
+const MANY_JUMPS: usize = 2;
 
-/// Fills the `verdicts`. New rows come with the `memories` of the table that the model was learned
-/// from. That table itself comes without, and its memories are returned.
+/// Which rows are judged.
+#[derive(Clone, Copy)]
+pub enum Rows<'a> {
+    /// Those that the model was learned from, with the blocks that were found among them.
+    Learned(&'a [Block]),
+    /// Others, with what was kept of those.
+    New(&'a Memories),
+}
+
+/// Fills the `verdicts`. For the rows that were learned from, it returns what new rows will need.
 pub fn judge(
     model: &Model,
     rules: &Rules,
-    frame: &Frame,
-    memories: Option<&Memories>,
+    given: &Frame,
+    rows: Rows,
     verdicts: &mut Verdicts,
     runner: Runner,
 ) -> Result<Memories> {
+    let (blocks, memories) = match rows {
+        Rows::Learned(blocks) => (blocks, None),
+        Rows::New(memories) => (&[][..], Some(memories)),
+    };
+    let frame = &converted(given, blocks)?;
     runner.enter(Stage::Scoring)?;
     let Verdicts { rows, cutoff, missing, score, expected, lower, upper, probability, .. } =
         verdicts;
@@ -64,6 +81,7 @@ pub fn judge(
         judge.row(i, parts, entries, flags);
     })?;
     rules::apply(rules, frame, verdicts, memories.is_some(), runner)?;
+    flag_blocks(given, blocks, &model.columns, verdicts);
     Ok(kept)
 }
 
@@ -105,8 +123,8 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn row(&self, i: usize, parts: &[Part], entries: &mut [Entry], flags: &mut Vec<Flag>) {
-        let (first_flag, mut suspects) = (flags.len(), Vec::new());
-        for (part, scatter) in parts.iter().zip(&self.scatters) {
+        let mut suspects = Vec::new();
+        for part in parts {
             for (place, &j) in part.members.iter().enumerate() {
                 entries[j] = self.cell(part, place);
                 let score = entries[j][SCORE];
@@ -116,15 +134,16 @@ impl Judge<'_> {
                     let (value, unit) = (self.scorer.value(i, j), part.predictor.score_unit(place));
                     suspects.push((j, Suspect { column, value, score, mean, unit }));
                 }
-                if score.abs() > self.scorer.cutoff {
+            }
+        }
+        let first_flag = flags.len();
+        for (part, scatter) in parts.iter().zip(&self.scatters) {
+            self.allow_for_tails(part, entries);
+            for (place, &j) in part.members.iter().enumerate() {
+                if entries[j][SCORE].abs() > self.scorer.cutoff {
+                    let (proposal, cause) = (entries[j][EXPECTED], Cause::Unknown);
                     let sources = sources(self.scorer, part, (i, place), scatter);
-                    flags.push(Flag {
-                        row: i,
-                        column: j,
-                        cause: Cause::Unknown,
-                        proposal: entries[j][EXPECTED],
-                        sources,
-                    });
+                    flags.push(Flag { row: i, column: j, cause, proposal, sources });
                 }
             }
         }
@@ -135,6 +154,21 @@ impl Judge<'_> {
             if let Some(flag) = flags[first_flag..].iter_mut().find(|flag| flag.column == j) {
                 (flag.cause, flag.proposal) =
                     (verdict.cause, verdict.proposal.unwrap_or(flag.proposal));
+            }
+        }
+    }
+
+    /// Shrinks the scores of columns with long tails. But a jump of a series is evidence of its own,
+    /// and a row with several of them is wrong as a whole.
+    fn allow_for_tails(&self, part: &Part, entries: &mut [Entry]) {
+        let is_jump = |place: usize| part.predictor.hint(place).is_some_and(|hint| hint.is_jump);
+        let jumps = (0..part.predictor.hints.len()).filter(|&place| is_jump(place)).count();
+        if part.predictor.hints.is_empty() || jumps >= MANY_JUMPS.max(part.members.len() / 4) {
+            return;
+        }
+        for (place, &j) in part.members.iter().enumerate() {
+            if !is_jump(place) && !entries[j][SCORE].is_nan() {
+                entries[j][SCORE] /= self.errors[j].stretch;
             }
         }
     }

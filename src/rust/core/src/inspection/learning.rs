@@ -1,6 +1,8 @@
 //! The learning of a model from a table: the survey, the mixtures, the context, the calibration.
 
 use super::calibration::{CUTOFF, calibrate};
+use super::causes::blocks::{self, Block};
+use super::causes::conversion::{converted, likely};
 use super::column::ColumnModel;
 use super::context::hints::{Arranged, Hint};
 use super::context::layout::{Coded, Layout, Order};
@@ -21,7 +23,6 @@ use super::survey::{Survey, Wish, survey};
 use crate::conditional::mixture::row::Content;
 use crate::data::table::Table;
 use crate::error::Result;
-use crate::knob;
 use crate::machine::memory;
 use crate::machine::runner::Runner;
 
@@ -33,7 +34,10 @@ const FEWEST_OWN_ROWS: (usize, usize) = (50, 10);
 /// if they raise the log density of its cells by this much on average.
 const OWN_GAIN: f64 = 0.1;
 const FEWEST_ROWS: usize = 3;
+/// The deviations from the context get mixtures if it explains this share of some column.
+const TELLING_CONTEXT: f64 = 0.3;
 
+#[derive(Default)]
 pub struct Learned {
     /// For each numeric column.
     pub surveys: Vec<Survey>,
@@ -42,24 +46,26 @@ pub struct Learned {
     pub rules: Rules,
     /// Where no value belongs in a column.
     pub gaps: Vec<(usize, Absence)>,
+    /// The parts of columns that may be in other units.
+    pub blocks: Vec<Block>,
 }
 
 /// `wishes` has an entry for each of the frame's numbers.
 pub fn learn(frame: &Frame, wishes: &[Wish], runner: Runner) -> Result<Learned> {
     let hashes = hashes(frame, runner)?;
-    let excerpt = Excerpt::of(frame, &learning_rows(&hashes)?)?;
-    let sample = excerpt.frame();
-    let surveys = survey(&sample, wishes, runner)?;
-    let columns: Vec<ColumnModel> =
-        surveys.iter().filter_map(|survey| survey.model.clone()).collect();
-    if columns.is_empty() || frame.rows() < FEWEST_ROWS {
-        return Ok(Learned {
-            surveys,
-            model: Model::default(),
-            rules: Rules::default(),
-            gaps: Vec::new(),
-        });
+    let rows = learning_rows(&hashes)?;
+    let mut excerpt = Excerpt::of(frame, &rows)?;
+    let mut surveys = survey(&excerpt.frame(), wishes, runner)?;
+    if models(&surveys).is_empty() || frame.rows() < FEWEST_ROWS {
+        return Ok(Learned { surveys, ..Learned::default() });
     }
+    let blocks = blocks::find(frame, (&excerpt.frame(), &rows), &models(&surveys), runner)?;
+    let frame = &converted(frame, &blocks)?;
+    if likely(&blocks).next().is_some() {
+        excerpt = Excerpt::of(frame, &rows)?;
+        surveys = survey(&excerpt.frame(), wishes, runner)?;
+    }
+    let (sample, columns) = (excerpt.frame(), models(&surveys));
     let is_large = frame.rows() * columns.len() > MOST_CELLS_FOR_SEVERAL;
     let mixtures = if is_large { 1 } else { USUAL_MIXTURES };
     let mut learner = Learner {
@@ -84,7 +90,11 @@ pub fn learn(frame: &Frame, wishes: &[Wish], runner: Runner) -> Result<Learned> 
     let roles: Vec<Role> = surveys.iter().map(|survey| survey.role).collect();
     let rules = rules::find(frame, &roles, &hashes, runner)?;
     let gaps = gaps::find(frame, &roles, &hashes, runner)?;
-    Ok(Learned { surveys, model: learner.model, rules, gaps })
+    Ok(Learned { surveys, model: learner.model, rules, gaps, blocks })
+}
+
+fn models(surveys: &[Survey]) -> Vec<ColumnModel> {
+    surveys.iter().filter_map(|survey| survey.model.clone()).collect()
 }
 
 /// The numeric context whose values repeat.
@@ -127,7 +137,9 @@ impl Learner<'_> {
             self.model.panels.push(panel);
             self.left_out.panels.push(own);
         }
-        let Some(subjects) = sample.subject.map(|at| sample.labels[at]) else { return Ok(()) };
+        // In a series, the neighbours say more than any relation of a subject's own.
+        let subjects = sample.subject.filter(|_| sample.time.is_none());
+        let Some(subjects) = subjects.map(|at| sample.labels[at]) else { return Ok(()) };
         let mut rows = vec![Vec::new(); subjects.levels];
         (0..table.rows())
             .for_each(|i| subjects.level(i).into_iter().for_each(|level| rows[level].push(i)));
@@ -136,10 +148,7 @@ impl Learner<'_> {
         for (subject, rows) in
             rows.iter().enumerate().filter(|(_, rows)| (fewest..table.rows()).contains(&rows.len()))
         {
-            let to_beat = rows
-                .iter()
-                .map(|&i| fits[i] + knob!("OWNGAIN", OWN_GAIN) * table.columns() as f64)
-                .sum();
+            let to_beat = rows.iter().map(|&i| fits[i] + OWN_GAIN * table.columns() as f64).sum();
             self.try_own_mixtures(subject, (&table.with_rows(rows)?, rows), to_beat)?;
         }
         Ok(())
@@ -241,7 +250,7 @@ impl Learner<'_> {
         for panel in &self.model.panels {
             let members: Vec<usize> =
                 panel.members.iter().copied().filter(|&j| varies(j)).collect();
-            if members.len() > 1 && members.iter().any(|&j| explained(j) > knob!("WITHIN", 0.3)) {
+            if members.len() > 1 && members.iter().any(|&j| explained(j) > TELLING_CONTEXT) {
                 let fitted = fit_panel(&deviations, &columns, members, self.mixtures, self.runner)?;
                 within.push(fitted.panel);
                 self.left_out.within.push(fitted.own);

@@ -23,6 +23,7 @@ pub(crate) mod survey;
 mod totals;
 pub(crate) mod verdicts;
 
+pub use causes::blocks::{Block, Conversion};
 pub use causes::shares::{Errors, Tail};
 pub use column::ColumnModel;
 pub use context::channel::{Channel, Memory};
@@ -33,7 +34,7 @@ pub use context::series::Series;
 pub use context::smoother::Process;
 pub use digits::Digits;
 pub use frame::{Frame, Labels, Role};
-pub use judging::judge;
+pub use judging::{Rows, judge};
 pub use learning::{Learned, learn};
 pub use mixtures::division::{NARROWEST_PANEL, ROWS_PER_COLUMN};
 pub use mixtures::panel::Panel;

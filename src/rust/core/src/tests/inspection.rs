@@ -12,8 +12,8 @@ use crate::conditional::mixture::predictions::{LEAST_DEVIATION, Predictions};
 use crate::conditional::mixture::row::{Content, Contribution};
 use crate::conditional::mixture::sums::Sums;
 use crate::conditional::mixture::{COMPONENTS, Components, FREEDOM, Mixture};
-use crate::data::table::Table;
-use crate::inspection::{Curve, Family, Rectified, Request, Transformation, survey};
+use crate::inspection::survey::transformation::choose;
+use crate::inspection::{Curve, Family, Rectified, Request, Transformation};
 use crate::synthetic::Random;
 
 const NU: f64 = FREEDOM as f64;
@@ -201,14 +201,14 @@ fn a_transformation_rises_and_has_an_inverse_everywhere() {
 
 #[test]
 fn outliers_do_not_pull_the_power() {
-    for_seeds(5, |random, runner| {
+    for_seeds(5, |random, _| {
         for lambda in [0.0, 0.5, 1.0] {
             let curve = Curve { family: Family::BoxCox, lambda };
             let value =
                 |i: usize| if i < 100 { 500.0 } else { curve.inverse(0.5 * random.normal()) };
-            let values: Vec<f64> = (0..2000).map(value).collect();
-            let surveys = survey(&Table::new(&values, 2000, 1), &[Request::Automatic], runner);
-            let chosen = surveys.unwrap()[0].as_ref().unwrap().transformation.shape.curve.lambda;
+            let mut values: Vec<f64> = (0..2000).map(value).collect();
+            values.sort_by(f64::total_cmp);
+            let chosen = choose(&values, Request::Automatic, false).unwrap().shape.curve.lambda;
             assert!((chosen - lambda).abs() <= 0.25, "{chosen} for {lambda}");
         }
     });

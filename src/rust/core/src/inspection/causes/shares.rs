@@ -4,7 +4,6 @@
 use std::array::from_fn;
 
 use super::stories::{STORIES, Story};
-use crate::knob;
 
 /// Only a cell beyond this score is weighed. Another counts as right.
 pub(crate) const LEAST_SCORE: f64 = 2.2;
@@ -19,6 +18,22 @@ const TAIL_PRIOR: (f64, f64) = (0.015, 200.0);
 /// The share of each story among the errors, before any is seen.
 const STORY_PRIOR: [f64; STORIES] = [0.2, 0.1, 0.06, 0.06, 0.03, 0.08, 0.03, 0.14, 0.15, 0.15];
 const STEPS: usize = 25;
+/// However long a tail is, it falls off faster from about this score on.
+const TAIL_END: f64 = 12.0;
+/// Each shape is this much less likely than its neighbour on the way to the second,
+const SHAPE_FALL: f64 = 0.3;
+/// and that guess has the weight of so many tails.
+const SHAPE_WEIGHT: f64 = 6.0;
+/// One cell favours a shape by at most this factor.
+const MOST_FROM_CELL: f64 = 1.7;
+/// The share of errors that is expected of a table, and the weight of that guess in errors.
+const ERROR_PRIOR: (f64, f64) = (0.003, 3.0);
+/// The weight of [`STORY_PRIOR`], in errors.
+const STORY_WEIGHT: f64 = 20.0;
+/// A column's share of a story leans on the table's with the weight of so many errors.
+const COLUMN_WEIGHT: f64 = 5.0;
+/// Some of what looks like errors is a tail that no shape fits, so this share of it counts.
+const SURE_SHARE: f64 = 0.7;
 
 /// The right values on one side of a column.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +53,8 @@ pub struct Errors {
     pub tails: [Tail; 2],
     /// Surprising values that so many cells share that they are real, with the share of each.
     pub common: Vec<[f64; 2]>,
+    /// The scores are divided by this before they are reported, so that long tails get few flags.
+    pub stretch: f64,
 }
 
 /// What speaks for and against a surprising cell.
@@ -53,7 +70,10 @@ pub(crate) struct Evidence {
 
 pub(crate) fn tail_densities(score: f64) -> [f64; SHAPES] {
     let excess = (score.abs() - LEAST_SCORE).max(0.0);
-    TAILS.map(|[shape, scale]| (1.0 + shape * excess / scale).powf(-1.0 / shape - 1.0) / scale)
+    let fall = 1.0 + (excess / TAIL_END).powi(2);
+    TAILS.map(|[shape, scale]| {
+        (1.0 + shape * excess / scale).powf(-1.0 / shape - 1.0) / (scale * fall)
+    })
 }
 
 fn dot<const N: usize>(left: &[f64; N], right: &[f64; N]) -> f64 {
@@ -66,13 +86,13 @@ fn normalised<const N: usize>(values: [f64; N]) -> [f64; N] {
 }
 
 fn shape_prior() -> [f64; SHAPES] {
-    let fall = knob!("SHAPEFALL", 0.5);
+    let fall = SHAPE_FALL;
     normalised(from_fn(|k| fall.powi((k as i32 - 1).abs())))
 }
 
 /// A table is expected to have this share of errors, and at least one.
 fn error_prior(cells: f64) -> f64 {
-    knob!("ERRPRIOR", 0.003).max(knob!("ONEERR", 1.0) / cells.max(50.0))
+    ERROR_PRIOR.0.max(1.0 / cells.max(50.0))
 }
 
 impl Errors {
@@ -83,7 +103,22 @@ impl Errors {
             shares: STORY_PRIOR.map(|share| share * error_prior(cells)),
             tails: [tail; 2],
             common: Vec::new(),
+            stretch: 1.0,
         }
+    }
+
+    /// The score beyond which this share of the column's right values lie.
+    pub(crate) fn reach(&self, share: f64) -> f64 {
+        let beyond = |excess: f64| -> f64 {
+            let shares =
+                TAILS.map(|[shape, scale]| (1.0 + shape * excess / scale).powf(-1.0 / shape));
+            self.tails.iter().map(|tail| tail.share * dot(&tail.shapes, &shares)).sum()
+        };
+        let (mut excess, mut step) = (8.0, 4.0_f64);
+        for _ in 0..12 {
+            (excess, step) = (excess + step.copysign(beyond(excess) - share), step / 2.0);
+        }
+        LEAST_SCORE + excess
     }
 
     /// The likelihood that the cell is right, and that each story is its own.
@@ -112,17 +147,18 @@ pub(crate) fn learn(errors: &mut [Errors], counts: &[f64], cells: &[Evidence]) {
             let share = errors[cell.column].tails[usize::from(cell.is_high)].share;
             let (count, logs) = &mut sides[cell.column][usize::from(cell.is_high)];
             *count += (right - cell.as_common) * unit;
-            for (log, density) in logs.iter_mut().zip(cell.in_tails) {
-                *log += ((share * density + other) * unit).max(1e-300).ln();
-            }
+            let fits = cell.in_tails.map(|density| share * density + other);
+            // One far cell must not make the tail that then vouches for it.
+            let least = fits.into_iter().fold(1e-300, f64::max) / MOST_FROM_CELL;
+            logs.iter_mut().zip(fits).for_each(|(log, fit)| *log += fit.max(least).ln());
         }
         let shares = table_shares(&wrong, all);
-        let mut next_shapes = shape_prior().map(|share| knob!("SHAPEWEIGHT", 6.0) * share);
+        let mut next_shapes = shape_prior().map(|share| SHAPE_WEIGHT * share);
         for (j, errors) in errors.iter_mut().enumerate() {
             errors.shares = from_fn(|k| {
                 // A code belongs to its column. Other errors are made all over a table.
                 let is_code = k == Story::Zero as usize || k == Story::Code as usize;
-                let weight = if is_code { 0.5 } else { knob!("COLWEIGHT", 5.0) };
+                let weight = if is_code { 0.5 } else { COLUMN_WEIGHT };
                 (wrong[j][k] + weight) / (counts[j] + weight / shares[k])
             });
             for (tail, (count, logs)) in errors.tails.iter_mut().zip(sides[j]) {
@@ -140,7 +176,7 @@ pub(crate) fn learn(errors: &mut [Errors], counts: &[f64], cells: &[Evidence]) {
 fn table_shares(wrong: &[[f64; STORIES]], cells: f64) -> [f64; STORIES] {
     let counts: [f64; STORIES] = from_fn(|k| wrong.iter().map(|column| column[k]).sum());
     let total: f64 = counts.iter().sum();
-    let (rate_weight, story_weight) = (knob!("RATEWEIGHT", 3.0), knob!("STORYWEIGHT", 20.0));
-    let rate = (total + rate_weight) / (cells + rate_weight / error_prior(cells));
+    let (rate_weight, story_weight) = (ERROR_PRIOR.1, STORY_WEIGHT);
+    let rate = SURE_SHARE * (total + rate_weight) / (cells + rate_weight / error_prior(cells));
     from_fn(|k| rate * (counts[k] + story_weight * STORY_PRIOR[k]) / (total + story_weight))
 }

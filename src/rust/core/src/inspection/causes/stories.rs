@@ -3,7 +3,6 @@
 use crate::conditional::mixture::predictions::t_density;
 use crate::inspection::column::ColumnModel;
 use crate::inspection::digits::{is_written_as_code, shift, tidy};
-use crate::knob;
 
 /// A true value lies within this score.
 const REACH: f64 = 5.0;
@@ -27,10 +26,14 @@ pub(crate) const UNITS: [(f64, f64); 9] = [
 const DEGREES: f64 = 0.02;
 /// The share of the converted values that were rounded like their column.
 const ROUNDED_ALIKE: f64 = 0.7;
+/// The share of the values with a moved point that were rounded only afterwards.
+const ROUNDED_LATER: f64 = 0.05;
 /// An error that could be anything has a Cauchy distribution with this scale.
 const ANYTHING_SCALE: f64 = 4.0;
 /// A value written like a code is one of about so many such codes.
 const CODES: f64 = 6.0;
+/// The t distribution of a true value has this scale, in scores.
+const CORE: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Story {
@@ -95,7 +98,7 @@ impl<'a> Chances<'a> {
         let range =
             [-REACH, REACH].map(|score| column.transformation.backward(mean + score * unit));
         let width = match value {
-            0.0 => column.digits.step().max(1e-10 * column.transformation.unit),
+            0.0 => column.digits.width_of_zero(1.0 / column.transformation.slope(0.0)),
             _ => column.digits.width(value),
         };
         Self { cell, range, width, unit: width * column.transformation.slope(value) / unit }
@@ -108,8 +111,7 @@ impl<'a> Chances<'a> {
             return 0.0;
         }
         let transformation = &column.transformation;
-        t_density(transformation.forward(x) - mean, (knob!("SHARP", 0.9) * unit).powi(2))
-            * transformation.slope(x)
+        t_density(transformation.forward(x) - mean, (CORE * unit).powi(2)) * transformation.slope(x)
     }
 
     /// The likelihood if the true value is just `x`, and that gives the cell's value for sure.
@@ -154,9 +156,12 @@ impl<'a> Chances<'a> {
         }
         add(Story::Sign, self.exactly(-x), -x);
         for (places, share) in MOVES {
-            let likelihood = share * self.exactly(shift(x, -places));
-            if likelihood > 0.0 {
-                add(Story::Decimal, likelihood, tidy(shift(x, -places)));
+            let truth = shift(x, -places);
+            let exact = self.exactly(truth);
+            if exact > 0.0 {
+                add(Story::Decimal, (1.0 - ROUNDED_LATER) * share * exact, tidy(truth));
+                let rough = self.roughly(truth, shift(1.0, places));
+                add(Story::Decimal, ROUNDED_LATER * share * rough, column.digits.round(truth));
             }
         }
         let factors = UNITS

@@ -4,7 +4,6 @@
 use super::shares::{Errors, Evidence, LEAST_SCORE, tail_densities};
 use super::stories::{Account, Chances, STORIES, Story, Suspect};
 use crate::inspection::verdicts::Cause;
-use crate::knob;
 
 /// An impossible value is this much less likely to be right than its score says.
 const IMPOSSIBLE: f64 = 1e-3;
@@ -32,7 +31,7 @@ pub(crate) fn cases(cells: &[(usize, Suspect)], errors: &[Errors]) -> Vec<Case> 
     let case = |(&(column, cell), chances): (&(usize, Suspect), &Chances)| {
         let mut accounts = chances.accounts();
         // Slips that change little are not looked for, so the stories set in gradually.
-        let visible = ((cell.score.abs() - LEAST_SCORE) / knob!("RAMP", 1.0)).min(1.0);
+        let visible = ((cell.score.abs() - LEAST_SCORE) / RAMP).min(1.0);
         accounts.iter_mut().for_each(|account| account.likelihood *= visible);
         let possible = if cell.column.is_impossible(cell.value) { IMPOSSIBLE } else { 1.0 };
         let common = errors[column].common.iter().find(|common| common[0] == cell.value);
@@ -67,6 +66,12 @@ pub(crate) fn cases(cells: &[(usize, Suspect)], errors: &[Errors]) -> Vec<Case> 
     }
     cases
 }
+/// The stories set in over this range of scores.
+const RAMP: f64 = 0.5;
+/// A story that fits many values is named only if it is twice as likely as a sharper one.
+const VAGUE: f64 = 0.5;
+/// The stories are only a model. Odds above 1 match real tables when raised to this power.
+const TEMPER: f64 = 0.55;
 
 /// Values near the ends of the doubles can overflow a likelihood.
 fn finite(likelihood: f64) -> f64 {
@@ -86,13 +91,15 @@ impl Case {
             (Story::Swapped, Cause::Swapped, 1.0),
             (Story::Zero, Cause::Zero, 1.0),
             (Story::Code, Cause::Code, 1.0),
-            (Story::Digit, Cause::Digit, knob!("DIGITBIAS", 0.5)),
+            (Story::Digit, Cause::Digit, VAGUE),
         ];
-        let unnamed = knob!("UNNAMEDBIAS", 0.5) * (of(Story::OtherRow) + of(Story::Anything));
+        let unnamed = VAGUE * (of(Story::OtherRow) + of(Story::Anything));
         let best = named.into_iter().map(|(story, cause, bias)| (bias * of(story), story, cause));
         let best = best.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > unnamed);
         // Beyond every tail and every story, a cell is wrong.
-        let probability = if wrong + right > 2e-300 { wrong / (wrong + right) } else { 1.0 };
+        let odds = if wrong + right > 2e-300 { wrong / right } else { f64::MAX };
+        let odds = if odds > 1.0 { odds.powf(TEMPER) } else { odds };
+        let probability = 1.0 - 1.0 / (1.0 + odds);
         Verdict {
             probability,
             cause: best.map_or(Cause::Unknown, |best| best.2),

@@ -208,7 +208,7 @@ impl Channel {
             (f64::from(out.least_deviation) * near.share.min(1.0)).max(near.least_deviation);
         *out = Forecast {
             mean: out.mean + near.mean + near.weight * (sums.with_cell[i] - sums.apart[i]),
-            variance: self.noise * near.share * near.factor + of_effects,
+            variance: near.variance + of_effects,
             explained: 1.0 - left as f32,
             least_deviation: least as f32,
         };

@@ -7,6 +7,8 @@ use crate::machine::memory;
 
 /// The passes over all factors.
 const PASSES: usize = 3;
+/// A table with more rows gets one pass less.
+const MANY_ROWS: usize = 100_000;
 /// A cell more than this many standard deviations from its levels counts less, with the square.
 const FULL_WEIGHT: f64 = 1.5;
 /// The effects have a t distribution with so many degrees of freedom, so that the rows of a level
@@ -78,7 +80,7 @@ pub(crate) fn add_up(
             }
         };
     weights.iter_mut().zip(values).for_each(|(weight, x)| *weight = f64::from(!x.is_nan()));
-    for _ in 0..if is_learning { PASSES } else { 1 } {
+    for _ in 0..if is_learning { PASSES - usize::from(n > MANY_ROWS) } else { 1 } {
         for (k, effect) in effects.iter().enumerate() {
             tally(k, &mut tallies[k], &means[k], &weights, &with_cell);
             let renewed: Vec<f64> =

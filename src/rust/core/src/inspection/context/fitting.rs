@@ -6,7 +6,6 @@ use super::layout::Factor;
 use super::series::{Series, Track, Trust};
 use super::smoother::Process;
 use crate::error::Result;
-use crate::knob;
 
 /// A column has the effects of at most so many factors.
 const MOST_EFFECTS: usize = 6;
@@ -248,7 +247,7 @@ impl Trial<'_> {
         // The rate sets the variances, and hardly the weights. So it follows from their excess.
         let tune = |mut rate: f64, ratio: f64, adaptation: f64| -> Result<(f64, [f64; 3])> {
             let first = self.run(&with(rate, ratio, adaptation))?;
-            rate = (rate * first.excess.powf(knob!("RATEPOW", 1.0))).clamp(1e-9, 3.0);
+            rate = (rate * first.excess).clamp(1e-9, 3.0);
             let second = self.run(&with(rate, ratio, adaptation))?;
             Ok((second.loss, [(rate * second.excess).clamp(1e-9, 3.0), ratio, adaptation]))
         };

@@ -40,6 +40,8 @@ pub(crate) struct Hint {
     /// The share of the column's variance that this explains, in 255ths.
     pub(crate) explained: u8,
     pub(crate) is_doubtful: bool,
+    /// Whether its series jumps to it, and back.
+    pub(crate) is_jump: bool,
     /// The context multiplies the odds of a spike by e to this power, in 16ths.
     pub(crate) spike_odds: i8,
 }
@@ -101,7 +103,7 @@ impl<'a> Arranged<'a> {
         factors.iter().for_each(|&factor| arranged.vouch(factor));
         // Neighbours in time may clear a doubtful cell, but not one that is far from its column.
         for (trust, z) in arranged.trust.iter_mut().zip(&arranged.values) {
-            if *trust == Trust::Doubtful && z.abs() > crate::knob!("CLEARFAR", FAR) {
+            if *trust == Trust::Doubtful && z.abs() > FAR {
                 *trust = Trust::Unusable;
             }
         }
@@ -163,7 +165,9 @@ impl<'a> Arranged<'a> {
         // The errors that only the series shows must not count either.
         if let Some(channel) = values.as_ref().filter(|channel| channel.series.is_some()) {
             channel.predict(&input, &mut trust, None)?;
-            if trust != self.trust {
+            if 200 * trust.iter().zip(&self.trust).filter(|(now, was)| now != was).count()
+                > trust.len()
+            {
                 values = fit(&input, &trust, factors, has_time)?;
             }
         }
@@ -204,10 +208,9 @@ impl<'a> Arranged<'a> {
             }
             kept.values = Some(memory);
         }
-        hints
-            .iter_mut()
-            .zip(&trust)
-            .for_each(|(hint, &trust)| hint.is_doubtful = trust != Trust::Trusted);
+        hints.iter_mut().zip(&trust).for_each(|(hint, &trust)| {
+            (hint.is_doubtful, hint.is_jump) = (trust != Trust::Trusted, trust == Trust::Jumped)
+        });
         if let Some(channel) = &channels.residuals {
             let (residuals, old) = (self.residuals()?, old.and_then(|old| old.residuals.as_ref()));
             trust
@@ -233,6 +236,9 @@ impl<'a> Arranged<'a> {
                     (16.0 * (log_odds(forecast.mean) - log_odds(channel.centre))) as i8;
             }
             kept.spikes = Some(memory);
+        }
+        if rows.is_sorted() {
+            return Ok((hints, kept));
         }
         let mut by_rows = memory::zeros::<Hint>(rows.len())?;
         rows.iter().zip(hints).for_each(|(&i, hint)| by_rows[i as usize] = hint);

@@ -3,7 +3,6 @@
 use super::smoother::{Process, Smoothed};
 use super::steps::Steps;
 use crate::conditional::mixture::predictions::LEAST_DEVIATION;
-use crate::knob;
 
 /// The doubts are revised at most so many times.
 const REVISIONS: usize = 3;
@@ -15,6 +14,10 @@ const CLEARED_SCORE: f64 = 2.5;
 const TELLING_VARIANCE: f64 = 0.25;
 /// Of just two values that disagree, neither can be blamed. Their scores stay within this one.
 const PAIR_SCORE: f64 = 3.0;
+/// A drift may not go on as it did. Its standard error is this share of it.
+const DRIFT_ERROR: f64 = 0.5;
+/// The steps nearby count as at least this share of the usual ones.
+const QUIET_STEP: f64 = 0.75;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Series {
@@ -25,13 +28,22 @@ pub struct Series {
     pub adaptation: f64,
 }
 
+impl Series {
+    /// However quiet a stretch is, a step of this size is no surprise.
+    fn quiet_step(self) -> f64 {
+        QUIET_STEP * self.step
+    }
+}
+
 /// How far a value can be relied on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Trust {
     Trusted,
     /// Its row speaks against it.
     Doubtful,
-    /// It is missing or impossible, or its series speaks against it.
+    /// The series jumps to it, or to its run, and back.
+    Jumped,
+    /// It is missing or impossible, or its neighbours speak against it.
     Unusable,
 }
 
@@ -43,8 +55,8 @@ pub(crate) struct Neighbourly {
     pub(crate) weight: f64,
     /// The share of the variance that they leave, where the steps have their usual size.
     pub(crate) share: f64,
-    /// The factor on that variance for the steps nearby.
-    pub(crate) factor: f64,
+    /// The variance, given the steps nearby.
+    pub(crate) variance: f64,
     /// A standard deviation that keeps a value from being flagged for a few steps.
     pub(crate) least_deviation: f64,
 }
@@ -59,7 +71,7 @@ pub(crate) struct Track {
     pub(crate) results: Vec<Neighbourly>,
     witnesses: Vec<f64>,
     links: Vec<f64>,
-    smoothed: Vec<Smoothed>,
+    sides: Vec<[Smoothed; 2]>,
     steps: Steps,
 }
 
@@ -86,53 +98,51 @@ impl Track {
         series.process.links(&self.times, &mut self.links);
         let (trust, links) = (&mut self.trust, &mut self.links);
         self.steps.find_jumps(
-            &self.witnesses,
-            |run| trust[run].fill(Trust::Unusable),
+            (&self.witnesses, series.quiet_step()),
+            |run| trust[run].fill(Trust::Jumped),
             |at| links[at] = 0.0,
         );
         for revision in 0..=REVISIONS {
             self.collect_witnesses();
             self.smooth(series, variance);
-            if revision == REVISIONS || !self.revise(variance) {
+            if revision == REVISIONS || !self.revise() {
                 break;
             }
         }
     }
 
     fn smooth(&mut self, series: Series, variance: f64) {
-        series.process.smooth(&self.witnesses, &self.times, &self.links, &mut self.smoothed);
+        series.process.filter(&self.witnesses, &self.times, &self.links, &mut self.sides);
         let is_pair = self.witnesses.iter().filter(|x| !x.is_nan()).take(3).count() == 2;
         let (mut size, mut factor) = (f64::NAN, 1.0);
         self.results.clear();
-        for ((smoothed, local), x) in
-            self.smoothed.iter().zip(&self.steps.locals).zip(&self.witnesses)
-        {
+        for ((&sides, local), x) in self.sides.iter().zip(&self.steps.locals).zip(&self.witnesses) {
+            let smoothed = series.process.join(sides);
             if local.size != size {
                 (size, factor) =
                     (local.size, (local.size / series.step).powf(2.0 * series.adaptation));
             }
             let mean = smoothed.mean + local.drift * smoothed.lag;
-            // A drift may not go on as it did.
-            let mut unsure = (knob!("DRIFT", 0.5) * local.drift * smoothed.lag).powi(2);
+            let mut unsure = (DRIFT_ERROR * local.drift * smoothed.lag).powi(2);
             if is_pair {
                 unsure = unsure.max(((x - mean) / PAIR_SCORE).powi(2));
             }
-            let steps = knob!("FLOORSTEPS", 1.6) * size * (1.0 - smoothed.variance).max(0.0);
+            let steps = size.max(series.quiet_step()) * (1.0 - smoothed.variance).max(0.0);
             self.results.push(Neighbourly {
                 mean,
                 weight: smoothed.weight,
                 share: smoothed.variance,
-                factor: factor + unsure / (variance * smoothed.variance),
-                least_deviation: steps.min(knob!("FLOORCAP", LEAST_DEVIATION)),
+                variance: variance * smoothed.variance * factor + unsure,
+                least_deviation: steps.min(LEAST_DEVIATION),
             });
         }
     }
 
     /// Returns whether anything changed.
-    fn revise(&mut self, variance: f64) -> bool {
+    fn revise(&mut self) -> bool {
         let square = |i: usize| {
-            let Neighbourly { mean, share, factor, least_deviation, .. } = self.results[i];
-            (self.values[i] - mean).powi(2) / (variance * share * factor + least_deviation.powi(2))
+            let Neighbourly { mean, variance, least_deviation, .. } = self.results[i];
+            (self.values[i] - mean).powi(2) / (variance + least_deviation.powi(2))
         };
         let mut has_changed = false;
         for i in 0..self.values.len() {

@@ -37,13 +37,13 @@ impl Process {
         }
     }
 
-    /// NaN among the `values` takes no part. A link of 0 cuts the series in two.
-    pub(crate) fn smooth(
+    /// What the values on each side say about each. NaN among the `values` takes no part. A link of 0 cuts the series in two.
+    pub(crate) fn filter(
         self,
         values: &[f64],
         times: &[f64],
         links: &[f64],
-        out: &mut Vec<Smoothed>,
+        out: &mut Vec<[Smoothed; 2]>,
     ) {
         let (n, signal) = (values.len(), 1.0 - self.noise);
         let advance = |state: Smoothed, link: f64, step: f64| Smoothed {
@@ -63,30 +63,28 @@ impl Process {
             if x.is_nan() { state } else { seen }
         };
         let unknown = Smoothed { variance: signal, ..Smoothed::default() };
-        let mut state = unknown;
         out.clear();
-        for i in 0..n {
-            if i > 0 {
-                state = advance(observe(state, values[i - 1]), links[i], times[i] - times[i - 1]);
-            }
-            out.push(state);
+        out.resize(n, [unknown; 2]);
+        // Each filter waits for its own divisions, so the two run side by side.
+        let (mut forward, mut backward) = (unknown, unknown);
+        for (i, k) in (1..n).zip((0..n).rev().skip(1)) {
+            forward = advance(observe(forward, values[i - 1]), links[i], times[i] - times[i - 1]);
+            backward =
+                advance(observe(backward, values[k + 1]), links[k + 1], times[k] - times[k + 1]);
+            (out[i][0], out[k][1]) = (forward, backward);
         }
-        state = unknown;
-        for i in (0..n).rev() {
-            if i + 1 < n {
-                state =
-                    advance(observe(state, values[i + 1]), links[i + 1], times[i] - times[i + 1]);
-            }
-            let (before, after) = (out[i], state);
-            let product = before.variance * after.variance;
-            let unit = 1.0 / (before.variance + after.variance - product / signal);
-            let (left, right) = (unit * after.variance, unit * before.variance);
-            out[i] = Smoothed {
-                mean: left * before.mean + right * after.mean,
-                weight: left * before.weight + right * after.weight,
-                lag: left * before.lag + right * after.lag,
-                variance: unit * product + self.noise,
-            };
+    }
+
+    /// What the values before and those after say together.
+    pub(crate) fn join(self, [before, after]: [Smoothed; 2]) -> Smoothed {
+        let (product, signal) = (before.variance * after.variance, 1.0 - self.noise);
+        let unit = signal / (signal * (before.variance + after.variance) - product);
+        let (left, right) = (unit * after.variance, unit * before.variance);
+        Smoothed {
+            mean: left * before.mean + right * after.mean,
+            weight: left * before.weight + right * after.weight,
+            lag: left * before.lag + right * after.lag,
+            variance: unit * product + self.noise,
         }
     }
 }

@@ -5,14 +5,14 @@
 
 use std::ops::Range;
 
-use crate::knob;
-
 /// So many steps share one scale, which comes from twice as many around them.
 const BLOCK: usize = 16;
 /// A step counts for at most this many times the median one.
 const STEP_CAP: f64 = 4.0;
 /// The column's usual step has the weight of so many steps of a series.
 const PRIOR_STEPS: f64 = 4.0;
+/// A jump is larger than so many of the steps nearby.
+const JUMP: f64 = 7.0;
 /// A run of bad readings has at most so many, and at most this share of its series.
 const LONGEST_RUN: (usize, f64) = (50, 0.25);
 /// At an end of the series, a run has at most so many.
@@ -107,14 +107,12 @@ impl Steps {
     /// position after each change of level.
     pub(super) fn find_jumps(
         &self,
-        values: &[f64],
+        (values, quiet): (&[f64], f64),
         mut doubt: impl FnMut(Range<usize>),
         mut cut: impl FnMut(usize),
     ) {
-        // In usual steps.
-        let jump = knob!("JUMP", 7.0);
         let count = self.sizes.len();
-        let is_jump = |&k: &usize| self.sizes[k] > jump * self.blocks[k / BLOCK].size;
+        let is_jump = |&k: &usize| self.sizes[k] > JUMP * self.blocks[k / BLOCK].size.max(quiet);
         let mut jumps: Vec<usize> = (0..count).filter(is_jump).collect();
         let value = |k: usize| values[self.seen[k]];
         let change = |k: usize| value(k + 1) - value(k);

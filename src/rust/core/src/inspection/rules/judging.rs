@@ -66,7 +66,7 @@ pub fn apply(
 }
 
 /// Errors do not add up by chance. But a copy repeats an error, and so does a sum whose cells were
-/// swapped or are all in another unit.
+/// swapped, are all in another unit, or belong to another subject or time.
 fn confirm_sum(sum: &Linear, rules: &Rules, frame: &Frame, sheet: &mut Sheet) {
     if is_copy(sum) || sum.terms.len() < 2 {
         return;
@@ -79,7 +79,13 @@ fn confirm_sum(sum: &Linear, rules: &Rules, frame: &Frame, sheet: &mut Sheet) {
         let restored = |j| sheet.restored(sheet.at(row, j)?);
         let adds_up_anyway = sum.columns().filter_map(restored).count() > 1
             && sum.holds(|j| restored(j).unwrap_or(cell(j))) == Some(true);
-        if !adds_up_anyway && !sum.columns().any(|j| is_code(cell(j), &rules.scales[j])) {
+        let is_flagged = |&j: &usize| sheet.at(row, j).is_some_and(|at| sheet.flag(at).is_some());
+        let may_be_misplaced = (frame.time.is_some() || frame.subject.is_some())
+            && sum.columns().filter(is_flagged).count() > 1;
+        if !adds_up_anyway
+            && !may_be_misplaced
+            && !sum.columns().any(|j| is_code(cell(j), &rules.scales[j]))
+        {
             for j in sum.columns() {
                 if let Some(at) = sheet.at(row, j) {
                     sheet.confirm(at, cell(j));

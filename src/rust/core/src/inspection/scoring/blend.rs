@@ -1,12 +1,12 @@
 //! Two predictions of a cell become one: that of its row, corrected by its context, and that of its
 //! context, corrected by its row.
 
-use crate::knob;
-
 /// From this explained share of a column's variance on, the context counts in full.
 const TELLING_SHARE: f64 = 0.2;
 const OVERLAPS: [f64; 4] = [0.0, 0.4, 0.7, 0.95];
 const HANDICAPS: [f64; 6] = [0.1, 0.4, 1.0, 2.5, 10.0, 1e6];
+/// Another blend must save the errors of so many cells.
+const EVIDENT_GAIN: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Blend {
@@ -58,8 +58,7 @@ impl Blend {
         let count = cells.len() as f64;
         let cap = 5.0 * errors(Self::default()).map(|error| error.min(1.0)).sum::<f64>() / count;
         let loss = |blend: Self| errors(blend).map(|error| error.min(cap)).sum::<f64>();
-        let mut best =
-            (loss(Self::default()) * (1.0 - knob!("BLENDGAIN", 2.0) / count), Self::default());
+        let mut best = (loss(Self::default()) * (1.0 - EVIDENT_GAIN / count), Self::default());
         for blend in OVERLAPS
             .iter()
             .flat_map(|&overlap| HANDICAPS.map(|handicap| Self { overlap, handicap }))

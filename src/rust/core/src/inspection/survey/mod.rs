@@ -131,7 +131,10 @@ fn model_column(
     let is_amount = holds_amounts(&others);
     // A spike at zero is a real value of many quantities, however far from their others.
     let is_code = |&value: &f64| {
-        let is_far = value != 0.0 && transformation.forward(value).abs() > FAR;
+        let z = transformation.forward(value);
+        // A cap lies at the end of the other values, and a code beyond it.
+        let is_near = |x: &&f64| (transformation.forward(**x) - z).abs() < 1.0;
+        let is_far = value != 0.0 && z.abs() > FAR && others.iter().filter(is_near).count() < 3;
         value < 0.0 && is_amount
             || is_far && (is_written_as_code(value) || !is_confirmed(frame, j, value))
     };

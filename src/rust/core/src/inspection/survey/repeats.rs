@@ -16,8 +16,8 @@ const LOWEST_VALUES: usize = 5;
 /// Negative values are slips if this many times as many positive ones lie as near to zero.
 const SLIP_RATIO: usize = 25;
 
-/// Whether the rows that have `value` in column j are a category, have it in another column too, or
-/// are unusual in another column.
+/// Whether the rows that have `value` in column j are a category or one row of each, have it in
+/// another column too, or are unusual in another column.
 pub(super) fn is_confirmed(frame: &Frame, j: usize, value: f64) -> bool {
     let column = frame.numbers.column(j);
     let rows: Vec<usize> = (0..column.len()).filter(|&i| column[i] == value).collect();
@@ -34,7 +34,10 @@ pub(super) fn is_confirmed(frame: &Frame, j: usize, value: f64) -> bool {
                 .for_each(|level| counts[level][usize::from(x == value)] += 1.0);
         }
         let full = counts.iter().filter(|[other, held]| *held >= 3.0 && *other <= 0.1 * held);
+        // As the time 0 is, in the rows of each subject.
+        let once = counts.iter().filter(|[other, held]| *held == 1.0 && *other >= 2.0).count();
         full.map(|counts| counts[1]).sum::<f64>() >= SAME_ROWS * held
+            || once as f64 >= SAME_ROWS * held.max(labels.levels as f64)
     });
     let is_shared = |other: &[f64]| {
         let both = rows.iter().filter(|&&i| other[i] == value).count() as f64;
@@ -45,6 +48,8 @@ pub(super) fn is_confirmed(frame: &Frame, j: usize, value: f64) -> bool {
     let mut others = (0..frame.numbers.columns()).filter(|&l| l != j);
     fills_categories || others.any(|l| confirms(frame.numbers.column(l)))
 }
+/// The least value of a column that is clear of zero is also this share of its median.
+const LEAST_OF_MEDIAN: f64 = 0.05;
 
 fn stands_out(column: &[f64], rows: &[usize]) -> bool {
     let mut sorted: Vec<f64> = column.iter().copied().filter(|x| x.is_finite()).collect();
@@ -63,7 +68,10 @@ fn stands_out(column: &[f64], rows: &[usize]) -> bool {
 pub(super) fn is_clear_of_zero(sorted: &[f64]) -> bool {
     let above = &sorted[sorted.partition_point(|&x| x <= 0.0)..];
     let last = above.chunk_by(|a, b| a == b).nth(LOWEST_VALUES - 1);
-    holds_amounts(sorted) && last.is_some_and(|last| above[0] > CLEARANCE * (last[0] - above[0]))
+    let is_clear = |last: &[f64]| {
+        above[0] > (CLEARANCE * (last[0] - above[0])).max(LEAST_OF_MEDIAN * above[above.len() / 2])
+    };
+    holds_amounts(sorted) && last.is_some_and(is_clear)
 }
 
 /// Whether any negative values are codes or slips, and not the end of a tail that passes zero.

@@ -38,6 +38,8 @@ const EARLY_KNOT: f64 = 0.1;
 const BULK: (f64, f64) = (0.85, 2.5);
 /// A spread below this share of the median is rounding noise.
 const ROUNDING: f64 = 1e-14;
+/// A tail is long if this share of the values lie beyond the knot.
+const LONG_TAIL: f64 = 0.025;
 
 /// The user's choice for a column.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -111,9 +113,27 @@ pub(crate) fn choose(
                     (sample, lambda) = (positive, other_lambda);
                 }
             }
-            if lambda == 1.0 { centred.finish(1.0, false) } else { sample.finish(lambda, true) }
+            let chosen = if lambda == 1.0 {
+                centred.finish(1.0, false)
+            } else {
+                sample.finish(lambda, true)
+            };
+            let log = positive.as_ref().map(|positive| positive.finish(0.0, true));
+            log.filter(|log| tames_tail(&x, &chosen, log)).unwrap_or(chosen)
         }
     })
+}
+
+/// Whether a long upper tail grows out of a centre that needs no logarithm, and the `log` draws most
+/// of it in. Errors lie farther out, and leave the shoulder of the column empty.
+fn tames_tail(sorted: &[f64], chosen: &Transformation, log: &Transformation) -> bool {
+    let beyond = |transformation: &Transformation, bound: f64| {
+        sorted.iter().filter(|&&x| transformation.forward(x) > bound).count() as f64
+    };
+    let (far, shoulder) = (beyond(chosen, KNOT), beyond(chosen, KNOT) - beyond(chosen, KNOT + 1.5));
+    far >= (LONG_TAIL * sorted.len() as f64).max(8.0)
+        && shoulder >= 0.3 * far
+        && beyond(log, KNOT) <= 0.5 * far
 }
 
 impl Sample {

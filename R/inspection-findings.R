@@ -1,0 +1,116 @@
+# One error in many rows: the blocks that the engine found, and errors that share their factor.
+
+# So many likely errors of one column, with one factor, are one finding.
+fewest_in_finding <- 8L
+# A finding is said to be a category, a period or a stretch if they share this much of their rows.
+least_overlap <- 0.8
+
+no_inspection_findings <- list(
+  column = character(), rows = integer(), factor = numeric(), probability = numeric(),
+  finding = character()
+)
+
+# The `findings` of an inspection, and the `cells` that they account for.
+finding_record <- function(blocks, cells, frame, table, reading) {
+  numbers <- match(colnames(cells$observed), frame$number_names)
+  count <- nrow(cells$observed)
+  found <- lapply(blocks, function(block) {
+    j <- match(block$number, numbers)
+    at <- (j - 1) * count + block$rows
+    is_flagged <- block$probability > 0.5
+    c(
+      list(j = j, rows = block$rows[!is_flagged | cells$flagged[at]], probability = block$probability),
+      block$conversion
+    )
+  })
+  in_blocks <- unlist(lapply(found, function(block) (block$j - 1) * count + block$rows))
+  found <- c(found, shared_factors(cells, frame, table, reading, in_blocks))
+  lines <- lapply(found, function(block) {
+    label <- colnames(cells$observed)[block$j]
+    is_seen <- !is.na(cells$observed[, block$j])
+    place <- otherwise(describe_rows(block$rows, is_seen, frame, table, reading), "")
+    list(label, length(block$rows), block$factor, block$probability, block_words(block, label, place))
+  })
+  sure <- Filter(function(block) block$probability > 0.5, found)
+  list(
+    findings = new_frame(do.call(Map, c(list(c, no_inspection_findings), lines))),
+    cells = as.integer(unlist(lapply(sure, function(block) (block$j - 1) * count + block$rows)))
+  )
+}
+
+# Slips that happen to share a factor are no finding, unless their rows belong together or they are
+# most of their column's errors.
+shared_factors <- function(cells, frame, table, reading, known) {
+  at <- cells$proposals$cell
+  is_open <- cells$probability[at] > 0.5 & !at %in% known
+  errors <- tabulate(column_of(cells, at[is_open]), ncol(cells$observed))
+  is_open <- is_open & cells$cause[at] %in% c("decimal", "unit")
+  conversion <- nearest_conversion(cells$observed[at[is_open]], cells$proposals$value[is_open])
+  at <- at[is_open]
+  j <- column_of(cells, at)
+  groups <- split(seq_along(at), paste(j, conversion))
+  found <- lapply(unname(groups[lengths(groups) >= fewest_in_finding]), function(lines) {
+    first <- lines[1L]
+    rows <- as.integer(at[lines] - (j[first] - 1) * nrow(cells$observed))
+    is_seen <- !is.na(cells$observed[, j[first]])
+    if (length(rows) >= least_overlap * errors[j[first]] ||
+      !is.null(describe_rows(rows, is_seen, frame, table, reading))) {
+      list(
+        j = j[first], rows = rows, probability = mean(cells$probability[at[lines]]),
+        factor = conversions$factor[conversion[first]], offset = conversions$offset[conversion[first]]
+      )
+    }
+  })
+  Filter(Negate(is.null), found)
+}
+
+# What these `rows` have in common, among those in which the column `is_seen`, or NULL.
+describe_rows <- function(rows, is_seen, frame, table, reading) {
+  fills <- function(is_inside) sum(is_inside[rows]) >= least_overlap * max(length(rows), sum(is_inside & is_seen))
+  columns <- c(lapply(reading$labels, `[[`, "column"), list(table$by))
+  in_levels <- function(k, is_chosen) {
+    firsts <- rows[is_chosen[rows] & !duplicated(frame$labels[[k]]$codes[rows])]
+    values <- lapply(unname(table$flat[columns[[k]]]), function(column) as.character(column[firsts]))
+    paste0(" in which ", code(frame$label_names[k]), " is ", enumerate(quoted(do.call(paste, c(values, sep = ", "))), "or", 4L))
+  }
+  for (k in order(vapply(frame$labels, `[[`, 0L, "levels"))) {
+    codes <- frame$labels[[k]]$codes
+    held <- tabulate(codes[rows], frame$labels[[k]]$levels)
+    levels <- which(held > 2L & 2L * held > tabulate(codes[is_seen], length(held)))
+    if (length(levels) %in% 1:4 && fills(codes %in% levels)) {
+      return(in_levels(k, codes %in% levels))
+    }
+  }
+  if (!is.null(frame$time) && !anyNA(frame$time[rows])) {
+    ends <- rows[c(which.min(frame$time[rows]), which.max(frame$time[rows]))]
+    is_inside <- (frame$time >= frame$time[ends[1L]] & frame$time <= frame$time[ends[2L]]) %in% TRUE
+    times <- as.character(table$flat[[table$time]][ends])
+    period <- paste0(code(table_labels(table)[table$time]), " runs from ", times[1L], " to ", times[2L])
+    if (fills(is_inside)) {
+      return(paste(" in which", period))
+    }
+    codes <- if (!is.null(frame$subject)) frame$labels[[frame$subject]]$codes
+    if (length(codes) > 0L && fills(is_inside & codes %in% codes[rows])) {
+      return(paste(in_levels(frame$subject, is_inside), "and", period))
+    }
+  }
+  if (fills(seq_along(is_seen) >= min(rows) & seq_along(is_seen) <= max(rows))) {
+    paste0(" from row ", big(min(rows)), " to row ", big(max(rows)))
+  }
+}
+
+block_words <- function(block, label, place) {
+  known <- which.min(abs(conversions$factor / block$factor - 1) + abs(conversions$offset - block$offset))
+  undone <- if (block$offset != 0) {
+    if (block$factor > 1) "(x - 32) / 1.8" else "1.8 * x + 32"
+  } else {
+    paste("x", if (block$factor > 1) "/" else "*", in_words(max(block$factor, 1 / block$factor)))
+  }
+  is_sure <- block$probability > 0.5
+  paste0(
+    "In ", counted(length(block$rows), "row"), place, ", ", code(label),
+    if (is_sure) " looks like " else " may hold ", conversions$words[known], ". ",
+    if (is_sure) "The repair writes " else "This is not flagged, as the difference may be real. If it is not, use ",
+    undone, "."
+  )
+}

@@ -1,0 +1,360 @@
+//! One error in many rows: a category, a period or a large part of a column in other units. So many
+//! cells would vouch for each other, so they are looked for before anything is learned.
+//!
+//! Groups also differ for real, and now and then by a factor such as 2.2. So the rows must look
+//! ordinary in their other columns, and the conversion must leave no difference at all.
+
+use super::stories::UNITS;
+use crate::data::table::Table;
+use crate::error::Result;
+use crate::inspection::column::ColumnModel;
+use crate::inspection::context::layout::Order;
+use crate::inspection::frame::Frame;
+use crate::inspection::sample::hashes;
+use crate::machine::runner::Runner;
+use crate::numeric::univariate::huber::median_and_spread;
+
+/// A block has at least so many rows, and between these shares of its column.
+const FEWEST_ROWS: usize = 8;
+const SHARES: [f64; 2] = [0.03, 0.42];
+/// Rows that nothing but their values tells apart need this share. Fewer are judged one by one.
+const SCATTERED_SHARE: f64 = 0.1;
+/// A block lies at least so many standard deviations from the other rows, and is clearly apart from
+/// the second number on.
+const APART: [f64; 2] = [3.0, 4.5];
+/// A column is predicted from so many others, among so many of the nearest.
+const PREDICTORS: (usize, usize) = (3, 40);
+/// Other columns speak for a conversion if they explain this share of the column's variance.
+const TELLING_SHARE: f64 = 0.2;
+/// A block is worth a word from this probability on.
+const NOTABLE: f64 = 0.15;
+
+/// A value x was written as `factor` · x + `offset`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Conversion {
+    pub factor: f64,
+    pub offset: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Block {
+    /// The index of its column among the frame's numbers.
+    pub number: usize,
+    pub rows: Vec<usize>,
+    pub conversion: Conversion,
+    pub probability: f64,
+}
+
+impl Conversion {
+    pub(crate) fn undo(self, x: f64) -> f64 {
+        (x - self.offset) / self.factor
+    }
+
+    pub(crate) fn is_decimal(self) -> bool {
+        (self.factor.log10() - self.factor.log10().round()).abs() < 1e-9
+    }
+
+    /// The scale on which it is about a shift.
+    fn scale(self, x: f64) -> f64 {
+        let y = if self.offset == 0.0 { x.ln() } else { x };
+        if y.is_finite() { y } else { f64::NAN }
+    }
+
+    /// Each with its share of all such mix-ups.
+    fn all() -> impl Iterator<Item = (Self, f64)> {
+        let decimal = [(10.0, 0.08), (100.0, 0.08), (1000.0, 0.08), (1e6, 0.01)];
+        let factors = UNITS.into_iter().map(|(factor, share)| (factor, share / 2.0)).chain(decimal);
+        let both_ways =
+            factors.flat_map(|(factor, share)| [(factor, 0.0, share), (1.0 / factor, 0.0, share)]);
+        let all = both_ways.chain([(1.8, 32.0, 0.04), (1.0 / 1.8, -32.0 / 1.8, 0.04)]);
+        all.map(|(factor, offset, share)| (Self { factor, offset }, share))
+    }
+}
+
+/// What sets the rows of a block apart.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Category,
+    Period,
+    Scattered,
+    /// Only their place in the table, on which no flag may depend.
+    Adjacent,
+}
+
+struct Finder<'a> {
+    frame: &'a Frame<'a>,
+    /// The transformed columns, with 0 in a gap.
+    others: Table<'static>,
+    orders: Vec<(Kind, Vec<u32>)>,
+}
+
+/// A block, and the columns in which its rows are not ordinary.
+type Candidate = (Block, Vec<usize>);
+
+/// The `sample` of the frame's `rows` shows which columns are worth a look at all of them.
+pub(crate) fn find(
+    frame: &Frame,
+    (sample, rows): (&Frame, &[usize]),
+    columns: &[ColumnModel],
+    runner: Runner,
+) -> Result<Vec<Block>> {
+    let judged: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].is_judged).collect();
+    let mut blocks = find_among(sample, columns, &judged, rows, runner)?;
+    if rows.len() < frame.rows() && !blocks.is_empty() {
+        let has_block = |j: &usize| blocks.iter().any(|block| block.number == columns[*j].number);
+        let wanted: Vec<usize> = judged.into_iter().filter(has_block).collect();
+        return find_among(frame, columns, &wanted, &(0..frame.rows()).collect::<Vec<_>>(), runner);
+    }
+    for block in &mut blocks {
+        block.rows.iter_mut().for_each(|i| *i = rows[*i]);
+        block.rows.sort_unstable();
+    }
+    Ok(blocks)
+}
+
+/// Looks among the `wanted` ones of the `columns`. `places` are the rows' places in the whole table.
+fn find_among(
+    frame: &Frame,
+    columns: &[ColumnModel],
+    wanted: &[usize],
+    places: &[usize],
+    runner: Runner,
+) -> Result<Vec<Block>> {
+    let others = Table::build(frame.rows(), columns.len(), |i, j| {
+        let z = columns[j].transform(frame.numbers.column(columns[j].number)[i]);
+        if z.is_finite() && columns[j].is_judged { z.clamp(-3.0, 3.0) } else { 0.0 }
+    })?;
+    let mut adjacent: Vec<u32> = (0..frame.rows() as u32).collect();
+    adjacent.sort_unstable_by_key(|&i| places[i as usize]);
+    let mut orders = vec![(Kind::Adjacent, adjacent)];
+    for subject in
+        [None].into_iter().chain(frame.subject.map(Some)).filter(|_| frame.time.is_some())
+    {
+        orders.push((
+            Kind::Period,
+            Order::new(&Frame { subject, ..frame.clone() }, || hashes(frame, runner))?.rows,
+        ));
+    }
+    let finder = Finder { frame, others, orders };
+    let found = runner.map(wanted.iter(), |&j| Ok(finder.best(j, &columns[j])))?;
+    let found: Vec<Candidate> = found.into_iter().flatten().collect();
+    // Weights in pounds often come with heights in inches.
+    let is_explained = |(block, unusual): &&Candidate| {
+        let is_alike = |other: &Block| {
+            let shared = other.rows.iter().filter(|i| block.rows.binary_search(i).is_ok()).count();
+            5 * shared >= 4 * block.rows.len().max(other.rows.len())
+                && (other.probability > 0.5 || block.probability <= 0.5)
+        };
+        unusual.iter().all(|&j| {
+            found.iter().any(|(other, _)| other.number == columns[j].number && is_alike(other))
+        })
+    };
+    Ok(found.iter().filter(is_explained).map(|candidate| candidate.0.clone()).collect())
+}
+
+impl Finder<'_> {
+    fn best(&self, j: usize, column: &ColumnModel) -> Option<Candidate> {
+        let usable = |&x: &f64| {
+            if column.spikes.contains(&x) || column.codes.contains(&x) { f64::NAN } else { x }
+        };
+        let values: Vec<f64> =
+            self.frame.numbers.column(column.number).iter().map(usable).collect();
+        let first = j.saturating_sub(PREDICTORS.1 / 2);
+        let near: Vec<usize> =
+            (first..self.others.columns().min(first + PREDICTORS.1)).filter(|&l| l != j).collect();
+        let mut found: Vec<Candidate> = Vec::new();
+        for (predictors, is_factor) in
+            [(&near[..], true), (&[], true), (&near[..], false), (&[], false)]
+        {
+            let conversions: Vec<_> =
+                Conversion::all().filter(|entry| (entry.0.offset == 0.0) == is_factor).collect();
+            let scaled: Vec<f64> = values.iter().map(|&x| conversions[0].0.scale(x)).collect();
+            let residuals = self.residuals(&scaled, predictors);
+            let Some((centre, spread)) = majority(&residuals) else { continue };
+            for (conversion, share) in conversions {
+                let shift = |i: usize| {
+                    if is_factor {
+                        conversion.factor.ln()
+                    } else {
+                        values[i] - conversion.undo(values[i])
+                    }
+                };
+                // The log-likelihood ratio of the conversion, within bounds that one cell cannot pass.
+                let gain = |i: usize| {
+                    let [before, after] = [0.0, shift(i)].map(|shift| {
+                        (((residuals[i] - shift - centre) / spread).powi(2) / 2.0).min(4.0)
+                    });
+                    if residuals[i].is_nan() { 0.0 } else { before - after }
+                };
+                let is_clear = |&i: &usize| shift(i).abs() >= APART[0] * spread && gain(i) > 2.0;
+                let needed = FEWEST_ROWS.max((SHARES[0] * values.len() as f64) as usize);
+                if (is_factor && shift(0).abs() < APART[0] * spread)
+                    || (0..values.len()).filter(is_clear).count() < needed
+                {
+                    continue;
+                }
+                for (kind, rows) in self.sets(&(0..values.len()).map(gain).collect::<Vec<_>>()) {
+                    let rows = rows.into_iter().filter(|&i| !scaled[i].is_nan()).collect();
+                    let block =
+                        Block { number: column.number, rows, conversion, probability: share };
+                    found.extend(self.weigh(block, kind, &values, &near));
+                }
+            }
+        }
+        let merit = |(block, unusual): &Candidate| block.probability - unusual.len() as f64;
+        found.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b)))
+    }
+
+    /// The sets of rows whose `gains` add up to the most, of each kind.
+    fn sets(&self, gains: &[f64]) -> Vec<(Kind, Vec<usize>)> {
+        let rows_where = |holds: &dyn Fn(usize) -> bool| {
+            (0..gains.len()).filter(|&i| holds(i)).collect::<Vec<_>>()
+        };
+        let mut sets = Vec::new();
+        for labels in &self.frame.labels {
+            let mut sums = vec![0.0; labels.levels];
+            (0..gains.len()).for_each(|i| {
+                labels.level(i).into_iter().for_each(|level| sums[level] += gains[i])
+            });
+            let is_converted = |i: usize| {
+                labels.level(i).is_some_and(|level| sums[level] > 2.0 * FEWEST_ROWS as f64)
+            };
+            sets.push((Kind::Category, rows_where(&is_converted)));
+        }
+        for (kind, order) in &self.orders {
+            let (mut best, mut start, mut sum) = ((0.0, 0..0), 0, 0.0);
+            for (at, &i) in order.iter().enumerate() {
+                (start, sum) = if sum > 0.0 {
+                    (start, sum + gains[i as usize])
+                } else {
+                    (at, gains[i as usize])
+                };
+                best = if sum > best.0 { (sum, start..at + 1) } else { best };
+            }
+            let mut rows: Vec<usize> = order[best.1].iter().map(|&i| i as usize).collect();
+            rows.sort_unstable();
+            sets.push((*kind, rows));
+        }
+        sets.push((Kind::Scattered, rows_where(&|i| gains[i] > 1.0)));
+        // A set must hold most of the cells that gain.
+        let all: f64 = gains.iter().map(|gain| gain.max(0.0)).sum();
+        sets.retain(|(_, rows)| rows.iter().map(|&i| gains[i]).sum::<f64>() > 0.6 * all);
+        sets
+    }
+
+    /// `block` comes with the share of its conversion as its probability.
+    fn weigh(
+        &self,
+        mut block: Block,
+        kind: Kind,
+        values: &[f64],
+        near: &[usize],
+    ) -> Option<Candidate> {
+        let (conversion, count) = (block.conversion, block.rows.len() as f64);
+        let mut scaled: Vec<f64> = values.iter().map(|&x| conversion.scale(x)).collect();
+        let seen = scaled.iter().filter(|y| !y.is_nan()).count() as f64;
+        let least = if kind == Kind::Scattered { SCATTERED_SHARE } else { SHARES[0] };
+        if block.rows.len() < FEWEST_ROWS || !(least * seen..=SHARES[1] * seen).contains(&count) {
+            return None;
+        }
+        let (mut inside, mut shift) = (vec![false; values.len()], 0.0);
+        for &i in &block.rows {
+            let converted = conversion.scale(conversion.undo(values[i]));
+            (inside[i], shift, scaled[i]) =
+                (true, shift + (scaled[i] - converted).abs() / count, converted);
+        }
+        let parts = |values: &[f64]| {
+            [true, false].map(|side| {
+                let part = values.iter().zip(&inside).filter(|cell| *cell.1 == side);
+                median_and_spread(&sorted(part.map(|cell| *cell.0)))
+            })
+        };
+        let error = 1.25 * (1.0 / count + 1.0 / (seen - count)).sqrt();
+        let is_unusual = |l: &usize| {
+            let [own, rest] = parts(self.others.column(*l));
+            (own.0 - rest.0).abs() > (0.25 + 3.0 * error) * rest.1
+        };
+        // The seasons and trends of a series set any period apart.
+        let (unusual, ordinary): (Vec<usize>, Vec<usize>) =
+            near.iter().partition(|l| kind != Kind::Period && is_unusual(l));
+        let residuals = self.residuals(&scaled, &ordinary);
+        let [own, rest] = parts(&residuals);
+        let explained = 1.0 - (rest.1 / parts(&scaled)[1].1).powi(2);
+        let is_alike = (own.1 / rest.1).ln().abs() < 0.3 + 3.0 * error;
+        let apart = shift / rest.1;
+        // The far end of a long tail would fit some conversion too, but it has no valley before it.
+        let towards = conversion.factor.ln().signum();
+        let in_valley = |(residual, &inside): (&f64, &bool)| {
+            (towards * (residual - rest.0) / shift + f64::from(inside) - 0.5).abs() < 0.15
+        };
+        if kind == Kind::Scattered
+            && residuals.iter().zip(&inside).filter(|&cell| in_valley(cell)).count() as f64
+                > 0.15 * count
+        {
+            return None;
+        }
+        let error = (error * rest.1).max(0.003 * shift);
+        let is_decimal = conversion.is_decimal();
+        let prior_odds = match (apart >= APART[1], explained >= TELLING_SHARE || is_decimal) {
+            (true, true) => 1.0,
+            (true, false) | (false, true) => 0.15,
+            (false, false) => 0.03,
+        };
+        // A real difference of about this size has about this density, and a tenfold one is rarer.
+        let by_chance = if is_decimal { 0.03 } else { 0.2 } / shift;
+        let if_converted = (-((own.0 - rest.0) / error).powi(2) / 2.0).exp() / (2.5 * error);
+        let odds = prior_odds * block.probability * if_converted / by_chance;
+        let is_sure = apart >= APART[1]
+            && kind != Kind::Adjacent
+            && (is_decimal || explained >= TELLING_SHARE);
+        block.probability = (odds / (1.0 + odds)).min(if is_sure { 0.99 } else { 0.5 });
+        (is_alike && apart >= APART[0] && block.probability > NOTABLE).then_some((block, unusual))
+    }
+
+    /// What a few of the `predictors` leave of the values, by stagewise least squares.
+    fn residuals(&self, values: &[f64], predictors: &[usize]) -> Vec<f64> {
+        let mut residuals = values.to_vec();
+        for _ in 0..PREDICTORS.0.min(predictors.len()) {
+            let all = sorted(residuals.iter().copied());
+            let Some((&low, &high)) = all.get(all.len() / 30).zip(all.get(all.len() * 29 / 30))
+            else {
+                break;
+            };
+            let mean = all.iter().map(|x| x.clamp(low, high)).sum::<f64>() / all.len() as f64;
+            let centred: Vec<f64> = residuals
+                .iter()
+                .map(|x| if x.is_nan() { 0.0 } else { x.clamp(low, high) - mean })
+                .collect();
+            let fit = |&l: &usize| {
+                let pairs = self.others.column(l).iter().zip(&centred);
+                let (cross, squares) =
+                    pairs.fold((0.0, 1.0), |sums, (z, y)| (sums.0 + z * y, sums.1 + z * z));
+                (cross * cross / squares, cross / squares, l)
+            };
+            let Some((_, slope, l)) = predictors.iter().map(fit).max_by(|a, b| a.0.total_cmp(&b.0))
+            else {
+                break;
+            };
+            residuals.iter_mut().zip(self.others.column(l)).for_each(|(x, z)| *x -= slope * z);
+        }
+        residuals
+    }
+}
+
+fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.filter(|x| x.is_finite()).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
+}
+
+/// The centre and the spread of the shortest half and the values near it.
+fn majority(values: &[f64]) -> Option<(f64, f64)> {
+    let all = sorted(values.iter().copied());
+    let half = all
+        .windows(all.len() / 2 + 1)
+        .min_by(|a, b| (a[a.len() - 1] - a[0]).total_cmp(&(b[b.len() - 1] - b[0])))?;
+    let width = half[half.len() - 1] - half[0];
+    let near = &all[all.partition_point(|&x| x < half[0] - width)
+        ..all.partition_point(|&x| x <= half[0] + 2.0 * width)];
+    Some(median_and_spread(near)).filter(|found| found.1 > 0.0 && all.len() >= 3 * FEWEST_ROWS)
+}
