@@ -157,6 +157,8 @@ plot_cell <- function(x, row, j, label, main) {
   if (is.na(x$observed[at]) || at %in% c(which(x$flagged), original_flags(x, x))) {
     lines <- decide_cells(x, job, c("flagged", "missing"), 0)
     marks[["proposal"]] <- lines$value[match(at, lines$at)]
+  } else {
+    why$reason <- "This cell is not flagged."
   }
   name <- job$labels[job$found[j]]
   scene <- c(cell_scene(job, row, job$found[j], view), list(

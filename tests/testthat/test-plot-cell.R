@@ -56,6 +56,8 @@ test_that("a gap has only a proposal, a sound cell none, and a far value is draw
   key <- function(...) trimws(gsub("[0-9.e+]{2,} ", "", drawn_text(drawn(plot(...)))))
   expect_identical(key(inspection, row = 9, column = "c"), c("proposed", "95% interval"))
   expect_identical(key(inspection, row = 1, column = "c"), c("observed", "95% interval"))
+  note <- drawn_notes(drawn(plot(inspection, row = 1, column = "c")))
+  expect_identical(note, "This cell is not flagged.")
   table$b[5] <- -1e9
   drawing <- drawn(plot(inspect_cells(table[1:4]), row = 5, column = "b"))
   expect_match(drawn_text(drawing)[1], "(off scale)", fixed = TRUE)

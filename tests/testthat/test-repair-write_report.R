@@ -133,7 +133,10 @@ test_that("the list can be sorted and filtered, and decided at once", {
 test_that("the page shows the roles, the rules, the findings and the causes", {
   table <- transform(summed_table(), site = c("north", "south"), day = 1:120)
   x <- inspect_cells(table, time = "day")
-  x$findings <- data.frame(column = "a", rows = 9L, finding = "In 9 rows, `a` is in other units.")
+  x$findings <- data.frame(
+    column = "a", rows = 9L, factor = 10, probability = 1,
+    finding = "In 9 rows, `a` is in other units."
+  )
   visit(browser, local_report(x, threshold = 0))
   expect_identical(read_page(browser, "#column-table td:nth-child(2)"), x$roles$role)
   rules <- matrix(read_page(browser, "#rule-table td"), 2)
