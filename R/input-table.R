@@ -11,7 +11,7 @@
 #   is_bare      TRUE for a data frame that holds nothing but plain numbers
 #   findings     what the names and groups of a data frame tell, as in diagnose(), or NULL
 #   remark       a sentence on how the file seems to have been misread, or NULL
-read_table <- function(X, name = "X") {
+read_table <- function(X, name = "X", reviews_text = TRUE) {
   if (is.matrix(X) && !is.object(X)) {
     size <- dim(X)
     check_size(size[1L], size[2L], name)
@@ -27,10 +27,10 @@ read_table <- function(X, name = "X") {
     table$units <- column_units(list(X))[rep(1L, ncol(X))]
     return(table)
   }
-  read_frame(X, name)
+  read_frame(X, name, reviews_text)
 }
 
-read_frame <- function(X, name) {
+read_frame <- function(X, name, reviews_text) {
   rows <- .row_names_info(X, 2L)
   # Most tables have only bare numbers, and so need no look at each column.
   is_bare <- is_bare_frame(X)
@@ -49,8 +49,8 @@ read_frame <- function(X, name) {
   table$is_bare <- is_bare
   table$units <- if (!is_bare) column_units(columns)
   table$findings <- hint(frame_findings(X, numbers, table))
-  if (length(kinds) > 0L) {
-    table$remark <- review_text(columns, table)
+  if (length(kinds) > 0L && reviews_text) {
+    table$remark <- review_text(columns, table, which(!is_numeric), "so it was set aside")
   }
   table
 }

@@ -42,8 +42,8 @@ is_text <- function(column) {
   is.character(column) || is.factor(column)
 }
 
-is_categories <- function(column) {
-  is.factor(column) && nlevels(column) <= most_categories && !anyNA(read_numbers(levels(column)))
+is_categories <- function(column, most = most_categories) {
+  is.factor(column) && nlevels(column) <= most && !anyNA(read_numbers(levels(column)))
 }
 
 is_mostly_numbers <- function(column) {
@@ -57,10 +57,9 @@ lacks_digits <- function(columns) {
     !any(matches("\\d", unlist(entries, use.names = FALSE)))
 }
 
-# Warns of the text columns that hold numbers. Returns a sentence on how the file was misread, for
-# the error that may follow, or NULL.
-review_text <- function(columns, table) {
-  others <- seq_along(columns)[!seq_along(columns) %in% table$numeric]
+# Warns of those among the `others` that hold numbers as text, and of the `outcome`. Returns a
+# sentence on how the file was misread, for the error that may follow, or NULL.
+review_text <- function(columns, table, others, outcome) {
   if (hint(lacks_digits(columns[others]), TRUE)) {
     return(NULL)
   }
@@ -78,7 +77,7 @@ review_text <- function(columns, table) {
   }
   gaps <- hint(unlist(lapply(columns[spoilt], gap_words), use.names = FALSE))
   for (j in spoilt) {
-    warn_of_text(columns[[j]], labels[j], "so it was set aside", gaps)
+    warn_of_text(columns[[j]], labels[j], outcome, gaps)
   }
   hint(separator_remark(columns[others]))
 }

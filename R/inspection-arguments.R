@@ -28,8 +28,8 @@ check_transforms <- function(transform, table) {
     transform <- stats::setNames(if (transform) "auto" else "none", names(transform))
   }
   is_general <- !nzchar(otherwise(names(transform), character(length(transform))))
-  if (!is.vector(transform) || length(transform) == 0L || sum(is_general) > 1L ||
-    anyDuplicated(names(transform))) {
+  is_repeated <- sum(is_general) > 1L || anyDuplicated(names(transform)) > 0L
+  if (!is.vector(transform) || length(transform) == 0L || is_repeated) {
     wrong_argument(
       "transform", "TRUE, FALSE, or a choice for each name, as in `c(price = \"log\")`", transform
     )

@@ -17,11 +17,8 @@ finding_record <- function(blocks, cells, frame, table, reading) {
   found <- lapply(blocks, function(block) {
     j <- match(block$number, numbers)
     at <- (j - 1) * count + block$rows
-    is_flagged <- block$probability > 0.5
-    c(
-      list(j = j, rows = block$rows[!is_flagged | cells$flagged[at]], probability = block$probability),
-      block$conversion
-    )
+    rows <- block$rows[block$probability <= 0.5 | cells$flagged[at]]
+    c(list(j = j, rows = rows, probability = block$probability), block$conversion)
   })
   in_blocks <- unlist(lapply(found, function(block) (block$j - 1) * count + block$rows))
   found <- c(found, shared_factors(cells, frame, table, reading, in_blocks))
@@ -29,7 +26,8 @@ finding_record <- function(blocks, cells, frame, table, reading) {
     label <- colnames(cells$observed)[block$j]
     is_seen <- !is.na(cells$observed[, block$j])
     place <- otherwise(describe_rows(block$rows, is_seen, frame, table, reading), "")
-    list(label, length(block$rows), block$factor, block$probability, block_words(block, label, place))
+    words <- block_words(block, label, place)
+    list(label, length(block$rows), block$factor, block$probability, words)
   })
   sure <- Filter(function(block) block$probability > 0.5, found)
   list(
@@ -53,11 +51,12 @@ shared_factors <- function(cells, frame, table, reading, known) {
     first <- lines[1L]
     rows <- as.integer(at[lines] - (j[first] - 1) * nrow(cells$observed))
     is_seen <- !is.na(cells$observed[, j[first]])
-    if (length(rows) >= least_overlap * errors[j[first]] ||
-      !is.null(describe_rows(rows, is_seen, frame, table, reading))) {
+    is_most <- length(rows) >= least_overlap * errors[j[first]]
+    if (is_most || !is.null(describe_rows(rows, is_seen, frame, table, reading))) {
       list(
         j = j[first], rows = rows, probability = mean(cells$probability[at[lines]]),
-        factor = conversions$factor[conversion[first]], offset = conversions$offset[conversion[first]]
+        factor = conversions$factor[conversion[first]],
+        offset = conversions$offset[conversion[first]]
       )
     }
   })
@@ -66,12 +65,14 @@ shared_factors <- function(cells, frame, table, reading, known) {
 
 # What these `rows` have in common, among those in which the column `is_seen`, or NULL.
 describe_rows <- function(rows, is_seen, frame, table, reading) {
-  fills <- function(is_inside) sum(is_inside[rows]) >= least_overlap * max(length(rows), sum(is_inside & is_seen))
+  fills <- function(is_inside) {
+    sum(is_inside[rows]) >= least_overlap * max(length(rows), sum(is_inside & is_seen))
+  }
   columns <- c(lapply(reading$labels, `[[`, "column"), list(table$by))
   in_levels <- function(k, is_chosen) {
     firsts <- rows[is_chosen[rows] & !duplicated(frame$labels[[k]]$codes[rows])]
-    values <- lapply(unname(table$flat[columns[[k]]]), function(column) as.character(column[firsts]))
-    paste0(" in which ", code(frame$label_names[k]), " is ", enumerate(quoted(do.call(paste, c(values, sep = ", "))), "or", 4L))
+    values <- quoted(joint_words(table$flat[columns[[k]]], firsts))
+    paste0(" in which ", code(frame$label_names[k]), " is ", enumerate(values, "or", 4L))
   }
   for (k in order(vapply(frame$labels, `[[`, 0L, "levels"))) {
     codes <- frame$labels[[k]]$codes
@@ -85,7 +86,8 @@ describe_rows <- function(rows, is_seen, frame, table, reading) {
     ends <- rows[c(which.min(frame$time[rows]), which.max(frame$time[rows]))]
     is_inside <- (frame$time >= frame$time[ends[1L]] & frame$time <= frame$time[ends[2L]]) %in% TRUE
     times <- as.character(table$flat[[table$time]][ends])
-    period <- paste0(code(table_labels(table)[table$time]), " runs from ", times[1L], " to ", times[2L])
+    label <- table_labels(table)[table$time]
+    period <- paste0(code(label), " runs from ", times[1L], " to ", times[2L])
     if (fills(is_inside)) {
       return(paste(" in which", period))
     }
@@ -100,7 +102,9 @@ describe_rows <- function(rows, is_seen, frame, table, reading) {
 }
 
 block_words <- function(block, label, place) {
-  known <- which.min(abs(conversions$factor / block$factor - 1) + abs(conversions$offset - block$offset))
+  known <- which.min(
+    abs(conversions$factor / block$factor - 1) + abs(conversions$offset - block$offset)
+  )
   undone <- if (block$offset != 0) {
     if (block$factor > 1) "(x - 32) / 1.8" else "1.8 * x + 32"
   } else {
@@ -110,7 +114,11 @@ block_words <- function(block, label, place) {
   paste0(
     "In ", counted(length(block$rows), "row"), place, ", ", code(label),
     if (is_sure) " looks like " else " may hold ", conversions$words[known], ". ",
-    if (is_sure) "The repair writes " else "This is not flagged, as the difference may be real. If it is not, use ",
+    if (is_sure) {
+      "The repair writes "
+    } else {
+      "This is not flagged, as the difference may be real. If it is not, use "
+    },
     undone, "."
   )
 }

@@ -77,7 +77,8 @@ inspection_frame <- function(x, table) {
   columns <- flat_columns(if (is_plain) table[0L, , drop = FALSE] else table)
   found <- locate_columns(x, columns)
   column_at <- function(j) {
-    if (is.na(found[j])) rep(NA, count) else if (is_plain) table[, found[j]] else columns[[found[j]]]
+    at <- found[j]
+    if (is.na(at)) rep(NA, count) else if (is_plain) table[, at] else columns[[at]]
   }
   values <- if (is_plain && identical(found[layout$used], seq_along(columns))) {
     table
@@ -114,7 +115,8 @@ frame_numbers <- function(x, columns) {
   layout <- x$model$reading$numbers
   is_judged <- x$model$roles %in% judged_roles
   units <- otherwise(layout$units, vector("list", length(columns)))
-  judged <- replace(layout, c("used", "units"), list(layout$used[is_judged], layout$units[is_judged]))
+  judged <- layout
+  judged[c("used", "units")] <- list(layout$used[is_judged], layout$units[is_judged])
   columns[is_judged] <- new_numbers(judged, columns[is_judged])
   columns[!is_judged] <- Map(columns[!is_judged], units[!is_judged], f = function(column, unit) {
     key_values(column, list(kind = "number", unit = unit))

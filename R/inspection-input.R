@@ -10,10 +10,12 @@
 read_chosen <- function(data, columns, by, time, roles) {
   grouped <- if (inherits(data, "grouped_df")) setdiff(names(attr(data, "groups")), ".rows")
   if (length(c(columns, by, time, grouped)) == 0L) {
-    table <- read_table(data, "data")
+    table <- read_table(data, "data", reviews_text = FALSE)
     table$flat <- if (is.data.frame(data)) flat_columns(data) else list()
     table$roles <- check_roles(roles, table)
-    table <- set_columns_aside(table, setdiff(seq_along(table$names), table$numeric), kind_reasons(table))
+    table$remark <- review_other_columns(table$flat, table, table$roles)
+    others <- setdiff(seq_along(table$names), table$numeric)
+    table <- set_columns_aside(table, others, kind_reasons(table))
   } else {
     flat <- flat_columns(data)
     table <- new_table(NULL, seq_along(flat), NULL, c(names(flat)), given_row_names(data))
@@ -25,9 +27,19 @@ read_chosen <- function(data, columns, by, time, roles) {
   table$is_chosen <- length(columns) > 0L
   others <- setdiff(seq_along(table$flat), c(table$numeric, table$by, table$time))
   is_category <- function(column) can_be_key(column) && is.null(column_numbers(column))
-  table$categories <- others[vapply(table$flat[others], is_category, NA) & !table$roles[others] %in% "identifier"]
+  others <- others[!table$roles[others] %in% "identifier"]
+  table$categories <- others[vapply(table$flat[others], is_category, NA)]
   check_judged_roles(table)
   table
+}
+
+# Text that looks like numbers is no mistake if the user gave it a role that text can have, or if it
+# is a factor that numbers its categories.
+review_other_columns <- function(columns, table, roles) {
+  others <- setdiff(seq_along(columns), c(table$numeric, which(!roles %in% c(NA, judged_roles))))
+  is_numbered <- function(column) is_categories(column, max(most_categories, length(column) / 2))
+  others <- others[!vapply(columns[others], is_numbered, NA)]
+  if (length(others) > 0L) review_text(columns, table, others, "so it is not inspected")
 }
 
 with_key_columns <- function(table, grouped, by, time) {
@@ -42,8 +54,8 @@ with_key_columns <- function(table, grouped, by, time) {
   clock <- find_table_columns(table, time, "time")
   if (length(clock) > 1L || any(clock %in% table$by)) {
     abort(
-      "argument", "`time` must name one column that is not in `by`, not ", enumerate(code(labels[clock])),
-      ". Join the parts of a date with `ISOdate()`."
+      "argument", "`time` must name one column that is not in `by`, not ",
+      enumerate(code(labels[clock])), ". Join the parts of a date with `ISOdate()`."
     )
   }
   table["time"] <- list(if (length(clock) > 0L) clock)
@@ -54,12 +66,15 @@ with_key_columns <- function(table, grouped, by, time) {
 with_chosen_numbers <- function(table, named, rows) {
   labels <- table_labels(table)
   keys <- c(table$by, table$time)
-  chosen <- if (length(named) == 0L) table$numeric else sort(union(named, which(!is.na(table$roles))))
+  with_role <- which(!is.na(table$roles))
+  chosen <- if (length(named) == 0L) table$numeric else sort(union(named, with_role))
   chosen <- setdiff(chosen, keys)
   frame <- stats::setNames(table$flat[chosen], labels[chosen])
-  part <- read_table(structure(frame, class = "data.frame", row.names = .set_row_names(rows)), "data")
+  frame <- structure(frame, class = "data.frame", row.names = .set_row_names(rows))
+  part <- read_table(frame, "data", reviews_text = FALSE)
+  part$remark <- review_other_columns(table$flat[chosen], part, table$roles[chosen])
   others <- setdiff(chosen, chosen[part$numeric])
-  is_named <- others %in% named
+  is_named <- others %in% setdiff(named, with_role)
   if (any(is_named)) {
     abort(
       "input", name_columns(labels[others[is_named]], sprintf(" (%s)", part$kinds[is_named])),
@@ -69,7 +84,8 @@ with_chosen_numbers <- function(table, named, rows) {
   }
   table[c("values", "numeric", "remark", "findings")] <-
     list(part$values, chosen[part$numeric], part$remark, part$findings)
-  table$units <- if (!is.null(part$units)) replace(vector("list", length(labels)), chosen, part$units)
+  no_units <- vector("list", length(labels))
+  table$units <- if (!is.null(part$units)) replace(no_units, chosen, part$units)
   table <- set_columns_aside(table, others, kind_reasons(part))
   set_columns_aside(table, setdiff(seq_along(labels), c(chosen, keys)), "not among `columns`")
 }
@@ -131,73 +147,4 @@ set_columns_aside <- function(table, indices, reasons) {
   ))
   table$set_aside <- new_frame(lapply(record, `[`, order(record$index)))
   table
-}
-
-# The table with a record of the numeric columns that the engine could not use, if enough is left.
-without_unusable <- function(table, learned, transforms) {
-  labels <- table_labels(table)[table$numeric]
-  refused <- which(learned$reasons == "not_positive")
-  if (length(refused) > 0L) {
-    abort(
-      "argument", name_columns(labels[refused], paste0(" (", transforms[refused], ")")),
-      " cannot have this `transform`, since more than a tenth of the values are negative. ",
-      "Choose \"auto\", or pass any negative codes as `na_codes`."
-    )
-  }
-  overruled <- which(table$roles[table$numeric] %in% judged_roles & learned$reasons != "given")
-  if (length(overruled) > 0L) {
-    notes <- paste0(" (", role_reasons[learned$reasons[overruled]], ")")
-    abort(
-      "argument", name_columns(labels[overruled], notes), " cannot be judged, so it cannot be a ",
-      "measure or a count. Leave it out of `roles`."
-    )
-  }
-  unused <- which(!learned$is_modelled)
-  reasons <- unname(role_reasons[learned$reasons[unused]])
-  reasons[learned$reasons[unused] %in% c("serial", "identifier_name")] <-
-    "looks like an identifier; name it in `columns` to keep it"
-  set_columns_aside(table, table$numeric[unused], reasons)
-}
-
-# One column will do if there is context to predict it from.
-check_inspected_size <- function(table, learned, frame) {
-  rows <- nrow(frame$numbers)
-  columns <- sum(learned$is_modelled)
-  size <- describe_size(rows, columns)
-  has_context <- length(frame$labels) > 0L || !is.null(frame$time) ||
-    any(learned$roles == "context" & learned$reasons == "discrete")
-  problem <- if (rows < 3L) {
-    c("at least 3 rows are needed.", " Give more rows.")
-  } else if (columns < 2L - (has_context && is.null(table$remark))) {
-    c("at least 2 columns are needed.", " Give more numeric columns that vary.")
-  }
-  if (!is.null(problem)) {
-    abort(
-      "data", "`data` has ", size, " to inspect, but ", problem[1L],
-      sprintf(" %s", set_aside_lines(table$set_aside)), table$remark, problem[2L]
-    )
-  }
-  if (rows < learned$ample_rows) {
-    warn(
-      "few_rows", "There are only ", size, ", so the inspection may be unreliable. It needs ",
-      learned$ample_rows, " rows."
-    )
-  }
-}
-
-# A line of totals would be flagged and repaired like any other row, and a first row that was taken
-# for the header would not be inspected at all.
-warn_of_misread_rows <- function(table, totals) {
-  lines <- hint({
-    findings <- join_findings(
-      if (!is.null(table$findings)) lapply(table$findings, `[`, table$findings$kind == "no_header"),
-      if (!is.null(totals)) {
-        replace(totals, "column", list(table_labels(table)[table$numeric[totals$column]]))
-      }
-    )
-    if (length(findings$kind) > 0L) finding_lines(findings)
-  })
-  if (length(lines) > 0L) {
-    warn("stray_row", paste(lines, collapse = " "))
-  }
 }

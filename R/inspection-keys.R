@@ -22,9 +22,11 @@ key_numbers <- function(column) {
 }
 
 can_be_key <- function(column) {
-  inherits(column, "POSIXlt") ||
-    (is.atomic(column) && (is_text(column) || is.logical(column) || key_kind(column) != "text" ||
-      has_class(column, "integer64")))
+  if (!is.atomic(column)) {
+    return(inherits(column, "POSIXlt"))
+  }
+  is_text(column) || is.logical(column) || key_kind(column) != "text" ||
+    has_class(column, "integer64")
 }
 
 # The column in the terms of the key, with NA where it has no such value.
@@ -116,6 +118,12 @@ joint_codes <- function(codes) {
   replace(do.call(paste, unname(codes)), Reduce(`|`, lapply(codes, is.na)), NA)
 }
 
+# How these `rows` of one or more columns of categories are called.
+joint_words <- function(columns, rows) {
+  words <- lapply(unname(columns), function(column) as.character(column[rows]))
+  do.call(paste, c(words, sep = ", "))
+}
+
 # The key of the column `label` as a time.
 new_clock <- function(column, label) {
   if (is.ordered(column) && anyNA(read_numbers(levels(column)))) {
@@ -123,7 +131,7 @@ new_clock <- function(column, label) {
   }
   kinds <- if (is_text(column)) c("number", "time") else key_kind(column)
   kinds[has_class(column, "integer64")] <- "number"
-  is_given <- !is.na(column) & (!is_text(column) | matches("\\S", if (is_text(column)) column else ""))
+  is_given <- if (is_text(column)) !is.na(column) & matches("\\S", column)
   for (kind in setdiff(kinds, "text")) {
     key <- list(kind = kind, unit = column_unit(column))
     if (!is_text(column) || !anyNA(key_values(column, key)[is_given])) {

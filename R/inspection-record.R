@@ -47,11 +47,12 @@ fewest_repeated_flags <- 5L
 least_repeated_share <- 0.25
 
 spike_record <- function(engine, cells) {
-  flagged <- cells$proposals$cell
-  flagged <- split(cells$observed[flagged], factor(column_of(cells, flagged), seq_along(engine$columns)))
+  at <- cells$proposals$cell
+  flagged <- split(cells$observed[at], factor(column_of(cells, at), seq_along(engine$columns)))
   entries <- Map(engine$columns, flagged, seq_along(flagged), f = function(column, flagged, j) {
     counts <- tabulate(match(flagged, flagged), length(flagged))
-    repeated <- flagged[counts >= max(fewest_repeated_flags, least_repeated_share * length(flagged))]
+    fewest <- max(fewest_repeated_flags, least_repeated_share * length(flagged))
+    repeated <- flagged[counts >= fewest]
     values <- if (column$is_judged) unique(c(column$spikes, column$codes, repeated))
     observed <- if (length(values) > 0L) cells$observed[, j]
     held <- tabulate(match(observed, values), length(values))
@@ -84,10 +85,9 @@ group_record <- function(table, frame, engine) {
   }
   codes <- frame$labels[[frame$subject]]$codes
   firsts <- which(!duplicated(codes))
-  labels <- lapply(unname(table$flat[table$by]), function(column) as.character(column[firsts]))
   rows <- tabulate(match(codes, codes[firsts]), length(firsts))
   model <- ifelse(rows > 1L & !is.na(codes[firsts]), "borrowed", "whole table")
   model[codes[firsts] %in% vapply(engine$own, `[[`, 0L, "subject")] <- "own"
-  group <- replace(do.call(paste, c(labels, sep = ", ")), is.na(codes[firsts]), "NA")
+  group <- replace(joint_words(table$flat[table$by], firsts), is.na(codes[firsts]), "NA")
   new_frame(list(group = group, rows = rows, model = model))
 }

@@ -58,7 +58,9 @@ role_reasons <- c(
 # The `role` of every `column`, and the `reason`.
 role_record <- function(table, learned, reading) {
   count <- length(table$names)
-  roles <- list(column = table_labels(table), role = rep("ignored", count), reason = character(count))
+  roles <- list(
+    column = table_labels(table), role = rep("ignored", count), reason = character(count)
+  )
   set <- function(roles, at, role, reason) {
     roles$role[at] <- role
     roles$reason[at] <- reason
@@ -66,7 +68,7 @@ role_record <- function(table, learned, reading) {
   }
   roles <- set(roles, table$set_aside$index, "ignored", table$set_aside$reason)
   at <- table$categories
-  is_single <- vapply(table$flat[at], function(column) length(unique(column[!is.na(column)])) < 2L, NA)
+  is_single <- vapply(table$flat[at], function(column) sum(!is.na(unique(column))) < 2L, NA)
   roles <- set(roles, at[is_single], "context", "the same in every row")
   roles <- set(roles, at[!is_single], "identifier", "hardly any value repeats")
   at <- vapply(reading$labels, `[[`, 0L, "column")
@@ -77,44 +79,4 @@ role_record <- function(table, learned, reading) {
   roles <- set(roles, table$numeric, learned$roles, unname(role_reasons[learned$reasons]))
   roles <- set(roles, table$by, "context", "given in `by`")
   new_frame(set(roles, table$time, "context", "given as `time`"))
-}
-
-time_pattern <- "date|time|year|(^|[._ ])(day|week|month|visit|wave|period|occasion|step)s?$"
-subject_pattern <- "subject|patient|person|participant|station|firm|country|state|animal|site"
-# So many rows show whether a pair of columns identifies them.
-most_key_rows <- 10000L
-
-# The likely `by` and `time` of a table that was given neither, or only one.
-suggest_arguments <- function(table, roles) {
-  open <- which(roles$role %in% c("context", "identifier") & !startsWith(roles$reason, "given"))
-  open <- Filter(function(j) can_be_key(table$flat[[j]]), open[open <= length(table$flat)])
-  if (length(open) == 0L || !is.null(table$time)) {
-    return(NULL)
-  }
-  rows <- seq_len(min(nrow(table$values), most_key_rows))
-  codes <- function(j) match(table$flat[[j]][rows], unique(table$flat[[j]][rows]))
-  times <- Filter(x = open, function(j) is_time_like(table$flat[[j]][rows], roles$column[j]))
-  repeats <- function(j) max(codes(j)) %in% 2:max(2, length(rows) / 2)
-  subjects <- Filter(repeats, utils::head(setdiff(open, times), 20L))
-  identifies <- function(columns) mean(duplicated(joint_codes(lapply(columns, codes)))) < 0.02
-  for (time in utils::head(times, 5L)) {
-    if (identifies(c(table$by, time))) {
-      return(list(by = table$by, time = time))
-    }
-    by <- if (length(table$by) == 0L) Find(function(j) identifies(c(j, time)), subjects)
-    if (!is.null(by)) {
-      return(list(by = by, time = time))
-    }
-  }
-  is_named <- grepl(identifier_pattern, roles$column[subjects], perl = TRUE, useBytes = TRUE) |
-    matches(subject_pattern, roles$column[subjects])
-  if (length(table$by) == 0L && any(is_named)) list(by = subjects[is_named][1L])
-}
-
-is_time_like <- function(column, label) {
-  inherits(column, c("Date", "POSIXt")) || if (is_text(column)) {
-    !anyNA(key_values(column, list(kind = "time"))[!is.na(column)]) && !all(is.na(column))
-  } else {
-    !is.logical(column) && matches(time_pattern, label) && length(unique(column)) > 2L
-  }
 }

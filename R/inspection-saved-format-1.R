@@ -16,15 +16,16 @@ is_format_1_model <- function(model, x) {
 }
 
 format_2_engine <- function(panels) {
+  new_column <- function(j, old, bounds) {
+    list(
+      number = j, is_judged = TRUE, transformation = old, spikes = old$spikes, codes = old$codes,
+      range = bounds$range, holes = numeric(), allowance = min(bounds$allowance, 1),
+      digits = list(shares = numeric())
+    )
+  }
   columns <- list()
   for (panel in panels) {
-    columns[panel$indices] <- Map(panel$indices, panel$columns, panel$bounds, f = function(j, old, bounds) {
-      list(
-        number = j, is_judged = TRUE, transformation = old, spikes = old$spikes, codes = old$codes,
-        range = bounds$range, holes = numeric(), allowance = min(bounds$allowance, 1),
-        digits = list(shares = numeric())
-      )
-    })
+    columns[panel$indices] <- Map(new_column, panel$indices, panel$columns, panel$bounds)
   }
   panels <- lapply(panels, function(panel) {
     allowances <- vapply(panel$bounds, `[[`, 0, "allowance")
@@ -45,7 +46,8 @@ with_format_2_model <- function(x, panels) {
 
 predict_format_1 <- function(x, newdata, settings) {
   judge <- function(panels, frame) {
-    judge_frame(list(engine = format_2_engine(panels)), frame, x$cutoff, settings)[format_1_matrices]
+    model <- list(engine = format_2_engine(panels))
+    judge_frame(model, frame, x$cutoff, settings)[format_1_matrices]
   }
   frame <- inspection_frame(with_format_2_model(x, x$model$whole), newdata)
   cells <- judge(x$model$whole, frame)
@@ -56,7 +58,8 @@ predict_format_1 <- function(x, newdata, settings) {
   index <- find_format_1_groups(groups, as_rows(newdata))
   own <- split(seq_along(index), match(index, which(groups$model == "own")))
   for (k in names(own)) {
-    part <- replace(frame, c("numbers", "row_names"), list(frame$numbers[own[[k]], , drop = FALSE], NULL))
+    part <- frame
+    part[c("numbers", "row_names")] <- list(frame$numbers[own[[k]], , drop = FALSE], NULL)
     judged <- judge(x$model$own[[as.integer(k)]], part)
     for (field in format_1_matrices) {
       cells[[field]][own[[k]], ] <- judged[[field]]

@@ -74,7 +74,10 @@ inspection_rules <- list(
       (is.null(value$table) || is.null(x[["score"]]) || nrow(value$table) == nrow(x$score))
   },
   model = function(value, x) {
-    if (is_format_1(x)) is_format_1_model(value, x) else identical(x[["checksum"]], model_checksum(x))
+    if (is_format_1(x)) {
+      return(is_format_1_model(value, x))
+    }
+    identical(x[["checksum"]], model_checksum(x))
   },
   columns = function(value, x) {
     is_record(column = "", transformation = "", missing = 0, infinite = 0, coded = 0, flagged = 0)(

@@ -1,0 +1,69 @@
+# The call that print() suggests for a table whose time or subjects were not named.
+
+time_pattern <- "date|time|year|(^|[._ ])(day|week|month|visit|wave|period|occasion|step)s?$"
+subject_pattern <- "subject|patient|person|participant|station|firm|country|state|animal|site"
+# About so many rows show whether some columns identify them.
+most_key_rows <- 10000L
+
+# The likely `by` and `time` of a table that was given neither, or only `by`.
+suggest_arguments <- function(table, roles) {
+  if (!is.null(table$time)) {
+    return(NULL)
+  }
+  column_at <- function(j) if (length(table$flat) > 0L) table$flat[[j]] else table$values[, j]
+  open <- which(roles$role %in% c("context", "identifier") & !startsWith(roles$reason, "given"))
+  open <- Filter(function(j) can_be_key(column_at(j)), open)
+  times <- Filter(function(j) is_time_like(column_at(j), roles$column[j]), open)
+  repeats <- function(j) length(unique(column_at(j))) %in% 2:max(2, nrow(table$values) / 2)
+  others <- if (length(table$by) == 0L) utils::head(setdiff(open, times), 20L)
+  is_named <- grepl(identifier_pattern, roles$column[others], perl = TRUE, useBytes = TRUE) |
+    matches(subject_pattern, roles$column[others])
+  for (time in utils::head(times, 5L)) {
+    rows <- rows_at_some_times(column_at(time))
+    codes <- function(j) new_categories(column_at(j)[rows])$codes
+    identifies <- function(by) mean(duplicated(joint_codes(lapply(c(by, time), codes)))) < 0.02
+    if (identifies(table$by)) {
+      return(list(by = table$by, time = time))
+    }
+    by <- Find(function(j) identifies(j) && repeats(j), others[order(!is_named)])
+    if (!is.null(by)) {
+      return(list(by = by, time = time))
+    }
+  }
+  by <- Find(repeats, others[is_named])
+  if (!is.null(by)) list(by = by)
+}
+
+# All the rows of some of the times, so that a sample has as many ties as the whole table.
+rows_at_some_times <- function(column) {
+  times <- new_categories(column)
+  count <- length(times$key$levels)
+  kept <- min(count, max(3, ceiling(count / length(column) * most_key_rows)))
+  which(times$codes %in% round(seq(1, count, length.out = kept)))
+}
+
+is_time_like <- function(column, label) {
+  if (inherits(column, c("Date", "POSIXt"))) {
+    return(!all(is.na(column)))
+  }
+  if (!is_text(column)) {
+    return(!is.logical(column) && matches(time_pattern, label) && length(unique(column)) > 2L)
+  }
+  reads <- function(entries) !anyNA(key_values(entries, list(kind = "time")))
+  seen <- column[!is.na(column)]
+  length(seen) > 0L && reads(as.character(seen[1L])) && reads(seen)
+}
+
+suggestion_line <- function(suggested, roles) {
+  if (is.null(suggested)) {
+    return(NULL)
+  }
+  arguments <- vapply(Filter(length, suggested), FUN.VALUE = "", function(columns) {
+    deparse1(readable(roles$column[columns]))
+  })
+  paste0(
+    "If the rows are ", if (is.null(suggested$time)) "repeated measurements" else "a series",
+    ", each cell can be compared with those of its neighbours too: `inspect_cells(data, ",
+    paste(names(arguments), "=", arguments, collapse = ", "), ")`."
+  )
+}
