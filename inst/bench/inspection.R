@@ -1,31 +1,10 @@
-# inspect_cells() on clean tables, and its time and memory beside cellMCD(). Memory needs Linux.
+# The time and the memory of inspect_cells(), beside cellMCD(). Memory needs Linux.
 #   Rscript inst/bench/inspection.R
 
 bench <- new.env()
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 sys.source(file.path(dirname(script), "common.R"), bench)
 bench$describe_run()
-
-clean <- merge(
-  data.frame(n = c(100, 400, 400, 2000, 2000), d = c(4, 10, 20, 5, 20)),
-  data.frame(shape = c("Gaussian", "lognormal"))
-)
-set.seed(bench$seed)
-shares <- t(mapply(clean$n, clean$d, clean$shape, FUN = function(n, d, shape) {
-  100 * rowMeans(vapply(rep(c(0.5, 0.9), 5L), FUN.VALUE = numeric(3L), function(rho) {
-    rows <- function(n) {
-      Z <- matrix(stats::rnorm(n * d), n) %*% chol(cellmcd::cor_a09(d, rho))
-      if (shape == "Gaussian") Z else exp(Z)
-    }
-    inspection <- cellmcd::inspect_cells(rows(n))
-    new <- stats::predict(inspection, rows(1000))
-    c(
-      "flagged, %" = mean(inspection$flagged), "new flagged, %" = mean(new$flagged),
-      "new covered, %" = mean(new$lower <= new$observed & new$observed <= new$upper)
-    )
-  }))
-}))
-print(cbind(clean, round(shares, 2L)), row.names = FALSE)
 
 base <- bench$a09_data(1e5, 20)
 tables <- list(

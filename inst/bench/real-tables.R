@@ -1,47 +1,28 @@
-# Plants errors in real tables, and measures how well each method finds and repairs them.
-#   Rscript inst/bench/real-tables.R [tuning | held-out | tables.rds]
-# The file holds a list of complete numeric matrices. The two named sets come from those of the
-# packages below that are installed. BENCH_SEED chooses other errors.
+# Plants gross errors in the continuous columns of real tables, and compares inspect_cells() with
+# the methods of cellWise.
+#   Rscript inst/bench/real-tables.R [tables.rds]
+# The file holds a list of complete numeric matrices. Without it, the tables below are used if their
+# packages are installed. BENCH_SEED chooses other errors.
 
 bench <- new.env()
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
-sys.source(file.path(dirname(script), "common.R"), bench)
+for (file in c("common.R", "cleaning.R")) sys.source(file.path(dirname(script), file), bench)
 bench$describe_run()
 
-sets <- list()
-sets$tuning <- list(
-  datasets = c("EuStockMarkets", "Seatbelts", "airquality"),
-  MASS = c("Boston", "crabs", "gilgais", "nlschools", "survey"),
-  robustbase = c("ambientNOxCH", "CrohnD", "radarImage"),
-  rrcov = c("diabetes", "fruit", "olitos", "OsloTransect", "soil"),
-  mlbench = c("Ionosphere", "LetterRecognition", "Satellite", "Shuttle", "Sonar"),
-  nlme = c("MathAchSchool", "Quinidine"),
-  ggplot2 = c("economics", "txhousing"),
-  lattice = "environmental"
-)
 # No constant of the method may be chosen on these.
-sets$`held-out` <- list(
-  MASS = "epil",
-  robustbase = "possumDiv",
-  rrcov = "machines",
+held_out <- list(
   modeldata = c(
     "ad_data", "attrition", "cells", "check_times", "Chicago", "concrete", "hpc_cv", "lending_club",
     "meats", "pd_speech", "penguins"
   ),
-  survival = c("cancer", "cgd", "flchain"),
-  VIM = c("chorizonDL", "colic", "pulplignin", "tao"),
-  mice = c("brandsma", "fdgs"),
-  carData = c("Davis", "Freedman", "KosteckiDillon", "Prestige", "Wong"),
-  laeken = "eusilc",
+  carData = c("Freedman", "KosteckiDillon", "Prestige", "Wong"),
   cellWise = "data_VOC",
-  dplyr = "storms",
-  sp = "meuse",
-  vcd = "Baseball"
+  sp = "meuse"
 )
 
 # At most 1,000 complete rows, of at most 20 columns that are neither discrete nor sorted.
 continuous_part <- function(name, package) {
-  table <- as.data.frame(get(utils::data(list = name, package = package, envir = environment())))
+  table <- as.data.frame(bench$data_set(package, name))
   is_continuous <- function(x) {
     is.numeric(x) && mean(is.na(x)) < 0.3 && length(unique(x)) >= 15 &&
       max(table(x)) < 0.45 * length(x) && is.unsorted(x, na.rm = TRUE)
@@ -51,14 +32,11 @@ continuous_part <- function(name, package) {
   X[round(seq(1, nrow(X), length.out = min(nrow(X), 1000))), ]
 }
 
-chosen <- c(commandArgs(TRUE), "tuning")[1L]
-tables <- if (!chosen %in% names(sets)) {
-  readRDS(chosen)
+tables <- if (length(commandArgs(TRUE)) > 0L) {
+  readRDS(commandArgs(TRUE)[1L])
 } else {
-  sources <- sets[[chosen]]
-  installed <- Filter(function(package) nzchar(system.file(package = package)), names(sources))
-  tables_of <- function(package) lapply(sources[[package]], continuous_part, package)
-  do.call(c, lapply(installed, tables_of))
+  tables_of <- function(package) lapply(held_out[[package]], continuous_part, package)
+  do.call(c, lapply(Filter(bench$is_installed, names(held_out)), tables_of))
 }
 
 # An error is a moved decimal point, another row's value, a zero, or kilograms for pounds, and moves
@@ -84,11 +62,10 @@ measure <- function(truth, X, result) {
   is_error <- (X != truth)[seen]
   flagged <- result$flagged[seen]
   found <- is_error[order(-abs(result$score[seen]), is_error)]
-  spread <- apply(truth, 2L, function(x) mean(abs(x - stats::median(x))))
-  distance <- function(table) abs(table - truth) / spread[col(truth)]
+  distance <- function(table) bench$distances(table, truth)
   c(
     ranking = mean((cumsum(found) / seq_along(found))[found]),
-    F1 = 2 * sum(flagged & is_error) / (sum(flagged) + sum(is_error)),
+    F1 = bench$f1(flagged, is_error),
     "false flags" = mean(flagged[!is_error]),
     "error left" = sum(distance(result$repaired)[seen]) / sum(distance(X)[seen]),
     "gap error" = mean(distance(result$repaired)[!seen]),
@@ -96,7 +73,7 @@ measure <- function(truth, X, result) {
   )
 }
 
-# A column that a method sets aside keeps its errors, and its gaps get the median.
+# A column that a method sets aside keeps its errors. A gap that stays open gets the median.
 completed <- function(X, columns, score, flagged, repaired) {
   medians <- apply(X, 2L, stats::median, na.rm = TRUE)
   result <- list(
@@ -105,7 +82,7 @@ completed <- function(X, columns, score, flagged, repaired) {
   )
   result$score[, columns] <- score
   result$flagged[, columns] <- flagged
-  result$repaired[, columns] <- repaired
+  result$repaired[, columns] <- ifelse(is.na(repaired), result$repaired[, columns], repaired)
   result
 }
 
@@ -114,7 +91,7 @@ methods <- list(
   "inspect_cells()" = function(X) {
     inspection <- cellmcd::inspect_cells(X)
     columns <- match(colnames(inspection$score), colnames(X))
-    repaired <- cellmcd::repair_cells(inspection)[, columns]
+    repaired <- cellmcd::repair_cells(inspection, silent = TRUE)[, columns]
     completed(X, columns, inspection$score, inspection$flagged, repaired)
   },
   "cellMCD()" = function(X) {
