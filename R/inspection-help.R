@@ -1,57 +1,133 @@
 #' Find the wrong cells of a real table
 #'
-#' Compares each cell with what the rest of its row leads one to expect, and flags the cells that
-#' are far off. Unlike [cellMCD()], it does not need Gaussian columns: they may be skewed, bounded,
-#' clustered or full of zeros. It needs no argument but the table. [repair_cells()] then replaces
-#' the flagged cells and fills the gaps.
+#' Compares each cell with what the rest of the table leads one to expect, and flags the cells that
+#' are far off. Each flag comes with the probability that the cell is wrong, and with a likely cause.
+#' Unlike [cellMCD()], this does not need Gaussian columns: they may be skewed, bounded, clustered or
+#' full of zeros, and may stand beside text, dates and identifiers.
 #'
-#' Each column is first transformed to be roughly Gaussian. The cellwise MCD of the transformed
-#' table is the start for a more flexible model, which gives each cell its expected value.
-#' [inspection-method] has the details.
+#' Only `data` is needed. If the rows are repeated measurements or a series, also give `by` and
+#' `time`, so that each cell is compared with its own subject and its neighbours in time.
 #'
-#' A flag says that a value is surprising, not that it is wrong. Look at the worst cells before you
-#' repair them.
+#' A flag says that a value is surprising, not that it is wrong. Review the flags with
+#' [plan_repairs()] or [write_report()]. [repair_cells()] then replaces the cells that are more
+#' likely wrong than right, and fills the gaps. [inspection-method] explains the method, and says
+#' where it fails.
 #'
 #' @param data A matrix or a data frame, with a row for each case. A cell that is `NA`, `NaN` or
 #'   infinite is a gap.
-#' @param columns The columns to inspect, by name or by number. By default these are all numeric
-#'   columns, except identifiers and those with 5 or fewer distinct values. Name an identifier here
-#'   to have it inspected after all.
-#' @param by The columns that divide the rows into groups, by name or by number. Each row is then
-#'   compared with its own group. The groups of a grouped tibble count too.
+#' @param columns The columns to use, by name or by number. By default all are used, each in the role
+#'   that suits it. If you choose some, the others take no part unless they are in `by`, `time` or
+#'   `roles`.
+#' @param by The columns that name each row's subject or group, by name or by number. The groups of
+#'   a grouped tibble count too. See the section on groups.
 #' @param transform `TRUE` chooses a transformation for each column, and `FALSE` transforms none.
 #'   To choose for yourself, give a named vector such as `c(price = "log", age = "none")`. The
 #'   choices are `"auto"`, `"none"`, `"log"` and `"sqrt"`, and a column that is not named gets
 #'   `"auto"`. One choice without a name holds for all columns.
-#' @param cutoff A cell is flagged if its score is beyond this number, in either direction. The
-#'   default flags about 1 in 1,000 cells of a clean Gaussian table. Raise it for fewer flags.
+#' @param cutoff A cell is flagged if its score is beyond this number, in either direction. Raise it
+#'   for fewer flags. In simulated tables without errors, the default flags fewer than 1 in 1,000
+#'   cells, but 2 or 3 if the table has only 40 rows or each subject only 5.
 #' @param na_codes Values that mean "missing", such as `c(-999, 9999)`. They count as gaps. A named
 #'   list, such as `list(insulin = 0)`, gives the codes of single columns.
 #' @param threads The maximum number of threads. See [cellMCD_control()].
 #' @param silent Whether to hide the progress of a long computation.
 #' @param ... Not used.
+#' @param time The column that orders the rows in time, within each group of `by`. It may hold
+#'   dates, times, numbers, an ordered factor, or text such as `"2024-03-31"`.
+#' @param roles The roles of any columns for which you want to decide yourself, such as
+#'   `c(dose = "context", visits = "count")`. See the section on roles.
+#' @param rules Rules to add or to drop, as R expressions, such as
+#'   `list(~ low <= high, drop = "a == b")`. `FALSE` uses none. See [inspection-rules].
 #'
-#' @return A list of class `"cell_inspection"`: plain data, which [saveRDS()] keeps whole. It has
-#'   these matrices, with a row for every row of `data` and a column for each inspected column:
+#' @return A list of class `"cell_inspection"`: plain data, which [saveRDS()] keeps whole. Its
+#'   matrices have a row for every row of `data`. They have a column for each measure and count, and
+#'   for numeric context with more than 5 distinct values, whose cells are never flagged.
 #'   * `score`: how far the cell is from its expected value, in standard deviations on the
 #'     transformed scale. It is positive if the cell is too high, and `NA` in a gap.
 #'   * `flagged`: whether the score is beyond `cutoff`. A gap is not flagged.
+#'   * `probability`: the probability that the cell is wrong, or `NA` in a gap.
+#'   * `cause`: for a flagged cell, the likeliest way in which it went wrong, and else `NA`.
 #'   * `observed`: the data, with `NA` in the gaps.
-#'   * `expected`: the median of the cell, given the other unflagged cells of its row.
+#'   * `expected`: the median of the cell, given the unflagged cells of its row and its context.
 #'   * `lower`, `upper`: a 95% interval for the cell.
 #'
-#'   All but the first two are in the units of the data. These data frames tell what was done:
-#'   * `columns`: the `transformation` of each inspected `column`, and its numbers of cells that are
-#'     `missing` (of which so many were `infinite` or `coded`) and `flagged`.
+#'   The last four are in the units of the data. These data frames tell what was found:
+#'   * `roles`: the `role` of every `column` of `data`, and the `reason` for it.
+#'   * `columns`: for each `column` of the matrices, its `role`, its `transformation`, and its
+#'     numbers of cells that are `missing` (of which so many were `infinite` or `coded`) and
+#'     `flagged`.
+#'   * `rules`: the sums, orders and constants that the table obeys. See [inspection-rules].
+#'   * `findings`: each error that many rows share, with its `column`, the number of `rows`, the
+#'     `factor` by which they are off, its `probability`, and the `finding` in words.
 #'   * `spikes`: each `value` that many cells of a `column` share, its `share`, and whether it is
-#'     `flagged`. If it is a spike in one group only, `group` names that.
+#'     `flagged`. (`group` is always `NA`.)
 #'   * `clusters`: each `column` whose unflagged values fall into two clusters far apart, a `value`
-#'     between them, and the `share` above it. The smaller cluster is too large to be flagged, but
-#'     may be in other units. With groups, no clusters are looked for.
-#'   * `set_aside`: the columns that were not inspected, with the `reason`, as in [cellMCD()].
+#'     between them, and the `share` above it. With `by`, no clusters are looked for.
+#'   * `set_aside`: the columns that are not in the matrices, with the `reason`, as in [cellMCD()].
+#'     Some of them still serve as context.
 #'   * `groups`: `NULL`, or for each `group` its number of `rows` and its `model`.
 #'
-#'   `cutoff` is the argument. `model`, `input` and `format` are for the package's own use.
+#'   `by` and `time` are the names of those columns, or `NULL`. If the table seems to have a subject
+#'   or a time that you did not name, `suggestion` is a sentence with the call to make. `cutoff` is
+#'   the argument. The other fields are for the package's own use.
+#'
+#' @section Roles:
+#' Each column gets a role from its values, its class and its name. `print()` lists the roles, and
+#' the argument `roles` overrules them.
+#'
+#' | role | given to | its cells |
+#' |---|---|---|
+#' | `"measure"` | numbers that vary | are judged, and may be repaired |
+#' | `"count"` | whole numbers from 0 up, among which 1, 2 and 3 are not rare | the same |
+#' | `"context"` | categories, dates, and numbers that label a row | help to judge the others |
+#' | `"identifier"` | serial numbers, and text that hardly repeats | take no part |
+#'
+#' Numbers are context if they have at most 5 distinct values, are part of a date, have value labels,
+#' lie on a grid such as the doses of a trial, or identify the rows together with another column.
+#' Context is never flagged or filled. A category is used only for the columns that it clearly helps
+#' to predict. A column that can play no role, such as a list, is recorded as `"ignored"`.
+#'
+#' @section Groups:
+#' With `by`, each group has its own level in each column, and its own spread if the spreads differ.
+#' A small group leans on the others, so groups may have any size. No cell helps to set its own
+#' expected value, and an error does not become its group's level. The field `groups` records which
+#' model each group got:
+#' * `"borrowed"`: the relations between the columns are those of all groups. This is the usual case.
+#' * `"own"`: the group has relations of its own. That needs at least 50 rows and 10 rows per column,
+#'   a clearly better fit, and no `time`.
+#' * `"whole table"`: the group has one row, or its label is missing.
+#'
+#' @section Time:
+#' With `time`, a cell is also compared with the values before and after it in its series, on the
+#' scale of the steps nearby. The rows may be in any order, and the times may be uneven or tied.
+#'
+#' A jump to a new level that lasts is no error. A jump that is undone within 50 steps marks a run of
+#' bad readings, which are flagged although they agree with each other. A real event of that shape,
+#' such as a flood or a strike, is flagged too, and may be replaced. Review the flags of a series.
+#'
+#' @section Causes:
+#' A surprising value may be an error, or a right value from a long tail. `probability` weighs the
+#' two. It is high if undoing a common slip gives just the expected value, or if the column's other
+#' values leave no room for such a tail. The shares of the slips are learned from the table.
+#'
+#' | `cause` | what seems to have happened | the proposed value |
+#' |---|---|---|
+#' | `"decimal"` | the decimal point has moved | undoes it |
+#' | `"unit"` | other units, such as pounds for kg or Fahrenheit for Celsius | undoes it |
+#' | `"sign"` | the sign is wrong | undoes it |
+#' | `"transposed"` | two digits have changed places | undoes it |
+#' | `"digit"` | a digit was lost, added or mistyped | undoes it |
+#' | `"swapped"` | two cells of the row have changed places | undoes it |
+#' | `"zero"`, `"code"` | 0, or a code such as 999, stands for "missing" | is the expected one |
+#' | `"rule"` | the cell breaks a rule, and no slip explains it | keeps the rule |
+#' | `"unknown"` | none of these | is the expected one |
+#'
+#' The cause is judged from the numbers alone. The method does not know what a column measures, so it
+#' may suggest pounds for kg in a column of prices. The cell may well be wrong all the same.
+#'
+#' If a category, a period or a large part of a column seems to be in other units, that is reported
+#' once, in `findings`. With a probability above 0.5 its cells are flagged, and the repair converts
+#' them. Otherwise they are only mentioned, since groups also differ for real.
 #'
 #' @section Spikes:
 #' A spike is a value that at least 6% of a column's cells share, and far more than share the values
@@ -62,27 +138,21 @@
 #' A spike that cannot be a measurement, such as -999 among ages, is flagged. A spike at zero never
 #' is, since zero is a real value of many quantities.
 #'
-#' @section Groups:
-#' The field `groups` records which of three models each group got.
-#' * `"own"`: a group with at least 30 rows, and 5 rows per column, is inspected on its own.
-#' * `"borrowed"`: a smaller group keeps its own centre, and borrows the spreads and relations
-#'   within all groups. So does a group in which a column has too few distinct values.
-#' * `"whole table"`: a group of 1 or 2 rows is compared with the table as a whole. So is a group
-#'   that [predict()][predict.cell_inspection] has not seen.
-#'
-#' @seealso [repair_cells()], [print.cell_inspection()], [plot.cell_inspection()],
-#'   [summary.cell_inspection()], [predict.cell_inspection()], and
-#'   `vignette("cleaning", package = "cellmcd")`.
+#' @seealso [print.cell_inspection()], [plot.cell_inspection()], [summary.cell_inspection()],
+#'   [predict.cell_inspection()], and `vignette("cleaning", package = "cellmcd")`.
 #' @examples
 #' cars <- topgear[c("Price", "BHP", "Torque", "Acceleration", "TopSpeed", "Weight", "Length")]
-#' inspection <- inspect_cells(cars)
-#' inspection
+#' inspect_cells(cars)
 #'
 #' # An acceleration time of 0 means that it is not known.
 #' inspection <- inspect_cells(cars, na_codes = list(Acceleration = 0))
 #' repair_cells(inspection)[c("Peugeot 107", "Renault Twizy"), ]
 #'
-#' # Compare each flower with its own species.
-#' inspect_cells(iris, by = "Species")
+#' # Each chick is weighed every other day. Here 136 g is typed as 316 g, which other chicks reach.
+#' chicks <- as.data.frame(ChickWeight)
+#' chicks$weight[45] <- 316
+#' inspection <- inspect_cells(chicks, by = "Chick", time = "Time")
+#' tidy(inspection)[1, c("row", "observed", "probability", "cause", "proposed")]
+#' inspection$roles
 #' @name inspect_cells
 NULL

@@ -1,24 +1,33 @@
 #' Inspect new rows
 #'
-#' Judges new rows by the model of an inspection, which stays fixed. The result for a row does not
-#' depend on the other rows of `newdata`.
+#' Judges new rows by the model of an inspection, which stays fixed.
+#'
+#' Without `time`, the result for a row does not depend on the other rows of `newdata`. With `time`,
+#' the new rows are judged together: they are each other's neighbours, and each series continues
+#' from the last rows that the inspection has kept of it. So pass a stretch of a series in one call.
+#'
+#' Blocks in other units are not looked for among new rows. Their cells are judged one by one.
 #'
 #' @param object An inspection from [inspect_cells()].
-#' @param newdata A matrix or a data frame, or a vector for one row. It needs the inspected columns
-#'   and any grouping columns, which are matched as in [predict.cellMCD()]. Leave it out to get the
+#' @param newdata A matrix or a data frame, or a vector for one row. It needs the measures and the
+#'   counts, which are matched as in [predict.cellMCD()]. A column of context that it lacks counts as
+#'   unknown, and so does a category that the inspection has not seen. Leave `newdata` out to get the
 #'   cells of the inspection itself.
 #' @inheritParams inspect_cells
 #' @param ... Not used.
-#' @return A list of the matrices `score`, `flagged`, `observed`, `expected`, `lower` and `upper`,
-#'   as in [inspect_cells()], with a row for each row of `newdata`. If there are groups,
-#'   `unseen_group` tells for each row whether its group is new. Such a row is compared with the
-#'   table as a whole.
+#' @return A list of the matrices `score`, `flagged`, `observed`, `expected`, `lower`, `upper`,
+#'   `probability` and `cause`, as in [inspect_cells()], with a row for each row of `newdata`. An
+#'   inspection that was saved under version 0.2.0 gives only the first six.
+#'
+#'   If there are groups, `unseen_group` tells for each row whether its group is new or unknown. Such
+#'   a row is compared with the other groups.
+#' @seealso [repair_cells()] and [plan_repairs()], which also take `newdata`.
 #' @examples
 #' inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])
 #'
 #' # The second car has its length in centimetres.
 #' new <- data.frame(Length = c(4300, 430), Width = 1790, Height = 1470, Weight = c(NA, 1300))
-#' predict(inspection, new)[c("flagged", "expected")]
+#' predict(inspection, new)[c("flagged", "cause", "expected")]
 #' @export
 predict.cell_inspection <- function(object, newdata, threads = NULL, silent = FALSE, ...) {
   check_no_dots(...)

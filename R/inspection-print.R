@@ -1,7 +1,16 @@
 #' Print an inspection, and list its flagged cells
 #'
-#' `print()` shows the likely errors with their causes, the values that are only unusual, the role of
-#' each column, and the rules of the table. `tidy()` lists all flagged cells.
+#' `print()` shows what the inspection found, the most important first. `tidy()` lists all flagged
+#' cells.
+#'
+#' The printout has these parts, as far as they apply:
+#' * **One error in many rows**, such as a period in other units.
+#' * **Likely errors**: the flagged cells that are more likely wrong than right, each with its cause
+#'   and its proposed value. [repair_cells()] replaces these.
+#' * **Unusual values**: the other flagged cells. By default they are kept.
+#' * **The columns**, with their transformations and their numbers of gaps and flags.
+#' * **Notes** on the roles, the rules, the spikes and the groups, and a suggestion for `by` and
+#'   `time`. Check the roles first: a column in the wrong one can be overruled with `roles`.
 #'
 #' @param x An inspection from [inspect_cells()].
 #' @param cells How many cells to show in each list.
