@@ -12,7 +12,7 @@
 \arguments{
 \item{x}{An inspection from \code{\link[=inspect_cells]{inspect_cells()}}.}
 
-\item{cells}{How many of the worst cells to show.}
+\item{cells}{How many cells to show in each list.}
 
 \item{digits}{The significant digits to print.}
 
@@ -20,12 +20,30 @@
 }
 \value{
 \code{print()} returns \code{x} invisibly. \code{tidy()} returns a data frame with a row for each
-flagged cell, the worst first. It has the \code{row} number in the table, the row's \code{name}, the
-\code{column}, and the cell's \code{observed}, \code{expected}, \code{lower}, \code{upper} and \code{score}.
+flagged cell. The likely errors come first, and within each kind the most surprising. It has
+\itemize{
+\item the \code{row} number in the table, the row's \code{name}, and the \code{column};
+\item the cell's \code{observed}, \code{expected}, \code{lower}, \code{upper}, \code{score}, \code{probability} and \code{cause};
+\item its \code{verdict}, which is \code{"likely error"} if the probability is above 0.5, and else
+\code{"unusual"};
+\item the \code{proposed} value, and the \code{reason} in words.
+}
 }
 \description{
-\code{print()} shows the worst cells and what was done to each column. \code{tidy()} lists all flagged
+\code{print()} shows what the inspection found, the most important first. \code{tidy()} lists all flagged
 cells.
+}
+\details{
+The printout has these parts, as far as they apply:
+\itemize{
+\item \strong{One error in many rows}, such as a period in other units.
+\item \strong{Likely errors}: the flagged cells that are more likely wrong than right, each with its cause
+and its proposed value. \code{\link[=repair_cells]{repair_cells()}} replaces these.
+\item \strong{Unusual values}: the other flagged cells. By default they are kept.
+\item \strong{The columns}, with their transformations and their numbers of gaps and flags.
+\item \strong{Notes} on the roles, the rules, the spikes and the groups, and a suggestion for \code{by} and
+\code{time}. Check the roles first: a column in the wrong one can be overruled with \code{roles}.
+}
 }
 \examples{
 inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])
