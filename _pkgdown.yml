@@ -21,7 +21,7 @@ navbar:
 
 reference:
   - title: Clean a table
-    desc: Find the wrong cells of a real table, and replace them.
+    desc: Find the wrong cells of a real table, review them, and repair them.
     contents:
       - inspect_cells
       - inspection-rules

@@ -72,7 +72,7 @@ abort_engine <- function(failure) {
 
 abort_memory <- function() {
   abort(
-    "memory", "There is not enough memory: a fit needs about 7 times the size of its table. ",
+    "memory", "There is not enough memory: allow 10 times the size of the table. ",
     "Free some, or fit a sample of the rows and `predict()` the rest in chunks."
   )
 }
