@@ -1,8 +1,8 @@
 #' How an inspection works
 #'
 #' What [inspect_cells()] computes, and where it fails. The method is this package's own. It starts
-#' from the cellwise MCD, but has no proof of robustness. Its constants were chosen on public tables,
-#' with planted errors and with real ones.
+#' from the cellwise MCD, but has no proof of robustness. Its constants were chosen on public
+#' tables, with planted errors and with real ones.
 #'
 #' The model is learned from at most 10,000 rows, and every row is then judged by it. The rows of a
 #' larger table are sampled by their content; for subjects and series, stretches of 64 neighbouring
@@ -31,14 +31,14 @@
 #'
 #' @section Blocks in other units:
 #' Many cells with the same error would make each other look right, so they are sought before the
-#' model is learned. A block is a category, a period, or a scattered tenth or more of a column. It has
-#' at least 8 rows, and 3% to 42% of the column. It is reported if a common conversion of units, or a
-#' power of ten, would remove its difference from the other rows, and if its rows are ordinary in the
-#' other columns.
+#' model is learned. A block is a category, a period, or a scattered tenth or more of a column. It
+#' has at least 8 rows, and 3% to 42% of the column. It is reported if a common conversion of units,
+#' or a power of ten, would remove its difference from the other rows, and if its rows are ordinary
+#' in the other columns.
 #'
-#' A block is converted only if it lies at least 4.5 standard deviations apart, and either the factor
-#' is a power of ten or the other columns explain a fifth of the column's variance. Rows that are
-#' merely adjacent in the table are reported, but not converted as a block.
+#' A block is converted only if it lies at least 4.5 standard deviations apart, and either the
+#' factor is a power of ten or the other columns explain a fifth of the column's variance. Rows that
+#' are merely adjacent in the table are reported, but not converted as a block.
 #'
 #' @section The columns together:
 #' [cellMCD()] with `quant = 0.999` gives the first flags and the first covariance of the
@@ -51,19 +51,20 @@
 #' * The flags are renewed after every 3 of the 12 steps. Each row is then judged as if it had been
 #'   left out, so that a small component cannot adopt an error.
 #'
-#' Three such mixtures, from different starts, are averaged. A table of over 2 million cells gets one.
+#' Three such mixtures, from different starts, are averaged. A table of over 2 million cells gets
+#' one.
 #'
-#' A table with more than 48 columns, or with fewer than 5 rows per column, is cut into narrower sets
-#' of correlated columns. A cell is then predicted from its own set only. So a table may have more
-#' columns than rows.
+#' A table with more than 48 columns, or with fewer than 5 rows per column, is cut into narrower
+#' sets of correlated columns. A cell is then predicted from its own set only. So a table may have
+#' more columns than rows.
 #'
 #' @section Categories, subjects and time:
 #' * **Categories and subjects** are random effects: the effect of a level with few rows is shrunk
 #'   towards 0. For each column, at most 6 are chosen by forward selection, and only if their levels
 #'   clearly differ.
-#' * **A series** is an Ornstein-Uhlenbeck process plus noise, which allows uneven steps in time. Two
-#'   Kalman filters, one from each end, predict each value from all the others. The variance follows
-#'   the size of the steps nearby.
+#' * **A series** is an Ornstein-Uhlenbeck process plus noise, which allows uneven steps in time.
+#'   Two Kalman filters, one from each end, predict each value from all the others. The variance
+#'   follows the size of the steps nearby.
 #' * **A jump** is a step over 7 times the size of those nearby. If it is undone within 50 steps and
 #'   a quarter of the series, the values between are not used to predict each other. Any other jump
 #'   starts a new level, unless it is within 3 steps of an end of the series.
@@ -73,14 +74,15 @@
 #' out. No cell takes part in its own prediction, and no doubtful cell in any.
 #'
 #' @section The score of a cell:
-#' Given its context and the other trusted cells of its row, a cell has a mean \eqn{m} and a variance
-#' \eqn{v} on the transformed scale. Its score is
+#' Given its context and the other trusted cells of its row, a cell has a mean \eqn{m} and a
+#' variance \eqn{v} on the transformed scale. Its score is
 #' \deqn{(z - m) / \sqrt{a^2 v + 0.07^2},}
 #' where \eqn{z} is its transformed value. The allowance \eqn{a} is at least 1, and is larger in a
 #' column whose residuals have heavy tails. The term 0.07 keeps a cell from being flagged for less
-#' than about a quarter of its column's scale, however well the other columns predict it. In a smooth
-#' series that term is smaller. Context lengthens the tails of the scores, so those of a column with
-#' context are divided by up to 2, until about 0.2% of its right values would be flagged.
+#' than about a quarter of its column's scale, however well the other columns predict it. In a
+#' smooth series that term is smaller. Context lengthens the tails of the scores, so those of a
+#' column with context are divided by up to 2, until about 0.2% of its right values would be
+#' flagged.
 #'
 #' A search decides which cells to trust. It first sets the clear errors aside, one at a time. If
 #' the row is still doubtful, it sets all suspect cells aside together, and takes back those that
@@ -88,20 +90,20 @@
 #' the centre of its column is never used to predict another.
 #'
 #' The expected value is the median of the cell's distribution, transformed back. The interval is
-#' scaled so that it covers 95% of the column's unflagged cells in rows that were left out. For a gap
-#' in a column with a spike, both allow for the chance that the cell holds the spike.
+#' scaled so that it covers 95% of the column's unflagged cells in rows that were left out. For a
+#' gap in a column with a spike, both allow for the chance that the cell holds the spike.
 #'
 #' @section The probability and the cause:
 #' A cell with a score within 2.2 counts as right. For any other, Bayes' rule weighs these accounts:
-#' * The value is right, and comes from its column's tail. Each side of each column has a generalised
-#'   Pareto tail.
+#' * The value is right, and comes from its column's tail. Each side of each column has a
+#'   generalised Pareto tail.
 #' * It comes from one of the slips in [inspect_cells()]. A slip is likely if undoing it gives a
 #'   likely value, with the decimals of its column.
 #' * It is the value of another row, or any number at all.
 #'
-#' EM learns the tails and the share of each kind of error together. So a slip that is common in your
-#' table is believed more readily. Odds of an error above 1 are raised to the power 0.55, since the
-#' model is surer than real tables warrant. Last, the table's rules flag or confirm cells, as
+#' EM learns the tails and the share of each kind of error together. So a slip that is common in
+#' your table is believed more readily. Odds of an error above 1 are raised to the power 0.55, since
+#' the model is surer than real tables warrant. Last, the table's rules flag or confirm cells, as
 #' described in [inspection-rules].
 #'
 #' @section Where it fails:
@@ -113,8 +115,9 @@
 #'   readings. A slow drift, or a fault that lasts longer, is not flagged.
 #' * **A block in other units** is missed if it overlaps the other rows, or is over 42% of its
 #'   column. A group that really differs by a factor such as 10 may be taken for one.
-#' * **Zeros.** One that means "missing" in over 6% of a column is taken for a spike: use `na_codes`.
-#'   A rare zero that is real, such as no years of school, may be taken for a missing value.
+#' * **Zeros.** One that means "missing" in over 6% of a column is taken for a spike: use
+#'   `na_codes`. A rare zero that is real, such as no years of school, may be taken for a missing
+#'   value.
 #' * **The wrong cell may be blamed** if two cells disagree and nothing else favours either.
 #' * **A rare category of a large table** may have few rows among the 10,000 that are learned from.
 #' * **The intervals of a table's own gaps** cover only about 90% if it has few rows per column or

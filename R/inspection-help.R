@@ -1,9 +1,9 @@
 #' Find the wrong cells of a real table
 #'
 #' Compares each cell with what the rest of the table leads one to expect, and flags the cells that
-#' are far off. Each flag comes with the probability that the cell is wrong, and with a likely cause.
-#' Unlike [cellMCD()], this does not need Gaussian columns: they may be skewed, bounded, clustered or
-#' full of zeros, and may stand beside text, dates and identifiers.
+#' are far off. Each flag comes with the probability that the cell is wrong, and with a likely
+#' cause. Unlike [cellMCD()], this does not need Gaussian columns: they may be skewed, bounded,
+#' clustered or full of zeros, and may stand beside text, dates and identifiers.
 #'
 #' Only `data` is needed. If the rows are repeated measurements or a series, also give `by` and
 #' `time`, so that each cell is compared with its own subject and its neighbours in time.
@@ -15,9 +15,9 @@
 #'
 #' @param data A matrix or a data frame, with a row for each case. A cell that is `NA`, `NaN` or
 #'   infinite is a gap.
-#' @param columns The columns to use, by name or by number. By default all are used, each in the role
-#'   that suits it. If you choose some, the others take no part unless they are in `by`, `time` or
-#'   `roles`.
+#' @param columns The columns to use, by name or by number. By default all are used, each in the
+#'   role that suits it. If you choose some, the others take no part unless they are in `by`, `time`
+#'   or `roles`.
 #' @param by The columns that name each row's subject or group, by name or by number. The groups of
 #'   a grouped tibble count too. See the section on groups.
 #' @param transform `TRUE` chooses a transformation for each column, and `FALSE` transforms none.
@@ -82,28 +82,31 @@
 #' | `"context"` | categories, dates, and numbers that label a row | help to judge the others |
 #' | `"identifier"` | serial numbers, and text that hardly repeats | take no part |
 #'
-#' Numbers are context if they have at most 5 distinct values, are part of a date, have value labels,
-#' lie on a grid such as the doses of a trial, or identify the rows together with another column.
-#' Context is never flagged or filled. A category is used only for the columns that it clearly helps
-#' to predict. A column that can play no role, such as a list, is recorded as `"ignored"`.
+#' Numbers are context if they have at most 5 distinct values, are part of a date, have value
+#' labels, lie on a grid such as the doses of a trial, or identify the rows together with another
+#' column. Context is never flagged or filled. A category is used only for the columns that it
+#' clearly helps to predict. A column that can play no role, such as a list, is recorded as
+#' `"ignored"`.
 #'
 #' @section Groups:
 #' With `by`, each group has its own level in each column, and its own spread if the spreads differ.
 #' A small group leans on the others, so groups may have any size. No cell helps to set its own
 #' expected value, and an error does not become its group's level. The field `groups` records which
 #' model each group got:
-#' * `"borrowed"`: the relations between the columns are those of all groups. This is the usual case.
-#' * `"own"`: the group has relations of its own. That needs at least 50 rows and 10 rows per column,
-#'   a clearly better fit, and no `time`.
+#' * `"borrowed"`: the relations between the columns are those of all groups. This is the usual
+#'   case.
+#' * `"own"`: the group has relations of its own. That needs at least 50 rows and 10 rows per
+#'   column, a clearly better fit, and no `time`.
 #' * `"whole table"`: the group has one row, or its label is missing.
 #'
 #' @section Time:
 #' With `time`, a cell is also compared with the values before and after it in its series, on the
 #' scale of the steps nearby. The rows may be in any order, and the times may be uneven or tied.
 #'
-#' A jump to a new level that lasts is no error. A jump that is undone within 50 steps marks a run of
-#' bad readings, which are flagged although they agree with each other. A real event of that shape,
-#' such as a flood or a strike, is flagged too, and may be replaced. Review the flags of a series.
+#' A jump to a new level that lasts is no error. A jump that is undone within 50 steps marks a run
+#' of bad readings, which are flagged although they agree with each other. A real event of that
+#' shape, such as a flood or a strike, is flagged too, and may be replaced. Review the flags of a
+#' series.
 #'
 #' @section Causes:
 #' A surprising value may be an error, or a right value from a long tail. `probability` weighs the
@@ -122,8 +125,8 @@
 #' | `"rule"` | the cell breaks a rule, and no slip explains it | keeps the rule |
 #' | `"unknown"` | none of these | is the expected one |
 #'
-#' The cause is judged from the numbers alone. The method does not know what a column measures, so it
-#' may suggest pounds for kg in a column of prices. The cell may well be wrong all the same.
+#' The cause is judged from the numbers alone. The method does not know what a column measures, so
+#' it may suggest pounds for kg in a column of prices. The cell may well be wrong all the same.
 #'
 #' If a category, a period or a large part of a column seems to be in other units, that is reported
 #' once, in `findings`. With a probability above 0.5 its cells are flagged, and the repair converts

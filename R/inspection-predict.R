@@ -10,17 +10,17 @@
 #'
 #' @param object An inspection from [inspect_cells()].
 #' @param newdata A matrix or a data frame, or a vector for one row. It needs the measures and the
-#'   counts, which are matched as in [predict.cellMCD()]. A column of context that it lacks counts as
-#'   unknown, and so does a category that the inspection has not seen. Leave `newdata` out to get the
-#'   cells of the inspection itself.
+#'   counts, which are matched as in [predict.cellMCD()]. A column of context that it lacks counts
+#'   as unknown, and so does a category that the inspection has not seen. Leave `newdata` out to get
+#'   the cells of the inspection itself.
 #' @inheritParams inspect_cells
 #' @param ... Not used.
 #' @return A list of the matrices `score`, `flagged`, `observed`, `expected`, `lower`, `upper`,
 #'   `probability` and `cause`, as in [inspect_cells()], with a row for each row of `newdata`. An
 #'   inspection that was saved under version 0.2.0 gives only the first six.
 #'
-#'   If there are groups, `unseen_group` tells for each row whether its group is new or unknown. Such
-#'   a row is compared with the other groups.
+#'   If there are groups, `unseen_group` tells for each row whether its group is new or unknown.
+#'   Such a row is compared with the other groups.
 #' @seealso [repair_cells()] and [plan_repairs()], which also take `newdata`.
 #' @examples
 #' inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])

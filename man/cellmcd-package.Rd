@@ -6,7 +6,7 @@
 \alias{cellmcd-package}
 \title{cellmcd: Fast Cellwise Minimum Covariance Determinant Estimator}
 \description{
-Estimates a robust centre and covariance matrix, flags the single outlying cells of a table, and predicts what they should have been, by the cellwise minimum covariance determinant estimator of Raymaekers and Rousseeuw (2024) \doi{10.1080/01621459.2023.2267777}. Has the interface and the results of cellMCD() in the 'cellWise' package, on a threaded engine written in 'Rust'. Also finds and repairs the wrong cells of tables whose columns are not Gaussian, scores new rows, and draws cell maps.
+Estimates a robust centre and covariance matrix, flags the single outlying cells of a table, and predicts what they should have been, by the cellwise minimum covariance determinant estimator of Raymaekers and Rousseeuw (2024) \doi{10.1080/01621459.2023.2267777}. Has the interface and the results of cellMCD() in the 'cellWise' package, on a threaded engine written in 'Rust'. Also cleans real tables, with skewed columns, categories, subjects and dates: it gives each suspect cell a probability and a likely cause, writes a plan and a page on which to review them, and repairs the cells within the rules that the table obeys.
 }
 \section{Updating the package}{
 

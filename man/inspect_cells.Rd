@@ -23,9 +23,9 @@ inspect_cells(
 \item{data}{A matrix or a data frame, with a row for each case. A cell that is \code{NA}, \code{NaN} or
 infinite is a gap.}
 
-\item{columns}{The columns to use, by name or by number. By default all are used, each in the role
-that suits it. If you choose some, the others take no part unless they are in \code{by}, \code{time} or
-\code{roles}.}
+\item{columns}{The columns to use, by name or by number. By default all are used, each in the
+role that suits it. If you choose some, the others take no part unless they are in \code{by}, \code{time}
+or \code{roles}.}
 
 \item{by}{The columns that name each row's subject or group, by name or by number. The groups of
 a grouped tibble count too. See the section on groups.}
@@ -96,9 +96,9 @@ the argument. The other fields are for the package's own use.
 }
 \description{
 Compares each cell with what the rest of the table leads one to expect, and flags the cells that
-are far off. Each flag comes with the probability that the cell is wrong, and with a likely cause.
-Unlike \code{\link[=cellMCD]{cellMCD()}}, this does not need Gaussian columns: they may be skewed, bounded, clustered or
-full of zeros, and may stand beside text, dates and identifiers.
+are far off. Each flag comes with the probability that the cell is wrong, and with a likely
+cause. Unlike \code{\link[=cellMCD]{cellMCD()}}, this does not need Gaussian columns: they may be skewed, bounded,
+clustered or full of zeros, and may stand beside text, dates and identifiers.
 }
 \details{
 Only \code{data} is needed. If the rows are repeated measurements or a series, also give \code{by} and
@@ -121,10 +121,11 @@ the argument \code{roles} overrules them.\tabular{lll}{
 }
 
 
-Numbers are context if they have at most 5 distinct values, are part of a date, have value labels,
-lie on a grid such as the doses of a trial, or identify the rows together with another column.
-Context is never flagged or filled. A category is used only for the columns that it clearly helps
-to predict. A column that can play no role, such as a list, is recorded as \code{"ignored"}.
+Numbers are context if they have at most 5 distinct values, are part of a date, have value
+labels, lie on a grid such as the doses of a trial, or identify the rows together with another
+column. Context is never flagged or filled. A category is used only for the columns that it
+clearly helps to predict. A column that can play no role, such as a list, is recorded as
+\code{"ignored"}.
 }
 
 \section{Groups}{
@@ -134,9 +135,10 @@ A small group leans on the others, so groups may have any size. No cell helps to
 expected value, and an error does not become its group's level. The field \code{groups} records which
 model each group got:
 \itemize{
-\item \code{"borrowed"}: the relations between the columns are those of all groups. This is the usual case.
-\item \code{"own"}: the group has relations of its own. That needs at least 50 rows and 10 rows per column,
-a clearly better fit, and no \code{time}.
+\item \code{"borrowed"}: the relations between the columns are those of all groups. This is the usual
+case.
+\item \code{"own"}: the group has relations of its own. That needs at least 50 rows and 10 rows per
+column, a clearly better fit, and no \code{time}.
 \item \code{"whole table"}: the group has one row, or its label is missing.
 }
 }
@@ -146,9 +148,10 @@ a clearly better fit, and no \code{time}.
 With \code{time}, a cell is also compared with the values before and after it in its series, on the
 scale of the steps nearby. The rows may be in any order, and the times may be uneven or tied.
 
-A jump to a new level that lasts is no error. A jump that is undone within 50 steps marks a run of
-bad readings, which are flagged although they agree with each other. A real event of that shape,
-such as a flood or a strike, is flagged too, and may be replaced. Review the flags of a series.
+A jump to a new level that lasts is no error. A jump that is undone within 50 steps marks a run
+of bad readings, which are flagged although they agree with each other. A real event of that
+shape, such as a flood or a strike, is flagged too, and may be replaced. Review the flags of a
+series.
 }
 
 \section{Causes}{
@@ -169,8 +172,8 @@ values leave no room for such a tail. The shares of the slips are learned from t
 }
 
 
-The cause is judged from the numbers alone. The method does not know what a column measures, so it
-may suggest pounds for kg in a column of prices. The cell may well be wrong all the same.
+The cause is judged from the numbers alone. The method does not know what a column measures, so
+it may suggest pounds for kg in a column of prices. The cell may well be wrong all the same.
 
 If a category, a period or a large part of a column seems to be in other units, that is reported
 once, in \code{findings}. With a probability above 0.5 its cells are flagged, and the repair converts

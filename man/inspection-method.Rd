@@ -5,8 +5,8 @@
 \title{How an inspection works}
 \description{
 What \code{\link[=inspect_cells]{inspect_cells()}} computes, and where it fails. The method is this package's own. It starts
-from the cellwise MCD, but has no proof of robustness. Its constants were chosen on public tables,
-with planted errors and with real ones.
+from the cellwise MCD, but has no proof of robustness. Its constants were chosen on public
+tables, with planted errors and with real ones.
 }
 \details{
 The model is learned from at most 10,000 rows, and every row is then judged by it. The rows of a
@@ -39,14 +39,14 @@ error. If the column has more small values than a Gaussian would, the line takes
 \section{Blocks in other units}{
 
 Many cells with the same error would make each other look right, so they are sought before the
-model is learned. A block is a category, a period, or a scattered tenth or more of a column. It has
-at least 8 rows, and 3\% to 42\% of the column. It is reported if a common conversion of units, or a
-power of ten, would remove its difference from the other rows, and if its rows are ordinary in the
-other columns.
+model is learned. A block is a category, a period, or a scattered tenth or more of a column. It
+has at least 8 rows, and 3\% to 42\% of the column. It is reported if a common conversion of units,
+or a power of ten, would remove its difference from the other rows, and if its rows are ordinary
+in the other columns.
 
-A block is converted only if it lies at least 4.5 standard deviations apart, and either the factor
-is a power of ten or the other columns explain a fifth of the column's variance. Rows that are
-merely adjacent in the table are reported, but not converted as a block.
+A block is converted only if it lies at least 4.5 standard deviations apart, and either the
+factor is a power of ten or the other columns explain a fifth of the column's variance. Rows that
+are merely adjacent in the table are reported, but not converted as a block.
 }
 
 \section{The columns together}{
@@ -63,11 +63,12 @@ probability for each spike.
 left out, so that a small component cannot adopt an error.
 }
 
-Three such mixtures, from different starts, are averaged. A table of over 2 million cells gets one.
+Three such mixtures, from different starts, are averaged. A table of over 2 million cells gets
+one.
 
-A table with more than 48 columns, or with fewer than 5 rows per column, is cut into narrower sets
-of correlated columns. A cell is then predicted from its own set only. So a table may have more
-columns than rows.
+A table with more than 48 columns, or with fewer than 5 rows per column, is cut into narrower
+sets of correlated columns. A cell is then predicted from its own set only. So a table may have
+more columns than rows.
 }
 
 \section{Categories, subjects and time}{
@@ -76,9 +77,9 @@ columns than rows.
 \item \strong{Categories and subjects} are random effects: the effect of a level with few rows is shrunk
 towards 0. For each column, at most 6 are chosen by forward selection, and only if their levels
 clearly differ.
-\item \strong{A series} is an Ornstein-Uhlenbeck process plus noise, which allows uneven steps in time. Two
-Kalman filters, one from each end, predict each value from all the others. The variance follows
-the size of the steps nearby.
+\item \strong{A series} is an Ornstein-Uhlenbeck process plus noise, which allows uneven steps in time.
+Two Kalman filters, one from each end, predict each value from all the others. The variance
+follows the size of the steps nearby.
 \item \strong{A jump} is a step over 7 times the size of those nearby. If it is undone within 50 steps and
 a quarter of the series, the values between are not used to predict each other. Any other jump
 starts a new level, unless it is within 3 steps of an end of the series.
@@ -91,14 +92,15 @@ out. No cell takes part in its own prediction, and no doubtful cell in any.
 
 \section{The score of a cell}{
 
-Given its context and the other trusted cells of its row, a cell has a mean \eqn{m} and a variance
-\eqn{v} on the transformed scale. Its score is
+Given its context and the other trusted cells of its row, a cell has a mean \eqn{m} and a
+variance \eqn{v} on the transformed scale. Its score is
 \deqn{(z - m) / \sqrt{a^2 v + 0.07^2},}
 where \eqn{z} is its transformed value. The allowance \eqn{a} is at least 1, and is larger in a
 column whose residuals have heavy tails. The term 0.07 keeps a cell from being flagged for less
-than about a quarter of its column's scale, however well the other columns predict it. In a smooth
-series that term is smaller. Context lengthens the tails of the scores, so those of a column with
-context are divided by up to 2, until about 0.2\% of its right values would be flagged.
+than about a quarter of its column's scale, however well the other columns predict it. In a
+smooth series that term is smaller. Context lengthens the tails of the scores, so those of a
+column with context are divided by up to 2, until about 0.2\% of its right values would be
+flagged.
 
 A search decides which cells to trust. It first sets the clear errors aside, one at a time. If
 the row is still doubtful, it sets all suspect cells aside together, and takes back those that
@@ -106,24 +108,24 @@ agree with the rest. This finds two errors that hide each other. A cell more tha
 the centre of its column is never used to predict another.
 
 The expected value is the median of the cell's distribution, transformed back. The interval is
-scaled so that it covers 95\% of the column's unflagged cells in rows that were left out. For a gap
-in a column with a spike, both allow for the chance that the cell holds the spike.
+scaled so that it covers 95\% of the column's unflagged cells in rows that were left out. For a
+gap in a column with a spike, both allow for the chance that the cell holds the spike.
 }
 
 \section{The probability and the cause}{
 
 A cell with a score within 2.2 counts as right. For any other, Bayes' rule weighs these accounts:
 \itemize{
-\item The value is right, and comes from its column's tail. Each side of each column has a generalised
-Pareto tail.
+\item The value is right, and comes from its column's tail. Each side of each column has a
+generalised Pareto tail.
 \item It comes from one of the slips in \code{\link[=inspect_cells]{inspect_cells()}}. A slip is likely if undoing it gives a
 likely value, with the decimals of its column.
 \item It is the value of another row, or any number at all.
 }
 
-EM learns the tails and the share of each kind of error together. So a slip that is common in your
-table is believed more readily. Odds of an error above 1 are raised to the power 0.55, since the
-model is surer than real tables warrant. Last, the table's rules flag or confirm cells, as
+EM learns the tails and the share of each kind of error together. So a slip that is common in
+your table is believed more readily. Odds of an error above 1 are raised to the power 0.55, since
+the model is surer than real tables warrant. Last, the table's rules flag or confirm cells, as
 described in \link{inspection-rules}.
 }
 
@@ -138,10 +140,13 @@ is most common in a column with a very long tail.
 readings. A slow drift, or a fault that lasts longer, is not flagged.
 \item \strong{A block in other units} is missed if it overlaps the other rows, or is over 42\% of its
 column. A group that really differs by a factor such as 10 may be taken for one.
-\item \strong{Zeros.} One that means "missing" in over 6\% of a column is taken for a spike: use \code{na_codes}.
-A rare zero that is real, such as no years of school, may be taken for a missing value.
+\item \strong{Zeros.} One that means "missing" in over 6\% of a column is taken for a spike: use
+\code{na_codes}. A rare zero that is real, such as no years of school, may be taken for a missing
+value.
 \item \strong{The wrong cell may be blamed} if two cells disagree and nothing else favours either.
 \item \strong{A rare category of a large table} may have few rows among the 10,000 that are learned from.
+\item \strong{The intervals of a table's own gaps} cover only about 90\% if it has few rows per column or
+per subject.
 \item \strong{Mild outliers in Gaussian data} are found more often by \code{\link[=cellMCD]{cellMCD()}}, at the price of more
 false flags.
 }

@@ -10,9 +10,9 @@
 \item{object}{An inspection from \code{\link[=inspect_cells]{inspect_cells()}}.}
 
 \item{newdata}{A matrix or a data frame, or a vector for one row. It needs the measures and the
-counts, which are matched as in \code{\link[=predict.cellMCD]{predict.cellMCD()}}. A column of context that it lacks counts as
-unknown, and so does a category that the inspection has not seen. Leave \code{newdata} out to get the
-cells of the inspection itself.}
+counts, which are matched as in \code{\link[=predict.cellMCD]{predict.cellMCD()}}. A column of context that it lacks counts
+as unknown, and so does a category that the inspection has not seen. Leave \code{newdata} out to get
+the cells of the inspection itself.}
 
 \item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 
@@ -25,8 +25,8 @@ A list of the matrices \code{score}, \code{flagged}, \code{observed}, \code{expe
 \code{probability} and \code{cause}, as in \code{\link[=inspect_cells]{inspect_cells()}}, with a row for each row of \code{newdata}. An
 inspection that was saved under version 0.2.0 gives only the first six.
 
-If there are groups, \code{unseen_group} tells for each row whether its group is new or unknown. Such
-a row is compared with the other groups.
+If there are groups, \code{unseen_group} tells for each row whether its group is new or unknown.
+Such a row is compared with the other groups.
 }
 \description{
 Judges new rows by the model of an inspection, which stays fixed.

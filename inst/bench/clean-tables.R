@@ -48,7 +48,9 @@ run <- function(design, rho) {
   parts <- split(drawn[c(unlist(design$arguments), columns)], drawn$time > design$n)
   table <- parts[["FALSE"]]
   truth <- as.matrix(table[columns])
-  inspect <- function(x) bench$quietly(do.call(cellmcd::inspect_cells, c(list(x), design$arguments)))
+  inspect <- function(table) {
+    bench$quietly(do.call(cellmcd::inspect_cells, c(list(table), design$arguments)))
+  }
   covers <- function(cells, x) cells$lower[, columns] <= x & x <= cells$upper[, columns]
   inspection <- inspect(table)
   repaired <- as.matrix(cellmcd::repair_cells(inspection, silent = TRUE)[columns])

@@ -113,7 +113,7 @@ tables <- do.call(c, lapply(Filter(bench$is_installed, packages), tables_of))
 results <- t(vapply(tables, harm_to, numeric(length(harms) + 3L)))
 changed <- 100 * results[, "changed"]
 cat(sprintf(
-  "\nOf %d tables, %d have no value changed. The mean share is %.3f%%, and the largest %.2f%%: %s.\n",
+  "\nOf %d tables, %d have no value changed. Mean share %.3f%%, largest %.2f%%: %s.\n",
   length(changed), sum(changed == 0), mean(changed), max(changed), names(which.max(changed))
 ))
 for (harm in colnames(results)[-1L]) {

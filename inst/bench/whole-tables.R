@@ -1,9 +1,9 @@
 # Plants errors in whole public tables, with their categories, subjects and dates, and measures the
 # default repair.
 #   Rscript inst/bench/whole-tables.R [cases.rds]
-# The file holds a list of cases, each with its `table`, the names of the `measures` that get errors,
-# and any `id` and `time`. Without it, the tables below are used if their packages are installed.
-# BENCH_SEED chooses other errors.
+# The file holds a list of cases, each with its `table`, the names of the `measures` that get
+# errors, and any `id` and `time`. Without it, the tables below are used if their packages are
+# installed. BENCH_SEED chooses other errors.
 
 bench <- new.env()
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
