@@ -15,9 +15,9 @@
 #'
 #' @param data A matrix or a data frame, with a row for each case. A cell that is `NA`, `NaN` or
 #'   infinite is a gap.
-#' @param columns The columns to use, by name or by number. By default all are used, each in the
-#'   role that suits it. If you choose some, the others take no part unless they are in `by`, `time`
-#'   or `roles`.
+#' @param columns The numeric columns to use, by name or by number. By default all are used, each in
+#'   the role that suits it. If you choose some, the other numeric columns take no part unless they
+#'   are in `by`, `time` or `roles`. Categories still serve as context.
 #' @param by The columns that name each row's subject or group, by name or by number. The groups of
 #'   a grouped tibble count too. See the section on groups.
 #' @param transform `TRUE` chooses a transformation for each column, and `FALSE` transforms none.
@@ -115,15 +115,15 @@
 #'
 #' | `cause` | what seems to have happened | the proposed value |
 #' |---|---|---|
-#' | `"decimal"` | the decimal point has moved | undoes it |
-#' | `"unit"` | other units, such as pounds for kg or Fahrenheit for Celsius | undoes it |
-#' | `"sign"` | the sign is wrong | undoes it |
-#' | `"transposed"` | two digits have changed places | undoes it |
-#' | `"digit"` | a digit was lost, added or mistyped | undoes it |
-#' | `"swapped"` | two cells of the row have changed places | undoes it |
-#' | `"zero"`, `"code"` | 0, or a code such as 999, stands for "missing" | is the expected one |
-#' | `"rule"` | the cell breaks a rule, and no slip explains it | keeps the rule |
-#' | `"unknown"` | none of these | is the expected one |
+#' | `"decimal"` | the decimal point has moved | the slip undone |
+#' | `"unit"` | other units, such as pounds for kg or Fahrenheit for Celsius | the slip undone |
+#' | `"sign"` | the sign is wrong | the slip undone |
+#' | `"transposed"` | two digits have changed places | the slip undone |
+#' | `"digit"` | a digit was lost, added or mistyped | the slip undone |
+#' | `"swapped"` | two cells of the row have changed places | the slip undone |
+#' | `"zero"`, `"code"` | 0, or a code such as 999, stands for "missing" | the expected value |
+#' | `"rule"` | the cell breaks a rule, and no slip explains it | one that keeps the rule |
+#' | `"unknown"` | none of these | the expected value |
 #'
 #' The cause is judged from the numbers alone. The method does not know what a column measures, so
 #' it may suggest pounds for kg in a column of prices. The cell may well be wrong all the same.

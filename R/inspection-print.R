@@ -24,7 +24,7 @@
 #'     `"unusual"`;
 #'   * the `proposed` value, and the `reason` in words.
 #' @examples
-#' inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])
+#' inspection <- inspect_cells(topgear[c("Price", "BHP", "Torque", "Weight", "Length", "Width")])
 #' print(inspection, cells = 3)
 #' head(tidy(inspection))
 #' @export

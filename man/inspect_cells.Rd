@@ -23,9 +23,9 @@ inspect_cells(
 \item{data}{A matrix or a data frame, with a row for each case. A cell that is \code{NA}, \code{NaN} or
 infinite is a gap.}
 
-\item{columns}{The columns to use, by name or by number. By default all are used, each in the
-role that suits it. If you choose some, the others take no part unless they are in \code{by}, \code{time}
-or \code{roles}.}
+\item{columns}{The numeric columns to use, by name or by number. By default all are used, each in
+the role that suits it. If you choose some, the other numeric columns take no part unless they
+are in \code{by}, \code{time} or \code{roles}. Categories still serve as context.}
 
 \item{by}{The columns that name each row's subject or group, by name or by number. The groups of
 a grouped tibble count too. See the section on groups.}
@@ -160,15 +160,15 @@ A surprising value may be an error, or a right value from a long tail. \code{pro
 two. It is high if undoing a common slip gives just the expected value, or if the column's other
 values leave no room for such a tail. The shares of the slips are learned from the table.\tabular{lll}{
    \code{cause} \tab what seems to have happened \tab the proposed value \cr
-   \code{"decimal"} \tab the decimal point has moved \tab undoes it \cr
-   \code{"unit"} \tab other units, such as pounds for kg or Fahrenheit for Celsius \tab undoes it \cr
-   \code{"sign"} \tab the sign is wrong \tab undoes it \cr
-   \code{"transposed"} \tab two digits have changed places \tab undoes it \cr
-   \code{"digit"} \tab a digit was lost, added or mistyped \tab undoes it \cr
-   \code{"swapped"} \tab two cells of the row have changed places \tab undoes it \cr
-   \code{"zero"}, \code{"code"} \tab 0, or a code such as 999, stands for "missing" \tab is the expected one \cr
-   \code{"rule"} \tab the cell breaks a rule, and no slip explains it \tab keeps the rule \cr
-   \code{"unknown"} \tab none of these \tab is the expected one \cr
+   \code{"decimal"} \tab the decimal point has moved \tab the slip undone \cr
+   \code{"unit"} \tab other units, such as pounds for kg or Fahrenheit for Celsius \tab the slip undone \cr
+   \code{"sign"} \tab the sign is wrong \tab the slip undone \cr
+   \code{"transposed"} \tab two digits have changed places \tab the slip undone \cr
+   \code{"digit"} \tab a digit was lost, added or mistyped \tab the slip undone \cr
+   \code{"swapped"} \tab two cells of the row have changed places \tab the slip undone \cr
+   \code{"zero"}, \code{"code"} \tab 0, or a code such as 999, stands for "missing" \tab the expected value \cr
+   \code{"rule"} \tab the cell breaks a rule, and no slip explains it \tab one that keeps the rule \cr
+   \code{"unknown"} \tab none of these \tab the expected value \cr
 }
 
 

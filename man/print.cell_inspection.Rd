@@ -46,7 +46,7 @@ and its proposed value. \code{\link[=repair_cells]{repair_cells()}} replaces the
 }
 }
 \examples{
-inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])
+inspection <- inspect_cells(topgear[c("Price", "BHP", "Torque", "Weight", "Length", "Width")])
 print(inspection, cells = 3)
 head(tidy(inspection))
 }
