@@ -100,9 +100,9 @@ binding_lines <- function(summary) {
 }
 
 # The numbers of a column come from variables in different units, so each has its own format.
-print_frame <- function(frame, digits) {
+print_frame <- function(frame, digits, most = 24L) {
   is_text <- vapply(frame, is.character, NA)
-  frame[is_text] <- lapply(frame[is_text], shown_names, most = 24L)
+  frame[is_text] <- lapply(frame[is_text], shown_names, most = most)
   is_double <- vapply(frame, is.double, NA)
   frame[is_double] <- lapply(
     frame[is_double], function(values) vapply(values, format, "", digits = digits)

@@ -82,22 +82,29 @@ describe_rows <- function(rows, is_seen, frame, table, reading) {
       return(in_levels(k, codes %in% levels))
     }
   }
-  if (!is.null(frame$time) && !anyNA(frame$time[rows])) {
-    ends <- rows[c(which.min(frame$time[rows]), which.max(frame$time[rows]))]
-    is_inside <- (frame$time >= frame$time[ends[1L]] & frame$time <= frame$time[ends[2L]]) %in% TRUE
-    times <- as.character(table$flat[[table$time]][ends])
-    label <- table_labels(table)[table$time]
-    period <- paste0(code(label), " runs from ", times[1L], " to ", times[2L])
-    if (fills(is_inside)) {
-      return(paste(" in which", period))
-    }
-    codes <- if (!is.null(frame$subject)) frame$labels[[frame$subject]]$codes
-    if (length(codes) > 0L && fills(is_inside & codes %in% codes[rows])) {
-      return(paste(in_levels(frame$subject, is_inside), "and", period))
-    }
+  is_between <- seq_along(is_seen) >= min(rows) & seq_along(is_seen) <= max(rows)
+  otherwise(
+    describe_period(rows, frame, table, fills, in_levels),
+    if (fills(is_between)) paste0(" from row ", big(min(rows)), " to row ", big(max(rows)))
+  )
+}
+
+# The same for a period, of all groups or of some.
+describe_period <- function(rows, frame, table, fills, in_levels) {
+  if (is.null(frame$time) || anyNA(frame$time[rows])) {
+    return(NULL)
   }
-  if (fills(seq_along(is_seen) >= min(rows) & seq_along(is_seen) <= max(rows))) {
-    paste0(" from row ", big(min(rows)), " to row ", big(max(rows)))
+  ends <- rows[c(which.min(frame$time[rows]), which.max(frame$time[rows]))]
+  is_inside <- (frame$time >= frame$time[ends[1L]] & frame$time <= frame$time[ends[2L]]) %in% TRUE
+  times <- as.character(table$flat[[table$time]][ends])
+  label <- table_labels(table)[table$time]
+  period <- paste0(code(label), " runs from ", times[1L], " to ", times[2L])
+  if (fills(is_inside)) {
+    return(paste(" in which", period))
+  }
+  codes <- if (!is.null(frame$subject)) frame$labels[[frame$subject]]$codes
+  if (length(codes) > 0L && fills(is_inside & codes %in% codes[rows])) {
+    paste(in_levels(frame$subject, is_inside), "and", period)
   }
 }
 

@@ -81,8 +81,16 @@ read_key_text <- function(text, kind) {
     time = Reduce(
       function(best, other) ifelse(is.na(best), other, best),
       lapply(c("%Y-%m-%d %H:%M:%OS", "%Y-%m-%d %H:%M", "%Y-%m-%d"), as_time)
-    )
+    ) - utc_offsets(text)
   )
+}
+
+# The seconds by which each time is ahead of UTC, if it ends in an offset such as +01:00.
+utc_offsets <- function(text) {
+  pattern <- "^.*:[0-9.]+ ?([-+])(\\d\\d):?(\\d\\d)?$"
+  at <- grep(pattern, text, perl = TRUE)
+  part <- function(parts) as.double(sub(pattern, parts, text[at], perl = TRUE))
+  replace(numeric(length(text)), at, 3600 * part("\\1\\2") + 60 * part("\\10\\3"))
 }
 
 # The `key` of a column of categories, and the `codes` of its rows among the key's levels.
@@ -129,19 +137,33 @@ new_clock <- function(column, label) {
   if (is.ordered(column) && anyNA(read_numbers(levels(column)))) {
     return(list(kind = "text", levels = enc2utf8(readable(levels(column)))))
   }
-  kinds <- if (is_text(column)) c("number", "time") else key_kind(column)
-  kinds[has_class(column, "integer64")] <- "number"
-  is_given <- if (is_text(column)) !is.na(column) & matches("\\S", column)
-  for (kind in setdiff(kinds, "text")) {
-    key <- list(kind = kind, unit = column_unit(column))
-    if (!is_text(column) || !anyNA(key_values(column, key)[is_given])) {
-      return(key)
-    }
+  if (is_text(column)) {
+    return(text_clock(column, label))
   }
-  row <- if (is_text(column)) which(is_given & is.na(key_values(column, key)))[1L]
+  kind <- if (has_class(column, "integer64")) "number" else key_kind(column)
+  if (kind == "text") {
+    abort_clock(label, column_kind(column))
+  }
+  list(kind = kind, unit = column_unit(column))
+}
+
+text_clock <- function(column, label) {
+  is_given <- !is.na(column) & matches("\\S", column)
+  firsts <- integer()
+  for (kind in c("number", "time")) {
+    unread <- which(is_given & is.na(key_values(column, list(kind = kind))))
+    if (length(unread) == 0L) {
+      return(list(kind = kind, unit = NULL))
+    }
+    firsts[kind] <- unread[1L]
+  }
+  # The reading that got further is the one that was meant.
+  abort_clock(label, c("text such as ", entry_at(column, max(firsts))))
+}
+
+abort_clock <- function(label, held) {
   abort(
-    "input", name_columns(label), " cannot be the `time`, since it holds ",
-    if (is.null(row)) column_kind(column) else c("text such as ", entry_at(column, row)),
+    "input", name_columns(label), " cannot be the `time`, since it holds ", held,
     ". Convert it to dates with `as.Date(format = )`, to times, to numbers or to an ordered factor."
   )
 }

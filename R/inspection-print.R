@@ -44,7 +44,7 @@ print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
   shown <- sort(utils::head(order(-columns$flagged), most_shown_columns))
   cat("\nThe columns", if (length(shown) < ncol(x$score)) " with the most flags", ":\n", sep = "")
   fields <- intersect(c("column", "role", "transformation", "missing", "flagged"), names(columns))
-  print_frame(columns[shown, fields], digits)
+  print_frame(columns[shown, fields], digits, most = 34L)
   notes <- c(
     if (is_format_1(x)) set_aside_lines(x$set_aside) else role_lines(x[["roles"]]), rule_lines(x),
     spike_lines(x$spikes), cluster_line(x$clusters), gap_lines(x$columns), group_lines(x$groups),
@@ -97,6 +97,11 @@ flagged_cells <- function(x, at) {
   ))
 }
 
+# A name that only repeats the row's number is not printed.
+has_name <- function(listed) {
+  !is.na(listed$name) & listed$name != listed$row
+}
+
 print_cells <- function(x, most, digits) {
   at <- worst_first(x)
   is_error <- is_likely_error(x, at) & !is_format_1(x)
@@ -118,7 +123,7 @@ print_cells <- function(x, most, digits) {
     words <- if (is_format_1(x)) "The worst cells" else "Unusual, but more likely right than wrong"
     heading(paste(words, "(with 95% intervals)"), sum(!is_error))
     listed <- flagged_cells(x, utils::head(at[!is_error], most))
-    listed$name <- if (!is.null(rownames(x$score))) shorten(readable(listed$name), 24L)
+    listed$name <- if (any(has_name(listed))) shorten(readable(listed$name), 24L)
     listed$score <- signif(listed$score, 3L)
     print_frame(listed, digits)
   }
@@ -141,7 +146,7 @@ error_lines <- function(x, at, digits) {
   proposals <- proposals_for(x, x, at)
   is_guess <- !proposals$cause %in% exact_causes
   proposals$value[is_guess] <- signif(proposals$value[is_guess], digits)
-  name <- if (!is.null(rownames(x$score))) paste0(" (", shown_names(listed$name, 24L), ")")
+  name <- ifelse(has_name(listed), paste0(" (", shown_names(listed$name, 24L), ")"), "")
   cell <- paste0(", ", code(listed$column), " = ", in_words(listed$observed), "; ")
   paste0(
     "- Row ", listed$row, name, ifelse(proposals$cause == "swapped", ": ", cell),

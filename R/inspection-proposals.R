@@ -39,12 +39,13 @@ proposals_for <- function(x, cells, at) {
   j <- column_of(cells, at)
   value <- cells$expected[at]
   is_gap <- is.na(cells$observed[at])
+  is_flagged <- !is_gap & cells$flagged[at] %in% TRUE
   if (is_format_1(x)) {
     value[x$model$is_whole[j]] <- round(value[x$model$is_whole[j]])
     return(new_frame(list(
       value = value, probability = ifelse(is_gap, NA_real_, 1),
       cause = ifelse(is_gap, NA_character_, "unknown"),
-      is_by_hand = !is_gap & abs(cells$score[at]) <= x$cutoff
+      is_by_hand = is_flagged & abs(cells$score[at]) <= x$cutoff
     )))
   }
   stored <- stored_proposals(cells)
@@ -59,7 +60,8 @@ proposals_for <- function(x, cells, at) {
   }
   new_frame(list(
     value = value, probability = cells$probability[at],
-    cause = replace(cause, is.na(cause) & !is_gap, "unknown"), is_by_hand = !is_gap & is.na(found)
+    cause = replace(cause, is.na(cause) & !is_gap, "unknown"),
+    is_by_hand = is_flagged & is.na(found)
   ))
 }
 

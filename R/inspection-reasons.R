@@ -18,7 +18,7 @@ reasons_for <- function(x, cells, at, table) {
   story <- paste0(" ", ifelse(is_likely, capitalised(story), paste("If it is wrong,", story)), ".")
   has_story <- !is_gap & !proposals$cause %in% c("unknown", "rule")
   lead <- ifelse(is_gap, "The value is missing. ", "")
-  lead[proposals$is_by_hand & cells$flagged[at] %in% TRUE] <- "It was flagged by hand. "
+  lead[proposals$is_by_hand] <- "It was flagged by hand. "
   new_frame(list(
     reason = paste0(lead, expected, ifelse(has_story, story, ""))[seq_along(at)],
     predictor = sources$predictor, in_time = sources$in_time

@@ -10,9 +10,20 @@ is_format_1_model <- function(model, x) {
     all(is.finite(numbers), vapply(columns, function(column) column$unit * column$scale > 0, NA)) &&
       length(format_2_engine(panels)$columns) == count
   }
-  all(vapply(c(list(model$whole), model$own), is_sound, NA)) && is_flags(model$is_whole, count) &&
-    length(model$codes) == count && all(is.finite(unlist(model$codes))) &&
-    length(model$own) == sum(model$groups$model == "own")
+  all(
+    vapply(c(list(model$whole), model$own), is_sound, NA), is_flags(model$is_whole, count),
+    length(model$codes) == count, is.finite(unlist(model$codes)),
+    length(model$own) == sum(model$groups$model == "own"),
+    is.null(model$groups) || is_format_1_groups(model$groups)
+  )
+}
+
+is_format_1_groups <- function(groups) {
+  all(
+    is_layout(groups$layout), length(groups$keys) == length(groups$model),
+    length(groups$levels) == length(groups$layout$used), length(groups$levels) > 0L,
+    vapply(c(groups$levels, groups[c("keys", "model")]), is.character, NA)
+  )
 }
 
 format_2_engine <- function(panels) {

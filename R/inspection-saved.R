@@ -7,7 +7,7 @@ format_1_matrices <- c("score", "flagged", "observed", "expected", "lower", "upp
 inspection_matrices <- c(format_1_matrices, "probability", "cause")
 
 is_format_1 <- function(x) {
-  isTRUE(x[["format"]] == 1L)
+  is.numeric(x[["format"]]) && isTRUE(x[["format"]] == 1L)
 }
 
 # An inspection without the parts that grow with the rows. It still judges new ones.
@@ -58,6 +58,12 @@ is_record <- function(...) {
   }
 }
 
+is_layout <- function(layout) {
+  count <- length(layout$used)
+  is_counts(layout$columns, 1L, 1) && is_indices(layout$used, count, layout$columns) &&
+    is_names(layout$names, layout$columns) && is_units(layout$units, count)
+}
+
 is_text_or_null <- function(value, x) {
   is.character(value) && length(value) > 0L && !anyNA(value)
 }
@@ -67,22 +73,22 @@ inspection_rules <- list(
   format = function(value, x) is_counts(value, 1L, 1),
   cutoff = function(value, x) is.numeric(value) && length(value) == 1L && value > 0,
   input = function(value, x) {
-    layout <- value$layout
-    count <- length(layout$used)
-    is_counts(layout$columns, 1L, 1) && is_indices(layout$used, count, layout$columns) &&
-      is_names(layout$names, layout$columns) && is_units(layout$units, count) &&
+    is_layout(value$layout) &&
       (is.null(value$table) || is.null(x[["score"]]) || nrow(value$table) == nrow(x$score))
   },
   model = function(value, x) {
     if (is_format_1(x)) {
       return(is_format_1_model(value, x))
     }
-    identical(x[["checksum"]], model_checksum(x))
+    # The checksum passes over what is no data.
+    identical(x[["checksum"]], model_checksum(x)) && is.null(rapply(value, is.function, "function"))
   },
   columns = function(value, x) {
-    is_record(column = "", transformation = "", missing = 0, infinite = 0, coded = 0, flagged = 0)(
-      value, x
-    ) && nrow(value) == length(x$input$layout$used)
+    fields <- c(
+      list(column = "", transformation = "", missing = 0, infinite = 0, coded = 0, flagged = 0),
+      if (!is_format_1(x)) list(role = "")
+    )
+    do.call(is_record, fields)(value, x) && nrow(value) == length(x$input$layout$used)
   },
   spikes = is_record(group = "", column = "", value = 0, share = 0, flagged = NA),
   clusters = is_record(column = "", value = 0, share = 0),
@@ -112,6 +118,7 @@ matrix_rules <- list(
     count <- length(value$cell)
     is_indices(value$cell, count, length(x[["observed"]])) && is_amounts(value$value, count) &&
       is_counts(value$kinds, 3L * count, 1, length(source_kinds)) &&
-      is_counts(value$indices, 3L * count, 1)
+      is_counts(value$indices, 3L * count, 1, .Machine$integer.max) &&
+      (is.null(value$in_findings) || is.numeric(value$in_findings))
   }
 )

@@ -44,6 +44,19 @@ cell_views <- function(x, job, row, column, why, most) {
   views
 }
 
+# The `job` with its time as an axis, if that was text or a factor.
+with_time_axis <- function(x, job) {
+  j <- match(x[["time"]], job$labels)[1L]
+  key <- x$model$reading$time$key
+  if (!is.na(j) && !is.null(key) && is_text(job$columns[[j]])) {
+    values <- clock_values(job$columns[[j]], key)
+    job$columns[[j]] <- switch(key$kind,
+      time = .POSIXct(values, "UTC"), date = .Date(values), values
+    )
+  }
+  job
+}
+
 is_axis <- function(column) {
   inherits(column, c("Date", "POSIXt", "difftime")) || !is.null(column_numbers(column))
 }
@@ -152,7 +165,8 @@ plot_cell <- function(x, row, j, label, main) {
   job <- judge_table(x, NULL, NULL, silent = TRUE)
   at <- (j - 1) * nrow(x$score) + row
   why <- reasons_for(x, x, at, job$table)
-  view <- lapply(cell_views(x, job, row, job$found[j], why, most_drawn_peers), `[[`, 1L)
+  drawn <- with_time_axis(x, job)
+  view <- lapply(cell_views(x, drawn, row, job$found[j], why, most_drawn_peers), `[[`, 1L)
   marks <- c(observed = x$observed[at], lower = x$lower[at], upper = x$upper[at], proposal = NA)
   if (is.na(x$observed[at]) || at %in% c(which(x$flagged), original_flags(x, x))) {
     lines <- decide_cells(x, job, c("flagged", "missing"), 0)
@@ -161,7 +175,7 @@ plot_cell <- function(x, row, j, label, main) {
     why$reason <- "This cell is not flagged."
   }
   name <- job$labels[job$found[j]]
-  scene <- c(cell_scene(job, row, job$found[j], view), list(
+  scene <- c(cell_scene(drawn, row, job$found[j], view), list(
     marks = marks, name = name, note = why$reason,
     title = paste0(map_labels(name), if (label == row) " in row " else " of ", map_labels(label))
   ))

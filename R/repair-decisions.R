@@ -128,7 +128,6 @@ decide_cells <- function(x, job, what, threshold) {
   lines[c("row", "column", "at", "is_gap")] <- list(
     as.integer(at - (j - 1L) * count), job$found[j], at, is.na(cells$observed[at])
   )
-  lines$is_by_hand <- !lines$is_gap & lines$is_by_hand & cells$flagged[at] %in% TRUE
   lines$ground <- find_grounds(x, job, lines, what, threshold)
   written <- which(is.na(lines$ground))
   lawful <- keep_rules(x, cells, at[written], lines$value[written], job$table)

@@ -24,7 +24,8 @@ report_data <- function(x, job, lines, keys, most = most_shown) {
   )
   shown <- take_lines(lines, is_shown)
   why <- explain_lines(x, job, shown)
-  views <- cell_views(x, job, shown$row, shown$column, why, most_report_peers)
+  drawn <- with_time_axis(x, job)
+  views <- cell_views(x, drawn, shown$row, shown$column, why, most_report_peers)
   map <- report_map(x, job)
   list(
     summary = report_summary(x, job, lines),
@@ -33,7 +34,7 @@ report_data <- function(x, job, lines, keys, most = most_shown) {
     findings = as.character(x[["findings"]]$finding),
     map = map,
     cells = report_cells(x, job, shown, why),
-    pictures = report_pictures(job, shown, views),
+    pictures = report_pictures(drawn, shown, views),
     rows = report_rows(x, job, keys, union(shown$row, map$rows), c(shown$column, views$predictor)),
     plan = report_plan(job, keys, shown, why$reason, take_lines(lines, !is_shown))
   )

@@ -32,3 +32,42 @@ expect_consistent <- function(inspection) {
     cells$flagged == (!is.na(cells$score) & abs(cells$score) > inspection$cutoff)
   ))
 }
+
+cleaned <- function(...) {
+  cellmcd::repair_cells(cellmcd::inspect_cells(...), silent = TRUE)
+}
+
+# People's measures, written with one decimal.
+body_table <- function(n = 400, seed = 1) {
+  withr::local_seed(seed)
+  size <- stats::rnorm(n)
+  around <- function(centre, slope, sd) round(centre + slope * size + stats::rnorm(n, 0, sd), 1)
+  data.frame(height = around(170, 8, 2), weight = around(70, 8, 2), waist = around(84, 6, 1.5))
+}
+
+# Each person has levels of their own, and drifts around them from visit to visit.
+panel_table <- function(people, visits, seed = 1) {
+  withr::local_seed(seed)
+  person <- rep(seq_len(people), each = visits)
+  drift <- function() {
+    c(replicate(people, stats::arima.sim(list(ar = 0.8), visits, sd = 0.6)))
+  }
+  shared <- drift()
+  measure <- function(centre) {
+    round(centre + stats::rnorm(people, 0, 6)[person] + 2 * shared + drift(), 2)
+  }
+  data.frame(
+    person = sprintf("p%03d", person), visit = rep(seq_len(visits), people), a = measure(70),
+    b = measure(120), c = measure(90)
+  )
+}
+
+# Two smooth series, whose steps are small beside their spread.
+smooth_table <- function(n = 300, seed = 1) {
+  withr::local_seed(seed)
+  step <- seq_len(n)
+  data.frame(
+    when = step, a = round(100 + 30 * sin(step / 25) + stats::rnorm(n, 0, 0.3), 2),
+    b = round(60 + cumsum(stats::rnorm(n, 0, 0.5)), 2)
+  )
+}

@@ -25,16 +25,6 @@ test_that("fits saved in format 2 print, plot and predict", {
   }
 })
 
-test_that("an inspection saved in format 1 prints, plots, predicts and repairs", {
-  saved <- readRDS(test_path("fixtures", "inspection-format-1.rds"))
-  inspection <- saved$inspection
-  expect_setequal(inspection$groups$model, c("own", "borrowed", "whole table"))
-  expect_printed(print(inspection), "Peugeot 107", "borrowed")
-  expect_true("Peugeot 107" %in% rownames(withr::with_pdf(NULL, plot(inspection))))
-  expect_equal(predict(inspection, saved$newdata), saved$scored, tolerance = 1e-8)
-  expect_equal(repair_cells(inspection), saved$repaired)
-})
-
 test_that("today's fits begin with the fields of format 1, and keep their abbreviations", {
   saved <- readRDS(test_path("fixtures", "fit-format-1.rds"))$fit
   fit <- quiet_fit(saved$input$table)
@@ -59,21 +49,6 @@ test_that("a fit of a later format asks for an update", {
   expect_refusal(print(fit), "later version")
 })
 
-# Each way to damage each field of a list, and of the lists in it.
-damages <- function(value) {
-  spoil <- function(entry) if (is.atomic(value) && length(value) > 0L) replace(value, 1L, entry)
-  own <- list(
-    NULL, "text", list(), sum, numeric(), spoil(NA), spoil(Inf), spoil(-1), spoil(1e300),
-    if (is.atomic(value)) c(value, value), if (is.matrix(value)) value[-1L, ] else value[-1L]
-  )
-  inner <- lapply(if (is.list(value)) setdiff(names(value), "table"), function(name) {
-    lapply(damages(value[[name]]), function(damaged) {
-      `class<-`(`[[<-`(unclass(value), name, damaged), oldClass(value))
-    })
-  })
-  c(unique(own), unlist(inner, recursive = FALSE))
-}
-
 test_that("a damaged fit gives a result or a classed error, never a raw one", {
   table <- data.frame(a09_table(40, 3), note = "x", e = Inf)
   table[1, 1:3] <- NA
@@ -89,19 +64,7 @@ test_that("a damaged fit gives a result or a classed error, never a raw one", {
     fit <- hushed_fit(table, control = control)
     damaged <- Filter(function(fit) inherits(fit, "cellMCD"), damages(fit))
     expect_gt(length(damaged), 300)
-    raw <- lapply(damaged, function(other) {
-      unlist(lapply(uses, function(use) {
-        tryCatch(
-          if (!is.null(suppressWarnings(use(other), classes = "cellmcd_warning"))) NULL,
-          cellmcd_error = function(error) if (inherits(error, "cellmcd_error_fault")) "a fault",
-          condition = function(condition) {
-            is_changed <- !mapply(identical, fit, other[names(fit)])
-            paste(names(fit)[is_changed], conditionMessage(condition))
-          }
-        )
-      }))
-    })
-    expect_identical(unique(paste(names(unlist(raw)), unlist(raw))), character())
+    expect_identical(raw_failures(fit, damaged, uses), character())
   }
 })
 

@@ -71,3 +71,11 @@ test_that("a cell of format 1 is drawn, but not one without its table", {
   inspection$input$table <- NULL
   expect_refusal(plot(inspection, row = 5, column = "b"), "no longer holds its table")
 })
+
+test_that("a time that is text is drawn as the same series", {
+  data <- transform(smooth_table(), when = as.POSIXct("2020-01-01", "UTC") + 86400 * when)
+  data$a[40] <- data$a[40] - 8
+  draw <- function(data) drawn(plot(inspect_cells(data, time = "when"), row = 40, column = "a"))
+  expect_identical(peers(draw(transform(data, when = format(when)))), peers(draw(data)))
+  expect_true(all(peers(draw(data))$x %in% as.double(data$when)))
+})

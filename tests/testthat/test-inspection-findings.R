@@ -1,0 +1,82 @@
+in_pounds <- function(data, rows) {
+  data$weight[rows] <- round(2.2046 * data$weight[rows], 1)
+  data
+}
+
+expect_finding <- function(inspection, truth, rows, ...) {
+  testthat::expect_identical(inspection$findings$rows, length(rows))
+  for (piece in c(...)) {
+    testthat::expect_match(inspection$findings$finding, piece, fixed = TRUE)
+  }
+  testthat::expect_equal(cellmcd::repair_cells(inspection, silent = TRUE), truth)
+}
+
+test_that("a category in other units is one finding, even if it is a third of the column", {
+  for (clinics in c(3, 8)) {
+    truth <- cbind(body_table(), clinic = rep_len(LETTERS[seq_len(clinics)], 400))
+    rows <- which(truth$clinic == "B")
+    inspection <- inspect_cells(in_pounds(truth, rows))
+    expect_finding(inspection, truth, rows, "`clinic` is \"B\"", "pounds for kg", "x / 2.2046")
+    expect_identical(inspection$findings[c("column", "factor")], data.frame(
+      column = "weight", factor = 2.2046
+    ))
+    expect_printed(print(inspection), "One error in many rows: - In ")
+    expect_false(grepl("Likely errors", printed(print(inspection))))
+  }
+})
+
+test_that("so is a stretch of rows", {
+  truth <- body_table()
+  for (rows in list(101:130, 268:400)) {
+    inspection <- inspect_cells(in_pounds(truth, rows))
+    expect_finding(inspection, truth, rows, paste("from row", rows[1], "to row", max(rows)))
+  }
+})
+
+test_that("so is a period, in any order of the rows", {
+  truth <- cbind(body_table(), day = as.Date("2020-01-01") + withr::with_seed(1, sample(0:399)))
+  rows <- which(format(truth$day, "%m") %in% c("03", "04"))
+  inspection <- inspect_cells(in_pounds(truth, rows), time = "day")
+  expect_finding(inspection, truth, rows, "`day` runs from 2020-03-01 to 2020-04-30")
+})
+
+test_that("so are one subject's rows in a period", {
+  truth <- panel_table(10, 40)
+  rows <- which(truth$person == "p003" & truth$visit > 25)
+  data <- transform(truth, a = replace(a, rows, 1000 * a[rows]))
+  expect_finding(
+    inspect_cells(data, by = "person", time = "visit"), truth, rows,
+    "`person` is \"p003\" and `visit` runs from 26 to 40", "x / 1000"
+  )
+})
+
+test_that("degrees Fahrenheit are converted", {
+  withr::local_seed(1)
+  truth <- data.frame(site = rep_len(letters[1:5], 400), air = round(stats::rnorm(400, 15, 5), 1))
+  truth$soil <- round(3 + 0.7 * truth$air + stats::rnorm(400, 0, 0.5), 1)
+  truth$water <- round(5 + 0.5 * truth$air + stats::rnorm(400, 0, 0.5), 1)
+  rows <- which(truth$site == "c")
+  data <- transform(truth, air = replace(air, rows, round(1.8 * air[rows] + 32, 1)))
+  expect_finding(inspect_cells(data), truth, rows, "Fahrenheit for Celsius", "(x - 32) / 1.8")
+})
+
+test_that("a real difference between groups is not converted", {
+  data <- cbind(body_table(), kind = rep_len(c("a", "b", "c"), 400))
+  is_large <- data$kind == "b"
+  heavier <- transform(data, weight = round(weight * ifelse(is_large, 1.9, 1), 1))
+  larger <- in_pounds(data, is_large)
+  larger[is_large, c(1, 3)] <- round(1.3 * larger[is_large, c(1, 3)], 1)
+  for (table in list(heavier, larger, iris)) {
+    inspection <- inspect_cells(table)
+    expect_false(any(inspection$findings$probability > 0.5))
+    expect_identical(quiet_repair(inspection), table)
+  }
+})
+
+test_that("a doubtful finding says that nothing was flagged, and how to convert", {
+  block <- list(rows = 1:20, factor = 1 / 2.54, offset = 0, probability = 0.3)
+  expect_match(
+    block_words(block, "height", ""),
+    "^In 20 rows, `height` may hold .*inches for cm.* is not flagged.* use x \\* 2.54[.]$"
+  )
+})
