@@ -3,8 +3,9 @@
 //! The swept rows of Θ are RᵀV, with V = RΘ_M·. As two products, they take less than half the time
 //! of one sweep for each flag.
 
+use super::schur::add_multiples;
 use super::solve::Batch;
-use super::triangle::{SIDE, Tile, each_of_tile, triangle};
+use super::triangle::{SIDE, each_of_tile, triangle};
 use crate::conditional::model::Model;
 use crate::conditional::row::Row;
 use crate::machine::simd::{Chunk, LANES, Vector, each_lane, inlined};
@@ -53,13 +54,6 @@ impl Batch {
         swept: &mut [Chunk],
     ) -> usize {
         let (width, tiles) = (diagonal.len(), self.counts[lane].div_ceil(SIDE));
-        let (precision, inverse) = (model.precision.vectors(), self.inverse_factor.tiles());
-        let add = inlined!(|sums: &mut [[V; N]; SIDE], weights: [f64; SIDE], row: &[Chunk]| {
-            let row = &row[first..first + N];
-            each_of_tile!(a => each_lane!(c => if c < N {
-                sums[a][c % N] = sums[a][c % N].add_product(V::splat(weights[a]), V::load(&row[c]));
-            }; 0 1 2));
-        });
         let store = inlined!(|i: usize, sums: [[V; N]; SIDE], swept: &mut [Chunk]| {
             each_of_tile!(a => {
                 let out = &mut swept[(SIDE * i + a) * width + first..][..N];
@@ -71,14 +65,7 @@ impl Batch {
             *rest = V::load(&constants.diagonal);
         }
         for i in 0..tiles {
-            let mut sums = [[V::zero(); N]; SIDE];
-            let groups = self.members.chunks_exact(SIDE);
-            for (tile, others) in inverse[triangle(i)..triangle(i + 1)].iter().zip(groups) {
-                each_of_tile!(b => {
-                    let row = &precision[others[b].column(lane) * width..];
-                    add(&mut sums, each_of_tile!(a => tile[a][b][lane]), row);
-                });
-            }
+            let sums = self.whiten::<V, N>((lane, first), i, model);
             each_of_tile!(a => each_lane!(c => if c < N {
                 rest[c % N] = rest[c % N].sub_product(sums[a][c % N], sums[a][c % N]);
             }; 0 1 2));
@@ -90,10 +77,10 @@ impl Batch {
         for i in 0..tiles {
             let mut sums = [[V::zero(); N]; SIDE];
             for t in i..tiles {
-                let tile: &Tile = &inverse[triangle(t) + i];
+                let tile = &self.inverse_factor.tiles()[triangle(t) + i];
                 each_of_tile!(b => {
-                    let row = &swept[(SIDE * t + b) * width..];
-                    add(&mut sums, each_of_tile!(a => tile[b][a][lane]), row);
+                    let row = &swept[(SIDE * t + b) * width + first..];
+                    add_multiples(&mut sums, each_of_tile!(a => Some(tile[b][a][lane])), row);
                 });
             }
             store(i, sums, swept);

@@ -2,10 +2,10 @@
 //!
 //! With V = RΘ_M·, they have the swept gradient g − Vᵀy and the swept diagonal Θⱼⱼ − Σ V²ₐⱼ.
 
-use super::solve::Batch;
-use super::triangle::{SIDE, each_of_tile, triangle};
+use super::solve::{Batch, Member};
+use super::triangle::{SIDE, Tile, each_of_tile, triangle};
 use crate::conditional::model::Model;
-use crate::machine::simd::{LANES, Vector, ends_narrow, inlined};
+use crate::machine::simd::{Chunk, LANES, Vector, each_lane, ends_narrow, inlined};
 
 impl Batch {
     /// For each row, folds the lane, the index, the swept gradient and the swept diagonal of its
@@ -92,41 +92,85 @@ impl Batch {
         mut finish: impl FnMut(usize, T),
     ) {
         for lane in 0..LANES.min(self.used.count_ones() as usize) {
-            let mut folded = start;
-            for (c, unswept) in self.gradient(lane, width).iter().enumerate() {
-                let (change, diagonal) = self.sweep_chunk::<V>(lane, c, (model, width));
-                folded = fold(folded, lane, c, V::load(unswept) - change, diagonal);
+            let (unswept, mut folded, mut first) = (self.gradient(lane, width), start, 0);
+            while first < width {
+                let mut fold_strip = inlined!(|strip: &[(V, V)]| {
+                    each_lane!(c => if let Some(&(change, diagonal)) = strip.get(c) {
+                        let gradient = V::load(&unswept[first + c]) - change;
+                        folded = fold(folded, lane, first + c, gradient, diagonal);
+                    }; 0 1 2);
+                    strip.len()
+                });
+                // The sums of a strip must stay in registers.
+                first += match (V::HAS_MANY_REGISTERS, width - first) {
+                    (false, _) | (_, 1) => {
+                        fold_strip(&self.sweep_chunks::<V, 1>((lane, first), model))
+                    }
+                    (_, 2 | 4) => fold_strip(&self.sweep_chunks::<V, 2>((lane, first), model)),
+                    _ => fold_strip(&self.sweep_chunks::<V, 3>((lane, first), model)),
+                };
             }
             finish(lane, folded);
         }
     }
 
-    /// Vᵀy and the swept diagonal, for chunk c of the row in a lane.
+    /// Vᵀy and the swept diagonal, for up to three chunks from `first` on of the row in a lane.
     #[inline(always)]
-    pub(crate) fn sweep_chunk<V: Vector>(
+    pub(crate) fn sweep_chunks<V: Vector, const N: usize>(
         &self,
-        lane: usize,
-        c: usize,
-        (model, width): (&Model, usize),
-    ) -> (V, V) {
-        let (precision, inverse) = (&model.precision.vectors()[c..], self.inverse_factor.tiles());
-        let (mut change, mut diagonal) = (V::zero(), V::load(&model.constants[c].diagonal));
-        let (lane, groups) = (lane % LANES, self.members.chunks_exact(SIDE));
-        for (i, own) in groups.clone().take(self.most.div_ceil(SIDE)).enumerate() {
-            // Two sets of sums, so that none waits for the one before.
-            let mut sums = [[V::zero(); SIDE]; 2];
-            for (tile, others) in inverse[triangle(i)..triangle(i + 1)].iter().zip(groups.clone()) {
-                each_of_tile!(b => {
-                    let (row, sums) = (V::load(&precision[others[b].column(lane) * width]), &mut sums[b % 2]);
-                    *sums = each_of_tile!(a => sums[a].add_product(V::splat(tile[a][b][lane]), row));
-                });
-            }
-            let whitened = each_of_tile!(a => sums[0][a] + sums[1][a]);
-            each_of_tile!(a => {
-                change = change.add_product(V::splat(own[a].whitened[lane]), whitened[a]);
-                diagonal = diagonal.sub_product(whitened[a], whitened[a]);
-            });
+        (lane, first): (usize, usize),
+        model: &Model,
+    ) -> [(V, V); N] {
+        let (lane, mut swept) = (lane % LANES, [(V::zero(), V::zero()); N]);
+        for (swept, constants) in swept.iter_mut().zip(&model.constants[first..first + N]) {
+            swept.1 = V::load(&constants.diagonal);
         }
-        (change, diagonal)
+        let groups = self.members.chunks_exact(SIDE).take(self.most.div_ceil(SIDE));
+        for (i, own) in groups.enumerate() {
+            let whitened = self.whiten::<V, N>((lane, first), i, model);
+            each_of_tile!(a => each_lane!(c => if c < N {
+                let ((change, diagonal), whitened) = (&mut swept[c % N], whitened[a][c % N]);
+                *change = change.add_product(V::splat(own[a].whitened[lane]), whitened);
+                *diagonal = diagonal.sub_product(whitened, whitened);
+            }; 0 1 2));
+        }
+        swept
     }
+
+    /// The same chunks of the four rows of V that row i of the tiles of R gives.
+    #[inline(always)]
+    pub(super) fn whiten<V: Vector, const N: usize>(
+        &self,
+        (lane, first): (usize, usize),
+        i: usize,
+        model: &Model,
+    ) -> [[V; N]; SIDE] {
+        let (precision, mut sums) = (&model.precision.vectors()[first..], [[V::zero(); N]; SIDE]);
+        let tiles = &self.inverse_factor.tiles()[triangle(i)..triangle(i + 1)];
+        let mut add = inlined!(|tile: &Tile, others: &[Member], is_corner: bool| {
+            each_of_tile!(b => {
+                let row = &precision[others[b].column(lane) * model.width..];
+                let weights = each_of_tile!(a => (a >= b || !is_corner).then_some(tile[a][b][lane % LANES]));
+                add_multiples(&mut sums, weights, row);
+            });
+        });
+        for (tile, others) in tiles[..i].iter().zip(self.members.chunks_exact(SIDE)) {
+            add(tile, others, false);
+        }
+        add(&tiles[i], &self.members[SIDE * i..][..SIDE], true);
+        sums
+    }
+}
+
+/// Adds a multiple of the first chunks of a row to each of four sums that has a weight.
+#[inline(always)]
+pub(super) fn add_multiples<V: Vector, const N: usize>(
+    sums: &mut [[V; N]; SIDE],
+    weights: [Option<f64>; SIDE],
+    row: &[Chunk],
+) {
+    let row = &row[..N];
+    each_of_tile!(a => each_lane!(c => if let (true, Some(weight)) = (c < N, weights[a]) {
+        sums[a][c % N] = sums[a][c % N].add_product(V::splat(weight), V::load(&row[c]));
+    }; 0 1 2));
 }

@@ -167,7 +167,7 @@ impl CloseCells {
         bounds: &mut Bounds,
     ) -> bool {
         let (i, net_penalty) = (batch.rows[lane], &model.constants[c].net_penalty);
-        let (change, diagonal) = batch.sweep_chunk::<V>(lane, c, (model, model.width));
+        let [(change, diagonal)] = batch.sweep_chunks::<V, 1>((lane, c), model);
         let kept = !lanes(rows.flags(i), c) & first_lanes(model.columns - c * LANES);
         bounds.variances.renew((i, c), diagonal, kept);
         let rough = self.gradients.at::<V>((lane, c), (model.width, bounds.precision));

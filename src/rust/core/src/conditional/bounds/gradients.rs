@@ -157,7 +157,7 @@ impl RoughGradients {
             let places = each_lane!(lane => lane * width * LANES + member.column(lane));
             let means =
                 V::load(&each_lane!(lane => imputed[places[lane]])) - V::load(&member.error);
-            squares = squares.add_product(means, means);
+            squares = squares.add_product(means.keep(V::mask(member.lanes)), means);
             each_lane!(lane => imputed[places[lane]] = means.to_chunk()[lane]);
         }
         self.units = V::splat(LEAST_UNIT).max(squares.sqrt() / V::splat(LARGEST)).to_chunk();

@@ -14,7 +14,7 @@ use crate::numeric::product::{dot, subtract_rows};
 
 const POWER_STEPS: usize = 4;
 /// So few steps of the power method fall short of the largest change by about this factor.
-const SHORTFALL: f64 = 1.2;
+const SHORTFALL: f64 = 1.15;
 /// Beyond this c, the bounds would clear too few cells to be worth a test.
 const MOST_GROWTH: f64 = 3.0;
 

@@ -47,10 +47,20 @@ pub(crate) struct ByColumns {
 struct Margins {
     rows: Range<usize>,
     /// Column after column. NaN in the cells that are always flagged, and past the last row. One
-    /// more chunk takes what the idle lanes of a batch write.
+    /// more chunk takes what idle lanes write.
     values: Buffer,
     /// For each chunk of these, the cells that are unflagged.
     were_kept: Vec<u8>,
+    /// For each column whose turn has not come.
+    tallies: Vec<Tally>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    /// The cells with Δ ≤ q.
+    within_penalty: usize,
+    /// The cells that are flagged though they have, or unflagged though they have not.
+    at_odds: usize,
 }
 
 impl ByColumns {
@@ -61,6 +71,7 @@ impl ByColumns {
                 rows,
                 values: Buffer::new((chunks + 1) * LANES)?,
                 were_kept: memory::zeros(chunks)?,
+                tallies: vec![Tally::default(); data.columns],
             })
         };
         Ok(Self {
@@ -97,19 +108,25 @@ impl ByColumns {
             margins.begin(pass, (sums, bounds), space)
         })?;
         updated.words.copy_from_slice(&pass.flags.words);
-        // Few flags change, so applying a cut mostly reads one column.
         let runner = pass.runner.for_light_work(pass.data.rows * pass.data.columns);
         for &j in order {
-            let survey = with_simd!(runner.isa, V => Survey::of::<V>(&self.blocks, j));
-            let cut = match choose(j, survey.within_penalty) {
-                Keep::WithinPenalty if survey.keeps_just_those_within() => continue,
+            let within_penalty = self.blocks.iter().map(|block| block.tallies[j].within_penalty);
+            let keep = choose(j, within_penalty.sum());
+            let cut = match keep {
                 Keep::WithinPenalty => Cut::at(0.0),
-                Keep::Smallest(count) if survey.keeps_just_the_lowest(count) => continue,
+                Keep::Smallest(count) if self.keeps_just_the_lowest(j, count) => continue,
                 Keep::Smallest(count) => self.widened_cut(j, count),
             };
+            let may_change =
+                |block: &Margins| matches!(keep, Keep::Smallest(_)) || block.tallies[j].at_odds > 0;
+            let threads =
+                self.blocks.iter().filter(|block| may_change(block)).count().min(spaces.len());
+            if threads == 0 {
+                continue;
+            }
             let outputs = sums.iter_mut().zip(updated.blocks_mut(size)).zip(bounds.blocks(size));
-            let blocks = self.blocks.iter_mut().zip(outputs);
-            runner.for_each_with(spaces, blocks, |space, (margins, outputs)| {
+            let blocks = self.blocks.iter_mut().zip(outputs).filter(|(block, _)| may_change(block));
+            runner.for_each_with(&mut spaces[..threads], blocks, |space, (margins, outputs)| {
                 margins.apply(pass, (j, cut), outputs, &mut space.row)
             })?;
         }
@@ -126,45 +143,23 @@ impl ByColumns {
             Cut::smallest(fewest, column.len(), inlined!(|i: usize| V::load(&column[i])), scratch)
         })
     }
-}
 
-/// The margins of a column against its flags. Mostly this shows that none has to change.
-struct Survey {
-    within_penalty: usize,
-    kept: usize,
-    highest_kept: f64,
-    lowest_flagged: f64,
-}
-
-impl Survey {
-    #[inline(always)]
-    fn of<V: Vector>(blocks: &[Margins], j: usize) -> Self {
-        let (mut highest, mut lowest) = (V::splat(f64::NEG_INFINITY), V::splat(f64::INFINITY));
-        let (mut within_penalty, mut kept) = (0, 0);
-        for block in blocks {
-            for (chunk, &bits) in block.column(j).iter().zip(&block.were_kept[j * block.chunks()..])
-            {
-                let (margins, missing) = (V::load(chunk), V::splat(f64::NAN));
-                within_penalty += V::count(margins.le(V::zero()));
-                kept += bits.count_ones() as usize;
-                highest = V::select(V::mask(bits), margins, missing).max(highest);
-                lowest = V::select(V::mask(bits), missing, margins).min(lowest);
+    /// Whether the unflagged cells of column j are so many, and have its lowest margins.
+    fn keeps_just_the_lowest(&self, j: usize, count: usize) -> bool {
+        with_simd!(self.scratch.isa, V => {
+            let (mut highest, mut lowest) = (V::splat(f64::NEG_INFINITY), V::splat(f64::INFINITY));
+            let mut kept = 0;
+            for block in &self.blocks {
+                for (chunk, &bits) in block.column(j).iter().zip(&block.were_kept[j * block.chunks()..]) {
+                    let (margins, missing) = (V::load(chunk), V::splat(f64::NAN));
+                    kept += bits.count_ones() as usize;
+                    highest = V::select(V::mask(bits), margins, missing).max(highest);
+                    lowest = V::select(V::mask(bits), missing, margins).min(lowest);
+                }
             }
-        }
-        Self {
-            within_penalty,
-            kept,
-            highest_kept: highest.to_chunk().into_iter().fold(f64::NEG_INFINITY, f64::max),
-            lowest_flagged: lowest.to_chunk().into_iter().fold(f64::INFINITY, f64::min),
-        }
-    }
-
-    fn keeps_just_those_within(&self) -> bool {
-        self.highest_kept <= 0.0 && self.lowest_flagged > 0.0
-    }
-
-    fn keeps_just_the_lowest(&self, count: usize) -> bool {
-        self.kept == count && self.highest_kept + TIE < self.lowest_flagged
+            let highest = highest.to_chunk().into_iter().fold(f64::NEG_INFINITY, f64::max);
+            kept == count && lowest.to_chunk().iter().all(|&lowest| highest + TIE < lowest)
+        })
     }
 }
 
@@ -221,7 +216,40 @@ impl Margins {
             with_simd!(isa, V => self.store::<V>(batch, close, pass));
             sums.add_batch(batch, batch.used, pass)
         })?;
+        with_simd!(isa, V => self.tally::<V>());
         Ok(())
+    }
+
+    #[inline(always)]
+    fn tally<V: Vector>(&mut self) {
+        for j in 0..self.tallies.len() {
+            let mut tally = Tally::default();
+            for (chunk, kept) in self.column(j).iter().zip(&self.were_kept[j * self.chunks()..]) {
+                let within = V::bits(V::load(chunk).le(V::zero()));
+                tally.within_penalty += within.count_ones() as usize;
+                tally.at_odds += (within ^ kept).count_ones() as usize;
+            }
+            self.tallies[j] = tally;
+        }
+    }
+
+    /// Writes the margins of chunk c of a row, in which the cells with these bits are unflagged.
+    #[inline(always)]
+    fn replace<V: Vector>(&mut self, (within, c): (usize, usize), margins: V, kept: u8) {
+        let (stride, values) = (self.chunks() * LANES, &mut self.values[..]);
+        let idle = values.len() - 1;
+        let places = each_lane!(lane => ((c * LANES + lane) * stride + within).min(idle));
+        let before = V::load(&each_lane!(lane => values[places[lane]]));
+        each_lane!(lane => values[places[lane]] = margins.to_chunk()[lane]);
+        let (was_within, is_within) =
+            (V::bits(before.le(V::zero())), V::bits(margins.le(V::zero())));
+        for lane in lanes_of((was_within ^ is_within) & first_lanes(self.tallies.len() - c * LANES))
+        {
+            let step = |is_up: u8| if is_up >> lane & 1 == 1 { 1 } else { -1 };
+            let Tally { within_penalty, at_odds } = &mut self.tallies[c * LANES + lane];
+            *within_penalty = within_penalty.wrapping_add_signed(step(is_within));
+            *at_odds = at_odds.wrapping_add_signed(step(is_within ^ kept));
+        }
     }
 
     /// Takes the margins of the flagged cells of a batch, and those of its `close` cells.
@@ -277,10 +305,7 @@ impl Margins {
                     }
                     for c in 0..width {
                         let usable = V::mask(!lanes(pass.data.unusable.row(i), c));
-                        let margins = row.margins(c).or_missing(usable).to_chunk();
-                        for (l, margin) in (c * LANES..d).zip(margins) {
-                            self.values[l * chunks * LANES + within] = margin;
-                        }
+                        self.replace((within, c), row.margins(c).or_missing(usable), !lanes(row.flags, c));
                     }
                 }
             }
