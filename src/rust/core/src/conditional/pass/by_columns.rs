@@ -217,6 +217,10 @@ impl Margins {
             sums.add_batch(batch, batch.used, pass)
         })?;
         with_simd!(isa, V => self.tally::<V>());
+        if bounds.is_some() {
+            // Else every block would hold its lists until the last column.
+            sums.fold(pass.data, isa)?;
+        }
         Ok(())
     }
 

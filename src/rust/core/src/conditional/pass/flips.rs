@@ -30,6 +30,7 @@ pub(super) fn visit_columns<V: Vector>(
     let mut past = 0;
     loop {
         let of_chunk = inlined!(|c: usize| {
+            #[expect(clippy::manual_map, reason = "a closure would lose the instruction set")]
             let error = match rough {
                 Some(rough) => Some(V::load(&rough.errors[c]) * V::splat(rough.unit)),
                 None => None,

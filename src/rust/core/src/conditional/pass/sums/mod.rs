@@ -27,6 +27,9 @@ use crate::machine::simd::{
 use crate::numeric::linalg;
 use crate::numeric::product::dot;
 
+/// In the lists of a wide table, a row that comes alone counts as so many.
+const SINGLE_ROW_WEIGHT: usize = 8;
+
 /// The sums of one block of rows.
 #[repr(align(128))]
 pub(crate) struct Sums {
@@ -119,7 +122,12 @@ impl Sums {
         match &mut self.pending {
             Pending::Narrow(sums) => sums.add(row, data.row(i), sign, totals),
             Pending::Wide(lists) => {
-                lists.make_room((1, row.flagged_columns().len()), (data, runner.isa), totals)?;
+                // Such rows come to all blocks in turn, so each block may hold only few of them.
+                lists.make_room(
+                    (SINGLE_ROW_WEIGHT, row.flagged_columns().len()),
+                    (data, runner.isa),
+                    totals,
+                )?;
                 lists.add(row, i, sign, totals);
             }
         }

@@ -40,8 +40,9 @@ impl ErrorLists {
         Self { entries: Vec::new(), counts: vec![0; columns.next_multiple_of(LANES)], rows: 0 }
     }
 
+    /// It gives the memory back, so that only the blocks under way hold any.
     pub(super) fn clear(&mut self) {
-        self.entries.clear();
+        self.entries = Vec::new();
         self.counts.fill(0);
         self.rows = 0;
     }
