@@ -15,7 +15,7 @@ const FAMILIES: [(&str, Family); 2] =
 
 plain_structs! {
     Model { columns, panels, own, context, errors }
-    ColumnModel { number, is_judged, transformation, spikes, codes, range, holes, allowance, digits }
+    ColumnModel { number, is_judged, is_angle, transformation, spikes, codes, range, holes, allowance, digits }
     Digits { decimals, shares }
     Panel { members, allowances, mixtures }
     Components { sizes, means, scatters, spike_shares }

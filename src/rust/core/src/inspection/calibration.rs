@@ -2,7 +2,7 @@
 //! to blend the predictions, how wide the intervals must be, and how common the errors are.
 
 use super::causes::shares::{self, Errors, Evidence, LEAST_SCORE};
-use super::causes::stories::Suspect;
+use super::causes::stories::{Story, Suspect};
 use super::causes::weighing::cases;
 use super::context::hints::Hint;
 use super::digits::is_written_as_code;
@@ -39,6 +39,7 @@ struct Cell {
     /// NaN for a gap or a spike.
     z: f64,
     is_trusted: bool,
+    is_jump: bool,
     sides: Sides,
     least_deviation: f64,
 }
@@ -96,9 +97,16 @@ pub(super) fn calibrate(
                 column.range = [column.range[0].min(cell.value), column.range[1].max(cell.value)];
             }
         }
+        let has_zeros = has_real_zeros(&scored);
+        if has_zeros {
+            errors.shares[Story::Zero as usize] = 0.0;
+        }
         let may_be_real = |cell: &Cell| {
             let is_code = cell.z.abs() > FAR && is_written_as_code(cell.value);
-            !column.is_impossible(cell.value) && !is_code && cell.z.abs() < FARTHEST_COMMON
+            (has_zeros || cell.value != 0.0)
+                && !column.is_impossible(cell.value)
+                && !is_code
+                && cell.z.abs() < FARTHEST_COMMON
         };
         let surprising =
             scored.iter().filter(|(cell, score)| score.abs() > LEAST_SCORE && may_be_real(cell));
@@ -110,8 +118,18 @@ pub(super) fn calibrate(
             let suspect = |(j, cell): (usize, &Cell)| {
                 let ((score, mean, unit), column) =
                     (score(j, cell, model_seen), &model_seen.columns[j]);
-                (column.is_judged && score.abs() > LEAST_SCORE)
-                    .then_some((j, Suspect { column, value: cell.value, score, mean, unit }))
+                (column.is_judged && !column.is_direction(cell.value) && score.abs() > LEAST_SCORE)
+                    .then_some((
+                        j,
+                        Suspect {
+                            column,
+                            value: cell.value,
+                            score,
+                            mean,
+                            unit,
+                            is_jump: cell.is_jump,
+                        },
+                    ))
             };
             cases(&row.iter().enumerate().filter_map(suspect).collect::<Vec<_>>(), &errors)
         };
@@ -160,8 +178,14 @@ fn search_rows(
                     };
                     let (sides, least_deviation) =
                         (part.predictor.sides[place], part.predictor.least_deviation(place));
-                    cells[first + j] =
-                        Cell { value: scorer.value(i, j), z, is_trusted, sides, least_deviation };
+                    cells[first + j] = Cell {
+                        value: scorer.value(i, j),
+                        is_jump: part.predictor.is_jump(place),
+                        z,
+                        is_trusted,
+                        sides,
+                        least_deviation,
+                    };
                 }
             }
         },
@@ -175,9 +199,22 @@ fn common_values(mut surprising: Vec<f64>, column: &[(&Cell, f64)]) -> Vec<[f64;
     let repeated = surprising.chunk_by(|a, b| a == b).filter(|run| run.len() >= FEWEST_COMMON);
     let is_mostly_surprising =
         |run: &&[f64]| column.iter().filter(|cell| cell.0.value == run[0]).count() < 2 * run.len();
-    let is_no_blank = |run: &&[f64]| {
-        run[0] != 0.0 || column.iter().any(|cell| cell.0.value == 0.0 && cell.1.abs() < LEAST_SCORE)
-    };
-    let common = repeated.filter(is_mostly_surprising).filter(is_no_blank);
+    let common = repeated.filter(is_mostly_surprising);
     common.map(|run| [run[0], run.len() as f64 / column.len() as f64]).collect()
+}
+
+/// Whether 0 is a value like the others: it is mostly no surprise, or it is the next point of the
+/// grid that the column's lowest values lie on.
+fn has_real_zeros(column: &[(&Cell, f64)]) -> bool {
+    let zeros = || column.iter().filter(|cell| cell.0.value == 0.0);
+    let (count, expected) =
+        (zeros().count(), zeros().filter(|cell| cell.1.abs() < LEAST_SCORE).count());
+    let above = |bound: f64| {
+        column.iter().map(|cell| cell.0.value).filter(|&x| x > bound).fold(f64::INFINITY, f64::min)
+    };
+    let (first, second) = (above(0.0), above(above(0.0)));
+    let lowest =
+        column.iter().filter(|cell| cell.0.value == first || cell.0.value == second).count();
+    let is_on_grid = first <= 2.0 * (second - first) && lowest >= 5 && 3 * lowest >= count;
+    expected >= 5 && 2 * expected >= count || is_on_grid
 }

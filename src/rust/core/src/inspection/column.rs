@@ -15,6 +15,8 @@ pub struct ColumnModel {
     pub number: usize,
     /// Whether its cells can be flagged. Those of a context column only predict others.
     pub is_judged: bool,
+    /// Whether it holds degrees around a whole circle, so that its two ends meet.
+    pub is_angle: bool,
     pub transformation: Transformation,
     /// Values that many cells share, in rising order. Each is a class of its own.
     pub spikes: Vec<f64>,
@@ -35,6 +37,7 @@ impl ColumnModel {
         Self {
             number,
             is_judged: true,
+            is_angle: false,
             transformation: Transformation::identity(),
             spikes: Vec::new(),
             codes: Vec::new(),
@@ -65,6 +68,11 @@ impl ColumnModel {
     /// The transformed value, or NaN for a gap, a spike, a code or a far cell.
     pub(crate) fn ordinary_value(&self, x: f64) -> f64 {
         if let Content::Trusted(z) = self.read(x, 0, || self.transform(x)) { z } else { f64::NAN }
+    }
+
+    /// Whether `x` is a direction of the compass, which no other cell can prove wrong.
+    pub(crate) fn is_direction(&self, x: f64) -> bool {
+        self.is_angle && (self.range[0]..=self.range[1]).contains(&x)
     }
 
     /// Whether no measurement can have this value, however many cells share it.

@@ -126,13 +126,14 @@ impl Judge<'_> {
         let mut suspects = Vec::new();
         for part in parts {
             for (place, &j) in part.members.iter().enumerate() {
-                entries[j] = self.cell(part, place);
+                entries[j] = self.cell(part, place, self.scorer.value(i, j));
                 let score = entries[j][SCORE];
                 if score.abs() > LEAST_SCORE && !self.errors.is_empty() {
                     let (column, mean) =
                         (part.predictor.columns[place], part.predictor.cells()[place].mean);
                     let (value, unit) = (self.scorer.value(i, j), part.predictor.score_unit(place));
-                    suspects.push((j, Suspect { column, value, score, mean, unit }));
+                    let is_jump = part.predictor.is_jump(place);
+                    suspects.push((j, Suspect { column, value, score, mean, unit, is_jump }));
                 }
             }
         }
@@ -161,7 +162,7 @@ impl Judge<'_> {
     /// Shrinks the scores of columns with long tails. But a jump of a series is evidence of its own,
     /// and a row with several of them is wrong as a whole.
     fn allow_for_tails(&self, part: &Part, entries: &mut [Entry]) {
-        let is_jump = |place: usize| part.predictor.hint(place).is_some_and(|hint| hint.is_jump);
+        let is_jump = |place: usize| part.predictor.is_jump(place);
         let jumps = (0..part.predictor.hints.len()).filter(|&place| is_jump(place)).count();
         if part.predictor.hints.is_empty() || jumps >= MANY_JUMPS.max(part.members.len() / 4) {
             return;
@@ -174,11 +175,12 @@ impl Judge<'_> {
     }
 
     /// The score, the expected value, the ends of the interval, and a first probability.
-    fn cell(&self, part: &Part, place: usize) -> Entry {
+    fn cell(&self, part: &Part, place: usize, value: f64) -> Entry {
         let (predictor, content) = (&part.predictor, part.row[place]);
         let (column, cell) = (predictor.columns[place], predictor.cells()[place]);
         let score = match content {
             Content::Gap => self.missing,
+            _ if column.is_direction(value) => 0.0,
             Content::Trusted(z) | Content::Flagged(z) if column.is_judged => {
                 predictor.score(place, z)
             }

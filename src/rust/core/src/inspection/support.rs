@@ -1,7 +1,7 @@
 //! Where the real values of a column lie, and how they are written.
 
 use super::column::ColumnModel;
-use super::digits::Digits;
+use super::digits::{Digits, is_written_as_code};
 use super::survey::repeats::holds_amounts;
 
 /// A hole is wider than this share of the range of all but the outer values,
@@ -28,7 +28,10 @@ pub(super) fn describe(column: &mut ColumnModel, all: &[f64], is_trusted: impl F
     }
     let n = values.len();
     let (Some(&least), Some(&greatest)) = (values.first(), values.last()) else { return };
-    column.range = [least, greatest];
+    // The negative values may all have been set aside, as those of one cold site are.
+    let mut seen = sorted(&|i| !is_written_as_code(all[i]) && !column.codes.contains(&all[i]));
+    seen.truncate(if holds_amounts(&seen) { 0 } else { seen.partition_point(|&x| x < 0.0) });
+    column.range = [seen.last().map_or(least, |&negative| least.min(negative)), greatest];
     column.digits = Digits::of(values.iter().copied());
     column.holes.clear();
     if n >= FEWEST_FOR_HOLES {

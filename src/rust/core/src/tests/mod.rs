@@ -3,7 +3,9 @@
 mod bounds;
 mod fits;
 mod floor;
-mod inspection;
+mod inspection_context;
+mod inspection_mixtures;
+mod inspection_whole;
 mod layers;
 mod plain_cstep;
 mod plain_start;

@@ -9,10 +9,11 @@ use crate::data::table::Table;
 use crate::error::Result;
 use crate::inspection::column::ColumnModel;
 use crate::inspection::context::layout::Order;
-use crate::inspection::frame::Frame;
+use crate::inspection::frame::{Frame, Labels};
 use crate::inspection::sample::hashes;
 use crate::machine::runner::Runner;
 use crate::numeric::univariate::huber::median_and_spread;
+use crate::numeric::univariate::marginal::median_and_deviation;
 
 /// A block has at least so many rows, and between these shares of its column.
 const FEWEST_ROWS: usize = 8;
@@ -26,6 +27,8 @@ const APART: [f64; 2] = [3.0, 4.5];
 const PREDICTORS: (usize, usize) = (3, 40);
 /// Other columns speak for a conversion if they explain this share of the column's variance.
 const TELLING_SHARE: f64 = 0.2;
+/// A factor is precise if its standard error is at most this share of the shift.
+const PRECISE: f64 = 0.035;
 /// A block is worth a word from this probability on.
 const NOTABLE: f64 = 0.15;
 
@@ -88,8 +91,12 @@ struct Finder<'a> {
     orders: Vec<(Kind, Vec<u32>)>,
 }
 
-/// A block, and the columns in which its rows are not ordinary.
-type Candidate = (Block, Vec<usize>);
+struct Candidate {
+    block: Block,
+    kind: Kind,
+    /// The columns in which its rows are not ordinary.
+    unusual: Vec<usize>,
+}
 
 /// The `sample` of the frame's `rows` shows which columns are worth a look at all of them.
 pub(crate) fn find(
@@ -139,17 +146,18 @@ fn find_among(
     let found = runner.map(wanted.iter(), |&j| Ok(finder.best(j, &columns[j])))?;
     let found: Vec<Candidate> = found.into_iter().flatten().collect();
     // Weights in pounds often come with heights in inches.
-    let is_explained = |(block, unusual): &&Candidate| {
-        let is_alike = |other: &Block| {
-            let shared = other.rows.iter().filter(|i| block.rows.binary_search(i).is_ok()).count();
-            5 * shared >= 4 * block.rows.len().max(other.rows.len())
-                && (other.probability > 0.5 || block.probability <= 0.5)
+    let is_explained = |Candidate { block, kind, unusual }: &&Candidate| {
+        let is_alike = |other: &Candidate| {
+            let rows = &other.block.rows;
+            let shared = rows.iter().filter(|i| block.rows.binary_search(i).is_ok()).count();
+            5 * shared >= 4 * block.rows.len().max(rows.len())
+                && (other.kind != Kind::Adjacent || *kind == Kind::Adjacent)
         };
         unusual.iter().all(|&j| {
-            found.iter().any(|(other, _)| other.number == columns[j].number && is_alike(other))
+            found.iter().any(|other| other.block.number == columns[j].number && is_alike(other))
         })
     };
-    Ok(found.iter().filter(is_explained).map(|candidate| candidate.0.clone()).collect())
+    Ok(found.iter().filter(is_explained).map(|candidate| candidate.block.clone()).collect())
 }
 
 impl Finder<'_> {
@@ -201,7 +209,15 @@ impl Finder<'_> {
                 }
             }
         }
-        let merit = |(block, unusual): &Candidate| block.probability - unusual.len() as f64;
+        // A category or a period tells more surely than a value which rows belong to the block.
+        let merit = |Candidate { block, kind, unusual }: &Candidate| {
+            let of_kind = match kind {
+                Kind::Category | Kind::Period => 0.3,
+                Kind::Scattered => 0.0,
+                Kind::Adjacent => -100.0,
+            };
+            block.probability + of_kind - unusual.len() as f64
+        };
         found.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b)))
     }
 
@@ -293,7 +309,11 @@ impl Finder<'_> {
         {
             return None;
         }
-        let error = (error * rest.1).max(0.003 * shift);
+        let error =
+            (error * rest.1).hypot(self.between_levels(&residuals, &inside)).max(0.003 * shift);
+        if self.roughest_edge(&scaled, &inside, kind) > shift / 3.0 {
+            return None;
+        }
         let is_decimal = conversion.is_decimal();
         let prior_odds = match (apart >= APART[1], explained >= TELLING_SHARE || is_decimal) {
             (true, true) => 1.0,
@@ -304,11 +324,67 @@ impl Finder<'_> {
         let by_chance = if is_decimal { 0.03 } else { 0.2 } / shift;
         let if_converted = (-((own.0 - rest.0) / error).powi(2) / 2.0).exp() / (2.5 * error);
         let odds = prior_odds * block.probability * if_converted / by_chance;
-        let is_sure = apart >= APART[1]
+        let is_sure = error <= PRECISE * shift
+            && apart >= APART[1]
             && kind != Kind::Adjacent
             && (is_decimal || explained >= TELLING_SHARE);
         block.probability = (odds / (1.0 + odds)).min(if is_sure { 0.99 } else { 0.5 });
-        (is_alike && apart >= APART[0] && block.probability > NOTABLE).then_some((block, unusual))
+        (is_alike && apart >= APART[0] && block.probability > NOTABLE).then_some(Candidate {
+            block,
+            kind,
+            unusual,
+        })
+    }
+
+    /// If the rows `inside` are whole levels of a category, by how much other levels differ anyway.
+    fn between_levels(&self, residuals: &[f64], inside: &[bool]) -> f64 {
+        let spread_of = |labels: &Labels| {
+            let mut levels = vec![[0.0; 3]; labels.levels];
+            for (i, residual) in residuals.iter().enumerate().filter(|cell| !cell.1.is_nan()) {
+                let Some([sum, count, within]) = labels.level(i).map(|level| &mut levels[level])
+                else {
+                    continue;
+                };
+                (*sum, *count, *within) =
+                    (*sum + residual, *count + 1.0, *within + f64::from(inside[i]));
+            }
+            let (own, others): (Vec<[f64; 3]>, Vec<_>) = levels
+                .iter()
+                .filter(|level| level[1] >= 3.0)
+                .partition(|level| level[2] > 0.5 * level[1]);
+            let is_made_of_levels = own.iter().map(|level| level[2]).sum::<f64>()
+                >= 0.8 * inside.iter().filter(|&&is_in| is_in).count() as f64;
+            let means = sorted(others.iter().map(|level| level[0] / level[1]));
+            if is_made_of_levels && others.len() >= 3 {
+                median_and_spread(&means).1 / (own.len() as f64).sqrt()
+            } else {
+                0.0
+            }
+        };
+        self.frame.labels.iter().map(spread_of).fold(0.0, f64::max)
+    }
+
+    /// The usual step of the `converted` values into and out of a stretch of rows. The start of a
+    /// trend also differs from the rest by some factor, but converting it leaves a jump.
+    fn roughest_edge(&self, converted: &[f64], inside: &[bool], kind: Kind) -> f64 {
+        let Some((_, order)) =
+            self.orders.last().filter(|last| last.0 == Kind::Period || kind == Kind::Adjacent)
+        else {
+            return 0.0;
+        };
+        let subject = |i: usize| self.frame.subject.map(|at| self.frame.labels[at].codes[i]);
+        let seen: Vec<usize> =
+            order.iter().map(|&i| i as usize).filter(|&i| !converted[i].is_nan()).collect();
+        let is_edge = |&at: &usize| {
+            inside[seen[at - 1]] != inside[seen[at]] && subject(seen[at - 1]) == subject(seen[at])
+        };
+        let level =
+            |rows: &[usize]| median_and_spread(&sorted(rows.iter().map(|&i| converted[i]))).0;
+        let step = |at: usize| {
+            (level(&seen[at.saturating_sub(5)..at]) - level(&seen[at..seen.len().min(at + 5)]))
+                .abs()
+        };
+        median_and_deviation(&sorted((1..seen.len()).filter(is_edge).map(step))).0
     }
 
     /// What a few of the `predictors` leave of the values, by stagewise least squares.

@@ -32,6 +32,8 @@ const ERROR_PRIOR: (f64, f64) = (0.003, 3.0);
 const STORY_WEIGHT: f64 = 20.0;
 /// A column's share of a story leans on the table's with the weight of so many errors.
 const COLUMN_WEIGHT: f64 = 5.0;
+/// A column counts for at most this many times the slips of the median column.
+const COLUMN_LIMIT: f64 = 1.5;
 /// Some of what looks like errors is a tail that no shape fits, so this share of it counts.
 const SURE_SHARE: f64 = 0.7;
 
@@ -152,14 +154,19 @@ pub(crate) fn learn(errors: &mut [Errors], counts: &[f64], cells: &[Evidence]) {
             let least = fits.into_iter().fold(1e-300, f64::max) / MOST_FROM_CELL;
             logs.iter_mut().zip(fits).for_each(|(log, fit)| *log += fit.max(least).ln());
         }
+        limit_columns(&mut wrong, counts);
         let shares = table_shares(&wrong, all);
         let mut next_shapes = shape_prior().map(|share| SHAPE_WEIGHT * share);
         for (j, errors) in errors.iter_mut().enumerate() {
             errors.shares = from_fn(|k| {
                 // A code belongs to its column. Other errors are made all over a table.
-                let is_code = k == Story::Zero as usize || k == Story::Code as usize;
-                let weight = if is_code { 0.5 } else { COLUMN_WEIGHT };
-                (wrong[j][k] + weight) / (counts[j] + weight / shares[k])
+                let weight = if is_code(k) { 0.5 } else { COLUMN_WEIGHT };
+                let is_ruled_out = errors.shares[k] == 0.0;
+                if is_ruled_out {
+                    0.0
+                } else {
+                    (wrong[j][k] + weight) / (counts[j] + weight / shares[k])
+                }
             });
             for (tail, (count, logs)) in errors.tails.iter_mut().zip(sides[j]) {
                 let best = logs.into_iter().fold(f64::MIN, f64::max);
@@ -169,6 +176,26 @@ pub(crate) fn learn(errors: &mut [Errors], counts: &[f64], cells: &[Evidence]) {
             }
         }
         shapes = normalised(next_shapes);
+    }
+}
+
+fn is_code(story: usize) -> bool {
+    story == Story::Zero as usize || story == Story::Code as usize
+}
+
+/// Slips are made all over a table. If one column seems to have far more than the others, it is the
+/// model that does not fit there, and the excess must not raise the shares.
+fn limit_columns(wrong: &mut [[f64; STORIES]], counts: &[f64]) {
+    let slips = |column: &[f64; STORIES]| {
+        (0..STORIES).filter(|&k| !is_code(k)).map(|k| column[k]).sum::<f64>()
+    };
+    let rates = wrong.iter().zip(counts).filter(|column| *column.1 > 0.0);
+    let mut rates: Vec<f64> = rates.map(|(column, count)| slips(column) / count).collect();
+    rates.sort_unstable_by(f64::total_cmp);
+    let Some(&usual) = rates.get(rates.len().saturating_sub(1) / 2) else { return };
+    for (column, count) in wrong.iter_mut().zip(counts) {
+        let kept = ((COLUMN_LIMIT * usual * count + 1.0) / slips(column)).min(1.0);
+        (0..STORIES).filter(|&k| !is_code(k)).for_each(|k| column[k] *= kept);
     }
 }
 

@@ -30,6 +30,12 @@ const ROUNDED_ALIKE: f64 = 0.7;
 const ROUNDED_LATER: f64 = 0.05;
 /// An error that could be anything has a Cauchy distribution with this scale.
 const ANYTHING_SCALE: f64 = 4.0;
+/// One that a series jumps to may also be small beside its column. Its score then has a Cauchy
+/// distribution with this scale and this weight.
+const JUMP_SCALE: f64 = 15.0;
+const JUMP_WEIGHT: f64 = 2.0;
+/// Where right values have both signs, a wrong sign is this much less likely to show.
+const BOTH_SIGNS: f64 = 0.1;
 /// A value written like a code is one of about so many such codes.
 const CODES: f64 = 6.0;
 /// The t distribution of a true value has this scale, in scores.
@@ -61,6 +67,8 @@ pub(crate) struct Suspect<'a> {
     pub(crate) mean: f64,
     /// What its residual was divided by.
     pub(crate) unit: f64,
+    /// Whether its series jumps to it, and back.
+    pub(crate) is_jump: bool,
 }
 
 /// What one story makes of a cell.
@@ -138,15 +146,20 @@ impl<'a> Chances<'a> {
 
     /// All stories but a swap, which takes two cells.
     pub(crate) fn accounts(&self) -> [Account; STORIES] {
-        let Suspect { column, value: x, score, mean, unit } = self.cell;
+        let Suspect { column, value: x, score, mean, unit, is_jump } = self.cell;
         let mut accounts = [Account::default(); STORIES];
         let mut add = |story: Story, likelihood: f64, proposal: f64| {
             accounts[story as usize].add(likelihood, proposal)
         };
         let z = mean + score * unit;
         add(Story::OtherRow, unit * t_density(z, 1.0), f64::NAN);
-        let cauchy = ANYTHING_SCALE / (std::f64::consts::PI * (ANYTHING_SCALE.powi(2) + z * z));
-        add(Story::Anything, unit * cauchy * self.odd_decimals(), f64::NAN);
+        let cauchy = |x: f64, scale: f64| scale / (std::f64::consts::PI * (scale * scale + x * x));
+        let nearby = if is_jump { JUMP_WEIGHT * cauchy(score, JUMP_SCALE) } else { 0.0 };
+        add(
+            Story::Anything,
+            (unit * cauchy(z, ANYTHING_SCALE) + nearby) * self.odd_decimals(),
+            f64::NAN,
+        );
         if x == 0.0 {
             add(Story::Zero, 1.0 / self.unit, f64::NAN);
             return accounts;
@@ -154,7 +167,8 @@ impl<'a> Chances<'a> {
         if column.codes.contains(&x) || is_written_as_code(x) {
             add(Story::Code, 1.0 / (CODES * self.unit), f64::NAN);
         }
-        add(Story::Sign, self.exactly(-x), -x);
+        let has_both_signs = column.range[0] < 0.0 && column.range[1] > 0.0;
+        add(Story::Sign, self.exactly(-x) * if has_both_signs { BOTH_SIGNS } else { 1.0 }, -x);
         for (places, share) in MOVES {
             let truth = shift(x, -places);
             let exact = self.exactly(truth);

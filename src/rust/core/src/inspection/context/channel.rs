@@ -11,6 +11,8 @@ use crate::machine::memory;
 pub(crate) const MEAN_SIZE: f64 = 0.797_884_560_802_865;
 /// In a subject's spread, a residual counts for at most this many times the mean one.
 const RESIDUAL_CAP: f64 = 3.0;
+/// In a smaller subject, the other cells' residuals mostly mirror a cell's own.
+const FEWEST_FOR_SPREAD: f64 = 8.0;
 /// So many rows of each series are kept for its continuation, but fewer if there are many series,
 const KEPT_ROWS: [usize; 2] = [4, 32];
 /// to keep within about so many in all.
@@ -237,6 +239,9 @@ impl Channel {
         };
         let cap = RESIDUAL_CAP * mean(tally(f64::MAX));
         let [sum, count] = old.unwrap_or_else(|| tally(cap));
+        if count < FEWEST_FOR_SPREAD {
+            return [0.0; 2];
+        }
         for (i, forecast) in forecasts.iter_mut().enumerate() {
             let own = size(i, forecast, cap);
             forecast.variance *= (mean([sum - own[0], count - own[1]]) / MEAN_SIZE).powi(2);

@@ -9,8 +9,10 @@ use crate::machine::memory;
 const PASSES: usize = 3;
 /// A table with more rows gets one pass less.
 const MANY_ROWS: usize = 100_000;
-/// A cell more than this many standard deviations from its levels counts less, with the square.
-const FULL_WEIGHT: f64 = 1.5;
+/// A cell within this many squared standard deviations of its levels counts in full. Another counts
+/// less, and far out by the second number over its square. Two cells that only have each other then
+/// never get scores above 3.2, since neither can be blamed.
+const FULL_WEIGHT: (f64, f64) = (5.0, 2.25);
 /// The effects have a t distribution with so many degrees of freedom, so that the rows of a level
 /// can prove it to be far from all others.
 const EFFECT_FREEDOM: f64 = 4.0;
@@ -92,9 +94,13 @@ pub(crate) fn add_up(
             }
             means[k] = renewed;
         }
-        let reach = FULL_WEIGHT * FULL_WEIGHT * noise;
+        let (full, reach) = (FULL_WEIGHT.0 * noise, FULL_WEIGHT.1 * noise);
         for ((weight, x), sum) in weights.iter_mut().zip(values).zip(&with_cell) {
-            *weight = if x.is_nan() { 0.0 } else { (reach / (x - sum).powi(2)).min(1.0) };
+            *weight = if x.is_nan() {
+                0.0
+            } else {
+                reach / (reach + ((x - sum).powi(2) - full).max(0.0))
+            };
         }
     }
     for (k, effect) in effects.iter().enumerate() {

@@ -221,7 +221,7 @@ impl<'a> Arranged<'a> {
                 channel.predict(&self.input(&residuals, &|_| 1e-4), &mut trust, old)?;
             for (hint, forecast) in hints.iter_mut().zip(forecasts) {
                 (hint.shift, hint.factor) =
-                    (forecast.mean as f32, (forecast.variance / channel.total) as f32);
+                    (forecast.mean as f32, (forecast.variance / channel.total.min(1.0)) as f32);
             }
             kept.residuals = Some(memory);
         }

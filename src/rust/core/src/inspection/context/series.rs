@@ -12,8 +12,9 @@ const DOUBTFUL_SCORE: f64 = 3.5;
 const CLEARED_SCORE: f64 = 2.5;
 /// if its neighbours leave at most this share of its variance.
 const TELLING_VARIANCE: f64 = 0.25;
-/// Of just two values that disagree, neither can be blamed. Their scores stay within this one.
-const PAIR_SCORE: f64 = 3.0;
+/// Of just two values that disagree, neither can be blamed. Nor can one that lies between its
+/// neighbours, on the way to a new level. Their scores stay within this one.
+const BLAMELESS_SCORE: f64 = 2.5;
 /// A drift may not go on as it did. Its standard error is this share of it.
 const DRIFT_ERROR: f64 = 0.5;
 /// The steps nearby count as at least this share of the usual ones.
@@ -116,18 +117,21 @@ impl Track {
         let is_pair = self.witnesses.iter().filter(|x| !x.is_nan()).take(3).count() == 2;
         let (mut size, mut factor) = (f64::NAN, 1.0);
         self.results.clear();
-        for ((&sides, local), x) in self.sides.iter().zip(&self.steps.locals).zip(&self.witnesses) {
-            let smoothed = series.process.join(sides);
-            if local.size != size {
-                (size, factor) =
-                    (local.size, (local.size / series.step).powf(2.0 * series.adaptation));
+        for (i, (&sides, local)) in self.sides.iter().zip(&self.steps.locals).enumerate() {
+            let (smoothed, x) = (series.process.join(sides), self.witnesses[i]);
+            if local.size_apart != size && series.adaptation > 0.0 {
+                size = local.size_apart;
+                factor = (size / series.step).powf(2.0 * series.adaptation);
             }
             let mean = smoothed.mean + local.drift * smoothed.lag;
             let mut unsure = (DRIFT_ERROR * local.drift * smoothed.lag).powi(2);
-            if is_pair {
-                unsure = unsure.max(((x - mean) / PAIR_SCORE).powi(2));
+            let square = (x - mean).powi(2);
+            if square > BLAMELESS_SCORE.powi(2) * variance * smoothed.variance * factor
+                && (is_pair || self.is_between(i))
+            {
+                unsure = unsure.max(square / BLAMELESS_SCORE.powi(2));
             }
-            let steps = size.max(series.quiet_step()) * (1.0 - smoothed.variance).max(0.0);
+            let steps = local.size.max(series.quiet_step()) * (1.0 - smoothed.variance).max(0.0);
             self.results.push(Neighbourly {
                 mean,
                 weight: smoothed.weight,
@@ -138,6 +142,17 @@ impl Track {
         }
     }
 
+    /// The nearest trusted values on either side.
+    fn neighbours(&self, i: usize) -> [Option<usize>; 2] {
+        let seen = |&k: &usize| !self.witnesses[k].is_nan();
+        [(0..i).rev().find(seen), (i + 1..self.values.len()).find(seen)]
+    }
+
+    fn is_between(&self, i: usize) -> bool {
+        let [Some(before), Some(after)] = self.neighbours(i) else { return false };
+        (self.values[i] - self.values[before]) * (self.values[after] - self.values[i]) > 0.0
+    }
+
     /// Returns whether anything changed.
     fn revise(&mut self) -> bool {
         let square = |i: usize| {
@@ -146,12 +161,8 @@ impl Track {
         };
         let mut has_changed = false;
         for i in 0..self.values.len() {
-            let is_worst = || {
-                let seen = |&k: &usize| !self.witnesses[k].is_nan();
-                let (before, after) =
-                    ((0..i).rev().find(seen), (i + 1..self.values.len()).find(seen));
-                before.into_iter().chain(after).all(|k| square(k) <= square(i))
-            };
+            let is_worst =
+                || self.neighbours(i).into_iter().flatten().all(|k| square(k) <= square(i));
             let revised = match self.trust[i] {
                 Trust::Trusted if square(i) > DOUBTFUL_SCORE.powi(2) && is_worst() => {
                     Trust::Unusable

@@ -14,19 +14,23 @@ const PRIOR_STEPS: f64 = 4.0;
 /// A jump is larger than so many of the steps nearby.
 const JUMP: f64 = 7.0;
 /// A run of bad readings has at most so many, and at most this share of its series.
-const LONGEST_RUN: (usize, f64) = (50, 0.25);
+const LONGEST_RUN: (usize, f64) = (30, 0.25);
 /// At an end of the series, a run has at most so many.
 const LONGEST_AT_END: usize = 3;
 /// A jump is undone if at most this share of it is left.
 const UNDONE: f64 = 0.4;
-/// A drift counts from this many standard errors on.
+/// A drift counts from this many standard errors on,
 const EVIDENT_DRIFT: f64 = 2.0;
+/// and from so many steps.
+const FEWEST_FOR_DRIFT: usize = 6;
 
 /// The steps around a value.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Local {
     /// Their mean size in a unit of time, with the least step that the column's decimals allow.
     pub(super) size: f64,
+    /// The same without the steps of the value itself, which matter in a short series.
+    pub(super) size_apart: f64,
     /// Their mean, if it is clearly not 0.
     pub(super) drift: f64,
 }
@@ -42,6 +46,17 @@ pub(super) struct Steps {
     window: Vec<f64>,
     /// For each position.
     pub(super) locals: Vec<Local>,
+}
+
+/// The mean `size` of so many steps, drawn towards the `usual` one.
+fn shrunk(size: f64, count: f64, usual: Option<f64>) -> f64 {
+    usual.map_or(size, |usual| size * (usual / size).powf(PRIOR_STEPS / (count + PRIOR_STEPS)))
+}
+
+/// The size of a step as for a unit of time: between that of a random walk and that of a trend.
+fn step_size(change: f64, time: f64) -> f64 {
+    let root = time.max(1.0).sqrt();
+    change.abs() / (root * root.sqrt())
 }
 
 impl Steps {
@@ -60,9 +75,7 @@ impl Steps {
         for pair in self.seen.windows(2) {
             let (change, time) =
                 (values[pair[1]] - values[pair[0]], times[pair[1]] - times[pair[0]]);
-            // Between that of a random walk and that of a trend.
-            let root = time.max(1.0).sqrt();
-            self.sizes.push(change.abs() / (root * root.sqrt()));
+            self.sizes.push(step_size(change, time));
             self.rates.push(change / time.max(0.5));
         }
         let count = self.sizes.len();
@@ -78,11 +91,29 @@ impl Steps {
             self.locals.resize(at, self.blocks[(step - 1) / BLOCK]);
         }
         self.locals.resize(values.len(), self.blocks[self.blocks.len() - 1]);
+        if (1..2 * BLOCK).contains(&count) && usual.is_some() {
+            let (cap, least) = (STEP_CAP * self.blocks[0].size, least(self.seen[count / 2]));
+            let total: f64 = self.sizes.iter().map(|size| size.min(cap)).sum();
+            for (k, &at) in self.seen.iter().enumerate() {
+                let own = self.sizes[k.saturating_sub(1)..count.min(k + 1)].iter();
+                let mut sum = total - own.map(|size| size.min(cap)).sum::<f64>();
+                if let (Some(before), Some(&after)) =
+                    (k.checked_sub(1).map(|k| self.seen[k]), self.seen.get(k + 1))
+                {
+                    sum += step_size(values[after] - values[before], times[after] - times[before])
+                        .min(cap);
+                }
+                let others = count as f64 - 1.0;
+                self.locals[at].size_apart =
+                    shrunk(sum.max(0.0) / others.max(1.0) + least, others, usual);
+            }
+        }
     }
 
     fn around(&mut self, steps: Range<usize>, usual: Option<f64>, least: f64) -> Local {
         if steps.is_empty() {
-            return Local { size: usual.unwrap_or(least), drift: 0.0 };
+            let size = usual.unwrap_or(least);
+            return Local { size, size_apart: size, drift: 0.0 };
         }
         let count = steps.len() as f64;
         self.window.clear();
@@ -95,12 +126,9 @@ impl Steps {
         let error =
             rates().map(|rate| (rate - mean).powi(2)).sum::<f64>() / (count * (count - 1.0));
         let evidence = 1.0 - EVIDENT_DRIFT * EVIDENT_DRIFT * error / (mean * mean);
-        Local {
-            size: usual.map_or(size, |usual| {
-                size * (usual / size).powf(PRIOR_STEPS / (count + PRIOR_STEPS))
-            }),
-            drift: if evidence > 0.0 { evidence * mean } else { 0.0 },
-        }
+        let size = shrunk(size, count, usual);
+        let has_drift = evidence > 0.0 && steps.len() >= FEWEST_FOR_DRIFT;
+        Local { size, size_apart: size, drift: if has_drift { evidence * mean } else { 0.0 } }
     }
 
     /// Calls `doubt` with the positions of each run of bad readings, and `cut` with the first

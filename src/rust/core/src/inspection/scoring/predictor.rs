@@ -72,6 +72,10 @@ impl<'a> Combined<'a> {
         self.hints.get(j)?.as_ref()
     }
 
+    pub(crate) fn is_jump(&self, j: usize) -> bool {
+        self.hint(j).is_some_and(|hint| hint.is_jump)
+    }
+
     pub(crate) fn least_deviation(&self, j: usize) -> f64 {
         self.hint(j).map_or(LEAST_DEVIATION, |hint| hint.least_deviation.into())
     }

@@ -5,7 +5,7 @@ pub(crate) mod roles;
 pub(crate) mod transformation;
 
 use repeats::{holds_amounts, is_clear_of_zero, is_confirmed};
-use roles::{Hint, MOST_CATEGORIES, Reason, key_columns, role_of};
+use roles::{Hint, MOST_CATEGORIES, Reason, is_angle, key_columns, role_of};
 use transformation::{Request, Unusable, choose};
 
 use super::column::ColumnModel;
@@ -86,12 +86,10 @@ fn survey_column(frame: &Frame, j: usize, sorted: &[f64], wish: Wish) -> Survey 
     };
     match model {
         Ok(model) => {
-            let others: Vec<f64> = sorted
-                .iter()
-                .copied()
-                .filter(|x| !model.spikes.contains(x) && !model.codes.contains(x))
-                .collect();
-            let clusters = Shape::of(&others).clusters.filter(|_| role.is_judged());
+            let is_plain = role.is_judged() && model.spikes.is_empty() && !model.is_angle;
+            let others: Vec<f64> =
+                sorted.iter().copied().filter(|x| !model.codes.contains(x)).collect();
+            let clusters = Shape::of(&others).clusters.filter(|_| is_plain);
             let clusters =
                 clusters.map(|below| [below.value, 1.0 - below.count as f64 / others.len() as f64]);
             Survey { role, reason, model: Some(model), clusters }
@@ -142,6 +140,13 @@ fn model_column(
         repeated.into_iter().partition(|value| role.is_judged() && is_code(value));
     codes.extend(far);
     spikes.sort_by(f64::total_cmp);
-    let is_judged = role.is_judged();
-    Ok(ColumnModel { is_judged, transformation, spikes, codes, ..ColumnModel::standard(j) })
+    let (is_judged, is_angle) = (role.is_judged(), is_angle(sorted));
+    Ok(ColumnModel {
+        is_judged,
+        is_angle,
+        transformation,
+        spikes,
+        codes,
+        ..ColumnModel::standard(j)
+    })
 }

@@ -91,6 +91,20 @@ fn is_calendar(sorted: &[f64]) -> bool {
         || nearly_all(sorted, is_time) && late_minutes().filter(|run| run[0] > 300.0).count() >= 30
 }
 
+/// Whether the values are degrees that go round: many lie at each end of a circle, and none beyond.
+pub(super) fn is_angle(sorted: &[f64]) -> bool {
+    [0.0, -180.0].into_iter().any(|first| {
+        let has_many = |from: f64| {
+            let count =
+                sorted.iter().filter(|&&x| (from..=from + 20.0).contains(&(x - first))).count();
+            count >= 5 && 50 * count >= sorted.len()
+        };
+        has_many(0.0)
+            && has_many(340.0)
+            && nearly_all(sorted, |x| (0.0..=360.0).contains(&(x - first)))
+    })
+}
+
 /// Whether every value is common. The outer values of a measure are rare, and so are its errors.
 fn is_grid(runs: &[&[f64]]) -> bool {
     let mean = runs.iter().map(|run| run.len()).sum::<usize>() as f64 / runs.len() as f64;

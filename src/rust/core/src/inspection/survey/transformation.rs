@@ -38,6 +38,11 @@ const EARLY_KNOT: f64 = 0.1;
 const BULK: (f64, f64) = (0.85, 2.5);
 /// A spread below this share of the median is rounding noise.
 const ROUNDING: f64 = 1e-14;
+/// The shoulder of a column reaches so many scales beyond the knot.
+const SHOULDER: f64 = 1.5;
+/// A tail has at least so many values, each within this factor of the one before.
+const FEWEST_IN_TAIL: usize = 5;
+const TAIL_STEP: f64 = 1.5;
 /// A tail is long if this share of the values lie beyond the knot.
 const LONG_TAIL: f64 = 0.025;
 
@@ -130,10 +135,24 @@ fn tames_tail(sorted: &[f64], chosen: &Transformation, log: &Transformation) -> 
     let beyond = |transformation: &Transformation, bound: f64| {
         sorted.iter().filter(|&&x| transformation.forward(x) > bound).count() as f64
     };
-    let (far, shoulder) = (beyond(chosen, KNOT), beyond(chosen, KNOT) - beyond(chosen, KNOT + 1.5));
+    let (far, shoulder) =
+        (beyond(chosen, KNOT), beyond(chosen, KNOT) - beyond(chosen, KNOT + SHOULDER));
     far >= (LONG_TAIL * sorted.len() as f64).max(8.0)
         && shoulder >= 0.3 * far
         && beyond(log, KNOT) <= 0.5 * far
+}
+
+/// How many scales out the curve ends. It goes on along an upper tail that thins out without a
+/// break, which errors do not: they lie far out, and leave the shoulder of the column empty.
+fn end_of_tail(sorted: &[f64], location: f64, scale: f64) -> f64 {
+    let tail: Vec<f64> =
+        sorted.iter().map(|y| (y - location) / scale).filter(|&z| z > KNOT).collect();
+    let shoulder = tail.iter().filter(|&&z| z <= KNOT + SHOULDER).count();
+    if tail.len() < FEWEST_IN_TAIL.max(sorted.len() / 125) || 2 * shoulder < tail.len() {
+        return KNOT;
+    }
+    let unbroken = tail.windows(2).take_while(|pair| pair[1] < TAIL_STEP * pair[0]).last();
+    TAIL_STEP * unbroken.map_or(tail[0], |pair| pair[1])
 }
 
 impl Sample {
@@ -218,7 +237,8 @@ impl Sample {
                 u if low as f64 <= HEAVY_LOW_TAIL * y.len() as f64 && u != 0.0 => u,
                 _ => self.quantile(EARLY_KNOT),
             };
-            let last = curve.inverse(location + KNOT * scale).min(f64::MAX.sqrt());
+            let knot = if lambda < 1.0 { end_of_tail(&y, location, scale) } else { KNOT };
+            let last = curve.inverse(location + knot * scale).min(f64::MAX.sqrt());
             shape = Rectified::new(curve, first, last);
         }
         let y = self.transformed(&shape);
