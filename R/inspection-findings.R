@@ -14,19 +14,31 @@ no_inspection_findings <- list(
 finding_record <- function(blocks, cells, frame, table, reading) {
   numbers <- match(colnames(cells$observed), frame$number_names)
   count <- nrow(cells$observed)
+  place_of <- function(rows, j) {
+    otherwise(describe_rows(rows, !is.na(cells$observed[, j]), frame, table, reading), "")
+  }
+  slips <- factor_slips(cells)
   found <- lapply(blocks, function(block) {
     j <- match(block$number, numbers)
     at <- (j - 1) * count + block$rows
     rows <- block$rows[block$probability <= 0.5 | cells$flagged[at]]
-    c(list(j = j, rows = rows, probability = block$probability), block$conversion)
+    # Cells that were found one by one belong to the block, if they lie where it does.
+    is_alike <- slips$j == j & slips$conversion == conversion_index(block$conversion)
+    joined <- sort(union(rows, slips$row[is_alike]))
+    if (length(joined) > length(rows) && place_of(joined, j) == place_of(rows, j)) {
+      rows <- joined
+    }
+    converted <- sum(rows %in% slips$row[is_alike])
+    c(
+      list(j = j, rows = rows, probability = block$probability, converted = converted),
+      block$conversion
+    )
   })
   in_blocks <- unlist(lapply(found, function(block) (block$j - 1) * count + block$rows))
-  found <- c(found, shared_factors(cells, frame, table, reading, in_blocks))
+  found <- c(found, shared_factors(cells, slips, in_blocks, place_of))
   lines <- lapply(found, function(block) {
     label <- colnames(cells$observed)[block$j]
-    is_seen <- !is.na(cells$observed[, block$j])
-    place <- otherwise(describe_rows(block$rows, is_seen, frame, table, reading), "")
-    words <- block_words(block, label, place)
+    words <- block_words(block, label, place_of(block$rows, block$j))
     list(label, length(block$rows), block$factor, block$probability, words)
   })
   sure <- Filter(function(block) block$probability > 0.5, found)
@@ -36,27 +48,33 @@ finding_record <- function(blocks, cells, frame, table, reading) {
   )
 }
 
+# The likely errors that a factor explains: each one's `cell`, its `row` and column `j`, and the
+# index of its `conversion`.
+factor_slips <- function(cells) {
+  at <- cells$proposals$cell
+  is_slip <- cells$probability[at] > 0.5 & cells$cause[at] %in% c("decimal", "unit")
+  at <- at[is_slip]
+  list(
+    cell = at, row = as.integer((at - 1) %% nrow(cells$observed) + 1), j = column_of(cells, at),
+    conversion = nearest_conversion(cells$observed[at], cells$proposals$value[is_slip])
+  )
+}
+
 # Slips that happen to share a factor are no finding, unless their rows belong together or they are
 # most of their column's errors.
-shared_factors <- function(cells, frame, table, reading, known) {
-  at <- cells$proposals$cell
-  is_open <- cells$probability[at] > 0.5 & !at %in% known
-  errors <- tabulate(column_of(cells, at[is_open]), ncol(cells$observed))
-  is_open <- is_open & cells$cause[at] %in% c("decimal", "unit")
-  conversion <- nearest_conversion(cells$observed[at[is_open]], cells$proposals$value[is_open])
-  at <- at[is_open]
-  j <- column_of(cells, at)
-  groups <- split(seq_along(at), paste(j, conversion))
+shared_factors <- function(cells, slips, known, place_of) {
+  at <- setdiff(cells$proposals$cell, known)
+  errors <- tabulate(column_of(cells, at[cells$probability[at] > 0.5]), ncol(cells$observed))
+  open <- which(!slips$cell %in% known)
+  groups <- split(open, paste(slips$j, slips$conversion)[open])
   found <- lapply(unname(groups[lengths(groups) >= fewest_in_finding]), function(lines) {
-    first <- lines[1L]
-    rows <- as.integer(at[lines] - (j[first] - 1) * nrow(cells$observed))
-    is_seen <- !is.na(cells$observed[, j[first]])
-    is_most <- length(rows) >= least_overlap * errors[j[first]]
-    if (is_most || !is.null(describe_rows(rows, is_seen, frame, table, reading))) {
+    j <- slips$j[lines[1L]]
+    k <- slips$conversion[lines[1L]]
+    rows <- slips$row[lines]
+    if (length(rows) >= least_overlap * errors[j] || nzchar(place_of(rows, j))) {
       list(
-        j = j[first], rows = rows, probability = mean(cells$probability[at[lines]]),
-        factor = conversions$factor[conversion[first]],
-        offset = conversions$offset[conversion[first]]
+        j = j, rows = rows, probability = mean(cells$probability[slips$cell[lines]]),
+        factor = conversions$factor[k], offset = conversions$offset[k]
       )
     }
   })
@@ -108,24 +126,29 @@ describe_period <- function(rows, frame, table, fills, in_levels) {
   }
 }
 
+conversion_index <- function(conversion) {
+  distances <- abs(conversions$factor / conversion$factor - 1)
+  which.min(distances + abs(conversions$offset - conversion$offset))
+}
+
+# A block that is in doubt may have cells that are `converted` on their own evidence.
 block_words <- function(block, label, place) {
-  known <- which.min(
-    abs(conversions$factor / block$factor - 1) + abs(conversions$offset - block$offset)
-  )
   undone <- if (block$offset != 0) {
     if (block$factor > 1) "(x - 32) / 1.8" else "1.8 * x + 32"
   } else {
     paste("x", if (block$factor > 1) "/" else "*", in_words(max(block$factor, 1 / block$factor)))
   }
   is_sure <- block$probability > 0.5
+  outcome <- if (is_sure || block$converted == length(block$rows)) {
+    "The repair writes "
+  } else if (block$converted > 0L) {
+    paste0("The repair converts only ", big(block$converted), " of them. To convert all, use ")
+  } else {
+    "The repair does not convert them, as the difference may be real. If it is not, use "
+  }
   paste0(
     "In ", counted(length(block$rows), "row"), place, ", ", code(label),
-    if (is_sure) " looks like " else " may hold ", conversions$words[known], ". ",
-    if (is_sure) {
-      "The repair writes "
-    } else {
-      "This is not flagged, as the difference may be real. If it is not, use "
-    },
-    undone, "."
+    if (is_sure) " looks like " else " may hold ", conversions$words[conversion_index(block)], ". ",
+    outcome, undone, "."
   )
 }

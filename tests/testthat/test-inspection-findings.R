@@ -27,10 +27,14 @@ test_that("a category in other units is one finding, even if it is a third of th
 
 test_that("so is a stretch of rows", {
   truth <- body_table()
-  for (rows in list(101:130, 268:400)) {
-    inspection <- inspect_cells(in_pounds(truth, rows))
-    expect_finding(inspection, truth, rows, paste("from row", rows[1], "to row", max(rows)))
-  }
+  inspection <- inspect_cells(in_pounds(truth, 268:400))
+  expect_finding(inspection, truth, 268:400, "from row 268 to row 400")
+  expect_false(grepl("Likely errors", printed(print(inspection))))
+
+  # No flag may depend on the order of the rows, so those of a short stretch are judged one by one.
+  inspection <- inspect_cells(in_pounds(truth, 101:130))
+  expect_match(inspection$findings$finding, "^In 30 rows from row 101 to row 130, .* x / 2.2046")
+  expect_equal(quiet_repair(inspection, threshold = 0)[101:130, ], truth[101:130, ])
 })
 
 test_that("so is a period, in any order of the rows", {
@@ -73,10 +77,22 @@ test_that("a real difference between groups is not converted", {
   }
 })
 
-test_that("a doubtful finding says that nothing was flagged, and how to convert", {
-  block <- list(rows = 1:20, factor = 1 / 2.54, offset = 0, probability = 0.3)
+test_that("nor is a subject that is merely small, or the early part of a growing series", {
+  data <- panel_table(6, 25)
+  data$a <- round(data$a * c(1, 1.4, 0.1, 0.7, 1.2, 0.45)[factor(data$person)], 2)
+  expect_identical(cleaned(data, by = "person", time = "visit"), data)
+  data <- smooth_table(200)
+  data$b <- round(data$b * exp(data$when / 60), 2)
+  expect_identical(cleaned(data, time = "when"), data)
+})
+
+test_that("a doubtful finding says what the repair does, and how to convert", {
+  block <- list(rows = 1:20, factor = 1 / 2.54, offset = 0, probability = 0.3, converted = 0L)
   expect_match(
     block_words(block, "height", ""),
-    "^In 20 rows, `height` may hold .*inches for cm.* is not flagged.* use x \\* 2.54[.]$"
+    "^In 20 rows, `height` may hold .*inches for cm.* does not convert.* use x \\* 2.54[.]$"
   )
+  words <- function(converted) block_words(replace(block, "converted", converted), "height", "")
+  expect_match(words(15L), "converts only 15 of them. To convert all, use x * 2.54.", fixed = TRUE)
+  expect_match(words(20L), "The repair writes x * 2.54.", fixed = TRUE)
 })

@@ -126,7 +126,7 @@ test_that("the long tail of a skewed column stays", {
   withr::local_seed(1)
   size <- stats::rnorm(2000)
   data <- data.frame(
-    lot = round(9000 * exp(0.3 * size + 0.3 * stats::rt(2000, 10))),
+    lot = round(9000 * exp(0.2 * size + 0.25 * stats::rt(2000, 4))),
     floor = round(1500 * exp(0.3 * size + stats::rnorm(2000, 0, 0.1))),
     price = round(180 * exp(0.4 * size + stats::rnorm(2000, 0, 0.15)))
   )

@@ -31,6 +31,18 @@ test_that("one with groups does too, but a group that borrowed is judged by the 
   expect_identical(rows_of(cells, borrows), rows_of(whole, borrows))
 })
 
+test_that("an inspection of format 2 prints, plots, predicts and repairs", {
+  saved <- saved_example("2")
+  inspection <- saved$inspection
+  expect_printed(print(inspection), "`c` = 1048.4; the decimal point", "`a + b == total`")
+  expect_identical(tidy.cell_inspection(inspection)$proposed[1], 104.84)
+  expect_match(drawn_text(drawn(plot(inspection, row = 5, column = "c"))), "104.8", all = FALSE)
+  expect_identical(colnames(withr::with_pdf(NULL, plot(inspection))), c("a", "b", "c", "total"))
+  expect_equal(predict(inspection, saved$newdata), saved$scored, tolerance = 1e-8)
+  expect_doubt(repaired <- quiet_repair(inspection, saved$newdata), "has not seen the group")
+  expect_equal(repaired, saved$repaired, tolerance = 1e-8)
+})
+
 test_that("a damaged inspection gives a result or a classed error, never a raw one", {
   data <- transform(panel_table(8, 10), kind = c("x", "y"), total = a + b)
   data$c[c(3, 5)] <- c(NA, 900)

@@ -89,3 +89,19 @@ test_that("intervals cover 93% to 97% of the cells of clean panels and series", 
   covers(panel_table(300, 10), by = "person")
   covers(smooth_table(4000), time = "when")
 })
+
+test_that("a wind that turns through north, and a calm, are no errors", {
+  withr::local_seed(1)
+  data <- smooth_table(2000)
+  data$direction <- 10 * (round(cumsum(stats::rt(2000, 3))) %% 36 + 1)
+  data$speed <- round(pmax(8 + 2 * c(stats::arima.sim(list(ar = 0.9), 2000)), 0))
+  data$direction[data$speed == 0] <- 0
+  expect_identical(cleaned(data, time = "when"), data)
+})
+
+test_that("nor are the large steps of a series that has many", {
+  withr::local_seed(1)
+  data <- smooth_table(2000)
+  data$b <- round(500 + cumsum(stats::rt(2000, 2)), 1)
+  expect_lte(sum(cleaned(data, time = "when") != data), 2)
+})
