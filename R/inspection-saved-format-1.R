@@ -29,9 +29,9 @@ is_format_1_groups <- function(groups) {
 format_2_engine <- function(panels) {
   new_column <- function(j, old, bounds) {
     list(
-      number = j, is_judged = TRUE, is_angle = FALSE, transformation = old, spikes = old$spikes, codes = old$codes,
-      range = bounds$range, holes = numeric(), allowance = min(bounds$allowance, 1),
-      digits = list(shares = numeric())
+      number = j, is_judged = TRUE, is_angle = FALSE, transformation = old, spikes = old$spikes,
+      codes = old$codes, range = bounds$range, holes = numeric(),
+      allowance = min(bounds$allowance, 1), digits = list(shares = numeric())
     )
   }
   columns <- list()
