@@ -26,8 +26,12 @@
 #' chosen as by Raymaekers and Rousseeuw (2021), to make the centre of the column Gaussian whatever
 #' its outliers do. No transformation, or else the logarithm, is preferred if it fits nearly as
 #' well. From 3 scales out the curve goes on as a straight line, so that it cannot compress a large
-#' error. If the column has more small values than a Gaussian would, the line takes over below its
-#' 10% quantile, so that small amounts are not stretched into outliers.
+#' error. But it keeps its shape along an upper tail that thins out without a break. If the column
+#' has more small values than a Gaussian would, the line takes over below its 10% quantile, so that
+#' small amounts are not stretched into outliers.
+#'
+#' A column of degrees that goes round the whole circle, such as a wind direction, is flagged only
+#' outside its range.
 #'
 #' @section Blocks in other units:
 #' Many cells with the same error would make each other look right, so they are sought before the
@@ -36,9 +40,10 @@
 #' or a power of ten, would remove its difference from the other rows, and if its rows are ordinary
 #' in the other columns.
 #'
-#' A block is converted only if it lies at least 4.5 standard deviations apart, and either the
-#' factor is a power of ten or the other columns explain a fifth of the column's variance. Rows that
-#' are merely adjacent in the table are reported, but not converted as a block.
+#' A block is converted only if it lies at least 4.5 standard deviations apart, if its factor is
+#' measured precisely, and if either that is a power of ten or the other columns explain a fifth of
+#' the column's variance. A period must leave no jump at its ends. Rows that are merely adjacent in
+#' the table are reported, but not converted as a block.
 #'
 #' @section The columns together:
 #' [cellMCD()] with `quant = 0.999` gives the first flags and the first covariance of the
@@ -65,7 +70,7 @@
 #' * **A series** is an Ornstein-Uhlenbeck process plus noise, which allows uneven steps in time.
 #'   Two Kalman filters, one from each end, predict each value from all the others. The variance
 #'   follows the size of the steps nearby.
-#' * **A jump** is a step over 7 times the size of those nearby. If it is undone within 50 steps and
+#' * **A jump** is a step over 7 times the size of those nearby. If it is undone within 30 steps and
 #'   a quarter of the series, the values between are not used to predict each other. Any other jump
 #'   starts a new level, unless it is within 3 steps of an end of the series.
 #'
@@ -111,7 +116,9 @@
 #'   enough about it. A cell that is not flagged is never replaced.
 #' * **A rare value that is real** is flagged, and is replaced if a slip happens to explain it. This
 #'   is most common in a column with a very long tail.
-#' * **A real excursion** of a series that returns within 50 steps is flagged like a run of bad
+#' * **A column that mixes quantities**, as in a long table with a column that names the indicator,
+#'   may have its largest values taken for errors. Give each quantity a column of its own.
+#' * **A real excursion** of a series that returns within 30 steps is flagged like a run of bad
 #'   readings. A slow drift, or a fault that lasts longer, is not flagged.
 #' * **A block in other units** is missed if it overlaps the other rows, or is over 42% of its
 #'   column. A group that really differs by a factor such as 10 may be taken for one.

@@ -89,7 +89,7 @@
 #' `"ignored"`.
 #'
 #' @section Groups:
-#' With `by`, each group has its own level in each column, and its own spread if the spreads differ.
+#' With `by`, each group has its own level in each column, and from 8 rows on its own spread.
 #' A small group leans on the others, so groups may have any size. No cell helps to set its own
 #' expected value, and an error does not become its group's level. The field `groups` records which
 #' model each group got:
@@ -103,7 +103,7 @@
 #' With `time`, a cell is also compared with the values before and after it in its series, on the
 #' scale of the steps nearby. The rows may be in any order, and the times may be uneven or tied.
 #'
-#' A jump to a new level that lasts is no error. A jump that is undone within 50 steps marks a run
+#' A jump to a new level that lasts is no error. A jump that is undone within 30 steps marks a run
 #' of bad readings, which are flagged although they agree with each other. A real event of that
 #' shape, such as a flood or a strike, is flagged too, and may be replaced. Review the flags of a
 #' series.
