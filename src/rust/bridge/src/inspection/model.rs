@@ -26,7 +26,7 @@ plain_structs! {
     Channels<Memory> { values, residuals, spikes }
     Channel { centre, total, noise, effects, spread_prior, series }
     Effect { factor, variance }
-    Series { process, step, adaptation }
+    Series { process, step, least_jump, adaptation }
     Process { rate, noise }
     Blend { overlap, handicap }
     Memory { tallies, spreads, ends, end_stops }

@@ -3,7 +3,7 @@
 
 use super::causes::shares::{self, Errors, Evidence, LEAST_SCORE};
 use super::causes::stories::{Story, Suspect};
-use super::causes::weighing::cases;
+use super::causes::weighing::{Case, cases};
 use super::context::hints::Hint;
 use super::digits::is_written_as_code;
 use super::frame::Frame;
@@ -27,11 +27,15 @@ const BLEND_CELLS: usize = 3000;
 /// share of the right values is flagged,
 const FLAGGED_SHARE: f64 = 0.002;
 /// but at most by this factor.
-const MOST_STRETCH: f64 = 2.0;
+const MOST_STRETCH: f64 = 1.7;
+/// The shares of the errors are divided by the same factor, up to this one.
+const MOST_CAUTION: f64 = 2.5;
+/// The scores are shrunk less where the context explains less than this share of the column.
+const FULLY_EXPLAINED: f64 = 0.7;
 /// A repeated value beyond so many scales is a code, or a stuck sensor.
 const FARTHEST_COMMON: f64 = 30.0;
 /// So many cells make a value common.
-const FEWEST_COMMON: usize = 8;
+const FEWEST_COMMON: usize = 6;
 
 #[derive(Clone, Copy, Default)]
 struct Cell {
@@ -39,7 +43,7 @@ struct Cell {
     /// NaN for a gap or a spike.
     z: f64,
     is_trusted: bool,
-    is_jump: bool,
+    jump: u8,
     sides: Sides,
     least_deviation: f64,
 }
@@ -121,29 +125,36 @@ pub(super) fn calibrate(
                 (column.is_judged && !column.is_direction(cell.value) && score.abs() > LEAST_SCORE)
                     .then_some((
                         j,
-                        Suspect {
-                            column,
-                            value: cell.value,
-                            score,
-                            mean,
-                            unit,
-                            is_jump: cell.is_jump,
-                        },
+                        Suspect { column, value: cell.value, score, mean, unit, jump: cell.jump },
                     ))
             };
-            cases(&row.iter().enumerate().filter_map(suspect).collect::<Vec<_>>(), &errors)
+            let seen = row
+                .iter()
+                .zip(&model_seen.columns)
+                .filter(|(cell, column)| column.is_judged && !cell.z.is_nan());
+            cases(
+                &row.iter().enumerate().filter_map(suspect).collect::<Vec<_>>(),
+                || seen.count(),
+                &errors,
+            )
         };
-        Ok(rows.chunks(d).flat_map(of_row).map(|case| case.evidence).collect::<Vec<Evidence>>())
+        Ok(rows.chunks(d).flat_map(of_row).map(Case::lesson).collect::<Vec<Evidence>>())
     })?;
     shares::learn(&mut errors, &counts, &evidence.concat());
     for (j, errors) in errors.iter_mut().enumerate() {
+        // The more the context explains, the more of a tail is its doing.
+        let explained =
+            column(j).map(|cell| cell.sides.explained).sum::<f64>() / counts[j].max(1.0);
         let has_context = model
             .context
             .as_ref()
             .is_some_and(|context| context.channels[j].each().next().is_some());
-        if has_context {
-            errors.stretch = (errors.reach(FLAGGED_SHARE) / CUTOFF).clamp(1.0, MOST_STRETCH);
-        }
+        let length =
+            if has_context { (errors.reach(FLAGGED_SHARE) / CUTOFF).max(1.0) } else { 1.0 };
+        // Where such a tail is long, it is also known less surely.
+        errors.shares.iter_mut().for_each(|share| *share /= length.min(MOST_CAUTION));
+        let stretch = length.min(MOST_STRETCH);
+        errors.stretch = 1.0 + (stretch - 1.0) * (explained / FULLY_EXPLAINED).min(1.0);
     }
     model.errors = errors;
     Ok(())
@@ -180,7 +191,7 @@ fn search_rows(
                         (part.predictor.sides[place], part.predictor.least_deviation(place));
                     cells[first + j] = Cell {
                         value: scorer.value(i, j),
-                        is_jump: part.predictor.is_jump(place),
+                        jump: part.predictor.jump(place),
                         z,
                         is_trusted,
                         sides,
@@ -213,8 +224,10 @@ fn has_real_zeros(column: &[(&Cell, f64)]) -> bool {
         column.iter().map(|cell| cell.0.value).filter(|&x| x > bound).fold(f64::INFINITY, f64::min)
     };
     let (first, second) = (above(0.0), above(above(0.0)));
-    let lowest =
-        column.iter().filter(|cell| cell.0.value == first || cell.0.value == second).count();
-    let is_on_grid = first <= 2.0 * (second - first) && lowest >= 5 && 3 * lowest >= count;
+    let lowest = column.iter().filter(|cell| (first..=3.0 * first).contains(&cell.0.value)).count();
+    let is_on_grid = first <= 2.0 * (second - first)
+        && column.iter().filter(|cell| cell.0.value == first).count() > 1
+        && lowest >= 5
+        && 3 * lowest >= count;
     expected >= 5 && 2 * expected >= count || is_on_grid
 }

@@ -132,8 +132,8 @@ impl Judge<'_> {
                     let (column, mean) =
                         (part.predictor.columns[place], part.predictor.cells()[place].mean);
                     let (value, unit) = (self.scorer.value(i, j), part.predictor.score_unit(place));
-                    let is_jump = part.predictor.is_jump(place);
-                    suspects.push((j, Suspect { column, value, score, mean, unit, is_jump }));
+                    let jump = part.predictor.jump(place);
+                    suspects.push((j, Suspect { column, value, score, mean, unit, jump }));
                 }
             }
         }
@@ -148,7 +148,8 @@ impl Judge<'_> {
                 }
             }
         }
-        for case in cases(&suspects, self.errors) {
+        let seen = || entries.iter().filter(|entry| entry[SCORE].abs() > 0.0).count();
+        for case in cases(&suspects, seen, self.errors) {
             let j = case.evidence.column;
             let verdict = case.verdict(&self.errors[j]);
             entries[j][PROBABILITY] = verdict.probability;
@@ -162,7 +163,7 @@ impl Judge<'_> {
     /// Shrinks the scores of columns with long tails. But a jump of a series is evidence of its own,
     /// and a row with several of them is wrong as a whole.
     fn allow_for_tails(&self, part: &Part, entries: &mut [Entry]) {
-        let is_jump = |place: usize| part.predictor.is_jump(place);
+        let is_jump = |place: usize| part.predictor.jump(place) > 0;
         let jumps = (0..part.predictor.hints.len()).filter(|&place| is_jump(place)).count();
         if part.predictor.hints.is_empty() || jumps >= MANY_JUMPS.max(part.members.len() / 4) {
             return;

@@ -99,8 +99,12 @@ fn doubts_after(damage: impl Fn(usize) -> f64) -> Vec<usize> {
         .map(|i| (i as f64 / 30.0).sin() + 0.01 * (i as f64 * 2.4).sin() + damage(i))
         .collect();
     track.trust = vec![Trust::Trusted; 200];
-    let series =
-        Series { process: Process { rate: 1e-3, noise: 1e-4 }, step: 0.025, adaptation: 1.0 };
+    let series = Series {
+        process: Process { rate: 1e-3, noise: 1e-4 },
+        step: 0.025,
+        least_jump: 0.0,
+        adaptation: 1.0,
+    };
     track.predict(series, 1.0, |_| 1e-4);
     (0..200).filter(|&i| track.trust[i] != Trust::Trusted).collect()
 }

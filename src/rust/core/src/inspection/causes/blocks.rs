@@ -19,7 +19,7 @@ use crate::numeric::univariate::marginal::median_and_deviation;
 const FEWEST_ROWS: usize = 8;
 const SHARES: [f64; 2] = [0.03, 0.42];
 /// Rows that nothing but their values tells apart need this share. Fewer are judged one by one.
-const SCATTERED_SHARE: f64 = 0.1;
+const SCATTERED_SHARE: f64 = 0.05;
 /// A block lies at least so many standard deviations from the other rows, and is clearly apart from
 /// the second number on.
 const APART: [f64; 2] = [3.0, 4.5];

@@ -14,7 +14,7 @@ const TAILS: [[f64; 2]; SHAPES] =
     [[0.03, 0.42], [0.12, 0.58], [0.22, 0.75], [0.33, 0.98], [0.5, 1.35], [0.7, 2.0]];
 pub const SHAPES: usize = 6;
 /// The share of the right values in each tail, and the weight of that guess in cells.
-const TAIL_PRIOR: (f64, f64) = (0.015, 200.0);
+const TAIL_PRIOR: (f64, f64) = (0.015, 60.0);
 /// The share of each story among the errors, before any is seen.
 const STORY_PRIOR: [f64; STORIES] = [0.2, 0.1, 0.06, 0.06, 0.03, 0.08, 0.03, 0.14, 0.15, 0.15];
 const STEPS: usize = 25;
@@ -35,7 +35,7 @@ const COLUMN_WEIGHT: f64 = 5.0;
 /// A column counts for at most this many times the slips of the median column.
 const COLUMN_LIMIT: f64 = 1.5;
 /// Some of what looks like errors is a tail that no shape fits, so this share of it counts.
-const SURE_SHARE: f64 = 0.7;
+const SURE_SHARE: f64 = 0.8;
 
 /// The right values on one side of a column.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,6 +64,8 @@ pub struct Errors {
 pub(crate) struct Evidence {
     pub(crate) column: usize,
     pub(crate) is_high: bool,
+    /// The cells of a run are one event, and so count as one.
+    pub(crate) weight: f64,
     /// The density of its score in each shape of tail, and what a common value adds to that.
     pub(crate) in_tails: [f64; SHAPES],
     pub(crate) as_common: f64,
@@ -141,7 +143,7 @@ pub(crate) fn learn(errors: &mut [Errors], counts: &[f64], cells: &[Evidence]) {
         for cell in cells {
             let (right, stories) = errors[cell.column].weigh(cell);
             let other = stories.iter().sum::<f64>() + cell.as_common;
-            let unit = 1.0 / (right - cell.as_common + other).max(1e-300);
+            let unit = cell.weight / (right - cell.as_common + other).max(1e-300);
             wrong[cell.column]
                 .iter_mut()
                 .zip(stories)
@@ -152,7 +154,9 @@ pub(crate) fn learn(errors: &mut [Errors], counts: &[f64], cells: &[Evidence]) {
             let fits = cell.in_tails.map(|density| share * density + other);
             // One far cell must not make the tail that then vouches for it.
             let least = fits.into_iter().fold(1e-300, f64::max) / MOST_FROM_CELL;
-            logs.iter_mut().zip(fits).for_each(|(log, fit)| *log += fit.max(least).ln());
+            logs.iter_mut()
+                .zip(fits)
+                .for_each(|(log, fit)| *log += cell.weight * fit.max(least).ln());
         }
         limit_columns(&mut wrong, counts);
         let shares = table_shares(&wrong, all);
@@ -179,7 +183,7 @@ pub(crate) fn learn(errors: &mut [Errors], counts: &[f64], cells: &[Evidence]) {
     }
 }
 
-fn is_code(story: usize) -> bool {
+pub(super) fn is_code(story: usize) -> bool {
     story == Story::Zero as usize || story == Story::Code as usize
 }
 

@@ -67,8 +67,8 @@ pub(crate) struct Suspect<'a> {
     pub(crate) mean: f64,
     /// What its residual was divided by.
     pub(crate) unit: f64,
-    /// Whether its series jumps to it, and back.
-    pub(crate) is_jump: bool,
+    /// If its series jumps to it and back, the length of that run, and else 0.
+    pub(crate) jump: u8,
 }
 
 /// What one story makes of a cell.
@@ -146,7 +146,7 @@ impl<'a> Chances<'a> {
 
     /// All stories but a swap, which takes two cells.
     pub(crate) fn accounts(&self) -> [Account; STORIES] {
-        let Suspect { column, value: x, score, mean, unit, is_jump } = self.cell;
+        let Suspect { column, value: x, score, mean, unit, jump } = self.cell;
         let mut accounts = [Account::default(); STORIES];
         let mut add = |story: Story, likelihood: f64, proposal: f64| {
             accounts[story as usize].add(likelihood, proposal)
@@ -154,7 +154,7 @@ impl<'a> Chances<'a> {
         let z = mean + score * unit;
         add(Story::OtherRow, unit * t_density(z, 1.0), f64::NAN);
         let cauchy = |x: f64, scale: f64| scale / (std::f64::consts::PI * (scale * scale + x * x));
-        let nearby = if is_jump { JUMP_WEIGHT * cauchy(score, JUMP_SCALE) } else { 0.0 };
+        let nearby = if jump > 0 { JUMP_WEIGHT * cauchy(score, JUMP_SCALE) } else { 0.0 };
         add(
             Story::Anything,
             (unit * cauchy(z, ANYTHING_SCALE) + nearby) * self.odd_decimals(),

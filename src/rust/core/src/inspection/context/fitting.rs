@@ -22,6 +22,10 @@ const LEAST_VARIANCE: f64 = 1e-8;
 const NOISE_RATIOS: [f64; 4] = [0.02, 0.3, 1.5, 8.0];
 const ADAPTATIONS: [f64; 3] = [0.5, 0.8, 1.0];
 const SPREAD_PRIORS: [f64; 3] = [30.0, 10.0, 3.0];
+/// A step is sudden beyond so many of those around it. A jump must be larger than this quantile of
+/// the sudden steps, among all, by this factor.
+const SUDDEN: f64 = 3.0;
+const COMMON_STEP: (f64, f64) = (0.86, 8.0);
 /// Fewer trusted cells show nothing.
 const FEWEST_CELLS: usize = 8;
 
@@ -229,20 +233,30 @@ impl Trial<'_> {
     }
 
     fn series(&self, plain: &Channel) -> Result<Option<(f64, Channel)>> {
-        let (mut track, mut logs) = (Track::default(), Vec::new());
+        let (mut track, mut steps) = (Track::default(), Vec::new());
         for run in self.input.layout.order.runs.iter().filter(|run| !run.timed.is_empty()) {
             plain.load(self.input, self.sums, self.trust, (run, &[]), &mut track);
-            logs.extend(track.log_steps(|place| self.input.least_step(run, place)));
+            steps.extend(track.step_sizes(|place| self.input.least_step(run, place)));
         }
-        if logs.len() < FEWEST_CELLS {
+        if steps.len() < FEWEST_CELLS {
             return Ok(None);
         }
-        let step = (logs.iter().sum::<f64>() / logs.len() as f64).exp();
+        let step = (steps.iter().map(|step| step[1].ln()).sum::<f64>() / steps.len() as f64).exp();
+        // The steps of a turbulent stretch are large, but no jumps there, and so do not count.
+        let mut sudden: Vec<f64> = steps
+            .iter()
+            .map(|&[size, around]| if size > SUDDEN * around { size } else { 0.0 })
+            .collect();
+        let rank = (COMMON_STEP.0 * steps.len() as f64) as usize;
+        let least_jump = COMMON_STEP.1 * *sudden.select_nth_unstable_by(rank, f64::total_cmp).1;
         let with = |rate: f64, ratio: f64, adaptation: f64| {
             let rate = rate.clamp(1e-9, 3.0);
             let of_step = ratio * -(-2.0 * rate).exp_m1();
             let process = Process { rate, noise: of_step / (1.0 + of_step) };
-            Channel { series: Some(Series { process, step, adaptation }), ..plain.clone() }
+            Channel {
+                series: Some(Series { process, step, least_jump, adaptation }),
+                ..plain.clone()
+            }
         };
         // The rate sets the variances, and hardly the weights. So it follows from their excess.
         let tune = |mut rate: f64, ratio: f64, adaptation: f64| -> Result<(f64, [f64; 3])> {

@@ -40,8 +40,8 @@ pub(crate) struct Hint {
     /// The share of the column's variance that this explains, in 255ths.
     pub(crate) explained: u8,
     pub(crate) is_doubtful: bool,
-    /// Whether its series jumps to it, and back.
-    pub(crate) is_jump: bool,
+    /// If its series jumps to it and back, the length of that run, and else 0.
+    pub(crate) jump: u8,
     /// The context multiplies the odds of a spike by e to this power, in 16ths.
     pub(crate) spike_odds: i8,
 }
@@ -208,9 +208,17 @@ impl<'a> Arranged<'a> {
             }
             kept.values = Some(memory);
         }
-        hints.iter_mut().zip(&trust).for_each(|(hint, &trust)| {
-            (hint.is_doubtful, hint.is_jump) = (trust != Trust::Trusted, trust == Trust::Jumped)
-        });
+        for (hint, &trust) in hints.iter_mut().zip(&trust) {
+            hint.is_doubtful = trust != Trust::Trusted;
+        }
+        let mut rest = &mut hints[..];
+        for run in trust.chunk_by(|a, b| a == b) {
+            let own;
+            (own, rest) = rest.split_at_mut(run.len());
+            if run[0] == Trust::Jumped {
+                own.iter_mut().for_each(|hint| hint.jump = run.len().min(255) as u8);
+            }
+        }
         if let Some(channel) = &channels.residuals {
             let (residuals, old) = (self.residuals()?, old.and_then(|old| old.residuals.as_ref()));
             trust

@@ -12,19 +12,23 @@ const DOUBTFUL_SCORE: f64 = 3.5;
 const CLEARED_SCORE: f64 = 2.5;
 /// if its neighbours leave at most this share of its variance.
 const TELLING_VARIANCE: f64 = 0.25;
+/// A step is ordinary within so many usual ones.
+const ORDINARY_STEP: f64 = 7.0;
 /// Of just two values that disagree, neither can be blamed. Nor can one that lies between its
 /// neighbours, on the way to a new level. Their scores stay within this one.
 const BLAMELESS_SCORE: f64 = 2.5;
 /// A drift may not go on as it did. Its standard error is this share of it.
 const DRIFT_ERROR: f64 = 0.5;
 /// The steps nearby count as at least this share of the usual ones.
-const QUIET_STEP: f64 = 0.75;
+const QUIET_STEP: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Series {
     pub process: Process,
     /// The usual size of a step.
     pub step: f64,
+    /// A smaller step is too common to be a jump, as in a price that moves only now and then.
+    pub least_jump: f64,
     /// A standard deviation grows with this power of the size of the steps nearby.
     pub adaptation: f64,
 }
@@ -84,22 +88,28 @@ impl Track {
         self.witnesses.extend(self.values.iter().zip(&self.trust).map(witness));
     }
 
-    /// The logarithm of the size of the steps around each step. `least` gives the least step at a
+    /// The size of each step, and that of the steps around it. `least` gives the least step at a
     /// position.
-    pub(crate) fn log_steps(&mut self, least: impl Fn(usize) -> f64) -> impl Iterator<Item = f64> {
+    pub(crate) fn step_sizes(
+        &mut self,
+        least: impl Fn(usize) -> f64,
+    ) -> impl Iterator<Item = [f64; 2]> {
         self.collect_witnesses();
         self.steps.measure((&self.witnesses, &self.times), None, least);
-        self.steps.log_sizes()
+        self.steps.sizes()
     }
 
     /// Fills the `results`, and revises the trust. `variance` is that of a value without neighbours.
     pub(crate) fn predict(&mut self, series: Series, variance: f64, least: impl Fn(usize) -> f64) {
+        if series.step.powi(2) < TELLING_VARIANCE * variance {
+            self.clear_excursions(series.step);
+        }
         self.collect_witnesses();
         self.steps.measure((&self.witnesses, &self.times), Some(series.step), least);
         series.process.links(&self.times, &mut self.links);
         let (trust, links) = (&mut self.trust, &mut self.links);
         self.steps.find_jumps(
-            (&self.witnesses, series.quiet_step()),
+            (&self.witnesses, series.quiet_step(), series.least_jump),
             |run| trust[run].fill(Trust::Jumped),
             |at| links[at] = 0.0,
         );
@@ -108,6 +118,25 @@ impl Track {
             self.smooth(series, variance);
             if revision == REVISIONS || !self.revise() {
                 break;
+            }
+        }
+    }
+
+    /// Trusts each run of doubtful values that leads back to the trusted ones by an ordinary step. A
+    /// real shock fades, whereas a fault ends at once.
+    fn clear_excursions(&mut self, usual_step: f64) {
+        let (mut next, mut is_cleared) = (None::<usize>, false);
+        for i in (0..self.values.len()).rev() {
+            match self.trust[i] {
+                Trust::Trusted => (next, is_cleared) = (Some(i), true),
+                Trust::Doubtful if is_cleared => {
+                    let step = |k: usize| (self.values[k] - self.values[i]).abs();
+                    is_cleared = next.is_some_and(|k| step(k) <= ORDINARY_STEP * usual_step);
+                    if is_cleared {
+                        (self.trust[i], next) = (Trust::Trusted, Some(i));
+                    }
+                }
+                _ => {}
             }
         }
     }

@@ -135,12 +135,13 @@ impl Steps {
     /// position after each change of level.
     pub(super) fn find_jumps(
         &self,
-        (values, quiet): (&[f64], f64),
+        (values, quiet, least): (&[f64], f64, f64),
         mut doubt: impl FnMut(Range<usize>),
         mut cut: impl FnMut(usize),
     ) {
         let count = self.sizes.len();
-        let is_jump = |&k: &usize| self.sizes[k] > JUMP * self.blocks[k / BLOCK].size.max(quiet);
+        let is_jump =
+            |&k: &usize| self.sizes[k] > (JUMP * self.blocks[k / BLOCK].size.max(quiet)).max(least);
         let mut jumps: Vec<usize> = (0..count).filter(is_jump).collect();
         let value = |k: usize| values[self.seen[k]];
         let change = |k: usize| value(k + 1) - value(k);
@@ -179,8 +180,8 @@ impl Steps {
         }
     }
 
-    /// The logarithm of each step's local size.
-    pub(super) fn log_sizes(&self) -> impl Iterator<Item = f64> {
-        (0..self.sizes.len()).map(|k| self.blocks[k / BLOCK].size.ln())
+    /// The size of each step, and that of the steps around it.
+    pub(super) fn sizes(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.sizes.iter().enumerate().map(|(k, &size)| [size, self.blocks[k / BLOCK].size])
     }
 }

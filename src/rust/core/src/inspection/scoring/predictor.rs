@@ -44,6 +44,8 @@ pub(crate) struct Combined<'a> {
     pub(crate) sides: Vec<Sides>,
     /// Their variances include the panel's allowances.
     cells: Vec<Prediction>,
+    /// See [`score_unit`].
+    units: Vec<f64>,
 }
 
 /// A cell's deviation from its context, in standard deviations.
@@ -65,6 +67,7 @@ impl<'a> Combined<'a> {
             within: None,
             sides: vec![Sides::default(); d],
             cells: vec![Prediction::default(); d],
+            units: vec![1.0; d],
         }
     }
 
@@ -72,18 +75,17 @@ impl<'a> Combined<'a> {
         self.hints.get(j)?.as_ref()
     }
 
-    pub(crate) fn is_jump(&self, j: usize) -> bool {
-        self.hint(j).is_some_and(|hint| hint.is_jump)
+    /// See [`Hint::jump`].
+    pub(crate) fn jump(&self, j: usize) -> u8 {
+        self.hint(j).map_or(0, |hint| hint.jump)
     }
 
     pub(crate) fn least_deviation(&self, j: usize) -> f64 {
         self.hint(j).map_or(LEAST_DEVIATION, |hint| hint.least_deviation.into())
     }
 
-    /// What a residual is divided by to give its score. A column with heavy tails gets smaller
-    /// scores, but one with light tails no larger ones.
     pub(crate) fn score_unit(&self, j: usize) -> f64 {
-        score_unit(self.columns[j], self.cells[j].variance, self.least_deviation(j))
+        self.units[j]
     }
 
     pub(crate) fn score(&self, j: usize, z: f64) -> f64 {
@@ -137,9 +139,15 @@ impl<'a> Combined<'a> {
             };
             self.cells[j] = Prediction { mean, variance, density };
         }
+        for j in 0..self.cells.len() {
+            self.units[j] =
+                score_unit(self.columns[j], self.cells[j].variance, self.least_deviation(j));
+        }
     }
 }
 
+/// What a residual is divided by to give its score. A column with heavy tails gets smaller scores,
+/// but one with light tails no larger ones.
 pub(crate) fn score_unit(column: &ColumnModel, variance: f64, least_deviation: f64) -> f64 {
     (variance * column.allowance.max(1.0).powi(2) + least_deviation.powi(2)).sqrt()
 }

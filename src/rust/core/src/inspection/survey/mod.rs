@@ -131,7 +131,7 @@ fn model_column(
     let is_code = |&value: &f64| {
         let z = transformation.forward(value);
         // A cap lies at the end of the other values, and a code beyond it.
-        let is_near = |x: &&f64| (transformation.forward(**x) - z).abs() < 1.0;
+        let is_near = |x: &&f64| (transformation.forward(**x) - z).abs() < (z.abs() / 4.0).max(1.0);
         let is_far = value != 0.0 && z.abs() > FAR && others.iter().filter(is_near).count() < 3;
         value < 0.0 && is_amount
             || is_far && (is_written_as_code(value) || !is_confirmed(frame, j, value))
