@@ -127,8 +127,7 @@
 #'   value.
 #' * **The wrong cell may be blamed** if two cells disagree and nothing else favours either.
 #' * **A rare category of a large table** may have few rows among the 10,000 that are learned from.
-#' * **The intervals of a table's own gaps** cover only about 90% if it has few rows per column or
-#'   per subject.
+#' * **The intervals of a table's own gaps** cover only about 90% if it has few rows per column.
 #' * **Mild outliers in Gaussian data** are found more often by [cellMCD()], at the price of more
 #'   false flags.
 #'

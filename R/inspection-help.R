@@ -26,7 +26,7 @@
 #'   `"auto"`. One choice without a name holds for all columns.
 #' @param cutoff A cell is flagged if its score is beyond this number, in either direction. Raise it
 #'   for fewer flags. In simulated tables without errors, the default flags fewer than 1 in 1,000
-#'   cells, but 2 or 3 if the table has only 40 rows or each subject only 5.
+#'   cells, but 2 or 3 if the table has only 40 rows.
 #' @param na_codes Values that mean "missing", such as `c(-999, 9999)`. They count as gaps. A named
 #'   list, such as `list(insulin = 0)`, gives the codes of single columns.
 #' @param threads The maximum number of threads. See [cellMCD_control()].

@@ -152,8 +152,7 @@ column. A group that really differs by a factor such as 10 may be taken for one.
 value.
 \item \strong{The wrong cell may be blamed} if two cells disagree and nothing else favours either.
 \item \strong{A rare category of a large table} may have few rows among the 10,000 that are learned from.
-\item \strong{The intervals of a table's own gaps} cover only about 90\% if it has few rows per column or
-per subject.
+\item \strong{The intervals of a table's own gaps} cover only about 90\% if it has few rows per column.
 \item \strong{Mild outliers in Gaussian data} are found more often by \code{\link[=cellMCD]{cellMCD()}}, at the price of more
 false flags.
 }
