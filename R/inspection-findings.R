@@ -15,7 +15,7 @@ finding_record <- function(blocks, cells, frame, table, reading) {
   numbers <- match(colnames(cells$observed), frame$number_names)
   count <- nrow(cells$observed)
   place_of <- function(rows, j) {
-    otherwise(describe_rows(rows, !is.na(cells$observed[, j]), frame, table, reading), "")
+    otherwise(describe_rows(rows, which(is.na(cells$observed[, j])), frame, table, reading), "")
   }
   slips <- factor_slips(cells)
   found <- lapply(blocks, function(block) {
@@ -66,7 +66,7 @@ shared_factors <- function(cells, slips, known, place_of) {
   at <- setdiff(cells$proposals$cell, known)
   errors <- tabulate(column_of(cells, at[cells$probability[at] > 0.5]), ncol(cells$observed))
   open <- which(!slips$cell %in% known)
-  groups <- split(open, paste(slips$j, slips$conversion)[open])
+  groups <- split(open, (slips$j * length(conversions$factor) + slips$conversion)[open])
   found <- lapply(unname(groups[lengths(groups) >= fewest_in_finding]), function(lines) {
     j <- slips$j[lines[1L]]
     k <- slips$conversion[lines[1L]]
@@ -81,10 +81,12 @@ shared_factors <- function(cells, slips, known, place_of) {
   Filter(Negate(is.null), found)
 }
 
-# What these `rows` have in common, among those in which the column `is_seen`, or NULL.
-describe_rows <- function(rows, is_seen, frame, table, reading) {
+# What these `rows` have in common, among all but the `gaps` of their column, or NULL.
+describe_rows <- function(rows, gaps, frame, table, reading) {
+  overlaps <- function(shared, size) shared >= least_overlap * max(length(rows), size)
   fills <- function(is_inside) {
-    sum(is_inside[rows]) >= least_overlap * max(length(rows), sum(is_inside & is_seen))
+    count <- function(values) sum(values, na.rm = TRUE)
+    overlaps(count(is_inside[rows]), count(is_inside) - count(is_inside[gaps]))
   }
   columns <- c(lapply(reading$labels, `[[`, "column"), list(table$by))
   in_levels <- function(k, is_chosen) {
@@ -95,15 +97,17 @@ describe_rows <- function(rows, is_seen, frame, table, reading) {
   for (k in order(vapply(frame$labels, `[[`, 0L, "levels"))) {
     codes <- frame$labels[[k]]$codes
     held <- tabulate(codes[rows], frame$labels[[k]]$levels)
-    levels <- which(held > 2L & 2L * held > tabulate(codes[is_seen], length(held)))
-    if (length(levels) %in% 1:4 && fills(codes %in% levels)) {
+    sizes <- tabulate(codes, length(held)) - tabulate(codes[gaps], length(held))
+    levels <- which(held > 2L & 2L * held > sizes)
+    if (length(levels) %in% 1:4 && overlaps(sum(held[levels]), sum(sizes[levels]))) {
       return(in_levels(k, codes %in% levels))
     }
   }
-  is_between <- seq_along(is_seen) >= min(rows) & seq_along(is_seen) <= max(rows)
+  ends <- range(rows)
+  is_stretch <- overlaps(length(rows), diff(ends) + 1 - sum(gaps > ends[1L] & gaps < ends[2L]))
   otherwise(
     describe_period(rows, frame, table, fills, in_levels),
-    if (fills(is_between)) paste0(" from row ", big(min(rows)), " to row ", big(max(rows)))
+    if (is_stretch) paste0(" from row ", big(ends[1L]), " to row ", big(ends[2L]))
   )
 }
 
@@ -113,15 +117,16 @@ describe_period <- function(rows, frame, table, fills, in_levels) {
     return(NULL)
   }
   ends <- rows[c(which.min(frame$time[rows]), which.max(frame$time[rows]))]
-  is_inside <- (frame$time >= frame$time[ends[1L]] & frame$time <= frame$time[ends[2L]]) %in% TRUE
+  is_inside <- frame$time >= frame$time[ends[1L]] & frame$time <= frame$time[ends[2L]]
   times <- as.character(table$flat[[table$time]][ends])
   label <- table_labels(table)[table$time]
   period <- paste0(code(label), " runs from ", times[1L], " to ", times[2L])
   if (fills(is_inside)) {
     return(paste(" in which", period))
   }
-  codes <- if (!is.null(frame$subject)) frame$labels[[frame$subject]]$codes
-  if (length(codes) > 0L && fills(is_inside & codes %in% codes[rows])) {
+  groups <- if (!is.null(frame$subject)) frame$labels[[frame$subject]]
+  is_among <- function() (tabulate(groups$codes[rows], groups$levels) > 0L)[groups$codes]
+  if (!is.null(groups) && fills(is_inside & is_among())) {
     paste(in_levels(frame$subject, is_inside), "and", period)
   }
 }
