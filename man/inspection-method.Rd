@@ -43,10 +43,10 @@ outside its range.
 \section{Blocks in other units}{
 
 Many cells with the same error would make each other look right, so they are sought before the
-model is learned. A block is a category, a period, or a scattered tenth or more of a column. It
-has at least 8 rows, and 3\% to 42\% of the column. It is reported if a common conversion of units,
-or a power of ten, would remove its difference from the other rows, and if its rows are ordinary
-in the other columns.
+model is learned. A block is a category, a period, or 5\% or more of a column's cells, wherever
+they are. It has at least 8 rows, and 3\% to 42\% of the column. It is reported if a common
+conversion of units, or a power of ten, would remove its difference from the other rows, and if
+its rows are ordinary in the other columns.
 
 A block is converted only if it lies at least 4.5 standard deviations apart, if its factor is
 measured precisely, and if either that is a power of ten or the other columns explain a fifth of
@@ -85,9 +85,10 @@ clearly differ.
 \item \strong{A series} is an Ornstein-Uhlenbeck process plus noise, which allows uneven steps in time.
 Two Kalman filters, one from each end, predict each value from all the others. The variance
 follows the size of the steps nearby.
-\item \strong{A jump} is a step over 7 times the size of those nearby. If it is undone within 30 steps and
-a quarter of the series, the values between are not used to predict each other. Any other jump
-starts a new level, unless it is within 3 steps of an end of the series.
+\item \strong{A jump} is a step over 7 times the size of those nearby, unless the series often takes such
+steps. If it is undone within 30 steps and a quarter of the series, the values between are not
+used to predict each other. Any other jump starts a new level, unless it is within 3 steps of
+an end of the series.
 }
 
 This context predicts both a column's values and its residuals from the mixtures. That gives two
@@ -104,7 +105,7 @@ where \eqn{z} is its transformed value. The allowance \eqn{a} is at least 1, and
 column whose residuals have heavy tails. The term 0.07 keeps a cell from being flagged for less
 than about a quarter of its column's scale, however well the other columns predict it. In a
 smooth series that term is smaller. Context lengthens the tails of the scores, so those of a
-column with context are divided by up to 2, until about 0.2\% of its right values would be
+column with context are divided by up to 1.7, until about 0.2\% of its right values would be
 flagged.
 
 A search decides which cells to trust. It first sets the clear errors aside, one at a time. If
@@ -130,8 +131,10 @@ likely value, with the decimals of its column.
 
 EM learns the tails and the share of each kind of error together. So a slip that is common in
 your table is believed more readily. Odds of an error above 1 are raised to the power 0.55, since
-the model is surer than real tables warrant. Last, the table's rules flag or confirm cells, as
-described in \link{inspection-rules}.
+the model is surer than real tables warrant. If at least 3 cells of a row, and over half, are
+beyond 3.4 on the same side, the row is taken to be unusual as a whole. Unless its series jumps
+there, their probabilities are then at most 0.3, except for zeros and codes. Last, the table's
+rules flag or confirm cells, as described in \link{inspection-rules}.
 }
 
 \section{Where it fails}{
@@ -142,7 +145,7 @@ enough about it. A cell that is not flagged is never replaced.
 \item \strong{A rare value that is real} is flagged, and is replaced if a slip happens to explain it. This
 is most common in a column with a very long tail.
 \item \strong{A column that mixes quantities}, as in a long table with a column that names the indicator,
-may have its largest values taken for errors. Give each quantity a column of its own.
+may have its largest values flagged. Give each quantity a column of its own.
 \item \strong{A real excursion} of a series that returns within 30 steps is flagged like a run of bad
 readings. A slow drift, or a fault that lasts longer, is not flagged.
 \item \strong{A block in other units} is missed if it overlaps the other rows, or is over 42\% of its
