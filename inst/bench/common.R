@@ -109,13 +109,14 @@ measure_once <- function(task, X) {
     line <- grep(field, readLines("/proc/self/status"), value = TRUE)
     as.double(gsub("\\D", "", line))
   }
+  input_bytes <- as.double(utils::object.size(X))
   has_peak <- file.exists("/proc/self/clear_refs")
   gc()
   # This sets the peak to the present use.
   if (has_peak) cat("5", file = "/proc/self/clear_refs")
   before <- if (has_peak) kilobytes("VmRSS") else NA
   seconds <- seconds_of(task)
-  c(seconds, if (has_peak) 1024 * (kilobytes("VmHWM") - before) / (8 * length(X)) else NA)
+  c(seconds, if (has_peak) 1024 * (kilobytes("VmHWM") - before) / input_bytes else NA)
 }
 
 # The result of `task(input)` in a new R process, whose BLAS has one thread. It looks for the

@@ -135,7 +135,9 @@ test_that("Gaussian tables have hardly any findings, and the paper's tables no w
     kinds <- unlist(lapply(c(tables, lapply(tables, round, 1)), kinds_in))
     expect_lte(sum(!grepl("crowded", kinds)), 2)
   }
-  expect_identical(nrow(expect_silent(quiet_fit(paper_cars()))$diagnoses), 0L)
+  # Many cars have the same engine, and many are limited to 155 mph. Neither harms the fit.
+  found <- expect_silent(quiet_fit(paper_cars()))$diagnoses
+  expect_identical(paste(found$column, found$kind), c("Displacement spike", "TopSpeed spike"))
   for (gamma in 1:10) {
     for (Sigma in list(cor_a09(10), cor_alyz(10), cor_a09(3))) {
       clean <- gaussian_rows(c(100, 2000)[gamma %% 2 + 1], Sigma)

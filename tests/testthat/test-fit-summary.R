@@ -7,7 +7,9 @@ test_that("print() is short, and returns the fit", {
     "295 rows and 11 columns", "324 cells flagged (10.0%), 89 of them missing",
     "151 rows without a flag", "Converged in 23 steps", "`Type`", "`Ford Mondeo`"
   )
-  expect_lt(length(utils::capture.output(fit)), 8)
+  expect_printed(print(fit), "One value repeats")
+  without_diagnoses <- replace(fit, "diagnoses", list(fit$diagnoses[0L, ]))
+  expect_lt(length(utils::capture.output(without_diagnoses)), 8)
 })
 
 test_that("summary() counts the cells of each variable, and lists the worst", {
