@@ -6,8 +6,8 @@ exact_causes <- c("decimal", "unit", "sign", "transposed", "swapped", "digit", "
 # A column with at most so many values, each of which repeats this often on average, has no others.
 most_valid_values <- 40L
 least_valid_repeats <- 8L
-# The valid values are collected from so many rows.
-most_valid_rows <- 50000L
+# So many rows are enough to show that a column has more values.
+most_valid_rows <- 2000L
 
 # For each column of the matrices, the only values that a repair may have, or NULL.
 valid_values <- function(engine, cells) {

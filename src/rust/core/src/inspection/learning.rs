@@ -59,7 +59,7 @@ pub fn learn(frame: &Frame, wishes: &[Wish], runner: Runner) -> Result<Learned> 
     if models(&surveys).is_empty() || frame.rows() < FEWEST_ROWS {
         return Ok(Learned { surveys, ..Learned::default() });
     }
-    let blocks = blocks::find(frame, (&excerpt.frame(), &rows), &models(&surveys), runner)?;
+    let blocks = blocks::find(frame, &rows, &models(&surveys), runner)?;
     let frame = &converted(frame, &blocks)?;
     if likely(&blocks).next().is_some() {
         excerpt = Excerpt::of(frame, &rows)?;

@@ -9,12 +9,14 @@ use crate::data::table::Table;
 use crate::error::Result;
 use crate::inspection::column::ColumnModel;
 use crate::inspection::context::layout::Order;
-use crate::inspection::frame::{Frame, Labels};
+use crate::inspection::frame::{Excerpt, Frame, Labels};
 use crate::inspection::sample::hashes;
 use crate::machine::runner::Runner;
 use crate::numeric::univariate::huber::median_and_spread;
 use crate::numeric::univariate::marginal::median_and_deviation;
 
+/// So many rows are looked at first.
+const FIRST_LOOK: usize = 1500;
 /// A block has at least so many rows, and between these shares of its column.
 const FEWEST_ROWS: usize = 8;
 const SHARES: [f64; 2] = [0.03, 0.42];
@@ -98,15 +100,18 @@ struct Candidate {
     unusual: Vec<usize>,
 }
 
-/// The `sample` of the frame's `rows` shows which columns are worth a look at all of them.
+/// The first of the frame's `rows`, which are a fair sample, show which columns are worth a look at
+/// all of them.
 pub(crate) fn find(
     frame: &Frame,
-    (sample, rows): (&Frame, &[usize]),
+    rows: &[usize],
     columns: &[ColumnModel],
     runner: Runner,
 ) -> Result<Vec<Block>> {
     let judged: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].is_judged).collect();
-    let mut blocks = find_among(sample, columns, &judged, rows, runner)?;
+    let rows = &rows[..rows.len().min(FIRST_LOOK)];
+    let mut blocks =
+        find_among(&Excerpt::of(frame, rows)?.frame(), columns, &judged, rows, runner)?;
     if rows.len() < frame.rows() && !blocks.is_empty() {
         let has_block = |j: &usize| blocks.iter().any(|block| block.number == columns[*j].number);
         let wanted: Vec<usize> = judged.into_iter().filter(has_block).collect();
@@ -391,11 +396,13 @@ impl Finder<'_> {
     fn residuals(&self, values: &[f64], predictors: &[usize]) -> Vec<f64> {
         let mut residuals = values.to_vec();
         for _ in 0..PREDICTORS.0.min(predictors.len()) {
-            let all = sorted(residuals.iter().copied());
-            let Some((&low, &high)) = all.get(all.len() / 30).zip(all.get(all.len() * 29 / 30))
-            else {
+            let mut all: Vec<f64> = residuals.iter().copied().filter(|x| x.is_finite()).collect();
+            let count = all.len();
+            if count == 0 {
                 break;
-            };
+            }
+            let [low, high] = [count / 30, count * 29 / 30]
+                .map(|rank| *all.select_nth_unstable_by(rank, f64::total_cmp).1);
             let mean = all.iter().map(|x| x.clamp(low, high)).sum::<f64>() / all.len() as f64;
             let centred: Vec<f64> = residuals
                 .iter()
