@@ -5,12 +5,8 @@ default_map_columns <- 40L
 
 shown_cells <- function(cells, rows, columns) {
   size <- dim(cells$values)
-  chosen <- if (!is.null(rows)) choose_rows(cells$rows, rows, "rows")
-  rows <- check_chosen(chosen$index, "rows")
-  if (!is.null(columns)) {
-    columns <- choose_entries(columns, "columns", "variable", cells$columns, most = 50L)
-    check_chosen(columns, "columns")
-  }
+  rows <- check_chosen(if (!is.null(rows)) choose_rows(cells$rows, rows, "rows"), "rows")
+  columns <- check_chosen(if (!is.null(columns)) choose_columns(cells$columns, columns), "columns")
   phrases <- within <- NULL
   # The title must not deny the flags that lie outside the chosen rows or columns.
   scope <- function(totals, count_flagged, noun) {
@@ -34,9 +30,16 @@ shown_cells <- function(cells, rows, columns) {
     phrases <- c(phrases, choice_phrase(columns, totals, "variable", there))
   }
   list(
-    rows = rows, columns = otherwise(columns, seq_len(size[2L])), note = chosen$note,
+    rows = rows, columns = otherwise(columns, seq_len(size[2L])),
     title = map_title(phrases, length(rows), within)
   )
+}
+
+choose_columns <- function(columns, chosen) {
+  if (isTRUE(chosen)) {
+    return(seq_along(columns$labels))
+  }
+  find_entries(chosen, "columns", "variable", columns$labels, columns$names, most = 50L)
 }
 
 row_totals <- function(cells, columns) {

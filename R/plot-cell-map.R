@@ -39,8 +39,7 @@ cell_map <- function(cells, rows, columns, main) {
     title = otherwise(main, shown$title),
     notes = c(
       if (block > 1L) block_note(block),
-      if (any(is_starred)) "* The row is probably wrong as a whole.",
-      if (is.null(main)) shown$note
+      if (any(is_starred)) "* The row is probably wrong as a whole."
     )
   )
 }

@@ -45,7 +45,7 @@ variable_scene <- function(fit, type, whichvar) {
     value_axis(fit$preds[, j], paste("predicted", name), cutoff, has_band)
   }
   scene <- switch(type,
-    index = index_scene(fit),
+    index = list(x = new_axis(rows_of_fit(fit)$numbers, "index", NULL), title = "residual by row"),
     "Zres/X" = list(
       x = value_axis(fit$X[, j], name, cutoff, TRUE), title = "residual versus value"
     ),
@@ -62,22 +62,9 @@ variable_scene <- function(fit, type, whichvar) {
     x = scene$x,
     y = if (has_diagonal) value_axis(fit$X[, j], paste("observed", name), cutoff) else residuals,
     title = paste0(name, ": ", scene$title),
-    note = scene$note,
     is_red = is_outlying & !is.na(residuals$values),
     has_diagonal = has_diagonal,
     baseline = if (has_diagonal) scene$x$values else numeric(nrow(fit$W))
-  )
-}
-
-index_scene <- function(fit) {
-  index <- seq_len(nrow(fit$W))
-  is_renumbered <- any(fit[["rowInAnalysis"]] != index)
-  list(
-    x = new_axis(index, if (is_renumbered) "row number in the fit" else "index", NULL),
-    title = "residual by row",
-    note = if (is_renumbered) {
-      "Rows were set aside: row i of the fit is row `fit$rowInAnalysis[i]` of your table."
-    }
   )
 }
 

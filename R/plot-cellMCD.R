@@ -6,7 +6,7 @@
 #'
 #' | `type` | horizontal | vertical | bands by default |
 #' |---|---|---|---|
-#' | `"index"` | row number in the fit | `Zres` | horizontal |
+#' | `"index"` | row number | `Zres` | horizontal |
 #' | `"Zres/X"` | `X` | `Zres` | both |
 #' | `"Zres/pred"` | `preds` | `Zres` | both |
 #' | `"X/pred"` | `preds` | `X`, with the diagonal | none |
@@ -28,7 +28,7 @@
 #' @param drawellipse Whether `"bivariate"` draws the ellipse of `mu` and `S`.
 #' @param opacity The opacity of the black points, from 0 to 1.
 #' @param identify Whether to let the user click points, as [graphics::identify()] does.
-#' @param ids The rows to emphasise: names, numbers in the fit, or a logical vector.
+#' @param ids The rows to emphasise: names, numbers in your table, or a logical vector.
 #' @param labelpoints Whether to write the names of the rows in `ids`.
 #' @param vlines Whether to draw a dashed vertical line from each row in `ids` to a residual of
 #'   zero. In `"X/pred"` it ends on the diagonal.
@@ -63,9 +63,7 @@ plot_cellMCD <- function(cellout, type = "Zres/X", whichvar = NULL, horizvar = N
     variable_scene(cellout, type, whichvar)
   }
   rows <- rows_of_fit(cellout)
-  chosen <- if (!is.null(ids)) choose_rows(rows, ids, "ids")
-  ids <- chosen$index
-  scene$note <- otherwise(chosen$note, scene$note)
+  ids <- if (!is.null(ids)) choose_rows(rows, ids, "ids")
   draw_scene(scene, style)
   if (style$identify) {
     clicked <- pick_points(scene$x$values, scene$y$values)
@@ -76,7 +74,7 @@ plot_cellMCD <- function(cellout, type = "Zres/X", whichvar = NULL, horizvar = N
     return(invisible())
   }
   coords <- cbind(x = scene$x$values[clicked], y = scene$y$values[clicked])
-  invisible(list(ids = clicked, coords = `rownames<-`(coords, rows$labels[clicked])))
+  invisible(list(ids = rows$numbers[clicked], coords = `rownames<-`(coords, rows$labels[clicked])))
 }
 
 scatter_types <- c("index", "Zres/X", "Zres/pred", "X/pred", "bivariate")

@@ -16,10 +16,10 @@ plot_distances <- function(fit, main, labels, ..., ids = NULL, level = 0.01) {
   main <- optional(check_label)(main, "main")
   level <- check_number(level, "level", "a number between 0 and 1", level > 0 && level < 1)
   rows <- rows_of_fit(fit, labels)
-  chosen <- if (!is.null(ids)) choose_rows(rows, ids, "ids")
+  ids <- if (!is.null(ids)) choose_rows(rows, ids, "ids")
   points <- distance_points(fit, level)
-  scene <- list(title = "Outlying rows", note = chosen$note)
-  draw_distances(points, level, scene, main, otherwise(chosen$index, farthest_rows(points)), rows)
+  scene <- list(title = "Outlying rows")
+  draw_distances(points, level, scene, main, otherwise(ids, farthest_rows(points)), rows)
   invisible(table_frame(points, fit))
 }
 

@@ -39,13 +39,13 @@
 #' by its `row_probability`.
 #'
 #' @section Row numbers:
-#' If rows were set aside, a row can have two numbers. [summary.cellMCD()] and [tidy.cellMCD()] give
-#' its number in your table. The arguments `rows` and `ids` and the index plot count only the rows
-#' of the fit, as `fit$W` does and as cellWise does. Where the two numbers differ, you get a
-#' message, and a note on the plot unless you give `main`.
+#' A row has the number that it has in your table, as in [tidy.cellMCD()] and [row_distances()],
+#' even if rows before it were set aside. This holds for `rows`, `ids` and the axes. A row that was
+#' set aside cannot be drawn, and a message says so if you give its number.
 #'
-#' To avoid the question, choose rows by name. If your table has no row names, its row 6 is named
-#' `"6"`. `fit$rowInAnalysis` holds the number in your table of each row of the fit.
+#' The matrices of a fit, such as `fit$Zres`, lack the rows that were set aside: their row `i` is
+#' row `fit$rowInAnalysis[i]` of your table. A condition such as `fit$Zres[, 1] > 3` still chooses
+#' the right rows. So does `which()` of it, because its result carries their names.
 #'
 #' @param x,object A fit from [cellMCD()].
 #' @param type `"cellmap"`, `"distance"`, or one of the types of [plot_cellMCD()].

@@ -66,58 +66,64 @@ label_text <- function(values) {
   replace(text, is.na(text), "NA")
 }
 
-# The `index` of the rows that the argument `name` chose, and a `note` if its numbers could mislead.
+# The places in the fit of the rows that the argument `name` chose.
 choose_rows <- function(rows, chosen, name) {
+  if (is.character(chosen) || is.factor(chosen)) {
+    return(named_rows(rows, as.character(chosen), name))
+  }
   if (is.logical(chosen) && length(chosen) == rows$count) {
     chosen <- chosen[rows$numbers]
   }
-  if (is.character(chosen) || is.factor(chosen)) {
-    return(list(index = named_rows(rows, as.character(chosen), name)))
+  if (is.logical(chosen) && length(chosen) == length(rows$numbers)) {
+    return(which(unname(chosen)))
   }
-  index <- choose_entries(chosen, name, "row", rows, most = 4L)
-  note <- if (is.numeric(chosen)) numbering_note(rows, index, name)
-  if (!is.null(note)) {
-    message(new_condition("rows", "message", note, "\n"))
+  if (isTRUE(chosen)) {
+    return(seq_along(rows$numbers))
   }
-  list(index = index, note = note)
+  if (is_from_fit(chosen, rows)) unname(chosen) else numbered_rows(rows, chosen, name)
+}
+
+abort_row <- function(rows, value, name) {
+  abort(
+    "argument", code(name), " has ", describe(value), ", which is no row of the fit. Give a ",
+    "number from 1 to ", big(rows$count), ", or a name such as ", quoted(rows$names[1L]), "."
+  )
+}
+
+# which() on a matrix of the fit counts the rows of the fit, and its names show that it does.
+is_from_fit <- function(numbers, rows) {
+  identical(match(names(numbers), rows$names), as.vector(numbers))
+}
+
+numbered_rows <- function(rows, numbers, name) {
+  unknown <- if (is.numeric(numbers)) numbers[!numbers %in% seq_len(rows$count)] else list(numbers)
+  if (length(unknown) > 0L) {
+    abort_row(rows, unknown[[1L]], name)
+  }
+  index <- match(numbers, rows$numbers)
+  absent <- label_text(unique(numbers[is.na(index)]))
+  if (length(absent) > 0L) {
+    fact <- c(
+      code(name), " has ", if (length(absent) == 1L) "row " else "rows ", enumerate(absent),
+      ", which the fit set aside and cannot draw. `fit$set_aside` says why."
+    )
+    if (all(is.na(index))) {
+      abort("argument", fact, " Choose other rows.")
+    }
+    message(new_condition("rows", "message", fact, "\n"))
+  }
+  index[!is.na(index)]
 }
 
 # A label chooses all the rows that bear it.
 named_rows <- function(rows, chosen, name) {
   first <- match(chosen, rows$labels)
   is_name <- is.na(first)
-  first[is_name] <- find_entries(chosen[is_name], name, "row", rows$names, NULL, most = 4L)
+  first[is_name] <- match_chosen(chosen[is_name], rows$names)
+  if (anyNA(first)) {
+    abort_row(rows, chosen[is.na(first)][1L], name)
+  }
   bearers <- which(rows$labels %in% chosen)
   others <- setdiff(bearers, first)
   c(first, others)[order(c(seq_along(chosen), match(rows$labels[others], chosen)))]
-}
-
-choose_entries <- function(chosen, name, noun, entries, most) {
-  if (isTRUE(chosen)) {
-    return(seq_along(entries$labels))
-  }
-  find_entries(chosen, name, noun, entries$labels, entries$names, most)
-}
-
-numbering_note <- function(rows, index, name) {
-  first <- index[rows$numbers[index] != index][1L]
-  if (is.na(first) || all(seq_along(rows$numbers) %in% index)) {
-    return(NULL)
-  }
-  meant <- match(first, rows$numbers)
-  paste0(
-    code(name), " counts the rows of the fit: its row ", first, " is row ", rows$numbers[first],
-    " of your table. ",
-    if (is.na(meant)) {
-      paste0("Your row ", first, " was set aside.")
-    } else {
-      paste0("For your row ", first, ", use `", name, " = ", row_request(rows, meant), "`.")
-    }
-  )
-}
-
-# How to ask for this row and no other.
-row_request <- function(rows, index) {
-  label <- rows$labels[index]
-  if (sum(rows$labels == label) == 1L) quoted(label, Inf) else index
 }

@@ -3,13 +3,14 @@ cutoff <- sqrt(stats::qchisq(0.99, 1))
 weight <- lapply(fit[c("X", "preds", "Zres", "Ximp")], function(cells) unname(cells[, "Weight"]))
 weight_band <- fit$locsca$loc[["Weight"]] + c(-1, 1) * cutoff * fit$locsca$scale[["Weight"]]
 peugeot <- match("Peugeot 107", rownames(fit$W))
+numbers <- match(rownames(fit$W), rownames(topgear))
 black <- grDevices::rgb(0, 0, 0, 0.5)
-plotted <- function(...) suppressMessages(drawn(plot_cellMCD(fit, ...)))
+plotted <- function(...) drawn(plot_cellMCD(fit, ...))
 
 test_that("each type draws its points, red beyond the cutoff", {
   is_red <- seq_len(295) %in% which(abs(weight$Zres) > cutoff)
   coordinates <- list(
-    index = cbind(1:295, weight$Zres), "Zres/X" = cbind(weight$X, weight$Zres),
+    index = unname(cbind(numbers, weight$Zres)), "Zres/X" = cbind(weight$X, weight$Zres),
     "Zres/pred" = cbind(weight$preds, weight$Zres), "X/pred" = cbind(weight$preds, weight$X)
   )
   for (type in names(coordinates)) {
@@ -51,7 +52,7 @@ test_that("the default limits are those of cellWise 2.5.7", {
     axis_limits(plotted("Zres/pred", 8)),
     list(c(560.006153, 2531.532782), c(-8.82749415, 5.74890765))
   )
-  expect_equal(axis_limits(plotted("index", 10))[[1]], c(1, 294))
+  expect_equal(axis_limits(plotted("index", 10))[[1]], c(1, numbers[294]))
   expect_equal(
     axis_limits(plotted("bivariate", , 2, 9)),
     list(c(6.47234629, 8.98632144), c(2985, 5726.74607976))
@@ -60,7 +61,7 @@ test_that("the default limits are those of cellWise 2.5.7", {
 
 test_that("emphasised rows get their names and their lines", {
   for (type in c("Zres/pred", "X/pred")) {
-    drawing <- plotted(type, 8, ids = peugeot, vlines = TRUE, cex.txt = 0.6)
+    drawing <- plotted(type, 8, ids = numbers[peugeot], vlines = TRUE, cex.txt = 0.6)
     expect_identical(unname(calls_to(drawing, "C_text")[[1]][c(2, 7)]), list("Peugeot 107", 0.6))
     line <- calls_to(drawing, "C_segments")[[1]]
     expect_equal(unname(line[[4]]), if (type == "X/pred") weight$preds[peugeot] else 0)
@@ -93,7 +94,7 @@ test_that("identify returns the clicked points, and otherwise nothing is returne
   expect_length(plot_cellMCD(fit, whichvar = 8, identify = TRUE)$ids, 0)
   local_replacement("pick_points", function(x, y) which.min(x))
   drawing <- drawn(clicked <- plot_cellMCD(fit, whichvar = 8, identify = TRUE))
-  expect_identical(clicked$ids, peugeot)
+  expect_identical(clicked$ids, numbers[peugeot])
   expect_identical(c(clicked$coords), c(210, weight$Zres[peugeot]))
   expect_identical(calls_to(drawing, "C_text")[[1]][[2]], "Peugeot 107")
 })
@@ -131,7 +132,7 @@ test_that("a wrong type, variable or row lists the valid ones", {
   }
   expect_refusal(plotted("bivariate", , 1), "`vertivar`")
   expect_refusal(plotted("bivariate", , 1, "Price"), "the same variable")
-  expect_refusal(plotted("index", 1, ids = "Trabant"), "\"Trabant\"", "1 to 295")
+  expect_refusal(plotted("index", 1, ids = "Trabant"), "\"Trabant\"", "1 to 297")
   for (name in names(style_checks)) {
     expect_refusal(do.call(plotted, c(list("index", 1), stats::setNames(list(sum), name))), name)
   }

@@ -3,41 +3,47 @@ table[3, 1:4] <- NA
 fit <- quiet_fit(table)
 row_labels_of <- function(...) axis_names(drawn(plot(fit, ...)))[[2]]
 
-test_that("where a row has two numbers, the plot says so, and how to ask for the user's", {
-  note <- paste(
-    "`rows` counts the rows of the fit: its row 6 is row 7 of your table.",
-    "For your row 6, use `rows = \"6\"`."
-  )
+test_that("a number means the row that tidy() gives it", {
+  X <- a09_table(100, 4, 0)
+  X[1:3, 1:3] <- NA
+  X[50, 2] <- 12
+  fit <- quiet_fit(X)
+  cells <- tidy(fit)
+  expect_identical(cells$row[which.max(cells$residual)], 50L)
+  worst <- max(fit$Zres)
+  drawing <- expect_silent(drawn(shown <- plot(fit, rows = c(50, 100))))
+  expect_identical(axis_names(drawing)[[2]], c("50", "100"))
+  expect_identical(shown[1, 2], worst)
+  drawing <- expect_silent(drawn(plot_cellMCD(fit, "index", 2, ids = 50)))
+  expect_identical(drawn_text(drawing), "50")
+  expect_identical(axis_limits(drawing)[[1]], c(4L, 100L))
+  red <- marks(drawing, "p", "red")
+  expect_identical(red[which.max(red[, 2]), ], c(50, worst))
+  expect_identical(utils::tail(drawn_text(drawn(plot(fit, "distance", ids = 50))), 1), "50")
+  local_replacement("pick_points", function(x, y) which.max(y))
+  drawn(clicked <- plot_cellMCD(fit, "index", 2, identify = TRUE))
+  expect_identical(clicked$ids, 50L)
+  skip_if_not_installed("ggplot2", "3.4.0")
+  expect_identical(unique(ggplot2::autoplot(fit, rows = 50)$data$row), "50")
+})
+
+test_that("a row that was set aside is left out, with a message", {
   expect_message(
-    drawing <- drawn(shown <- plot(fit, rows = c(1, 6))), note, fixed = TRUE,
+    shown <- row_labels_of(rows = 2:4), "`rows` has row 3, which the fit set aside",
     class = "cellmcd_message_rows"
   )
-  expect_identical(drawn_notes(drawing), note)
-  expect_identical(rownames(shown), c("1", "7"))
-  expect_silent(drawn(shown <- plot(fit, rows = "6")))
-  expect_identical(shown, fit$Zres[5, , drop = FALSE])
-  expect_message(drawn(plot(fit, rows = 3)), "Your row 3 was set aside.")
-  expect_message(drawn(plot(fit, rows = 6, labels = "site")), "use `rows = 5`")
-  expect_message(drawing <- drawn(plot(fit, rows = 6, main = "Mine")), "its row 6 is row 7")
-  expect_identical(drawn_notes(drawing), "")
+  expect_identical(shown, c("2", "4"))
+  expect_refusal(plot(fit, rows = 3), "row 3, which the fit set aside", "Choose other rows")
+  expect_refusal(plot(fit, rows = 101), "101", "1 to 100")
 })
 
-test_that("numbers that cannot mislead get no note", {
-  for (rows in list(1:2, 1:99, TRUE, table$site == "north", fit$W[, 1] == 0)) {
-    expect_identical(drawn_notes(expect_silent(drawn(plot(fit, rows = rows)))), "")
+test_that("a condition on the table or on the fit chooses its rows, with or without which()", {
+  in_fit <- fit$X[, "a"] == table$a[6]
+  in_table <- stats::setNames(1:100 == 6, 1:100)
+  for (rows in list(in_fit, which(in_fit), in_table, which(in_table), c("1" = 6L))) {
+    expect_identical(expect_silent(row_labels_of(rows = rows)), "6")
   }
   expect_identical(row_labels_of(rows = 1:100 %in% c(3, 6)), "6")
-})
-
-test_that("`ids` and the index plot say so too", {
-  expect_message(drawing <- drawn(plot_cellMCD(fit, , 1, ids = 6)), "use `ids = \"6\"`")
-  expect_match(drawn_notes(drawing), "its row 6 is row 7 of your table")
-  drawing <- drawn(plot_cellMCD(fit, "index", 1))
-  expect_match(drawn_notes(drawing), "row `fit$rowInAnalysis[i]` of your table", fixed = TRUE)
-  expect_identical(calls_to(drawing, "C_title")[[2]][[3]], "row number in the fit")
-  drawing <- drawn(plot_cellMCD(quiet_fit(a09_table()), "index", 1, ids = 6))
-  expect_identical(drawn_notes(drawing), "")
-  expect_identical(calls_to(drawing, "C_title")[[2]][[3]], "index")
 })
 
 test_that("columns or a vector label the rows, past those that were set aside", {
