@@ -3,10 +3,16 @@
 default_map_rows <- 30L
 default_map_columns <- 40L
 
-shown_cells <- function(cells, rows, columns) {
+shown_cells <- function(cells, rows, columns, style = NULL) {
   size <- dim(cells$values)
-  rows <- check_chosen(if (!is.null(rows)) choose_rows(cells$rows, rows, "rows"), "rows")
-  columns <- check_chosen(if (!is.null(columns)) choose_columns(cells$columns, columns), "columns")
+  rows <- chosen_part(
+    function(rows) choose_rows(cells$rows, rows, "rows"), rows, cells$rows$numbers,
+    style[c("ylim", "block_rows")], "rows"
+  )
+  columns <- chosen_part(
+    function(columns) choose_columns(cells$columns, columns), columns, seq_len(size[2L]),
+    style[c("xlim", "block_columns")], "columns"
+  )
   phrases <- within <- NULL
   # The title must not deny the flags that lie outside the chosen rows or columns.
   scope <- function(totals, count_flagged, noun) {
@@ -55,9 +61,23 @@ column_totals <- function(cells, rows) {
   vapply(seq_len(ncol(cells$values)), total, 0)
 }
 
-check_chosen <- function(index, name) {
-  if (identical(index, integer())) {
+# The rows or columns that the user chose, or NULL. `extent` holds their limits and their block
+# size, either of which asks for all of them in place of the most outlying.
+chosen_part <- function(choose, chosen, numbers, extent, name) {
+  if (is.null(chosen) && is.null(unlist(extent))) {
+    return(NULL)
+  }
+  index <- choose(otherwise(chosen, TRUE))
+  if (length(index) == 0L) {
     abort("argument", code(name), " chooses nothing. Give at least one, or leave it out.")
+  }
+  limits <- range(otherwise(extent[[1L]], numbers))
+  index <- index[numbers[index] >= limits[1L] & numbers[index] <= limits[2L]]
+  if (length(index) == 0L) {
+    abort(
+      "argument", code(names(extent)[1L]), " holds none of the ", name, " of the map. Give the ",
+      "numbers of the first and the last, between 1 and ", big(max(numbers)), "."
+    )
   }
   index
 }

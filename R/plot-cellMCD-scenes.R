@@ -109,14 +109,14 @@ draw_scene <- function(scene, style) {
     line = style$line, cex.lab = style$cex.lab
   )
   draw_guides(scene, style)
-  sizes <- rep_len(style$cex, length(x$values))
-  draw_points <- function(chosen, colour) {
+  colours <- kind_values(style$col, c(grDevices::rgb(0, 0, 0, style$opacity), "red"), "col")
+  symbols <- kind_values(style$pch, c(16, 16), "pch")
+  for (kind in 1:2) {
+    at <- scene$is_red == (kind == 2L)
     graphics::points(
-      x$values[chosen], y$values[chosen], pch = 16, col = colour, cex = sizes[chosen]
+      x$values[at], y$values[at], pch = symbols[kind], col = colours[kind], cex = style$cex[at]
     )
   }
-  draw_points(!scene$is_red, grDevices::rgb(0, 0, 0, style$opacity))
-  draw_points(scene$is_red, "red")
 }
 
 drawn_bands <- function(scene, style) {
@@ -157,26 +157,26 @@ emphasise <- function(scene, ids, names, style) {
   if (style$clines && !is.null(scene$imputed)) {
     ends <- scene$imputed[ids, , drop = FALSE]
     graphics::segments(x, y, ends[, 1L], ends[, 2L], col = "red")
-    graphics::points(ends, pch = 16, col = "blue", cex = rep_len(style$cex, max(ids))[ids])
+    graphics::points(ends, pch = 16, col = "blue", cex = style$cex[ids])
   }
   if (style$labelpoints) {
-    label_points(x, y, readable(names), style$cex.txt, obstacles(scene, style, cbind(x, y), ends))
+    ends <- if (length(ids) <= most_named_points) ends
+    points <- cbind(x, y)
+    label_points(points, readable(names), style$cex.txt, obstacles(scene, style, points, ends))
   }
 }
 
-most_avoided_points <- 5000L
-
-# What labels should not cover: the points, red ones first, and points along the lines.
+# What labels should not cover: the points, and points along the lines.
 obstacles <- function(scene, style, starts, ends) {
   along <- seq(0, 1, length.out = 60L)
   between <- function(from, to) c(outer(from, 1 - along) + outer(to, along))
   frame <- graphics::par("usr")
   bands <- drawn_bands(scene, style)
-  shown <- utils::head(order(!scene$is_red), most_avoided_points)
   rbind(
-    cbind(scene$x$values[shown], scene$y$values[shown]),
+    cbind(scene$x$values, scene$y$values),
     as.matrix(expand.grid(between(frame[1L], frame[2L]), as.double(bands$h))),
     as.matrix(expand.grid(as.double(bands$v), between(frame[3L], frame[4L]))),
+    if (style$drawellipse) scene$ellipse,
     if (!is.null(ends)) cbind(between(starts[, 1L], ends[, 1L]), between(starts[, 2L], ends[, 2L]))
   )
 }

@@ -29,7 +29,8 @@
 #' @param opacity The opacity of the black points, from 0 to 1.
 #' @param identify Whether to let the user click points, as [graphics::identify()] does.
 #' @param ids The rows to emphasise: names, numbers in your table, or a logical vector.
-#' @param labelpoints Whether to write the names of the rows in `ids`.
+#' @param labelpoints Whether to write the names of the rows in `ids`. Names never cover each other.
+#'   If there is no room for all, or there are over 200, a message says how many were written.
 #' @param vlines Whether to draw a dashed vertical line from each row in `ids` to a residual of
 #'   zero. In `"X/pred"` it ends on the diagonal.
 #' @param clines Whether `"bivariate"` draws a line from each row in `ids` to its imputed point,
@@ -56,14 +57,25 @@ plot_cellMCD <- function(cellout, type = "Zres/X", whichvar = NULL, horizvar = N
                          xlim = NULL, ylim = NULL, cex = 1, cex.main = 1.2, cex.txt = 0.8,
                          cex.lab = 1, line = 2.0) {
   check_fit(cellout, "cellout")
-  style <- check_style(mget(names(style_checks), environment()))
-  scene <- if (check_choice(type, "type", scatter_types) == "bivariate") {
-    bivariate_scene(cellout, horizvar, vertivar)
+  given <- mget(names(formals(plot_cellMCD))[-(1:2)], environment())
+  plot_variables(cellout, check_choice(type, "type", scatter_types), given, NULL)
+}
+
+plot_variables <- function(fit, type, given, labels) {
+  defaults <- c(as.list(formals(plot_cellMCD))[-(1:2)], list(col = NULL, pch = NULL))
+  style <- new_style(given, defaults)
+  scene <- if (type == "bivariate") {
+    bivariate_scene(fit, style$horizvar, style$vertivar)
   } else {
-    variable_scene(cellout, type, whichvar)
+    variable_scene(fit, type, style$whichvar)
   }
-  rows <- rows_of_fit(cellout)
-  ids <- if (!is.null(ids)) choose_rows(rows, ids, "ids")
+  rows <- rows_of_fit(fit, labels)
+  ids <- if (!is.null(style$ids)) choose_rows(rows, style$ids, "ids")
+  style$cex <- rep_len(of_fitted_rows(style$cex, rows), length(rows$numbers))
+  with_parameters(style, draw_variables(scene, style, rows, ids))
+}
+
+draw_variables <- function(scene, style, rows, ids) {
   draw_scene(scene, style)
   if (style$identify) {
     clicked <- pick_points(scene$x$values, scene$y$values)
@@ -84,39 +96,4 @@ pick_points <- function(x, y) {
     message("Click the points to identify, then press Esc or the right mouse button.")
   }
   as.integer(graphics::identify(x, y, plot = FALSE))
-}
-
-check_limits <- function(value, name) {
-  if (!is.numeric(value) || length(value) != 2L || !all(is.finite(value))) {
-    wrong_argument(name, "two finite numbers", value)
-  }
-  value
-}
-
-check_label <- function(value, name) {
-  if (!is.atomic(value) && !is.language(value)) {
-    wrong_argument(name, "text or an expression", value)
-  }
-  value
-}
-
-# A size for all points, or one for each.
-check_sizes <- function(value, name) {
-  if (!is.numeric(value) || length(value) == 0L || !all(is.finite(value) & value >= 0)) {
-    wrong_argument(name, "numbers of at least 0", value)
-  }
-  value
-}
-
-style_checks <- list(
-  hband = optional(check_flag), vband = optional(check_flag), drawellipse = check_flag,
-  opacity = check_share, identify = check_flag, labelpoints = check_flag, vlines = check_flag,
-  clines = check_flag, main = optional(check_label), xlab = optional(check_label),
-  ylab = optional(check_label), xlim = optional(check_limits), ylim = optional(check_limits),
-  cex = check_sizes, cex.main = check_positive, cex.txt = check_positive, cex.lab = check_positive,
-  line = check_number
-)
-
-check_style <- function(style) {
-  Map(function(check, value, name) check(value, name), style_checks, style, names(style))
 }

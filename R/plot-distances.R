@@ -9,18 +9,43 @@ named_per_kind <- 2L
 least_drawn_ratio <- 0.1
 # Of the points of a kind that fall in one square of a grid this fine, only one is drawn.
 thinning_grid <- 500
+most_unthinned_points <- 5000L
 
-plot_distances <- function(fit, main, labels, ..., ids = NULL, level = 0.01) {
-  check_no_dots(...)
+distance_defaults <- list(
+  ids = NULL, level = 0.01, main = NULL, sub = NULL, xlab = NULL, ylab = NULL, xlim = NULL,
+  ylim = NULL, col = NULL, pch = NULL, cex = 1, cex.txt = 0.8, cex.main = 1.2, legend = TRUE
+)
+
+plot_distances <- function(fit, given, labels) {
+  style <- new_style(given, distance_defaults)
+  scene <- distance_scene(fit, style, labels)
+  with_parameters(style, draw_distances(scene, style))
+  invisible(table_frame(scene$ratios, fit))
+}
+
+# The plot as plain data, which base graphics and ggplot2 draw alike.
+distance_scene <- function(fit, style, labels) {
   check_fit(fit, "x", scoring_fields)
-  main <- optional(check_label)(main, "main")
-  level <- check_number(level, "level", "a number between 0 and 1", level > 0 && level < 1)
   rows <- rows_of_fit(fit, labels)
-  ids <- if (!is.null(ids)) choose_rows(rows, ids, "ids")
-  points <- distance_points(fit, level)
-  scene <- list(title = "Outlying rows")
-  draw_distances(points, level, scene, main, otherwise(ids, farthest_rows(points)), rows)
-  invisible(table_frame(points, fit))
+  ratios <- distance_points(fit, style$level)
+  ids <- if (is.null(style$ids)) farthest_rows(ratios) else choose_rows(rows, style$ids, "ids")
+  place <- function(ratios) pmin(pmax(ratios, least_drawn_ratio), largest_cell)
+  x <- place(ratios$all_cells)
+  y <- place(ratios$without_worst)
+  limits <- function(own, at) {
+    if (is.null(own)) range(at, 0.5, 2, na.rm = TRUE) else ifelse(own > 0, own, least_drawn_ratio)
+  }
+  points <- data.frame(row = rows$numbers, x, y, kind = ratios$kind)
+  list(
+    ratios = ratios, points = points[thinned(log(x), log(y), as.integer(ratios$kind)), ],
+    named = data.frame(x = x[ids], y = y[ids], label = readable(rows$labels[ids])),
+    key = paste0(row_kinds, " (", big(tabulate(ratios$kind, length(row_kinds))), ")"),
+    col = kind_values(style$col, kind_colours, "col"), cex = check_positive(style$cex, "cex"),
+    pch = kind_values(style$pch, kind_symbols, "pch"),
+    xlim = limits(style$xlim, x), ylim = limits(style$ylim, y), title = "Outlying rows",
+    xlab = paste0("distance of the row, divided by its ", format(100 * style$level), "% cutoff"),
+    ylab = "the same without its worst cell"
+  )
 }
 
 distance_points <- function(fit, level) {
@@ -56,38 +81,30 @@ farthest_rows <- function(points) {
   }))
 }
 
-draw_distances <- function(points, level, scene, main, ids, rows) {
-  place <- function(ratios) pmin(pmax(ratios, least_drawn_ratio), largest_cell)
-  x <- place(points$all_cells)
-  y <- place(points$without_worst)
-  kind <- as.integer(points$kind)
-  limits <- list(x = range(x, 0.5, 2, na.rm = TRUE), y = range(y, 0.5, 2, na.rm = TRUE))
-  graphics::plot.default(NA, NA, ann = FALSE, log = "xy", xlim = limits$x, ylim = limits$y)
-  draw_heading(scene, main, 1.2)
-  graphics::title(
-    xlab = paste0("distance of the row, divided by its ", format(100 * level), "% cutoff"),
-    ylab = "the same without its worst cell", line = 2.3
+draw_distances <- function(scene, style) {
+  graphics::plot.default(
+    NA, NA, log = "xy", xlim = scene$xlim, ylim = scene$ylim, sub = style$sub,
+    xlab = otherwise(style$xlab, scene$xlab), ylab = otherwise(style$ylab, scene$ylab)
   )
+  draw_heading(scene, style$main, style$cex.main)
   graphics::abline(h = 1, v = 1, col = guide_colour, lwd = guide_width)
-  shown <- thinned(log(x), log(y), kind)
-  graphics::points(
-    x[shown], y[shown], pch = kind_symbols[kind[shown]], col = kind_colours[kind[shown]]
-  )
-  graphics::legend(
-    "topleft", paste0(row_kinds, " (", big(tabulate(kind, length(row_kinds))), ")"),
-    pch = kind_symbols, col = kind_colours, bg = "white", box.col = "grey80", inset = 0.01,
-    cex = 0.8
-  )
-  if (length(ids) > 0L) {
-    avoided <- utils::head(rev(shown), most_avoided_points)
-    label_points(x[ids], y[ids], readable(rows$labels[ids]), 0.8, cbind(x[avoided], y[avoided]))
+  points <- cbind(scene$points$x, scene$points$y)
+  kind <- scene$points$kind
+  graphics::points(points, pch = scene$pch[kind], col = scene$col[kind], cex = scene$cex)
+  key <- if (style$legend) {
+    box <- graphics::legend(
+      "topleft", scene$key, pch = scene$pch, col = scene$col, bg = "white", box.col = "grey80",
+      inset = 0.01, cex = style$cex.txt
+    )$rect
+    10^cbind(box$left + c(0, box$w), box$top - c(box$h, 0))
   }
+  label_points(scene$named, scene$named$label, style$cex.txt, points, key)
 }
 
 # The points to draw, with the outlying ones last.
 thinned <- function(x, y, kind) {
   shown <- order(kind, na.last = NA)
-  if (length(shown) <= most_avoided_points) {
+  if (length(shown) <= most_unthinned_points) {
     return(shown)
   }
   square <- function(values) {

@@ -1,7 +1,7 @@
 #' Draw a cell map or a distance plot
 #'
 #' `plot()` of a fit draws a map of its cells, a plot of its outlying rows, or one of the plots of
-#' [plot_cellMCD()]. If you use ggplot2, `autoplot()` gives the cell map as a ggplot.
+#' [plot_cellMCD()]. If you use ggplot2, `autoplot()` gives the first two as ggplots.
 #'
 #' @section The cell map:
 #' The map has a line for each row and a column for each variable. A flagged cell is orange to brown
@@ -12,8 +12,11 @@
 #' absolute residuals of their flagged cells. Rows without a flagged cell are left out. If the fit
 #' has more than 40 variables, the variables are chosen in the same way.
 #'
-#' If you ask for more than 500 rows, each line stands for a block of rows, and the width of each
-#' colour is its share of the cells in the block. A very small share still gets a thin mark.
+#' To see a large table whole, let each tile stand for a block of cells: `block_rows = 10` and
+#' `block_columns = 25` give tiles of 10 rows by 25 variables. Either argument shows all rows or all
+#' variables, unless you choose some. Blocks are also used if you ask for more than 500 rows or 100
+#' variables; a size of 1 prevents that. The area of each colour in a tile is its share of the
+#' block's cells, and a very small share still gets a mark.
 #'
 #' For a [refined fit][cellMCD-refinement], the shade shows the probability that the cell is an
 #' outlier, and an unflagged cell is pale yellow if that is above 0.1. Residuals are weighted by
@@ -38,6 +41,29 @@
 #' or all that it has), or if its unflagged cells are outlying together. A refined fit decides this
 #' by its `row_probability`.
 #'
+#' `level` is 0.01 by default. `ids` chooses the rows to name, by default the two farthest of each
+#' outlying kind. Names never cover each other: in a crowd they move away, with a line to their
+#' point. If there is no room for all, or there are over 200, a message says how many were written.
+#'
+#' @section Graphical arguments:
+#' Both `plot()` and `autoplot()` take these:
+#'
+#' | argument | in the cell map | in the distance plot |
+#' |---|---|---|
+#' | `main`, `sub`, `xlab`, `ylab` | titles; `""` leaves one out | the same |
+#' | `xlim`, `ylim` | the numbers of the first and last variable, and row | limits; 0 means 0.1 |
+#' | `col` | two or more colours, from too low to too high | a colour for each of the four kinds |
+#' | `pch` | | a symbol for each of the four kinds |
+#' | `cex` | the size of the names and the key | the size of the points |
+#' | `cex.txt` | | the size of the names of rows |
+#' | `legend` | `FALSE` leaves out the key | the same |
+#' | `cex.main`, `cex.lab`, `cex.axis` | as in [par()] | the same |
+#' | `las` | 1 for level names of variables, 2 for upright ones | as in [par()] |
+#'
+#' `plot()` also takes the parameters of [par()] for text and axes, such as `family`, `font.main`,
+#' `col.axis`, `xaxt`, `mgp` and `bty`. Style a ggplot further with `ggplot2::theme()`. The types of
+#' [plot_cellMCD()] also take those of `par()`, and `col` and `pch` for their two kinds of point.
+#'
 #' @section Row numbers:
 #' A row has the number that it has in your table, as in [tidy.cellMCD()] and [row_distances()],
 #' even if rows before it were set aside. This holds for `rows`, `ids` and the axes. A row that was
@@ -48,55 +74,65 @@
 #' the right rows. So does `which()` of it, because its result carries their names.
 #'
 #' @param x,object A fit from [cellMCD()].
-#' @param type `"cellmap"`, `"distance"`, or one of the types of [plot_cellMCD()].
-#' @param rows,columns The rows and the variables of the cell map: names, numbers in the fit, or a
-#'   logical vector. `TRUE` shows them all.
-#' @param main The title.
-#' @param ... For the distance plot, `level` (by default 0.01) and `ids`, the rows to name. By
-#'   default the two farthest rows of each outlying kind are named. For the types of
-#'   [plot_cellMCD()], its other arguments.
+#' @param type `"cellmap"` or `"distance"`. `plot()` also has the types of [plot_cellMCD()].
+#' @param rows,columns The rows and the variables of the cell map: names, numbers, or a logical
+#'   vector. `TRUE` shows them all. The number of a variable is its place in `x$Zres`.
+#' @param main,col The title and the colours. See Graphical arguments.
+#' @param ... Other graphical arguments. Also `block_rows` and `block_columns` for the cell map,
+#'   `level` and `ids` for the distance plot, and the arguments of [plot_cellMCD()] for its types.
 #' @param labels What to call the rows, in place of their row names: the name of a column of your
 #'   table, several such names, or a vector with a label for each row. `rows` and `ids` then accept
 #'   these labels too.
-#' @return For a cell map, `plot()` invisibly returns the part of `Zres` that it shows, and
-#'   `autoplot()` returns a ggplot. The distance plot invisibly returns a data frame with a row for
-#'   each row of your table: its coordinates `all_cells` and `without_worst`, and its `kind`.
-#'   The types of [plot_cellMCD()] return what that function does.
+#' @return `autoplot()` returns a ggplot. For a cell map, `plot()` invisibly returns the part of
+#'   `Zres` that it shows. For the distance plot it returns a data frame with a row for each row of
+#'   your table: its coordinates `all_cells` and `without_worst`, and its `kind`. The types of
+#'   [plot_cellMCD()] return what that function does.
 #' @examples
 #' cars <- topgear[c("Model", "Weight", "Length", "Width", "Height")]
 #' fit <- cellMCD(cars, checkPars = list(silent = TRUE))
 #' plot(fit)
 #' plot(fit, labels = "Model", rows = topgear$Make == "Peugeot")
 #' plot(fit, rows = c("Peugeot 107", "Smart fortwo"), columns = c("Weight", "Length"))
-#' plot(fit, type = "distance")
+#' plot(fit, block_rows = 10, col = c("purple4", "darkgreen"), main = "", ylab = "Car")
+#' plot(fit, type = "distance", xlim = c(0.5, 10), cex = 0.7, las = 1)
 #' plot(fit, type = "index", whichvar = "Weight")
 #' @export
 plot.cellMCD <- function(x, type = "cellmap", rows = NULL, columns = NULL, main = NULL, ...,
-                         labels = NULL) {
+                         col = NULL, labels = NULL) {
   check_fit(x, "x")
-  if (check_choice(type, "type", c("cellmap", "distance", scatter_types)) == "cellmap") {
-    check_no_dots(...)
-    return(plot_cell_map(cells_of_fit(x, labels), rows, columns, main))
-  }
-  if (!is.null(rows) || !is.null(columns)) {
+  given <- list(main = main, col = col, ...)
+  switch(check_type(type, scatter_types, rows, columns),
+    cellmap = plot_cell_map(cells_of_fit(x, labels), rows, columns, given),
+    distance = plot_distances(x, given, labels),
+    plot_variables(x, type, given, labels)
+  )
+}
+
+check_type <- function(type, others, rows, columns) {
+  check_choice(type, "type", c("cellmap", "distance", others))
+  if (type != "cellmap" && !(is.null(rows) && is.null(columns))) {
     abort("argument", "`rows` and `columns` are for the cell map. Use `ids` and `whichvar`.")
   }
-  if (type == "distance") {
-    return(plot_distances(x, main, labels, ...))
-  }
-  if (!is.null(labels)) {
-    attr(x, "row_labels") <- rows_of_fit(x, labels)$labels
-  }
-  plot_cellMCD(x, type, main = main, ...)
+  type
 }
 
 #' @rdname plot.cellMCD
 #' @method autoplot cellMCD
 #' @exportS3Method ggplot2::autoplot cellMCD
-autoplot.cellMCD <- function(object, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL) {
+autoplot.cellMCD <- function(object, rows = NULL, columns = NULL, main = NULL, ...,
+                             type = "cellmap", col = NULL, labels = NULL) {
   check_fit(object, "object")
-  check_no_dots(...)
-  ggplot_cell_map(cell_map(cells_of_fit(object, labels), rows, columns, main))
+  given <- list(main = main, col = col, ...)
+  # plot() has the type in this place.
+  if (missing(type) && identical(rows, "distance")) {
+    type <- rows
+    rows <- NULL
+  }
+  if (check_type(type, NULL, rows, columns) == "cellmap") {
+    return(autoplot_cell_map(cells_of_fit(object, labels), rows, columns, given))
+  }
+  style <- new_style(given, distance_defaults, theme_parameters)
+  ggplot_distances(distance_scene(object, style, labels), style)
 }
 
 # A fit as the `cells` of cell_map().

@@ -10,7 +10,7 @@
 #' other cell is pale grey.
 #'
 #' By default the map shows the 30 rows whose flagged cells have the largest sum of absolute scores,
-#' worst first. [plot.cellMCD()] tells how a map of very many rows or variables is drawn.
+#' worst first. [plot.cellMCD()] tells how to draw a large table in blocks.
 #'
 #' @section One cell:
 #' The cell is drawn against the column that says most about it, beside the other rows of its
@@ -26,7 +26,9 @@
 #'   `TRUE` shows them all. A row has the number that it has in your table. The number of a variable
 #'   is its place in `x$score`.
 #' @param main The title.
-#' @param ... Not used.
+#' @param col Two or more colours for the map, from too low to too high.
+#' @param ... For the map, `block_rows`, `block_columns`, and the graphical arguments of
+#'   [plot.cellMCD()], such as `xlab` and `cex`. For one cell, only those of [par()].
 #' @param labels What to call the rows, in place of their row names: the name of a column of your
 #'   table, several such names, or a vector with a label for each row. `rows` then accepts these
 #'   labels too.
@@ -41,9 +43,8 @@
 #' plot(inspection, row = "Peugeot 107", column = "Weight")
 #' @export
 plot.cell_inspection <- function(x, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL,
-                                 row = NULL, column = NULL) {
+                                 row = NULL, column = NULL, col = NULL) {
   check_inspection(x, "x")
-  check_no_dots(...)
   cells <- cells_of_inspection(x, labels)
   # As abbreviations, `row` and `column` push the arguments without a name one place on.
   given <- list(rows = rows, columns = columns, main = main)
@@ -51,11 +52,14 @@ plot.cell_inspection <- function(x, rows = NULL, columns = NULL, main = NULL, ..
   if (!is.null(row) && !is.null(column)) {
     shown <- shown_cells(cells, row, column)
     if (length(shown$rows) == 1L && length(shown$columns) == 1L) {
-      plot_cell(x, shown$rows, shown$columns, cells$rows$labels[shown$rows], given$main)
+      label <- cells$rows$labels[shown$rows]
+      parameters <- setdiff(base_parameters, "cex.main")
+      style <- new_style(c(list(...), if (!is.null(col)) list(col = col)), list(), parameters)
+      with_parameters(style, plot_cell(x, shown$rows, shown$columns, label, given$main))
       return(invisible(x$score[shown$rows, shown$columns, drop = FALSE]))
     }
   }
-  plot_cell_map(cells, given$rows, given$columns, given$main)
+  plot_cell_map(cells, given$rows, given$columns, list(main = given$main, col = col, ...))
 }
 
 # Puts `value` in place `k` of a list, and moves what is there on to the next free place.
@@ -73,10 +77,10 @@ take_place <- function(given, k, value) {
 #' @method autoplot cell_inspection
 #' @exportS3Method ggplot2::autoplot cell_inspection
 autoplot.cell_inspection <- function(object, rows = NULL, columns = NULL, main = NULL, ...,
-                                     labels = NULL) {
+                                     col = NULL, labels = NULL) {
   check_inspection(object, "object")
-  check_no_dots(...)
-  ggplot_cell_map(cell_map(cells_of_inspection(object, labels), rows, columns, main))
+  given <- list(main = main, col = col, ...)
+  autoplot_cell_map(cells_of_inspection(object, labels), rows, columns, given)
 }
 
 # An inspection as the `cells` of cell_map().

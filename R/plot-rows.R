@@ -9,10 +9,7 @@ new_rows <- function(names, numbers, count, table, labels) {
 
 rows_of_fit <- function(fit, labels = NULL) {
   numbers <- otherwise(fit[["rowInAnalysis"]], seq_len(nrow(fit$W)))
-  rows <- new_rows(rownames(fit$W), numbers, table_row_count(fit), label_table(fit), labels)
-  # plot() passes its labels on in this way, since plot_cellMCD() has only cellWise's arguments.
-  rows$labels <- otherwise(attr(fit, "row_labels"), rows$labels)
-  rows
+  new_rows(rownames(fit$W), numbers, table_row_count(fit), label_table(fit), labels)
 }
 
 # A fit keeps no second copy of a matrix that `X` holds unchanged.
@@ -24,8 +21,17 @@ table_row_count <- function(fit) {
   nrow(fit$W) + rows_set_aside(fit)
 }
 
+# Whether there is a value for each row of the table, or for each of the fit.
+is_by_row <- function(values, rows) {
+  length(values) %in% c(rows$count, length(rows$numbers))
+}
+
+of_fitted_rows <- function(values, rows) {
+  if (length(values) == rows$count) values[rows$numbers] else values
+}
+
 row_labels <- function(labels, rows, table) {
-  has_all <- length(labels) %in% c(rows$count, length(rows$numbers))
+  has_all <- is_by_row(labels, rows)
   is_text <- is.character(labels) && length(labels) > 0L
   if (is_text && (!has_all || all(labels %in% colnames(table)))) {
     return(column_as_labels(labels, rows, table))
@@ -35,7 +41,7 @@ row_labels <- function(labels, rows, table) {
       "labels", c("the name of a column, or a vector of ", counted(rows$count, "label")), labels
     )
   }
-  label_text(if (length(labels) == rows$count) labels[rows$numbers] else labels)
+  label_text(of_fitted_rows(labels, rows))
 }
 
 column_as_labels <- function(names, rows, table) {
@@ -71,14 +77,8 @@ choose_rows <- function(rows, chosen, name) {
   if (is.character(chosen) || is.factor(chosen)) {
     return(named_rows(rows, as.character(chosen), name))
   }
-  if (is.logical(chosen) && length(chosen) == rows$count) {
-    chosen <- chosen[rows$numbers]
-  }
-  if (is.logical(chosen) && length(chosen) == length(rows$numbers)) {
-    return(which(unname(chosen)))
-  }
-  if (isTRUE(chosen)) {
-    return(seq_along(rows$numbers))
+  if (isTRUE(chosen) || is.logical(chosen) && is_by_row(chosen, rows)) {
+    return(which(rep_len(of_fitted_rows(chosen, rows), length(rows$numbers))))
   }
   if (is_from_fit(chosen, rows)) unname(chosen) else numbered_rows(rows, chosen, name)
 }

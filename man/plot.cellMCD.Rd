@@ -12,38 +12,47 @@
   columns = NULL,
   main = NULL,
   ...,
+  col = NULL,
   labels = NULL
 )
 
-\method{autoplot}{cellMCD}(object, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL)
+\method{autoplot}{cellMCD}(
+  object,
+  rows = NULL,
+  columns = NULL,
+  main = NULL,
+  ...,
+  type = "cellmap",
+  col = NULL,
+  labels = NULL
+)
 }
 \arguments{
 \item{x, object}{A fit from \code{\link[=cellMCD]{cellMCD()}}.}
 
-\item{type}{\code{"cellmap"}, \code{"distance"}, or one of the types of \code{\link[=plot_cellMCD]{plot_cellMCD()}}.}
+\item{type}{\code{"cellmap"} or \code{"distance"}. \code{plot()} also has the types of \code{\link[=plot_cellMCD]{plot_cellMCD()}}.}
 
-\item{rows, columns}{The rows and the variables of the cell map: names, numbers in the fit, or a
-logical vector. \code{TRUE} shows them all.}
+\item{rows, columns}{The rows and the variables of the cell map: names, numbers, or a logical
+vector. \code{TRUE} shows them all. The number of a variable is its place in \code{x$Zres}.}
 
-\item{main}{The title.}
+\item{main, col}{The title and the colours. See Graphical arguments.}
 
-\item{...}{For the distance plot, \code{level} (by default 0.01) and \code{ids}, the rows to name. By
-default the two farthest rows of each outlying kind are named. For the types of
-\code{\link[=plot_cellMCD]{plot_cellMCD()}}, its other arguments.}
+\item{...}{Other graphical arguments. Also \code{block_rows} and \code{block_columns} for the cell map,
+\code{level} and \code{ids} for the distance plot, and the arguments of \code{\link[=plot_cellMCD]{plot_cellMCD()}} for its types.}
 
 \item{labels}{What to call the rows, in place of their row names: the name of a column of your
 table, several such names, or a vector with a label for each row. \code{rows} and \code{ids} then accept
 these labels too.}
 }
 \value{
-For a cell map, \code{plot()} invisibly returns the part of \code{Zres} that it shows, and
-\code{autoplot()} returns a ggplot. The distance plot invisibly returns a data frame with a row for
-each row of your table: its coordinates \code{all_cells} and \code{without_worst}, and its \code{kind}.
-The types of \code{\link[=plot_cellMCD]{plot_cellMCD()}} return what that function does.
+\code{autoplot()} returns a ggplot. For a cell map, \code{plot()} invisibly returns the part of
+\code{Zres} that it shows. For the distance plot it returns a data frame with a row for each row of
+your table: its coordinates \code{all_cells} and \code{without_worst}, and its \code{kind}. The types of
+\code{\link[=plot_cellMCD]{plot_cellMCD()}} return what that function does.
 }
 \description{
 \code{plot()} of a fit draws a map of its cells, a plot of its outlying rows, or one of the plots of
-\code{\link[=plot_cellMCD]{plot_cellMCD()}}. If you use ggplot2, \code{autoplot()} gives the cell map as a ggplot.
+\code{\link[=plot_cellMCD]{plot_cellMCD()}}. If you use ggplot2, \code{autoplot()} gives the first two as ggplots.
 }
 \section{The cell map}{
 
@@ -55,8 +64,11 @@ By default the map shows the 30 most outlying rows, worst first, as measured by 
 absolute residuals of their flagged cells. Rows without a flagged cell are left out. If the fit
 has more than 40 variables, the variables are chosen in the same way.
 
-If you ask for more than 500 rows, each line stands for a block of rows, and the width of each
-colour is its share of the cells in the block. A very small share still gets a thin mark.
+To see a large table whole, let each tile stand for a block of cells: \code{block_rows = 10} and
+\code{block_columns = 25} give tiles of 10 rows by 25 variables. Either argument shows all rows or all
+variables, unless you choose some. Blocks are also used if you ask for more than 500 rows or 100
+variables; a size of 1 prevents that. The area of each colour in a tile is its share of the
+block's cells, and a very small share still gets a mark.
 
 For a \link[=cellMCD-refinement]{refined fit}, the shade shows the probability that the cell is an
 outlier, and an unflagged cell is pale yellow if that is above 0.1. Residuals are weighted by
@@ -82,17 +94,42 @@ The rows are of four kinds:\tabular{lll}{
 A row is wrong as a whole if a third or more of its observed cells are flagged (at least three,
 or all that it has), or if its unflagged cells are outlying together. A refined fit decides this
 by its \code{row_probability}.
+
+\code{level} is 0.01 by default. \code{ids} chooses the rows to name, by default the two farthest of each
+outlying kind. Names never cover each other: in a crowd they move away, with a line to their
+point. If there is no room for all, or there are over 200, a message says how many were written.
+}
+
+\section{Graphical arguments}{
+
+Both \code{plot()} and \code{autoplot()} take these:\tabular{lll}{
+   argument \tab in the cell map \tab in the distance plot \cr
+   \code{main}, \code{sub}, \code{xlab}, \code{ylab} \tab titles; \code{""} leaves one out \tab the same \cr
+   \code{xlim}, \code{ylim} \tab the numbers of the first and last variable, and row \tab limits; 0 means 0.1 \cr
+   \code{col} \tab two or more colours, from too low to too high \tab a colour for each of the four kinds \cr
+   \code{pch} \tab  \tab a symbol for each of the four kinds \cr
+   \code{cex} \tab the size of the names and the key \tab the size of the points \cr
+   \code{cex.txt} \tab  \tab the size of the names of rows \cr
+   \code{legend} \tab \code{FALSE} leaves out the key \tab the same \cr
+   \code{cex.main}, \code{cex.lab}, \code{cex.axis} \tab as in \code{\link[=par]{par()}} \tab the same \cr
+   \code{las} \tab 1 for level names of variables, 2 for upright ones \tab as in \code{\link[=par]{par()}} \cr
+}
+
+
+\code{plot()} also takes the parameters of \code{\link[=par]{par()}} for text and axes, such as \code{family}, \code{font.main},
+\code{col.axis}, \code{xaxt}, \code{mgp} and \code{bty}. Style a ggplot further with \code{ggplot2::theme()}. The types of
+\code{\link[=plot_cellMCD]{plot_cellMCD()}} also take those of \code{par()}, and \code{col} and \code{pch} for their two kinds of point.
 }
 
 \section{Row numbers}{
 
-If rows were set aside, a row can have two numbers. \code{\link[=summary.cellMCD]{summary.cellMCD()}} and \code{\link[=tidy.cellMCD]{tidy.cellMCD()}} give
-its number in your table. The arguments \code{rows} and \code{ids} and the index plot count only the rows
-of the fit, as \code{fit$W} does and as cellWise does. Where the two numbers differ, you get a
-message, and a note on the plot unless you give \code{main}.
+A row has the number that it has in your table, as in \code{\link[=tidy.cellMCD]{tidy.cellMCD()}} and \code{\link[=row_distances]{row_distances()}},
+even if rows before it were set aside. This holds for \code{rows}, \code{ids} and the axes. A row that was
+set aside cannot be drawn, and a message says so if you give its number.
 
-To avoid the question, choose rows by name. If your table has no row names, its row 6 is named
-\code{"6"}. \code{fit$rowInAnalysis} holds the number in your table of each row of the fit.
+The matrices of a fit, such as \code{fit$Zres}, lack the rows that were set aside: their row \code{i} is
+row \code{fit$rowInAnalysis[i]} of your table. A condition such as \code{fit$Zres[, 1] > 3} still chooses
+the right rows. So does \code{which()} of it, because its result carries their names.
 }
 
 \examples{
@@ -101,6 +138,7 @@ fit <- cellMCD(cars, checkPars = list(silent = TRUE))
 plot(fit)
 plot(fit, labels = "Model", rows = topgear$Make == "Peugeot")
 plot(fit, rows = c("Peugeot 107", "Smart fortwo"), columns = c("Weight", "Length"))
-plot(fit, type = "distance")
+plot(fit, block_rows = 10, col = c("purple4", "darkgreen"), main = "", ylab = "Car")
+plot(fit, type = "distance", xlim = c(0.5, 10), cex = 0.7, las = 1)
 plot(fit, type = "index", whichvar = "Weight")
 }

@@ -13,10 +13,19 @@
   ...,
   labels = NULL,
   row = NULL,
-  column = NULL
+  column = NULL,
+  col = NULL
 )
 
-\method{autoplot}{cell_inspection}(object, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL)
+\method{autoplot}{cell_inspection}(
+  object,
+  rows = NULL,
+  columns = NULL,
+  main = NULL,
+  ...,
+  col = NULL,
+  labels = NULL
+)
 }
 \arguments{
 \item{x, object}{A result of \code{\link[=inspect_cells]{inspect_cells()}}.}
@@ -27,7 +36,8 @@ is its place in \code{x$score}.}
 
 \item{main}{The title.}
 
-\item{...}{Not used.}
+\item{...}{For the map, \code{block_rows}, \code{block_columns}, and the graphical arguments of
+\code{\link[=plot.cellMCD]{plot.cellMCD()}}, such as \code{xlab} and \code{cex}. For one cell, only those of \code{\link[=par]{par()}}.}
 
 \item{labels}{What to call the rows, in place of their row names: the name of a column of your
 table, several such names, or a vector with a label for each row. \code{rows} then accepts these
@@ -35,6 +45,8 @@ labels too.}
 
 \item{row, column}{One row and one variable, chosen in the same way, to draw that cell. If only
 one of the two is given, or either chooses several, they stand for \code{rows} and \code{columns}.}
+
+\item{col}{Two or more colours for the map, from too low to too high.}
 }
 \value{
 \code{plot()} invisibly returns the part of \code{score} that it shows. \code{autoplot()} returns a
@@ -52,7 +64,7 @@ is. A missing cell is white with a cross, a cell that was not inspected is dark 
 other cell is pale grey.
 
 By default the map shows the 30 rows whose flagged cells have the largest sum of absolute scores,
-worst first. \code{\link[=plot.cellMCD]{plot.cellMCD()}} tells how a map of very many rows or variables is drawn.
+worst first. \code{\link[=plot.cellMCD]{plot.cellMCD()}} tells how to draw a large table in blocks.
 }
 
 \section{One cell}{

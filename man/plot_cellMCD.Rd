@@ -49,9 +49,10 @@ in the table below. An index plot has no vertical band.}
 
 \item{identify}{Whether to let the user click points, as \code{\link[graphics:identify]{graphics::identify()}} does.}
 
-\item{ids}{The rows to emphasise: names, numbers in the fit, or a logical vector.}
+\item{ids}{The rows to emphasise: names, numbers in your table, or a logical vector.}
 
-\item{labelpoints}{Whether to write the names of the rows in \code{ids}.}
+\item{labelpoints}{Whether to write the names of the rows in \code{ids}. Names never cover each other.
+If there is no room for all, or there are over 200, a message says how many were written.}
 
 \item{vlines}{Whether to draw a dashed vertical line from each row in \code{ids} to a residual of
 zero. In \code{"X/pred"} it ends on the diagonal.}
@@ -81,7 +82,7 @@ package. You can add to the plot afterwards, in the coordinates of the data.
 \details{
 \tabular{llll}{
    \code{type} \tab horizontal \tab vertical \tab bands by default \cr
-   \code{"index"} \tab row number in the fit \tab \code{Zres} \tab horizontal \cr
+   \code{"index"} \tab row number \tab \code{Zres} \tab horizontal \cr
    \code{"Zres/X"} \tab \code{X} \tab \code{Zres} \tab both \cr
    \code{"Zres/pred"} \tab \code{preds} \tab \code{Zres} \tab both \cr
    \code{"X/pred"} \tab \code{preds} \tab \code{X}, with the diagonal \tab none \cr
@@ -96,13 +97,13 @@ scales from the robust location of the plotted values.
 }
 \section{Row numbers}{
 
-If rows were set aside, a row can have two numbers. \code{\link[=summary.cellMCD]{summary.cellMCD()}} and \code{\link[=tidy.cellMCD]{tidy.cellMCD()}} give
-its number in your table. The arguments \code{rows} and \code{ids} and the index plot count only the rows
-of the fit, as \code{fit$W} does and as cellWise does. Where the two numbers differ, you get a
-message, and a note on the plot unless you give \code{main}.
+A row has the number that it has in your table, as in \code{\link[=tidy.cellMCD]{tidy.cellMCD()}} and \code{\link[=row_distances]{row_distances()}},
+even if rows before it were set aside. This holds for \code{rows}, \code{ids} and the axes. A row that was
+set aside cannot be drawn, and a message says so if you give its number.
 
-To avoid the question, choose rows by name. If your table has no row names, its row 6 is named
-\code{"6"}. \code{fit$rowInAnalysis} holds the number in your table of each row of the fit.
+The matrices of a fit, such as \code{fit$Zres}, lack the rows that were set aside: their row \code{i} is
+row \code{fit$rowInAnalysis[i]} of your table. A condition such as \code{fit$Zres[, 1] > 3} still chooses
+the right rows. So does \code{which()} of it, because its result carries their names.
 }
 
 \examples{

@@ -2,8 +2,8 @@
 drawn_tiles <- function(drawing) {
   call <- calls_to(drawing, "C_rect")[[1L]]
   tiles <- data.frame(
-    x = round((call[[1L]] + call[[3L]]) / 2), y = (call[[2L]] + call[[4L]]) / 2,
-    width = call[[3L]] - call[[1L]], colour = call$col,
+    x = round((call[[1L]] + call[[3L]]) / 2), y = round((call[[2L]] + call[[4L]]) / 2),
+    width = call[[3L]] - call[[1L]], height = call[[4L]] - call[[2L]], colour = call$col,
     shade = names(cellmcd:::shade_colours)[match(call$col, cellmcd:::shade_colours)]
   )
   tiles[order(tiles$x, tiles$y), ]

@@ -88,12 +88,54 @@ test_that("in a map of thousands of rows, a colour covers its share of the cells
   tiles <- drawn_tiles(drawing)
   marks <- tiles[tiles$shade != "plain", ]
   rows_in_line <- ifelse(marks$y == 81, 10, 50)
-  cells <- tapply(marks$width / block_width * rows_in_line, marks$x, sum)
+  cells <- tapply(marks$width * marks$height / block_width * rows_in_line, marks$x, sum)
   expect_equal(as.vector(cells), unname(colSums(1 - long$W)))
   expect_identical(marks$y[marks$shade == "missing"], as.double(1:8))
-  expect_match(drawn_notes(drawing), "Each line stands for 50 rows")
+  expect_match(drawn_notes(drawing), "Each tile stands for 50 rows")
   expect_true(all(axis_names(drawing)[[2]] %in% seq(1, 4010, by = 50)))
-  expect_identical(vapply(c(500, 501, 2400, 1e6), block_size, 0L), c(1L, 10L, 25L, 10000L))
+  sizes <- vapply(c(500, 501, 2400, 1e6), block_size, 0L, row_blocking)
+  expect_identical(sizes, c(1L, 10L, 25L, 10000L))
+})
+
+test_that("blocks of rows and of variables have the sizes that the user chose", {
+  drawing <- drawn(shown <- plot(fit, block_rows = 100, block_columns = 4))
+  expect_identical(shown, fit$Zres)
+  expect_identical(
+    axis_names(drawing), list(colnames(shown)[c(1, 5, 9)], rownames(shown)[c(1, 101, 201)])
+  )
+  expect_match(drawn_notes(drawing), "100 rows by 4 variables")
+  marks <- subset(drawn_tiles(drawing), shade != "plain")
+  areas <- tapply(marks$width * marks$height / block_width, marks[c("y", "x")], sum)
+  shares <- tapply(1 - fit$W, list((row(shown) - 1) %/% 100, (col(shown) - 1) %/% 4), mean)
+  expect_equal(unname(areas), unname(shares))
+  expect_identical(drawn_notes(drawn(plot(fit, rows = 1, block_rows = 5))), "")
+  expect_refusal(plot(fit, block_rows = 2.5), "`block_rows`", "whole number")
+})
+
+test_that("a map of 750 variables has blocks of them, unless it is told not to", {
+  wide <- fit
+  wide[c("W", "Zres")] <- list(matrix(1, 1400, 750), matrix(0, 1400, 750))
+  wide$W[7, 741:745] <- 0
+  cells <- cells_of_fit(fit, NULL)
+  cells[c("values", "is_flagged")] <- list(wide$Zres, function(at) wide$W[at] == 0)
+  cells$rows <- new_rows(NULL, 1:1400, 1400, NULL, NULL)
+  cells$columns <- list(labels = paste0("v", 1:750))
+  drawing <- drawn(plot_cell_map(cells, 1:10, TRUE, list()))
+  expect_identical(axis_names(drawing)[[1]], paste0("v", seq(1, 750, by = 20)))
+  mark <- subset(drawn_tiles(drawing), shade != "plain")
+  expect_equal(c(mark$x, mark$y, mark$width * mark$height / block_width), c(38, 7, 0.5))
+  single <- list(block_columns = 1)
+  expect_identical(nrow(drawn_tiles(drawn(plot_cell_map(cells, 1:10, NULL, single)))), 7500L)
+  expect_refusal(plot_cell_map(cells, NULL, NULL, c(single, block_rows = 1)), "1,050,000 tiles")
+})
+
+test_that("long names lose their middle, and only as much as the margin needs", {
+  X <- a09_table()
+  colnames(X) <- paste(strrep("A long name ", 9), 1:4)
+  rownames(X) <- paste("A name of more than thirty letters", 1:100)
+  names <- axis_names(drawn(plot(quiet_fit(X), rows = 1:2)))
+  expect_identical(sub("^A long.*[.]{3}.* ", "", names[[1]]), c("1", "2", "3", "4"))
+  expect_identical(names[[2]], rownames(X)[1:2])
 })
 
 test_that("a map can be redrawn in a smaller window, and leaves the next plot its region", {
@@ -133,7 +175,7 @@ test_that("autoplot() has the tiles, the names and the key of plot()", {
     expect_identical(levels(map$data$shade), drawn_text(drawing)[-1])
     expect_silent(print(map))
   }
-  expect_match(map$labels$subtitle, "Each line stands for 10 rows")
+  expect_match(map$labels$subtitle, "Each tile stands for 10 rows")
   one <- ggplot2::autoplot(fit, rows = "BMW i3", columns = "MPG")$data
   expect_identical(paste(one$row, one$column, one$shade), "BMW i3 MPG too high, over 6.4")
   long$W[] <- 1

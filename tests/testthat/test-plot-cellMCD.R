@@ -69,11 +69,6 @@ test_that("emphasised rows get their names and their lines", {
   }
 })
 
-test_that("the names of close points go to different sides", {
-  drawing <- plotted("Zres/X", "MPG", ids = c("Vauxhall Ampera", "Chevrolet Volt"))
-  expect_length(unique(lapply(calls_to(drawing, "C_text"), `[[`, 3)), 2)
-})
-
 test_that("titles, limits, sizes and opacity are the user's", {
   drawing <- plotted(
     "Zres/X", 8, main = "M", xlab = "x", ylab = quote(y^2), xlim = c(0, 9), ylim = c(-1, 1),
@@ -133,7 +128,7 @@ test_that("a wrong type, variable or row lists the valid ones", {
   expect_refusal(plotted("bivariate", , 1), "`vertivar`")
   expect_refusal(plotted("bivariate", , 1, "Price"), "the same variable")
   expect_refusal(plotted("index", 1, ids = "Trabant"), "\"Trabant\"", "1 to 297")
-  for (name in names(style_checks)) {
+  for (name in intersect(names(style_checks), names(formals(plot_cellMCD)))) {
     expect_refusal(do.call(plotted, c(list("index", 1), stats::setNames(list(sum), name))), name)
   }
   expect_refusal(plot_cellMCD(topgear), "`cellout`")

@@ -36,6 +36,21 @@ test_that("autoplot() draws the same map", {
   expect_true("case 6" %in% map$data$row)
 })
 
+test_that("the map takes blocks and graphical arguments, and one cell takes those of par()", {
+  arguments <- list(inspection, block_rows = 50, xlab = "Measure", col = c("green", "red"))
+  drawing <- drawn(do.call(plot, arguments))
+  expect_identical(axis_names(drawing)[[2]], c("1", "51", "101", "151"))
+  expect_true(all(c("#00FF00", "#FF0000") %in% drawn_tiles(drawing)$colour))
+  expect_identical(calls_to(drawing, "C_title")[[2]][[3]], "Measure")
+  las <- NULL
+  local_replacement("plot_cell", function(...) las <<- graphics::par("las"))
+  drawn(plot(inspection, row = 6, column = "a", las = 1))
+  expect_identical(las, 1L)
+  expect_refusal(plot(inspection, row = 6, column = "a", col = "red"), "`col`")
+  skip_if_not_installed("ggplot2", "3.4.0")
+  expect_identical(do.call(ggplot2::autoplot, arguments)$labels$x, "Measure")
+})
+
 test_that("wrong arguments are refused", {
   expect_refusal(plot(inspection, type = "index"), "`type`")
   expect_refusal(plot(inspection, rows = 201), "1 to 200")
@@ -50,7 +65,7 @@ test_that("`row` and `column` still abbreviate `rows` and `columns`", {
   expect_identical(map(row = 6:9, column = "a", main = "Mine"), wanted)
   expect_identical(map(row = 6:9, "a", "Mine"), wanted)
   expect_identical(map(6:9, column = "a", "Mine"), wanted)
-  expect_identical(map(ro = 6:9, col = "a", "Mine"), wanted)
+  expect_identical(map(ro = 6:9, colu = "a", "Mine"), wanted)
   expect_identical(map(row = 6), map(rows = 6))
   expect_identical(map(column = "a"), map(columns = "a"))
   expect_refusal(map(6, "a", "Mine", row = 6), "but not both")
