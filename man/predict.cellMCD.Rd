@@ -33,9 +33,13 @@ A row gets the flags that minimise its term of the objective, under the fit's \c
 \code{penalty}. The search changes the one flag that helps most, or else the best pair of flags, until
 no change helps. It does so from several starts, and the order of the columns plays no part.
 
+The penalty of a column allows for its variance given all other columns. In a row with gaps, it
+is raised to allow for the variance given the columns that the row has. A clean cell is therefore
+flagged about as seldom as in a complete row, even if its best predictor is missing.
+
 The rows that were fitted can get other flags here than they have in the fit. The fit visits the
-columns in turn, must leave \code{h} cells of each unflagged, and always flags a cell that is beyond 3
-marginal scales.
+columns in turn, must leave \code{h} cells of each unflagged, always flags a cell that is beyond 3
+marginal scales, and uses the same penalties in every row.
 
 A \link[=cellMCD-refinement]{refined fit} flags by probability instead, in new rows as in its own.
 }

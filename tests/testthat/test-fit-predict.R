@@ -20,8 +20,14 @@ test_that("predictions are the conditional distributions given the chosen flags"
 
 test_that("no flip lowers a row's objective, and nearly all rows reach the optimum", {
   patterns <- as.matrix(expand.grid(rep(list(0:1), 5)))
-  all <- apply(patterns, 1, function(W) row_objectives(fit, new, matrix(W, 300, 5, byrow = TRUE)))
-  reached <- row_objectives(fit, new, scored$W) - 1e-9
+  # What the gaps of each row add to the penalties.
+  rises <- t(apply(!is.na(new), 1, function(seen) {
+    ratios <- diag(solve(fit$raw.S))[seen] / diag(solve(fit$raw.S[seen, seen]))
+    replace(numeric(5), seen, log(ratios))
+  }))
+  objectives <- function(W) row_objectives(fit, new, W) + rowSums(rises * (W == 0))
+  all <- apply(patterns, 1, function(W) objectives(matrix(W, 300, 5, byrow = TRUE)))
+  reached <- objectives(scored$W) - 1e-9
   is_one_flip <- apply(patterns, 1, function(W) colSums(t(scored$W) != W) == 1)
   expect_false(any(all < reached & is_one_flip, na.rm = TRUE))
   expect_gte(mean(reached <= apply(all, 1, min, na.rm = TRUE)), 0.99)
@@ -77,4 +83,32 @@ test_that("wrong input is refused", {
   expect_refusal(predict(fit, new), "was altered")
   fit$penalty <- NULL
   expect_refusal(predict(fit, new), "lacks `penalty`")
+})
+
+test_that("a gap in the best predictor adds no flags to clean cells, and hides no error", {
+  withr::local_seed(1)
+  draw <- function(n) {
+    X <- gaussian_rows(n, diag(3))
+    cbind(rowSums(X) + 0.1 * stats::rnorm(n), X)
+  }
+  fit <- quiet_fit(draw(1000))
+  whole <- draw(3000)
+  gappy <- cbind(NA, whole[, -1])
+  scored <- predict(fit, gappy)
+  expect_lt(mean(scored$W[, -1] == 0), 0.02)
+  expect_gt(mean(abs(scored$preds[, 1] - whole[, 1]) < 1.96 * scored$csds[, 1]), 0.9)
+  gappy[, 3] <- c(-4, 4)
+  expect_true(all(predict(fit, gappy)$W[, 3] == 0))
+
+  scored <- predict(quiet_fit(datasets::women), data.frame(height = c(59, 71, 171), weight = NA))
+  expect_identical(unname(scored$W[, "height"]), c(1, 1, 0))
+  expect_equal(unname(scored$Ximp[1:2, "weight"]), c(117, 159), tolerance = 0.03)
+})
+
+test_that("a lone cell has the cutoff that it has in a complete row", {
+  cutoffs <- sqrt(squared_cutoffs(fit) * diag(fit$raw.S))
+  for (factor in c(0.999, 1.001)) {
+    rows <- t(fit$mu + replace(diag(factor * cutoffs), diag(5) == 0, NA))
+    expect_identical(diag(predict(fit, rows)$W, names = FALSE), rep(as.double(factor < 1), 5))
+  }
 })

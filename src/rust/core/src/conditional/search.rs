@@ -3,6 +3,9 @@
 //! A descent takes the best single flip, or the best pair of flips when no single one helps, so the
 //! order of the columns plays no part. It begins from no flags and from the marginal outliers, and
 //! the lower end wins.
+//!
+//! A penalty qⱼ holds ln Cⱼ, the variance of column j given all the others. In a row with gaps, Cⱼ
+//! is the variance given the columns that the row has, so a gap changes no cell's cutoff.
 
 use super::delta::flip_costs;
 use super::flags::{Flags, is_flagged, lanes, set_from_lanes, words_for};
@@ -14,6 +17,7 @@ use crate::data::standardized::Standardized;
 use crate::error::Result;
 use crate::machine::runner::Runner;
 use crate::machine::simd::{Chunk, LANES, Vector, first_lanes, inlined, lanes_of};
+use crate::numeric::functions::ln;
 use crate::numeric::quantiles::ROOT_CHI2_1_90;
 
 /// A move must gain more than rounding could.
@@ -74,6 +78,9 @@ struct Search<'a, V> {
     row: Row<'a, V>,
     limits: &'a Limits,
     columns: usize,
+    /// qⱼ − ln 2π, and [`Limits::all_flagged`], for the gaps of this row.
+    net_penalties: Vec<Chunk>,
+    all_flagged: f64,
     /// The missing and the hopeless cells, which stay flagged.
     forced: Vec<u64>,
     start: Vec<u64>,
@@ -130,6 +137,8 @@ impl<'a, V: Vector> Search<'a, V> {
             row: Row::new(model, width, space),
             limits,
             columns: model.columns,
+            net_penalties: vec![[0.0; LANES]; width],
+            all_flagged: limits.all_flagged,
             forced: vec![0; words_for(width)],
             start: vec![0; words_for(width)],
             costs: vec![[0.0; LANES]; width],
@@ -145,6 +154,7 @@ impl<'a, V: Vector> Search<'a, V> {
     #[inline(always)]
     fn best_flags(&mut self, z: &mut [Chunk], out: &mut [u64]) {
         let (width, limits, d) = (self.row.width, self.limits, self.columns);
+        self.set_penalties(z);
         let beyond =
             inlined!(|z: &Chunk, limit: &Chunk| !V::bits(V::load(z).abs().le(V::load(limit))));
         set_from_lanes(
@@ -170,7 +180,7 @@ impl<'a, V: Vector> Search<'a, V> {
             let is_needless = match attempt {
                 0 => false,
                 1 => self.start == self.forced || self.start == out,
-                _ => lowest <= limits.all_flagged,
+                _ => lowest <= self.all_flagged,
             };
             if !is_needless {
                 let objective = self.begin(z) + self.descend(lowest.is_finite().then_some(out));
@@ -182,6 +192,31 @@ impl<'a, V: Vector> Search<'a, V> {
         }
     }
 
+    /// Adds to each penalty the logarithm of the factor by which the gaps raise the cell's variance.
+    #[inline(always)]
+    fn set_penalties(&mut self, z: &[Chunk]) {
+        let (width, constants) = (self.row.width, self.row.constants);
+        let gaps = inlined!(|c: usize| !V::bits(V::load(&z[c]).present()));
+        set_from_lanes(&mut self.start, width, gaps);
+        let has_gaps = self.start.iter().any(|&word| word != 0);
+        if has_gaps {
+            // Only the diagonal is read, so any gradient will do.
+            self.row.begin(&z[..width]);
+            self.row.flag_all(&self.start, inlined!(|_| ()));
+        }
+        self.all_flagged = self.limits.all_flagged;
+        for (c, constants) in constants.iter().enumerate() {
+            let mut net_penalty = V::load(&constants.net_penalty);
+            if has_gaps {
+                let factor = V::load(&constants.diagonal) / V::load(&self.row.diagonal[c]).abs();
+                let rise = ln(factor).keep(V::mask(!lanes(&self.start, c)));
+                net_penalty = net_penalty + rise;
+                self.all_flagged += rise.sum();
+            }
+            self.net_penalties[c] = net_penalty.to_chunk();
+        }
+    }
+
     /// Gives the row the flags of the start, and returns their objective less ln det Σ + d ln 2π.
     #[inline(always)]
     fn begin(&mut self, z: &mut [Chunk]) -> f64 {
@@ -189,7 +224,7 @@ impl<'a, V: Vector> Search<'a, V> {
         let mut sum = V::zero();
         for (c, z) in z[..self.row.width].iter().enumerate() {
             let net_penalties =
-                V::load(&self.row.constants[c].net_penalty).keep(V::mask(lanes(&self.start, c)));
+                V::load(&self.net_penalties[c]).keep(V::mask(lanes(&self.start, c)));
             sum = sum.add_product(V::load(z), V::load(&self.row.gradient[c])) + net_penalties;
         }
         let mut sweeps = Sweeps::NONE;
@@ -220,9 +255,9 @@ impl<'a, V: Vector> Search<'a, V> {
     fn best_move(&mut self) -> Option<(f64, [Option<usize>; 2])> {
         let mut single = Best(-LEAST_GAIN, usize::MAX);
         for c in 0..self.row.width {
-            let costs = self.row.flip_costs(c);
-            single.consider(costs, c, !lanes(&self.forced, c));
             let (g, a) = (V::load(&self.row.gradient[c]), V::load(&self.row.diagonal[c]));
+            let costs = flip_costs(g, a, V::load(&self.net_penalties[c]));
+            single.consider(costs, c, !lanes(&self.forced, c));
             (self.costs[c], self.fixed_costs[c]) =
                 (costs.to_chunk(), (costs + g * g / a).to_chunk());
         }
@@ -246,7 +281,7 @@ impl<'a, V: Vector> Search<'a, V> {
     /// The best flip of a later column after that of `first`, if it costs less than `to_beat`.
     #[inline(always)]
     fn best_after(&mut self, first: usize, to_beat: f64) -> Best {
-        let (pivot, constants, width) = (self.row.pivot(first), self.row.constants, self.row.width);
+        let (pivot, width) = (self.row.pivot(first), self.row.width);
         let [gradient, diagonal, row] = self.row.with_row_of(first);
         let mut best = Best(to_beat, usize::MAX);
         for c in (first + 1) / LANES..width {
@@ -260,7 +295,7 @@ impl<'a, V: Vector> Search<'a, V> {
             let earlier = first_lanes((first + 1).saturating_sub(c * LANES));
             let allowed = may_help & !earlier & !lanes(&self.forced, c);
             if allowed != 0 {
-                let net_penalty = V::load(&constants[c].net_penalty);
+                let net_penalty = V::load(&self.net_penalties[c]);
                 best.consider(flip_costs(gradient, diagonal, net_penalty), c, allowed);
             }
         }

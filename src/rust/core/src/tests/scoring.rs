@@ -14,7 +14,7 @@ fn no_flip_or_pair_helps_a_scored_row_and_nearly_all_are_optimal() {
         let penalties: Vec<f64> = (0..d).map(|j| 6.63 + LN_2PI - precision[(j, j)].ln()).collect();
         let law = Estimate { mean: vec![0.0; d], covariance };
         let mut values = random.a09(ROWS, d, 0.15, 4.0);
-        values.iter_mut().filter(|_| random.uniform() < 0.05).for_each(|value| *value = f64::NAN);
+        values.iter_mut().filter(|_| random.uniform() < 0.15).for_each(|value| *value = f64::NAN);
 
         let predictor =
             Predictor::new(&law.mean, &entries(&law.covariance), &vec![1.0; d], &penalties, runner)
@@ -26,6 +26,15 @@ fn no_flip_or_pair_helps_a_scored_row_and_nearly_all_are_optimal() {
         let mut optimal = 0;
         for i in 0..ROWS {
             let z: Vec<f64> = (0..d).map(|j| values[i + j * ROWS]).collect();
+            // Each cell's variance is the one given the other cells that the row has.
+            let seen: Vec<usize> = (0..d).filter(|&j| !z[j].is_nan()).collect();
+            let part = inverse(&faer::Mat::from_fn(seen.len(), seen.len(), |a, b| {
+                law.covariance[(seen[a], seen[b])]
+            }));
+            let mut penalties = penalties.clone();
+            for (a, &j) in seen.iter().enumerate() {
+                penalties[j] = 6.63 + LN_2PI - part[(a, a)].ln();
+            }
             let objective = |pattern: usize| {
                 let kept: Vec<bool> = (0..d).map(|j| pattern >> j & 1 == 1).collect();
                 row_objective(&law, &penalties, &z, &kept).min(f64::INFINITY)
