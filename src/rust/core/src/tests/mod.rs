@@ -16,6 +16,7 @@ mod rules;
 mod running;
 mod scoring;
 mod side_by_side;
+mod special_functions;
 mod start;
 mod univariate;
 
