@@ -33,7 +33,10 @@
 #'   * `princomp()` returns the principal components of `raw.S`, in an object of class
 #'     `"princomp"`. `princomp(fit)` includes the scores of `Ximp`, the table with its flagged and
 #'     missing cells imputed, so a bad cell does not move its row. `princomp(covmat = fit)` has no
-#'     scores, as usual. `predict()` takes the columns under your names or under the fit's.
+#'     scores, as usual.
+#'   * `predict()` of these components reads, flags and imputes new rows by [predict.cellMCD()], and
+#'     returns the scores of the imputed rows. A fitted row gets its own scores again, unless
+#'     `predict()` flags other cells of it than the fit did.
 #' @seealso [tidy.cellMCD()] for a fit as tidy tables.
 #' @examples
 #' sizes <- topgear[c("Weight", "Length", "Width", "Height")]
@@ -101,19 +104,28 @@ princomp.cellMCD <- function(x, cor = FALSE, scores = TRUE, covmat = NULL, ...) 
   }
   components$call <- match.call()
   components$call[[1L]] <- quote(princomp)
-  if (!is.null(fit[["input"]]) && !identical(fit_labels(fit), names(fit$mu))) {
-    components$layout <- fit_layout(fit)
+  # A fit by cellWise cannot score new rows.
+  if (all(scoring_fields %in% names(fit))) {
+    components$fit <- scoring_part(fit)
     class(components) <- c("cellMCD_princomp", class(components))
   }
   components
 }
 
-# The loadings have the syntactic names of the fit, and the user's table has other ones.
+# What predict() needs of a fit. Format 1 has its units only in its table.
+scoring_part <- function(fit) {
+  part <- .subset(fit, intersect(c(scoring_fields, "refinement", "outlier_share"), names(fit)))
+  if (part$format > 1L) {
+    part$input$table <- NULL
+  }
+  part
+}
+
 #' @exportS3Method stats::predict cellMCD_princomp
 predict.cellMCD_princomp <- function(object, newdata, ...) {
-  if (!missing(newdata)) {
-    rows <- read_newdata(object$layout, newdata)
-    newdata <- `dimnames<-`(rows$values, list(rows$row_names, rownames(object$loadings)))
+  if (missing(newdata)) {
+    return(NextMethod())
   }
-  NextMethod()
+  imputed <- predict.cellMCD(object$fit, as_rows(newdata))$Ximp
+  scale(imputed, object$center, object$scale) %*% object$loadings
 }

@@ -37,7 +37,10 @@ have the rows and columns of the fit, without those that were set aside.
 \item \code{princomp()} returns the principal components of \code{raw.S}, in an object of class
 \code{"princomp"}. \code{princomp(fit)} includes the scores of \code{Ximp}, the table with its flagged and
 missing cells imputed, so a bad cell does not move its row. \code{princomp(covmat = fit)} has no
-scores, as usual. \code{predict()} takes the columns under your names or under the fit's.
+scores, as usual.
+\item \code{predict()} of these components reads, flags and imputes new rows by \code{\link[=predict.cellMCD]{predict.cellMCD()}}, and
+returns the scores of the imputed rows. A fitted row gets its own scores again, unless
+\code{predict()} flags other cells of it than the fit did.
 }
 }
 \description{

@@ -23,7 +23,9 @@ test_that("princomp() decomposes raw.S, and scores the imputed table", {
     pca <- princomp(one, cor = TRUE)
     expect_equal(unname(pca$sdev^2), eigen(stats::cov2cor(one$raw.S))$values)
     expect_equal(pca$scores, scale(one$Ximp, one$mu, sqrt(diag(one$raw.S))) %*% pca$loadings)
-    expect_equal(predict(pca, one$Ximp), pca$scores)
+    is_alike <- rowSums(predict(one, one$X)$W != one$W) == 0
+    expect_gt(mean(is_alike), 0.8)
+    expect_equal(predict(pca, one$X)[is_alike, ], pca$scores[is_alike, ])
     expect_null(princomp(one, scores = FALSE)$scores)
   }
   expect_identical(princomp(fit$Ximp, covmat = fit)$scores, princomp(fit)$scores)
@@ -109,5 +111,35 @@ test_that("the components predict the user's table, whatever its names", {
     expect_equal(predict(components, table), plain)
     expect_equal(predict(components, rev(data.frame(table))), plain)
   }
-  expect_equal(predict(princomp(fit), fit$Ximp), predict(princomp(fit)))
+  expect_identical(predict(princomp(fit)), princomp(fit)$scores)
+  nameless <- unname(a09_table())
+  expect_equal(unname(predict(princomp(quiet_fit(nameless)), nameless)), unname(plain))
+})
+
+test_that("the components impute new rows before they score them", {
+  sizes <- stats::na.omit(topgear[c("Weight", "Length", "Width", "Height")])
+  new <- rbind(sizes["Peugeot 107", ], transform(sizes[1, ], Weight = NA))
+  for (control in list(list(), list(refine = TRUE))) {
+    fit <- quiet_fit(sizes, control = control)
+    pca <- princomp(fit, cor = TRUE)
+    imputed <- scale(predict(fit, new)$Ximp, fit$mu, sqrt(diag(fit$raw.S)))
+    expect_equal(predict(pca, new), imputed %*% pca$loadings)
+    expect_equal(predict(pca, new)[1, ], pca$scores["Peugeot 107", ])
+  }
+  expect_refusal(predict(pca, new[-1]), "lacks the column `Weight`")
+})
+
+test_that("the components read codes and units as the fit did", {
+  skip_if_not_installed("haven")
+  table <- as.data.frame(a09_table())
+  pca <- princomp(quiet_fit(table))
+  coded <- table[1:2, ]
+  coded$a <- haven::labelled_spss(c(0, coded$a[2]), na_values = 0)
+  expect_equal(predict(pca, coded), predict(pca, transform(table[1:2, ], a = c(NA, a[2]))))
+
+  skip_if_not_installed("units")
+  table$a <- units::as_units(table$a, "m")
+  pca <- princomp(quiet_fit(table))
+  converted <- transform(table, a = units::set_units(a, "cm", mode = "standard"))
+  expect_equal(unname(predict(pca, converted)), unname(predict(pca, table)))
 })
