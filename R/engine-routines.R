@@ -1,5 +1,5 @@
-# The routines of src/rust/bridge/src/lib.rs. The result of one that uses as_data() must pass
-# through engine_result(), as it does in run_engine().
+# The routines of src/rust/bridge/src/lib.rs. Each result must pass through engine_result(), as it
+# does in run_engine().
 
 engine_fit <- function(x, settings, progress, outline = NULL) {
   .Call(wrap__engine_fit, x, settings, progress, outline)
@@ -19,8 +19,8 @@ engine_rules <- function(x, settings, progress) .Call(wrap__engine_rules, x, set
 
 engine_checksum <- function(list) engine_result(.Call(wrap__engine_checksum, list))$checksum
 
-engine_cores <- function() .Call(wrap__engine_cores)
+engine_cores <- function() engine_result(.Call(wrap__engine_cores))$cores
 
-engine_instruction_sets <- function() .Call(wrap__engine_instruction_sets)
+engine_instruction_sets <- function() engine_result(.Call(wrap__engine_instruction_sets))$names
 
 engine_marginal <- function(values) engine_result(.Call(wrap__engine_marginal, values))

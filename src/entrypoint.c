@@ -6,7 +6,7 @@
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
 
-void R_init_cellmcd_extendr(DllInfo *dll);
+void cellmcd_register_routines(DllInfo *dll);
 void register_extendr_panic_hook(void);
 
 /* Where the jump that was last held up was going. */
@@ -30,7 +30,7 @@ static SEXP continue_jump(SEXP arguments) {
   return arguments;
 }
 
-/* extendr registers the routines for .Call(), so this one goes through .External(). */
+/* The bridge registers the routines for .Call(), so this one goes through .External(). */
 static const R_ExternalMethodDef externals[] = {
   {"engine_continue_jump", (DL_FUNC) &continue_jump, 0}, {NULL, NULL, 0}
 };
@@ -40,5 +40,6 @@ attribute_visible void R_init_cellmcd(DllInfo *dll) {
   R_registerRoutines(dll, NULL, NULL, NULL, externals);
   /* The hook keeps a panic from printing. */
   register_extendr_panic_hook();
-  R_init_cellmcd_extendr(dll);
+  cellmcd_register_routines(dll);
+  R_useDynamicSymbols(dll, FALSE);
 }

@@ -29,6 +29,24 @@ test_that("so does a result beyond R's own limit, and nothing is printed", {
   expect_identical(output, "cellmcd_error_memory cellMCD")
 })
 
+test_that("calls on many objects need no more of R's memory, and so cannot hang for lack of it", {
+  skip_on_os("windows")
+  script <- withr::local_tempfile(lines = c(
+    "vectors <- lapply(1:101000, function(i) c(i, 1, 2, 3, 4))",
+    "marginal <- function(x) tryCatch(is.list(cellmcd:::engine_marginal(x)), error = is.null)",
+    "done <- vapply(vectors, is.null, NA)",
+    "done[1:9] <- vapply(vectors[1:9], marginal, NA)",
+    "ballast <- list()",
+    "try(repeat ballast[[length(ballast) + 1]] <- double(1e5), silent = TRUE)",
+    "ballast[1:2] <- list(NULL)",
+    "for (i in seq_along(vectors)) done[i] <- marginal(vectors[[i]])",
+    "writeLines(format(all(done)))"
+  ))
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), R_MAX_VSIZE = "100M")
+  output <- system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE, timeout = 120)
+  expect_identical(output, "TRUE")
+})
+
 test_that("the package survives gctorture(), unloads, and loads again", {
   X <- a09_table(1300, 12)
   X[1, ] <- NA

@@ -66,7 +66,7 @@ struct Batch<'a> {
     spent: Option<Plain>,
 }
 
-pub fn fit_each(frame: &Robj, settings: &Robj, progress: Robj) -> Outcome<()> {
+pub fn fit_each(frame: &Robj, settings: &Robj, progress: &Robj) -> Outcome<()> {
     let shared = Arc::new(Plain(Value::from_r(settings)?));
     let settings = Settings(&shared.0);
     let (isa, threads) = (settings.isa()?, settings.count("threads")?);

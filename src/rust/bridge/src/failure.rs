@@ -3,8 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use cellmcd_core::Error;
-use extendr_api::prelude::*;
-use extendr_ffi::SEXP;
+use extendr_ffi::{R_NilValue, SEXP};
 
 use crate::guard::{Jumped, guarded, release_jump};
 use crate::report::crowding;
@@ -23,22 +22,24 @@ pub enum Failure {
 pub type Outcome<T> = std::result::Result<T, Failure>;
 
 /// What a routine returns to R: the list of [`as_record`], or `NULL` if R must go on with a jump.
-pub fn as_data(work: impl FnOnce(&mut Fields) -> Outcome<()>) -> Robj {
+pub fn as_data(work: impl FnOnce(&mut Fields) -> Outcome<()>) -> SEXP {
     let record = as_record(work);
     // SAFETY: routines run on R's thread.
     unsafe { returned(|| value::write(&record)) }
 }
 
-/// The object that `make` gives, or `NULL` if R must go on with a jump.
+/// The object that `make` gives, or `NULL` if R must go on with a jump. It is not protected.
 ///
 /// # Safety
 ///
 /// As for [`guarded`].
-pub unsafe fn returned(make: impl Fn() -> SEXP) -> Robj {
-    let mut object = None;
-    // SAFETY: the closure owns nothing, and protects the object at once.
-    let _ = unsafe { guarded(&mut || object = Some(Robj::from_sexp(make()))) };
-    if release_jump() { ().into() } else { object.unwrap_or_default() }
+pub unsafe fn returned(make: impl Fn() -> SEXP) -> SEXP {
+    // SAFETY: the closure owns nothing, and nothing allocates after it.
+    unsafe {
+        let mut object = R_NilValue;
+        let _ = guarded(&mut || object = make());
+        if release_jump() { R_NilValue } else { object }
+    }
 }
 
 /// The fields that `work` adds, and the field `failure` if it fails or panics.

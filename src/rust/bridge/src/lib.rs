@@ -1,5 +1,5 @@
-//! R objects in, R objects out. A failure returns as data, for R to word: extendr would use its
-//! text as a printf format, and an R error would jump over destructors.
+//! R objects in, R objects out. A failure returns as data, for R to word: an R error would jump
+//! over destructors.
 
 #[cfg(target_os = "linux")]
 mod allocator;
@@ -16,6 +16,7 @@ mod plain;
 mod r_api;
 mod refinement;
 mod report;
+mod routines;
 mod rules;
 mod session;
 mod settings;
@@ -23,87 +24,92 @@ mod value;
 
 use cellmcd_core::{Isa, Marginal, Predictor, Runner};
 use extendr_api::prelude::*;
+use extendr_ffi::{R_NilValue, Rf_protect, Rf_unprotect, SEXP};
 
 use failure::{Outcome, as_data, returned};
 use matrices::{CellMatrices, cell_matrices, doubles, table_of};
+use routines::routines;
 use session::Session;
 use settings::Settings;
 use value::{Fields, Value};
 
 /// Screens and fits the double matrix `x`. With an `outline`, it builds the fit for the user.
-#[extendr]
-fn engine_fit(x: Robj, settings: Robj, progress: Robj, outline: Robj) -> Robj {
-    let result = run(fit, &x, &settings, progress);
-    if result.is_null() || outline.is_null() {
-        return result;
-    }
+fn engine_fit(x: &Robj, settings: &Robj, progress: &Robj, outline: &Robj) -> SEXP {
+    let result = run(fit, x, settings, progress);
     // SAFETY: routines run on R's thread. The result is new, and protects the fit.
-    unsafe { returned(|| assembly::assemble(result.get(), outline.get())) }
+    unsafe {
+        if result == R_NilValue || outline.is_null() {
+            return result;
+        }
+        returned(|| {
+            let fit = assembly::assemble(Rf_protect(result), outline.get());
+            Rf_unprotect(1);
+            fit
+        })
+    }
 }
 
 /// Fits the tables that the environment `frame` supplies, and hands it their results.
-#[extendr]
-fn engine_fit_each(frame: Robj, settings: Robj, progress: Robj) -> Robj {
+fn engine_fit_each(frame: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
     #[cfg(target_os = "linux")]
     free_lists::open();
-    as_data(|_| each::fit_each(&frame, &settings, progress))
+    as_data(|_| each::fit_each(frame, settings, progress))
 }
 
 /// Scores the rows of the double matrix `x`.
-#[extendr]
-fn engine_predict(x: Robj, settings: Robj, progress: Robj) -> Robj {
-    run(predict, &x, &settings, progress)
+fn engine_predict(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
+    run(predict, x, settings, progress)
 }
 
 /// Learns the model of an inspection from a table whose numbers are the double matrix `x`.
-#[extendr]
-fn engine_learn(x: Robj, settings: Robj, progress: Robj) -> Robj {
-    run(inspection::learn, &x, &settings, progress)
+fn engine_learn(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
+    run(inspection::learn, x, settings, progress)
 }
 
 /// Judges each cell of such a table.
-#[extendr]
-fn engine_judge(x: Robj, settings: Robj, progress: Robj) -> Robj {
-    run(inspection::judge, &x, &settings, progress)
+fn engine_judge(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
+    run(inspection::judge, x, settings, progress)
 }
 
 /// Checks such a table against its rules, or makes the values of a repair keep them.
-#[extendr]
-fn engine_rules(x: Robj, settings: Robj, progress: Robj) -> Robj {
-    run(rules::serve, &x, &settings, progress)
+fn engine_rules(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
+    run(rules::serve, x, settings, progress)
 }
 
 /// The `checksum` of a list.
-#[extendr]
-fn engine_checksum(list: Robj) -> Robj {
+fn engine_checksum(list: &Robj) -> SEXP {
     as_data(|fields| {
-        let checksum = plain::checksum(&Value::from_r(&list)?, 0);
+        let checksum = plain::checksum(&Value::from_r(list)?, 0);
         fields.push(("checksum", Value::Words(vec![format!("{checksum:016x}")])));
         Ok(())
     })
 }
 
 /// The robust `loc` and `scale` of a double vector.
-#[extendr]
-fn engine_marginal(values: Robj) -> Robj {
+fn engine_marginal(values: &Robj) -> SEXP {
     as_data(|fields| {
-        let values = doubles(&values).unwrap_or_default();
+        let values = doubles(values).unwrap_or_default();
         let marginal = Runner::run(Isa::best(), 1, &(), |runner| Marginal::of(values, runner))?;
         report::marginals(&[marginal], fields);
         Ok(())
     })
 }
 
-/// The cores that this process may use.
-#[extendr]
-fn engine_cores() -> i32 {
-    std::thread::available_parallelism().map_or(1, |cores| cores.get() as i32)
+/// The `cores` that this process may use.
+fn engine_cores() -> SEXP {
+    as_data(|fields| {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        fields.push(("cores", Value::counts([cores])));
+        Ok(())
+    })
 }
 
-/// The instruction sets that can run here, slowest first.
-#[extendr]
-fn engine_instruction_sets() -> Vec<&'static str> {
-    Isa::available().map(Isa::name).collect()
+/// The `names` of the instruction sets that can run here, slowest first.
+fn engine_instruction_sets() -> SEXP {
+    as_data(|fields| {
+        fields.push(("names", Value::words(Isa::available().map(Isa::name))));
+        Ok(())
+    })
 }
 
 fn fit(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
@@ -128,8 +134,8 @@ fn run(
     work: fn(&Robj, Settings, Runner, &mut Fields) -> Outcome<()>,
     x: &Robj,
     settings: &Robj,
-    progress: Robj,
-) -> Robj {
+    progress: &Robj,
+) -> SEXP {
     #[cfg(target_os = "linux")]
     free_lists::open();
     as_data(|fields| {
@@ -140,16 +146,15 @@ fn run(
     })
 }
 
-extendr_module! {
-    mod cellmcd;
-    fn engine_fit;
-    fn engine_fit_each;
-    fn engine_predict;
-    fn engine_learn;
-    fn engine_judge;
-    fn engine_rules;
-    fn engine_checksum;
-    fn engine_marginal;
-    fn engine_cores;
-    fn engine_instruction_sets;
+routines! {
+    engine_fit(x, settings, progress, outline);
+    engine_fit_each(frame, settings, progress);
+    engine_predict(x, settings, progress);
+    engine_learn(x, settings, progress);
+    engine_judge(x, settings, progress);
+    engine_rules(x, settings, progress);
+    engine_checksum(list);
+    engine_marginal(values);
+    engine_cores();
+    engine_instruction_sets();
 }

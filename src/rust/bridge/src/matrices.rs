@@ -2,11 +2,14 @@
 
 use cellmcd_core::{Cells, Error, Table};
 use extendr_api::prelude::*;
-use extendr_ffi::{R_NaReal, Rf_allocMatrix, Rf_xlength, SEXP, SEXPTYPE, TYPEOF};
+use extendr_ffi::{
+    R_NaReal, REAL, Rf_allocMatrix, Rf_ncols, Rf_nrows, Rf_xlength, SEXP, SEXPTYPE, TYPEOF,
+};
 
 use crate::failure::{Failure, Outcome};
 use crate::guard::{allocating, guarded};
 use crate::r_api::REAL_RO;
+use crate::routines::Held;
 use crate::value::Value;
 
 /// In the order of [`Cells::matrices`].
@@ -36,7 +39,9 @@ pub unsafe fn doubles_of<'a>(vector: SEXP) -> Option<&'a [f64]> {
 
 pub fn table_of(x: &Robj) -> Outcome<Table<'_>> {
     let values = doubles(x).filter(|_| x.is_matrix()).ok_or_else(Failure::not_a_matrix)?;
-    Ok(Table::new(values, x.nrows(), x.ncols()))
+    // SAFETY: an `Robj` is protected, and this one is a matrix.
+    let (rows, columns) = unsafe { (Rf_nrows(x.get()), Rf_ncols(x.get())) };
+    Ok(Table::new(values, rows as usize, columns as usize))
 }
 
 /// The number of matrices in a result, with or without the table itself.
@@ -59,7 +64,7 @@ impl CellMatrices {
             allocating(&mut || {
                 while matrices.len() < count {
                     let matrix = Rf_allocMatrix(SEXPTYPE::REALSXP, rows as i32, columns as i32);
-                    matrices.push(Value::Object(Robj::from_sexp(matrix)));
+                    matrices.push(Value::Object(Held::new(matrix)));
                 }
             })?;
         }
@@ -79,7 +84,13 @@ impl CellMatrices {
 
     pub fn cells(&mut self) -> Cells<'_> {
         let matrices = self.0.iter_mut().filter_map(|matrix| match matrix {
-            Value::Object(matrix) => matrix.as_real_slice_mut(),
+            // SAFETY: `new` made this double matrix, and nothing else refers to it.
+            Value::Object(matrix) => Some(unsafe {
+                match Rf_xlength(matrix.get()) as usize {
+                    0 => &mut [][..],
+                    len => std::slice::from_raw_parts_mut(REAL(matrix.get()), len),
+                }
+            }),
             Value::Matrix { values, .. } => Some(&mut values[..]),
             _ => None,
         });

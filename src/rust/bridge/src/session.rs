@@ -26,7 +26,7 @@ const SMALL_FIT: Duration = Duration::from_millis(3);
 #[repr(align(128))]
 struct Apart<T>(T);
 
-pub struct Session {
+pub struct Session<'a> {
     r_thread: ThreadId,
     is_small: bool,
     began: Instant,
@@ -34,16 +34,16 @@ pub struct Session {
     is_stopped: AtomicBool,
     // Only R's thread touches the fields below.
     /// A function of the stage and the step, or `NULL`.
-    progress: Robj,
+    progress: &'a Robj,
     tasks: Apart<Cell<u32>>,
     last_poll: Cell<Instant>,
 }
 
 // SAFETY: `should_stop` lets no other thread past the fields that are `Sync`.
-unsafe impl Sync for Session {}
+unsafe impl Sync for Session<'_> {}
 
-impl Session {
-    pub fn new(progress: Robj, cells: usize) -> Self {
+impl<'a> Session<'a> {
+    pub fn new(progress: &'a Robj, cells: usize) -> Self {
         Self {
             r_thread: thread::current().id(),
             is_small: cells < SMALL,
@@ -81,7 +81,7 @@ impl Session {
     }
 }
 
-impl Monitor for Session {
+impl Monitor for Session<'_> {
     fn enter(&self, stage: Stage) {
         if let Ok(mut current) = self.stage.lock() {
             *current = stage;

@@ -1,7 +1,4 @@
 //! Small R objects as plain Rust data, and the way there and back.
-//!
-//! extendr keeps an entry for each address that it ever wrapped, and its table doubles when full.
-//! With an `Robj` for each setting and field, a loop of small fits would take ever more memory.
 
 use std::ffi::CStr;
 
@@ -14,6 +11,7 @@ use extendr_ffi::{
 };
 
 use crate::guard::{Jumped, guarded};
+use crate::routines::Held;
 
 pub type Fields = Vec<(&'static str, Value)>;
 
@@ -33,7 +31,7 @@ pub enum Value {
         columns: usize,
         values: Vec<f64>,
     },
-    Object(Robj),
+    Object(Held),
 }
 
 impl Value {
