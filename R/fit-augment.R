@@ -1,7 +1,7 @@
 #' @rdname tidy.cellMCD
 #' @exportS3Method generics::augment cellMCD
 augment.cellMCD <- function(x, data = NULL, newdata = NULL, ...) {
-  check_no_dots(...)
+  check_tidier_dots(...)
   check_fit(x, "x", c(if (is.null(newdata)) shared_fields, scoring_fields))
   cells <- stats::predict(x, newdata)
   table <- if (is.null(newdata)) fitted_table(x, data) else as_rows(newdata)

@@ -12,7 +12,8 @@
 #'   results. It may lack fitted columns, or have them as they were before a transformation. Rows
 #'   that differ or are in another order are an error, and single cells that differ draw a warning.
 #' @param newdata New rows, to be scored by [predict.cellMCD()].
-#' @param ... Must be empty.
+#' @param ... Ignored, since other packages pass arguments such as `conf.int` to every tidier. One
+#'   that seems meant to give other rows, such as `new_data`, is an error.
 #' @return Data frames. As in the fit, the flagged cells include the missing ones.
 #'   * `tidy()` has a row for each flagged cell, row by row: the `row` number in your table, its
 #'     `name`, the `column`, the `observed` and `predicted` values, the `sd` of the prediction, the
@@ -36,7 +37,7 @@
 #' @aliases tidy augment glance
 #' @exportS3Method generics::tidy cellMCD
 tidy.cellMCD <- function(x, ...) {
-  check_no_dots(...)
+  check_tidier_dots(...)
   check_fit(x, "x")
   flagged <- which(x$W == 0)
   cell_table(x, flagged[order((flagged - 1) %% nrow(x$W))])
@@ -45,7 +46,7 @@ tidy.cellMCD <- function(x, ...) {
 #' @rdname tidy.cellMCD
 #' @exportS3Method generics::glance cellMCD
 glance.cellMCD <- function(x, ...) {
-  check_no_dots(...)
+  check_tidier_dots(...)
   check_fit(x, "x", c(shared_fields, "objective", "set_aside"))
   columns <- list(
     nobs = nrow(x$W),
@@ -60,7 +61,7 @@ glance.cellMCD <- function(x, ...) {
     converged = x$converged
   )
   columns$expected_outliers <- if (is_refined(x)) expected_outliers(x)
-  new_frame(columns)
+  copy_table(new_frame(columns))
 }
 
 # tidy(), augment() and glance(), without importing the package generics.

@@ -61,6 +61,15 @@ check_no_dots <- function(...) {
   }
 }
 
+# Callers of broom's generics pass the same arguments to every model, so a tidier ignores those that
+# it does not know. To ignore a table would give results about the wrong rows.
+check_tidier_dots <- function(...) {
+  names <- otherwise(...names(), character(...length()))
+  is_near <- utils::adist(names, c("data", "newdata"), ignore.case = TRUE) <= 1L
+  refused <- names[is.na(names) | !nzchar(names) | rowSums(is_near) > 0L]
+  do.call(check_no_dots, `names<-`(as.list(refused), refused))
+}
+
 check_covariance <- function(S, name, size = nrow(S)) {
   if (!is_square(S, size)) {
     wanted <- if (missing(size)) "a square matrix" else c("a ", size, " by ", size, " matrix")

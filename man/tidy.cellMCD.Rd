@@ -24,7 +24,8 @@ that differ or are in another order are an error, and single cells that differ d
 
 \item{newdata}{New rows, to be scored by \code{\link[=predict.cellMCD]{predict.cellMCD()}}.}
 
-\item{...}{Must be empty.}
+\item{...}{Ignored, since other packages pass arguments such as \code{conf.int} to every tidier. One
+that seems meant to give other rows, such as \code{new_data}, is an error.}
 }
 \value{
 Data frames. As in the fit, the flagged cells include the missing ones.

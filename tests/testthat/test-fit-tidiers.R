@@ -46,3 +46,29 @@ test_that("they have stand-ins that need no other package", {
   expect_identical(own_generic("tidy")(fit), tidy.cellMCD(fit))
   expect_identical(nrow(own_generic("augment")(fit, newdata = fit$X[1:3, ])), 3L)
 })
+
+test_that("the tidiers ignore arguments for other models, but not a misplaced table", {
+  for (tidier in list(tidy.cellMCD, glance.cellMCD, augment.cellMCD)) {
+    expect_identical(tidier(fit, conf.int = FALSE, conf.level = 0.9, se_fit = FALSE), tidier(fit))
+    expect_refusal(tidier(fit, new_data = cars), "`new_data`")
+  }
+  expect_refusal(tidy.cellMCD(fit, newdata = cars), "`newdata`")
+  expect_refusal(tidy.cellMCD(fit, cars), "without a name")
+})
+
+test_that("rows have the numbers of the user's table, although others were set aside", {
+  X <- unname(a09_table(eps = 0))
+  X[1:3, 1:3] <- NA
+  X[50, 2] <- 12
+  fit <- quiet_fit(X)
+  cells <- tidy.cellMCD(fit)
+  expect_identical(cells$row[which.max(cells$residual)], 50L)
+  expect_identical(cells$name, as.character(cells$row))
+  expect_identical(summary(fit)$worst$row[1], 50L)
+  expect_printed(print(summary(fit)), "`1`, `2` and `3`", "50 50 X2 12")
+  expect_identical(which.max(abs(augment.cellMCD(fit)$.imputed_X2 - X[, 2])), 50L)
+  expect_identical(which.max(row_distances(fit)$distance), 50L)
+  expect_identical(names(which.max(residuals(fit)[, 2])), "50")
+  expect_identical(rownames(princomp(fit)$scores), as.character(4:100))
+  expect_doubt(augment.cellMCD(fit, data = replace(X, cbind(60, 1), 9)), "first in row 60")
+})
