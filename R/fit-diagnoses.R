@@ -11,6 +11,7 @@
 #' | `kind` | what was found | `count` and `value` |
 #' |---|---|---|
 #' | `"right_skew"`, `"left_skew"` | a long tail | its cells beyond the cutoff `value` |
+#' | `"heavy_tails"` | many mild outliers on both sides | those; `value` is the Gaussian number |
 #' | `"spike"` | a value that repeats far more than others | the cells that equal `value` |
 #' | `"clusters"` | two clusters, each of a seventh or more | the cells below `value` |
 #' | `"crowded"` | too many gaps and outliers for `alpha` | those cells |
@@ -20,6 +21,7 @@
 #' | `"pooled"` | a grouping column of a grouped tibble | the number of groups |
 #' | `"collinear"` | `lmin` binds, and this column takes part | the number of rows |
 #' | `"few_rows"` | `lmin` binds for lack of rows | the numbers of rows and of columns |
+#' | `"collapse"` | `raw.S` has shrunk in one direction | the rows; `value` is the share left |
 #' | `"total"` | a row that is the sum of the others | `value` is its number |
 #' | `"no_header"` | column names that look like data | |
 #'
@@ -30,6 +32,15 @@
 #' skewed. In return they miss much in a small table: a lognormal column with `sdlog = 0.8` is
 #' nearly always named from 200 rows on, but seldom in 50.
 #'
+#' A cell counts towards heavy tails if it lies from 2.58 to 5 marginal scales from the centre, and
+#' within 5 standard deviations of its prediction. Errors of that size count too, since nothing
+#' tells them from a heavy tail. A fit with `cells = FALSE` does not look for heavy tails.
+#'
+#' If cells are flagged more readily than with the default `quant = 0.99`, the fit can flag clean
+#' cells until the others lie close to a hyperplane. `raw.S` counts as collapsed if it then has less
+#' than a tenth of the variance of the [start][ddcw()] in some direction. The finding names the
+#' column with the largest weight in that direction.
+#'
 #' @section Warnings:
 #' Each has the class `"cellmcd_warning"`, and one of these for [suppressWarnings()] or a handler:
 #'
@@ -38,6 +49,7 @@
 #'   cells outlying; or a cluster of over 25% that is outlying. Use [inspect_cells()].
 #' * `"cellmcd_warning_crowded"`: a column is crowded. If its shape is the cause, one warning has
 #'   both classes.
+#' * `"cellmcd_warning_collapse"`: a low `quant` or `penalty` seems to have let `raw.S` collapse.
 #' * `"cellmcd_warning_few_rows"`: there are fewer than 5 rows per column.
 #' * `"cellmcd_warning_excess"`: with `refine = TRUE`, a column has far more outliers than `alpha`
 #'   provides for.
@@ -55,7 +67,6 @@ no_findings <- list(
   kind = character(), column = character(), count = integer(), share = double(), value = double(),
   serious = logical()
 )
-delayedAssign("no_diagnoses", new_frame(no_findings))
 
 new_findings <- function(kind, column, count, share = NA_real_, value = NA_real_, serious = FALSE) {
   findings <- list(kind, column, as.integer(count), share, value, serious)
@@ -68,8 +79,9 @@ diagnose <- function(result, crowded, rows, table, settings) {
     failed_hint(simpleError("The engine could not diagnose the table."))
   }
   is_floored <- !is.null(result$floor_binds) && result$floor_binds
-  if (!is_floored && is.null(c(result$findings, result$imputations, crowded, table$findings))) {
-    return(no_diagnoses)
+  found <- c(result$findings, result$fit_findings, result$cell_findings, crowded, table$findings)
+  if (!is_floored && is.null(found)) {
+    return(new_frame(no_findings))
   }
   labels <- table_labels(table)[table$numeric]
   fitted <- labels[result$columns]
@@ -84,9 +96,9 @@ diagnose <- function(result, crowded, rows, table, settings) {
       new_findings("crowded", fitted[crowded$column], lost, lost / rows)
     },
     if (is_floored) hint(explain_floor(result, table, fitted, rows, settings)),
-    labelled(result$imputations)
+    labelled(result$fit_findings), labelled(result$cell_findings)
   )
-  if (is.null(findings)) no_diagnoses else new_frame(findings)
+  new_frame(otherwise(findings, no_findings))
 }
 
 # NULL if all parts are.
@@ -117,9 +129,9 @@ diagnoses_of <- function(fit) {
     return(fit$diagnoses)
   }
   if (!isTRUE(fit[["binding"]]$floor)) {
-    return(no_diagnoses)
+    return(new_frame(no_findings))
   }
-  hint(fallback = no_diagnoses, {
+  hint(fallback = new_frame(no_findings), {
     values <- fit$X[spaced(seq_len(nrow(fit$X)), fit$mu), , drop = FALSE]
     new_frame(
       floor_findings(values, fit$mu, fit$raw.S, fit$locsca$scale, fit_labels(fit), nrow(fit$X))
@@ -176,7 +188,8 @@ explain_floor <- function(result, table, labels, rows, settings) {
     }
   }
   values <- table$values[spaced(kept_rows(result, table), labels), result$columns, drop = FALSE]
-  floor_findings(values, result$mu, result$raw.S, result$scale, labels, rows)
+  has_collapsed <- "collapse" %in% result$fit_findings$kind
+  floor_findings(values, result$mu, result$raw.S, result$scale, labels, rows, has_collapsed)
 }
 
 # Enough of the rows to judge the floor by.
@@ -185,18 +198,20 @@ spaced <- function(rows, columns) {
   if (length(rows) > most) rows[seq.int(1L, length(rows), length.out = most)] else rows
 }
 
-# With few rows, flagging some cells can put the others on a hyperplane by chance. Columns are
-# collinear only if the data show it without the flags.
-floor_findings <- function(values, centre, covariance, scales, labels, rows) {
+# With few rows or after a collapse, the flags can put the other cells on a hyperplane by chance.
+# Columns are collinear only if the data show it without the flags.
+floor_findings <- function(values, centre, covariance, scales, labels, rows,
+                           has_collapsed = FALSE) {
   d <- length(labels)
   Z <- t((t(values) - centre) / scales)
   is_complete <- is.finite(.rowSums(Z, nrow(Z), d))
   least <- least_directions(matrix(covariance, d) / tcrossprod(scales))
-  if (sum(is_complete) < ample_rows_per_column * d && !lies_flat(Z, least)) {
+  has_few_rows <- sum(is_complete) < ample_rows_per_column * d
+  if ((has_few_rows || has_collapsed) && !lies_flat(Z, least)) {
     plain <- if (sum(is_complete) >= d + 5L) suppressWarnings(stats::cor(Z[is_complete, ]))
     least <- if (!is.null(plain) && !anyNA(plain)) least_directions(plain, 2 * least$variance)
     if (!any(least$is_involved)) {
-      return(new_findings("few_rows", NA_character_, rows, value = as.double(d)))
+      return(if (has_few_rows) new_findings("few_rows", NA_character_, rows, value = as.double(d)))
     }
   }
   new_findings("collinear", labels[least$is_involved], rows)

@@ -21,6 +21,8 @@ standard_cutoffs <- seq(1.15, 4, by = 0.01)
 least_sound_quant <- 0.99
 least_sound_squared_cutoff <- 5
 least_rows_per_column <- 5
+# These findings mean that clean rows lie further out than Gaussian ones.
+tail_kinds <- c("heavy_tails", "right_skew", "left_skew")
 
 distance_law <- function(fit, is_new) {
   d <- length(fit$mu)
@@ -62,6 +64,12 @@ warn_of_calibration <- function(fit, cutoffs) {
       "calibration", "The p-values are unreliable, because the fit has only ",
       counted(size[1L], "row"), " for ", counted(size[2L], "column"), ". They need at least ",
       least_rows_per_column, " rows per column: use more rows or fewer columns."
+    )
+  } else if (any(fit[["diagnoses"]]$kind %in% tail_kinds)) {
+    tails <- some_findings(fit$diagnoses, fit$diagnoses$kind %in% tail_kinds)
+    warn(
+      "calibration", "The p-values can be far too small, because they assume Gaussian columns. ",
+      "Use them only to rank the rows. ", paste(finding_lines(tails, most = 3L), collapse = " ")
     )
   }
 }

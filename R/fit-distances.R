@@ -18,10 +18,11 @@
 #' refined fit does not cut off the tails, and needs only the allowance for its number of rows.
 #'
 #' The p-values are approximate, and less accurate with fewer than 10 rows per column. They are too
-#' small if the columns are skewed or have heavy tails. You get a warning if the fit has fewer than
-#' 5 rows per column, or flags more readily than the default `quant = 0.99` does: `raw.S` can then
-#' be far too small in some directions. A fit made with `cells = FALSE` does not know how many of
-#' its cells were missing or flagged, so its p-values are somewhat too small if many were.
+#' small if the columns are skewed or have heavy tails, and you get a warning if the fit
+#' [found][cellMCD-diagnoses] either. You also get one if the fit has fewer than 5 rows per column,
+#' or flags more readily than the default `quant = 0.99` does: `raw.S` can then be far too small in
+#' some directions. A fit made with `cells = FALSE` does not know how many of its cells were missing
+#' or flagged, so its p-values are somewhat too small if many were.
 #'
 #' The p-values are not adjusted for the number of rows, so about 1% of clean rows fall below 0.01.
 #' Use [p.adjust()] to control false discoveries.
@@ -64,7 +65,7 @@ table_frame <- function(columns, fit) {
   if (rows_set_aside(fit) == 0L) {
     return(named_frame(columns, rownames(fit$W)))
   }
-  place <- match(seq_len(table_row_count(fit)), fit$rowInAnalysis)
+  place <- match(seq_len(rows_fitted(fit) + rows_set_aside(fit)), fit$rowInAnalysis)
   others <- fit$set_aside$name[fit$set_aside$kind == "row"]
   named_frame(lapply(columns, `[`, place), replace(rownames(fit$W)[place], is.na(place), others))
 }

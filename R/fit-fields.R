@@ -59,7 +59,7 @@ rows_set_aside <- function(fit) {
 }
 
 set_aside_of <- function(fit) {
-  if (is.null(fit[["set_aside"]])) nothing_set_aside else fit$set_aside
+  otherwise(fit[["set_aside"]], new_frame(nothing_set_aside))
 }
 
 # The residual beyond which a cell is outlying.

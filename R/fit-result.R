@@ -26,7 +26,7 @@ fit_outline <- function(table, settings, X) {
     },
     given_names = table$given_names, columns = length(table$names), units = table$units,
     quant = settings$quant, format = fit_format, set_aside = nothing_set_aside,
-    diagnoses = no_diagnoses,
+    diagnoses = no_findings,
     values = if (settings$cells) table$values, table = if (settings$cells) X,
     # The bridge copies such a table, and finish_fit() the others.
     is_bare = table$is_bare,

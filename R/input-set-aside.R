@@ -1,14 +1,14 @@
 # The record of the rows and columns that took no part in a fit.
 
-delayedAssign("nothing_set_aside", new_frame(
-  list(kind = character(), index = integer(), name = character(), reason = character())
-))
+nothing_set_aside <- list(
+  kind = character(), index = integer(), name = character(), reason = character()
+)
 
 # Without `each_row` it has the columns alone, and so does not grow with the table.
 set_aside_record <- function(result, table, settings, each_row = TRUE) {
   rows <- if (each_row) result$dropped_rows
   if (length(rows) == 0L && length(result$columns) == length(table$names)) {
-    return(nothing_set_aside)
+    return(new_frame(nothing_set_aside))
   }
   reasons <- character(length(table$names))
   infinite <- result$findings$column[result$findings$kind == "infinite"]

@@ -202,5 +202,6 @@ matrix_column <- function(j, X) {
 new_frame <- function(columns) {
   count <- length(columns[[1L]])
   rows <- if (count > 0L) c(NA, -count) else integer()
-  `attributes<-`(columns, list(names = names(columns), class = "data.frame", row.names = rows))
+  # data.table renames in place, so the names must be the frame's own.
+  `attributes<-`(columns, list(names = c(names(columns)), class = "data.frame", row.names = rows))
 }

@@ -25,11 +25,13 @@ warn_of_fit <- function(result, diagnoses, rows, table, settings) {
 }
 
 warn_of_findings <- function(diagnoses, crowded, labels, rows, settings) {
-  is_of_row <- diagnoses$kind %in% misread_kinds
-  if (any(is_of_row)) {
-    warn("stray_row", paste(finding_lines(some_findings(diagnoses, is_of_row)), collapse = " "))
+  for (class in names(own_warnings)) {
+    is_named <- diagnoses$kind %in% own_warnings[[class]]
+    if (any(is_named)) {
+      warn(class, paste(finding_lines(some_findings(diagnoses, is_named)), collapse = " "))
+    }
   }
-  is_poor <- any(diagnoses$serious[!is_of_row])
+  is_poor <- any(diagnoses$serious[diagnoses$kind %in% shape_kinds])
   if (is_poor || !is.null(crowded)) {
     warn(
       c(if (is_poor) "poor_fit", if (!is.null(crowded)) "crowded"),
@@ -47,6 +49,8 @@ warn_of_findings <- function(diagnoses, crowded, labels, rows, settings) {
 
 # These findings are about one row, and not about the shape of a column.
 misread_kinds <- c("total", "no_header")
+# The findings that are warnings by themselves, by the class of the warning.
+own_warnings <- list(stray_row = misread_kinds, collapse = "collapse")
 shape_kinds <- c("spike", "clusters", "right_skew", "left_skew")
 
 # Why the fit is poor, and why columns are crowded. `labels` are those of the fitted columns.
@@ -139,6 +143,17 @@ finding_words <- function(kind, found, columns) {
       columns(" (", percent, " in the long tail)"),
       ". Ordinary cells of such a tail get flagged. Transform first, or let `inspect_cells()` ",
       "choose a transformation."
+    ),
+    heavy_tails = c(
+      "Heavy tails: ", columns(" (", percent, " mildly outlying)"), ". A Gaussian column has 1%. ",
+      "Unless these cells are errors, too many get flagged. `inspect_cells()` allows for heavy ",
+      "tails."
+    ),
+    collapse = c(
+      "`raw.S` seems to have collapsed: a combination of columns, led by ", columns(),
+      ", has only ", signif(100 * found$value, 2L), "% of its starting variance. That happens ",
+      "when cells are flagged more readily than by default. Fit with `quant` of at least ",
+      least_sound_quant, " and without `penalty`."
     ),
     infinite = c(
       columns(" has ", counted(found$count, "infinite cell")),

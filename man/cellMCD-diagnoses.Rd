@@ -14,6 +14,7 @@ cells and their \code{share} of the column, a \code{value}, and whether it is \c
 warning.\tabular{lll}{
    \code{kind} \tab what was found \tab \code{count} and \code{value} \cr
    \code{"right_skew"}, \code{"left_skew"} \tab a long tail \tab its cells beyond the cutoff \code{value} \cr
+   \code{"heavy_tails"} \tab many mild outliers on both sides \tab those; \code{value} is the Gaussian number \cr
    \code{"spike"} \tab a value that repeats far more than others \tab the cells that equal \code{value} \cr
    \code{"clusters"} \tab two clusters, each of a seventh or more \tab the cells below \code{value} \cr
    \code{"crowded"} \tab too many gaps and outliers for \code{alpha} \tab those cells \cr
@@ -23,6 +24,7 @@ warning.\tabular{lll}{
    \code{"pooled"} \tab a grouping column of a grouped tibble \tab the number of groups \cr
    \code{"collinear"} \tab \code{lmin} binds, and this column takes part \tab the number of rows \cr
    \code{"few_rows"} \tab \code{lmin} binds for lack of rows \tab the numbers of rows and of columns \cr
+   \code{"collapse"} \tab \code{raw.S} has shrunk in one direction \tab the rows; \code{value} is the share left \cr
    \code{"total"} \tab a row that is the sum of the others \tab \code{value} is its number \cr
    \code{"no_header"} \tab column names that look like data \tab  \cr
 }
@@ -34,6 +36,15 @@ passes 1 or 100 in a column whose values end just below that.
 The rules are cautious, so that a Gaussian column with up to 20\% of outliers is seldom called
 skewed. In return they miss much in a small table: a lognormal column with \code{sdlog = 0.8} is
 nearly always named from 200 rows on, but seldom in 50.
+
+A cell counts towards heavy tails if it lies from 2.58 to 5 marginal scales from the centre, and
+within 5 standard deviations of its prediction. Errors of that size count too, since nothing
+tells them from a heavy tail. A fit with \code{cells = FALSE} does not look for heavy tails.
+
+If cells are flagged more readily than with the default \code{quant = 0.99}, the fit can flag clean
+cells until the others lie close to a hyperplane. \code{raw.S} counts as collapsed if it then has less
+than a tenth of the variance of the \link[=ddcw]{start} in some direction. The finding names the
+column with the largest weight in that direction.
 }
 \section{Warnings}{
 
@@ -44,6 +55,7 @@ skew with 10\% of the cells outlying; a spike of over 25\%, or of 10\% if it mak
 cells outlying; or a cluster of over 25\% that is outlying. Use \code{\link[=inspect_cells]{inspect_cells()}}.
 \item \code{"cellmcd_warning_crowded"}: a column is crowded. If its shape is the cause, one warning has
 both classes.
+\item \code{"cellmcd_warning_collapse"}: a low \code{quant} or \code{penalty} seems to have let \code{raw.S} collapse.
 \item \code{"cellmcd_warning_few_rows"}: there are fewer than 5 rows per column.
 \item \code{"cellmcd_warning_excess"}: with \code{refine = TRUE}, a column has far more outliers than \code{alpha}
 provides for.

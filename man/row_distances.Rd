@@ -47,10 +47,11 @@ themselves play no part in this, so far-off rows cannot raise the cutoff for eac
 refined fit does not cut off the tails, and needs only the allowance for its number of rows.
 
 The p-values are approximate, and less accurate with fewer than 10 rows per column. They are too
-small if the columns are skewed or have heavy tails. You get a warning if the fit has fewer than
-5 rows per column, or flags more readily than the default \code{quant = 0.99} does: \code{raw.S} can then
-be far too small in some directions. A fit made with \code{cells = FALSE} does not know how many of
-its cells were missing or flagged, so its p-values are somewhat too small if many were.
+small if the columns are skewed or have heavy tails, and you get a warning if the fit
+\link[=cellMCD-diagnoses]{found} either. You also get one if the fit has fewer than 5 rows per column,
+or flags more readily than the default \code{quant = 0.99} does: \code{raw.S} can then be far too small in
+some directions. A fit made with \code{cells = FALSE} does not know how many of its cells were missing
+or flagged, so its p-values are somewhat too small if many were.
 
 The p-values are not adjusted for the number of rows, so about 1\% of clean rows fall below 0.01.
 Use \code{\link[=p.adjust]{p.adjust()}} to control false discoveries.

@@ -2,7 +2,9 @@
 #   Rscript inst/bench/accuracy.R
 
 set.seed(1)
-fit_of <- function(X) suppressWarnings(cellmcd::cellMCD(X, checkPars = list(silent = TRUE)))
+fit_of <- function(X, ...) {
+  suppressWarnings(cellmcd::cellMCD(X, ..., checkPars = list(silent = TRUE)))
+}
 draw <- function(n, Sigma, eps, gamma) {
   clean <- matrix(stats::rnorm(n * nrow(Sigma)), n) %*% chol(Sigma)
   cellmcd::contaminate_cells(clean, Sigma, eps, gamma)$X
@@ -41,3 +43,45 @@ discrepancies <- replicate(200, {
 cat("Discrepancy with 35% and 45% of two columns missing:\n")
 errors <- apply(discrepancies, 1L, stats::sd) / sqrt(ncol(discrepancies))
 print(round(rbind(mean = rowMeans(discrepancies), se = errors), 3))
+
+# Column 1 is the sum of the others, with little noise. A shifted cell is 4 standard deviations out.
+sums <- function(n) {
+  X <- matrix(stats::rnorm(3 * n), n)
+  cbind(rowSums(X) + 0.1 * stats::rnorm(n), X)
+}
+percent_flagged <- function(fit, X, cells) 100 * mean(stats::predict(fit, X)$W[cells] == 0)
+flagged <- replicate(20, {
+  fit <- fit_of(sums(1000))
+  X <- sums(2000)
+  gappy <- cbind(NA, X[, -1])
+  a09 <- fit_of(draw(1000, Sigma, 0, 0))
+  Y <- draw(2000, Sigma, 0, 0)
+  holed <- replace(Y, stats::runif(length(Y)) < 0.4, NA)
+  c(
+    sum_whole = percent_flagged(fit, X, col(X) > 1),
+    sum_gappy = percent_flagged(fit, gappy, col(X) > 1),
+    sum_shifted = percent_flagged(fit, replace(gappy, col(X) == 2, c(-4, 4)), col(X) == 2),
+    a09_whole = percent_flagged(a09, Y, TRUE),
+    a09_gappy = percent_flagged(a09, holed, !is.na(holed))
+  )
+})
+cat("Percent of the cells of new rows that are flagged:\n")
+print(round(rowMeans(flagged), 1))
+
+# The percent of the tables, half A09 and half ALYZ, that get this finding.
+percent_found <- function(kind, n, d, change = identity, eps = 0, gamma = 0, ...) {
+  100 * mean(vapply(rep(c(cellmcd::cor_a09, cellmcd::cor_alyz), 100), function(correlations) {
+    kind %in% fit_of(change(draw(n, correlations(d), eps, gamma)), ...)$diagnoses$kind
+  }, NA))
+}
+student <- function(df) function(X) X / sqrt(stats::rchisq(nrow(X), df) / df)
+cat("Percent of the tables with a finding:\n")
+print(mapply(n = c(100, 400, 1000), d = c(10, 20, 5), function(n, d) {
+  tails <- function(...) percent_found("heavy_tails", n, d, ...)
+  c(
+    n = n, d = d, gaussian = tails(), rounded = tails(function(X) round(3 * X)),
+    gamma_3 = tails(eps = 0.1, gamma = 3), gamma_6 = tails(eps = 0.1, gamma = 6),
+    t_5 = tails(student(5)), t_3 = tails(student(3)),
+    collapse_0.975 = percent_found("collapse", n, d, quant = 0.975)
+  )
+}))

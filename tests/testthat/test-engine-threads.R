@@ -72,7 +72,7 @@ test_that("1, 2 and 5 threads give the same bits", {
   X <- a09_table(3000, 12)
   for (quant in c(0.99, 0.8)) {
     fits <- lapply(
-      c(1, 2, 5), function(threads) quiet_fit(X, quant = quant, control = list(threads = threads))
+      c(1, 2, 5), function(threads) hushed_fit(X, quant = quant, control = list(threads = threads))
     )
     expect_identical(fits[-1], fits[c(1, 1)])
     expect_identical(predict(fits[[1]], X, threads = 5), predict(fits[[1]], X, threads = 1))

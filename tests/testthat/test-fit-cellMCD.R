@@ -34,7 +34,7 @@ test_that("the objective is the paper's, and the constraints hold", {
     alpha <- c(0.5, 0.75, 0.8)[seed %% 3 + 1]
     lmin <- c(1e-4, 0.1)[seed %% 2 + 1]
     X <- a09_table(120, 2 + seed %% 5, seed = seed)
-    fit <- quiet_fit(X, alpha = alpha, lmin = lmin, quant = if (seed > 6) 0.8 else 0.99)
+    fit <- hushed_fit(X, alpha = alpha, lmin = lmin, quant = if (seed > 6) 0.8 else 0.99)
     expect_length(fit$objective, fit$nosteps + 1)
     expect_lt(max(diff(fit$objective)), 1e-8)
     expect_equal(fit$objective[fit$nosteps + 1], sum(row_objectives(fit)), tolerance = 1e-10)
@@ -90,4 +90,34 @@ test_that("the caller's object and R's random numbers are untouched", {
   expect_identical(X, copy)
   expect_identical(.Random.seed, before)
   expect_identical(fit$X[5, 1], NA_real_)
+})
+
+test_that("changing a data frame in place changes no other result", {
+  skip_if_not_installed("data.table")
+  spoil <- function(frame) {
+    data.table::setDF(frame)
+    data.table::setnames(frame, paste0("other", seq_along(frame)))
+    for (j in seq_len(ncol(frame) * (nrow(frame) > 0L))) {
+      data.table::set(frame, 1L, j, NA)
+    }
+    data.table::setDT(frame)
+  }
+  frames_of <- function(fit) fit[c("diagnoses", "set_aside", "starts", "locsca")]
+  quiet <- list(silent = TRUE)
+  plain <- a09_table(eps = 0)
+  for (X in list(plain, data.frame(replace(plain, 1:2, Inf), note = "x"))) {
+    fit <- quiet_fit(X)
+    before <- serialize(fit, NULL)
+    twins <- cellMCD_each(list(X, X), checkPars = quiet, control = list(cells = FALSE))
+    twin <- serialize(twins[[2]], NULL)
+    lapply(spoil, X = c(
+      frames_of(quiet_fit(X)), frames_of(twins[[1]]),
+      summary(fit)[c("variables", "worst", "set_aside", "diagnoses")],
+      ddcw(X, checkPars = quiet)["set_aside"],
+      list(tidy.cellMCD(fit), glance.cellMCD(fit), augment.cellMCD(fit), row_distances(fit))
+    ))
+    expect_identical(fit, unserialize(before))
+    expect_identical(quiet_fit(X), unserialize(before))
+    expect_identical(twins[[2]], unserialize(twin))
+  }
 })

@@ -43,9 +43,11 @@ test_that("a wrong start is refused", {
 test_that("penalties can be given, and 0 flags as many cells as it may", {
   expect_same_numbers(with_control(penalty = rev(fit$penalty)), fit)
   expect_same_numbers(with_control(penalty = unname(fit$penalty)), fit)
-  expect_identical(unname(with_control(penalty = 7L)$penalty), rep(7, 5))
+  expect_doubt(same <- with_control(penalty = 7L), "collapsed")
+  expect_identical(unname(same$penalty), rep(7, 5))
   independent <- withr::with_seed(1, gaussian_rows(200, diag(3)))
-  expect_identical(unname(colSums(with_control(penalty = 0, table = independent)$W)), rep(120, 3))
+  expect_doubt(free <- with_control(penalty = 0, table = independent), "collapsed")
+  expect_identical(unname(colSums(free$W)), rep(120, 3))
   expect_refusal(with_control(penalty = 1:2), "`penalty` has the wrong size")
   expect_refusal(with_control(penalty = c(a = 1, b = 2)), "lacks column `c`")
 })

@@ -28,6 +28,52 @@ test_that("skew is named with its side, and counts the long tail", {
   expect_printed(print(expect_silent(quiet_fit(exp(0.5 * Z)))), "Skewed to the right")
 })
 
+test_that("heavy tails are named, and row_distances() repeats that", {
+  returns <- diff(log(datasets::EuStockMarkets))[1:900, ]
+  fit <- expect_silent(quiet_fit(returns))
+  expect_identical(kinds_in(returns), paste(c("DAX", "SMI", "CAC"), "heavy_tails"))
+  scales <- pmax(fit$locsca$scale, apply(returns, 2, stats::IQR) / 1.349)
+  sizes <- abs(scale(returns, fit$locsca$loc, scales))
+  is_mild <- sizes > stats::qnorm(0.995) & sizes < 5 & abs(fit$Zres) < 5
+  expect_equal(fit$diagnoses$count, unname(colSums(is_mild)[1:3]))
+  expect_printed(print(fit), "Heavy tails: `DAX` (3% mildly outlying)")
+  expect_doubt(row_distances(fit), "far too small", "Heavy tails: `DAX`")
+  expect_warning(row_distances(fit, returns[1:2, ]), class = "cellmcd_warning_calibration")
+  expect_doubt(row_distances(quiet_fit(exp(0.5 * Z))), "far too small", "Skewed to the right")
+
+  withr::local_seed(1)
+  expect_identical(kinds_in(cbind(a = stats::rt(500, 2), b = Z[, 1])), "a heavy_tails")
+})
+
+test_that("neither rounding nor far outliers are called heavy tails", {
+  withr::local_seed(1)
+  for (gamma in c(2, 4, 6, 10)) {
+    X <- contaminate_cells(gaussian_rows(1000, cor_a09(10)), cor_a09(10), 0.2, gamma)$X
+    expect_false(any(grepl("heavy_tails", kinds_in(X))))
+  }
+  for (k in 1:10) {
+    expect_length(kinds_in(100 + round(3 * gaussian_rows(1000, cor_a09(5)))), 0)
+  }
+  expect_length(kinds_in(with_b(1:100, frame$b[1:100] + c(-80, 80))), 0)
+})
+
+test_that("a collapse of raw.S draws a warning, whose advice ends it", {
+  X <- withr::with_seed(1, gaussian_rows(400, cor_a09(20)))
+  expect_warning(fit <- quiet_fit(X, quant = 0.975), class = "cellmcd_warning_collapse")
+  start <- ddcw(X, checkPars = list(silent = TRUE))$S
+  expect_identical(fit$diagnoses$kind, "collapse")
+  expect_equal(fit$diagnoses$value, min(Re(eigen(solve(start, fit$raw.S))$values)))
+  expect_printed(print(fit), "seems to have collapsed", "`quant` of at least 0.99")
+  given <- list(penalty = fit$penalty, cells = FALSE)
+  expect_doubt(quiet_fit(X, control = given), "collapsed", "without `penalty`")
+  expect_gt(least_eigenvalue(expect_silent(quiet_fit(X))), 10 * least_eigenvalue(fit))
+  expect_silent(quiet_fit(Z, quant = 0.975))
+
+  floored <- hushed_fit(X, quant = 0.8, lmin = 0.001)
+  expect_true(floored$binding$floor)
+  expect_identical(floored$diagnoses$kind, "collapse")
+})
+
 test_that("two clusters are not called skew", {
   message <- poor_fit_warning(datasets::faithful)
   expect_match(message, "Two clusters: `eruptions` has 36% of its values below 3")

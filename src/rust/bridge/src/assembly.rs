@@ -20,9 +20,10 @@ use crate::r_api::{Rf_eval, Rf_lang2, Rf_lang3};
 use crate::value;
 
 /// With any of these fields in a result, R has something to add to the fit or to warn of.
-const REMARKS: [&CStr; 7] = [
+const REMARKS: [&CStr; 8] = [
     c"findings",
-    c"imputations",
+    c"fit_findings",
+    c"cell_findings",
     c"undiagnosed",
     c"crowded",
     c"unpaired",
@@ -98,7 +99,9 @@ impl Builder {
                 ("rows", self.keep(Rf_ScalarInteger(all_rows as i32))),
             ]);
             let rows_fitted = self.keep(Rf_ScalarInteger((all_rows - Rf_xlength(dropped)) as i32));
-            let fit = self.list_of_some(&[
+            // data.table changes a data frame in place, so no two fits may share one.
+            let own_frame = |name| self.data_frame(self.keep(Rf_duplicate(known(name))));
+            let fields = [
                 ("mu", Some(mu)),
                 ("S", Some(square(c"S"))),
                 ("W", cells(c"W")),
@@ -117,7 +120,7 @@ impl Builder {
                 ("h", Some(named(c"h"))),
                 ("rowInAnalysis", has_cells.then_some(rows)),
                 ("colInAnalysis", Some(columns)),
-                ("set_aside", Some(known(c"set_aside"))),
+                ("set_aside", Some(own_frame(c"set_aside"))),
                 ("binding", Some(self.list(binding))),
                 ("starts", Some(self.data_frame(found(c"starts")))),
                 ("reweighting", Some(found(c"reweighting"))),
@@ -126,8 +129,10 @@ impl Builder {
                 ("cov", Some(covariance)),
                 ("center", Some(mu)),
                 ("n.obs", Some(rows_fitted)),
-                ("diagnoses", Some(known(c"diagnoses"))),
-            ]);
+                ("diagnoses", Some(own_frame(c"diagnoses"))),
+            ];
+            let present = fields.iter().filter_map(|&(name, object)| Some((name, object?)));
+            let fit = self.named_list(shared_words(present.clone().map(|field| field.0)), present);
             with(fit, R_ClassSymbol, shared_words(["cellMCD"].into_iter()))
         }
     }
@@ -208,16 +213,21 @@ impl Builder {
 
     unsafe fn list<const N: usize>(&self, fields: [(&'static str, SEXP); N]) -> SEXP {
         // SAFETY: as for `assemble`.
-        unsafe { self.list_of_some(&fields.map(|(name, object)| (name, Some(object)))) }
+        unsafe {
+            let names = self.keep(value::words(fields.iter().map(|field| field.0)));
+            self.named_list(names, fields.into_iter())
+        }
     }
 
-    unsafe fn list_of_some(&self, fields: &[(&'static str, Option<SEXP>)]) -> SEXP {
-        let present = fields.iter().filter_map(|&(name, object)| Some((name, object?)));
+    unsafe fn named_list(
+        &self,
+        names: SEXP,
+        fields: impl Iterator<Item = (&'static str, SEXP)>,
+    ) -> SEXP {
         // SAFETY: the list has an entry for each name.
         unsafe {
-            let names = shared_words(present.clone().map(|field| field.0));
             let list = self.keep(Rf_allocVector(SEXPTYPE::VECSXP, Rf_xlength(names)));
-            (0..).zip(present).for_each(|(i, field)| _ = SET_VECTOR_ELT(list, i, field.1));
+            (0..).zip(fields).for_each(|(i, field)| _ = SET_VECTOR_ELT(list, i, field.1));
             with(list, R_NamesSymbol, names)
         }
     }
@@ -227,13 +237,18 @@ impl Builder {
         unsafe {
             let rows = Rf_xlength(VECTOR_ELT(columns, 0)) as i32;
             with(columns, R_ClassSymbol, shared_words(["data.frame"].into_iter()));
-            with(columns, R_RowNamesSymbol, self.integers([R_NaInt, -rows]))
+            let row_names = match rows {
+                0 => self.keep(Rf_allocVector(SEXPTYPE::INTSXP, 0)),
+                _ => self.integers([R_NaInt, -rows]),
+            };
+            with(columns, R_RowNamesSymbol, row_names)
         }
     }
 }
 
 /// A character vector that is made once and kept for good. With their own names and classes,
-/// thousands of small fits would give R's collector half as much again to do.
+/// thousands of small fits would give R's collector more to do. It must not name a list that could
+/// become a data frame, since data.table renames columns in place.
 unsafe fn shared_words(words: impl Iterator<Item = &'static str> + Clone) -> SEXP {
     static MADE: Mutex<Vec<(Vec<&str>, usize)>> = Mutex::new(Vec::new());
     let made = || MADE.lock().unwrap_or_else(PoisonError::into_inner);

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use cellmcd_core::{Error, Finding, Runner, Table, diagnose, diagnose_imputed};
+use cellmcd_core::{Error, Finding, Runner, Table, diagnose, diagnose_cells};
 
 use crate::failure::Outcome;
 use crate::matrices::{NewMatrices, cell_matrices};
@@ -24,6 +24,8 @@ pub fn fit_table(
     add_findings("findings", || diagnose(&table, &screened, runner), fields)?;
     let fit = cellmcd_core::fit(&screened, &options, runner)?;
     report::fit(&fit, &screened.marginals, fields);
+    let of_fit = || fit.diagnose(&screened, &options, runner).map(Vec::from_iter);
+    add_findings("fit_findings", of_fit, fields)?;
     fit.refinement.iter().for_each(|refined| refinement::report(refined, fields));
     if settings.flag("cells")? {
         let (rows, columns) = (screened.table.rows(), screened.table.columns());
@@ -40,8 +42,8 @@ pub fn fit_table(
             fit.write_cells(&screened, matrices.cells(), runner)?;
         }
         add_findings(
-            "imputations",
-            || diagnose_imputed(&matrices.cells(), &screened, runner),
+            "cell_findings",
+            || diagnose_cells(&matrices.cells(), &screened, runner),
             fields,
         )?;
         fields.push(("cells", Value::Record(matrices.into_fields().chain(more).collect())));

@@ -70,6 +70,8 @@ fn kind_name(kind: Kind) -> &'static str {
         Kind::Clusters => "clusters",
         Kind::LeftSkew => "left_skew",
         Kind::RightSkew => "right_skew",
+        Kind::HeavyTails => "heavy_tails",
+        Kind::Collapse => "collapse",
         Kind::Infinite => "infinite",
         Kind::Identifier => "identifier",
         Kind::Total => "total",

@@ -1,5 +1,7 @@
 //! The estimator, from a screened table to the flags and the estimate.
 
+use faer::Mat;
+
 use crate::conditional::cells::Cells;
 use crate::conditional::model::Model;
 use crate::conditional::pass::row_table::{RowTable, Unusable};
@@ -10,8 +12,9 @@ use crate::method::coverage::{Coverage, never_together};
 use crate::method::cstep::order::Order;
 use crate::method::cstep::state::State;
 use crate::method::cstep::{self, Convergence, Path};
+use crate::method::diagnosis::{Finding, collapse};
 use crate::method::options::Options;
-use crate::method::penalty::penalties;
+use crate::method::penalty::{are_low, penalties};
 use crate::method::refinement::{Refinement, refine};
 use crate::method::screening::Screened;
 use crate::method::start::ddcw::ddcw;
@@ -45,6 +48,7 @@ pub struct Fit {
     pub crowded: Vec<Crowding>,
     /// The pairs of columns that are never observed together.
     pub unpaired: Vec<(usize, usize)>,
+    ddcw: Mat<f64>,
 }
 
 pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit> {
@@ -91,6 +95,7 @@ pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit
         fewest_kept: coverage.fewest_kept,
         crowded: coverage.crowded,
         unpaired: never_together(&screened.table, &screened.missing, runner)?,
+        ddcw,
     })
 }
 
@@ -99,6 +104,20 @@ impl Fit {
     pub fn write_cells(&self, screened: &Screened, out: Cells, runner: Runner) -> Result<()> {
         let model = Model::new(&self.path.estimate, &self.penalties, runner.isa)?;
         out.write(screened.standardized(), &model, &self.path.flags, runner)
+    }
+
+    /// The finding that low penalties have let the covariance collapse. With the paper's penalties,
+    /// a covariance far below the start mostly means that the start was poor.
+    pub fn diagnose(
+        &self,
+        screened: &Screened,
+        options: &Options,
+        runner: Runner,
+    ) -> Result<Option<Finding>> {
+        if options.refine || !are_low(&self.penalties, &self.ddcw, options, runner.isa)? {
+            return Ok(None);
+        }
+        collapse(&self.path.estimate.covariance, &self.ddcw, screened, runner.isa)
     }
 }
 

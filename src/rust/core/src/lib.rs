@@ -34,7 +34,7 @@ pub use machine::side_by_side::{Dispatcher, side_by_side};
 pub use machine::simd::Isa;
 pub use method::cstep::state::Binding;
 pub use method::cstep::{Convergence, Path};
-pub use method::diagnosis::{Finding, Kind, diagnose, diagnose_imputed};
+pub use method::diagnosis::{Finding, Kind, diagnose, diagnose_cells};
 
 pub use method::options::{ColumnOrder, Given, GivenStart, Options, Penalty, Screening, Starts};
 pub use method::refinement::Refinement;

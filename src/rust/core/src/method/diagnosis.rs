@@ -1,5 +1,7 @@
 //! What the user should hear about the columns. A finding never changes the fit.
 
+use faer::Mat;
+
 use super::screening::{Reason, Screened};
 use super::shape::{Serial, Shape, Tally};
 use crate::conditional::cells::Cells;
@@ -7,10 +9,12 @@ use crate::data::marginal::Marginal;
 use crate::data::table::Table;
 use crate::error::Result;
 use crate::machine::runner::Runner;
+use crate::machine::simd::Isa;
 use crate::numeric::quantiles::ROOT_CHI2_1_99;
+use crate::numeric::{eigen, linalg};
 
-/// The standard errors of skew from which a column is named.
-const LEAST_SKEW: f64 = 3.0;
+/// The standard errors of skew, or of heavy tails, from which a column is named.
+const LEAST_ERRORS: f64 = 3.0;
 /// The shares of marginal outliers from which skew is worth a word, and from which a shape harms.
 const NOTABLE_TAIL: f64 = 0.04;
 const HARMFUL_TAIL: f64 = 0.1;
@@ -23,8 +27,20 @@ const BREAKDOWN: f64 = 0.25;
 const TOTAL_TOLERANCE: f64 = 2e-3;
 /// No prediction comes near a bound that is so many scales away.
 const BEYOND_REACH: f64 = 8.0;
-/// The place of the imputed table among [`Cells::matrices`].
+/// The cells that speak for heavy tails lie between the marginal cutoff and the second of these
+/// numbers of scales, and most of them before the first. Cells further out may well be errors.
+const MILD_TAIL: [f64; 2] = [3.75, 5.0];
+/// A Gaussian column has this share of its cells beyond the marginal cutoff.
+const GAUSSIAN_TAIL: f64 = 0.01;
+/// Heavy tails hold at least twice that share, and this many cells.
+const FEWEST_IN_TAILS: usize = 10;
+/// The quartile range of the standard normal distribution.
+const GAUSSIAN_QUARTILE_RANGE: f64 = 1.349;
+/// A covariance has collapsed if some direction has less than this share of the start's variance.
+const COLLAPSE: f64 = 0.1;
+/// The places of the imputed table and of the standardised residuals among [`Cells::matrices`].
 const IMPUTED: usize = 3;
+const RESIDUALS: usize = 4;
 
 /// The meaning of a finding's `count` and `value` follows each kind.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +52,12 @@ pub enum Kind {
     /// So many cells of the long tail are beyond this marginal cutoff.
     LeftSkew,
     RightSkew,
+    /// So many cells are mildly outlying, in both tails together. A Gaussian column would have this
+    /// many.
+    HeavyTails,
+    /// In a fit of so many rows, a direction keeps only this share of the start's variance. The
+    /// column has the largest weight in that direction.
+    Collapse,
     /// So many cells are infinite, and this many of them take part in the fit.
     Infinite,
     /// So many cells are serial numbers, from this one on.
@@ -167,7 +189,7 @@ impl Column<'_> {
 
     fn skew(&self) -> Option<Finding> {
         let side = usize::from(self.shape.skew[1] > self.shape.skew[0]);
-        let tails = (self.shape.skew[side] >= LEAST_SKEW).then(|| self.tails())?;
+        let tails = (self.shape.skew[side] >= LEAST_ERRORS).then(|| self.tails())?;
         let skew = self.finding([Kind::LeftSkew, Kind::RightSkew][side], tails[side]);
         // A long tail grows out of the bulk. Outliers beside a bulk with sharp edges do not.
         let has_shoulder = || {
@@ -180,20 +202,54 @@ impl Column<'_> {
         (skew.share >= NOTABLE_TAIL && skew.count > 2 * tails[1 - side].count && has_shoulder())
             .then_some(skew)
     }
+
+    /// Heavy tails thin out from the bulk, on both sides. A cell that lies far from its prediction
+    /// does not count, since such outliers are what the estimator is made for.
+    fn heavy_tails(&self, residuals: &[f64]) -> Option<Finding> {
+        let Marginal { location, scale } = self.marginal;
+        // Coarse rounding can make the marginal scale too small.
+        let scale = scale.max(self.shape.quartile_range / GAUSSIAN_QUARTILE_RANGE);
+        let (mut count, mut left, mut inner) = (0, 0, 0);
+        for (&x, residual) in self.values.iter().zip(residuals) {
+            let size = (x - location).abs();
+            let is_mild = (size > ROOT_CHI2_1_99 * scale)
+                & (size < MILD_TAIL[1] * scale)
+                & (residual.abs() < MILD_TAIL[1]);
+            count += usize::from(is_mild);
+            left += usize::from(is_mild & (x < location));
+            inner += usize::from(is_mild & (size < MILD_TAIL[0] * scale));
+        }
+        let expected = GAUSSIAN_TAIL * self.shape.count as f64;
+        let tails = self.finding(Kind::HeavyTails, Tally { value: expected, count });
+        let is_heavy = count >= FEWEST_IN_TAILS
+            && count as f64 >= 2.0 * expected
+            && heaviness(&tails) >= LEAST_ERRORS;
+        let is_tapering = 4 * left.min(count - left) >= count && 2 * inner > count;
+        (is_heavy && is_tapering && self.shape_finding().is_none()).then_some(tails)
+    }
 }
 
-/// Skew with many outliers is serious if it is beyond doubt: by 5 standard errors in one of a few
-/// columns, or by fewer in several.
+/// By how many standard errors heavy tails exceed Gaussian ones. That of the root of a count is ½.
+fn heaviness(tails: &Finding) -> f64 {
+    2.0 * ((tails.count as f64).sqrt() - tails.value.sqrt())
+}
+
+/// Whether a shape is beyond doubt: by 5 standard errors in one of a few columns, or by fewer in
+/// several.
+fn is_beyond_doubt(standard_errors: impl Iterator<Item = f64>, d: usize) -> bool {
+    standard_errors.map(|errors| errors - 2.0).sum::<f64>() >= 3.0 + d as f64 / 20.0
+}
+
+/// Skew with many outliers is serious if it is beyond doubt.
 fn weigh_skew(findings: &mut [Finding], shapes: &[Shape], d: usize) {
     let harms = |finding: &Finding| {
         matches!(finding.kind, Kind::LeftSkew | Kind::RightSkew) && finding.share >= HARMFUL_TAIL
     };
-    let excess = |finding: &Finding| {
+    let skew = |finding: &Finding| {
         let [left, right] = shapes[finding.column].skew;
-        left.max(right) - 2.0
+        left.max(right)
     };
-    let evidence: f64 = findings.iter().filter(|finding| harms(finding)).map(excess).sum();
-    if evidence >= 3.0 + d as f64 / 20.0 {
+    if is_beyond_doubt(findings.iter().filter(|finding| harms(finding)).map(skew), d) {
         findings.iter_mut().filter(|found| harms(found)).for_each(|found| found.is_serious = true);
     }
 }
@@ -237,9 +293,44 @@ pub(crate) fn totals(
     Ok(each().filter(|sum| each().filter(|other| other.value == sum.value).count() > 1).collect())
 }
 
-/// The findings about the imputed table, once the `cells` are written. A column is taken to keep
-/// the sign of its cells, and the bound 1 or 100 of a share that comes close to it.
-pub fn diagnose_imputed(
+/// The least eigenvalue of `covariance` in the units of `start`, if that is a collapse.
+pub(crate) fn collapse(
+    covariance: &Mat<f64>,
+    start: &Mat<f64>,
+    screened: &Screened,
+    isa: Isa,
+) -> Result<Option<Finding>> {
+    let (d, (values, vectors)) = (start.nrows(), eigen::decompose(start, isa)?);
+    let whitening = linalg::matrix(d, d, |k, j| vectors[(j, k)] / values[k].sqrt())?;
+    let whitened = linalg::sandwich(whitening.as_ref(), covariance.as_ref())?;
+    let (ratios, directions) = eigen::decompose(&whitened, isa)?;
+    let weight = |j| linalg::dot(whitening.col_as_slice(j), directions.col_as_slice(0)).abs();
+    let leading = (0..d).max_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+    Ok(leading.filter(|_| ratios[0] < COLLAPSE).map(|j| {
+        let tally = Tally { value: ratios[0], count: screened.table.rows() };
+        let finding = Finding::new(Kind::Collapse, screened.columns[j], tally, tally.count);
+        Finding { is_serious: true, ..finding }
+    }))
+}
+
+/// The findings that need the `cells`, once these are written.
+pub fn diagnose_cells(cells: &Cells, screened: &Screened, runner: Runner) -> Result<Vec<Finding>> {
+    let (n, d) = (screened.table.rows(), screened.columns.len());
+    let residuals = &*cells.matrices[RESIDUALS];
+    let tails = runner
+        .for_light_work(n * d)
+        .map(0..d, |j| Ok(column(screened, j).heavy_tails(&residuals[j * n..][..n])))?;
+    let mut findings: Vec<_> = tails.into_iter().flatten().collect();
+    if !is_beyond_doubt(findings.iter().map(heaviness), d) {
+        findings.clear();
+    }
+    findings.extend(impossible_imputations(cells, screened, runner)?);
+    Ok(findings)
+}
+
+/// A column is taken to keep the sign of its cells, and the bound 1 or 100 of a share that comes
+/// close to it.
+fn impossible_imputations(
     cells: &Cells,
     screened: &Screened,
     runner: Runner,

@@ -56,6 +56,8 @@ pub(crate) struct Shape {
     pub(crate) count: usize,
     pub(crate) least: f64,
     pub(crate) greatest: f64,
+    /// With tied values spread out, so that rounding does not shrink it.
+    pub(crate) quartile_range: f64,
     /// A value that repeats far more than the others, and its cells.
     pub(crate) spike: Option<Tally>,
     /// The value that parts two clusters, and the cells below it.
@@ -82,8 +84,10 @@ impl Shape {
         let (q, root) = (&quantiles(sorted), (count as f64).sqrt());
         let asymmetries = [asymmetry(|k| -q[GRID - k]), asymmetry(|k| q[k])];
         let largest_spike = spikes(sorted).into_iter().rev().max_by_key(|spike| spike.count);
+        let quartile_range = q[60] - q[20];
         Self {
-            spike: largest_spike.or_else(|| repeated_end(sorted, q[60] - q[20])),
+            quartile_range,
+            spike: largest_spike.or_else(|| repeated_end(sorted, quartile_range)),
             clusters: clusters(
                 sorted,
                 q,
