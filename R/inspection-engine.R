@@ -1,9 +1,6 @@
 # The two calls into the engine: one learns a model, and one judges cells by it. Both take a frame,
 # as R/inspection-frame.R describes it.
 
-causes <- c(
-  "decimal", "unit", "sign", "transposed", "swapped", "zero", "code", "digit", "rule", "unknown"
-)
 source_kinds <- c("none", "number", "label", "neighbours", "rule")
 
 run_inspection <- function(routine, frame, settings) {
@@ -17,10 +14,13 @@ run_inspection <- function(routine, frame, settings) {
   result
 }
 
-# The matrices of an inspection, its `proposals`, and the `memories` that new rows will need. The
-# `model` has these already, unless the frame is the one that it was learned from.
-judge_frame <- function(model, frame, cutoff, settings) {
-  cells <- run_inspection(engine_judge, frame, c(model, settings, cutoff = cutoff))
+# The matrices of an inspection, its `verdicts` and its `findings`, the places of the `flags`, and the
+# `rates` and `memories` that new rows will need. The `model` has these already, unless the frame is
+# the one that it was learned from. `variables` are the table's columns, for the stated conditions.
+judge_frame <- function(model, frame, variables, cutoff, settings) {
+  model$rules$rules <- c(model$rules$rules, condition_breaks(model, frame, variables))
+  parts <- intersect(c("engine", "rules", "masks", "rates", "memories"), names(model))
+  cells <- run_inspection(engine_judge, frame, c(model[parts], settings, cutoff = cutoff))
   used <- modelled_numbers(model$engine)
   names <- list(frame$row_names, frame$number_names[used])
   # Here the matrices have one owner, so naming them copies nothing.
@@ -28,14 +28,14 @@ judge_frame <- function(model, frame, cutoff, settings) {
     attr(cells[[field]], "dimnames") <- names
   }
   shape <- attributes(cells$score)
-  flags <- cells$flags
-  cells$flagged <- array(FALSE, shape$dim, names)
-  cells$flagged[flags$cell] <- TRUE
-  cells$cause <- array(NA_character_, shape$dim, names)
-  cells$cause[flags$cell] <- causes[flags$cause]
   is_all <- length(used) == ncol(frame$numbers)
   cells$observed <- `attributes<-`(if (is_all) frame$numbers else frame$numbers[, used], shape)
-  cells$proposals <- flags[c("cell", "value", "kinds", "indices")]
+  is_flag <- !is.na(cells$observed[cells$verdicts$cell])
+  cells$flags <- cells$verdicts$cell[is_flag]
+  cells$flagged <- array(FALSE, shape$dim, names)
+  cells$flagged[cells$flags] <- TRUE
+  cells$cause <- array(NA_character_, shape$dim, names)
+  cells$cause[cells$flags] <- cells$verdicts$cause[is_flag]
   cells
 }
 

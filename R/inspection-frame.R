@@ -8,7 +8,7 @@
 #   row_names     the user's, or NULL
 # The `reading` of a model says how to make one from any table:
 #   numbers  the layout of the numeric columns, with the `codes` of each
-#   labels   the `column` and the `key` of each column of categories
+#   labels   the `column` and the `key` of each column of categories, and of each phase
 #   by       the same for the grouping columns, and `groups`, the joint codes that were seen
 #   time     the same for the time, or NULL
 
@@ -18,21 +18,27 @@ most_distinct_share <- 0.9
 # The `frame` of a `table` from read_chosen(), and its `reading`.
 first_frame <- function(table, codes) {
   with_column <- function(j) c(list(column = j), new_categories(table$flat[[j]]))
-  labels <- lapply(table$categories, with_column)
+  clock <- if (!is.null(table$time)) {
+    new_clock(table$flat[[table$time]], table_labels(table)[table$time])
+  }
+  dates <- Filter(function(j) inherits(table$flat[[j]], c("Date", "POSIXt")), table$categories)
+  phases <- if (!is.null(clock)) {
+    new_phases(table$flat[[table$time]], table$time, clock)
+  } else if (length(dates) == 1L) {
+    new_phases(table$flat[[dates]], dates, list(kind = key_kind(table$flat[[dates]])))
+  }
+  labels <- c(lapply(table$categories, with_column), phases)
   is_kept <- vapply(labels, FUN.VALUE = NA, function(label) {
     levels <- length(label$key$levels)
     levels > 1L && levels <= most_distinct_share * sum(!is.na(label$codes))
   })
   by <- lapply(table$by, with_column)
   joint <- if (length(by) > 0L) joint_codes(lapply(by, `[[`, "codes"))
-  without_codes <- function(entries) lapply(entries, `[`, c("column", "key"))
+  without_codes <- function(entries) lapply(entries, function(own) own[names(own) != "codes"])
   reading <- list(
     numbers = c(table_layout(table), list(codes = codes)), labels = without_codes(labels[is_kept]),
     by = without_codes(by), groups = if (length(by) > 0L) sort(unique(joint), method = "radix"),
-    time = if (!is.null(table$time)) {
-      label <- table_labels(table)[table$time]
-      list(column = table$time, key = new_clock(table$flat[[table$time]], label))
-    }
+    time = if (!is.null(clock)) list(column = table$time, key = clock)
   )
   time <- if (!is.null(table$time)) clock_values(table$flat[[table$time]], reading$time$key)
   frame <- new_engine_frame(
@@ -43,7 +49,7 @@ first_frame <- function(table, codes) {
 
 new_engine_frame <- function(reading, values, codes, joint, time, row_names) {
   names <- all_labels(reading$numbers)
-  name_of <- function(entries) names[vapply(entries, `[[`, 0L, "column")]
+  name_of <- function(entries) category_names(entries, names)
   labels <- Map(
     function(label, codes) list(codes = codes, levels = length(label$key$levels)),
     reading$labels, codes
@@ -85,7 +91,10 @@ inspection_frame <- function(x, table) {
   } else {
     bind_columns(frame_numbers(x, lapply(layout$used, column_at)), count)
   }
-  codes_of <- function(entry) find_categories(column_at(entry$column), entry$key)
+  codes_of <- function(entry) {
+    column <- column_at(entry$column)
+    find_categories(if (is.null(entry$phase)) column else phase_values(column, entry), entry$key)
+  }
   new_engine_frame(
     reading, values, lapply(reading$labels, codes_of),
     if (length(reading$by) > 0L) joint_codes(lapply(reading$by, codes_of)),
@@ -142,12 +151,7 @@ with_gaps <- function(values, codes) {
 # `na_codes`, whether or not its column was inspected.
 declared_codes <- function(x, table) {
   columns <- flat_columns(table)
-  layout <- x$input$layout
   codes <- x$model$na_codes
-  if (is_format_1(x)) {
-    codes <- replace(vector("list", layout$columns), layout$used, x$model$codes)
-    x <- with_format_2_model(x, x$model$whole)
-  }
   found <- locate_columns(x, columns)
   rows <- Map(found, codes, f = function(j, codes) {
     if (length(codes) > 0L && !is.na(j)) which(column_numbers(columns[[j]]) %in% codes)

@@ -17,7 +17,7 @@ gap_reasons <- function(x, cells, at, table) {
   count <- nrow(cells$observed)
   j <- as.integer((at - 1) %/% count + 1)
   rows <- as.integer(at - (j - 1) * count)
-  numbers <- if (!is_format_1(x)) modelled_numbers(x$model$engine)
+  numbers <- modelled_numbers(x$model$engine)
   is_judged <- rep(TRUE, ncol(cells$observed))
   is_judged[!x$model$roles[numbers] %in% judged_roles] <- FALSE
   delayedAssign("frame", inspection_frame(x, table))
@@ -31,7 +31,7 @@ gap_reasons <- function(x, cells, at, table) {
     mark(own[is_absent(gap, frame, rows[own])], gap$kind)
   }
   empty <- in_empty_rows(cells$observed, rows, which(is_judged))
-  if (length(empty) > 0L && !is_format_1(x)) {
+  if (length(empty) > 0L) {
     empty <- empty[!has_neighbours(frame, rows[empty])]
   }
   mark(empty, "empty_row")
@@ -78,11 +78,7 @@ declared_gaps <- function(x, table, rows, lines) {
     return(integer())
   }
   columns <- flat_columns(table)
-  found <- if (is_format_1(x)) {
-    match_columns(x$input$layout, names(columns), length(columns))
-  } else {
-    locate_columns(x, columns)[x$input$layout$used]
-  }
+  found <- locate_columns(x, columns)[x$input$layout$used]
   unlist(Map(lines, columns[found], USE.NAMES = FALSE, f = function(lines, column) {
     if (!typeof(column) %in% c("double", "integer") || has_class(column, "integer64")) {
       return(integer())

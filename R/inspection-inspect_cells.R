@@ -13,26 +13,24 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
   transforms <- check_transforms(transform, table)
   first <- first_frame(table, codes[table$numeric])
   frame <- first$frame
-  wishes <- column_wishes(table, transforms)
-  learned <- run_inspection(engine_learn, frame, c(settings, list(wishes = wishes)))
+  advice <- column_advice(table, transforms)
+  learned <- run_inspection(engine_learn, frame, c(settings, list(advice = advice)))
   table <- without_unusable(table, learned, transforms)
   check_inspected_size(table, learned, frame)
-  warn_of_misread_rows(table, learned$totals)
+  warn_of_missing_header(table)
   delayedAssign("variables", rule_variables(table$flat, table_labels(table), frame))
   model <- list(
     engine = learned$engine, rules = state_rules(learned$rules, rules, frame, variables, settings),
     gaps = learned$gaps
   )
-  cells <- judge_frame(c(model, learned["blocks"]), frame, cutoff, settings)
-  cells <- with_condition_flags(cells, model, frame, variables, cutoff)
-  model <- c(model, list(
-    memories = cells$memories, reading = first$reading, roles = learned$roles, na_codes = codes,
+  cells <- judge_frame(c(model, learned["masks"]), frame, variables, cutoff, settings)
+  model <- c(model, cells[c("rates", "memories")], list(
+    reading = first$reading, roles = learned$roles, na_codes = codes,
     values = valid_values(learned$engine, cells)
   ))
-  found <- hint(finding_record(learned$blocks, cells, frame, table, first$reading))
   roles <- role_record(table, learned, first$reading)
   layout <- table_layout(table, table$numeric[learned$is_modelled])
-  seal(structure(class = "cell_inspection", c(cells[format_1_matrices], list(
+  seal(structure(class = "cell_inspection", c(cells[inspection_matrices], list(
     cutoff = cutoff,
     columns = column_record(model, cells, table),
     spikes = spike_record(model$engine, cells),
@@ -42,14 +40,12 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
     model = model,
     input = list(layout = layout, table = copy_table(given)),
     format = inspection_format,
-    probability = cells$probability,
-    cause = cells$cause,
     roles = roles,
     rules = rule_record(model$rules, frame, variables, settings),
-    findings = otherwise(found$findings, new_frame(no_inspection_findings)),
+    findings = finding_record(cells, frame, table$flat, first$reading),
     by = if (length(table$by) > 0L) roles$column[table$by],
     time = if (!is.null(table$time)) roles$column[table$time],
-    suggestion = hint(suggestion_line(suggest_arguments(table, roles), roles)),
-    proposals = c(cells$proposals, list(in_findings = found$cells))
+    suggestion = hint(suggestion_line(table, roles, model)),
+    verdicts = cells$verdicts
   ))))
 }

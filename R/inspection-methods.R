@@ -22,7 +22,7 @@
 #' @export
 summary.cell_inspection <- function(object, ...) {
   check_no_dots(...)
-  check_inspection(object, "object")
+  object <- open_inspection(object, "object")
   count <- function(side) as.integer(colSums(object$flagged & side, na.rm = TRUE))
   new_frame(c(
     copy_table(object$columns)[c("column", "transformation", "missing")],
@@ -34,7 +34,7 @@ summary.cell_inspection <- function(object, ...) {
 #' @export
 residuals.cell_inspection <- function(object, type = "standardised", ...) {
   check_no_dots(...)
-  check_inspection(object, "object")
+  object <- open_inspection(object, "object")
   if (is_standardised(type)) object$score else object$observed - object$expected
 }
 
@@ -42,13 +42,13 @@ residuals.cell_inspection <- function(object, type = "standardised", ...) {
 #' @export
 fitted.cell_inspection <- function(object, ...) {
   check_no_dots(...)
-  check_inspection(object, "object")
+  object <- open_inspection(object, "object")
   object$expected
 }
 
 #' @rdname summary.cell_inspection
 #' @export
 nobs.cell_inspection <- function(object, ...) {
-  check_inspection(object, "object")
+  object <- open_inspection(object, "object")
   nrow(object$score)
 }

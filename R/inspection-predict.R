@@ -32,27 +32,30 @@
 predict.cell_inspection <- function(object, newdata, threads = NULL, silent = FALSE, ...) {
   check_no_dots(...)
   if (missing(newdata) || is.null(newdata)) {
-    check_inspection(object, "object")
+    object <- open_inspection(object, "object")
     return(as_prediction(unclass(object)))
   }
-  check_inspection(object, "object", NULL)
+  object <- open_inspection(object, "object", NULL)
   settings <- list(threads = threads, silent = check_flag(silent, "silent"))
-  if (is_format_1(object)) {
-    return(predict_format_1(object, newdata, settings))
-  }
   frame <- inspection_frame(object, newdata)
-  model <- object$model[!names(object$model) %in% c("reading", "values", "na_codes")]
-  cells <- judge_frame(model, frame, object$cutoff, settings)
-  delayedAssign("variables", table_variables(object, newdata, frame))
-  prediction <- as_prediction(with_condition_flags(cells, model, frame, variables, object$cutoff))
+  if (!is.null(object$model[["parts"]])) {
+    return(as_prediction(judge_by_parts(object, frame, newdata, settings)))
+  }
+  delayedAssign("columns", inspected_columns(object, newdata))
+  delayedAssign("variables", rule_variables(columns, all_labels(object$input$layout), frame))
+  cells <- judge_frame(object$model, frame, variables, object$cutoff, settings)
+  cells$findings <- finding_record(cells, frame, columns, object$model$reading)
   if (!is.null(frame$subject)) {
     groups <- frame$labels[[frame$subject]]
-    prediction$unseen_group <- !groups$codes %in% seq_len(groups$levels)
+    cells$unseen_group <- !groups$codes %in% seq_len(groups$levels)
   }
-  prediction
+  as_prediction(cells)
 }
 
-# The proposals are no matrix, and so are kept out of the list.
+# The verdicts and the findings have no entry for each row, and so are kept out of the list.
 as_prediction <- function(cells) {
-  structure(cells[intersect(inspection_matrices, names(cells))], proposals = cells[["proposals"]])
+  structure(
+    cells[intersect(c(inspection_matrices, "unseen_group"), names(cells))],
+    verdicts = cells[["verdicts"]], findings = cells[["findings"]]
+  )
 }

@@ -29,7 +29,8 @@
 #' head(tidy(inspection))
 #' @export
 print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
-  check_inspection(x, "x")
+  given <- x
+  x <- open_inspection(x, "x")
   cells <- check_count(cells, "cells", least = 0L)
   digits <- check_number(digits, "digits", "a number from 1 to 22", digits >= 1 && digits <= 22)
   # The user may have cleared flags.
@@ -43,10 +44,10 @@ print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
   print_cells(x, cells, digits)
   shown <- sort(utils::head(order(-columns$flagged), most_shown_columns))
   cat("\nThe columns", if (length(shown) < ncol(x$score)) " with the most flags", ":\n", sep = "")
-  fields <- intersect(c("column", "role", "transformation", "missing", "flagged"), names(columns))
+  fields <- c("column", "role", "transformation", "missing", "flagged")
   print_frame(columns[shown, fields], digits, most = 34L)
   notes <- c(
-    if (is_format_1(x)) set_aside_lines(x$set_aside) else role_lines(x[["roles"]]), rule_lines(x),
+    role_lines(x$roles), rule_lines(x),
     spike_lines(x$spikes), cluster_line(x$clusters), gap_lines(x$columns), group_lines(x$groups),
     x[["suggestion"]]
   )
@@ -54,33 +55,37 @@ print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
     cat("\n")
     write_wrapped(notes)
   }
-  invisible(x)
+  invisible(given)
 }
 
 #' @rdname print.cell_inspection
 #' @exportS3Method generics::tidy cell_inspection
 tidy.cell_inspection <- function(x, ...) {
-  check_no_dots(...)
-  check_inspection(x, "x")
+  check_tidier_dots(...)
+  x <- open_inspection(x, "x")
   at <- worst_first(x)
   listed <- flagged_cells(x, at)
   proposals <- proposals_for(x, x, at)
   reasons <- if (!is.null(x$input$table)) reasons_for(x, x, at, x$input$table)$reason
   new_frame(c(listed, list(
     probability = proposals$probability, cause = proposals$cause,
-    verdict = c("unusual", "likely error")[1L + is_likely_error(x, at)], proposed = proposals$value,
-    reason = otherwise(reasons, rep(NA_character_, length(at)))
+    verdict = fates[fate_of(x, at)], proposed = proposals$value,
+    reason = otherwise(reasons, rep(NA_character_, length(at))), finding = proposals$finding
   )))
 }
 
-is_likely_error <- function(x, at) {
-  if (is_format_1(x)) rep(TRUE, length(at)) else (x$probability[at] > 0.5) %in% TRUE
+fates <- c("likely error", "finding", "unusual")
+
+# The index among these of each of the flagged cells `at`.
+fate_of <- function(x, at) {
+  in_finding <- at %in% x$verdicts$cell[x$verdicts$finding > 0L]
+  ifelse((x$probability[at] > 0.5) %in% TRUE, 1L, 3L - in_finding)
 }
 
 worst_first <- function(x) {
   at <- which(x$flagged)
   at <- at[!is.na(x$observed[at])]
-  at[order(!is_likely_error(x, at), -abs(x$score[at]))]
+  at[order(fate_of(x, at), -abs(x$score[at]))]
 }
 
 # The cells `at`, as a long table.
@@ -104,47 +109,43 @@ has_name <- function(listed) {
 
 print_cells <- function(x, most, digits) {
   at <- worst_first(x)
-  is_error <- is_likely_error(x, at) & !is_format_1(x)
   heading <- function(words, count) {
     cat("\n", words, if (count > most) c(", the first ", most, " of ", big(count)), ":\n", sep = "")
   }
-  findings <- x[["findings"]]$finding
-  if (length(findings) > 0L) {
-    cat("\nOne error in many rows:\n")
-    write_wrapped(paste("-", findings))
+  findings <- x$findings$finding
+  if (length(findings) > 0L && most > 0L) {
+    heading("Findings, each one event in many cells", length(findings))
+    write_wrapped(utils::head(paste0(seq_along(findings), ". ", findings), most))
+    if (any(x$findings$probability <= 0.5)) {
+      write_wrapped(paste(
+        "The numbers cannot tell whether such an event is real, so the repair leaves it. If it is",
+        "not, give its number, as in `repair_cells(x, accept = 1)`."
+      ))
+    }
   }
-  errors <- setdiff(at[is_error], x[["proposals"]]$in_findings)
-  errors <- one_of_each_swap(x, errors)
+  fate <- fates[fate_of(x, at)]
+  lines <- match(at, x$verdicts$cell)
+  # Two cells that were swapped are one error.
+  is_second <- x$cause[at] %in% "swapped" & duplicated(x$verdicts$hypothesis[lines])
+  errors <- at[fate == "likely error" & !is_second & x$verdicts$finding[lines] %in% c(0L, NA)]
   if (length(errors) > 0L && most > 0L) {
     heading("Likely errors", length(errors))
     write_wrapped(error_lines(x, utils::head(errors, most), digits))
   }
-  if (!all(is_error) && most > 0L) {
-    words <- if (is_format_1(x)) "The worst cells" else "Unusual, but more likely right than wrong"
-    heading(paste(words, "(with 95% intervals)"), sum(!is_error))
-    listed <- flagged_cells(x, utils::head(at[!is_error], most))
+  unusual <- at[fate == "unusual"]
+  if (length(unusual) > 0L && most > 0L) {
+    heading("Unusual, but more likely right than wrong (with 95% intervals)", length(unusual))
+    listed <- flagged_cells(x, utils::head(unusual, most))
     listed$name <- if (any(has_name(listed))) shorten(readable(listed$name), 24L)
     listed$score <- signif(listed$score, 3L)
     print_frame(listed, digits)
   }
 }
 
-# Two cells that were swapped are one error.
-one_of_each_swap <- function(x, at) {
-  swapped <- which(x[["cause"]][at] == "swapped")
-  if (length(swapped) == 0L) {
-    return(at)
-  }
-  cells <- at[swapped]
-  partners <- swap_partners(x, cells, proposals_for(x, x, cells)$value)
-  partners <- cells + (partners - column_of(x, cells)) * nrow(x$observed)
-  setdiff(at, cells[which(match(partners, cells) < seq_along(cells))])
-}
-
 error_lines <- function(x, at, digits) {
   listed <- flagged_cells(x, at)
   proposals <- proposals_for(x, x, at)
-  is_guess <- !proposals$cause %in% exact_causes
+  is_guess <- !proposals$is_exact
   proposals$value[is_guess] <- signif(proposals$value[is_guess], digits)
   name <- ifelse(has_name(listed), paste0(" (", shown_names(listed$name, 24L), ")"), "")
   cell <- paste0(", ", code(listed$column), " = ", in_words(listed$observed), "; ")

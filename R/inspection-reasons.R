@@ -1,5 +1,5 @@
 # Why a cell has its expected value, and what went wrong with it, in words. `table` is the user's
-# table that `cells` judges, and the other arguments are as in R/inspection-proposals.R.
+# table that `cells` judges, and the other arguments are as in R/inspection-verdicts.R.
 
 # A data frame with a row for each cell of `at`:
 #   reason     one or two plain sentences
@@ -16,7 +16,7 @@ reasons_for <- function(x, cells, at, table) {
   story <- cause_words(cells, at, proposals)
   is_likely <- (proposals$probability > 0.5) %in% TRUE
   story <- paste0(" ", ifelse(is_likely, capitalised(story), paste("If it is wrong,", story)), ".")
-  has_story <- !is_gap & !proposals$cause %in% c("unknown", "rule")
+  has_story <- !proposals$cause %in% c(NA, "unknown", "rule")
   lead <- ifelse(is_gap, "The value is missing. ", "")
   lead[proposals$is_by_hand] <- "It was flagged by hand. "
   new_frame(list(
@@ -50,7 +50,7 @@ in_words <- function(values, digits = 7L) {
 # The `words` for up to three sources of each cell, in a column for each, with its `predictor` and
 # whether it is judged `in_time`.
 cell_sources <- function(x, cells, at, table) {
-  stored <- stored_proposals(cells)
+  stored <- stored_verdicts(cells)
   slots <- rep(3L * match(at, stored$cell), each = 3L) - 2:0
   kinds <- source_kinds[as.integer(stored$kinds)[slots]]
   indices <- as.integer(stored$indices)[slots]
@@ -70,8 +70,12 @@ cell_sources <- function(x, cells, at, table) {
       # What is unknown says nothing.
       if (anyNA(found[used])) next
       lines <- lines[!is.na(columns[[found[used[1L]]]][rows[lines]])]
+      entry <- if (kinds[first] == "label") reading$labels[indices[first]][[1L]]
       held <- lapply(used, function(j) {
-        paste0(code(labels[j]), " (", held_words(columns[[found[j]]][rows[lines]]), ")")
+        values <- columns[[found[j]]][rows[lines]]
+        words <- if (is.null(entry$phase)) held_words(values) else phase_words(values, entry)
+        name <- category_names(list(list(column = j, phase = entry$phase)), labels)
+        paste0(code(name), " (", words, ")")
       })
       words[lines] <- do.call(paste, c(held, sep = " with "))
       names[lines] <- labels[used[1L]]

@@ -19,14 +19,9 @@ column_record <- function(model, cells, table) {
     missing = as.integer(missing),
     infinite = among_gaps(function(x, j) is.infinite(x)),
     coded = among_gaps(function(x, j) is.finite(x) & x %in% codes[[j]]),
-    flagged = tabulate(column_of(cells, cells$proposals$cell), count),
+    flagged = tabulate(column_of(cells, cells$flags), count),
     role = model$roles[numbers]
   ))
-}
-
-# The columns of the cells `at` of the matrices.
-column_of <- function(cells, at) {
-  as.integer((at - 1) %/% nrow(cells$observed) + 1)
 }
 
 transformation_words <- function(transformation) {
@@ -47,7 +42,7 @@ fewest_repeated_flags <- 5L
 least_repeated_share <- 0.25
 
 spike_record <- function(engine, cells) {
-  at <- cells$proposals$cell
+  at <- cells$flags
   flagged <- split(cells$observed[at], factor(column_of(cells, at), seq_along(engine$columns)))
   entries <- Map(engine$columns, flagged, seq_along(flagged), f = function(column, flagged, j) {
     counts <- tabulate(match(flagged, flagged), length(flagged))
@@ -71,7 +66,7 @@ spike_record <- function(engine, cells) {
 # A cluster that is flagged needs no further word, and groups explain their own.
 cluster_record <- function(learned, frame, cells) {
   clusters <- learned$clusters[, learned$is_modelled, drop = FALSE]
-  flagged <- tabulate(column_of(cells, cells$proposals$cell), ncol(clusters)) / nrow(cells$score)
+  flagged <- tabulate(column_of(cells, cells$flags), ncol(clusters)) / nrow(cells$score)
   found <- which(2 * flagged < pmin(clusters[2L, ], 1 - clusters[2L, ]) & is.null(frame$subject))
   new_frame(list(
     column = colnames(cells$score)[found], value = clusters[1L, found], share = clusters[2L, found]

@@ -11,24 +11,31 @@ calendar_names <- list(
   "(^|[._ ])(date|timestamp)($|[._ ])" = c(0, Inf)
 )
 
+rate_pattern <- "(^|[._ ])(per|a|each|last|past)[._ ]"
+angle_pattern <- "dir|angle|bearing|heading|azimuth|aspect|deg|wind|^wd|lon"
+address_pattern <- "(^|[._ ])((tele)?phone|fax|tel)([._ ]?(no|nr|number))?$"
+
 # What the engine is told of each numeric column of a table from read_chosen().
-column_wishes <- function(table, transforms) {
+column_advice <- function(table, transforms) {
   labels <- table_labels(table)[table$numeric]
-  hints <- rep(if (table$is_chosen) "chosen" else "none", length(labels))
+  clues <- rep(if (table$is_chosen) "chosen" else "none", length(labels))
   calendar <- rep(NA_integer_, length(labels))
   for (k in seq_along(calendar_names)) {
     calendar[matches(names(calendar_names)[k], labels)] <- k
   }
-  hints[!is.na(calendar)] <- "calendar_name"
+  clues[!is.na(calendar) & !matches(rate_pattern, labels)] <- "calendar_name"
+  clues[matches(angle_pattern, labels)] <- "angle_name"
   if (!table$is_chosen) {
-    hints[grepl(identifier_pattern, labels, perl = TRUE, useBytes = TRUE)] <- "identifier_name"
+    is_named <- grepl(identifier_pattern, labels, perl = TRUE, useBytes = TRUE)
+    clues[is_named | matches(address_pattern, labels)] <- "identifier_name"
   }
-  hints[vapply(table$flat[table$numeric], is_labelled_category, NA)] <- "labelled"
+  clues[vapply(table$flat[table$numeric], is_labelled_category, NA)] <- "labelled"
+  clues[vapply(table$flat[table$numeric], has_class, NA, "hardhat_case_weights")] <- "weights"
   given <- table$roles[table$numeric]
-  hints[!is.na(given)] <- given[!is.na(given)]
+  clues[!is.na(given)] <- given[!is.na(given)]
   lapply(seq_along(labels), function(j) {
     range <- if (!is.na(calendar[j])) calendar_names[[calendar[j]]]
-    list(hint = hints[j], range = range, transform = transforms[j])
+    list(clue = clues[j], range = range, transform = transforms[j])
   })
 }
 
@@ -44,6 +51,8 @@ role_reasons <- c(
   given = "given in `roles`",
   measured = "numbers that vary",
   counted = "whole numbers from 0 up",
+  angle = "degrees around a circle, none of which is flagged",
+  weights = "case weights",
   serial = "serial numbers",
   identifier_name = "named like an identifier",
   calendar = "a date or a time, or a part of one",

@@ -1,4 +1,4 @@
-# Stated rules that are not linear, which R evaluates. `variables` are a table's columns, by name.
+# Stated rules that are neither linear nor products, which R evaluates. `variables` are a table's columns, by name.
 
 # Whether a condition holds in each row, or NA where a gap hides that.
 holds <- function(condition, variables) {
@@ -53,7 +53,6 @@ mending_values <- function(condition, variables, column, start, width, scale) {
     rep_len(if (is.numeric(values)) as.double(values) else NA_real_, length(start))
   })
   values <- rep(NA_real_, length(start))
-  is_exact <- logical(length(start))
   attempt <- function(candidates) {
     open <- which(is.na(values))
     is_mended <- if (length(open) > 0L) mends(candidates[open], open)
@@ -62,13 +61,12 @@ mending_values <- function(condition, variables, column, start, width, scale) {
   for (side in sides) {
     values <- attempt(on_grid(side))
     values <- attempt(side)
-    is_exact <- !is.na(values)
   }
   width <- pmax(width, scale$step, 0.01 * scale$spread)
   for (distance in c(0, rbind(2^(-10:6 / 2), -2^(-10:6 / 2)))) {
     values <- attempt(on_grid(start + distance * width))
   }
-  list(values = values, is_exact = is_exact)
+  values
 }
 
 # What `column` is said to be equal to, anywhere in an expression.
@@ -85,40 +83,35 @@ other_sides <- function(expression, column) {
   }
 }
 
-# For each row that breaks a condition, its likeliest cell: a data frame with its place `at` in the
-# matrices, its `proposal`, whether that `is_exact`, its `probability` and the `rule`'s number.
-# `scales` has those of the matrices' columns.
-blame_cells <- function(conditions, variables, cells, scales) {
-  blamed <- lapply(seq_along(conditions), function(k) {
-    condition <- conditions[[k]]
+# The conditions of a `model` as the engine takes them: the `rows` of the frame that break each, and
+# for each of its judged `columns` the `least` and the `greatest` value that would mend those.
+condition_breaks <- function(model, frame, variables) {
+  lapply(model$rules$conditions, function(condition) {
+    scales <- judged_scales(model, frame)
     rows <- which(!holds(condition, variables))
-    names <- intersect(variable_names(condition$expression), names(scales))
-    if (length(rows) == 0L || length(names) == 0L) {
-      return(NULL)
-    }
+    used <- variable_names(condition$expression)
+    names <- if (length(rows) > 0L) intersect(used, names(scales))
     own <- rows_of(variables, condition, rows)
-    stories <- do.call(rbind, lapply(names, function(name) {
-      at <- rows + (match(name, colnames(cells$expected)) - 1) * nrow(cells$expected)
-      width <- cells$upper[at] - cells$lower[at]
-      mended <- mending_values(condition, own, name, cells$expected[at], width, scales[[name]])
-      spread <- pmax(width / 3.92, 1e-3 * scales[[name]]$spread, 1e-300)
-      density <- function(x) pmax(stats::dt((x - cells$expected[at]) / spread, 5), 1e-30)
-      weight <- density(mended$values) / density(cells$observed[at])
-      data.frame(
-        row = rows, at = at, proposal = ifelse(is.na(weight), cells$expected[at], mended$values),
-        is_exact = mended$is_exact, weight = ifelse(is.na(weight), 0, weight), rule = k
-      )
-    }))
-    stories <- stories[!is.na(cells$observed[stories$at]), ]
-    # A column that is not judged may be the wrong one, too.
-    others <- length(variable_names(condition$expression)) - length(names)
-    total <- stats::ave(stories$weight, stories$row, FUN = sum) + 0.5 * others
-    stories$probability <- ifelse(total > 0, stories$weight / total, 1 / length(names))
-    stories <- stories[order(-stories$weight, -abs(cells$score[stories$at])), ]
-    stories[!duplicated(stories$row), ]
+    rooms <- lapply(names, function(name) mending_range(condition, own, name, scales[[name]]))
+    end <- function(k) as.double(unlist(lapply(rooms, `[[`, k)))
+    list(
+      kind = "condition", columns = as.double(match(names, frame$number_names)),
+      rows = as.double(rows), least = end(1L), greatest = end(2L),
+      # A column that is not judged may be the wrong one, too.
+      trust = 1 / (1 + (length(used) - length(names)) / 10)
+    )
   })
-  blamed <- do.call(rbind, blamed)
-  blamed[!duplicated(blamed$at), ]
+}
+
+# For each row of `variables`, the least and the greatest value of `column` that mends the condition,
+# as far as a search from both ends of the column finds them.
+mending_range <- function(condition, variables, column, scale) {
+  starts <- c(list(variables[[column]]), as.list(scale$centre + c(-5, 0, 5) * scale$spread))
+  found <- lapply(starts, function(start) {
+    start <- rep_len(start, length(variables[[column]]))
+    mending_values(condition, variables, column, start, scale$spread, scale)
+  })
+  list(do.call(pmin, c(found, na.rm = TRUE)), do.call(pmax, c(found, na.rm = TRUE)))
 }
 
 # The `values` of the `writes`, a list with their `rows`, their columns' `names` and their `widths`,
@@ -157,50 +150,9 @@ moved_values <- function(condition, after, writes, own, values, scales) {
     if (length(k) > 0L) {
       cells <- lapply(after, `[`, writes$place[k])
       mended <- mending_values(condition, cells, name, values[k], writes$widths[k], scales[[name]])
-      values[k] <- ifelse(is.na(mended$values), values[k], mended$values)
+      values[k] <- ifelse(is.na(mended), values[k], mended)
       after[[name]][writes$place[k]] <- values[k]
     }
   }
   values
-}
-
-# The `cells` of judge_frame(), with a flag in each row that breaks a condition of the `model`.
-with_condition_flags <- function(cells, model, frame, variables, cutoff) {
-  book <- model[["rules"]]
-  blamed <- if (length(book$conditions) > 0L) {
-    blame_cells(book$conditions, variables, cells, judged_scales(model, frame))
-  }
-  if (NROW(blamed) == 0L) {
-    return(cells)
-  }
-  # The story of a slip stands, and so does the value that a linear rule has given.
-  is_told <- cells$cause[blamed$at] %in% exact_causes
-  is_told <- is_told & cells$probability[blamed$at] > 0.5 & !blamed$is_exact
-  at <- blamed$at
-  cells$probability[at] <- pmax(cells$probability[at], blamed$probability)
-  blamed <- blamed[!is_told, ]
-  at <- blamed$at
-  size <- pmax(abs(cells$score[at]), cutoff * (1.001 + 0.1 * blamed$probability))
-  cells$score[at] <- ifelse(cells$observed[at] < blamed$proposal, -size, size)
-  cells$flagged[at] <- TRUE
-  old <- cells$proposals
-  is_same <- (old$value[match(at, old$cell)] == blamed$proposal) %in% TRUE
-  cells$cause[at[!is_same | cells$cause[at] %in% "unknown"]] <- "rule"
-  for (field in c("expected", "lower", "upper")) {
-    cells[[field]][at[blamed$is_exact]] <- blamed$proposal[blamed$is_exact]
-  }
-  stays <- !old$cell %in% at
-  cell <- c(old$cell[stays], as.integer(at))
-  sorted <- order(cell)
-  sources <- function(old, first) {
-    new <- matrix(1L, 3L, length(at))
-    new[1L, ] <- first
-    c(cbind(matrix(old, 3L)[, stays, drop = FALSE], new)[, sorted])
-  }
-  cells$proposals <- list(
-    cell = cell[sorted], value = c(old$value[stays], blamed$proposal)[sorted],
-    kinds = sources(old$kinds, match("rule", source_kinds)),
-    indices = sources(old$indices, length(book$rules) + blamed$rule)
-  )
-  cells
 }

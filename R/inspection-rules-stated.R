@@ -1,4 +1,4 @@
-# The argument `rules`: from the user's expressions to the rules of a model, and back to text.
+# The argument `rules`: from the user's expressions to the rules of a model.
 
 # The argument as a list of
 #   add   the rules to add, each a list of its `expression` and its `home` environment
@@ -91,7 +91,9 @@ state_rules <- function(found, request, frame, variables, settings) {
 
 # Rules that differ only in their sides, their scale or their tolerance have the same signature.
 rule_signature <- function(rule) {
-  if (rule$kind != "linear") {
+  if (rule$kind == "product") {
+    rule$range <- rep(log(rule$factor), 2L)
+  } else if (rule$kind != "linear") {
     return(toString(rule[if (rule$kind == "constant") c("column", "key", "is_label") else "text"]))
   }
   terms <- order(rule$columns)
@@ -99,7 +101,7 @@ rule_signature <- function(rule) {
   bounds <- sort(rule$range / first)
   centre <- if (all(is.finite(bounds))) mean(bounds) else bounds
   numbers <- c(rule$columns[terms], rule$coefficients[terms] / first, round(centre, 6L) + 0)
-  paste(signif(numbers, 9L), collapse = " ")
+  paste(c(rule$kind, signif(numbers, 9L)), collapse = " ")
 }
 
 # The rules that one statement makes: several if they are joined by `&`.
@@ -109,7 +111,9 @@ read_statement <- function(statement, scales, frame, variables) {
     rule <- if (is_call_to(part, "constant")) {
       read_constant(part, frame)
     } else {
-      otherwise(read_linear(part, scales, frame$number_names), read_condition(part, variables))
+      linear <- read_linear(part, scales, frame$number_names)
+      formula <- otherwise(linear, read_product(part, scales, frame$number_names))
+      otherwise(formula, read_condition(part, variables))
     }
     c(rule, text = as_text(part))
   })
@@ -232,6 +236,41 @@ linear_form <- function(expression, numbers) {
   )
 }
 
+# An equality of products and ratios among the `numbers`, or else NULL. A column that stands alone on
+# its side may have been rounded, and so may any with decimals.
+read_product <- function(expression, scales, numbers) {
+  if (!is_call_to(expression, "==")) {
+    return(NULL)
+  }
+  sides <- as.list(expression)[-1L]
+  form <- linear_form(call("-", logarithm(sides[[1L]]), logarithm(sides[[2L]])), numbers)
+  columns <- which(form[-1L] != 0)
+  powers <- form[columns + 1L]
+  if (!all(is.finite(form), powers == round(powers)) || length(columns) < 2L) {
+    return(NULL)
+  }
+  step <- scales$step[columns]
+  is_rounded <- step < 1 | numbers[columns] %in% as.character(Filter(is.name, sides))
+  list(
+    kind = "product", columns = as.double(columns), coefficients = powers,
+    factor = signif(exp(-form[1L]), 14L), roundings = is_rounded * step / 2, trust = 1
+  )
+}
+
+# The logarithm of a product, as a sum in which each name stands for its own logarithm.
+logarithm <- function(expression) {
+  parts <- if (is.call(expression)) as.list(expression)[-1L]
+  if (is_call_to(expression, c("*", "/", "("))) {
+    as.call(c(if (is_call_to(expression, "/")) quote(`-`) else quote(`+`), lapply(parts, logarithm)))
+  } else if (is_call_to(expression, "^")) {
+    call("*", parts[[2L]], logarithm(parts[[1L]]))
+  } else if (is.numeric(expression) && isTRUE(expression > 0)) {
+    log(expression)
+  } else if (is.name(expression)) {
+    expression
+  }
+}
+
 read_condition <- function(expression, variables) {
   condition <- list(kind = "condition", expression = as_implication(expression), trust = 1)
   holds(c(condition, text = as_text(expression)), variables)
@@ -245,33 +284,4 @@ as_implication <- function(expression) {
   }
   parts <- c(lapply(as.list(expression)[-1L], as_implication), TRUE)
   as.call(c(quote(ifelse), parts[1:3]))
-}
-
-# A rule that was found, as R code.
-rule_text <- function(rule, frame) {
-  name <- function(name) if (nzchar(name)) as_text(as.name(name)) else "`?`"
-  if (rule$kind == "constant") {
-    key <- frame[[if (rule$is_label) "label_names" else "number_names"]][rule$key]
-    return(paste0(
-      "constant(", name(frame$number_names[rule$column]), ", by = ", name(key),
-      if (rule$is_partial) ", everywhere = FALSE", ")"
-    ))
-  }
-  terms <- vapply(frame$number_names[rule$columns], name, "")
-  left <- paste(terms[rule$coefficients > 0], collapse = " + ")
-  right <- terms[rule$coefficients < 0]
-  if (!is.finite(rule$range[1L])) {
-    return(paste(left, "<=", right))
-  }
-  number <- function(value) sprintf("%.12g", value)
-  total <- mean(rule$range)
-  plus <- function(value) if (value != 0) paste(if (value > 0) " +" else " -", number(abs(value)))
-  if (diff(rule$range) > 0) {
-    left <- paste(c(left, right), collapse = " - ")
-    paste0("abs(", left, plus(-total), ") <= ", sprintf("%.6g", diff(rule$range) / 2))
-  } else if (length(right) > 0L) {
-    paste0(left, " == ", paste(right, collapse = " + "), plus(total))
-  } else {
-    paste(left, "==", number(total))
-  }
 }

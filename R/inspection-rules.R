@@ -1,6 +1,6 @@
 # The rules of a table. The `rules` of a model have
 #   scales      what the rules know of each of a frame's numbers
-#   rules       the linear ones and the constants, as src/rust/bridge/src/rules.rs has them
+#   rules       those that the engine evaluates, as src/rust/bridge/src/inspection/rules.rs has them
 #   conditions  the other ones, which only the user can state
 # Each rule also has its `kind` and its `text`.
 
@@ -20,9 +20,14 @@ rule_variables <- function(columns, names, frame) {
   variables
 }
 
-table_variables <- function(x, table, frame) {
+# The columns of `table` in the order of the inspected one, with NULL for each that it lacks.
+inspected_columns <- function(x, table) {
   columns <- flat_columns(as_rows(table))
-  rule_variables(columns[locate_columns(x, columns)], all_labels(x$input$layout), frame)
+  columns[locate_columns(x, columns)]
+}
+
+table_variables <- function(x, table, frame) {
+  rule_variables(inspected_columns(x, table), all_labels(x$input$layout), frame)
 }
 
 # The scales of the columns of the matrices that are judged, by name.
@@ -32,7 +37,7 @@ judged_scales <- function(model, frame) {
   stats::setNames(lapply(numbers, function(j) lapply(scales, `[`, j)), frame$number_names[numbers])
 }
 
-# Which of a frame's numbers are part of a linear rule, or are constant.
+# Which of a frame's numbers are part of a rule.
 ruled_numbers <- function(book) {
   unique(unlist(lapply(book$rules, function(rule) c(rule[["columns"]], rule[["column"]]))))
 }
@@ -85,7 +90,8 @@ keep_rules <- function(x, cells, at, values, table) {
   j <- (at - 1) %/% nrow(cells$observed) + 1
   numbers <- as.double(modelled_numbers(x$model$engine)[j])
   # A slip gives the true value itself, so that cell is the last to move.
-  is_restored <- cells$cause[at] %in% setdiff(exact_causes, "rule")
+  verdicts <- stored_verdicts(cells)
+  is_restored <- at %in% verdicts$cell[!is.na(verdicts$value) & verdicts$cause != "rule"]
   writes <- list(
     rows = at - (j - 1) * nrow(cells$observed), columns = numbers,
     widths = (cells$upper[at] - cells$lower[at]) * !is_restored

@@ -1,18 +1,15 @@
-# The check that an inspection is one which the methods can read.
+# An inspection as the methods can read it: in today's format, and whole.
 
 # The layout of a saved inspection. See docs/saved-fits.md before changing it.
-inspection_format <- 2L
+inspection_format <- 3L
 
-format_1_matrices <- c("score", "flagged", "observed", "expected", "lower", "upper")
-inspection_matrices <- c(format_1_matrices, "probability", "cause")
-
-is_format_1 <- function(x) {
-  is.numeric(x[["format"]]) && isTRUE(x[["format"]] == 1L)
-}
+inspection_matrices <- c(
+  "score", "flagged", "observed", "expected", "lower", "upper", "probability", "cause"
+)
 
 # An inspection without the parts that grow with the rows. It still judges new ones.
 without_rows <- function(x) {
-  x[c(inspection_matrices, "proposals")] <- NULL
+  x[c(inspection_matrices, "verdicts")] <- NULL
   x$input$table <- NULL
   x
 }
@@ -27,18 +24,24 @@ model_checksum <- function(x) {
   engine_checksum(list(x[["model"]], x[["input"]][["layout"]]))
 }
 
-# `fields` are the matrices that the caller needs.
-check_inspection <- function(x, name, fields = inspection_matrices) {
+# Every method begins here. `fields` are the matrices that it needs.
+open_inspection <- function(x, name, fields = inspection_matrices) {
   if (!inherits(x, "cell_inspection") || !is.list(x)) {
     wrong_argument(name, "a result of `inspect_cells()`", x)
   }
   if (is_amounts(x[["format"]], 1L) && x[["format"]] > inspection_format) {
     abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
   }
+  if (is_counts(x[["format"]], 1L, 1, inspection_format - 1L)) {
+    refuse <- function(cause) {
+      pass_time_limit(cause)
+      abort("fit", code(name), " was altered after it was saved. Call `inspect_cells()` again.")
+    }
+    x <- tryCatch(upgraded_inspection(x), error = refuse, warning = refuse)
+  }
   needed <- c(
-    "format", "cutoff", "model", "input", "columns", "spikes", "clusters", "set_aside",
-    if (is_format_1(x)) intersect(fields, format_1_matrices) else c(fields, "roles", "checksum"),
-    if (length(fields) > 0L && !is_format_1(x)) "proposals"
+    "format", "cutoff", "model", "input", "columns", "spikes", "clusters", "set_aside", "roles",
+    "findings", "checksum", fields, if (length(fields) > 0L) "verdicts"
   )
   absent <- setdiff(needed, present_fields(x))
   if (length(absent) > 0L) {
@@ -49,6 +52,7 @@ check_inspection <- function(x, name, fields = inspection_matrices) {
   }
   rules <- c(inspection_rules, if (length(fields) > 0L) matrix_rules)
   check_fields(x, name, rules, "Call `inspect_cells()` again.")
+  x
 }
 
 is_record <- function(...) {
@@ -77,25 +81,21 @@ inspection_rules <- list(
       (is.null(value$table) || is.null(x[["score"]]) || nrow(value$table) == nrow(x$score))
   },
   model = function(value, x) {
-    if (is_format_1(x)) {
-      return(is_format_1_model(value, x))
-    }
     # The checksum passes over what is no data.
     identical(x[["checksum"]], model_checksum(x)) && is.null(rapply(value, is.function, "function"))
   },
   columns = function(value, x) {
-    fields <- c(
-      list(column = "", transformation = "", missing = 0, infinite = 0, coded = 0, flagged = 0),
-      if (!is_format_1(x)) list(role = "")
+    is_sound <- is_record(
+      column = "", transformation = "", missing = 0, infinite = 0, coded = 0, flagged = 0, role = ""
     )
-    do.call(is_record, fields)(value, x) && nrow(value) == length(x$input$layout$used)
+    is_sound(value, x) && nrow(value) == length(x$input$layout$used)
   },
   spikes = is_record(group = "", column = "", value = 0, share = 0, flagged = NA),
   clusters = is_record(column = "", value = 0, share = 0),
   set_aside = is_record(name = "", kind = "", index = 0, reason = ""),
   groups = is_record(group = "", rows = 0, model = ""),
   rules = is_record(rule = "", kind = "", status = "", checked = 0, broken = 0),
-  findings = do.call(is_record, no_inspection_findings),
+  findings = function(value, x) is_frame_like(value, no_inspection_findings),
   roles = is_record(column = "", role = "", reason = ""),
   by = is_text_or_null, time = is_text_or_null, suggestion = is_text_or_null
 )
@@ -114,11 +114,18 @@ matrix_rules <- list(
   flagged = is_cell_matrix("logical", TRUE), expected = is_cell_matrix("numeric", FALSE),
   lower = is_cell_matrix("numeric", FALSE), upper = is_cell_matrix("numeric", FALSE),
   probability = is_cell_matrix("numeric", TRUE), cause = is_cell_matrix("character", TRUE),
-  proposals = function(value, x) {
+  verdicts = function(value, x) {
     count <- length(value$cell)
-    is_indices(value$cell, count, length(x[["observed"]])) && is_amounts(value$value, count) &&
-      is_counts(value$kinds, 3L * count, 1, length(source_kinds)) &&
-      is_counts(value$indices, 3L * count, 1, .Machine$integer.max) &&
-      (is.null(value$in_findings) || is.numeric(value$in_findings))
+    is_like <- function(fields, type) {
+      all(vapply(value[fields], mode, "") == type, lengths(value[fields]) == count)
+    }
+    all(
+      is_indices(value$cell, count, length(x[["observed"]])), !is.na(value$cause),
+      is_like(c("value", "probability", "factor", "hypothesis"), "numeric"),
+      is_like(c("cause", "written_unit", "meant_unit"), "character"), !is.na(value$written_unit),
+      is_counts(value$finding, count, 0, nrow(x$findings)),
+      is_counts(value$kinds, 3L * count, 1, length(source_kinds)),
+      is_counts(value$indices, 3L * count, 1, .Machine$integer.max)
+    )
   }
 )

@@ -54,7 +54,29 @@ is_time_like <- function(column, label) {
   length(seen) > 0L && reads(as.character(seen[1L])) && reads(seen)
 }
 
-suggestion_line <- function(suggested, roles) {
+# A table is long if it has one measure, and a category leaves at most this share of its variance.
+long_table_share <- 0.2
+
+# The column that names the quantity in each row of a long table, or NULL.
+quantity_column <- function(model) {
+  judged <- which(vapply(model$engine$columns, `[[`, NA, "is_judged"))
+  channel <- if (length(judged) == 1L) model$engine$context$channels[[judged]]$values
+  if (length(channel$effects) > 0L && channel$noise < long_table_share * channel$total) {
+    entry <- model$reading$labels[channel$effects[[1L]]$factor][[1L]]
+    if (is.null(entry$phase)) entry$column
+  }
+}
+
+suggestion_line <- function(table, roles, model) {
+  quantity <- if (length(table$by) == 0L) quantity_column(model)
+  if (!is.null(quantity)) {
+    name <- readable(roles$column[quantity])
+    return(paste0(
+      "If ", code(name), " names different quantities, give each its own spread: ",
+      "`inspect_cells(data, by = ", deparse1(name), ")`."
+    ))
+  }
+  suggested <- suggest_arguments(table, roles)
   if (is.null(suggested)) {
     return(NULL)
   }

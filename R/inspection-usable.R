@@ -52,16 +52,10 @@ check_inspected_size <- function(table, learned, frame) {
   }
 }
 
-# A line of totals would be flagged and repaired like any other row, and a first row that was taken
-# for the header would not be inspected at all.
-warn_of_misread_rows <- function(table, totals) {
+# A first row that was taken for the header would not be inspected at all.
+warn_of_missing_header <- function(table) {
   lines <- hint({
-    findings <- join_findings(
-      if (!is.null(table$findings)) lapply(table$findings, `[`, table$findings$kind == "no_header"),
-      if (!is.null(totals)) {
-        replace(totals, "column", list(table_labels(table)[table$numeric[totals$column]]))
-      }
-    )
+    findings <- lapply(table$findings, `[`, table$findings$kind == "no_header")
     if (length(findings$kind) > 0L) finding_lines(findings)
   })
   if (length(lines) > 0L) {

@@ -168,8 +168,8 @@ plot_cell <- function(x, row, j, label, main) {
   drawn <- with_time_axis(x, job)
   view <- lapply(cell_views(x, drawn, row, job$found[j], why, most_drawn_peers), `[[`, 1L)
   marks <- c(observed = x$observed[at], lower = x$lower[at], upper = x$upper[at], proposal = NA)
-  if (is.na(x$observed[at]) || at %in% c(which(x$flagged), original_flags(x, x))) {
-    lines <- decide_cells(x, job, c("flagged", "missing"), 0)
+  if (is.na(x$observed[at]) || at %in% c(which(x$flagged), original_flags(x))) {
+    lines <- decide_cells(x, job, list(what = c("flagged", "missing"), threshold = 0))
     marks[["proposal"]] <- lines$value[match(at, lines$at)]
   } else {
     why$reason <- "This cell is not flagged."

@@ -44,7 +44,7 @@
 #' @export
 plot.cell_inspection <- function(x, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL,
                                  row = NULL, column = NULL, col = NULL) {
-  check_inspection(x, "x")
+  x <- open_inspection(x, "x")
   cells <- cells_of_inspection(x, labels)
   # As abbreviations, `row` and `column` push the arguments without a name one place on.
   given <- list(rows = rows, columns = columns, main = main)
@@ -78,7 +78,7 @@ take_place <- function(given, k, value) {
 #' @exportS3Method ggplot2::autoplot cell_inspection
 autoplot.cell_inspection <- function(object, rows = NULL, columns = NULL, main = NULL, ...,
                                      col = NULL, labels = NULL) {
-  check_inspection(object, "object")
+  object <- open_inspection(object, "object")
   given <- list(main = main, col = col, ...)
   autoplot_cell_map(cells_of_inspection(object, labels), rows, columns, given)
 }

@@ -1,12 +1,16 @@
 # What a repair does with each flagged cell and each gap, unless the user decides otherwise.
 
+# The inspection that a repair begins with. It needs no matrices to repair new rows.
+open_repair <- function(x, newdata) {
+  open_inspection(x, "x", if (is.null(newdata)) inspection_matrices)
+}
+
 # The table to repair, as a list of
 #   given    the user's object
 #   table    the same as a matrix or a data frame
 #   columns  its flat_columns()
 #   labels   what these are called
 open_table <- function(x, newdata) {
-  check_inspection(x, "x", if (is.null(newdata)) c("score", "flagged", "observed", "expected"))
   given <- otherwise(newdata, x$input$table)
   if (is.null(given)) {
     abort("fit", "`x` no longer holds its table. Pass the table as `newdata`.")
@@ -23,8 +27,7 @@ open_table <- function(x, newdata) {
 judge_table <- function(x, newdata, threads, silent) {
   job <- open_table(x, newdata)
   job$cells <- if (is.null(newdata) || is_inspected_table(x, job$columns)) {
-    check_inspection(x, "x")
-    x
+    open_inspection(x, "x")
   } else {
     with_hand_flags(stats::predict(x, newdata, threads = threads, silent = silent), x)
   }
@@ -53,17 +56,18 @@ find_matrix_columns <- function(layout, columns) {
 }
 
 # The cells that the inspection flagged, whatever the user did to `flagged` afterwards.
-original_flags <- function(x, cells) {
-  which(if (is.null(cells[["cause"]])) abs(cells$score) > x$cutoff else !is.na(cells[["cause"]]))
+original_flags <- function(cells) {
+  at <- stored_verdicts(cells)$cell
+  at[!is.na(cells$observed[at])]
 }
 
 # A flag that the user set or cleared in `x` holds for each new row with the same values.
 with_hand_flags <- function(cells, x) {
-  if (is.null(x[["flagged"]]) || is.null(x[["score"]]) || is.null(x[["observed"]])) {
+  if (is.null(x[["flagged"]]) || is.null(x[["verdicts"]]) || is.null(x[["observed"]])) {
     return(cells)
   }
   now <- which(x$flagged)
-  before <- original_flags(x, x)
+  before <- original_flags(x)
   edited <- arrayInd(c(setdiff(now, before), setdiff(before, now)), dim(x$flagged))
   if (nrow(edited) == 0L) {
     return(cells)
@@ -98,11 +102,13 @@ warn_of_unseen_groups <- function(is_unseen) {
 # Why a cell gets no new value. A structural gap has a reason of its own.
 grounds <- c(
   cleared = "the flag was cleared by hand",
+  finding = "it is part of a finding, which may be real",
   improbable = "more likely right than wrong",
   unclear = "the row breaks a rule, but another of its cells may be the wrong one",
   below_threshold = "the probability of an error is not above the threshold",
   no_proposal = "no better value was found",
   rule = "the proposal would break a rule",
+  partner = "another cell of the same error is kept",
   not_asked = "not asked for in `what`",
   not_inspected = "the column was not inspected"
 )
@@ -114,60 +120,87 @@ grounds <- c(
 #   value        the proposal, in the unit of the table's column, also if the cell is kept
 #   action       "replace", "keep" or "blank"
 #   ground       NA, or why it is not replaced
-#   probability, cause
-decide_cells <- function(x, job, what, threshold) {
+#   probability, cause, hypothesis, finding
+# `choices` are from check_choices().
+decide_cells <- function(x, job, choices) {
   cells <- job$cells
-  suspects <- sort(union(which(cells$flagged), original_flags(x, cells)))
+  suspects <- sort(union(which(cells$flagged), original_flags(cells)))
   at <- c(suspects[!is.na(cells$observed[suspects])], which(is.na(cells$observed)))
-  count <- nrow(cells$observed)
-  if (anyNA(job$found)) {
-    at <- at[!is.na(job$found[(at - 1L) %/% count + 1L])]
-  }
-  j <- (at - 1L) %/% count + 1L
-  lines <- as.list(proposals_for(x, cells, at))[c("value", "probability", "cause", "is_by_hand")]
-  lines[c("row", "column", "at", "is_gap")] <- list(
-    as.integer(at - (j - 1L) * count), job$found[j], at, is.na(cells$observed[at])
-  )
-  lines$ground <- find_grounds(x, job, lines, what, threshold)
-  written <- which(is.na(lines$ground))
-  lawful <- keep_rules(x, cells, at[written], lines$value[written], job$table)
-  is_lawful <- is.finite(lawful)
-  lines$ground[written[!is_lawful]] <- grounds[["rule"]]
-  lines$value[written[is_lawful]] <- lawful[is_lawful]
+  at <- at[!is.na(job$found[column_of(cells, at)])]
+  j <- column_of(cells, at)
+  lines <- c(proposals_for(x, cells, at), list(
+    row = row_of(cells, at), column = job$found[j], at = at, is_gap = is.na(cells$observed[at])
+  ))
+  lines$ground <- find_grounds(x, job, lines, choices)
+  lines <- lawful_lines(x, job, lines)
   is_unchanged <- is.na(lines$ground) & lines$value == cells$observed[at]
   lines$ground[which(is_unchanged)] <- grounds[["no_proposal"]]
   lines$value <- in_table_units(lines$value, j, x, job)
-  lines$action <- c("keep", "replace")[1L + is.na(lines$ground)]
-  with_declared_codes(lines, declared_codes(x, job$table), count)
+  lines$action <- c("keep", "replace", "blank")[1L + is.na(lines$ground) * (1L + is.na(lines$value))]
+  with_declared_codes(lines, declared_codes(x, job$table), nrow(cells$observed))
+}
+
+# The arguments that say what to replace, in the rows of a `job`.
+check_choices <- function(job, what, threshold, accept) {
+  count <- NROW(stored_findings(job$cells))
+  accept <- if (isTRUE(accept)) seq_len(count) else if (!isFALSE(accept)) accept
+  if (length(accept) > 0L && !is_counts(accept, length(accept), 1, count)) {
+    wanted <- c("the numbers of findings, of which there are ", big(count), ", or TRUE for all")
+    wrong_argument("accept", wanted, accept)
+  }
+  list(what = check_what(what), threshold = check_share(threshold, "threshold"), accept = accept)
 }
 
 # Of several grounds, the last that is assigned here counts.
-find_grounds <- function(x, job, lines, what, threshold) {
+find_grounds <- function(x, job, lines, choices) {
   ground <- rep(NA_character_, length(lines$at))
+  # A gap into which a shifted value moves back is part of that error.
+  is_suspect <- !is.na(lines$cause)
+  is_doubted <- is_suspect & !lines$is_by_hand & choices$threshold > 0 &
+    !(lines$probability > choices$threshold) %in% TRUE
+  is_improbable <- is_doubted & (lines$probability <= 0.5) %in% TRUE
+  ground[is_doubted] <- grounds[["below_threshold"]]
+  ground[is_improbable] <- grounds[["improbable"]]
+  ground[is_improbable & lines$cause %in% "rule" & is_alone(lines)] <- grounds[["unclear"]]
   ground[!is.finite(lines$value)] <- grounds[["no_proposal"]]
-  flagged <- which(!lines$is_gap)
-  if (threshold > 0) {
-    doubted <- flagged[!(lines$probability[flagged] > threshold) %in% TRUE]
-    doubted <- doubted[!lines$is_by_hand[doubted]]
-    is_improbable <- lines$probability[doubted] <= 0.5 & !is.na(lines$probability[doubted])
-    ground[doubted] <- grounds[c("below_threshold", "improbable")][1L + is_improbable]
-    ground[doubted[is_improbable & lines$cause[doubted] %in% "rule"]] <- grounds[["unclear"]]
+  is_open <- !is.na(lines$finding) & (is_improbable | !is_suspect & !"structural" %in% choices$what)
+  ground[is_open] <- grounds[["finding"]]
+  if (!"flagged" %in% choices$what) {
+    ground[is_suspect] <- grounds[["not_asked"]]
   }
-  ground[flagged[!job$cells$flagged[lines$at[flagged]] %in% TRUE]] <- grounds[["cleared"]]
-  if (!"flagged" %in% what) {
-    ground[flagged] <- grounds[["not_asked"]]
-  }
-  if (!all(c("missing", "structural") %in% what)) {
-    gaps <- which(lines$is_gap)
+  if (!all(c("missing", "structural") %in% choices$what)) {
+    gaps <- which(!is_suspect & !is_open)
     reasons <- gap_reasons(x, job$cells, lines$at[gaps], job$table)
-    if (!"missing" %in% what) {
+    if (!"missing" %in% choices$what) {
       ground[gaps[is.na(reasons)]] <- grounds[["not_asked"]]
     }
-    if (!"structural" %in% what) {
+    if (!"structural" %in% choices$what) {
       ground[gaps[!is.na(reasons)]] <- reasons[!is.na(reasons)]
     }
   }
+  ground[lines$finding %in% choices$accept] <- NA
+  ground[!lines$is_gap & !job$cells$flagged[lines$at] %in% TRUE] <- grounds[["cleared"]]
   ground
+}
+
+is_alone <- function(lines) {
+  !lines$hypothesis %in% lines$hypothesis[duplicated(lines$hypothesis)]
+}
+
+# The lines with values that break no rule. A hypothesis is applied whole or not at all.
+lawful_lines <- function(x, job, lines) {
+  repeat {
+    kept <- lines$hypothesis[!is.na(lines$ground) & !is.na(lines$hypothesis)]
+    lines$ground[is.na(lines$ground) & lines$hypothesis %in% kept] <- grounds[["partner"]]
+    written <- which(is.na(lines$ground) & !is.na(lines$value))
+    lawful <- keep_rules(x, job$cells, lines$at[written], lines$value[written], job$table)
+    withdrawn <- written[!is.finite(lawful)]
+    lines$ground[withdrawn] <- grounds[["rule"]]
+    if (all(is_alone(lines)[withdrawn] | is.na(lines$hypothesis[withdrawn]))) {
+      lines$value[written[is.finite(lawful)]] <- lawful[is.finite(lawful)]
+      return(lines)
+    }
+  }
 }
 
 # The `values` of the columns `j` of the matrices, in the units that the table has them in.

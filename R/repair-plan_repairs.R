@@ -53,18 +53,20 @@
 #' write.csv2(plan, file, row.names = FALSE)
 #' repair_cells(inspection, plan = file)["Peugeot 107", ]
 #' @export
-plan_repairs <- function(x, keys = NULL, newdata = NULL, what = c("flagged", "missing"),
-                         threshold = 0.5, threads = NULL, silent = FALSE, ...) {
+plan_repairs <- function(x, keys = NULL, newdata = NULL, what = "flagged", threshold = 0.5,
+                         threads = NULL, silent = FALSE, ..., accept = NULL) {
   check_no_dots(...)
-  job <- judge_table(if (!missing(x)) x, newdata, threads, check_flag(silent, "silent"))
+  x <- open_repair(if (!missing(x)) x, newdata)
+  job <- judge_table(x, newdata, threads, check_flag(silent, "silent"))
   keys <- key_columns(job, keys)
-  lines <- decide_cells(x, job, check_what(what), check_share(threshold, "threshold"))
+  lines <- decide_cells(x, job, check_choices(job, what, threshold, accept))
   lines <- take_lines(lines, order(lines$is_gap, lines$row, lines$column))
   plan_frame(lines, job, keys, explain_lines(x, job, lines)$reason)
 }
 
 plan_columns <- c(
-  "row", "column", "observed", "value", "action", "probability", "cause", "reason", "reviewed"
+  "row", "column", "observed", "value", "action", "probability", "cause", "reason", "finding",
+  "reviewed"
 )
 
 take_lines <- function(lines, chosen) {
@@ -81,7 +83,8 @@ plan_frame <- function(lines, job, keys, reason) {
     ),
     lines[c("value", "action")],
     list(
-      probability = as.double(lines$probability), cause = as.character(lines$cause), reason = reason
+      probability = as.double(lines$probability), cause = as.character(lines$cause),
+      reason = reason, finding = as.integer(lines$finding)
     )
   ))
 }
@@ -132,6 +135,9 @@ explain_lines <- function(x, job, lines) {
     told <- reasons_for(x, job$cells, lines$at[judged], job$table)
     why <- Map(replace, why, list(judged), as.list(told)[names(why)])
   }
+  own <- which(!is.na(lines$finding))
+  sentences <- stored_findings(job$cells)$finding[lines$finding[own]]
+  why$reason[own] <- paste0(why$reason[own], " Finding ", lines$finding[own], ": ", sentences)
   why$reason <- with_grounds(why$reason, lines)
   why
 }

@@ -13,8 +13,8 @@
 #' gets its most common value in the training rows.
 #'
 #' `prep()` warns if an outcome is among the selected columns, or in `by` or `time`: it would leak
-#' into the predictors. It also warns if the flags pile up in one class of an outcome. The flagged
-#' values may then be what marks that class, and the repair would erase them.
+#' into the predictors. If the flags of a column pile up in one class of an outcome, they may be
+#' what marks that class. The step then replaces no flagged cell of that column, and warns of that.
 #'
 #' The trained step keeps the model, but not the training rows. The package tune can tune `cutoff`,
 #' by default from 2.5 to 6, and `threshold`, from 0 to 1.
@@ -65,7 +65,8 @@ step_repair_cells <- function(recipe, ..., role = NA, trained = FALSE, by = NULL
     by = rlang::enquos(by), what = check_what(what), cutoff = cutoff,
     options = check_step_options(options), columns = NULL, groups = NULL, inspection = NULL,
     threshold = if (is.call(threshold)) threshold else check_share(threshold, "threshold"),
-    time = rlang::enquos(time), clock = NULL, context = NULL, modes = NULL, skip = skip, id = id
+    time = rlang::enquos(time), clock = NULL, context = NULL, modes = NULL,
+    spared = NULL, skip = skip, id = id
   ))
 }
 
@@ -106,9 +107,8 @@ prep.step_repair_cells <- function(x, training, info = NULL, ...) {
   }
   table <- training[c(columns, groups, clock, context)]
   inspection <- inspect_training(x, table)
-  if ("flagged" %in% x$what) {
-    warn_of_piled_flags(inspection$flagged, training[having("outcome")])
-  }
+  outcomes <- if ("flagged" %in% x$what) training[having("outcome")]
+  x["spared"] <- list(piled_columns(inspection, outcomes))
   x$modes <- column_modes(inspection, table, sum(column_owners(table) <= length(columns)))
   x$inspection <- without_rows(inspection)
   x
@@ -162,31 +162,31 @@ least_piled_share <- 0.1
 least_piled_ratio <- 3
 piled_level <- 0.001
 
-warn_of_piled_flags <- function(flagged, outcomes) {
-  has_flag <- rowSums(flagged) > 0
-  for (name in names(Filter(is_classes, outcomes))) {
-    classes <- factor(outcomes[[name]])
-    rows <- tabulate(classes, nlevels(classes))
-    flags <- tabulate(classes[has_flag], nlevels(classes))
-    share <- flags / rows
-    elsewhere <- (sum(flags) - flags) / (sum(rows) - rows)
-    chance <- stats::phyper(flags - 1, sum(flags), sum(rows - flags), rows, lower.tail = FALSE)
-    piled <- which(
-      share >= pmax(least_piled_share, least_piled_ratio * elsewhere) &
-        chance * length(rows) < piled_level
-    )
-    if (length(piled) > 0L) {
-      k <- piled[which.min(chance[piled])]
-      counts <- colSums(flagged[which(as.integer(classes) == k), , drop = FALSE])
+# The names of the columns whose flags pile up in a class of one of the `outcomes`.
+piled_columns <- function(inspection, outcomes) {
+  flagged <- inspection$flagged
+  piled <- lapply(names(Filter(is_classes, outcomes)), function(name) {
+    classes <- addNA(factor(outcomes[[name]]), ifany = TRUE)
+    rows <- tabulate(classes)
+    flags <- rowsum(flagged + 0, classes)
+    all <- colSums(flags)[col(flags)]
+    elsewhere <- (all - flags) / (sum(rows) - rows)
+    chance <- stats::phyper(flags - 1, all, sum(rows) - all, rows, lower.tail = FALSE)
+    is_piled <- flags / rows >= pmax(least_piled_share, least_piled_ratio * elsewhere) &
+      chance * length(flags) < piled_level
+    found <- which(is_piled, arr.ind = TRUE)
+    columns <- colnames(flagged)[unique(found[, 2L])]
+    if (length(columns) > 0L) {
       warn(
-        "piled_flags", "`step_repair_cells()` flags ", big(flags[k]), " of the ",
-        counted(rows[k], "row"), " in which ", code(name), " is ", quoted(levels(classes)[k]),
-        ", most of all in ", code(names(which.max(counts))), ", but only ",
-        sprintf("%.1f%%", 100 * elsewhere[k]), " of the other rows. These values may be what ",
-        "marks the class. Leave that column out of the step, or use `what = \"missing\"`."
+        "piled_flags", "The flags of ", enumerate(code(columns)), " pile up in the rows in which ",
+        code(name), " is ", enumerate(quoted(levels(classes)[unique(found[, 1L])]), "or"),
+        ". These values may be what marks the class, so `step_repair_cells()` replaces no flagged ",
+        "cell of ", if (length(columns) == 1L) "that column." else "these columns."
       )
     }
-  }
+    columns
+  })
+  unique(unlist(piled))
 }
 
 is_classes <- function(outcome) {
@@ -219,10 +219,10 @@ column_modes <- function(inspection, table, count) {
 
 #' @exportS3Method recipes::bake
 bake.step_repair_cells <- function(object, new_data, ...) {
-  x <- object$inspection
-  if (is.null(x)) {
+  if (is.null(object$inspection)) {
     return(new_data)
   }
+  x <- open_repair(object$inspection, new_data)
   needed <- c(setdiff(object$columns, x$set_aside$name), object$groups, object[["clock"]])
   recipes::check_new_data(needed, object, new_data)
   columns <- intersect(object$columns, names(new_data))
@@ -232,7 +232,8 @@ bake.step_repair_cells <- function(object, new_data, ...) {
   job$found[!job$found %in% own] <- NA
   fills_all <- "missing" %in% object$what
   what <- c(object$what, if (fills_all) "structural")
-  lines <- decide_cells(x, job, what, given_threshold(object))
+  job$cells$flagged[, colnames(job$cells$flagged) %in% object[["spared"]]] <- FALSE
+  lines <- decide_cells(x, job, list(what = what, threshold = given_threshold(object)))
   lines <- take_lines(lines, lines$column %in% own)
   if (fills_all) {
     lines <- fill_all_gaps(lines, job, own, object[["modes"]])

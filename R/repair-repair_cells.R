@@ -47,21 +47,22 @@
 #' # Keep the gaps, and replace only the surest errors.
 #' head(repair_cells(inspection, what = "flagged", threshold = 0.9))
 #' @export
-repair_cells <- function(x, newdata = NULL, what = c("flagged", "missing"), threads = NULL,
-                         silent = FALSE, ..., threshold = 0.5, plan = NULL) {
+repair_cells <- function(x, newdata = NULL, what = "flagged", threads = NULL, silent = FALSE, ...,
+                         threshold = 0.5, plan = NULL, accept = NULL) {
   check_no_dots(...)
   silent <- check_flag(silent, "silent")
-  if (!is.null(plan) && !(missing(what) && missing(threshold))) {
+  if (!is.null(plan) && !(missing(what) && missing(threshold) && is.null(accept))) {
     abort(
-      "argument", "A `plan` already says what to do with each cell. Leave out `what` and ",
-      "`threshold`, or give them to `plan_repairs()`."
+      "argument", "A `plan` already says what to do with each cell. Leave out `what`, ",
+      "`threshold` and `accept`, or give them to `plan_repairs()`."
     )
   }
+  x <- open_repair(if (!missing(x)) x, newdata)
   if (is.null(plan)) {
-    job <- judge_table(if (!missing(x)) x, newdata, threads, silent)
-    lines <- decide_cells(x, job, check_what(what), check_share(threshold, "threshold"))
+    job <- judge_table(x, newdata, threads, silent)
+    lines <- decide_cells(x, job, check_choices(job, what, threshold, accept))
   } else {
-    job <- open_table(if (!missing(x)) x, newdata)
+    job <- open_table(x, newdata)
     lines <- read_plan(plan, job)
   }
   repaired <- apply_plan(job$given, lines)
@@ -119,19 +120,30 @@ warn_of_broken_rules <- function(x, before, after) {
 repair_words <- function(lines, job, what) {
   is_gap <- lines$is_gap
   is_kept <- lines$action == "keep"
-  kept <- tally(lines$ground[is_kept & !is_gap & lines$ground != grounds[["not_asked"]]])
-  left <- if (any(what != "flagged")) {
-    c(tally(lines$ground[is_gap & lines$action != "replace"]), other_gaps(job))
-  }
-  blanked <- sum(lines$action == "blank")
+  in_finding <- lines$ground %in% grounds[["finding"]]
+  kept <- tally(lines$ground[is_kept & !is_gap & !in_finding & lines$ground != grounds[["not_asked"]]])
+  is_left <- is_gap & lines$action != "replace"
+  left <- if (any(what != "flagged")) c(tally(lines$ground[is_left]), other_gaps(job))
+  findings <- length(unique(lines$finding[in_finding]))
+  is_blanked <- lines$action == "blank"
   c(
     done_sentence(c(
-      count_phrase("replaced", sum(!is_kept & !is_gap), "cell"),
+      count_phrase("replaced", sum(lines$action == "replace" & !is_gap), "cell"),
       count_phrase("filled", sum(lines$action == "replace" & is_gap), "gap"),
-      count_phrase("blanked", blanked, "declared code")
+      count_phrase("blanked", sum(is_blanked & !is_gap), "cell"),
+      count_phrase("blanked", sum(is_blanked & is_gap), "declared code")
     )),
+    if (findings > 0L) {
+      paste0(
+        "Left ", counted(findings, "finding"), " of ", counted(sum(in_finding), "cell"),
+        ", which may be real. To apply one, give its number as `accept`."
+      )
+    },
     tally_sentence("Kept", kept, "flagged cell"),
-    tally_sentence("Left", left, "gap")
+    tally_sentence("Left", left, "gap"),
+    if (is.null(left) && any(is_left) && all(what == "flagged")) {
+      paste0("Left ", counted(sum(is_left), "gap"), ". To fill gaps, add \"missing\" to `what`.")
+    }
   )
 }
 
@@ -175,9 +187,10 @@ unused_words <- function(lines, x, newdata, threads) {
   job <- suppressWarnings(judge_table(x, newdata, threads, silent = TRUE), "cellmcd_warning")
   count <- nrow(job$table)
   # The rules may have moved a proposal, depending on which other cells were to be replaced.
-  for (threshold in c(0.5, 1, 0)) {
+  for (k in 1:6) {
     if (nrow(lines) > 0L) {
-      drafted <- decide_cells(x, job, c("flagged", "missing"), threshold)
+      choices <- list(what = c("flagged", if (k > 3L) "missing"), threshold = (k %% 3L) / 2)
+      drafted <- decide_cells(x, job, choices)
       proposed <- drafted$value[match(cell_numbers(lines, count), cell_numbers(drafted, count))]
       lines <- take_lines(lines, !is_near(lines, proposed))
     }

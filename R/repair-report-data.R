@@ -31,7 +31,7 @@ report_data <- function(x, job, lines, keys, most = most_shown) {
     summary = report_summary(x, job, lines),
     columns = report_columns(x, job, lines),
     rules = report_rules(x, job),
-    findings = as.character(x[["findings"]]$finding),
+    findings = as.character(stored_findings(job$cells)$finding),
     map = map,
     cells = report_cells(x, job, shown, why),
     pictures = report_pictures(drawn, shown, views),
@@ -50,7 +50,6 @@ report_summary <- function(x, job, lines) {
   ))
 }
 
-# An inspection of format 1 has no roles, but knows the columns that it set aside.
 report_columns <- function(x, job, lines) {
   count <- length(job$labels)
   role <- replace(rep("not used", count), job$found[!is.na(job$found)], "measure")
@@ -95,7 +94,7 @@ report_cells <- function(x, job, shown, why) {
     row = shown$row, column = shown$column - 1L, group = shown$group, action = shown$action,
     held = replace(csv_numbers(held), is.infinite(held), as.character(held[is.infinite(held)])),
     proposal = csv_numbers(shown$value), lower = bound("lower"), upper = bound("upper"),
-    probability = if (is.null(job$cells[["probability"]])) NA else round(shown$probability, 4L),
+    probability = round(shown$probability, 4L),
     score = signif(abs(job$cells$score[shown$at]), 4L), cause = as.character(shown$cause),
     isCode = shown$is_code, reason = why$reason
   )

@@ -31,15 +31,16 @@
 #' # When the reader has sent the plan back:
 #' # repair_cells(inspection, plan = "top-gear-cars-plan.csv")
 #' @export
-write_report <- function(x, file, keys = NULL, newdata = NULL, what = c("flagged", "missing"),
-                         threshold = 0.5, title = "Cells to review", threads = NULL,
-                         silent = FALSE, ...) {
+write_report <- function(x, file, keys = NULL, newdata = NULL, what = "flagged", threshold = 0.5,
+                         title = "Cells to review", threads = NULL, silent = FALSE, ...,
+                         accept = NULL) {
   check_no_dots(...)
   file <- check_text(if (!missing(file)) file, "file", "the path of a file")
   title <- check_text(title, "title", "one piece of text")
-  job <- judge_table(if (!missing(x)) x, newdata, threads, check_flag(silent, "silent"))
+  x <- open_repair(if (!missing(x)) x, newdata)
+  job <- judge_table(x, newdata, threads, check_flag(silent, "silent"))
   keys <- key_columns(job, keys)
-  lines <- decide_cells(x, job, check_what(what), check_share(threshold, "threshold"))
+  lines <- decide_cells(x, job, check_choices(job, what, threshold, accept))
   write_page(c(list(title = json_scalar(title)), report_data(x, job, lines, keys)), file)
   invisible(file)
 }

@@ -17,7 +17,6 @@ mod r_api;
 mod refinement;
 mod report;
 mod routines;
-mod rules;
 mod session;
 mod settings;
 mod value;
@@ -73,7 +72,7 @@ fn engine_judge(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
 
 /// Checks such a table against its rules, or makes the values of a repair keep them.
 fn engine_rules(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
-    run(rules::serve, x, settings, progress)
+    run(inspection::rules::serve, x, settings, progress)
 }
 
 /// The `checksum` of a list.

@@ -3,6 +3,7 @@
 use faer::Mat;
 
 use crate::conditional::cells::Cells;
+use crate::conditional::flags::is_flagged;
 use crate::conditional::model::Model;
 use crate::conditional::pass::row_table::{RowTable, Unusable};
 use crate::data::columns::Columns;
@@ -100,6 +101,10 @@ pub fn fit(screened: &Screened, options: &Options, runner: Runner) -> Result<Fit
 }
 
 impl Fit {
+    pub fn is_flagged(&self, row: usize, column: usize) -> bool {
+        is_flagged(self.path.flags.row(row), column)
+    }
+
     /// Writes the result for every cell of the table that was fitted.
     pub fn write_cells(&self, screened: &Screened, out: Cells, runner: Runner) -> Result<()> {
         let model = Model::new(&self.path.estimate, &self.penalties, runner.isa)?;

@@ -5,18 +5,18 @@
 //!
 //! The code has five layers, each of which uses only those below it: `method`,
 //! `conditional`, `numeric`, `data` and `machine`. All of them return the errors of `error`.
+//! What the layers make public beside the names below is for the inspection's crate.
 
 mod conditional;
-mod data;
+pub mod data;
 mod error;
 mod fit;
-pub mod inspection;
 #[cfg(feature = "kernels")]
 pub mod kernels;
-mod machine;
-mod method;
-mod numeric;
-#[cfg(any(test, feature = "kernels"))]
+pub mod machine;
+pub mod method;
+pub mod numeric;
+#[cfg(any(test, feature = "synthetic"))]
 pub mod synthetic;
 #[cfg(test)]
 mod tests;

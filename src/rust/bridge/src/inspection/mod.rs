@@ -1,52 +1,32 @@
-//! The two routines of `inspect_cells()`. What one learns goes to R as plain lists, and comes back
-//! from there to the other.
+//! The routines of `inspect_cells()`. What one learns goes to R as plain lists, and comes back from
+//! there to the others.
 
+mod input;
 mod model;
-pub mod words;
+pub mod rules;
+mod words;
 
-use cellmcd_core::inspection::{
-    Block, Flag, Frame, Labels, Learned, Memories, Model, NARROWEST_PANEL, ROWS_PER_COLUMN, Rows,
-    Verdicts,
+use cellmcd_core::Runner;
+use cellmcd_inspection::{
+    self as inspection, Company, Judged, Key, Learned, Mask, Matrices, Memories, Model,
+    NARROWEST_PANEL, ROWS_PER_COLUMN, Rates, Rows, Verdict, Verdicts,
 };
-use cellmcd_core::{Runner, inspection};
 use extendr_api::prelude::*;
+use input::{frame_of, stored};
+use rules::{describe_gaps, describe_rules, stored_rules};
 
 use crate::failure::{Failure, Outcome};
-use crate::matrices::{CellMatrices, table_of};
-use crate::plain::{Plain, entry};
-use crate::report;
-use crate::rules::{describe_gaps, describe_rules, stored_rules};
+use crate::matrices::CellMatrices;
+use crate::plain::Plain;
 use crate::settings::Settings;
 use crate::value::{Fields, Value};
 
-/// The matrix `x` of the numbers, with the `labels`, the `subject` and the `time` of the settings.
-pub fn frame_of<'a>(x: &'a Robj, settings: Settings<'a>) -> Outcome<Frame<'a>> {
-    let numbers = table_of(x)?;
-    let labels = settings.each("labels", |labels| match entry(labels.0, "codes") {
-        Some(Value::Integers(codes)) if codes.len() == numbers.rows() => {
-            Ok(Labels { codes, levels: labels.count("levels")? })
-        }
-        _ => Err(Failure::Fault("the labels cannot be read".into())),
-    })?;
-    Ok(Frame {
-        numbers,
-        labels,
-        subject: stored(settings, "subject")?,
-        time: settings.numbers("time").ok(),
-    })
-}
-
-/// A part of the settings that the package once wrote.
-pub fn stored<T: Plain>(settings: Settings, name: &str) -> Outcome<T> {
-    entry(settings.0, name).and_then(T::read).ok_or(Failure::Altered)
-}
-
-/// Gives the `roles` of the numbers with their `reasons`, their `clusters`, any line of `totals`,
-/// and the model as `engine`.
+/// Gives the `roles` of the numbers with their `reasons`, their `clusters`, the model as `engine`,
+/// the `rules`, the `gaps` and the `masks`.
 pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let frame = frame_of(x, settings)?;
-    let Learned { surveys, model, rules, gaps, blocks } =
-        inspection::learn(&frame, &settings.each("wishes", words::wish)?, runner)?;
+    let Learned { surveys, model, rules, gaps, masks } =
+        inspection::learn(&frame, &settings.each("advice", words::advice)?, runner)?;
     let clusters = surveys.iter().flat_map(|survey| survey.clusters.unwrap_or([f64::NAN; 2]));
     fields.extend([
         ("roles", Value::words(surveys.iter().map(|survey| words::role(survey.role)))),
@@ -59,60 +39,82 @@ pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
         ("ample_rows", Value::counts([ROWS_PER_COLUMN * model.columns.len().min(NARROWEST_PANEL)])),
         ("engine", model.write()),
         ("rules", describe_rules(&rules)),
-        ("blocks", blocks.write()),
+        ("masks", masks.write()),
         ("gaps", describe_gaps(&gaps)),
     ]);
-    report::findings("totals", &inspection::lines_of_totals(&frame.numbers, runner)?, fields);
     Ok(())
 }
 
-/// Gives five matrices and the `flags`. Without `memories` the rows are those that were learned
-/// from, and the result has theirs.
+/// Gives five matrices, the `verdicts` and the `findings`. Without `rates` the rows are those that
+/// were learned from, and the result has these and the `memories`.
 pub fn judge(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let frame = frame_of(x, settings)?;
-    let (model, memories): (Model, Option<Memories>) =
-        (stored(settings, "engine")?, stored(settings, "memories")?);
-    if !model::is_whole(&model, frame.numbers.columns()) {
+    let (model, rates): (Model, Option<Rates>) =
+        (stored(settings, "engine")?, stored(settings, "rates")?);
+    let memories = stored::<Option<Memories>>(settings, "memories")?.unwrap_or_default();
+    let masks = stored::<Option<Vec<Mask>>>(settings, "masks")?.unwrap_or_default();
+    let has_rates = rates.as_ref().is_none_or(|rates| rates.columns.len() == model.columns.len());
+    if !model::is_whole(&model, frame.numbers.columns()) || !has_rates {
         return Err(Failure::Altered);
     }
-    let columns: Vec<usize> = model.columns.iter().map(|column| column.number).collect();
-    let mut matrices = CellMatrices::new(frame.rows(), columns.len(), 5)?;
+    let mut matrices = CellMatrices::new(frame.rows(), model.columns.len(), 5)?;
     let out = matrices.cells();
-    let Ok([score, expected, lower, upper, probability]) = <[_; 5]>::try_from(out.matrices) else {
-        return Err(Failure::not_a_matrix());
-    };
-    let (rows, cutoff, missing, flags) =
-        (frame.rows(), settings.number("cutoff")?, out.missing, Vec::new());
-    let mut verdicts = Verdicts {
-        rows,
-        columns: &columns,
-        cutoff,
-        missing,
-        score,
-        expected,
-        lower,
-        upper,
-        probability,
-        flags,
-    };
-    let rules = stored_rules(settings, &frame)?;
-    let blocks: Vec<Block> = stored::<Option<_>>(settings, "blocks")?.unwrap_or_default();
-    let judged = memories.as_ref().map_or(Rows::Learned(&blocks), Rows::New);
-    let kept = inspection::judge(&model, &rules, &frame, judged, &mut verdicts, runner)?;
-    fields.extend([("flags", describe_flags(verdicts.flags, rows)), ("memories", kept.write())]);
+    let values = out.matrices.try_into().map_err(|_| Failure::not_a_matrix())?;
+    let rows = rates.as_ref().map_or(Rows::Learned(&masks), |rates| Rows::New(&memories, rates));
+    let Judged { verdicts, memories } = inspection::judge(
+        (&model, &stored_rules(settings, &frame)?),
+        (&frame, rows),
+        settings.number("cutoff")?,
+        Matrices { values, missing: out.missing },
+        runner,
+    )?;
+    fields.extend([
+        ("verdicts", describe_verdicts(&verdicts.cells, frame.rows())),
+        ("findings", describe_findings(&verdicts)),
+        ("rates", verdicts.rates.write()),
+        ("memories", memories.write()),
+    ]);
     fields.extend(matrices.into_named(["score", "expected", "lower", "upper", "probability"]));
     Ok(())
 }
 
-/// In the order of the cells. Each has three entries in `kinds` and `indices`, one for each source.
-fn describe_flags(mut flags: Vec<Flag>, rows: usize) -> Value {
-    flags.sort_unstable_by_key(|flag| (flag.column, flag.row));
-    let sources = || flags.iter().flat_map(|flag| flag.sources).map(words::source);
+/// As R/inspection-verdicts.R describes them.
+fn describe_verdicts(cells: &[Verdict], rows: usize) -> Value {
+    let each = |part: fn(&Verdict) -> f64| Value::Numbers(cells.iter().map(part).collect());
+    let unit =
+        |k: usize| {
+            Value::words(cells.iter().map(|cell| {
+                cell.conversion.and_then(|way| way.units()).map_or("", |units| units[k])
+            }))
+        };
+    let sources = || cells.iter().flat_map(|cell| cell.sources).map(words::source);
     Value::Record(vec![
-        ("cell", Value::indices(flags.iter().map(|flag| flag.column * rows + flag.row))),
-        ("cause", Value::indices(flags.iter().map(|flag| words::cause(flag.cause)))),
-        ("value", Value::Numbers(flags.iter().map(|flag| flag.proposal).collect())),
+        ("cell", Value::indices(cells.iter().map(|cell| cell.column * rows + cell.row))),
+        ("cause", Value::words(cells.iter().map(|cell| cell.cause.name()))),
+        ("value", each(|cell| cell.proposal)),
+        ("probability", each(|cell| cell.probability)),
+        ("hypothesis", Value::indices(cells.iter().map(|cell| cell.hypothesis))),
+        (
+            "finding",
+            Value::counts(cells.iter().map(|cell| cell.finding.map_or(0, |rank| rank + 1))),
+        ),
+        ("factor", each(|cell| cell.conversion.map_or(f64::NAN, |way| way.factor))),
+        ("written_unit", unit(0)),
+        ("meant_unit", unit(1)),
         ("kinds", Value::indices(sources().map(|source| source[0]))),
         ("indices", Value::indices(sources().map(|source| source[1]))),
+    ])
+}
+
+/// The `kind` of each, whether it `is_error`, and the `label` or `number` whose categories it has, or 0.
+fn describe_findings(Verdicts { findings, .. }: &Verdicts) -> Value {
+    let companies = || findings.iter().map(|finding| finding.company);
+    let label = |company| if let Company::Category(Key::Label(k)) = company { k + 1 } else { 0 };
+    let number = |company| if let Company::Category(Key::Number(j)) = company { j + 1 } else { 0 };
+    Value::Record(vec![
+        ("kind", Value::words(companies().map(words::company))),
+        ("is_error", Value::Flags(findings.iter().map(|finding| finding.is_error).collect())),
+        ("label", Value::counts(companies().map(label))),
+        ("number", Value::counts(companies().map(number))),
     ])
 }

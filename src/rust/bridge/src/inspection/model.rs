@@ -1,12 +1,13 @@
 //! The model of an inspection as plain lists. Their names are those of the core's fields, so a
 //! change to one of these is a new format: see docs/saved-fits.md.
 
-use cellmcd_core::inspection::{
-    Blend, Block, Channel, Channels, Coded, ColumnModel, Components, Context, Conversion, Curve,
-    Digits, Effect, Errors, Family, MOST_MIXED_COLUMNS, Memory, Model, OwnPanels, Panel, Process,
-    Rectified, Series, Tail, Tallies, Transformation,
+use cellmcd_inspection::{
+    Blend, Channel, Channels, Coded, ColumnCounts, ColumnModel, Company, Components, Context,
+    Conversion, Curve, Digits, Effect, Family, Key, MOST_MIXED_COLUMNS, Mask, Memory, Model,
+    OwnPanels, Panel, Process, Rates, Rectified, Series, Tallies, Transformation,
 };
 
+use super::words::{COMPANIES, company};
 use crate::plain::{Plain, entry, plain_structs};
 use crate::value::Value;
 
@@ -14,13 +15,13 @@ const FAMILIES: [(&str, Family); 2] =
     [("Box-Cox", Family::BoxCox), ("Yeo-Johnson", Family::YeoJohnson)];
 
 plain_structs! {
-    Model { columns, panels, own, context, errors }
-    ColumnModel { number, is_judged, is_angle, transformation, spikes, codes, range, holes, allowance, digits }
+    Model { columns, panels, own, context }
+    ColumnModel { number, is_judged, ordinary, cut, transformation, spikes, codes, range, holes, allowance, digits }
     Digits { decimals, shares }
     Panel { members, allowances, mixtures }
     Components { sizes, means, scatters, spike_shares }
     OwnPanels { subject, panels }
-    Context { coded, usual_step, channels, blends, within }
+    Context { coded, usual_step, channels, blends, stretches, within }
     Coded { number, values }
     Channels<Channel> { values, residuals, spikes }
     Channels<Memory> { values, residuals, spikes }
@@ -30,10 +31,30 @@ plain_structs! {
     Process { rate, noise }
     Blend { overlap, handicap }
     Memory { tallies, spreads, ends, end_stops }
-    Errors { shares, tails, common, stretch }
-    Block { number, rows, conversion, probability }
+    Rates { columns, slips, high, rare, fewest_in_row }
+    ColumnCounts { cells, tails, unexplained, events, slips }
+    Mask { numbers, rows, company, conversion, odds }
     Conversion { factor, offset }
-    Tail { share, shapes }
+}
+
+/// The categories of a mask are those of a label, whose index stands for them.
+impl Plain for Company {
+    fn write(&self) -> Value {
+        if let Self::Category(Key::Label(k)) = self {
+            k.write()
+        } else {
+            Value::words([company(*self)])
+        }
+    }
+
+    fn read(value: &Value) -> Option<Self> {
+        match value {
+            Value::Words(words) => {
+                COMPANIES.iter().find(|entry| words == &[entry.0]).map(|entry| entry.1)
+            }
+            _ => usize::read(value).map(|k| Self::Category(Key::Label(k))),
+        }
+    }
 }
 
 impl Plain for Tallies {
@@ -75,8 +96,7 @@ impl Plain for Transformation {
     }
 }
 
-/// Whether the panels fit the columns, and these so many `numbers`. R guards a model of today's
-/// format by its checksum, but one of format 1 has none.
+/// Whether the panels fit the columns, and these so many `numbers`. R guards the rest by a checksum.
 pub fn is_whole(model: &Model, numbers: usize) -> bool {
     let mut members: Vec<usize> =
         model.panels.iter().flat_map(|panel| panel.members.clone()).collect();

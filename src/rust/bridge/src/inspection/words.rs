@@ -1,11 +1,11 @@
-//! The words by which R knows the roles, the reasons and the causes.
+//! The words by which R knows the roles, the reasons and the kinds of finding.
 
-use cellmcd_core::inspection::{Cause, Hint, Reason, Request, Role, Source, Unusable, Wish};
+use cellmcd_inspection::{Advice, Clue, Company, Key, Reason, Request, Role, Source, Unusable};
 
 use crate::failure::Outcome;
 use crate::settings::Settings;
 
-pub const ROLES: [(&str, Role); 4] = [
+const ROLES: [(&str, Role); 4] = [
     ("measure", Role::Measure),
     ("count", Role::Count),
     ("context", Role::Context),
@@ -18,18 +18,20 @@ const REQUESTS: [(&str, Request); 4] = [
     ("sqrt", Request::SquareRoot),
 ];
 
-pub fn wish(column: Settings) -> Outcome<Wish> {
+pub fn advice(column: Settings) -> Outcome<Advice> {
     let calendar = column.numbers("range").ok().and_then(|range| range.try_into().ok());
-    let hints = [
-        ("none", Hint::None),
-        ("chosen", Hint::Chosen),
-        ("identifier_name", Hint::IdentifierName),
-        ("calendar_name", calendar.map_or(Hint::None, Hint::CalendarName)),
-        ("labelled", Hint::Labelled),
+    let clues = [
+        ("none", Clue::None),
+        ("chosen", Clue::Chosen),
+        ("identifier_name", Clue::IdentifierName),
+        ("calendar_name", calendar.map_or(Clue::None, Clue::CalendarName)),
+        ("labelled", Clue::Labelled),
+        ("angle_name", Clue::AngleName),
+        ("weights", Clue::Weights),
     ];
-    let given = ROLES.map(|(name, role)| (name, Hint::Given(role)));
-    Ok(Wish {
-        hint: column.choice("hint", hints.into_iter().chain(given))?,
+    let given = ROLES.map(|(name, role)| (name, Clue::Given(role)));
+    Ok(Advice {
+        clue: column.choice("clue", clues.into_iter().chain(given))?,
         transformation: column.choice("transform", REQUESTS)?,
     })
 }
@@ -43,6 +45,8 @@ pub fn reason(reason: Reason) -> &'static str {
         Reason::Given => "given",
         Reason::Measured => "measured",
         Reason::Counted => "counted",
+        Reason::Angle => "angle",
+        Reason::Weights => "weights",
         Reason::Serial => "serial",
         Reason::IdentifierName => "identifier_name",
         Reason::Calendar => "calendar",
@@ -56,20 +60,21 @@ pub fn reason(reason: Reason) -> &'static str {
     }
 }
 
-/// Its place in `causes` of R/inspection-engine.R, counted from 0.
-pub fn cause(cause: Cause) -> usize {
-    match cause {
-        Cause::Decimal => 0,
-        Cause::Unit => 1,
-        Cause::Sign => 2,
-        Cause::Transposed => 3,
-        Cause::Swapped => 4,
-        Cause::Zero => 5,
-        Cause::Code => 6,
-        Cause::Digit => 7,
-        Cause::Rule => 8,
-        Cause::Unknown => 9,
-    }
+/// All but a category, which comes with its column.
+pub const COMPANIES: [(&str, Company); 9] = [
+    ("run", Company::Run),
+    ("moment", Company::Category(Key::Time)),
+    ("cycle", Company::Cycle),
+    ("row", Company::Row),
+    ("value", Company::Value),
+    ("column", Company::Column),
+    ("stuck", Company::Stuck),
+    ("totals", Company::Totals),
+    ("gaps", Company::Gaps),
+];
+
+pub fn company(company: Company) -> &'static str {
+    COMPANIES.iter().find(|entry| entry.1 == company).map_or("category", |entry| entry.0)
 }
 
 /// Its place in `source_kinds` of R/inspection-engine.R, and its index, both counted from 0.

@@ -11,7 +11,6 @@ pub(crate) mod cells;
 pub(crate) mod delta;
 pub(crate) mod flags;
 pub(crate) mod gibbs;
-pub(crate) mod mixture;
 pub(crate) mod model;
 pub(crate) mod pass;
 pub(crate) mod residuals;

@@ -45,7 +45,7 @@ impl Columns {
         &self.values.vectors()[j * self.chunks()..][..self.chunks()]
     }
 
-    pub(crate) fn column_mut(&mut self, j: usize) -> &mut Column {
+    pub fn column_mut(&mut self, j: usize) -> &mut Column {
         let chunks = self.chunks();
         &mut self.values.vectors_mut()[j * chunks..][..chunks]
     }
@@ -90,7 +90,7 @@ impl Columns {
 }
 
 /// Cuts a matrix into blocks of `size` rows; the last may be shorter.
-pub(crate) fn row_blocks(
+pub fn row_blocks(
     matrix: MatMut<'_, f64>,
     size: usize,
 ) -> impl Iterator<Item = MatMut<'_, f64>> + Send {
@@ -106,7 +106,7 @@ pub(crate) fn row_blocks(
 
 /// A column of a block from [`row_blocks`].
 #[inline(always)]
-pub(crate) fn column_mut<'a>(block: &'a mut MatMut<'_, f64>, j: usize) -> &'a mut [f64] {
+pub fn column_mut<'a>(block: &'a mut MatMut<'_, f64>, j: usize) -> &'a mut [f64] {
     as_slice_mut(block.as_mut().col_mut(j))
 }
 

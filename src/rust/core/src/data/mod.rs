@@ -1,7 +1,7 @@
 //! Containers and their units: the user's table, its standardised view, working matrices, and an
 //! estimate with its way back to the units of the data. Nothing is estimated here.
 
-pub(crate) mod columns;
+pub mod columns;
 pub(crate) mod estimate;
 pub(crate) mod marginal;
 pub(crate) mod row_set;

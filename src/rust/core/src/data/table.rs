@@ -26,12 +26,12 @@ impl<'a> Table<'a> {
         self.columns.len()
     }
 
-    pub(crate) fn column(&self, j: usize) -> &[f64] {
+    pub fn column(&self, j: usize) -> &[f64] {
         &self.columns[j]
     }
 
     /// A table of its own, with `value(i, j)` in row i of column j.
-    pub(crate) fn build(
+    pub fn build(
         rows: usize,
         columns: usize,
         value: impl Fn(usize, usize) -> f64,
@@ -45,7 +45,7 @@ impl<'a> Table<'a> {
     }
 
     /// A copy of these rows.
-    pub(crate) fn with_rows(&self, rows: &[usize]) -> Result<Table<'static>> {
+    pub fn with_rows(&self, rows: &[usize]) -> Result<Table<'static>> {
         Table::build(rows.len(), self.columns(), |i, j| self.columns[j][rows[i]])
     }
 
@@ -55,14 +55,14 @@ impl<'a> Table<'a> {
     }
 
     /// A column to write to, which is a copy.
-    pub(crate) fn column_mut(&mut self, j: usize) -> Result<&mut [f64]> {
+    pub fn column_mut(&mut self, j: usize) -> Result<&mut [f64]> {
         let mut copy = memory::zeros(self.rows)?;
         copy.copy_from_slice(&self.columns[j]);
         self.columns[j] = copy.into();
         Ok(self.columns[j].to_mut())
     }
 
-    pub(crate) fn missing_in(&self, j: usize) -> usize {
+    pub fn missing_in(&self, j: usize) -> usize {
         self.column(j).iter().filter(|value| !value.is_finite()).count()
     }
 

@@ -9,10 +9,10 @@ use super::simd::LANES;
 /// Sums are formed within blocks and then across them in order, so they have the same bits for any
 /// number of threads.
 #[derive(Clone, Copy)]
-pub(crate) struct Blocks {
+pub struct Blocks {
     rows: usize,
     /// The rows in each block but the last: a whole number of chunks.
-    pub(crate) size: usize,
+    pub size: usize,
 }
 
 impl Blocks {
@@ -23,7 +23,7 @@ impl Blocks {
     const SEVERAL: usize = 8;
     const MOST: usize = 256;
 
-    pub(crate) fn new(rows: usize, columns: usize) -> Self {
+    pub fn new(rows: usize, columns: usize) -> Self {
         let wanted = (rows / Self::AMPLE_ROWS).clamp(Self::SEVERAL, Self::MOST);
         let room = (rows / Self::FEWEST_ROWS.max(columns)).clamp(1, wanted);
         let count = match 1 << room.ilog2() {
@@ -35,13 +35,13 @@ impl Blocks {
         Self { rows, size: rows.div_ceil(count).max(1).next_multiple_of(LANES) }
     }
 
-    pub(crate) fn ranges(self) -> impl ExactSizeIterator<Item = Range<usize>> + Send {
+    pub fn ranges(self) -> impl ExactSizeIterator<Item = Range<usize>> + Send {
         pieces(0..self.rows, self.size)
     }
 }
 
 /// Cuts a range into pieces of `size`; the last may be shorter.
-pub(crate) fn pieces(
+pub fn pieces(
     range: Range<usize>,
     size: usize,
 ) -> impl ExactSizeIterator<Item = Range<usize>> + Send {

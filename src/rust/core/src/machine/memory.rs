@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 const HEADROOM: usize = 32 << 20;
 const LARGE: usize = 1 << 20;
 
-pub(crate) fn zeros<T: Zeroable>(len: usize) -> Result<Vec<T>> {
+pub fn zeros<T: Zeroable>(len: usize) -> Result<Vec<T>> {
     let values = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)?;
     if len * size_of::<T>() >= LARGE {
         ensure_room(HEADROOM)?;

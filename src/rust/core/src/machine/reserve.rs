@@ -10,7 +10,7 @@ use faer::{Accum, Mat, Par};
 use crate::error::{Error, Result};
 
 /// Checks that `bytes` more could be allocated now. No page is touched.
-pub(crate) fn ensure_room(bytes: usize) -> Result<()> {
+pub fn ensure_room(bytes: usize) -> Result<()> {
     let mut probe = Vec::<u8>::new();
     probe.try_reserve_exact(bytes).map_err(|_| Error::OutOfMemory)?;
     black_box(&probe);

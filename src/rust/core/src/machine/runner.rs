@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 
 #[derive(Clone, Copy)]
 pub struct Runner<'a> {
-    pub(crate) isa: Isa,
+    pub isa: Isa,
     threads: usize,
     team: Option<&'a Team>,
     monitor: &'a dyn Monitor,
@@ -46,7 +46,7 @@ impl Runner<'_> {
         if cells < FEWEST_SHARED { Self { team: None, ..self } } else { self }
     }
 
-    pub(crate) fn checkpoint(&self) -> Result<()> {
+    pub fn checkpoint(&self) -> Result<()> {
         if self.monitor.should_stop() { Err(Error::Interrupted) } else { Ok(()) }
     }
 
@@ -57,17 +57,13 @@ impl Runner<'_> {
         if width > WIDE { self.checkpoint() } else { Ok(()) }
     }
 
-    pub(crate) fn enter(&self, stage: Stage) -> Result<()> {
+    pub fn enter(&self, stage: Stage) -> Result<()> {
         self.monitor.enter(stage);
         self.checkpoint()
     }
 
     /// One piece of scratch space for each thread that so many `tasks` can keep busy.
-    pub(crate) fn per_thread<S>(
-        &self,
-        tasks: usize,
-        make: impl Fn() -> Result<S>,
-    ) -> Result<Vec<S>> {
+    pub fn per_thread<S>(&self, tasks: usize, make: impl Fn() -> Result<S>) -> Result<Vec<S>> {
         (0..tasks.clamp(1, self.threads)).map(|_| make()).collect()
     }
 
@@ -99,7 +95,7 @@ impl Runner<'_> {
         failure.into_inner().map_or(Ok(()), Err)
     }
 
-    pub(crate) fn for_each<T: Send>(
+    pub fn for_each<T: Send>(
         &self,
         items: impl Iterator<Item = T>,
         task: impl Fn(T) -> Result<()> + Sync,
@@ -108,7 +104,7 @@ impl Runner<'_> {
     }
 
     /// Like [`Self::for_each_with`], and returns the results in the order of the items.
-    pub(crate) fn map_with<S: Send, T: Send, R: Send>(
+    pub fn map_with<S: Send, T: Send, R: Send>(
         &self,
         scratch: &mut [S],
         items: impl ExactSizeIterator<Item = T>,
@@ -122,7 +118,7 @@ impl Runner<'_> {
         Ok(results.into_iter().flatten().collect())
     }
 
-    pub(crate) fn map<T: Send, R: Send>(
+    pub fn map<T: Send, R: Send>(
         &self,
         items: impl ExactSizeIterator<Item = T>,
         task: impl Fn(T) -> Result<R> + Sync,

@@ -13,5 +13,5 @@ pub(crate) mod refinement;
 pub(crate) mod reweighting;
 pub(crate) mod scoring;
 pub(crate) mod screening;
-pub(crate) mod shape;
+pub mod shape;
 pub(crate) mod start;

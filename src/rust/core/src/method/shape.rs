@@ -27,7 +27,7 @@ const SPIKE_COUNT: usize = 10;
 /// and this many times as many as each of the two values on either side of it.
 const SPIKE_RATIO: usize = 3;
 /// A value with this share is a spike in any case, since it leaves no robust scale.
-pub(crate) const DOMINANT_SHARE: f64 = 0.45;
+pub const DOMINANT_SHARE: f64 = 0.45;
 /// More spikes than this are mostly round numbers. Only those that stand out among them count.
 const MOST_SPIKES: usize = 3;
 /// A shorter run of evenly spaced numbers may be measurements.
@@ -37,23 +37,23 @@ const TELLING_TIES: f64 = 8.0;
 
 /// A value, and a number of cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Tally {
-    pub(crate) value: f64,
-    pub(crate) count: usize,
+pub struct Tally {
+    pub value: f64,
+    pub count: usize,
 }
 
 /// Whole numbers, hardly any of which repeats, spread evenly over their range.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Serial {
+pub enum Serial {
     /// They are evenly spaced, or so dense that measurements would have ties.
     Dense,
     Sparse,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Shape {
+pub struct Shape {
     /// The finite values.
-    pub(crate) count: usize,
+    pub count: usize,
     pub(crate) least: f64,
     pub(crate) greatest: f64,
     /// With tied values spread out, so that rounding does not shrink it.
@@ -61,18 +61,18 @@ pub(crate) struct Shape {
     /// A value that repeats far more than the others, and its cells.
     pub(crate) spike: Option<Tally>,
     /// The value that parts two clusters, and the cells below it.
-    pub(crate) clusters: Option<Tally>,
+    pub clusters: Option<Tally>,
     /// By how many standard errors the bulk is more skewed than outliers could make it: to the left,
     /// and to the right.
     pub(crate) skew: [f64; 2],
-    pub(crate) serial: Option<Serial>,
+    pub serial: Option<Serial>,
     /// The least or the greatest value, if it stands far from all others.
     pub(crate) isolated: Option<f64>,
 }
 
 impl Shape {
     /// `sorted` has the finite values of a column, in rising order.
-    pub(crate) fn of(sorted: &[f64]) -> Self {
+    pub fn of(sorted: &[f64]) -> Self {
         let count = sorted.len();
         let &[least, second, .., second_last, greatest] = sorted else { return Self::default() };
         let isolated = isolated_end([least, second, second_last, greatest]);
@@ -134,7 +134,7 @@ fn quantiles(sorted: &[f64]) -> [f64; GRID] {
 }
 
 /// The values that repeat far more than those next to them, in rising order.
-pub(crate) fn spikes(sorted: &[f64]) -> Vec<Tally> {
+pub fn spikes(sorted: &[f64]) -> Vec<Tally> {
     let n = sorted.len();
     let stands_out = |count: usize, most_beside: usize| {
         count as f64 >= DOMINANT_SHARE * n as f64

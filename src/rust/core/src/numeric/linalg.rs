@@ -7,7 +7,7 @@ use faer::{Accum, ColMut, Mat, MatMut, MatRef, Par};
 
 use crate::error::{Error, Result};
 
-pub(crate) fn zeros(rows: usize, columns: usize) -> Result<Mat<f64>> {
+pub fn zeros(rows: usize, columns: usize) -> Result<Mat<f64>> {
     let mut matrix = Mat::new();
     matrix.try_reserve(rows, columns).map_err(|_| Error::OutOfMemory)?;
     matrix.resize_with(rows, columns, |_, _| 0.0);
@@ -16,7 +16,7 @@ pub(crate) fn zeros(rows: usize, columns: usize) -> Result<Mat<f64>> {
 
 /// A matrix of `entry(row, column)`, or an error if there is no memory for it.
 #[inline]
-pub(crate) fn matrix(
+pub fn matrix(
     rows: usize,
     columns: usize,
     mut entry: impl FnMut(usize, usize) -> f64,
@@ -29,7 +29,7 @@ pub(crate) fn matrix(
 }
 
 /// In four running sums, which need not wait for each other.
-pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let len = left.len().min(right.len());
     let (left, right) = (left[..len].chunks_exact(4), right[..len].chunks_exact(4));
     let rest: f64 = left.remainder().iter().zip(right.remainder()).map(|(a, b)| a * b).sum();
@@ -52,7 +52,7 @@ pub(crate) fn multiply(out: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) 
 }
 
 /// Adds XᵀX to the lower triangle of `sum`.
-pub(crate) fn add_cross_product(sum: MatMut<f64>, x: MatRef<f64>) {
+pub fn add_cross_product(sum: MatMut<f64>, x: MatRef<f64>) {
     use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
     let (left, add) = (x.transpose(), Accum::Add);
     faer::linalg::matmul::triangular::matmul(
@@ -68,7 +68,7 @@ pub(crate) fn add_cross_product(sum: MatMut<f64>, x: MatRef<f64>) {
     );
 }
 
-pub(crate) fn mirror_lower(mut matrix: MatMut<f64>) {
+pub fn mirror_lower(mut matrix: MatMut<f64>) {
     for column in 0..matrix.ncols() {
         for row in 0..column {
             matrix[(row, column)] = matrix[(column, row)];
@@ -154,7 +154,7 @@ pub(crate) fn lift_eigenvalues(
 
 /// Rescales a covariance matrix to a correlation matrix. A variable without variance is taken to
 /// be uncorrelated with the others.
-pub(crate) fn to_correlation(covariance: &mut Mat<f64>) {
+pub fn to_correlation(covariance: &mut Mat<f64>) {
     let d = covariance.nrows();
     let factors: Vec<f64> = (0..d)
         .map(|j| covariance[(j, j)])

@@ -9,15 +9,14 @@ pub(crate) mod eigen;
 pub(crate) mod floor;
 pub(crate) mod functions;
 pub(crate) mod inverse;
-pub(crate) mod linalg;
-pub(crate) mod power;
+pub mod linalg;
 pub(crate) mod prediction;
 pub(crate) mod product;
-pub(crate) mod quantiles;
-pub(crate) mod random;
+pub mod quantiles;
+pub mod random;
 pub(crate) mod shrinkage;
 pub(crate) mod transform;
-pub(crate) mod univariate;
+pub mod univariate;
 
 /// A scale below this, in standardised units, is rounding noise.
 pub(crate) const NEGLIGIBLE: f64 = 1e-12;

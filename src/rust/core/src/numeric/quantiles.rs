@@ -8,7 +8,7 @@ use statrs::function::gamma::{gamma_ur, ln_gamma};
 /// √χ²(1, 0.9)
 pub(crate) const ROOT_CHI2_1_90: f64 = 1.644_853_626_951_472_6;
 /// √χ²(1, 0.99)
-pub(crate) const ROOT_CHI2_1_99: f64 = 2.575_829_303_548_901;
+pub const ROOT_CHI2_1_99: f64 = 2.575_829_303_548_901;
 /// χ²(1, 0.975)
 pub(crate) const CHI2_1_975: f64 = 5.023_886_187_314_888;
 /// χ²(2, 0.99)

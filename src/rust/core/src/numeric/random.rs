@@ -7,7 +7,7 @@ const STEP: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// A sequence of uniform numbers, any of which can be had at once.
 #[derive(Clone, Copy)]
-pub(crate) struct Stream(u64);
+pub struct Stream(u64);
 
 impl Stream {
     pub(crate) const ROOT: Self = Self(SEED);
@@ -20,7 +20,7 @@ impl Stream {
 
     /// A hash of `hash` and `index` together.
     #[inline(always)]
-    pub(crate) fn mix(hash: u64, index: usize) -> u64 {
+    pub fn mix(hash: u64, index: usize) -> u64 {
         Self(hash).bits(index)
     }
 

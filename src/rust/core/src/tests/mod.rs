@@ -3,16 +3,12 @@
 mod bounds;
 mod fits;
 mod floor;
-mod inspection_context;
-mod inspection_mixtures;
-mod inspection_whole;
 mod layers;
 mod plain_cstep;
 mod plain_start;
 mod refinement;
 mod refinement_draws;
 mod rows;
-mod rules;
 mod running;
 mod scoring;
 mod side_by_side;

@@ -1,6 +1,6 @@
 //! The eight lanes, and the loops over them that every instruction set shares.
 
-pub(crate) const LANES: usize = 8;
+pub const LANES: usize = 8;
 
 /// A vector's worth of values in memory.
 pub type Chunk = [f64; LANES];

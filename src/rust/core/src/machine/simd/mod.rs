@@ -18,7 +18,9 @@ pub(crate) mod portable;
 mod vector;
 
 pub(crate) use lanes::*;
-pub(crate) use vector::{Vector, ends_narrow};
+pub use lanes::{Chunk, LANES};
+pub use vector::Vector;
+pub(crate) use vector::ends_narrow;
 
 /// An instruction set that this processor is known to have.
 #[derive(Clone, Copy, Debug)]
@@ -102,3 +104,16 @@ macro_rules! with_simd {
     }};
 }
 pub(crate) use with_simd;
+
+/// A kernel of another crate, which cannot name the vector types.
+pub trait Kernel {
+    /// It must be `#[inline(always)]`.
+    fn run<V: Vector>(self);
+}
+
+impl Isa {
+    #[inline(always)]
+    pub fn run(self, work: impl Kernel) {
+        with_simd!(self, V => work.run::<V>());
+    }
+}

@@ -7,7 +7,7 @@ use super::lanes::{
 };
 
 /// Eight doubles. Comparisons with NaN are false, which is how kernels skip missing values.
-pub(crate) trait Vector:
+pub trait Vector:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     /// The lanes in which a comparison holds.

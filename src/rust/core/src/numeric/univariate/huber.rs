@@ -7,7 +7,7 @@ use crate::machine::simd::Vector;
 use crate::numeric::NEGLIGIBLE;
 
 /// 1/Φ⁻¹(0.75), which makes a median absolute deviation consistent at the normal law.
-pub(crate) const MAD_FACTOR: f64 = 1.482_602_218_505_602;
+pub const MAD_FACTOR: f64 = 1.482_602_218_505_602;
 /// Squares are capped here, at (2.5 · Φ⁻¹(0.75))².
 const SQUARE_CAP: f64 = 2.843_352_644_497_329;
 /// Twice the mean of the capped squares at the normal law.
@@ -42,14 +42,14 @@ impl Scratch {
 }
 
 /// The median of sorted values and their MAD, or their mean distance from it if the MAD is 0.
-pub(crate) fn median_and_spread(sorted: &[f64]) -> (f64, f64) {
+pub fn median_and_spread(sorted: &[f64]) -> (f64, f64) {
     let (median, deviation) = median_and_deviation(sorted);
     let mean = || sorted.iter().map(|x| (x - median).abs()).sum::<f64>() / sorted.len() as f64;
     (median, if deviation > 0.0 { MAD_FACTOR * deviation } else { mean() })
 }
 
 /// One step of Huber's location and scale, from the median and the MAD of sorted values.
-pub(crate) fn huber(sorted: &[f64]) -> (f64, f64) {
+pub fn huber(sorted: &[f64]) -> (f64, f64) {
     const BOUND: f64 = 1.5;
     /// The mean of min(z², 1.5²) for a Gaussian z.
     const CAPPED_MEAN: f64 = 0.778_465;

@@ -2,7 +2,7 @@
 
 mod bracket;
 pub(crate) mod cut;
-pub(crate) mod huber;
+pub mod huber;
 pub(crate) mod marginal;
 mod network;
 mod partition;
@@ -12,4 +12,4 @@ pub(crate) mod select;
 pub(crate) mod sort;
 mod windows;
 
-pub(crate) use scratch::Scratch;
+pub use scratch::Scratch;

@@ -11,19 +11,19 @@ use crate::machine::simd::{LANES, Vector, with_simd};
 const LONG_RUN: usize = 1 << 18;
 
 /// The finite values of a column in rising order, within a [`Scratch`].
-pub(crate) struct Sorted<'a> {
+pub struct Sorted<'a> {
     pub(super) scratch: &'a mut Scratch,
     pub(super) len: usize,
 }
 
 impl Sorted<'_> {
-    pub(crate) fn values(&self) -> &[f64] {
+    pub fn values(&self) -> &[f64] {
         &self.scratch.values[..self.len]
     }
 }
 
 impl Scratch {
-    pub(crate) fn sort(&mut self, column: &[f64], runner: Runner) -> Result<Sorted<'_>> {
+    pub fn sort(&mut self, column: &[f64], runner: Runner) -> Result<Sorted<'_>> {
         let len = with_simd!(self.isa, V => copy_finite::<V>(column, &mut self.values));
         with_simd!(self.isa, V => quicksort::<V>(&mut self.values, &mut self.spare, len, runner))?;
         Ok(Sorted { scratch: self, len })

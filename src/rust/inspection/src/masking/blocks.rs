@@ -1,0 +1,307 @@
+//! A category, a period or a large part of a column in other units.
+//!
+//! Groups also differ for real, and now and then by a factor such as 2.2. So the rows must look
+//! ordinary in their other columns, and the conversion must leave no difference at all. A period, or
+//! rows that nothing tells apart, may have any factor if they lie far apart.
+
+use cellmcd_core::numeric::univariate::huber::median_and_spread;
+use cellmcd_core::{Result, Runner, Table};
+
+use super::Mask;
+use super::candidates::{FEWEST_ROWS, MOST_GAIN, majority, residuals, sets, sorted};
+use crate::chance::lower_median;
+use crate::column::model::ColumnModel;
+use crate::frame::{Excerpt, Frame, Labels};
+use crate::predictive::mixtures::division::correlations;
+use crate::rows::Company;
+use crate::rows::order::Order;
+use crate::rows::sample::{Shuffled, hashes};
+use crate::slips::Conversion;
+
+/// So many rows are looked at first.
+const FIRST_LOOK: usize = 1500;
+/// A block has at least this share of its column.
+const LEAST_SHARE: f64 = 0.015;
+/// It lies at least so many standard deviations from the other rows, and is far apart at 3 times that.
+const APART: f64 = 3.0;
+/// A column is compared with so many others, which correlate most with it.
+const NEAREST: usize = 12;
+/// The prior odds of a block fall by this factor if it lies near the other rows, and again if neither
+/// a power of ten nor the other columns speak for it.
+const DOUBT: f64 = 0.15;
+/// The density of a real difference of any size, over that size.
+const REAL_DIFFERENCE: f64 = 0.2;
+
+struct Finder<'a> {
+    frame: &'a Frame<'a>,
+    /// The transformed columns, with 0 in a gap.
+    others: Table<'static>,
+    /// The rows in time, all together and by subjects.
+    orders: Vec<Order>,
+}
+
+struct Block {
+    mask: Mask,
+    odds: f64,
+    /// The columns in which its rows are not ordinary.
+    unusual: Vec<usize>,
+}
+
+/// The first of the `shuffled` rows show which columns are worth a look at all of them.
+pub(super) fn find(
+    frame: &Frame,
+    shuffled: &Shuffled,
+    columns: &[ColumnModel],
+    runner: Runner,
+) -> Result<Vec<Mask>> {
+    let mut wanted: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].is_judged).collect();
+    let first = Excerpt::of(frame, shuffled.first(FIRST_LOOK))?;
+    let numbers: Vec<usize> = columns.iter().map(|column| column.number).collect();
+    let correlation = correlations(&first.frame().numbers.with_columns(&numbers), columns)?;
+    let nearest = |j: usize| {
+        let mut others: Vec<usize> =
+            (0..columns.len()).filter(|&l| l != j && columns[l].is_judged).collect();
+        others.sort_by(|&a, &b| correlation[(j, b)].abs().total_cmp(&correlation[(j, a)].abs()));
+        others.truncate(NEAREST);
+        others
+    };
+    let search = |frame: &Frame, wanted: &[usize]| {
+        let finder = Finder::new(frame, columns, runner)?;
+        let found = runner.map(wanted.iter(), |&j| Ok(finder.best(&columns[j], &nearest(j))))?;
+        Result::Ok(explained(found.into_iter().flatten().collect(), columns))
+    };
+    if frame.rows() > FIRST_LOOK {
+        let masks = search(&first.frame(), &wanted)?;
+        wanted.retain(|&j| masks.iter().any(|mask| mask.numbers == [columns[j].number]));
+    }
+    if wanted.is_empty() { Ok(Vec::new()) } else { search(frame, &wanted) }
+}
+
+/// The blocks whose rows are unusual only in columns that have the same block, as weights in pounds
+/// come with heights in inches.
+fn explained(blocks: Vec<Block>, columns: &[ColumnModel]) -> Vec<Mask> {
+    let is_explained = |block: &&Block| {
+        let rows = &block.mask.rows;
+        let is_alike = |other: &Mask| {
+            let shared = other.rows.iter().filter(|i| rows.binary_search(i).is_ok()).count();
+            5 * shared >= 4 * rows.len().max(other.rows.len())
+        };
+        let has_block = |j: usize, other: &Block| {
+            other.mask.numbers == [columns[j].number] && is_alike(&other.mask)
+        };
+        block.unusual.iter().all(|&j| blocks.iter().any(|other| has_block(j, other)))
+    };
+    blocks.iter().filter(is_explained).map(|block| block.mask.clone()).collect()
+}
+
+/// The scale on which a conversion is about a shift.
+fn scaled(x: f64, is_factor: bool) -> f64 {
+    Some(if is_factor { x.ln() } else { x }).filter(|y| y.is_finite()).unwrap_or(f64::NAN)
+}
+
+impl<'a> Finder<'a> {
+    fn new(frame: &'a Frame, columns: &[ColumnModel], runner: Runner) -> Result<Self> {
+        let others = Table::build(frame.rows(), columns.len(), |i, j| {
+            let z = columns[j].transform(frame.numbers.column(columns[j].number)[i]);
+            if z.is_finite() { z.clamp(-3.0, 3.0) } else { 0.0 }
+        })?;
+        let mut orders = Vec::new();
+        if frame.time.is_some() {
+            let hashes = hashes(frame, runner)?;
+            for subject in [None].into_iter().chain(frame.subject.map(Some)) {
+                orders.push(Order::new(&Frame { subject, ..frame.clone() }, &hashes)?);
+            }
+        }
+        Ok(Self { frame, others, orders })
+    }
+
+    fn best(&self, column: &ColumnModel, near: &[usize]) -> Option<Block> {
+        let is_usable = |x: &f64| !column.spikes.contains(x) && !column.codes.contains(x);
+        let cells = self.frame.numbers.column(column.number).iter();
+        let values: Vec<f64> = cells.map(|x| if is_usable(x) { *x } else { f64::NAN }).collect();
+        let fewest = FEWEST_ROWS.max((LEAST_SHARE * values.len() as f64) as usize);
+        let mut found: Vec<Block> = Vec::new();
+        for (predictors, is_factor) in [(near, true), (&[], true), (near, false), (&[], false)] {
+            let own: Vec<f64> = values.iter().map(|&x| scaled(x, is_factor)).collect();
+            let residuals = residuals(&own, &self.others, predictors);
+            let all = sorted(residuals.iter().copied());
+            let Some((centre, spread)) = majority(&all) else { continue };
+            let known = Conversion::all().filter(|way| (way.0.offset == 0.0) == is_factor);
+            let free = [-1.0, 1.0].into_iter().filter(|_| is_factor && predictors.is_empty()).map(
+                |side| {
+                    let far =
+                        all.iter().map(|x| x - centre).filter(|x| side * x > 2.0 * APART * spread);
+                    (Conversion { factor: lower_median(far).exp(), offset: 0.0 }, None)
+                },
+            );
+            for (conversion, share) in known.map(|way| (way.0, Some(way.2))).chain(free) {
+                let of_factor = conversion.factor.ln();
+                if is_factor && of_factor.abs() < APART * spread {
+                    continue;
+                }
+                let shift = |i: usize| {
+                    if is_factor { of_factor } else { values[i] - conversion.undo(values[i]) }
+                };
+                let gain = |i: usize| {
+                    let loss = |shift: f64| {
+                        (((residuals[i] - shift - centre) / spread).powi(2) / 2.0).min(MOST_GAIN)
+                    };
+                    if residuals[i].is_nan() { 0.0 } else { loss(0.0) - loss(shift(i)) }
+                };
+                let is_clear =
+                    |&i: &usize| shift(i).abs() >= APART * spread && gain(i) > MOST_GAIN / 2.0;
+                if (0..values.len()).filter(is_clear).count() < fewest {
+                    continue;
+                }
+                let gains: Vec<f64> = (0..values.len()).map(gain).collect();
+                let sets = sets(self.frame, &self.orders, &gains);
+                let is_category = |set: &(Company, _)| matches!(set.0, Company::Category(_));
+                if share.is_none() && sets.iter().any(is_category) {
+                    continue;
+                }
+                for (company, mut rows) in sets {
+                    rows.retain(|&i| !own[i].is_nan());
+                    let (company, conversion) = (Some(company), Some(conversion));
+                    let mask =
+                        Mask { numbers: vec![column.number], rows, company, conversion, odds: 1.0 };
+                    found.extend(self.weigh(mask, share, &values, near));
+                }
+            }
+        }
+        // A category or a period tells more surely than a value which rows belong to the block.
+        let merit = |Block { mask, odds, unusual }: &Block| {
+            odds / (1.0 + odds) + f64::from(mask.company != Some(Company::Column)) / 3.0
+                - unusual.len() as f64
+        };
+        found.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b)))
+    }
+
+    /// `share` is that of its conversion among all, or `None` if the factor was estimated.
+    fn weigh(
+        &self,
+        mask: Mask,
+        share: Option<f64>,
+        values: &[f64],
+        near: &[usize],
+    ) -> Option<Block> {
+        let (conversion, count) = (mask.conversion?, mask.rows.len() as f64);
+        let (is_period, is_scattered) =
+            (mask.company == Some(Company::Run), mask.company == Some(Company::Column));
+        let scale = |x: f64| scaled(x, conversion.offset == 0.0);
+        let mut converted: Vec<f64> = values.iter().map(|&x| scale(x)).collect();
+        let seen = converted.iter().filter(|y| !y.is_nan()).count() as f64;
+        if !((LEAST_SHARE * seen).max(FEWEST_ROWS as f64)..seen / 2.0).contains(&count) {
+            return None;
+        }
+        let (mut inside, mut shift) = (vec![false; values.len()], 0.0);
+        for &i in &mask.rows {
+            let truth = scale(conversion.undo(values[i]));
+            (inside[i], shift, converted[i]) =
+                (true, shift + (converted[i] - truth).abs() / count, truth);
+        }
+        let parts = |values: &[f64]| {
+            [true, false].map(|side| {
+                let part =
+                    (0..values.len()).filter(|&i| inside[i] == side && !converted[i].is_nan());
+                median_and_spread(&sorted(part.map(|i| values[i])))
+            })
+        };
+        let error = 1.25 * (1.0 / count + 1.0 / (seen - count)).sqrt();
+        // The seasons and trends of a series set any period apart.
+        let (unusual, ordinary): (Vec<usize>, Vec<usize>) = near.iter().partition(|&&l| {
+            let [own, rest] = parts(self.others.column(l));
+            !is_period && (own.0 - rest.0).abs() > (0.25 + 3.0 * error) * rest.1
+        });
+        let residuals = residuals(&converted, &self.others, &ordinary);
+        let ([own, rest], [_, plain]) = (parts(&residuals), parts(&converted));
+        // The far end of a long tail would fit some conversion too, but it has no valley before it.
+        let towards = conversion.factor.ln().signum();
+        let in_valley = |&(y, &inside): &(&f64, &bool)| {
+            (towards * (y - rest.0) / shift + f64::from(inside) - 0.5).abs() < 0.15
+        };
+        let has_valley =
+            7.0 * residuals.iter().zip(&inside).filter(in_valley).count() as f64 <= count;
+        let is_alike = is_period || (own.1 / rest.1).ln().abs() < 0.3 + 3.0 * error;
+        let [step, usual_step] = self.edges(&converted, &inside);
+        let apart = shift / rest.1;
+        if apart < APART
+            || !is_alike
+            || step.abs() > shift / 3.0
+            || !has_valley && (is_scattered || share.is_none())
+        {
+            return None;
+        }
+        let of_difference = |difference: f64, error: f64| {
+            let error = error.max(0.003 * shift);
+            (-(difference / error).powi(2) / 2.0).exp() / (2.5 * error) * shift / REAL_DIFFERENCE
+        };
+        let of_levels = of_difference(
+            own.0 - rest.0,
+            (error * rest.1).hypot(self.between_levels(&residuals, &inside)),
+        );
+        let doubt = |is_sure: bool| if is_sure { 1.0 } else { DOUBT };
+        let is_told = conversion.is_decimal() || rest.1 < 0.9 * plain.1;
+        let odds = match share {
+            Some(share) => {
+                let of_edges = if is_period { of_difference(step, 2.0 * usual_step) } else { 0.0 };
+                share * of_levels.max(of_edges) * doubt(apart > 1.5 * APART) * doubt(is_told)
+            }
+            // Fewer scattered cells do not mask each other.
+            None => {
+                f64::from(apart > 3.0 * APART && (is_period || count > 4.0 * LEAST_SHARE * seen))
+            }
+        };
+        // A category or a period may differ for real, by any factor. Scattered cells are accidents.
+        let mask = Mask {
+            odds: if is_scattered && is_told && apart > 1.5 * APART { odds } else { 1.0 },
+            ..mask
+        };
+        (odds >= 1.0).then_some(Block { mask, odds, unusual })
+    }
+
+    /// If the rows `inside` are whole levels of a category, by how much other levels differ anyway.
+    fn between_levels(&self, residuals: &[f64], inside: &[bool]) -> f64 {
+        let spread_of = |labels: &Labels| {
+            let mut levels = vec![[0.0; 3]; labels.levels];
+            for (i, residual) in residuals.iter().enumerate().filter(|cell| !cell.1.is_nan()) {
+                if let Some([sum, count, within]) = labels.level(i).map(|level| &mut levels[level])
+                {
+                    (*sum, *count, *within) =
+                        (*sum + residual, *count + 1.0, *within + f64::from(inside[i]));
+                }
+            }
+            levels.retain(|level| level[1] >= 3.0);
+            let (own, others): (Vec<[f64; 3]>, Vec<_>) =
+                levels.iter().partition(|level| level[2] > 0.5 * level[1]);
+            let covered = own.iter().map(|level| level[2]).sum::<f64>();
+            if covered < 0.8 * inside.iter().filter(|&&is_in| is_in).count() as f64
+                || others.len() < 3
+            {
+                return 0.0;
+            }
+            median_and_spread(&sorted(others.iter().map(|level| level[0] / level[1]))).1
+                / (own.len() as f64).sqrt()
+        };
+        self.frame.labels.iter().map(spread_of).fold(0.0, f64::max)
+    }
+
+    /// The median step in time of the `converted` values into the block, and the size of any step.
+    /// The start of a trend also differs from the rest by some factor, but converting it leaves a jump.
+    fn edges(&self, converted: &[f64], inside: &[bool]) -> [f64; 2] {
+        let (mut into, mut all) = (Vec::new(), Vec::new());
+        for series in self.orders.last().iter().flat_map(|order| order.series()) {
+            let seen: Vec<usize> =
+                series.iter().map(|&i| i as usize).filter(|&i| !converted[i].is_nan()).collect();
+            for pair in seen.windows(2) {
+                let step = converted[pair[1]] - converted[pair[0]];
+                all.push(step.abs());
+                into.extend(
+                    (inside[pair[0]] != inside[pair[1]])
+                        .then(|| if inside[pair[1]] { step } else { -step }),
+                );
+            }
+        }
+        let usual = if into.is_empty() { f64::MAX } else { lower_median(all.into_iter()) };
+        [lower_median(into.into_iter()), usual]
+    }
+}

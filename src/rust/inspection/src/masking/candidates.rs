@@ -1,0 +1,92 @@
+//! The sets of rows in which a column may be in other units, and the residuals that show them.
+
+use cellmcd_core::Table;
+use cellmcd_core::numeric::linalg::dot;
+use cellmcd_core::numeric::univariate::huber::median_and_spread;
+
+use crate::frame::Frame;
+use crate::rows::Company;
+use crate::rows::groups::Key;
+use crate::rows::order::Order;
+
+/// A block has at least so many rows.
+pub(super) const FEWEST_ROWS: usize = 8;
+/// A column is predicted from so many others.
+const PREDICTORS: usize = 3;
+/// The log-likelihood ratio of one cell is within this.
+pub(super) const MOST_GAIN: f64 = 4.0;
+
+/// The sets of rows whose `gains` add up to the most: of some categories, of a period in each of
+/// the `orders`, and anywhere. Each holds most of all the gain.
+pub(super) fn sets(frame: &Frame, orders: &[Order], gains: &[f64]) -> Vec<(Company, Vec<usize>)> {
+    let mut sets: Vec<(Company, Vec<bool>)> = Vec::new();
+    for (k, labels) in frame.labels.iter().enumerate() {
+        let mut sums = vec![0.0; labels.levels];
+        (0..gains.len())
+            .for_each(|i| labels.level(i).into_iter().for_each(|at| sums[at] += gains[i]));
+        let gains_much = |at: usize| sums[at] > MOST_GAIN / 2.0 * FEWEST_ROWS as f64;
+        let inside = (0..gains.len()).map(|i| labels.level(i).is_some_and(gains_much));
+        sets.push((Company::Category(Key::Label(k)), inside.collect()));
+    }
+    for order in orders {
+        let mut inside = vec![false; gains.len()];
+        for series in order.series() {
+            let (mut best, mut start, mut sum) =
+                ((MOST_GAIN / 2.0 * FEWEST_ROWS as f64, 0..0), 0, 0.0);
+            for (at, &i) in series.iter().enumerate() {
+                (start, sum) = if sum > 0.0 { (start, sum) } else { (at, 0.0) };
+                sum += gains[i as usize];
+                best = if sum > best.0 { (sum, start..at + 1) } else { best };
+            }
+            series[best.1].iter().for_each(|&i| inside[i as usize] = true);
+        }
+        sets.push((Company::Run, inside));
+    }
+    sets.push((Company::Column, gains.iter().map(|&gain| gain > 1.0).collect()));
+    let all: f64 = gains.iter().map(|gain| gain.max(0.0)).sum();
+    let rows = |inside: Vec<bool>| (0..gains.len()).filter(|&i| inside[i]).collect::<Vec<_>>();
+    let sets = sets.into_iter().map(|(company, inside)| (company, rows(inside)));
+    sets.filter(|set| set.1.iter().map(|&i| gains[i]).sum::<f64>() > 0.6 * all).collect()
+}
+
+/// What a few of these columns of `others` leave of the values, by stagewise least squares.
+pub(super) fn residuals(values: &[f64], others: &Table, predictors: &[usize]) -> Vec<f64> {
+    let mut residuals = values.to_vec();
+    for _ in 0..PREDICTORS.min(predictors.len()) {
+        let mut all: Vec<f64> = residuals.iter().copied().filter(|x| x.is_finite()).collect();
+        let count = all.len();
+        if count == 0 {
+            break;
+        }
+        let [low, high] = [count / 30, count * 29 / 30]
+            .map(|rank| *all.select_nth_unstable_by(rank, f64::total_cmp).1);
+        let mean = all.iter().map(|x| x.clamp(low, high)).sum::<f64>() / count as f64;
+        let centre = |x: &f64| if x.is_nan() { 0.0 } else { x.clamp(low, high) - mean };
+        let centred: Vec<f64> = residuals.iter().map(centre).collect();
+        let fit = |&l: &usize| {
+            let other = others.column(l);
+            let (cross, squares) = (dot(other, &centred), 1.0 + dot(other, other));
+            (cross * cross / squares, cross / squares, l)
+        };
+        if let Some((_, slope, l)) = predictors.iter().map(fit).max_by(|a, b| a.0.total_cmp(&b.0)) {
+            residuals.iter_mut().zip(others.column(l)).for_each(|(x, z)| *x -= slope * z);
+        }
+    }
+    residuals
+}
+
+/// The finite values, in rising order.
+pub(super) fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.filter(|x| x.is_finite()).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
+}
+
+/// The centre and the spread of the shortest half of the sorted values, and those near it.
+pub(super) fn majority(all: &[f64]) -> Option<(f64, f64)> {
+    let width = |half: &[f64]| half[half.len() - 1] - half[0];
+    let half = all.windows(all.len() / 2 + 1).min_by(|a, b| width(a).total_cmp(&width(b)))?;
+    let near = &all[all.partition_point(|&x| x < half[0] - width(half))
+        ..all.partition_point(|&x| x <= half[0] + 2.0 * width(half))];
+    Some(median_and_spread(near)).filter(|found| found.1 > 0.0 && all.len() >= 3 * FEWEST_ROWS)
+}

@@ -1,0 +1,140 @@
+//! The last step of learning. The rows are judged as if each had been left out, and that shows how
+//! to blend the predictions, how wide the intervals must be, and how long the tails are.
+
+use cellmcd_core::numeric::quantiles::ROOT_CHI2_1_99;
+use cellmcd_core::{Result, Runner};
+
+use super::context::hints::Hint;
+use super::mixtures::allowances::allowances;
+use super::model::Model;
+use super::scoring::blend::{Blend, Sides};
+use super::scoring::predictor::score_unit;
+use super::scoring::rows::{LeftOut, Scorer};
+use super::scoring::sheets::Sheets;
+use crate::column::model::Content;
+use crate::frame::Frame;
+
+/// The cutoff that learning works with, so that the user's changes only the flags.
+pub(super) const CUTOFF: f64 = 3.4;
+/// So many cells are enough, if they are at least so many rows.
+const ENOUGH: (usize, usize) = (400_000, 1000);
+/// A blend is chosen on so many cells.
+const BLEND_CELLS: usize = 3000;
+/// With context, large scores are more common among right values. They are shrunk by up to this.
+const MOST_STRETCH: f64 = 1.7;
+
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    value: f64,
+    /// NaN for a gap or a spike.
+    z: f64,
+    is_trusted: bool,
+    sides: Sides,
+    least_deviation: f64,
+}
+
+/// With context, `sheets` has the results of the first pass.
+pub(super) fn calibrate(
+    model: &mut Model,
+    (frame, left_out): (&Frame, &LeftOut),
+    (sheets, hints): (&mut Sheets, Option<&[Vec<Hint>]>),
+    runner: Runner,
+) -> Result<()> {
+    let cells = search_rows(
+        &Scorer::new(model, frame, CUTOFF, left_out, runner.isa)?,
+        sheets,
+        hints,
+        runner,
+    )?;
+    let d = model.columns.len();
+    let column = |j: usize| cells.iter().skip(j).step_by(d).filter(|cell| !cell.z.is_nan());
+    let mut blends = vec![Blend::default(); d];
+    if let Some(context) = &mut model.context {
+        blends = runner.map(0..d, |j| {
+            let informed = column(j).filter(|cell| cell.sides.explained > 0.0 && cell.is_trusted);
+            Ok(Blend::fit(
+                &informed.take(BLEND_CELLS).map(|cell| (cell.z, cell.sides)).collect::<Vec<_>>(),
+            ))
+        })?;
+        context.blends.clone_from(&blends);
+        let residual = |(at, cell): (usize, &Cell)| {
+            let [mean, variance] = blends[at % d].apply(&cell.sides);
+            if cell.is_trusted { (cell.z - mean).abs() / variance.sqrt() } else { f64::NAN }
+        };
+        let allowances = allowances(&cells.iter().enumerate().map(residual).collect::<Vec<_>>(), d);
+        for (j, allowance) in allowances.into_iter().enumerate() {
+            if context.channels[j].each().next().is_some() {
+                model.columns[j].allowance = allowance;
+            }
+        }
+    }
+    for j in 0..d {
+        let own = &mut model.columns[j];
+        let mut sizes = Vec::new();
+        for cell in column(j) {
+            let [mean, variance] = blends[j].apply(&cell.sides);
+            let size = (cell.z - mean).abs() / score_unit(own, variance, cell.least_deviation);
+            if size <= CUTOFF && !own.is_impossible(cell.value) {
+                let x = own.unwound(cell.value);
+                own.range = [own.range[0].min(x), own.range[1].max(x)];
+            }
+            sizes.push(size);
+        }
+        // The more the context explains, the more of a tail is its doing.
+        if let Some(context) = &mut model.context {
+            let explained = column(j).map(|cell| cell.sides.explained).sum::<f64>();
+            let share = explained / sizes.len().max(1) as f64;
+            context.stretches[j] = 1.0 + share * (stretch(sizes) - 1.0);
+        }
+    }
+    Ok(())
+}
+
+/// How much farther the 99.8% point of these absolute scores lies than a Gaussian's. Errors would
+/// spoil that point, so it is extrapolated from the 99% point of the moderate ones.
+fn stretch(mut sizes: Vec<f64>) -> f64 {
+    sizes.retain(|&size| size < CUTOFF * MOST_STRETCH);
+    let rank = sizes.len() * 99 / 100;
+    if sizes.is_empty() {
+        return 1.0;
+    }
+    let ratio = *sizes.select_nth_unstable_by(rank, f64::total_cmp).1 / ROOT_CHI2_1_99;
+    ratio.powi(2).clamp(1.0, MOST_STRETCH)
+}
+
+/// The first rows, one after another.
+fn search_rows(
+    scorer: &Scorer,
+    sheets: &mut Sheets,
+    hints: Option<&[Vec<Hint>]>,
+    runner: Runner,
+) -> Result<Vec<Cell>> {
+    let d = sheets.columns;
+    let rows = (ENOUGH.0 / d).max(ENOUGH.1);
+    sheets.for_rows(
+        hints.is_some(),
+        runner,
+        || scorer.parts(hints.is_some()),
+        |parts, i, entries, cells| {
+            if i >= rows {
+                return;
+            }
+            scorer.search(i, hints.map(|hints| (&*entries, hints)), parts);
+            let first = cells.len();
+            cells.resize(first + d, Cell::default());
+            for part in parts.iter() {
+                for (place, &j) in part.members.iter().enumerate() {
+                    let (z, is_trusted) = match part.row[place] {
+                        Content::Trusted(z) => (z, true),
+                        Content::Flagged(z) => (z, false),
+                        _ => (f64::NAN, false),
+                    };
+                    let (sides, least_deviation) =
+                        (part.predictor.sides[place], part.predictor.least_deviation(place));
+                    cells[first + j] =
+                        Cell { value: scorer.value(i, j), z, is_trusted, sides, least_deviation };
+                }
+            }
+        },
+    )
+}

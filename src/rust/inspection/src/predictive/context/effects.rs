@@ -1,0 +1,121 @@
+//! The effects of the levels of categories, as random effects: a thin level is shrunk towards 0.
+//! The same mechanism serves subjects.
+
+use super::layout::Factor;
+use cellmcd_core::Result;
+use cellmcd_core::machine::memory;
+
+/// The passes over all factors.
+const PASSES: usize = 3;
+/// A table with more rows gets one pass less.
+const MANY_ROWS: usize = 100_000;
+/// A cell within this many squared standard deviations of its levels counts in full. Another counts
+/// less, and far out by the second number over its square. Two cells that only have each other then
+/// never get scores above 3.2, since neither can be blamed.
+const FULL_WEIGHT: (f64, f64) = (5.0, 2.25);
+/// The effects have a t distribution with so many degrees of freedom, so that the rows of a level
+/// can prove it to be far from all others.
+const EFFECT_FREEDOM: f64 = 4.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Effect {
+    /// Its index among the factors.
+    pub factor: usize,
+    /// The variance between the levels.
+    pub variance: f64,
+}
+
+/// For each level, a weighted sum over its cells, and their weight.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tallies(pub Vec<[f64; 2]>);
+
+/// What the effects add up to at each position.
+pub(crate) struct Sums {
+    /// With the cell itself,
+    pub(crate) with_cell: Vec<f64>,
+    /// and without it.
+    pub(crate) apart: Vec<f64>,
+    /// The variance of the latter.
+    pub(crate) variance: Vec<f64>,
+}
+
+impl Effect {
+    /// The mean and the variance of a level's effect. `noise` is the variance of one cell.
+    fn given(self, [sum, weight]: [f64; 2], noise: f64) -> [f64; 2] {
+        if weight < 1e-14 {
+            return [0.0, self.variance];
+        }
+        let mean = sum / weight;
+        let widened = (EFFECT_FREEDOM * self.variance + mean * mean) / (EFFECT_FREEDOM + 1.0);
+        let prior = self.variance.max(widened);
+        let share = prior / (prior * weight + noise);
+        [share * sum, share * noise]
+    }
+}
+
+/// Learns the `tallies` of each effect from the `values`, in which NaN takes no part. The first
+/// `fixed` levels of each keep the tallies that they have.
+pub(crate) fn add_up(
+    values: &[f64],
+    (effects, noise): (&[Effect], f64),
+    factors: &[Factor],
+    (tallies, fixed): (&mut [Tallies], &[usize]),
+) -> Result<Sums> {
+    let n = values.len();
+    let (mut with_cell, mut apart) = (memory::zeros::<f64>(n)?, memory::zeros::<f64>(n)?);
+    let (mut variance, mut weights) = (memory::zeros::<f64>(n)?, memory::zeros::<f64>(n)?);
+    let mut means: Vec<Vec<f64>> =
+        tallies.iter().map(|tallies| vec![0.0; tallies.0.len()]).collect();
+    let is_learning = tallies.iter().zip(fixed).any(|(tallies, &fixed)| tallies.0.len() > fixed);
+    let residual = |i: usize, with_cell: &[f64]| {
+        if values[i].is_nan() { 0.0 } else { values[i] - with_cell[i] }
+    };
+    let tally =
+        |k: usize, tallies: &mut Tallies, means: &[f64], weights: &[f64], with_cell: &[f64]| {
+            tallies.0[fixed[k]..].fill([0.0; 2]);
+            for (i, &code) in factors[effects[k].factor].codes.iter().enumerate() {
+                let level = code as usize;
+                if (fixed[k]..means.len()).contains(&level) {
+                    tallies.0[level][0] += weights[i] * (residual(i, with_cell) + means[level]);
+                    tallies.0[level][1] += weights[i];
+                }
+            }
+        };
+    weights.iter_mut().zip(values).for_each(|(weight, x)| *weight = f64::from(!x.is_nan()));
+    for _ in 0..if is_learning { PASSES - usize::from(n > MANY_ROWS) } else { 1 } {
+        for (k, effect) in effects.iter().enumerate() {
+            tally(k, &mut tallies[k], &means[k], &weights, &with_cell);
+            let renewed: Vec<f64> =
+                tallies[k].0.iter().map(|&tally| effect.given(tally, noise)[0]).collect();
+            let changes: Vec<f64> =
+                renewed.iter().zip(&means[k]).map(|(new, old)| new - old).collect();
+            for (sum, &code) in with_cell.iter_mut().zip(&factors[effect.factor].codes) {
+                *sum += changes.get(code as usize).unwrap_or(&0.0);
+            }
+            means[k] = renewed;
+        }
+        let (full, reach) = (FULL_WEIGHT.0 * noise, FULL_WEIGHT.1 * noise);
+        for ((weight, x), sum) in weights.iter_mut().zip(values).zip(&with_cell) {
+            *weight = if x.is_nan() {
+                0.0
+            } else {
+                reach / (reach + ((x - sum).powi(2) - full).max(0.0))
+            };
+        }
+    }
+    for (k, effect) in effects.iter().enumerate() {
+        tally(k, &mut tallies[k], &means[k], &weights, &with_cell);
+        for (i, &code) in factors[effect.factor].codes.iter().enumerate() {
+            let level = code as usize;
+            let [mut sum, mut weight] = tallies[k].0.get(level).copied().unwrap_or_default();
+            if (fixed[k]..means[k].len()).contains(&level) {
+                sum -= weights[i] * (residual(i, &with_cell) + means[k][level]);
+                weight -= weights[i];
+            }
+            let [mean, spread] = effect.given([sum, weight], noise);
+            apart[i] += mean;
+            variance[i] += spread;
+        }
+    }
+    Ok(Sums { with_cell, apart, variance })
+}

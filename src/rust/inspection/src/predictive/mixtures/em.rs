@@ -1,0 +1,260 @@
+//! The mixtures of a transformed table, by EM from its cellwise MCD.
+//!
+//! Flagged cells count as missing. Each row is assigned and flagged as if it had been left out, so
+//! a small component cannot adopt an error and then vouch for it.
+
+use super::allowances::allowances;
+use super::panel::{Panel, prior_rows};
+use super::search::{LEAST_DENSITY, Mixed, Search};
+use super::splits::assign_rows;
+use super::start::Start;
+use crate::column::model::Content;
+use crate::column::model::{ColumnModel, read_row, spike_columns};
+use crate::predictive::kernels::predictions::Predictions;
+use crate::predictive::kernels::row::Contribution;
+use crate::predictive::kernels::sums::Sums;
+use crate::predictive::kernels::{COMPONENTS, Components, Mixture, PerComponent};
+use cellmcd_core::Result;
+use cellmcd_core::Runner;
+use cellmcd_core::Stage;
+use cellmcd_core::Table;
+use cellmcd_core::machine::blocks::Blocks;
+use cellmcd_core::machine::reserve::ensure_room;
+
+/// The flags are drawn up anew so many times, each after so many EM steps.
+const ROUNDS: usize = 4;
+const STEPS_PER_ROUND: usize = 3;
+/// A column in which the start flags more than this share is not Gaussian, rather than wrong.
+const CROWDED: f64 = 0.15;
+/// Only its flags beyond this many scales are taken over.
+const CROWDED_CUTOFF: f64 = 3.5;
+/// A scatter matrix is shrunk towards a target that has this share of the start's covariance, and
+/// the rest of the components' pooled scatter,
+const START_SHARE: f64 = 0.25;
+/// with its correlations multiplied by this.
+const KEPT_CORRELATION: f64 = 0.9;
+/// Added to each variance, so that no component collapses on tied values.
+const RIDGE: f64 = 1e-3;
+/// The least probability of a spike, and of its absence, in a component.
+const LEAST_SHARE: f64 = 1e-3;
+/// For the first assignment, a spike lies at most this many scales out.
+const SPIKE_DISTANCE: f64 = 2.5;
+
+struct Learner<'a> {
+    d: usize,
+    columns: &'a [&'a ColumnModel],
+    /// The table, row by row.
+    cells: Vec<Content>,
+    /// What each row added to each mixture, row by row.
+    own: Vec<Contribution>,
+    components: Vec<Components>,
+    spike_columns: Vec<usize>,
+    /// The covariance of the start.
+    covariance: Vec<f64>,
+    blocks: Blocks,
+    runner: Runner<'a>,
+}
+
+/// A panel, and what its rows were found to be.
+pub(crate) struct Fitted {
+    pub(crate) panel: Panel,
+    /// The table, row by row.
+    pub(crate) cells: Vec<Content>,
+    /// What each row added to each mixture, row by row.
+    pub(crate) own: Vec<Contribution>,
+    /// For each row, the sum of the log densities of its cells, had it been left out.
+    pub(crate) fits: Vec<f64>,
+}
+
+/// Estimates so many mixtures for the columns of `table` that are `members`, each from another first
+/// assignment. Their average is steadier than any one of them.
+pub(crate) fn fit_panel(
+    table: &Table,
+    columns: &[ColumnModel],
+    members: Vec<usize>,
+    mixtures: usize,
+    runner: Runner,
+) -> Result<Fitted> {
+    let (n, d) = (table.rows(), members.len());
+    let columns: Vec<&ColumnModel> = members.iter().map(|&j| &columns[j]).collect();
+    let table = table.with_columns(&members);
+    let transformed = Table::build(n, d, |i, j| columns[j].ordinary_value(table.column(j)[i]))?;
+    let start = Start::of(&transformed, runner)?;
+    runner.enter(Stage::Learning)?;
+    let mut learner = Learner::new(&table, &columns, start, mixtures, runner)?;
+    let filled = learner.filled()?;
+    let assigned = runner.map(0..mixtures, |rank| Ok(assign_rows(&filled, d, rank)))?;
+    let (mut residuals, mut fits) = (Vec::new(), Vec::new());
+    for round in 0..ROUNDS {
+        for step in 0..STEPS_PER_ROUND {
+            learner.em_step((round + step == 0).then_some(&assigned))?;
+        }
+        (residuals, fits) = learner.update_flags()?;
+    }
+    let Learner { components, cells, own, .. } = learner;
+    let panel = Panel { members, allowances: allowances(&residuals, d), mixtures: components };
+    Ok(Fitted { panel, cells, own, fits })
+}
+
+impl<'a> Learner<'a> {
+    fn new(
+        table: &Table,
+        columns: &'a [&'a ColumnModel],
+        start: Start,
+        mixtures: usize,
+        runner: Runner<'a>,
+    ) -> Result<Self> {
+        let (n, d) = (table.rows(), table.columns());
+        let blocks = Blocks::new(n, d);
+        let matrices =
+            2 * (blocks.ranges().len() + 2) * mixtures * d * d * size_of::<PerComponent>();
+        ensure_room(
+            matrices + n * (3 * d * size_of::<Content>() + mixtures * size_of::<Contribution>()),
+        )?;
+        let mut cells = vec![Content::Gap; n * d];
+        for (i, row) in cells.chunks_exact_mut(d).enumerate() {
+            read_row(columns, |j| table.column(j)[i], row);
+        }
+        for j in (0..d).filter(|&j| columns[j].is_judged) {
+            let trusted = |i: usize| match cells[i * d + j] {
+                Content::Trusted(z) => Some((i, z)),
+                _ => None,
+            };
+            let trusted: Vec<(usize, f64)> = (0..n).filter_map(trusted).collect();
+            let flagged = || trusted.iter().filter(|&&(i, _)| start.is_flagged(i, j));
+            let is_crowded = flagged().count() as f64 > CROWDED * trusted.len() as f64;
+            for &(i, z) in flagged().filter(|(_, z)| !is_crowded || z.abs() > CROWDED_CUTOFF) {
+                cells[i * d + j] = Content::Flagged(z);
+            }
+        }
+        let spike_columns = spike_columns(columns);
+        let same = |values: &[f64]| values.iter().map(|&value| [value; COMPONENTS]).collect();
+        let (centre, covariance) = start.estimate();
+        let first = Components {
+            sizes: [n as f64; COMPONENTS],
+            means: same(&centre),
+            scatters: same(&covariance),
+            spike_shares: same(&vec![LEAST_SHARE; spike_columns.len()]),
+        };
+        let (own, components) =
+            (vec![Contribution::default(); n * mixtures], vec![first; mixtures]);
+        Ok(Self { d, columns, cells, own, components, spike_columns, covariance, blocks, runner })
+    }
+
+    fn mixtures(&self) -> Result<Vec<Mixture>> {
+        let prepare = |components| {
+            Mixture::new(components, &self.spike_columns, prior_rows(self.d), self.runner.isa)
+        };
+        self.components.iter().map(prepare).collect()
+    }
+
+    /// The table with a number in every cell, row by row.
+    fn filled(&self) -> Result<Vec<f64>> {
+        let mixtures = self.mixtures()?;
+        let spike = |column: &ColumnModel, &spike: &f64| {
+            column.transformation.forward(spike).clamp(-SPIKE_DISTANCE, SPIKE_DISTANCE)
+        };
+        let spikes =
+            self.columns.iter().flat_map(|column| column.spikes.iter().map(|x| spike(column, x)));
+        let spikes: Vec<f64> = spikes.collect();
+        let blocks = self.runner.map(self.cells.chunks(self.blocks.size * self.d), |cells| {
+            let mut predictions = Predictions::new(self.d, spikes.len(), self.runner.isa);
+            let mut filled = Vec::with_capacity(cells.len());
+            for row in cells.chunks_exact(self.d) {
+                predictions.find(&mixtures[..1], row, &[]);
+                filled.extend(row.iter().zip(&predictions.cells).map(|(content, prediction)| {
+                    match *content {
+                        Content::Trusted(z) => z,
+                        Content::Spike(index) => spikes[index],
+                        Content::Gap | Content::Flagged(_) => prediction.mean,
+                    }
+                }));
+            }
+            Ok(filled)
+        })?;
+        Ok(blocks.concat())
+    }
+
+    /// `assigned` fixes the component of each row in each mixture.
+    fn em_step(&mut self, assigned: Option<&Vec<Vec<usize>>>) -> Result<()> {
+        let (mixtures, size, d) = (self.mixtures()?, self.blocks.size, self.d);
+        let (count, spikes, isa) = (mixtures.len(), self.spike_columns.len(), self.runner.isa);
+        let tasks = self.cells.chunks(size * d).zip(self.own.chunks_mut(size * count)).enumerate();
+        let blocks = self.runner.map(tasks, |(block, (cells, own))| {
+            let sums = mixtures.iter().enumerate().map(|(m, mixture)| {
+                let mut sums = Sums::new(d, spikes, isa);
+                for (i, row) in cells.chunks_exact(d).enumerate() {
+                    let component = assigned.map(|assigned| assigned[m][block * size + i]);
+                    sums.add_row(mixture, row, &mut own[i * count + m], component);
+                }
+                sums
+            });
+            Ok(sums.collect::<Vec<Sums>>())
+        })?;
+        let merge =
+            |all: Vec<Sums>, more| all.into_iter().zip(more).map(|(a, b)| a.merge(b)).collect();
+        let totals = blocks.into_iter().reduce(merge).unwrap_or_default();
+        self.components = totals.iter().map(|sums| self.maximise(sums)).collect();
+        Ok(())
+    }
+
+    /// The M-step.
+    fn maximise(&self, sums: &Sums) -> Components {
+        let (d, prior) = (self.d, prior_rows(self.d));
+        let each = |value: &dyn Fn(usize) -> f64| -> PerComponent { std::array::from_fn(value) };
+        let mean =
+            |values: &PerComponent| each(&|k| values[k] / sums.weights[k].max(f64::MIN_POSITIVE));
+        let means: Vec<PerComponent> = sums.values.iter().map(mean).collect();
+        let rows: f64 = sums.sizes.iter().sum();
+        let mut scatters = vec![[0.0; COMPONENTS]; d * d];
+        for (j, l) in (0..d).flat_map(|j| (0..=j).map(move |l| (j, l))) {
+            let scatter = each(&|k| sums.products[j * d + l][k] - means[j][k] * sums.values[l][k]);
+            let pooled = scatter.iter().sum::<f64>() / rows;
+            let target = START_SHARE * self.covariance[j * d + l] + (1.0 - START_SHARE) * pooled;
+            let (target, ridge) =
+                if j == l { (target, RIDGE) } else { (KEPT_CORRELATION * target, 0.0) };
+            scatters[j * d + l] =
+                each(&|k| (scatter[k] + prior * target) / (sums.sizes[k] + prior) + ridge);
+            scatters[l * d + j] = scatters[j * d + l];
+        }
+        // Each component gets one more row, with the share of the whole column.
+        let spike_shares = sums.spikes.iter().map(|[held, observed]| {
+            let overall = held.iter().sum::<f64>() / observed.iter().sum::<f64>();
+            let share = |k: usize| (held[k] + overall) / (observed[k] + 1.0);
+            each(&|k| share(k) + 2.0 * LEAST_SHARE * (overall - share(k)))
+        });
+        Components { sizes: sums.sizes, means, scatters, spike_shares: spike_shares.collect() }
+    }
+
+    /// Returns the absolute standardised residuals, row by row, with NaN where a cell is not trusted,
+    /// and the fit of each row.
+    fn update_flags(&mut self) -> Result<(Vec<f64>, Vec<f64>)> {
+        let columns = self.columns;
+        let (mixtures, size, d) = (self.mixtures()?, self.blocks.size, self.d);
+        let (count, spikes, runner) = (mixtures.len(), self.spike_columns.len(), self.runner);
+        let tasks = self.cells.chunks_mut(size * d).zip(self.own.chunks(size * count));
+        let blocks = runner.map(tasks, |(cells, own)| {
+            let mut predictions = Predictions::new(d, spikes, runner.isa);
+            let (mut residuals, mut fits) = (Vec::with_capacity(cells.len()), Vec::new());
+            for (row, own) in cells.chunks_exact_mut(d).zip(own.chunks_exact(count)) {
+                runner.checkpoint()?;
+                let mut predictor =
+                    Mixed { predictions: &mut predictions, mixtures: &mixtures, own };
+                Search { row, columns, predictor: &mut predictor }.quickly();
+                let seen = predictions.cells.iter().filter(|cell| cell.density > 0.0);
+                fits.push(seen.map(|cell| cell.density.max(LEAST_DENSITY).ln()).sum::<f64>());
+                residuals.extend(row.iter().zip(&predictions.cells).map(
+                    |(content, prediction)| match content {
+                        Content::Trusted(z) => {
+                            (z - prediction.mean).abs() / prediction.variance.sqrt()
+                        }
+                        _ => f64::NAN,
+                    },
+                ));
+            }
+            Ok((residuals, fits))
+        })?;
+        let (residuals, fits): (Vec<_>, Vec<_>) = blocks.into_iter().unzip();
+        Ok((residuals.concat(), fits.concat()))
+    }
+}

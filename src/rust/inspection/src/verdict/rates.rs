@@ -1,0 +1,232 @@
+//! How common each kind of error is in a table, and how long the tails of its right values are.
+//!
+//! Accidents befall all columns alike, so their rate is that of the median column. What a column has
+//! beyond it is its own: a long tail, or rare real values. No cell counts towards its own rates.
+
+use std::array::from_fn;
+
+use super::hypothesis::Evidence;
+use crate::chance::lower_median;
+use crate::slips::{CAUSES, Cause, SLIPS};
+
+/// Before a table is seen: the share of its cells in each part of one tail,
+pub(super) const TAIL_SHARES: [f64; 2] = [0.012, 0.003];
+/// the share of rare real values on one side,
+pub(super) const RARE_SHARE: f64 = 0.001;
+/// and the share of errors.
+pub(super) const ERROR_SHARE: f64 = 0.003;
+/// These guesses have the weight of so many such cells,
+const TAIL_WEIGHT: f64 = 0.5;
+const RARE_WEIGHT: f64 = 0.3;
+const ERROR_WEIGHT: f64 = 3.0;
+/// and the shares of the causes that of so many errors.
+const CAUSE_WEIGHT: f64 = 20.0;
+/// A column may have this many times the accidents of the median one.
+pub(super) const UNEVEN: f64 = 2.0;
+/// In a table with so many scattered surprises, and this share of its cells more, half of the
+/// unexplained ones are errors.
+const FEWEST_ERRORS: f64 = 4.0;
+const CLEAN_SHARE: f64 = 0.004;
+/// Sizes are counted on a grid of so many points, each four times the one before.
+const SIZES: usize = 8;
+const STEPS: usize = 15;
+
+/// The surprises of one column, by what they seem to be.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ColumnCounts {
+    pub cells: f64,
+    /// For the low side and the high one, the two parts of the tail.
+    pub tails: [f64; 4],
+    /// For each side, the values that no slip explains, right or wrong, by their sizes.
+    pub unexplained: [[f64; SIZES]; 2],
+    /// For each side, the events. As many lone values are taken to be real.
+    pub events: [f64; 2],
+    /// Here those of an unknown cause are the unexplained values that may be accidents.
+    pub slips: [f64; SLIPS],
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rates {
+    pub columns: Vec<ColumnCounts>,
+    /// The share of all cells that each slip has spoilt.
+    pub slips: [f64; SLIPS],
+    /// The share of the unexplained values that are too high.
+    pub high: f64,
+    /// The share of all cells that are rare real values.
+    pub rare: f64,
+    /// So many flags in one row are no accident.
+    pub fewest_in_row: usize,
+}
+
+/// The probability of each account of a case.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Posterior {
+    pub(crate) tails: [f64; 2],
+    pub(crate) rare: f64,
+    pub(crate) slips: [f64; SLIPS],
+}
+
+const LN_4: f64 = 2.0 * std::f64::consts::LN_2;
+const UNKNOWN: usize = Cause::Unknown as usize;
+
+/// The two points of the grid around the size of a case, each with its weight.
+fn grid(case: &Evidence) -> [(usize, f64); 2] {
+    let place = (f64::from(case.size) / LN_4).min(SIZES as f64 - 1.001);
+    [(place as usize, 1.0 - place.fract()), (place as usize + 1, place.fract())]
+}
+
+impl Posterior {
+    /// A value that a slip fits far more closely than its size alone does vouches for no other.
+    fn unexplained(&self, case: &Evidence) -> f64 {
+        let (by_size, by_slips) = (
+            case.per_size / 3.0,
+            [Cause::Decimal, Cause::Unit, Cause::Sign, Cause::Swapped]
+                .map(|cause| case.slips[cause as usize]),
+        );
+        let share = by_size / (by_size + by_slips.iter().sum::<f32>()).max(f32::MIN_POSITIVE);
+        (self.rare + self.slips[UNKNOWN]) * f64::from(share).powi(3)
+    }
+
+    pub(crate) fn wrong(&self) -> f64 {
+        self.slips.iter().sum()
+    }
+
+    pub(crate) fn right(&self) -> f64 {
+        self.rare + self.tails[0] + self.tails[1]
+    }
+}
+
+/// A cell that is to be replaced gains from any slip that may restore it, so an unknown cause counts by
+/// this share for it. In an event, a slip that the other cells do not share counts by this share.
+pub(super) const DISCOUNT: f64 = 0.25;
+
+/// The cause to propose, by the weight of each and this factor on that of an `unknown` one. A lost
+/// digit fits nearly any value and restores few, so it counts by half.
+pub(super) fn likeliest(weights: &[f64; SLIPS], unknown: f64) -> Cause {
+    let merit = |&cause: &Cause| match cause {
+        Cause::Digit => weights[cause as usize] / 2.0,
+        Cause::Unknown => weights[cause as usize] * unknown,
+        _ => weights[cause as usize],
+    };
+    let causes = CAUSES[..SLIPS].iter().map(|entry| entry.0);
+    causes.max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(Cause::Unknown)
+}
+
+impl Rates {
+    /// `own` is what the case has added to the counts.
+    pub(crate) fn weigh(&self, case: &Evidence, own: &Posterior) -> Posterior {
+        let (counts, side) = (&self.columns[case.column], usize::from(case.is_high));
+        let rate = |count: f64, guess: f64, weight: f64| {
+            (count.max(0.0) + weight) / (counts.cells + weight / guess)
+        };
+        let mut weights = Posterior::default();
+        if let Some(rivals) = case.rivals {
+            weights.slips = from_fn(|k| CAUSES[k].2 * f64::from(case.slips[k]));
+            weights.tails[0] = rivals.into();
+        } else {
+            let of_side = if case.is_high { self.high } else { 1.0 - self.high };
+            let tail = |k: usize| {
+                rate(counts.tails[2 * side + k] - own.tails[k], TAIL_SHARES[k], TAIL_WEIGHT)
+            };
+            let slip = |k: usize| match CAUSES[k].0 {
+                Cause::Unknown => 2.0 * of_side * self.slips[k],
+                // A code belongs to its column.
+                Cause::Code => rate(counts.slips[k] - own.slips[k], self.slips[k], RARE_WEIGHT),
+                _ => self.slips[k],
+            };
+            // Some slips go unrecognised, too.
+            let explained: f64 = self.slips[..UNKNOWN].iter().sum();
+            let of_table =
+                (UNEVEN * self.slips[UNKNOWN] + explained / UNEVEN + self.rare) * counts.cells;
+            let others = counts.unexplained[side].iter().sum::<f64>() - own.unexplained(case);
+            let excess = (others - of_table).max(counts.events[side]);
+            let alike = grid(case).map(|(k, share)| {
+                share * (counts.unexplained[side][k] - share * own.unexplained(case))
+            });
+            let of_size = excess * (alike[0] + alike[1]).max(0.0)
+                / (LN_4 * others.max(excess).max(1e-9) * counts.cells.max(1.0));
+            weights.tails = from_fn(|k| tail(k) * f64::from(case.tails[k]));
+            weights.rare = (of_side * self.rare + rate(excess, RARE_SHARE, RARE_WEIGHT))
+                * f64::from(case.rare)
+                + of_size * f64::from(case.per_size);
+            weights.slips = from_fn(|k| slip(k) * f64::from(case.slips[k]));
+        }
+        let total = (weights.right() + weights.wrong()).max(f64::MIN_POSITIVE);
+        Posterior {
+            tails: weights.tails.map(|weight| weight / total),
+            rare: weights.rare / total,
+            slips: weights.slips.map(|weight| weight / total),
+        }
+    }
+
+    /// From the scattered `cases`, and the counts without them. Also gives what each case has added.
+    pub(crate) fn learn(empty: Vec<ColumnCounts>, cases: &[&Evidence]) -> (Self, Vec<Posterior>) {
+        let slips = from_fn(|k| ERROR_SHARE * CAUSES[k].2);
+        let mut rates =
+            Self { columns: empty.clone(), slips, high: 0.5, rare: 0.0, fewest_in_row: 0 };
+        let mut added = vec![Posterior::default(); cases.len()];
+        for step in 0..STEPS {
+            let mut columns = empty.clone();
+            for (case, own) in cases.iter().zip(&mut added) {
+                // The first step sees no cells, and so only the guesses.
+                let found = if step == 0 { rates.assumed(case) } else { rates.weigh(case, own) };
+                *own = Posterior {
+                    tails: if case.rivals.is_none() { found.tails } else { [0.0; 2] },
+                    ..found
+                };
+                let (counts, side) = (&mut columns[case.column], usize::from(case.is_high));
+                (0..2).for_each(|k| counts.tails[2 * side + k] += own.tails[k]);
+                (0..UNKNOWN).for_each(|k| counts.slips[k] += own.slips[k]);
+                counts.slips[UNKNOWN] += (own.rare + own.slips[UNKNOWN])
+                    * f64::from((2.0 * case.slips[UNKNOWN] / case.rare).min(1.0));
+                grid(case).into_iter().for_each(|(k, share)| {
+                    counts.unexplained[side][k] += share * own.unexplained(case)
+                });
+            }
+            rates.columns = columns;
+            rates.pool();
+        }
+        (rates, added)
+    }
+
+    fn assumed(&self, case: &Evidence) -> Posterior {
+        let columns = vec![ColumnCounts::default()];
+        Self { columns, ..*self }.weigh(&Evidence { column: 0, ..*case }, &Posterior::default())
+    }
+
+    /// Sets the rates of the table from the counts of its columns.
+    fn pool(&mut self) {
+        let judged = || self.columns.iter().filter(|column| column.cells > 0.0);
+        // One column alone cannot show that surprises are scattered over the columns.
+        let rates = judged().map(|column| column.slips.iter().sum::<f64>() / column.cells);
+        let median = lower_median(rates) * f64::from(judged().count() > 1);
+        let (mut pooled, cells) =
+            ([0.0; SLIPS], judged().map(|column| column.cells).sum::<f64>().max(1.0));
+        for column in judged() {
+            let mut counts = column.slips;
+            counts[UNKNOWN] = (counts[UNKNOWN] - column.events[0] - column.events[1]).max(0.0);
+            let kept = (UNEVEN * median * column.cells + 1.0) / counts.iter().sum::<f64>();
+            pooled.iter_mut().zip(counts).for_each(|(sum, count)| *sum += kept.min(1.0) * count);
+        }
+        let side =
+            |side: usize| judged().flat_map(|column| column.unexplained[side]).sum::<f64>() + 1.0;
+        self.high = side(1) / (side(0) + side(1));
+        // A surprise that a slip explains counts twice.
+        let share =
+            (2.0 * pooled.iter().sum::<f64>() - pooled[UNKNOWN] - FEWEST_ERRORS).max(0.0) / cells;
+        let damaged = 1.0 - 1.0 / (1.0 + (share / CLEAN_SHARE).powi(4));
+        // Even a damaged table has as many real surprises as a clean one.
+        let real = ((1.0 - damaged) * pooled[UNKNOWN])
+            .max((pooled[UNKNOWN] / 2.0).min(RARE_SHARE * cells));
+        self.rare = (real - 1.0).max(0.0) / cells;
+        pooled[UNKNOWN] -= real;
+        let errors: f64 = pooled.iter().sum();
+        let rate = (errors + ERROR_WEIGHT) / (cells + ERROR_WEIGHT / ERROR_SHARE);
+        self.slips =
+            from_fn(|k| rate * (pooled[k] + CAUSE_WEIGHT * CAUSES[k].2) / (errors + CAUSE_WEIGHT));
+        // In a clean table, a lone value that nothing explains is more likely real.
+        let lone = self.slips[UNKNOWN].min(RARE_WEIGHT / (cells + RARE_WEIGHT / RARE_SHARE));
+        self.slips[UNKNOWN] =
+            (lone + damaged * (self.slips[UNKNOWN] - lone)).max(pooled[UNKNOWN] / cells);
+    }
+}
