@@ -17,7 +17,7 @@ const FAMILIES: [(&str, Family); 2] =
 plain_structs! {
     Model { columns, panels, own, context }
     ColumnModel { number, is_judged, ordinary, cut, transformation, spikes, codes, range, holes, allowance, digits }
-    Digits { decimals, shares }
+    Digits { decimals, significant, shares }
     Panel { members, allowances, mixtures }
     Components { sizes, means, scatters, spike_shares }
     OwnPanels { subject, panels }

@@ -14,6 +14,8 @@ const UNSEEN_COUNT: f64 = 0.2;
 pub struct Digits {
     /// The decimals of the column, which are negative for round tens or hundreds.
     pub decimals: Option<i32>,
+    /// The number of significant digits, if that is steadier than the decimals.
+    pub significant: Option<i32>,
     /// The share of the values whose last digit is in each place, the smallest place first.
     pub shares: Vec<f64>,
 }
@@ -36,10 +38,28 @@ fn last_place(x: f64) -> usize {
     usize::try_from(place + MOST_PLACES).unwrap_or(UNROUNDED)
 }
 
+/// The number of significant digits of `x`, which is of this class.
+fn length(x: f64, class: usize) -> i32 {
+    x.abs().log10().floor() as i32 + 1 + MOST_PLACES - class as i32
+}
+
 impl Digits {
     pub(crate) fn of(values: impl Iterator<Item = f64>) -> Self {
         let mut counts = [0.0; UNROUNDED + 1];
-        values.filter(|&x| x != 0.0).for_each(|x| counts[last_place(x)] += 1.0);
+        let mut lengths = [0.0; UNROUNDED + 1];
+        for x in values.filter(|&x| x != 0.0) {
+            let class = last_place(x);
+            counts[class] += 1.0;
+            lengths[if class == UNROUNDED {
+                0
+            } else {
+                length(x, class).clamp(0, MOST_PLACES) as usize
+            }] += 1.0;
+        }
+        let commonest = (1..lengths.len())
+            .max_by(|&a, &b| f64::total_cmp(&lengths[a], &lengths[b]))
+            .unwrap_or(0);
+        let is_steadier = 0.9 * lengths[commonest] > counts.into_iter().fold(0.0, f64::max);
         let total = counts.iter().sum::<f64>().max(1.0);
         let mut covered = 0.0;
         let usual = (0..UNROUNDED).rfind(|&class| {
@@ -48,6 +68,7 @@ impl Digits {
         });
         Self {
             decimals: usual.map(|class| MOST_PLACES - class as i32),
+            significant: is_steadier.then_some(commonest as i32),
             shares: counts.iter().map(|count| (count + UNSEEN_COUNT) / (total + 1.0)).collect(),
         }
     }
@@ -68,6 +89,12 @@ impl Digits {
         }
     }
 
+    /// The step between the values near `x`, if it has no more than the column's significant digits.
+    fn significant_step(&self, x: f64, class: usize) -> Option<f64> {
+        let spare = self.significant? - length(x, class);
+        (class < UNROUNDED && spare >= 0).then(|| shift(1.0, class as i32 - MOST_PLACES - spare))
+    }
+
     fn is_rounder(&self, class: usize) -> bool {
         class < UNROUNDED
             && self.decimals.is_some_and(|decimals| MOST_PLACES - (class as i32) < decimals)
@@ -77,7 +104,7 @@ impl Digits {
     /// number in a column of round numbers. `x` is not 0.
     pub(crate) fn width(&self, x: f64) -> f64 {
         let class = last_place(x);
-        self.share(class) * spacing(x, class)
+        self.significant_step(x, class).unwrap_or_else(|| self.share(class) * spacing(x, class))
     }
 
     /// The same for 0, which is as round as any number up to the column's `scale`.
@@ -92,7 +119,7 @@ impl Digits {
         const AS_USUAL: f64 = 0.8;
         const OTHER_PLACES: f64 = 4.0;
         let class = last_place(x);
-        if self.is_rounder(class) {
+        if self.is_rounder(class) || self.significant_step(x, class).is_some() {
             return self.width(x);
         }
         (AS_USUAL * self.share(class) + (1.0 - AS_USUAL) / OTHER_PLACES) * spacing(x, class)

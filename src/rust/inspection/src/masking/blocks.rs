@@ -120,12 +120,15 @@ impl<'a> Finder<'a> {
         let cells = self.frame.numbers.column(column.number).iter();
         let values: Vec<f64> = cells.map(|x| if is_usable(x) { *x } else { f64::NAN }).collect();
         let fewest = FEWEST_ROWS.max((LEAST_SHARE * values.len() as f64) as usize);
+        let seen = values.iter().filter(|x| x.is_finite()).count();
         let mut found: Vec<Block> = Vec::new();
         for (predictors, is_factor) in [(near, true), (&[], true), (near, false), (&[], false)] {
             let own: Vec<f64> = values.iter().map(|&x| scaled(x, is_factor)).collect();
             let residuals = residuals(&own, &self.others, predictors);
             let all = sorted(residuals.iter().copied());
-            let Some((centre, spread)) = majority(&all) else { continue };
+            let Some((centre, spread)) = majority(&all).filter(|_| 5 * all.len() > 4 * seen) else {
+                continue;
+            };
             let known = Conversion::all().filter(|way| (way.0.offset == 0.0) == is_factor);
             let free = [-1.0, 1.0].into_iter().filter(|_| is_factor && predictors.is_empty()).map(
                 |side| {

@@ -28,28 +28,42 @@ pub(super) fn find(
     judged: &[&ColumnModel],
     runner: Runner,
 ) -> Result<Vec<Mask>> {
-    let plain = judged.iter().filter(|column| column.spikes.is_empty() && column.cut.is_none());
-    let numbers: Vec<usize> = plain.map(|column| column.number).collect();
-    let (table, fewest) = (frame.numbers.with_columns(&numbers), ROWS_PER_COLUMN * numbers.len());
-    let first = shuffled.first(FIRST_LOOK);
-    if numbers.len() < 3
-        || first.len() < fewest
-        || !is_scattered(&far_rows(&table.with_rows(first)?, runner)?, first.len())
-    {
+    let is_plain = |column: &&&ColumnModel| column.spikes.is_empty() && column.cut.is_none();
+    let plain: Vec<&ColumnModel> = judged.iter().filter(is_plain).copied().collect();
+    let numbers: Vec<usize> = plain.iter().map(|column| column.number).collect();
+    let (table, first) = (frame.numbers.with_columns(&numbers), shuffled.first(FIRST_LOOK));
+    let (n, d) = (first.len(), numbers.len());
+    let plain_sizes = if d < 3 || n < ROWS_PER_COLUMN * d {
+        Vec::new()
+    } else {
+        sizes(&table.with_rows(first)?, runner)?
+    };
+    if !is_scattered(&plain_sizes, n) {
         return Ok(Vec::new());
+    }
+    // A tail that thins out, and that a transformation draws in, is no contamination.
+    if lower_median(plain_sizes.iter().map(|own| bump(own))) < 1.0 {
+        let transformed =
+            Table::build(n, d, |i, j| plain[j].transformation.forward(table.column(j)[first[i]]))?;
+        if lower_median(sizes(&transformed, runner)?.iter().map(|own| share_apart(own)))
+            < LEAST_SHARE
+        {
+            return Ok(Vec::new());
+        }
     }
     // The fit must not see the order of the rows.
     let order = &shuffled.rows;
-    let mask = |(&number, far): (&usize, Vec<usize>)| {
-        let mut rows: Vec<usize> = far.into_iter().map(|at| order[at]).collect();
+    let mask = |(&number, sizes): (&usize, Vec<f64>)| {
+        let mut rows: Vec<usize> =
+            order.iter().zip(sizes).filter(|cell| cell.1 > APART).map(|cell| *cell.0).collect();
         rows.sort_unstable();
         Mask::hiding(vec![number], rows, None)
     };
-    Ok(numbers.iter().zip(far_rows(&table.with_rows(order)?, runner)?).map(mask).collect())
+    Ok(numbers.iter().zip(sizes(&table.with_rows(order)?, runner)?).map(mask).collect())
 }
 
-/// For each column, the rows in which it is apart.
-fn far_rows(table: &Table, runner: Runner) -> Result<Vec<Vec<usize>>> {
+/// For each column, its absolute residuals from the fit, with 0 in a gap.
+fn sizes(table: &Table, runner: Runner) -> Result<Vec<Vec<f64>>> {
     let (n, d) = (table.rows(), table.columns());
     let Start { places, fit: Some((fit, screened)) } = Start::of(table, runner)? else {
         return Ok(Vec::new());
@@ -57,19 +71,33 @@ fn far_rows(table: &Table, runner: Runner) -> Result<Vec<Vec<usize>>> {
     let mut cells = memory::zeros::<f64>(5 * n * d)?;
     let matrices = cells.chunks_exact_mut(n * d).collect();
     fit.write_cells(&screened, Cells { matrices, missing: 0.0 }, runner)?;
-    let residuals = &cells[4 * n * d..];
-    let far = |&place: &usize| (0..n).filter(|i| residuals[place * n + i].abs() > APART).collect();
-    Ok(places.iter().map(far).collect())
+    Ok(places
+        .iter()
+        .map(|place| cells[(4 * d + place) * n..][..n].iter().map(|x| x.abs()).collect())
+        .collect())
 }
 
-fn is_scattered(far: &[Vec<usize>], rows: usize) -> bool {
-    let shares = || far.iter().map(|own| own.len() as f64 / rows as f64);
-    let median = lower_median(shares());
-    let mut counts = vec![0.0; rows];
-    far.iter().flatten().for_each(|&i| counts[i] += 1.0);
-    let pairs = counts.iter().map(|count| count * (count - 1.0)).sum::<f64>() / rows as f64;
+fn share_apart(sizes: &[f64]) -> f64 {
+    sizes.iter().filter(|&&size| size > APART).count() as f64 / sizes.len() as f64
+}
+
+/// The most cells in any octave of sizes that are apart, over the most that the octave before
+/// these may have by chance. It is below 1 in a tail that thins out.
+fn bump(sizes: &[f64]) -> f64 {
+    let octave =
+        |from: f64| sizes.iter().filter(|&&size| from < size && size <= 2.0 * from).count() as f64;
+    let before = octave(APART / 2.0) + 1.0;
+    (0..20).map(|k| octave(APART * 2_f64.powf(f64::from(k) / 2.0))).fold(0.0, f64::max)
+        / (before + 2.0 * before.sqrt())
+}
+
+fn is_scattered(sizes: &[Vec<f64>], rows: usize) -> bool {
+    let shares: Vec<f64> = sizes.iter().map(|own| share_apart(own)).collect();
+    let median = lower_median(shares.iter().copied());
+    let counts = (0..rows).map(|i| sizes.iter().filter(|own| own[i] > APART).count() as f64);
+    let pairs = counts.map(|count| count * (count - 1.0)).sum::<f64>() / rows as f64;
     let by_chance =
-        shares().sum::<f64>().powi(2) - shares().map(|share| share * share).sum::<f64>();
-    let spared = shares().filter(|&share| share < median / 2.0).count();
-    median > LEAST_SHARE && 5 * spared <= far.len() && pairs < MOST_PAIRING * by_chance
+        shares.iter().sum::<f64>().powi(2) - shares.iter().map(|share| share * share).sum::<f64>();
+    let spared = shares.iter().filter(|&&share| share < median / 2.0).count();
+    median > LEAST_SHARE && 5 * spared <= sizes.len() && pairs < MOST_PAIRING * by_chance
 }

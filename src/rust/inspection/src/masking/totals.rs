@@ -10,8 +10,10 @@ use crate::rows::Company;
 
 /// A total is within this share of the sum, since its parts may have been rounded.
 const TOLERANCE: f64 = 1e-4;
-/// It has at least so many parts that are not 0.
+/// It has at least so many parts that are not 0, and is no small whole number, which would add up by
+/// chance.
 const FEWEST_PARTS: usize = 3;
+const SMALL: f64 = 20.0;
 
 /// The sum of some cells, and how many of them are not 0.
 #[derive(Clone, Copy, Default)]
@@ -25,7 +27,9 @@ impl Sum {
     }
 
     fn is(self, total: f64) -> bool {
-        self.1 >= FEWEST_PARTS && total != 0.0 && (self.0 - total).abs() <= TOLERANCE * total.abs()
+        self.1 >= FEWEST_PARTS
+            && (total.abs() > SMALL || total.fract() != 0.0)
+            && (self.0 - total).abs() <= TOLERANCE * total.abs()
     }
 }
 

@@ -22,6 +22,8 @@ const ENOUGH: (usize, usize) = (400_000, 1000);
 const BLEND_CELLS: usize = 3000;
 /// With context, large scores are more common among right values. They are shrunk by up to this.
 const MOST_STRETCH: f64 = 1.7;
+/// So many cells show half of that need.
+const STRETCH_WEIGHT: f64 = 200.0;
 
 #[derive(Clone, Copy, Default)]
 struct Cell {
@@ -99,7 +101,7 @@ fn stretch(mut sizes: Vec<f64>) -> f64 {
         return 1.0;
     }
     let ratio = *sizes.select_nth_unstable_by(rank, f64::total_cmp).1 / ROOT_CHI2_1_99;
-    ratio.powi(2).clamp(1.0, MOST_STRETCH)
+    ratio.powf(2.0 * rank as f64 / (rank as f64 + STRETCH_WEIGHT)).clamp(1.0, MOST_STRETCH)
 }
 
 /// The first rows, one after another.

@@ -203,7 +203,8 @@ pub(super) fn trust_in(
         8.. if share(one_sided) > MOST_EXCEPTIONS => None,
         16.. => Some(0.0),
         8.. => Some(TRUST / 2.0),
-        _ => Some(TRUST),
+        // Errors are mostly large, so many small misses are exceptions.
+        _ => Some(TRUST * (1.0 - small.saturating_sub(8) as f64 / (misses.len() + 1) as f64)),
     }
 }
 

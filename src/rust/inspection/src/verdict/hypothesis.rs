@@ -14,8 +14,8 @@ use crate::slips::{Cause, Conversion, Origin, SLIPS, origins};
 /// Only a cell beyond this residual is weighed. Another counts as right.
 pub(crate) const LEAST_RESIDUAL: f64 = 2.2;
 /// Beyond it, a tail is a mixture of generalised Pareto distributions with these shapes and scales.
-/// They are those of t distributions with about 10 and 3.5 degrees of freedom.
-const TAILS: [[f64; 2]; 2] = [[0.08, 0.5], [0.28, 0.87]];
+/// They are those of t distributions with about 10 and 3 degrees of freedom.
+const TAILS: [[f64; 2]; 2] = [[0.08, 0.5], [0.36, 1.03]];
 /// A true value lies within this residual.
 pub(super) const REACH: f64 = 5.0;
 /// A value of any size has a Cauchy distribution: with this scale around its column, or with this

@@ -215,9 +215,9 @@ impl Rates {
         let share =
             (2.0 * pooled.iter().sum::<f64>() - pooled[UNKNOWN] - FEWEST_ERRORS).max(0.0) / cells;
         let damaged = 1.0 - 1.0 / (1.0 + (share / CLEAN_SHARE).powi(4));
-        // Even a damaged table has as many real surprises as a clean one.
-        let real = ((1.0 - damaged) * pooled[UNKNOWN])
-            .max((pooled[UNKNOWN] / 2.0).min(RARE_SHARE * cells));
+        // Even a damaged table has some real surprises.
+        let real =
+            ((1.0 - damaged) * pooled[UNKNOWN]).max(pooled[UNKNOWN].min(RARE_SHARE * cells) / 2.0);
         self.rare = (real - 1.0).max(0.0) / cells;
         pooled[UNKNOWN] -= real;
         let errors: f64 = pooled.iter().sum();

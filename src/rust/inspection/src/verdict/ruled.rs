@@ -13,6 +13,8 @@ const MOST_SURPRISE: f64 = 100.0;
 /// The weight of an exception to a rule, beside that of an error, is this many times the odds
 /// against the rule.
 const EXCEPTION: f64 = 4.0;
+/// However well a slip explains it, a rule that was only found leaves this much doubt.
+const LEAST_DOUBT: f64 = 0.01;
 /// The share of the errors in a formula that were made before its result was computed.
 const COMPUTED: f64 = 0.2;
 
@@ -80,7 +82,7 @@ impl Row<'_> {
             let rivals =
                 blames.iter().filter(|blame| blame.number != best.number).map(weight).sum::<f64>()
                     + exception;
-            let rivals = rivals + (1.0 / check.trust - 1.0) * weight(best);
+            let rivals = rivals + (1.0 - check.trust).min(LEAST_DOUBT) * weight(best);
             let evidence = best.accounts.evidence(column, &cell, Some(rivals));
             self.take(evidence, &[(column, cause, proposal)], Some(check.index));
             self.cells[column].summary = cell.summary.map(|x| x.clamp(least, greatest));
