@@ -28,13 +28,28 @@ expect_consistent <- function(inspection) {
   testthat::expect_true(all(
     is.finite(unlist(cells[c("expected", "lower", "upper")])),
     cells$lower <= cells$expected, cells$expected <= cells$upper,
-    is.finite(cells$score) != is.na(cells$observed),
-    cells$flagged == (!is.na(cells$score) & abs(cells$score) > inspection$cutoff)
+    is.finite(cells$score) != is.na(cells$observed)
   ))
+  expect_flags_follow_scores(inspection)
 }
 
+# A cell within the cutoff is flagged only for a rule, a finding or a hypothesis of several cells.
+expect_flags_follow_scores <- function(inspection) {
+  is_beyond <- !is.na(inspection$score) & abs(inspection$score) > inspection$cutoff
+  testthat::expect_true(all(inspection$flagged[is_beyond]))
+  verdicts <- inspection$verdicts
+  is_shared <- verdicts$hypothesis %in% verdicts$hypothesis[duplicated(verdicts$hypothesis)]
+  breaks <- cellmcd:::broken_rules(inspection, inspection$input$table)$row
+  others <- setdiff(
+    which(inspection$flagged & !is_beyond & !row(is_beyond) %in% breaks),
+    verdicts$cell[is_shared | verdicts$finding > 0L]
+  )
+  testthat::expect_identical(others, integer())
+}
+
+# The table with its errors replaced and its gaps filled.
 cleaned <- function(...) {
-  cellmcd::repair_cells(cellmcd::inspect_cells(...), silent = TRUE)
+  cellmcd::repair_cells(cellmcd::inspect_cells(...), what = c("flagged", "missing"), silent = TRUE)
 }
 
 # People's measures, written with one decimal.

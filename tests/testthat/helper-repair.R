@@ -13,13 +13,14 @@ quiet_repair <- function(...) {
   cellmcd::repair_cells(..., silent = TRUE)
 }
 
-# The inspection with every flag cleared but that of this row and column, and with one cleared flag
-# in the first cell of the last column.
+with_gaps <- c("flagged", "missing")
+
+filled_repair <- function(...) {
+  quiet_repair(..., what = with_gaps)
+}
+
+# The inspection with every flag cleared but that of this row and column.
 with_flags <- function(inspection, cell) {
-  inspection$score[1, ncol(inspection$score)] <- 9
-  if (!is.null(inspection$cause)) {
-    inspection$cause[1, ncol(inspection$score)] <- "unknown"
-  }
   inspection$flagged[] <- FALSE
   inspection$flagged[cell[1], cell[2]] <- TRUE
   inspection

@@ -1,12 +1,12 @@
 # The line of tidy() for a first row that holds these values in place of 170.2, 72.4 and 84.6.
-slip <- function(...) {
+slip <- function(..., threshold = 0.5) {
   data <- body_table() # nolint: object_usage_linter.
   data[1, ] <- c(170.2, 72.4, 84.6)
   data[1, names(c(...))] <- c(...)
   inspection <- cellmcd::inspect_cells(data)
   listed <- cellmcd:::tidy.cell_inspection(inspection)
   listed <- listed[listed$row == 1L, ]
-  repaired <- cellmcd::repair_cells(inspection, silent = TRUE)
+  repaired <- cellmcd::repair_cells(inspection, threshold = threshold, silent = TRUE)
   testthat::expect_identical(unname(unlist(repaired[1, listed$column])), listed$proposed)
   listed
 }
@@ -32,7 +32,9 @@ test_that("a slip gets its cause, and its true value back", {
 
 test_that("a zero, a code and an error without a story get the expected value, rounded alike", {
   for (cause in c("zero", "code", "unknown")) {
-    listed <- slip(weight = c(zero = 0, code = -999, unknown = 31415.9)[[cause]])
+    value <- c(zero = 0, code = -999, unknown = 31415.9)[[cause]]
+    listed <- slip(weight = value, threshold = if (cause == "unknown") 0 else 0.5)
+    expect_identical(listed$verdict, if (cause == "unknown") "unusual" else "likely error")
     expect_identical(listed$cause, cause)
     expect_identical(listed$proposed, round(listed$expected, 1))
     expect_lt(abs(listed$proposed - 72.4), 3)
@@ -55,7 +57,7 @@ test_that("only flagged cells have a cause, and only gaps lack a probability", {
   expect_identical(!is.na(inspection$cause), inspection$flagged)
   expect_identical(is.na(inspection$probability), is.na(inspection$observed))
   expect_true(all(inspection$probability >= 0 & inspection$probability <= 1, na.rm = TRUE))
-  expect_true(all(inspection$cause %in% c(NA, causes)))
+  expect_true(all(inspection$cause %in% c(NA, names(slip_phrases), "unit", "swapped")))
 })
 
 test_that("a value that is only unusual stays, unless the threshold is 0", {

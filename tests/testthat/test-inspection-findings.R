@@ -8,7 +8,9 @@ expect_finding <- function(inspection, truth, rows, ...) {
   for (piece in c(...)) {
     testthat::expect_match(inspection$findings$finding, piece, fixed = TRUE)
   }
-  testthat::expect_equal(cellmcd::repair_cells(inspection, silent = TRUE), truth)
+  repair <- function(...) cellmcd::repair_cells(inspection, ..., silent = TRUE)
+  testthat::expect_identical(repair(), inspection$input$table)
+  testthat::expect_equal(repair(accept = 1), truth)
 }
 
 test_that("a category in other units is one finding, even if it is a third of the column", {
@@ -16,24 +18,24 @@ test_that("a category in other units is one finding, even if it is a third of th
     truth <- cbind(body_table(), clinic = rep_len(LETTERS[seq_len(clinics)], 400))
     rows <- which(truth$clinic == "B")
     inspection <- inspect_cells(in_pounds(truth, rows))
-    expect_finding(inspection, truth, rows, "`clinic` is \"B\"", "pounds for kg", "x / 2.2046")
+    expect_finding(inspection, truth, rows, "`clinic` is \"B\"", "pounds for kg", "2.2046 times")
     expect_identical(inspection$findings[c("column", "factor")], data.frame(
       column = "weight", factor = 2.2046
     ))
-    expect_printed(print(inspection), "One error in many rows: - In ")
+    expect_printed(print(inspection), "Findings, each one event in many cells: 1. In ")
     expect_false(grepl("Likely errors", printed(print(inspection))))
   }
 })
 
-test_that("so is a stretch of rows", {
+test_that("so are many rows that share nothing else, wherever they stand in the table", {
   truth <- body_table()
   inspection <- inspect_cells(in_pounds(truth, 268:400))
-  expect_finding(inspection, truth, 268:400, "from row 268 to row 400")
+  expect_match(inspection$findings$finding, "rows \\(268, 269, .*2.2046 times too large")
+  expect_equal(quiet_repair(inspection), truth)
   expect_false(grepl("Likely errors", printed(print(inspection))))
 
-  # No flag may depend on the order of the rows, so those of a short stretch are judged one by one.
   inspection <- inspect_cells(in_pounds(truth, 101:130))
-  expect_match(inspection$findings$finding, "^In 30 rows from row 101 to row 130, .* x / 2.2046")
+  expect_match(inspection$findings$finding, "^In 30 rows \\(101, 102, .*2.2046 times too large")
   expect_equal(quiet_repair(inspection, threshold = 0)[101:130, ], truth[101:130, ])
 })
 
@@ -50,7 +52,7 @@ test_that("so are one subject's rows in a period", {
   data <- transform(truth, a = replace(a, rows, 1000 * a[rows]))
   expect_finding(
     inspect_cells(data, by = "person", time = "visit"), truth, rows,
-    "`person` is \"p003\" and `visit` runs from 26 to 40", "x / 1000"
+    "`person` is \"p003\" and `visit` runs from 26 to 40", "1000 times too large"
   )
 })
 
@@ -61,7 +63,7 @@ test_that("degrees Fahrenheit are converted", {
   truth$water <- round(5 + 0.5 * truth$air + stats::rnorm(400, 0, 0.5), 1)
   rows <- which(truth$site == "c")
   data <- transform(truth, air = replace(air, rows, round(1.8 * air[rows] + 32, 1)))
-  expect_finding(inspect_cells(data), truth, rows, "Fahrenheit for Celsius", "(x - 32) / 1.8")
+  expect_finding(inspect_cells(data), truth, rows, "degrees Fahrenheit for degrees Celsius")
 })
 
 test_that("a real difference between groups is not converted", {
@@ -86,13 +88,22 @@ test_that("nor is a subject that is merely small, or the early part of a growing
   expect_identical(cleaned(data, time = "when"), data)
 })
 
-test_that("a doubtful finding says what the repair does, and how to convert", {
-  block <- list(rows = 1:20, factor = 1 / 2.54, offset = 0, probability = 0.3, converted = 0L)
-  expect_match(
-    block_words(block, "height", ""),
-    "^In 20 rows, `height` may hold .*inches for cm.* does not convert.* use x \\* 2.54[.]$"
-  )
-  words <- function(converted) block_words(replace(block, "converted", converted), "height", "")
-  expect_match(words(15L), "converts only 15 of them. To convert all, use x * 2.54.", fixed = TRUE)
-  expect_match(words(20L), "The repair writes x * 2.54.", fixed = TRUE)
+test_that("a code that a whole category holds is flagged", {
+  data <- cbind(body_table(), clinic = rep_len(LETTERS[1:8], 400))
+  data$height[data$clinic == "B"] <- -999
+  expect_true(all(inspect_cells(data)$flagged[data$clinic == "B", "height"]))
+})
+
+test_that("a finding says what the repair does with it", {
+  data <- cbind(body_table(), clinic = rep_len(LETTERS[1:8], 400))
+  is_b <- data$clinic == "B"
+  open <- inspect_cells(transform(data, height = ifelse(is_b, round(height / 2.54, 1), height)))
+  expect_identical(open$findings$finding, paste(
+    "In 50 rows in which `clinic` is \"B\", `height` looks like other units, 2.54 times too small",
+    "(as inches for cm)."
+  ))
+  expect_printed(print(open), "so the repair leaves it", "`repair_cells(x, accept = 1)`")
+  coded <- inspect_cells(transform(body_table(), height = replace(height, is_b, -999)))
+  expect_match(coded$findings$finding, "`height` is -999. The repair replaces these cells.$")
+  expect_false(grepl("accept", printed(print(coded))))
 })

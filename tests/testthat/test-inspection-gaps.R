@@ -19,8 +19,8 @@ test_that("a category that never has a column gets no value, in new rows too", {
   data$hours[data$sex == "m" | seq_len(300) == 1] <- NA
   x <- inspect_cells(data, threads = 1)
   expect_identical(reasons_in(x, "hours"), c(NA, rep(gap_phrases[["categories"]], 150)))
-  expect_identical(is.na(repair_cells(x, silent = TRUE)$hours), data$sex == "m")
-  expect_identical(is.na(repair_cells(x, data[2:1, ], silent = TRUE)$hours), c(TRUE, FALSE))
+  expect_identical(is.na(filled_repair(x)$hours), data$sex == "m")
+  expect_identical(is.na(filled_repair(x, data[2:1, ])$hours), c(TRUE, FALSE))
   expect_false(anyNA(repair_cells(x, what = c("missing", "structural"), silent = TRUE)))
 })
 

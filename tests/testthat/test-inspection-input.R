@@ -28,9 +28,10 @@ test_that("bad input gets the errors of cellMCD()", {
   expect_doubt(inspect_cells(X[1:15, ]), "only 15 rows and 4 columns")
 })
 
-test_that("a line of totals and a missing header draw a warning", {
+test_that("a line of totals is a finding, and a missing header draws a warning", {
   data <- round(skewed_table(), 1)
-  expect_doubt(inspect_cells(rbind(data, colSums(data))), "Row 301 looks like a line of totals")
+  expect_silent(inspection <- inspect_cells(rbind(data, colSums(data))))
+  expect_match(with(inspection$findings, finding[kind == "totals"]), "301.* lines of totals")
   headless <- utils::read.csv(text = do.call(paste, c(data, sep = ",")))
   expect_doubt(inspect_cells(headless, columns = 1:3), "`header = FALSE`")
 })

@@ -4,7 +4,7 @@ test_that("an inspection has a row for every row, under the user's names", {
   data$c[3:4] <- c(NaN, Inf)
   inspection <- inspect_cells(data)
   expect_s3_class(inspection, "cell_inspection")
-  expect_identical(inspection$format, 2L)
+  expect_identical(inspection$format, 3L)
   expect_consistent(inspection)
   for (cells in matrices_of(inspection)) {
     expect_identical(dimnames(cells), list(NULL, names(data)))
@@ -44,7 +44,8 @@ test_that("the known errors of the diamonds are found, and the prices are left a
   skip_if_not_installed("ggplot2")
   diamonds <- ggplot2::diamonds
   inspection <- inspect_cells(diamonds)
-  worst <- utils::head(tidy.cell_inspection(inspection), 50)
+  listed <- tidy.cell_inspection(inspection)
+  worst <- listed[order(-abs(listed$score))[1:50], ]
   expect_identical(sum(worst$column %in% c("y", "z") & worst$observed > 20), 3L)
   expect_true(all(inspection$flagged[, c("x", "y", "z")][diamonds[c("x", "y", "z")] == 0]))
   expect_equal(mean(quiet_repair(inspection)$price), mean(diamonds$price), tolerance = 0.01)

@@ -6,14 +6,17 @@ test_that("print() and tidy() list the likely errors apart from the unusual valu
   listed <- tidy.cell_inspection(inspection)
   expect_named(listed, c(
     "row", "name", "column", "observed", "expected", "lower", "upper", "score", "probability",
-    "cause", "verdict", "proposed", "reason"
+    "cause", "verdict", "proposed", "reason", "finding"
   ))
   expect_setequal(listed$name[1:2], c("case2", "case3"))
   expect_identical(listed$verdict, rep(c("likely error", "unusual"), c(2, nrow(listed) - 2)))
   expect_match(printed(print(inspection)), "Likely errors:.*case2.*Unusual, but more.*case1 ")
+  probability <- inspection$probability[2, "weight"]
+  expect_gt(probability, 0.95)
+  sure <- paste0(min(round(100 * probability), 99), "% sure).")
   expect_printed(
     print(inspection), "An inspection of 400 rows and 3 columns",
-    "- Row 2 (case2), `weight` = 724; the decimal point looks misplaced: 72.4 (99% sure)."
+    paste0("- Row 2 (case2), `weight` = 724; the decimal point looks misplaced: 72.4 (", sure)
   )
   expect_printed(print(inspection, cells = 1), "Likely errors, the first 1 of 2:")
   expect_false(grepl("case", printed(print(inspection, cells = 0))))
@@ -34,5 +37,36 @@ test_that("they follow the flags that the user cleared, down to none", {
   inspection <- inspect_cells(skewed_table())
   inspection$flagged[] <- FALSE
   expect_printed(print(inspection), "0 cells flagged")
-  expect_identical(dim(tidy.cell_inspection(inspection)), c(0L, 13L))
+  expect_identical(dim(tidy.cell_inspection(inspection)), c(0L, 14L))
+})
+
+test_that("findings come first, by number, and their cells are not listed again", {
+  inspection <- inspect_cells(clinic_tables()$data)
+  text <- printed(print(inspection))
+  expect_match(text, paste0(
+    "Findings, each one event in many cells: 1. In 80 rows in which `clinic` is \"B\".* 2. In 40 ",
+    "rows in which `clinic` is \"E\".*accept = 1.*Likely errors: - Row 3, `waist`[^-]*The columns"
+  ))
+  expect_printed(print(inspection, cells = 1), "many cells, the first 1 of 2: 1. In 80 rows")
+  expect_false(grepl("Findings", printed(print(inspection, cells = 0))))
+})
+
+test_that("tidy() gives each cell one of three verdicts, and the number of its finding", {
+  data <- clinic_tables()$data
+  data[1, 1:4] <- list(170.2, 80.3, 84.1, 72)
+  listed <- tidy(inspect_cells(data))
+  expect_identical(rle(listed$verdict)$values, c("likely error", "finding", "unusual"))
+  expect_identical(listed$row[listed$verdict == "likely error"], 3L)
+  expect_identical(is.na(listed$finding), listed$verdict != "finding")
+  expect_setequal(listed$row[listed$finding %in% 1], which(data$clinic == "B"))
+  expect_setequal(listed$row[listed$finding %in% 2], which(data$clinic == "E"))
+})
+
+test_that("tidy() ignores arguments that are meant for other models, but not a table", {
+  data <- skewed_table()
+  inspection <- inspect_cells(data)
+  expect_identical(tidy(inspection, conf.int = TRUE, exponentiate = FALSE), tidy(inspection))
+  expect_refusal(tidy(inspection, newdata = data), "`newdata`")
+  expect_refusal(tidy(inspection, data = data), "`data`")
+  expect_error(tidy(inspection, data), class = "cellmcd_error_argument")
 })

@@ -45,7 +45,8 @@ test_that("a reason goes by nothing unknown, and states no unlikely story as a f
   listed <- tidy.cell_inspection(inspect_cells(topgear))
   expect_false(any(grepl("(NA)", listed$reason, fixed = TRUE)))
   has_story <- !listed$cause %in% c("unknown", "rule")
-  expect_identical(grepl("If it is wrong,", listed$reason), has_story & listed$verdict == "unusual")
+  is_doubted <- listed$verdict != "likely error"
+  expect_identical(grepl("If it is wrong,", listed$reason), has_story & is_doubted)
   expect_true(any(has_story & listed$verdict == "unusual"))
 })
 

@@ -5,10 +5,17 @@ test_that("two clusters far apart are reported, unless a conversion explains the
     expect_true(all(inspection$flagged[rows, "b"]))
     expect_identical(nrow(inspection$clusters), 0L)
   }
-  inspection <- inspect_cells(transform(data, b = b + 500 * (1:500 <= 100)))
+  inspection <- inspect_cells(transform(data, b = b + 500 * (1:500 <= 250)))
   expect_identical(inspection$clusters$column, "b")
-  expect_printed(print(inspection), "`b` has 20% of its values above", "other units")
+  expect_printed(print(inspection), "`b` has 50% of its values above", "other units")
   expect_identical(nrow(inspect_cells(skewed_table())$clusters), 0L)
+})
+
+test_that("a smaller cluster is a finding, and an offset is not taken for a factor", {
+  data <- as.data.frame(100 + 10 * a09_table(500, eps = 0))
+  inspection <- inspect_cells(transform(data, b = b + 500 * (1:500 <= 100)))
+  expect_spared(inspection)
+  expect_event(inspection, "column", "In 100 rows", "`b` is higher than expected")
 })
 
 test_that("a spike harms no other cell, and is reported", {

@@ -1,5 +1,5 @@
 inspected <- function(...) inspect_cells(..., threads = 1, silent = TRUE)
-repaired <- function(...) repair_cells(..., threads = 1, silent = TRUE)
+repaired <- function(...) repair_cells(..., what = with_gaps, threads = 1, silent = TRUE)
 
 bills <- function(rows = 200) {
   set.seed(4)
@@ -62,7 +62,7 @@ test_that("a sum that is off by 1 is flagged, but no cell is overwritten on a gu
   x <- inspected(data)
   expect_identical(unname(which(x$flagged, arr.ind = TRUE)[, 1]), 7L)
   expect_identical(x$cause[x$flagged], "rule")
-  expect_identical(x$flagged, abs(x$score) > x$cutoff)
+  expect_flags_follow_scores(x)
   expect_identical(repaired(x), data)
   expect_identical(nrow(broken_rules(x, repaired(x, threshold = 0))), 0L)
 })
@@ -164,9 +164,11 @@ test_that("a rule that is not linear flags, restores and binds", {
   data$postage[199] <- 90
   data$postage[c(2, 4, 6)] <- c(2.9, NA, NA)
   x <- inspected(data, rules = list(~ paid == price * units, ~ if (kind == "web") postage >= 3))
-  expect_identical(x$rules$broken[x$rules$kind == "condition"], c(1L, 1L))
+  stated <- x$rules[x$rules$status == "stated", ]
+  expect_setequal(stated$kind, c("product", "condition"))
+  expect_identical(stated$broken, c(1L, 1L))
   expect_true(x$flagged[2, "postage"] && x$flagged[9, "paid"])
-  expect_identical(x$flagged, abs(x$score) > x$cutoff & !is.na(x$score))
+  expect_flags_follow_scores(x)
   filled <- repaired(x)
   expect_equal(filled$paid, filled$price * filled$units)
   expect_equal(filled$paid[1:9], truth$paid[1:9])
@@ -214,4 +216,17 @@ test_that("print() counts the tentative rules, which bind a repair but flag noth
   expect_match(rule_lines(x), "A repair also keeps 1 tentative rule, by which")
   data$b[1] <- NA
   expect_identical(keep_rules(x, predict(x, data), 101L, 0, data), data$a[1])
+})
+
+test_that("a wrong total becomes the sum, also if a conversion would nearly fit", {
+  withr::local_seed(129)
+  wave <- 3 + 9000 * stats::dnorm(1:320, 180, 25)
+  count <- function(start) start + cumsum(stats::rpois(320, wave))
+  truth <- data.frame(day = 1:320, young = count(200), old = count(90))
+  truth$total <- truth$young + truth$old
+  truth$tests <- round(1.6 * truth$total) + cumsum(stats::rpois(320, 3))
+  for (factor in c(2.2071, 2.5372)) {
+    data <- transform(truth, total = replace(total, 270, round(factor * total[270])))
+    expect_equal(repaired(inspected(data, time = "day")), truth)
+  }
 })

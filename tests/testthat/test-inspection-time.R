@@ -1,4 +1,4 @@
-test_that("a spike in a smooth series is found only with the time, and is repaired", {
+test_that("a spike in a smooth series is found only with the time, and can be repaired", {
   data <- truth <- smooth_table()
   data$a[c(40, 200)] <- data$a[c(40, 200)] + c(-8, 8)
   data$a[120] <- NA
@@ -7,7 +7,7 @@ test_that("a spike in a smooth series is found only with the time, and is repair
   expect_consistent(inspection)
   expect_true(all(inspection$flagged[c(40, 200), "a"]))
   expect_lt(sum(inspection$flagged), 5)
-  expect_lt(max(abs(quiet_repair(inspection) - truth)), 1)
+  expect_lt(max(abs(filled_repair(inspection, threshold = 0) - truth)), 1)
 })
 
 test_that("the order of the rows changes nothing, with uneven steps, ties and unknown times", {
@@ -61,7 +61,7 @@ test_that("predict() continues each series from its end", {
   new <- data[data$visit == 21, ]
   expect_lt(sum(predict(inspection, new)$flagged), 2)
   # Without the series' ends, the people's own means would be about 15 off.
-  filled <- quiet_repair(inspection, transform(new, b = NA_real_))
+  filled <- filled_repair(inspection, transform(new, b = NA_real_))
   expect_lt(sqrt(mean((filled$b - new$b)^2)), 3)
 
   series <- smooth_table(301)

@@ -11,7 +11,7 @@ plan_chunk <- function(condition, path, inspection) {
   database <- DBI::dbConnect(RSQLite::SQLite(), path, flags = RSQLite::SQLITE_RO)
   on.exit(DBI::dbDisconnect(database))
   chunk <- DBI::dbGetQuery(database, paste("SELECT * FROM readings WHERE", condition))
-  cellmcd::plan_repairs(inspection, keys = "id", newdata = chunk)[-1]
+  cellmcd::plan_repairs(inspection, "id", chunk, what = c("flagged", "missing"))[-1]
 }
 environment(plan_chunk) <- globalenv()
 
@@ -44,7 +44,7 @@ test_that("a table that is repaired in chunks on a cluster equals the one repair
   table$d[1801:1803] <- NA
   chunks <- paste("id BETWEEN", c(1, 901, 1801, 1804, 3000), "AND", c(900, 1800, 1803, 2000, 4000))
   done <- repair_in_database(table, "id % 7 = 0", chunks, na_codes = -99)
-  expect_identical(done$table, quiet_repair(done$inspection, table))
+  expect_identical(done$table, filled_repair(done$inspection, table))
   expect_lt(done$table$c[1500], table$c[1500] / 10)
   expect_identical(which(is.na(done$table$a)), 1200L)
 })
@@ -61,6 +61,6 @@ test_that("so does a table of series, if each chunk holds whole subjects", {
   done <- without_warnings(
     repair_in_database(table, "subject <= 15", chunks, by = "subject", time = "day")
   )
-  expect_identical(done$table, without_warnings(quiet_repair(done$inspection, table)))
+  expect_identical(done$table, without_warnings(filled_repair(done$inspection, table)))
   expect_equal(done$table$a[c(305, 620)], 50 + level[c(305, 620)], tolerance = 0.03)
 })

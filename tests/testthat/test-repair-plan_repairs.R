@@ -1,12 +1,13 @@
 data <- review_table()
 inspection <- inspect_cells(data, na_codes = -99)
-plan <- plan_repairs(inspection, keys = c("id", "day"))
+plan <- plan_repairs(inspection, keys = c("id", "day"), what = with_gaps)
 line_of <- function(plan, row, column) plan[plan$row == row & plan$column == column, ]
 
 test_that("a plan has a line for each flagged cell and each gap", {
   expect_identical(class(plan), "data.frame")
   expect_named(plan, c(
-    "row", "id", "day", "column", "observed", "value", "action", "probability", "cause", "reason"
+    "row", "id", "day", "column", "observed", "value", "action", "probability", "cause", "reason",
+    "finding"
   ))
   cells <- cbind(plan$row, match(plan$column, colnames(inspection$score)))
   is_listed <- array(FALSE, dim(inspection$score))
@@ -25,7 +26,7 @@ test_that("a plan has a line for each flagged cell and each gap", {
 test_that("an unedited plan gives the repair with the same options", {
   new <- data[c(20, 3, 11, 5), 6:1]
   for (options in list(
-    list(), list(what = "flagged"), list(what = "structural"), list(threshold = 0),
+    list(), list(what = with_gaps), list(what = "structural"), list(threshold = 0),
     list(threshold = 1), list(newdata = new), list(newdata = unlist(data[5, 2:5]))
   )) {
     drafted <- do.call(plan_repairs, c(list(inspection), options))

@@ -17,9 +17,9 @@ test_that("a repair changes the flagged cells and the gaps, and nothing else", {
     which(!mapply(identical, unlist(repaired[2:5], use.names = FALSE), unlist(data[2:5])))
   }
   flagged <- which(inspection$flagged)
-  expect_identical(changed(what = "flagged", threshold = 0), sort(c(flagged, 609L)))
+  expect_identical(changed(threshold = 0), sort(c(flagged, 609L)))
   expect_identical(changed(what = "missing"), c(602L, 609L))
-  expect_identical(changed(threshold = 0), sort(c(flagged, 602L, 609L)))
+  expect_identical(changed(what = with_gaps, threshold = 0), sort(c(flagged, 602L, 609L)))
   expect_equal(quiet_repair(inspection)$b[5], 100, tolerance = 0.15)
   expect_identical(quiet_repair(inspection, data), quiet_repair(inspection))
   expect_identical(data, before)
@@ -89,14 +89,21 @@ test_that("the repair says what it did, unless it is silent", {
   data <- cbind(skewed_table(), note = "x")
   data[7, ] <- NA
   data$a[c(2, 3)] <- NA
+  data$d[1] <- 100 * data$d[1]
   inspection <- with_flags(inspect_cells(data), c(5, 2))
-  said <- expect_message(repair_cells(inspection), class = "cellmcd_message_repair")
+  expect_message(
+    repair_cells(inspection),
+    "^Replaced 1 cell. Kept .* by hand. Left 6 gaps. To fill gaps, add \"missing\" to `what`.\n$"
+  )
+  said <- expect_message(
+    repair_cells(inspection, what = with_gaps), class = "cellmcd_message_repair"
+  )
   expect_match(
     conditionMessage(said),
     "^Replaced 1 cell and filled 2 gaps. Kept .* by hand. Left 5 gaps: .*empty.* \\(4\\); `note`"
   )
   expect_message(repair_cells(inspection, what = "missing"), "^Filled 2 gaps. Left 5 gaps")
-  expect_message(repair_cells(inspection, data[1, ]), "^Changed nothing.\n$")
+  expect_message(repair_cells(inspection, data[4, ]), "^Changed nothing.\n$")
   expect_silent(repair_cells(inspection, silent = TRUE))
   expect_identical(
     tally_sentence("Left", c(a = 1, b = 2, c = 3, d = 4, e = 5), "gap"),
@@ -139,7 +146,8 @@ test_that("a structural gap stays unless it is asked for", {
   data$a[2] <- NA
   inspection <- inspect_cells(data)
   gaps <- function(...) which(is.na(quiet_repair(inspection, ...)$a))
-  expect_identical(gaps(), 7L)
+  expect_identical(gaps(), c(2L, 7L))
+  expect_identical(gaps(what = with_gaps), 7L)
   expect_identical(gaps(what = "structural"), 2L)
   expect_identical(gaps(what = c("missing", "structural")), integer())
 })
@@ -149,17 +157,17 @@ test_that("a cell is kept if every value would break a rule", {
   data$a[2] <- NA
   inspection <- with_flags(inspect_cells(data), c(5, 2))
   local_replacement("keep_rules", function(x, cells, at, values, table) ifelse(at == 2, 77, NA))
-  expect_message(repaired <- repair_cells(inspection), "would break a rule")
+  expect_message(repaired <- repair_cells(inspection, what = with_gaps), "would break a rule")
   expect_identical(repaired, `[<-`(data, 2, "a", 77))
   local_replacement("keep_rules", function(x, cells, at, values, table) values * Inf)
-  expect_identical(quiet_repair(inspection), data)
+  expect_identical(filled_repair(inspection), data)
 })
 
 test_that("a plan that breaks a rule is carried out, with a warning", {
   data <- summed_table()
   data$a[2] <- NA
   inspection <- inspect_cells(data)
-  plan <- plan_repairs(inspection, threshold = 0)
+  plan <- plan_repairs(inspection, what = with_gaps, threshold = 0)
   expect_silent(repaired <- quiet_repair(inspection, plan = plan))
   expect_identical(repaired$a + repaired$b, repaired$total)
   # A row that broke the rule before is not the plan's doing.
@@ -181,10 +189,13 @@ test_that("a gap with a declared reason stays", {
   data$a <- haven::labelled_spss(replace(data$a, 1:3, c(996, 996, NA)), na_values = 996)
   data$c <- haven::labelled(replace(data$c, 4, haven::tagged_na("x")))
   inspection <- inspect_cells(data)
-  expect_message(repaired <- repair_cells(inspection), "Left 3 gaps: .*declared reason")
+  expect_message(
+    repaired <- repair_cells(inspection, what = with_gaps), "Left 3 gaps: .*declared reason"
+  )
   expect_identical(unclass(repaired$a)[1:3] == 996, c(TRUE, TRUE, FALSE))
   expect_identical(haven::na_tag(repaired$c[4]), "x")
-  expect_identical(quiet_repair(inspection, plan = plan_repairs(inspection)), repaired)
+  plan <- plan_repairs(inspection, what = with_gaps)
+  expect_identical(quiet_repair(inspection, plan = plan), repaired)
   expect_false(anyNA(quiet_repair(inspection, what = c("missing", "structural"))))
 })
 
@@ -198,7 +209,8 @@ test_that("a declared code never survives a repair", {
     expect_false(any(quiet_repair(inspection, data[1:9, ], what) == -99, na.rm = TRUE))
   }
   expect_message(repair_cells(inspection, what = "flagged"), "blanked 5 declared codes")
-  expect_identical(which(is.na(quiet_repair(inspection)$a)), 7L)
+  expect_identical(which(is.na(quiet_repair(inspection)$a)), c(2L, 7L))
+  expect_identical(which(is.na(filled_repair(inspection)$a)), 7L)
 })
 
 test_that("nor does a code in a column that is set aside or only context", {
@@ -227,8 +239,8 @@ test_that("the repair of a new row does not depend on the type that its batch wa
   noisy <- function(mean) mean + z + stats::rnorm(200, 0, 0.2)
   inspection <- inspect_cells(data.frame(rate = round(plogis(z), 2), a = noisy(10), b = noisy(5)))
   new <- data.frame(rate = c(1L, NA, NA), a = c(13, 9.9, 10.3), b = c(8, 4.9, 5.3))
-  repaired <- quiet_repair(inspection, new)
-  expect_identical(repaired, quiet_repair(inspection, transform(new, rate = as.double(rate))))
+  repaired <- filled_repair(inspection, new)
+  expect_identical(repaired, filled_repair(inspection, transform(new, rate = as.double(rate))))
   expect_equal(repaired$rate[2:3], c(0.47, 0.57), tolerance = 0.1)
   expect_identical(write_cells(matrix(1:4, 2), 1:2, 1:2, c(0.5, 3e9)), matrix(c(0.5, 2, 3, 3e9), 2))
   skip_if_not_installed("haven")
