@@ -96,3 +96,79 @@ test_that("labelled categories are context, but a measure may have a labelled co
   expect_identical(repaired$job, data$job)
   expect_identical(repaired$waist[11:40], data$waist[11:40])
 })
+
+test_that("sampling weights that are declared by their class are context, and never change", {
+  skip_if_not_installed("hardhat")
+  withr::local_seed(109)
+  data <- cbind(body_table(450, 9), region = sample(c("east", "west"), 450, TRUE))
+  weights <- round(ifelse(data$region == "east", 80, 260) * stats::rlnorm(450, 0, 0.1))
+  weights[1:4] <- weights[1:4] * c(7, 10, 10, 13)
+  for (declare in list(hardhat::importance_weights, hardhat::frequency_weights)) {
+    data$stands_for <- declare(weights)
+    inspection <- inspect_cells(data)
+    expect_identical(inspection$roles$role[5], "context")
+    expect_identical(quiet_repair(inspection, threshold = 0)$stands_for, data$stands_for)
+  }
+})
+
+test_that("slips in a long table are found, or the suggestion names the column of the quantity", {
+  withr::local_seed(113)
+  value <- rbind(
+    stats::rnorm(90, 37, 0.5), stats::rnorm(90, 125, 14), stats::rlnorm(90, 0, 0.4),
+    round(stats::rlnorm(90, 5, 1.2))
+  )
+  data <- data.frame(
+    ward = rep(paste0("w", 1:6), each = 60), sign = c("heat", "pressure", "lactate", "enzyme"),
+    value = round(c(value), 1)
+  )
+  rows <- c(9, 122, 241)
+  data$value[rows] <- 10 * data$value[rows]
+  inspection <- inspect_cells(data)
+  is_suggested <- any(grepl("by = \"sign\"", inspection$suggestion, fixed = TRUE))
+  expect_true(all(inspection$flagged[rows, "value"]) || is_suggested)
+  expect_true(all(inspect_cells(data, by = "sign")$flagged[rows, "value"]))
+})
+
+test_that("a column is no angle for its range alone, and no date for its name alone", {
+  withr::local_seed(118)
+  data <- data.frame(minutes = round(stats::runif(500, 0, 360)))
+  data$fee <- round(40 + 2 * data$minutes + stats::rnorm(500, 0, 8), 1)
+  data[7, ] <- c(345, 70.4)
+  expect_true(any(inspect_cells(data)$flagged[7, ]))
+
+  data <- body_table(300, 18)
+  data$visits_per_month <- pmax(0, round(6 + (data$waist - 84) / 3 + stats::rnorm(300)))
+  data$visits_per_month[12] <- 90
+  expect_true(inspect_cells(data)$flagged[12, "visits_per_month"])
+})
+
+test_that("a gap in an angle around north gets a value near the real ones", {
+  withr::local_seed(218)
+  data <- data.frame(
+    direction = round(stats::rnorm(500, 0, 25)) %% 360, speed = round(stats::rgamma(500, 6), 1)
+  )
+  data$direction[1:10] <- NA
+  filled <- cleaned(data)$direction[1:10]
+  expect_lt(max(pmin(filled, 360 - filled)), 40)
+})
+
+test_that("the default repair fills no blank, and keeps a telephone number from elsewhere", {
+  withr::local_seed(132)
+  data <- body_table(350, 32)
+  data$bonus <- ifelse(stats::runif(350) < 0.3, round(stats::runif(350, 200, 3000), -1), NA)
+  data$phone <- sample(3125550100 + sample(99, 30), 350, TRUE)
+  data$phone[c(8, 200)] <- c(NA, 6175550142)
+  expect_spared(inspect_cells(data))
+})
+
+test_that("an error in a running count, and a code among a few values, are in the plan", {
+  withr::local_seed(134)
+  data <- data.frame(
+    week = 1:260, members = 900 + cumsum(stats::rpois(260, 20)),
+    sun = round(stats::rgamma(260, 4), 1), closed = sample(0:4, 260, TRUE)
+  )
+  data$members[140] <- 100 * data$members[140]
+  data$closed[31] <- -99
+  plan <- plan_repairs(inspect_cells(data, time = "week"))
+  expect_true(all(c("140 members", "31 closed") %in% paste(plan$row, plan$column)))
+})

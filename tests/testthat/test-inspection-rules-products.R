@@ -1,0 +1,32 @@
+test_that("a product is found, fills its gaps exactly, and flags the rows that break it", {
+  withr::local_seed(114)
+  truth <- data.frame(
+    hours = round(stats::rlnorm(500, 3, 0.7), 1), wage = round(stats::rlnorm(500, 3.2, 0.5), 2)
+  )
+  truth$pay <- round(truth$hours * truth$wage, 2)
+  data <- truth
+  data$pay[101:125] <- NA
+  data$pay[201:204] <- round(0.85 * data$pay[201:204], 2)
+  inspection <- inspect_cells(data)
+  products <- inspection$rules[inspection$rules$kind == "product", ]
+  expect_identical(as.list(products[c("status", "broken")]), list(status = "found", broken = 4L))
+  expect_identical(which(!eval(str2lang(products$rule), data)), 201:204)
+  expect_true(all(rowSums(inspection$flagged[201:204, ]) > 0))
+  expect_lt(max(abs(filled_repair(inspection)$pay - truth$pay)[101:125]), 0.011)
+})
+
+test_that("so is a ratio with a square, which restores any of its cells", {
+  withr::local_seed(214)
+  truth <- data.frame(side = round(stats::rnorm(450, 40, 4), 1))
+  truth$force <- round(truth$side^2 * stats::rlnorm(450, 2.5, 0.2))
+  truth$stress <- round(truth$force / truth$side^2, 2)
+  data <- truth
+  data$stress[1:15] <- NA
+  data$force[16:30] <- NA
+  data[31:45, 2:3] <- NA
+  inspection <- inspect_cells(data)
+  expect_true("product" %in% inspection$rules$kind)
+  filled <- filled_repair(inspection)
+  expect_lt(max(abs(filled / truth - 1)[1:30, ]), 0.002)
+  expect_lt(max(abs(filled$force / filled$side^2 - filled$stress)), 0.02)
+})
