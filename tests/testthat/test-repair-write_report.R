@@ -42,6 +42,14 @@ test_that("the data of the page are valid JSON", {
   expect_identical(jsonlite::fromJSON(json), replace(value, "one", TRUE))
 })
 
+test_that("the page holds the actions that `what` and `accept` ask for", {
+  x <- inspect_cells(clinic_tables()$data)
+  page <- function(x, ...) readLines(local_report(x, ...), encoding = "UTF-8")
+  expect_identical(page(x, accept = TRUE), page(x, accept = 1:2))
+  expect_false(identical(page(x, accept = 1), page(x)))
+  expect_identical(page(inspection), page(inspection, what = "flagged"))
+})
+
 browser <- local_browser()
 
 test_that("a plan that is saved at once gives the default repair", {
@@ -56,7 +64,7 @@ test_that("a plan that is saved at once gives the default repair", {
   expect_identical(basename(path), "our-survey-plan.csv")
   expect_equal(quiet_repair(inspection, plan = path), quiet_repair(inspection), tolerance = 1e-15)
   plan <- plan_repairs(inspection, keys = c("id", "day"))
-  saved <- read_saved(path, colClasses = c(day = "Date"), na.strings = "")
+  saved <- read_saved(path, colClasses = c(day = "Date", finding = "integer"), na.strings = "")
   expect_equal(
     saved[order(saved$row, saved$column), names(plan)], plan[order(plan$row, plan$column), ],
     ignore_attr = "row.names"
@@ -64,8 +72,21 @@ test_that("a plan that is saved at once gives the default repair", {
   expect_false(any(saved$reviewed))
 })
 
+test_that("it leaves the findings that were not accepted, also in new rows", {
+  table <- clinic_tables()$data
+  x <- inspect_cells(table)
+  for (options in list(list(), list(accept = 2), list(accept = TRUE, newdata = table[1:180, ]))) {
+    visit(browser, do.call(local_report, c(list(x, frame = environment()), options)))
+    path <- saved_plan(browser)
+    expect_equal(
+      quiet_repair(x, options$newdata, plan = path), do.call(quiet_repair, c(list(x), options))
+    )
+    expect_setequal(read_saved(path)$finding, c(NA, 1, 2))
+  }
+})
+
 test_that("decisions by mouse reach the table, and the browser remembers them", {
-  file <- local_report(inspection, title = "Mouse")
+  file <- local_report(inspection, what = with_gaps, title = "Mouse")
   visit(browser, file)
   click(browser, card(5, "b", "[data-choice=keep]"))
   click(browser, card(20, "a", "input"))
@@ -79,7 +100,7 @@ test_that("decisions by mouse reach the table, and the browser remembers them", 
   click(browser, card(3, "d", "[data-choice=keep]"))
   click(browser, "#undo")
   expect_true(read_page(browser, card(11, "d", "[data-choice=keep]"), "hidden"))
-  wanted <- quiet_repair(inspection)
+  wanted <- filled_repair(inspection)
   wanted[5, "b"] <- 1000
   wanted[20, "a"] <- 1.2345
   wanted[9, "d"] <- NA
@@ -105,7 +126,7 @@ test_that("decisions by keyboard reach the table", {
 })
 
 test_that("the list can be sorted and filtered, and decided at once", {
-  visit(browser, local_report(inspection, keys = "id", threshold = 0))
+  visit(browser, local_report(inspection, keys = "id", what = with_gaps, threshold = 0))
   plan <- plan_repairs(inspection, threshold = 0)
   likely <- plan[!is.na(plan$probability), ]
   choose_option(browser, "sort", "Row")
@@ -135,7 +156,7 @@ test_that("the page shows the roles, the rules, the findings and the causes", {
   x <- inspect_cells(table, time = "day")
   x$findings <- data.frame(
     column = "a", rows = 9L, factor = 10, probability = 1,
-    finding = "In 9 rows, `a` is in other units."
+    finding = "In 9 rows, `a` is in other units.", kind = "run", cells = 9L
   )
   visit(browser, local_report(x, threshold = 0))
   expect_identical(read_page(browser, "#column-table td:nth-child(2)"), x$roles$role)
@@ -143,8 +164,9 @@ test_that("the page shows the roles, the rules, the findings and the causes", {
   expect_identical(rules[2, grepl("+", rules[1, ], fixed = TRUE)], "1")
   expect_match(read_page(browser, "#findings"), "In 9 rows, a is in other units.")
   choose_option(browser, "cause", "Breaks a rule")
-  expect_identical(listed_rows(browser), 7L)
-  expect_match(read_page(browser, ".card .reason"), "rule")
+  # The total of row 5 was computed from a slip.
+  expect_identical(listed_rows(browser), c(5L, 7L))
+  expect_match(read_page(browser, card(7, "total", ".reason")), "rule")
 })
 
 test_that("the user's text stays text, in the page and in the plan", {
@@ -158,7 +180,7 @@ test_that("the user's text stays text, in the page and in the plan", {
   odd$b[50] <- -Inf
   names(odd)[1:3] <- c("=who", "-<i>a</i>", "b, \"net\"")
   x <- inspect_cells(odd, na_codes = -99)
-  visit(browser, local_report(x, keys = 1, title = "<u>Q&A</u>"))
+  visit(browser, local_report(x, keys = 1, what = with_gaps, title = "<u>Q&A</u>"))
   click(browser, "[data-group=gap]")
   expect_identical(read_page(browser, "h1, title"), rep("<u>Q&A</u>", 2))
   expect_true(all(texts %in% read_page(browser, ".row td:first-child")))
@@ -167,7 +189,7 @@ test_that("the user's text stays text, in the page and in the plan", {
   # Whichever separator a spreadsheet takes, and whether or not it heeds the quotes.
   fields <- unlist(strsplit(readLines(path, encoding = "UTF-8"), "[,;]"))
   expect_identical(unique(grep("^[\ufeff\" ]*[-=+@]", fields, value = TRUE)), "-99")
-  expect_equal(quiet_repair(x, plan = path), quiet_repair(x))
+  expect_equal(quiet_repair(x, plan = path), filled_repair(x))
 })
 
 test_that("with very many flags the page stays small, says what it leaves out, and saves it all", {
@@ -175,12 +197,12 @@ test_that("with very many flags the page stays small, says what it leaves out, a
   many$d[1:2100] <- NA
   x <- inspect_cells(many)
   x$flagged[, c("a", "b")] <- TRUE
-  visit(browser, local_report(x), width = 360L)
+  visit(browser, local_report(x, what = with_gaps), width = 360L)
   notice <- read_page(browser, "#notices")
   expect_match(notice, "only the 5,000 of the 6,0\\d\\d flagged .* 2,000 of the 2,100")
   expect_length(listed_rows(browser), 20)
   expect_true(run_script(browser, "document.documentElement.scrollWidth <= innerWidth"))
-  expect_equal(quiet_repair(x, plan = saved_plan(browser)), quiet_repair(x))
+  expect_equal(quiet_repair(x, plan = saved_plan(browser)), filled_repair(x))
 })
 
 test_that("new rows, rows without a flag, a matrix and format 1 all have a page", {
