@@ -46,7 +46,9 @@ faults_with <- function(table) {
     show("the inspection", inspection)
     repaired <- try_out("repair_cells()", cellmcd::repair_cells(inspection))
     try_out("the repaired table", if (!is.null(repaired)) stopifnot(dim(repaired) == dim(table)))
-    plan <- try_out("plan_repairs()", cellmcd::plan_repairs(inspection))
+    all <- c("flagged", "missing", "structural")
+    try_out("the fullest repair", cellmcd::repair_cells(inspection, what = all, accept = TRUE))
+    plan <- try_out("plan_repairs()", cellmcd::plan_repairs(inspection, what = all[1:2]))
     try_out("the plan's repair", if (!is.null(plan)) cellmcd::repair_cells(inspection, plan = plan))
     try_out("write_report()", cellmcd::write_report(inspection, withr::local_tempfile()))
     try_out("predict() of the inspection", stats::predict(inspection, table))
@@ -149,4 +151,67 @@ faults_among <- function(tables) {
 
 awkward_tables <- function(seeds) {
   stats::setNames(lapply(seeds, awkward_table), sprintf("awkward_table(%d)", seeds))
+}
+
+# A table with groups, a time, two categories, a sum, gaps and errors of several kinds, which
+# depends on the seed alone.
+untidy_table <- function(seed) {
+  withr::local_seed(seed)
+  data <- panel_table(sample(c(6, 15, 40), 1L), sample(c(12, 25), 1L), seed) # nolint
+  n <- nrow(data)
+  data$shift <- sample(c("early", "late", "night"), n, TRUE)
+  data$line <- sample(letters[1:6], n, TRUE)
+  data$b <- data$b + 4 * match(data$shift, c("late", "night", "early"))
+  data$d <- round(stats::rlnorm(n, 3 + match(data$line, letters) / 5, 0.3), 1)
+  data$total <- data$a + data$d
+  rows <- matrix(sample(n, 12L), 3L)
+  data$a[rows[, 1L]] <- 10 * data$a[rows[, 1L]]
+  data[rows[, 2L], c("b", "c")] <- data[rows[, 2L], c("c", "b")]
+  data$b[rows[, 3L]] <- data$b[rows[, 3L]] + 30
+  data$d[rows[, 4L]] <- NA
+  data$c[data$line == "c"] <- round(data$c[data$line == "c"] * sample(c(1, 2.54), 1L), 2)
+  data
+}
+
+# The same table with other spellings of its labels, which sort in another order.
+respelt <- function(table) {
+  is_label <- vapply(table, function(column) is.character(column) || is.factor(column), NA)
+  table[is_label] <- lapply(table[is_label], function(column) {
+    labels <- levels(factor(column))
+    spellings <- paste0(sample(c(letters, LETTERS), length(labels), TRUE), "_", toupper(labels))
+    spelt <- spellings[match(column, labels)]
+    if (is.factor(column)) factor(spelt) else spelt
+  })
+  table
+}
+
+# The parts of the result that differ between the inspections of a table and of its `twin`.
+differences_from <- function(table, twin, ...) {
+  results <- lapply(list(table, twin), function(data) {
+    inspection <- cellmcd::inspect_cells(data, ..., silent = TRUE)
+    names <- sort(colnames(inspection$score))
+    fields <- c("score", "flagged", "expected", "probability", "cause")
+    repaired <- cellmcd::repair_cells(inspection, what = c("flagged", "missing"), silent = TRUE)
+    c(
+      lapply(unclass(inspection)[fields], function(cells) cells[, names]),
+      list(findings = inspection$findings[c("kind", "cells")], repaired = repaired[names])
+    )
+  })
+  is_same <- function(one, other) isTRUE(all.equal(one, other, tolerance = 1e-6))
+  names(which(!mapply(is_same, results[[1L]], results[[2L]])))
+}
+
+# One line for each table whose result changes under `change`, with or without its context.
+changes_under <- function(change, seeds) {
+  withr::local_seed(1)
+  cases <- list(topgear = list(cellmcd::topgear), iris = list(datasets::iris, by = "Species"))
+  for (seed in seeds) {
+    name <- sprintf("untidy_table(%d)", seed)
+    cases[[name]] <- list(untidy_table(seed))
+    cases[[paste(name, "in time")]] <- list(untidy_table(seed), by = "person", time = "visit")
+  }
+  changed <- vapply(cases, FUN.VALUE = "", function(case) {
+    toString(do.call(differences_from, c(list(case[[1L]], change(case[[1L]])), case[-1L])))
+  })
+  paste0(names(cases), ": ", changed)[nzchar(changed)]
 }

@@ -23,3 +23,11 @@ test_that("these tests see a raw error, and a hint that failed", {
   faults <- faults_with(datasets::trees)
   expect_true(all(c("cellMCD(): no hint", "print() of the fit: no line") %in% faults))
 })
+
+test_that("an inspection does not depend on the order of the columns", {
+  expect_identical(changes_under(function(table) table[sample(ncol(table))], 1:6), character())
+})
+
+test_that("nor on the spelling of the labels", {
+  expect_identical(changes_under(respelt, 1:6), character())
+})
