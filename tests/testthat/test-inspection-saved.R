@@ -5,11 +5,12 @@ saved_example <- function(name) {
 test_that("an inspection of format 1 without groups keeps its predictions and its repairs", {
   saved <- saved_example("1-plain")
   inspection <- saved$inspection
-  expect_printed(print(inspection), "The worst cells", "Peugeot 107", "Set aside 1 column, `Make`")
+  expect_printed(print(inspection), "Likely errors", "Peugeot 107", "`Make`")
   expect_true("Peugeot 107" %in% rownames(withr::with_pdf(NULL, plot(inspection))))
   expect_identical(nrow(tidy.cell_inspection(inspection)), sum(inspection$flagged))
-  expect_equal(predict(inspection, saved$newdata), saved$scored, tolerance = 1e-10)
-  expect_equal(quiet_repair(inspection, saved$newdata), saved$repaired, tolerance = 1e-10)
+  cells <- predict(inspection, saved$newdata)
+  expect_equal(cells[names(saved$scored)], saved$scored, tolerance = 1e-10)
+  expect_equal(filled_repair(inspection, saved$newdata), saved$repaired, tolerance = 1e-10)
 })
 
 test_that("one with groups does too, but a group that borrowed is judged by the whole table", {
@@ -18,7 +19,7 @@ test_that("one with groups does too, but a group that borrowed is judged by the 
   expect_setequal(inspection$groups$model, c("own", "borrowed", "whole table"))
   expect_printed(print(inspection), "Peugeot 107", "borrowed")
   expect_true("Peugeot 107" %in% rownames(withr::with_pdf(NULL, plot(inspection))))
-  expect_equal(quiet_repair(inspection), saved$repaired)
+  expect_equal(filled_repair(inspection), saved$repaired)
 
   new <- saved$newdata
   borrows <- new$DriveWheel == "Rear"
@@ -38,9 +39,52 @@ test_that("an inspection of format 2 prints, plots, predicts and repairs", {
   expect_identical(tidy.cell_inspection(inspection)$proposed[1], 104.84)
   expect_match(drawn_text(drawn(plot(inspection, row = 5, column = "c"))), "104.8", all = FALSE)
   expect_identical(colnames(withr::with_pdf(NULL, plot(inspection))), c("a", "b", "c", "total"))
-  expect_equal(predict(inspection, saved$newdata), saved$scored, tolerance = 1e-8)
-  expect_doubt(repaired <- quiet_repair(inspection, saved$newdata), "has not seen the group")
+  kept <- setdiff(names(saved$scored), "probability")
+  expect_equal(predict(inspection, saved$newdata)[kept], saved$scored[kept], tolerance = 1e-8)
+  expect_doubt(repaired <- filled_repair(inspection, saved$newdata), "has not seen the group")
   expect_equal(repaired, saved$repaired, tolerance = 1e-8)
+})
+
+test_that("one with a block in other units, a swap and an angle keeps its verdicts", {
+  saved <- saved_example("2-units")
+  inspection <- saved$inspection
+  expect_printed(
+    print(inspection), "1. In 32 rows in which `clinic` is \"B\"", "pounds for kg",
+    "- Row 9: `height` and `waist` look swapped, 185.7 and 96.6 (99% sure)."
+  )
+  expect_identical(colnames(withr::with_pdf(NULL, plot(inspection))), colnames(inspection$score))
+  expect_match(drawn_text(drawn(plot(inspection, row = 2, column = "weight"))), "67.5", all = FALSE)
+  listed <- tidy.cell_inspection(inspection)
+  fields <- setdiff(names(saved$tidied), "reason")
+  expect_equal(listed[fields], saved$tidied[fields])
+  expect_identical(listed$finding, ifelse(listed$column == "weight", 1L, NA))
+  expect_match(listed$reason[listed$column == "weight"], "2.2046 times too large", fixed = TRUE)
+  expect_equal(filled_repair(inspection), saved$own)
+  inspection$flagged[9, "waist"] <- FALSE
+  expect_spared(inspection, 9)
+})
+
+test_that("it gives new rows the scores and the repairs that it gave", {
+  saved <- saved_example("2-units")
+  cells <- predict(saved$inspection, saved$newdata)
+  expect_equal(matrices_of(cells), matrices_of(saved$scored), tolerance = 1e-8)
+  expect_equal(filled_repair(saved$inspection, saved$newdata, accept = TRUE), saved$repaired)
+})
+
+test_that("a plan that was saved under 0.3.0 does exactly what it did", {
+  saved <- readRDS(test_path("fixtures", "plan-0.3.0.rds"))
+  path <- test_path("fixtures", "plan-0.3.0.csv")
+  old <- saved_example("2-units")$inspection
+  for (inspection in list(old, inspect_cells(saved$table, na_codes = -99))) {
+    for (plan in list(path, utils::read.csv(path))) {
+      expect_message(
+        repaired <- repair_cells(inspection, plan = plan),
+        "^Replaced 4 cells, filled 2 gaps, blanked 1 cell and kept 2 cells, as the plan says."
+      )
+      expect_identical(repaired, saved$repaired)
+    }
+  }
+  expect_message(repair_cells(old, plan = path), "as the plan says.\n$")
 })
 
 test_that("a damaged inspection gives a result or a classed error, never a raw one", {

@@ -17,14 +17,14 @@ prepared <- function(recipe, ...) recipes::prep(step_repair_cells(recipe, ...))
 test_that("the step learns on the training rows, and repairs new ones", {
   trained <- recipes::prep(step_repair_cells(blank, recipes::all_numeric_predictors()))
   baked <- recipes::bake(trained, new)
-  expect_identical(baked[names(new)], quiet_repair(inspection, new))
+  expect_identical(baked[names(new)], filled_repair(inspection, new))
   expect_false(anyNA(baked$a))
   expect_lt(max(baked$b), 20)
   expect_identical(recipes::bake(trained, new[61, names(new) != "y"]), baked[61, -6])
   expect_identical(recipes::bake(trained, new[0, ]), baked[0, ])
   expect_identical(
     recipes::bake(trained, NULL)[names(new)],
-    quiet_repair(inspection, tibble::as_tibble(training))
+    filled_repair(inspection, tibble::as_tibble(training))
   )
   expect_identical(recipes::bake(unserialize(serialize(trained, NULL)), new), baked)
   expect_null(trained$steps[[1]]$inspection$input$table)
@@ -38,11 +38,11 @@ test_that("the arguments reach the inspection", {
   }
   expect_identical(baked(what = "missing"), quiet_repair(inspection, new, "missing"))
   expect_identical(baked(threshold = 1), quiet_repair(inspection, new, "missing"))
-  expect_identical(baked(threshold = 0), quiet_repair(inspection, new, threshold = 0))
+  expect_identical(baked(threshold = 0), filled_repair(inspection, new, threshold = 0))
   expect_identical(baked(skip = TRUE), new)
   other <- inspect_cells(training[-4], by = "site", transform = FALSE, cutoff = 2.5)
   expect_identical(
-    baked(by = site, cutoff = 2.5, options = list(transform = FALSE)), quiet_repair(other, new)
+    baked(by = site, cutoff = 2.5, options = list(transform = FALSE)), filled_repair(other, new)
   )
 })
 
@@ -151,10 +151,29 @@ test_that("flags that pile up in one class of the outcome draw a warning", {
   rows <- data.frame(stats::rnorm(1000) + matrix(stats::rnorm(3000, 0, 0.5), 1000))
   rows$X2 <- rows$X2 + 5 * is_rare
   train <- function(y, ...) prepared(recipes::recipe(y ~ ., cbind(rows, y = y)), X1, X2, X3, ...)
-  expect_doubt(train(factor(is_rare)), "in which `y` is \"TRUE\"", "most of all in `X2`")
+  expect_doubt(train(factor(is_rare)), "in which `y` is \"TRUE\"", "The flags of `X2` pile up")
   expect_doubt(train(as.double(is_rare)), "in which `y` is \"1\"")
   expect_silent(train(factor(is_rare), what = "missing"))
   expect_silent(train(factor(sample(is_rare))))
+})
+
+test_that("such a column keeps its flagged cells, but its gaps and other columns are repaired", {
+  rows <- cbind(body_table(1500, 37), y = factor(rep(c("well", "ill"), c(1476, 24))))
+  is_ill <- rows$y == "ill"
+  rows$waist[is_ill] <- rows$waist[is_ill] + withr::with_seed(137, round(stats::runif(24, 25, 60)))
+  rows$waist[1477] <- 10 * rows$waist[1]
+  truth <- rows
+  rows$weight[5] <- 10 * rows$weight[5]
+  rows$waist[6] <- NA
+  expect_doubt(
+    trained <- prepared(recipes::recipe(y ~ ., rows), height, weight, waist),
+    "The flags of `waist` pile up", "replaces no flagged cell of that column"
+  )
+  for (baked in list(recipes::bake(trained, NULL), recipes::bake(trained, rows[1:3]))) {
+    expect_identical(baked$waist[-6], truth$waist[-6])
+    expect_lt(abs(baked$waist[6] - truth$waist[6]), 6)
+    expect_equal(baked$weight, truth$weight)
+  }
 })
 
 test_that("bake() warns of a group that was not seen", {
@@ -165,7 +184,7 @@ test_that("bake() warns of a group that was not seen", {
 test_that("a matrix column is repaired", {
   packed <- tibble::tibble(y = training$y, m = as.matrix(training[1:3]))
   trained <- prepared(recipes::recipe(packed), m)
-  plain <- quiet_repair(inspect_cells(training[1:3]), training[c(3, 3, 8), 1:3])
+  plain <- filled_repair(inspect_cells(training[1:3]), training[c(3, 3, 8), 1:3])
   expect_equal(recipes::bake(trained, packed[c(3, 3, 8), ])$m, as.matrix(plain), ignore_attr = TRUE)
   expect_identical(recipes::tidy(trained, 1)$missing, c(1L, 0L, 0L))
 })
@@ -194,4 +213,13 @@ test_that("a recipe that was prepared under 0.2.0 bakes, prints and tidies", {
   expect_identical(generics::tunable(saved$recipe)$name, "cutoff")
   again <- recipes::prep(saved$recipe, topgear, fresh = TRUE)
   expect_false(anyNA(recipes::bake(again, saved$newdata)))
+})
+
+test_that("so does one that was prepared under 0.3.0", {
+  saved <- readRDS(test_path("fixtures", "recipe-0.3.0.rds"))
+  expect_equal(recipes::bake(saved$recipe, saved$newdata), saved$baked)
+  expect_identical(recipes::tidy(saved$recipe, 1), saved$tidied)
+  text <- unlist(evaluate_promise(print(saved$recipe))[c("output", "messages")])
+  expect_match(paste(text, collapse = " "), "Cell repair for:? height")
+  expect_identical(generics::tunable(saved$recipe)$name, c("cutoff", "threshold"))
 })
