@@ -48,7 +48,10 @@ rates_of_errors <- function(errors, count) {
   })
   # Most of a row had to be flagged. The engine reads an integer as an index, counted from 1.
   fewest <- max(3L, count %/% 2L + 1L) + 1L
-  list(columns = columns, slips = slips, high = 0.5, rare = 0, fewest_in_row = fewest)
+  list(
+    columns = columns, slips = slips, high = 0.5, rare = 0, fewest_in_row = fewest,
+    precedents = list()
+  )
 }
 
 verdicts_of_proposals <- function(cells, proposals) {
@@ -56,11 +59,14 @@ verdicts_of_proposals <- function(cells, proposals) {
   cause <- cells$cause[at]
   sure <- which(cells$findings$probability > 0.5)
   finding <- sure[match(colnames(cells$score)[column_of(cells, at)], cells$findings$column[sure])]
+  finding[!at %in% proposals$in_findings] <- NA
+  ratio <- ifelse(cause %in% c("decimal", "unit"), cells$observed[at] / proposals$value, NA)
   c(proposals[c("cell", "kinds", "indices")], list(
     cause = cause, value = replace(proposals$value, cause %in% c("zero", "code", "unknown"), NA),
-    probability = cells$probability[at], factor = rep(NA_real_, length(at)),
+    probability = cells$probability[at],
+    factor = as.double(ifelse(is.na(finding), signif(ratio, 3L), cells$findings$factor[finding])),
     hypothesis = ifelse(cause == "swapped", -row_of(cells, at), seq_along(at)),
-    finding = replace(finding, is.na(finding) | !at %in% proposals$in_findings, 0L),
+    finding = replace(finding, is.na(finding), 0L),
     written_unit = character(length(at)), meant_unit = character(length(at))
   ))
 }

@@ -179,8 +179,8 @@ find_grounds <- function(x, job, lines, choices) {
     }
   }
   ground[lines$finding %in% choices$accept] <- NA
-  ground[!lines$is_gap & !job$cells$flagged[lines$at] %in% TRUE] <- grounds[["cleared"]]
-  ground
+  is_cleared <- !lines$is_gap & !job$cells$flagged[lines$at] %in% TRUE
+  replace(ground, is_cleared & !ground %in% grounds[["not_asked"]], grounds[["cleared"]])
 }
 
 is_alone <- function(lines) {

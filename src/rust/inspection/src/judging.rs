@@ -72,7 +72,7 @@ pub fn judge(
         |form: &Form, trust: f64| trust > 0.0 || matches!(form, Form::Constant(c) if c.is_partial);
     let checks = rules.checks(written, is_used)?;
     let checks = (&checks[..], by_column(&checks, written.numbers.columns()));
-    let table = Table::new((written, frame), (model, &rules.scales), checks, masks, cutoff)?;
+    let table = Table::new(written, (model, &rules.scales), checks, masks, cutoff)?;
     let scatters: Vec<_> = model.panels.iter().map(Panel::scatter).collect();
     let scratch = || (scorer.parts(hints.is_some()), Row::new(&table));
     let cases =

@@ -52,6 +52,7 @@ pub use rows::Company;
 pub use rows::groups::Key;
 pub use slips::{Cause, Conversion};
 
+pub use verdict::company::Precedent;
 pub use verdict::findings::Finding;
 pub use verdict::rates::{ColumnCounts, Rates};
 pub use verdict::{Verdict, Verdicts};

@@ -4,7 +4,7 @@
 use cellmcd_inspection::{
     Blend, Channel, Channels, Coded, ColumnCounts, ColumnModel, Company, Components, Context,
     Conversion, Curve, Digits, Effect, Family, Key, MOST_MIXED_COLUMNS, Mask, Memory, Model,
-    OwnPanels, Panel, Process, Rates, Rectified, Series, Tallies, Transformation,
+    OwnPanels, Panel, Precedent, Process, Rates, Rectified, Series, Tallies, Transformation,
 };
 
 use super::words::{COMPANIES, company};
@@ -31,19 +31,20 @@ plain_structs! {
     Process { rate, noise }
     Blend { overlap, handicap }
     Memory { tallies, spreads, ends, end_stops }
-    Rates { columns, slips, high, rare, fewest_in_row }
+    Rates { columns, slips, high, rare, fewest_in_row, precedents }
+    Precedent { company, side, keys }
     ColumnCounts { cells, tails, unexplained, events, slips }
     Mask { numbers, rows, company, conversion, odds }
     Conversion { factor, offset }
 }
 
-/// The categories of a mask are those of a label, whose index stands for them.
+/// A category is the index of its label, or that of its number as a double.
 impl Plain for Company {
     fn write(&self) -> Value {
-        if let Self::Category(Key::Label(k)) = self {
-            k.write()
-        } else {
-            Value::words([company(*self)])
+        match self {
+            Self::Category(Key::Label(k)) => k.write(),
+            Self::Category(Key::Number(j)) => (*j as f64).write(),
+            _ => Value::words([company(*self)]),
         }
     }
 
@@ -52,6 +53,7 @@ impl Plain for Company {
             Value::Words(words) => {
                 COMPANIES.iter().find(|entry| words == &[entry.0]).map(|entry| entry.1)
             }
+            Value::Numbers(_) => f64::read(value).map(|j| Self::Category(Key::Number(j as usize))),
             _ => usize::read(value).map(|k| Self::Category(Key::Label(k))),
         }
     }

@@ -216,7 +216,7 @@ impl<'a> Finder<'a> {
             !is_period && (own.0 - rest.0).abs() > (0.25 + 3.0 * error) * rest.1
         });
         let residuals = residuals(&converted, &self.others, &ordinary);
-        let ([own, rest], [_, plain]) = (parts(&residuals), parts(&converted));
+        let ([own, rest], [own_plain, plain]) = (parts(&residuals), parts(&converted));
         // The far end of a long tail would fit some conversion too, but it has no valley before it.
         let towards = conversion.factor.ln().signum();
         let in_valley = |&(y, &inside): &(&f64, &bool)| {
@@ -224,7 +224,8 @@ impl<'a> Finder<'a> {
         };
         let has_valley =
             7.0 * residuals.iter().zip(&inside).filter(in_valley).count() as f64 <= count;
-        let is_alike = is_period || (own.1 / rest.1).ln().abs() < 0.3 + 3.0 * error;
+        let spreads = [own.1 / rest.1, if share.is_none() { own_plain.1 / plain.1 } else { 1.0 }];
+        let is_alike = is_period || spreads.iter().all(|ratio| ratio.ln().abs() < 0.3 + 3.0 * error);
         let [step, usual_step] = self.edges(&converted, &inside);
         let apart = shift / rest.1;
         if apart < APART

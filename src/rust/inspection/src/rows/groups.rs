@@ -13,6 +13,15 @@ pub enum Key {
 }
 
 impl Key {
+    /// The code or the number that a row has.
+    pub(crate) fn of(self, frame: &Frame, row: usize) -> f64 {
+        match self {
+            Self::Label(k) => frame.labels[k].level(row).map_or(f64::NAN, |level| level as f64 + 1.0),
+            Self::Number(j) => frame.numbers.column(j)[row] + 0.0,
+            Self::Time => frame.time.map_or(f64::NAN, |time| time[row] + 0.0),
+        }
+    }
+
     /// The columns that may name categories: the subject, the other labels, the numbers that are
     /// not judged, and those that may number subjects.
     pub(crate) fn all(frame: &Frame, roles: &[Role]) -> Vec<Self> {

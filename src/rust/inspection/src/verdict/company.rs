@@ -36,6 +36,16 @@ pub(crate) struct Setting<'a> {
 /// Some cases, by their indices.
 pub(super) type Event = (Company, Vec<usize>);
 
+/// An event of the table that was learned from. A flag of a new row that is like its own joins it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Precedent {
+    pub company: Company,
+    /// Twice its column, and one more if the values are too high.
+    pub side: usize,
+    /// Its categories in rising order, or without any the least and the greatest of its values.
+    pub keys: Vec<f64>,
+}
+
 #[derive(Clone, Copy)]
 struct Flag {
     case: usize,
@@ -93,6 +103,37 @@ impl<'a> Flags<'a> {
             .iter()
             .enumerate()
             .filter(move |(side, flags)| flags.len() >= fewest && self.cells[side / 2] > 0.0)
+    }
+
+    /// What the flags of an event that has this `company` have in common, unless that is their time.
+    pub(super) fn precedents(&self, company: Company) -> impl Iterator<Item = Precedent> {
+        let precedent = move |(side, flags): (usize, &Vec<Flag>)| {
+            let mut keys: Vec<f64> = flags.iter().map(|flag| self.key(company, flag)).collect();
+            keys.retain(|key| key.is_finite());
+            keys.sort_unstable_by(f64::total_cmp);
+            keys.dedup();
+            let ends = vec![*keys.first()?, *keys.last()?];
+            let keys = if matches!(company, Company::Category(_)) { keys } else { ends };
+            Some(Precedent { company, side, keys })
+        };
+        self.sides.iter().enumerate().filter_map(precedent)
+    }
+
+    fn key(&self, company: Company, flag: &Flag) -> f64 {
+        match company {
+            Company::Category(key) => key.of(self.setting.frame, flag.row),
+            Company::Value | Company::Column | Company::Cycle => flag.value,
+            _ => f64::NAN,
+        }
+    }
+
+    pub(super) fn like(&self, Precedent { company, side, keys }: &Precedent) -> Event {
+        let is_like = |flag: &&Flag| match (self.key(*company, flag), company, &keys[..]) {
+            (key, Company::Category(_), _) => keys.binary_search_by(|own| own.total_cmp(&key)).is_ok(),
+            (value, _, &[least, greatest]) => (least..=greatest).contains(&value),
+            _ => false,
+        };
+        (*company, self.sides[*side].iter().filter(is_like).map(|flag| flag.case).collect())
     }
 
     /// Flags that follow each other in time, or recur at equal distances.

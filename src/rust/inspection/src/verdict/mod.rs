@@ -65,7 +65,7 @@ fn calibrated(posterior: &Posterior) -> f64 {
 }
 
 /// Writes the `probabilities` of the cells. New rows come with the `known` rates of the old ones, and
-/// keep company only in their own row and in time.
+/// keep company only in their own row, in time, and with the events of those.
 pub(crate) fn conclude(
     cases: &[Case],
     setting: &Setting,
@@ -152,6 +152,11 @@ pub(crate) fn conclude(
         let crowds = disjoint(unusual.in_columns(&flags), cases.len());
         doubtful.extend(crowds.into_iter().filter(|event| event.1.len() > 2));
     }
+    let of_event = |event: &Event| {
+        Flags::new(cases, event.1.iter().copied(), setting).precedents(event.0).collect::<Vec<_>>()
+    };
+    let lasting = doubtful.iter().filter(|event| !matches!(event.0, Company::Run | Company::Row));
+    let precedents = lasting.flat_map(of_event).collect();
     let mut is_sure = vec![false; cases.len()];
     sure.iter().flat_map(|event| &event.1).for_each(|&k| is_sure[k] = true);
     let mut events = [merged(doubtful, cases, setting), merged(sure, cases, setting)].concat();
@@ -226,7 +231,7 @@ pub(crate) fn conclude(
         }
     }
     cells.sort_unstable_by_key(|cell| (cell.column, cell.row));
-    Ok(Verdicts { cells, findings, rates })
+    Ok(Verdicts { cells, findings, rates: Rates { precedents, ..rates } })
 }
 
 /// The events, of which no two share a case, and the least number of flags that is company in a row.
@@ -247,7 +252,9 @@ fn find_events(
         .enumerate()
         .for_each(|(k, case)| case.mask.into_iter().for_each(|mask| events[mask].1.push(k)));
     events.extend(flags.in_time());
-    if known.is_none() {
+    if let Some(rates) = known {
+        events.extend(rates.precedents.iter().map(|precedent| flags.like(precedent)));
+    } else {
         events.extend(flags.in_categories(runner)?);
         events.extend(flags.in_values());
     }

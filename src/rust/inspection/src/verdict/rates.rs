@@ -5,6 +5,7 @@
 
 use std::array::from_fn;
 
+use super::company::Precedent;
 use super::hypothesis::Evidence;
 use crate::chance::lower_median;
 use crate::slips::{CAUSES, Cause, SLIPS};
@@ -45,7 +46,7 @@ pub struct ColumnCounts {
     pub slips: [f64; SLIPS],
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Rates {
     pub columns: Vec<ColumnCounts>,
     /// The share of all cells that each slip has spoilt.
@@ -56,6 +57,7 @@ pub struct Rates {
     pub rare: f64,
     /// So many flags in one row are no accident.
     pub fewest_in_row: usize,
+    pub precedents: Vec<Precedent>,
 }
 
 /// The probability of each account of a case.
@@ -163,7 +165,7 @@ impl Rates {
     pub(crate) fn learn(empty: Vec<ColumnCounts>, cases: &[&Evidence]) -> (Self, Vec<Posterior>) {
         let slips = from_fn(|k| ERROR_SHARE * CAUSES[k].2);
         let mut rates =
-            Self { columns: empty.clone(), slips, high: 0.5, rare: 0.0, fewest_in_row: 0 };
+            Self { columns: empty.clone(), slips, high: 0.5, ..Self::default() };
         let mut added = vec![Posterior::default(); cases.len()];
         for step in 0..STEPS {
             let mut columns = empty.clone();
@@ -191,7 +193,7 @@ impl Rates {
 
     fn assumed(&self, case: &Evidence) -> Posterior {
         let columns = vec![ColumnCounts::default()];
-        Self { columns, ..*self }.weigh(&Evidence { column: 0, ..*case }, &Posterior::default())
+        Self { columns, precedents: Vec::new(), ..*self }.weigh(&Evidence { column: 0, ..*case }, &Posterior::default())
     }
 
     /// Sets the rates of the table from the counts of its columns.

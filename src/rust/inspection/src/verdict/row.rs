@@ -21,7 +21,6 @@ use faer::Mat;
 /// What all rows share.
 pub(crate) struct Table<'a> {
     written: &'a Frame<'a>,
-    masked: &'a Frame<'a>,
     model: &'a Model,
     pub(super) scales: &'a [Scale],
     pub(super) checks: &'a [Check<'a>],
@@ -41,7 +40,7 @@ pub(crate) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(crate) fn new(
-        (written, masked): (&'a Frame, &'a Frame),
+        written: &'a Frame,
         (model, scales): (&'a Model, &'a [Scale]),
         (checks, by_number): (&'a [Check], Vec<Vec<&'a Check>>),
         masks: &'a [Mask],
@@ -60,12 +59,15 @@ impl<'a> Table<'a> {
                 if events[j].is_empty() {
                     events[j] = memory::zeros(written.rows())?;
                 }
+                // Scattered cells in other units have companions that only the model can tell.
+                if mask.company == Some(Company::Column) {
+                    events[j].iter_mut().filter(|event| **event == 0).for_each(|event| *event = k);
+                }
                 mask.rows.iter().for_each(|&i| events[j][i] = k);
             }
         }
         Ok(Self {
             written,
-            masked,
             model,
             scales,
             checks,
@@ -191,14 +193,18 @@ impl<'a> Row<'a> {
         for column in 0..self.cells.len() {
             let event = self.table.events[column].get(self.index);
             let Some(k) = event.and_then(|&k| (k as usize).checked_sub(1)) else { continue };
-            let (cell, Mask { company, conversion, odds, .. }) =
+            let (cell, Mask { company, conversion, odds, rows, .. }) =
                 (self.cells[column], &self.table.masks[k]);
-            let value = self.table.masked.numbers.column(cell.column.number)[self.index];
+            let decimals = cell.column.digits.decimals;
+            let value = conversion.map_or(f64::NAN, |way| way.restore(cell.value, decimals));
+            let reach = match rows.binary_search(&self.index) {
+                Ok(_) => cell.residual.abs().min(2.0 * REACH),
+                Err(_) if self.is_flagged(column) => self.table.cutoff,
+                Err(_) => continue,
+            };
             let cause = match conversion {
-                Some(_) if cell.residual_of(value).abs() > cell.residual.abs().min(2.0 * REACH) => {
-                    continue;
-                }
-                Some(_) => Cause::Unit,
+                Some(_) if cell.residual_of(value).abs() <= reach => Cause::Unit,
+                Some(_) => continue,
                 None if cell.value.is_nan() && *company != Some(Company::Gaps) => continue,
                 None => Cause::Unknown,
             };
