@@ -14,9 +14,10 @@ run_inspection <- function(routine, frame, settings) {
   result
 }
 
-# The matrices of an inspection, its `verdicts` and its `findings`, the places of the `flags`, and the
-# `rates` and `memories` that new rows will need. The `model` has these already, unless the frame is
-# the one that it was learned from. `variables` are the table's columns, for the stated conditions.
+# The matrices of an inspection, its `verdicts` and its `findings`, the places of the `flags`, and
+# the `rates` and `memories` that new rows will need. The `model` has these already, unless the
+# frame is the one that it was learned from. `variables` are the table's columns, for the stated
+# conditions.
 judge_frame <- function(model, frame, variables, cutoff, settings) {
   model$rules$rules <- c(model$rules$rules, condition_breaks(model, frame, variables))
   parts <- intersect(c("engine", "rules", "masks", "rates", "memories"), names(model))

@@ -17,8 +17,8 @@ finding_record <- function(cells, frame, columns, reading) {
   entries <- Map(lines, seq_along(lines), f = function(lines, k) {
     at <- verdicts$cell[lines]
     event <- c(lapply(found, `[[`, k), list(
-      rows = sort(unique(row_of(cells, at))), observed = cells$observed[at], score = cells$score[at],
-      names = colnames(cells$observed)[unique(column_of(cells, at))]
+      rows = sort(unique(row_of(cells, at))), observed = cells$observed[at],
+      score = cells$score[at], names = colnames(cells$observed)[unique(column_of(cells, at))]
     ))
     # One slip is named if it accounts for nearly all cells.
     slips <- paste(verdicts$cause, verdicts$factor)[lines]

@@ -1,4 +1,5 @@
-# Stated rules that are neither linear nor products, which R evaluates. `variables` are a table's columns, by name.
+# Stated rules that are neither linear nor products, which R evaluates. `variables` are a table's
+# columns, by name.
 
 # Whether a condition holds in each row, or NA where a gap hides that.
 holds <- function(condition, variables) {
@@ -103,8 +104,8 @@ condition_breaks <- function(model, frame, variables) {
   })
 }
 
-# For each row of `variables`, the least and the greatest value of `column` that mends the condition,
-# as far as a search from both ends of the column finds them.
+# For each row of `variables`, the least and the greatest value of `column` that mends the
+# condition, as far as a search from both ends of the column finds them.
 mending_range <- function(condition, variables, column, scale) {
   starts <- c(list(variables[[column]]), as.list(scale$centre + c(-5, 0, 5) * scale$spread))
   found <- lapply(starts, function(start) {

@@ -236,8 +236,8 @@ linear_form <- function(expression, numbers) {
   )
 }
 
-# An equality of products and ratios among the `numbers`, or else NULL. A column that stands alone on
-# its side may have been rounded, and so may any with decimals.
+# An equality of products and ratios among the `numbers`, or else NULL. A column that stands alone
+# on its side may have been rounded, and so may any with decimals.
 read_product <- function(expression, scales, numbers) {
   if (!is_call_to(expression, "==")) {
     return(NULL)
@@ -261,7 +261,8 @@ read_product <- function(expression, scales, numbers) {
 logarithm <- function(expression) {
   parts <- if (is.call(expression)) as.list(expression)[-1L]
   if (is_call_to(expression, c("*", "/", "("))) {
-    as.call(c(if (is_call_to(expression, "/")) quote(`-`) else quote(`+`), lapply(parts, logarithm)))
+    operator <- if (is_call_to(expression, "/")) quote(`-`) else quote(`+`)
+    as.call(c(operator, lapply(parts, logarithm)))
   } else if (is_call_to(expression, "^")) {
     call("*", parts[[2L]], logarithm(parts[[1L]]))
   } else if (is.numeric(expression) && isTRUE(expression > 0)) {

@@ -39,7 +39,8 @@ product_text <- function(names, powers, factor) {
   first <- if (length(side(-1)) %in% seq_along(side(1))) -1 else 1
   written <- sprintf("%.12g", c(factor^first, factor^-first))
   is_divided <- nchar(written[2L]) < nchar(written[1L]) && length(side(-first)) > 0L
-  others <- c(if (!is_divided && (factor != 1 || all(first * powers > 0))) written[1L], side(-first))
+  has_factor <- !is_divided && (factor != 1 || all(first * powers > 0))
+  others <- c(if (has_factor) written[1L], side(-first))
   paste0(
     paste(side(first), collapse = " * "), " == ", paste(others, collapse = " * "),
     if (is_divided) paste(" /", written[2L])

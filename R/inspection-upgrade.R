@@ -71,7 +71,9 @@ from_format_1 <- function(x) {
   old <- x$model
   layout <- x$input$layout
   count <- length(layout$used)
-  numbers <- unlist(rapply(old[c("whole", "own")], as.double, c("numeric", "integer"), how = "list"))
+  numbers <- unlist(
+    rapply(old[c("whole", "own")], as.double, c("numeric", "integer"), how = "list")
+  )
   stopifnot(
     is.finite(numbers), is.finite(unlist(old$codes)), is_flags(old$is_whole, count),
     length(old$codes) == count, length(old$own) == sum(old$groups$model == "own"),

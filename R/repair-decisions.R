@@ -136,7 +136,8 @@ decide_cells <- function(x, job, choices) {
   is_unchanged <- is.na(lines$ground) & lines$value == cells$observed[at]
   lines$ground[which(is_unchanged)] <- grounds[["no_proposal"]]
   lines$value <- in_table_units(lines$value, j, x, job)
-  lines$action <- c("keep", "replace", "blank")[1L + is.na(lines$ground) * (1L + is.na(lines$value))]
+  actions <- c("keep", "replace", "blank")
+  lines$action <- actions[1L + is.na(lines$ground) * (1L + is.na(lines$value))]
   with_declared_codes(lines, declared_codes(x, job$table), nrow(cells$observed))
 }
 
