@@ -8,10 +8,10 @@
 #' Only `data` is needed. If the rows are repeated measurements or a series, also give `by` and
 #' `time`, so that each cell is compared with its own subject and its neighbours in time.
 #'
-#' A flag says that a value is surprising, not that it is wrong. Review the flags with
-#' [plan_repairs()] or [write_report()]. [repair_cells()] then replaces the cells that are more
-#' likely wrong than right, and fills the gaps. [inspection-method] explains the method, and says
-#' where it fails.
+#' A flag says that a value is surprising, not that it is wrong. Each flagged cell is a likely
+#' *error*, part of a *finding* such as a run of high readings, or only *unusual*. Review them with
+#' [plan_repairs()] or [write_report()]. [repair_cells()] then replaces the errors, and the findings
+#' that you accept. [inspection-method] explains the method, and says where it fails.
 #'
 #' @param data A matrix or a data frame, with a row for each case. A cell that is `NA`, `NaN` or
 #'   infinite is a gap.
@@ -44,7 +44,9 @@
 #'   for numeric context with more than 5 distinct values, whose cells are never flagged.
 #'   * `score`: how far the cell is from its expected value, in standard deviations on the
 #'     transformed scale. It is positive if the cell is too high, and `NA` in a gap.
-#'   * `flagged`: whether the score is beyond `cutoff`. A gap is not flagged.
+#'   * `flagged`: whether the score is beyond `cutoff`, or the cell is blamed for a broken rule, or
+#'     is part of a finding or of an error in several cells, such as a swap. So a flagged cell may
+#'     have a small score. A gap is not flagged.
 #'   * `probability`: the probability that the cell is wrong, or `NA` in a gap.
 #'   * `cause`: for a flagged cell, the likeliest way in which it went wrong, and else `NA`.
 #'   * `observed`: the data, with `NA` in the gaps.
@@ -56,9 +58,12 @@
 #'   * `columns`: for each `column` of the matrices, its `role`, its `transformation`, and its
 #'     numbers of cells that are `missing` (of which so many were `infinite` or `coded`) and
 #'     `flagged`.
-#'   * `rules`: the sums, orders and constants that the table obeys. See [inspection-rules].
-#'   * `findings`: each error that many rows share, with its `column`, the number of `rows`, the
-#'     `factor` by which they are off, its `probability`, and the `finding` in words.
+#'   * `rules`: the sums, products, orders and constants that the table obeys. See
+#'     [inspection-rules].
+#'   * `findings`: a row for each finding, whose number is that of the row. It has the names of its
+#'     columns in `column`, its numbers of `rows` and `cells`, its `kind`, its `probability` of
+#'     being wrong, and the `finding` in words. `factor` is how many times too large its cells
+#'     look, if one factor fits them, and is else missing.
 #'   * `spikes`: each `value` that many cells of a `column` share, its `share`, and whether it is
 #'     `flagged`. (`group` is always `NA`.)
 #'   * `clusters`: each `column` whose unflagged values fall into two clusters far apart, a `value`
@@ -70,6 +75,42 @@
 #'   `by` and `time` are the names of those columns, or `NULL`. If the table seems to have a subject
 #'   or a time that you did not name, `suggestion` is a sentence with the call to make. `cutoff` is
 #'   the argument. The other fields are for the package's own use.
+#'
+#' @section Errors, findings and unusual values:
+#' Errors are accidents, and fall here and there. What really happens tends to show in many cells
+#' at once: a heat wave lasts for days, and an electric car differs from the others in several
+#' columns. So each flagged cell gets one of three verdicts.
+#'
+#' | verdict | the cell | the default repair |
+#' |---|---|---|
+#' | likely error | is more likely wrong than right | replaces it |
+#' | finding | is part of one event in many cells | leaves it, and says so |
+#' | unusual | is surprising, but more likely right than wrong | leaves it |
+#'
+#' A surprising value counts as an error if a common slip or a rule explains it, or if the table
+#' has many such values, scattered over its columns. A lone surprise with no explanation is usually
+#' only unusual, however large its score.
+#'
+#' A finding has a number, a sentence, and a proposal for each cell. Those whose cells are together
+#' farthest from what is expected come first. The `kind` says what the cells have in common:
+#'
+#' | `kind` | its cells |
+#' |---|---|
+#' | `"run"` | follow each other in time |
+#' | `"cycle"` | recur at equal distances in time |
+#' | `"moment"` | belong to many subjects at the same time |
+#' | `"category"` | crowd into some categories, or into an hour, weekday, day or month |
+#' | `"row"` | lie in the same row |
+#' | `"value"` | share a value |
+#' | `"column"` | crowd into one column |
+#' | `"stuck"` | repeat the value before them, as a stuck sensor does |
+#' | `"totals"` | are the sums of other rows, and take no part in the inspection |
+#' | `"gaps"` | are missing together, in several columns |
+#'
+#' The numbers cannot tell whether such an event is real: a flood and a broken sensor look alike.
+#' So its probability is at most 0.5, and you decide. If it is not real, give its number as `accept`
+#' to [repair_cells()], [plan_repairs()] or [write_report()]. A few findings are taken for errors,
+#' such as a code of -999 in many rows. Their sentence ends with "The repair replaces these cells."
 #'
 #' @section Roles:
 #' Each column gets a role from its values, its class and its name. `print()` lists the roles, and
@@ -83,10 +124,13 @@
 #' | `"identifier"` | serial numbers, and text that hardly repeats | take no part |
 #'
 #' Numbers are context if they have at most 5 distinct values, are part of a date, have value
-#' labels, lie on a grid such as the doses of a trial, or identify the rows together with another
-#' column. Context is never flagged or filled. A category is used only for the columns that it
-#' clearly helps to predict. A column that can play no role, such as a list, is recorded as
-#' `"ignored"`.
+#' labels, are case weights of the package hardhat, lie on a grid such as the doses of a trial, or
+#' identify the rows together with another column. Context is never flagged or filled. A category is
+#' used only for the columns that it clearly helps to predict.
+#'
+#' Whole numbers that are named like an identifier or a phone number are not judged. An angle in
+#' degrees, such as a wind direction, is a measure that is flagged only where it lies outside the
+#' circle. A column that can play no role, such as a list, is recorded as `"ignored"`.
 #'
 #' @section Groups:
 #' With `by`, each group has its own level in each column, and from 8 rows on its own spread.
@@ -103,10 +147,10 @@
 #' With `time`, a cell is also compared with the values before and after it in its series, on the
 #' scale of the steps nearby. The rows may be in any order, and the times may be uneven or tied.
 #'
-#' A jump to a new level that lasts is no error. A jump that is undone within 30 steps marks a run
-#' of bad readings, which are flagged although they agree with each other. A real event of that
-#' shape, such as a flood or a strike, is flagged too, and may be replaced. Review the flags of a
-#' series.
+#' A jump to a new level that lasts is no error, though it is a finding if it looks like a change of
+#' units. If the series soon returns to its old level, the readings in between are flagged, although
+#' they agree with each other. Such a run may be a fault or a real event, such as a flood or a
+#' strike. So it is a finding, and so is a peak that recurs.
 #'
 #' @section Causes:
 #' A surprising value may be an error, or a right value from a long tail. `probability` weighs the
@@ -121,19 +165,22 @@
 #' | `"transposed"` | two digits have changed places | the slip undone |
 #' | `"digit"` | a digit was lost, added or mistyped | the slip undone |
 #' | `"swapped"` | two cells of the row have changed places | the slip undone |
+#' | `"shifted"` | the cells of the row have moved by one column | the slip undone |
 #' | `"zero"`, `"code"` | 0, or a code such as 999, stands for "missing" | the expected value |
-#' | `"rule"` | the cell breaks a rule, and no slip explains it | one that keeps the rule |
+#' | `"rule"` | it breaks a rule, or was computed from a wrong cell | one that keeps the rule |
 #' | `"unknown"` | none of these | the expected value |
 #'
 #' The cause is judged from the numbers alone. The method does not know what a column measures, so
 #' it may suggest pounds for kg in a column of prices. The cell may well be wrong all the same.
 #'
-#' If a category, a period or a large part of a column seems to be in other units, that is reported
-#' once, in `findings`. With a probability above 0.5 its cells are flagged, and the repair converts
-#' them. Otherwise they are only mentioned, since groups also differ for real.
+#' One error may cover several cells: a swap, a shifted row, or a wrong value and the total that was
+#' computed from it. These cells share one probability, and are replaced together or not at all.
+#'
+#' If a category, a period or a large part of a column seems to be in other units, that is one
+#' finding. Its proposals convert the cells.
 #'
 #' @section Spikes:
-#' A spike is a value that at least 6% of a column's cells share, and far more than share the values
+#' A spike is a value that a good part of a column's cells share, and far more than share the values
 #' next to it: the zeros of an amount, or a cap. Its cells are not flagged, and the other cells are
 #' judged without them. A spike may also be a code for "missing", which only you can know. If it is,
 #' pass it as `na_codes`.
@@ -149,7 +196,14 @@
 #'
 #' # An acceleration time of 0 means that it is not known.
 #' inspection <- inspect_cells(cars, na_codes = list(Acceleration = 0))
-#' repair_cells(inspection)[c("Peugeot 107", "Renault Twizy"), ]
+#' repair_cells(inspection)["Renault Twizy", ]
+#'
+#' # Four years of the Nile are ten times too high. That is one finding, which we accept.
+#' nile <- data.frame(year = 1871:1970, flow = as.numeric(Nile))
+#' nile$flow[60:63] <- 10 * nile$flow[60:63]
+#' inspection <- inspect_cells(nile, time = "year")
+#' inspection$findings$finding
+#' repair_cells(inspection, accept = 1)[59:64, ]
 #'
 #' # Each chick is weighed every other day. Here 136 g is typed as 316 g, which other chicks reach.
 #' chicks <- as.data.frame(ChickWeight)

@@ -2,11 +2,14 @@
 #'
 #' Judges new rows by the model of an inspection, which stays fixed.
 #'
-#' Without `time`, the result for a row does not depend on the other rows of `newdata`. With `time`,
-#' the new rows are judged together: they are each other's neighbours, and each series continues
-#' from the last rows that the inspection has kept of it. So pass a stretch of a series in one call.
+#' Without `time`, the scores and flags of a row do not depend on the other rows of `newdata`. With
+#' `time`, the new rows are judged together: they are each other's neighbours, and each series
+#' continues from the last rows that the inspection has kept of it. So pass a stretch of a series in
+#' one call.
 #'
-#' Blocks in other units are not looked for among new rows. Their cells are judged one by one.
+#' New rows have findings of their own, but only within a row or, with `time`, along a series. Rows
+#' with the same flags may be joined in one finding, and then share its probability. A category or a
+#' block in other units is not looked for among new rows, so its cells are judged one by one.
 #'
 #' @param object An inspection from [inspect_cells()].
 #' @param newdata A matrix or a data frame, or a vector for one row. It needs the measures and the
@@ -16,8 +19,8 @@
 #' @inheritParams inspect_cells
 #' @param ... Not used.
 #' @return A list of the matrices `score`, `flagged`, `observed`, `expected`, `lower`, `upper`,
-#'   `probability` and `cause`, as in [inspect_cells()], with a row for each row of `newdata`. An
-#'   inspection that was saved under version 0.2.0 gives only the first six.
+#'   `probability` and `cause`, as in [inspect_cells()], with a row for each row of `newdata`. The
+#'   findings among these rows are in its attribute `"findings"`.
 #'
 #'   If there are groups, `unseen_group` tells for each row whether its group is new or unknown.
 #'   Such a row is compared with the other groups.

@@ -4,29 +4,35 @@
 #' cells.
 #'
 #' The printout has these parts, as far as they apply:
-#' * **One error in many rows**, such as a period in other units.
-#' * **Likely errors**: the flagged cells that are more likely wrong than right, each with its cause
+#' * **Findings**: events in many cells, such as a run of high readings or a period in other units.
+#'   Each has the number by which you can `accept` it in [repair_cells()].
+#' * **Likely errors**: the other cells that are more likely wrong than right, each with its cause
 #'   and its proposed value. [repair_cells()] replaces these.
-#' * **Unusual values**: the other flagged cells. By default they are kept.
+#' * **Unusual values**: the remaining flagged cells. By default they are kept.
 #' * **The columns**, with their transformations and their numbers of gaps and flags.
 #' * **Notes** on the roles, the rules, the spikes and the groups, and a suggestion for `by` and
 #'   `time`. Check the roles first: a column in the wrong one can be overruled with `roles`.
 #'
 #' @param x An inspection from [inspect_cells()].
-#' @param cells How many cells to show in each list.
+#' @param cells How many findings, errors and unusual values to show, of each.
 #' @param digits The significant digits to print.
 #' @param ... Not used.
 #' @return `print()` returns `x` invisibly. `tidy()` returns a data frame with a row for each
-#'   flagged cell. The likely errors come first, and within each kind the most surprising. It has
+#'   flagged cell. The likely errors come first, then the cells of findings, and then the unusual
+#'   values. Within each, the most surprising come first. It has
 #'   * the `row` number in the table, the row's `name`, and the `column`;
 #'   * the cell's `observed`, `expected`, `lower`, `upper`, `score`, `probability` and `cause`;
-#'   * its `verdict`, which is `"likely error"` if the probability is above 0.5, and else
-#'     `"unusual"`;
-#'   * the `proposed` value, and the `reason` in words.
+#'   * its `verdict`: `"likely error"` if the probability is above 0.5, else `"finding"` if it is
+#'     part of one, and else `"unusual"`;
+#'   * the `proposed` value, and the `reason` in words;
+#'   * the number of its `finding`, or `NA`.
 #' @examples
-#' inspection <- inspect_cells(topgear[c("Price", "BHP", "Torque", "Weight", "Length", "Width")])
+#' inspection <- inspect_cells(topgear)
 #' print(inspection, cells = 3)
-#' head(tidy(inspection))
+#'
+#' cells <- tidy(inspection)
+#' table(cells$verdict)
+#' cells[cells$finding %in% 1, c("name", "column", "observed", "proposed")]
 #' @export
 print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
   given <- x

@@ -13,6 +13,9 @@
 #' | leave the cell alone | `"keep"` | or delete the line |
 #' | make the cell `NA` | `"blank"` | |
 #'
+#' To take all proposals of a finding, give its number as `accept`, or set the `action` of its
+#' lines. A plan is carried out line by line, so treat the cells of a swap or a shifted row alike.
+#'
 #' You may sort the lines, add columns, and add a line for any other numeric cell. Only `row`,
 #' `column`, `action` and `value` are needed. `observed` and the keys are compared with the table,
 #' so that a plan cannot be used on the wrong one.
@@ -35,23 +38,31 @@
 #'   * `value`: the proposal. A line that keeps its cell has one too, in case you disagree.
 #'   * `action`: `"replace"`, `"keep"` or `"blank"`.
 #'   * `probability`, `cause`: how likely the cell is to be wrong, and in what way, as in
-#'     [inspect_cells()]. They are `NA` for a gap.
+#'     [inspect_cells()]. They are `NA` for a gap, unless a shifted value moves back into it.
 #'   * `reason`: why, in words.
+#'   * `finding`: the number of the finding that the cell is part of, or `NA`.
 #' @seealso [write_report()] for a page on which someone without R can make these decisions.
 #' @examples
 #' inspection <- inspect_cells(topgear[c("Model", "Weight", "Length", "Width", "Height")])
 #' plan <- plan_repairs(inspection, keys = "Model")
 #' head(plan[names(plan) != "reason"])
 #'
-#' # We know the weight of the Peugeot 107, and want no gap in `Height` filled.
+#' # We know the weight of the Peugeot 107.
 #' plan[plan$Model == "107" & plan$column == "Weight", c("value", "action")] <- list(800, "replace")
-#' plan$action[plan$column == "Height" & is.na(plan$observed)] <- "keep"
 #' repair_cells(inspection, plan = plan)["Peugeot 107", ]
 #'
 #' # The same by way of a spreadsheet.
 #' file <- tempfile(fileext = ".csv")
 #' write.csv2(plan, file, row.names = FALSE)
 #' repair_cells(inspection, plan = file)["Peugeot 107", ]
+#'
+#' # The lines of a finding keep their cells, unless you accept it.
+#' nile <- data.frame(year = 1871:1970, flow = as.numeric(Nile))
+#' nile$flow[60:63] <- 10 * nile$flow[60:63]
+#' inspection <- inspect_cells(nile, time = "year")
+#' shown <- c("year", "observed", "value", "action", "finding")
+#' plan_repairs(inspection, keys = "year")[shown]
+#' plan_repairs(inspection, keys = "year", accept = 1)[shown]
 #' @export
 plan_repairs <- function(x, keys = NULL, newdata = NULL, what = "flagged", threshold = 0.5,
                          threads = NULL, silent = FALSE, ..., accept = NULL) {

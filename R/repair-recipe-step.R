@@ -8,9 +8,11 @@
 #' predictors, numeric or not, help to judge them as context. Outcomes and columns with other roles
 #' take no part, and case weights are not used.
 #'
-#' A model cannot take `NA`, so the step fills every gap of its columns, also those that
-#' [repair_cells()] would leave. A column that the inspection sets aside, such as a dummy variable,
-#' gets its most common value in the training rows.
+#' A model cannot take `NA`, so the step fills every gap of its columns, although [repair_cells()]
+#' by default fills none. That includes the structural gaps. A column that the inspection sets
+#' aside, such as a dummy variable, gets its most common value in the training rows. The step has no
+#' `accept`: it leaves the flagged cells of a finding that may be real, unless `threshold` is below
+#' their probability.
 #'
 #' `prep()` warns if an outcome is among the selected columns, or in `by` or `time`: it would leak
 #' into the predictors. If the flags of a column pile up in one class of an outcome, they may be

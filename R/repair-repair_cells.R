@@ -1,18 +1,27 @@
-#' Repair the wrong cells and the gaps of a table
+#' Repair the wrong cells of a table
 #'
-#' Returns the table with the proposed value in each cell that is probably wrong, and in each gap
-#' that holds a lost value. A short message says what was done. Everything else stays as it was: the
-#' other cells, the order of the rows, the class and the attributes.
+#' Returns the table with the proposed value in each cell that is a likely error. If you ask, it
+#' also applies findings and fills gaps. A short message says what was done, and what was left.
+#' Everything else stays as it was: the other cells, the order of the rows, the class and the
+#' attributes.
 #'
 #' A flagged cell is replaced if its probability of being wrong is above `threshold`. If the
 #' inspection found the cause, such as a slipped decimal point, the proposal undoes it. Otherwise it
 #' is the value that the rest of the table suggests. A proposal has the decimals of its column and
-#' keeps the table's rules. A cell that no value can mend without breaking a rule is kept.
+#' keeps the table's rules. A cell that no value can mend without breaking a rule is kept. The cells
+#' of one error, such as a swap, are replaced together or not at all.
 #'
-#' A gap is *structural* if the table says that no value belongs there, as in an empty row, in a
-#' column that a whole category lacks, or where haven's labels give a reason. Such a gap stays
-#' unless `what` includes `"structural"`. One of the `na_codes` never stays, in any column: if it is
-#' not filled, it becomes `NA`.
+#' A *finding* is one event in many cells, which may be real (see [inspect_cells()]). It is left
+#' unless you give its number as `accept`, or its sentence says that the repair replaces it.
+#' Accepting a finding gives each of its cells the proposal, whatever `what` and `threshold` are. A
+#' line of totals has no proposal, so its cells become `NA`.
+#'
+#' By default no gap is filled, since a blank may be a zero, or a month that has not come yet.
+#' `what = c("flagged", "missing")` fills the gaps that hold a lost value. A gap is *structural* if
+#' the table says that no value belongs there, as in an empty row, in a column that a whole category
+#' lacks, or where haven's labels give a reason. Such a gap stays unless `what` includes
+#' `"structural"`. One of the `na_codes` never stays, in any column: if it is not filled, it becomes
+#' `NA`.
 #'
 #' A column keeps its type, except that an integer column becomes double if it must take a fraction.
 #'
@@ -33,19 +42,30 @@
 #' @param what What to replace: any of `"flagged"` cells, `"missing"` values and `"structural"`
 #'   gaps. Infinite cells and those that hold one of the `na_codes` count as missing.
 #' @param silent Whether to hide the message, and the progress of a long computation.
-#' @param threshold A flagged cell is replaced if its probability of being wrong is above this. At 0
-#'   every flagged cell is replaced.
+#' @param threshold A flagged cell is replaced if its probability of being wrong is above this. A
+#'   value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.
 #' @param plan A plan from [plan_repairs()] or [write_report()]: a data frame, or the path of a CSV
-#'   file. It takes the place of `what` and `threshold`.
+#'   file. It takes the place of `what`, `threshold` and `accept`.
+#' @param accept The numbers of the findings whose proposals are to be applied, as `print(x)` lists
+#'   them, or `TRUE` for all. With `newdata`, they number the findings among the new rows, as the
+#'   column `finding` of their plan does.
 #' @inheritParams inspect_cells
 #' @return A table like the one that was inspected, or like `newdata`. The message has the class
 #'   `"cellmcd_message_repair"`.
 #' @examples
-#' inspection <- inspect_cells(airquality)
-#' head(repair_cells(inspection))
+#' # One year is a hundred times too high, and four years in a row are ten times too high.
+#' nile <- data.frame(year = 1871:1970, flow = as.numeric(Nile))
+#' nile$flow[c(20, 60:63)] <- c(100, 10, 10, 10, 10) * nile$flow[c(20, 60:63)]
+#' inspection <- inspect_cells(nile, time = "year")
+#' inspection$findings$finding
 #'
-#' # Keep the gaps, and replace only the surest errors.
-#' head(repair_cells(inspection, what = "flagged", threshold = 0.9))
+#' # The lone error is replaced unasked, and the run only if you accept it.
+#' repair_cells(inspection)[c(20, 60:63), ]
+#' repair_cells(inspection, accept = 1)[c(20, 60:63), ]
+#'
+#' # Fill the gaps too, and replace only the surest errors.
+#' inspection <- inspect_cells(airquality)
+#' head(repair_cells(inspection, what = c("flagged", "missing"), threshold = 0.9))
 #' @export
 repair_cells <- function(x, newdata = NULL, what = "flagged", threads = NULL, silent = FALSE, ...,
                          threshold = 0.5, plan = NULL, accept = NULL) {
@@ -121,7 +141,8 @@ repair_words <- function(lines, job, what) {
   is_gap <- lines$is_gap
   is_kept <- lines$action == "keep"
   in_finding <- lines$ground %in% grounds[["finding"]]
-  kept <- tally(lines$ground[is_kept & !is_gap & !in_finding & lines$ground != grounds[["not_asked"]]])
+  is_asked <- lines$ground != grounds[["not_asked"]]
+  kept <- tally(lines$ground[is_kept & !is_gap & !in_finding & is_asked])
   is_left <- is_gap & lines$action != "replace"
   left <- if (any(what != "flagged")) c(tally(lines$ground[is_left]), other_gaps(job))
   findings <- length(unique(lines$finding[in_finding]))

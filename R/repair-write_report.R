@@ -4,9 +4,11 @@
 #' flagged cell with its row, a picture and the reason. The reader accepts the proposal, keeps the
 #' value or corrects it, and saves these decisions as a plan for `repair_cells(x, plan = )`.
 #'
-#' The page also has a summary, the cell map, the role of each column and the table's rules. It
-#' works offline in any current browser, by mouse or by keyboard, and sends nothing anywhere. The
-#' browser remembers the decisions if the page is closed and opened again.
+#' The page begins with a summary and the findings. The cells of a finding are listed with the
+#' unusual values, or with the likely errors if you `accept` it. The page also has the cell map, the
+#' role of each column and the table's rules. It works offline in any current browser, by mouse or
+#' by keyboard, and sends nothing anywhere. The browser remembers the decisions if the page is
+#' closed and opened again.
 #'
 #' The page shows the 5,000 flagged cells that are most likely wrong, and 2,000 gaps. It says so if
 #' there are more. The saved plan always has a line for every cell of [plan_repairs()], and a cell

@@ -64,7 +64,9 @@ for numeric context with more than 5 distinct values, whose cells are never flag
 \itemize{
 \item \code{score}: how far the cell is from its expected value, in standard deviations on the
 transformed scale. It is positive if the cell is too high, and \code{NA} in a gap.
-\item \code{flagged}: whether the score is beyond \code{cutoff}. A gap is not flagged.
+\item \code{flagged}: whether the score is beyond \code{cutoff}, or the cell is blamed for a broken rule, or
+is part of a finding or of an error in several cells, such as a swap. So a flagged cell may
+have a small score. A gap is not flagged.
 \item \code{probability}: the probability that the cell is wrong, or \code{NA} in a gap.
 \item \code{cause}: for a flagged cell, the likeliest way in which it went wrong, and else \code{NA}.
 \item \code{observed}: the data, with \code{NA} in the gaps.
@@ -78,9 +80,12 @@ The last four are in the units of the data. These data frames tell what was foun
 \item \code{columns}: for each \code{column} of the matrices, its \code{role}, its \code{transformation}, and its
 numbers of cells that are \code{missing} (of which so many were \code{infinite} or \code{coded}) and
 \code{flagged}.
-\item \code{rules}: the sums, orders and constants that the table obeys. See \link{inspection-rules}.
-\item \code{findings}: each error that many rows share, with its \code{column}, the number of \code{rows}, the
-\code{factor} by which they are off, its \code{probability}, and the \code{finding} in words.
+\item \code{rules}: the sums, products, orders and constants that the table obeys. See
+\link{inspection-rules}.
+\item \code{findings}: a row for each finding, whose number is that of the row. It has the names of its
+columns in \code{column}, its numbers of \code{rows} and \code{cells}, its \code{kind}, its \code{probability} of
+being wrong, and the \code{finding} in words. \code{factor} is how many times too large its cells
+look, if one factor fits them, and is else missing.
 \item \code{spikes}: each \code{value} that many cells of a \code{column} share, its \code{share}, and whether it is
 \code{flagged}. (\code{group} is always \code{NA}.)
 \item \code{clusters}: each \code{column} whose unflagged values fall into two clusters far apart, a \code{value}
@@ -104,11 +109,49 @@ clustered or full of zeros, and may stand beside text, dates and identifiers.
 Only \code{data} is needed. If the rows are repeated measurements or a series, also give \code{by} and
 \code{time}, so that each cell is compared with its own subject and its neighbours in time.
 
-A flag says that a value is surprising, not that it is wrong. Review the flags with
-\code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}. \code{\link[=repair_cells]{repair_cells()}} then replaces the cells that are more
-likely wrong than right, and fills the gaps. \link{inspection-method} explains the method, and says
-where it fails.
+A flag says that a value is surprising, not that it is wrong. Each flagged cell is a likely
+\emph{error}, part of a \emph{finding} such as a run of high readings, or only \emph{unusual}. Review them with
+\code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}. \code{\link[=repair_cells]{repair_cells()}} then replaces the errors, and the findings
+that you accept. \link{inspection-method} explains the method, and says where it fails.
 }
+\section{Errors, findings and unusual values}{
+
+Errors are accidents, and fall here and there. What really happens tends to show in many cells
+at once: a heat wave lasts for days, and an electric car differs from the others in several
+columns. So each flagged cell gets one of three verdicts.\tabular{lll}{
+   verdict \tab the cell \tab the default repair \cr
+   likely error \tab is more likely wrong than right \tab replaces it \cr
+   finding \tab is part of one event in many cells \tab leaves it, and says so \cr
+   unusual \tab is surprising, but more likely right than wrong \tab leaves it \cr
+}
+
+
+A surprising value counts as an error if a common slip or a rule explains it, or if the table
+has many such values, scattered over its columns. A lone surprise with no explanation is usually
+only unusual, however large its score.
+
+A finding has a number, a sentence, and a proposal for each cell. Those whose cells are together
+farthest from what is expected come first. The \code{kind} says what the cells have in common:\tabular{ll}{
+   \code{kind} \tab its cells \cr
+   \code{"run"} \tab follow each other in time \cr
+   \code{"cycle"} \tab recur at equal distances in time \cr
+   \code{"moment"} \tab belong to many subjects at the same time \cr
+   \code{"category"} \tab crowd into some categories, or into an hour, weekday, day or month \cr
+   \code{"row"} \tab lie in the same row \cr
+   \code{"value"} \tab share a value \cr
+   \code{"column"} \tab crowd into one column \cr
+   \code{"stuck"} \tab repeat the value before them, as a stuck sensor does \cr
+   \code{"totals"} \tab are the sums of other rows, and take no part in the inspection \cr
+   \code{"gaps"} \tab are missing together, in several columns \cr
+}
+
+
+The numbers cannot tell whether such an event is real: a flood and a broken sensor look alike.
+So its probability is at most 0.5, and you decide. If it is not real, give its number as \code{accept}
+to \code{\link[=repair_cells]{repair_cells()}}, \code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}. A few findings are taken for errors,
+such as a code of -999 in many rows. Their sentence ends with "The repair replaces these cells."
+}
+
 \section{Roles}{
 
 Each column gets a role from its values, its class and its name. \code{print()} lists the roles, and
@@ -122,10 +165,13 @@ the argument \code{roles} overrules them.\tabular{lll}{
 
 
 Numbers are context if they have at most 5 distinct values, are part of a date, have value
-labels, lie on a grid such as the doses of a trial, or identify the rows together with another
-column. Context is never flagged or filled. A category is used only for the columns that it
-clearly helps to predict. A column that can play no role, such as a list, is recorded as
-\code{"ignored"}.
+labels, are case weights of the package hardhat, lie on a grid such as the doses of a trial, or
+identify the rows together with another column. Context is never flagged or filled. A category is
+used only for the columns that it clearly helps to predict.
+
+Whole numbers that are named like an identifier or a phone number are not judged. An angle in
+degrees, such as a wind direction, is a measure that is flagged only where it lies outside the
+circle. A column that can play no role, such as a list, is recorded as \code{"ignored"}.
 }
 
 \section{Groups}{
@@ -148,10 +194,10 @@ column, a clearly better fit, and no \code{time}.
 With \code{time}, a cell is also compared with the values before and after it in its series, on the
 scale of the steps nearby. The rows may be in any order, and the times may be uneven or tied.
 
-A jump to a new level that lasts is no error. A jump that is undone within 30 steps marks a run
-of bad readings, which are flagged although they agree with each other. A real event of that
-shape, such as a flood or a strike, is flagged too, and may be replaced. Review the flags of a
-series.
+A jump to a new level that lasts is no error, though it is a finding if it looks like a change of
+units. If the series soon returns to its old level, the readings in between are flagged, although
+they agree with each other. Such a run may be a fault or a real event, such as a flood or a
+strike. So it is a finding, and so is a peak that recurs.
 }
 
 \section{Causes}{
@@ -166,8 +212,9 @@ values leave no room for such a tail. The shares of the slips are learned from t
    \code{"transposed"} \tab two digits have changed places \tab the slip undone \cr
    \code{"digit"} \tab a digit was lost, added or mistyped \tab the slip undone \cr
    \code{"swapped"} \tab two cells of the row have changed places \tab the slip undone \cr
+   \code{"shifted"} \tab the cells of the row have moved by one column \tab the slip undone \cr
    \code{"zero"}, \code{"code"} \tab 0, or a code such as 999, stands for "missing" \tab the expected value \cr
-   \code{"rule"} \tab the cell breaks a rule, and no slip explains it \tab one that keeps the rule \cr
+   \code{"rule"} \tab it breaks a rule, or was computed from a wrong cell \tab one that keeps the rule \cr
    \code{"unknown"} \tab none of these \tab the expected value \cr
 }
 
@@ -175,14 +222,16 @@ values leave no room for such a tail. The shares of the slips are learned from t
 The cause is judged from the numbers alone. The method does not know what a column measures, so
 it may suggest pounds for kg in a column of prices. The cell may well be wrong all the same.
 
-If a category, a period or a large part of a column seems to be in other units, that is reported
-once, in \code{findings}. With a probability above 0.5 its cells are flagged, and the repair converts
-them. Otherwise they are only mentioned, since groups also differ for real.
+One error may cover several cells: a swap, a shifted row, or a wrong value and the total that was
+computed from it. These cells share one probability, and are replaced together or not at all.
+
+If a category, a period or a large part of a column seems to be in other units, that is one
+finding. Its proposals convert the cells.
 }
 
 \section{Spikes}{
 
-A spike is a value that at least 6\% of a column's cells share, and far more than share the values
+A spike is a value that a good part of a column's cells share, and far more than share the values
 next to it: the zeros of an amount, or a cap. Its cells are not flagged, and the other cells are
 judged without them. A spike may also be a code for "missing", which only you can know. If it is,
 pass it as \code{na_codes}.
@@ -197,7 +246,14 @@ inspect_cells(cars)
 
 # An acceleration time of 0 means that it is not known.
 inspection <- inspect_cells(cars, na_codes = list(Acceleration = 0))
-repair_cells(inspection)[c("Peugeot 107", "Renault Twizy"), ]
+repair_cells(inspection)["Renault Twizy", ]
+
+# Four years of the Nile are ten times too high. That is one finding, which we accept.
+nile <- data.frame(year = 1871:1970, flow = as.numeric(Nile))
+nile$flow[60:63] <- 10 * nile$flow[60:63]
+inspection <- inspect_cells(nile, time = "year")
+inspection$findings$finding
+repair_cells(inspection, accept = 1)[59:64, ]
 
 # Each chick is weighed every other day. Here 136 g is typed as 316 g, which other chicks reach.
 chicks <- as.data.frame(ChickWeight)

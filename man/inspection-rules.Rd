@@ -4,9 +4,9 @@
 \alias{inspection-rules}
 \title{The rules of a table, and the gaps that stay gaps}
 \description{
-\code{\link[=inspect_cells]{inspect_cells()}} looks for the sums, orders and constants that a table obeys. A row that breaks
-such a rule gets a flag, and \code{\link[=repair_cells]{repair_cells()}} never breaks one. The argument \code{rules} adds your
-own, and drops those that you do not want.
+\code{\link[=inspect_cells]{inspect_cells()}} looks for the sums, products, orders and constants that a table obeys. A row
+that breaks such a rule gets a flag, and \code{\link[=repair_cells]{repair_cells()}} never breaks one. The argument \code{rules}
+adds your own, and drops those that you do not want.
 }
 \section{The rules that are found}{
 
@@ -14,15 +14,20 @@ own, and drops those that you do not want.
 \item \strong{Sums}, such as \code{a + b == total}, that hold in nearly all complete rows. There may be any
 number of parts, and the total may be a constant. If the cells were rounded, a sum may miss by
 half a unit in the last decimal of each. Three shares with one decimal may add up to 99.9.
-\item \strong{Orders}, such as \code{low <= high}, that hold in at least 30 rows although the ranges of the
-two columns overlap. At most 2,000 are kept.
+\item \strong{Products and ratios}, such as \code{total == quantity * price}. They may have a constant factor
+and small whole powers, as in \code{weight == height^2 * bmi}. Like a sum, a product is printed with
+\code{==} but holds only within the rounding of its cells.
+\item \strong{Agreements} of two columns that measure one thing, such as \code{abs(a - b) <= 0.6}. Their \code{kind}
+is \code{"sum"}.
+\item \strong{Orders}, such as \code{low <= high}, that hold in many rows although the ranges of the two
+columns overlap. At most 2,000 are kept.
 \item \strong{Constants}, such as \code{constant(height, by = person)}: nearly all rows of each category have
 the same value. \code{constant(co2, by = fuel, everywhere = FALSE)} says that the rows of some
 categories share a value that is rare in the others. That rule fills gaps and flags nothing.
 }
 
-Products, ratios and weighted sums are not looked for. Beyond 128 numeric columns, a sum is found
-only if its columns are adjacent or its total correlates clearly with a part.
+Weighted sums are not looked for. In a very wide table, a sum is found only if its columns are
+adjacent or its total correlates clearly with a part.
 
 The field \code{rules} of the inspection has a row for each rule: the \code{rule} as R code, its \code{kind},
 its \code{status}, and the numbers of rows in which it could be \code{checked} and is \code{broken}. The status
@@ -43,15 +48,14 @@ value that changes for good within a category is no constant.
 
 \itemize{
 \item \strong{It flags.} A row that breaks it gets a flag on its likeliest cell, however small the
-difference. If a total is off by 1, any of its cells may be the wrong one. The \code{probability} of
-the flagged cell is then low, and by default it is not replaced.
-\item \strong{It gives exact values.} The one gap or error in a sum, and any in a constant, gets the value
-that the rule implies, with an interval of no width. New rows get the constant that their
-category had in the inspected table.
-\item \strong{It confirms.} A cell is not flagged if its sum holds, or if the other rows of its category
-have the same constant. So an error that was made before a total was computed goes unnoticed.
-Drop the rule to look for such errors. With \code{by} or \code{time}, a sum of which several cells are
-flagged confirms none, since the whole row may be out of place.
+difference. If a total is a little off and no slip explains that, any of its cells may be the
+wrong one. The \code{probability} of the flagged cell is then low, and by default it is kept.
+\item \strong{It gives exact values.} The one gap or error in a sum or a product, and any in a constant,
+gets the value that the rule implies, with an interval of no width. New rows get the constant
+that their category had in the inspected table.
+\item \strong{It confirms.} A sum or a product that holds speaks for its cells, and so do the other rows
+of a category that have the same constant. But an error may be made before a total is computed.
+If one slip explains both surprising cells, they are one error, and are repaired together.
 \item \strong{It binds the repair.} The new cells of a row or a category are moved together, as little as
 the rules allow. A cell that has no such value stays as it is, and \code{\link[=plan_repairs]{plan_repairs()}} says so.
 }
@@ -66,8 +70,9 @@ has one value in each category of \code{g}.
 
 A rule can use any column, the functions of base R, and others as \code{package::name()}. A variable
 that is no column is replaced by its present value. Linear equations and inequalities are solved
-exactly and together. Any other rule is mended one cell at a time: by its formula, if it has the
-form \code{x == ...}, and else by a search near the expected value.
+exactly and together. An equation of products and ratios holds within rounding, as one that is
+found does. Any other rule is mended one cell at a time: by its formula, if it has the form
+\code{x == ...}, and else by a search near the expected value.
 
 The entry \code{drop} of a list names rules that were found, and are not to be used. \code{drop = TRUE}
 drops them all, so that only yours count. \code{rules = FALSE} uses none.
@@ -75,21 +80,22 @@ drops them all, so that only yours count. \code{rules = FALSE} uses none.
 
 \section{Structural gaps}{
 
-Not every gap is a value that was lost. \code{\link[=repair_cells]{repair_cells()}} leaves a gap in these cases, unless its
-\code{what} includes \code{"structural"}:
+\code{\link[=repair_cells]{repair_cells()}} fills gaps only if its \code{what} includes \code{"missing"}. But not every gap is a value
+that was lost. These gaps stay even then, unless \code{what} includes \code{"structural"}:
 \itemize{
-\item Its category never has the column, as men have no pregnancies. The category needs 20 rows, or
-5 if the column has few other gaps and there are at most 20 categories.
-\item Another column predicts the gap: at least 20 rows beyond some threshold, and 98\% of them, have
-it, as children have no income.
-\item Fewer than a tenth of the column's other cells are known.
+\item Its category never has the column, as men have no pregnancies. The category must have too many
+rows for that to be chance.
+\item Another column predicts the gap: nearly all rows beyond some threshold have it, as children
+have no income.
+\item Nearly all of the column is missing.
 \item The row is empty, and has neither a subject nor a time to be filled from.
 \item The gap has a declared reason: one of haven's \code{na_values}, or a tagged \code{NA}.
 \item The column's role is context.
 }
 
-The first three are learned from the inspected table, and hold for new rows too. Every gap still
-has its \code{expected} value.
+The first three are learned from the inspected table, and hold for new rows too. Columns that are
+missing together in many rows are a finding, whose gaps are filled if you accept it or ask for
+\code{"structural"}. Every gap still has its \code{expected} value.
 }
 
 \examples{
@@ -101,7 +107,7 @@ bills$drink[2] <- NA
 
 inspection <- inspect_cells(bills)
 inspection$rules
-head(repair_cells(inspection), 2)
+head(repair_cells(inspection, what = c("flagged", "missing")), 2)
 
 inspect_cells(bills, rules = list(~ drink <= 20, drop = "food + drink == total"))$rules
 }

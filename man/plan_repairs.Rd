@@ -8,11 +8,12 @@ plan_repairs(
   x,
   keys = NULL,
   newdata = NULL,
-  what = c("flagged", "missing"),
+  what = "flagged",
   threshold = 0.5,
   threads = NULL,
   silent = FALSE,
-  ...
+  ...,
+  accept = NULL
 )
 }
 \arguments{
@@ -27,14 +28,18 @@ was inspected is repaired. Rows of a group that the inspection has not seen draw
 \item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and \code{"structural"}
 gaps. Infinite cells and those that hold one of the \code{na_codes} count as missing.}
 
-\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. At 0
-every flagged cell is replaced.}
+\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. A
+value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.}
 
 \item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 
 \item{silent}{Whether to hide the progress of a long computation.}
 
 \item{...}{Not used.}
+
+\item{accept}{The numbers of the findings whose proposals are to be applied, as \code{print(x)} lists
+them, or \code{TRUE} for all. With \code{newdata}, they number the findings among the new rows, as the
+column \code{finding} of their plan does.}
 }
 \value{
 A data frame, with the flagged cells first and then the gaps, each in the order of the
@@ -47,8 +52,9 @@ rows. Its columns are:
 \item \code{value}: the proposal. A line that keeps its cell has one too, in case you disagree.
 \item \code{action}: \code{"replace"}, \code{"keep"} or \code{"blank"}.
 \item \code{probability}, \code{cause}: how likely the cell is to be wrong, and in what way, as in
-\code{\link[=inspect_cells]{inspect_cells()}}. They are \code{NA} for a gap.
+\code{\link[=inspect_cells]{inspect_cells()}}. They are \code{NA} for a gap, unless a shifted value moves back into it.
 \item \code{reason}: why, in words.
+\item \code{finding}: the number of the finding that the cell is part of, or \code{NA}.
 }
 }
 \description{
@@ -67,6 +73,9 @@ record of what was changed and why.
 }
 
 
+To take all proposals of a finding, give its number as \code{accept}, or set the \code{action} of its
+lines. A plan is carried out line by line, so treat the cells of a swap or a shifted row alike.
+
 You may sort the lines, add columns, and add a line for any other numeric cell. Only \code{row},
 \code{column}, \code{action} and \code{value} are needed. \code{observed} and the keys are compared with the table,
 so that a plan cannot be used on the wrong one.
@@ -82,15 +91,22 @@ inspection <- inspect_cells(topgear[c("Model", "Weight", "Length", "Width", "Hei
 plan <- plan_repairs(inspection, keys = "Model")
 head(plan[names(plan) != "reason"])
 
-# We know the weight of the Peugeot 107, and want no gap in `Height` filled.
+# We know the weight of the Peugeot 107.
 plan[plan$Model == "107" & plan$column == "Weight", c("value", "action")] <- list(800, "replace")
-plan$action[plan$column == "Height" & is.na(plan$observed)] <- "keep"
 repair_cells(inspection, plan = plan)["Peugeot 107", ]
 
 # The same by way of a spreadsheet.
 file <- tempfile(fileext = ".csv")
 write.csv2(plan, file, row.names = FALSE)
 repair_cells(inspection, plan = file)["Peugeot 107", ]
+
+# The lines of a finding keep their cells, unless you accept it.
+nile <- data.frame(year = 1871:1970, flow = as.numeric(Nile))
+nile$flow[60:63] <- 10 * nile$flow[60:63]
+inspection <- inspect_cells(nile, time = "year")
+shown <- c("year", "observed", "value", "action", "finding")
+plan_repairs(inspection, keys = "year")[shown]
+plan_repairs(inspection, keys = "year", accept = 1)[shown]
 }
 \seealso{
 \code{\link[=write_report]{write_report()}} for a page on which someone without R can make these decisions.

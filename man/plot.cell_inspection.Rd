@@ -61,7 +61,7 @@ shows why one cell is surprising. If you use ggplot2, \code{autoplot()} gives th
 The map has a line for each row and a column for each variable. A flagged cell is orange to brown
 if it is too high, and light to dark blue if it is too low. The larger its score, the darker it
 is. A missing cell is white with a cross, a cell that was not inspected is dark grey, and any
-other cell is pale grey.
+other cell is pale grey. The map shows all flags alike: errors, findings and unusual values.
 
 By default the map shows the 30 rows whose flagged cells have the largest sum of absolute scores,
 worst first. \code{\link[=plot.cellMCD]{plot.cellMCD()}} tells how to draw a large table in blocks.

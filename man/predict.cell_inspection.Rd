@@ -22,8 +22,8 @@ the cells of the inspection itself.}
 }
 \value{
 A list of the matrices \code{score}, \code{flagged}, \code{observed}, \code{expected}, \code{lower}, \code{upper},
-\code{probability} and \code{cause}, as in \code{\link[=inspect_cells]{inspect_cells()}}, with a row for each row of \code{newdata}. An
-inspection that was saved under version 0.2.0 gives only the first six.
+\code{probability} and \code{cause}, as in \code{\link[=inspect_cells]{inspect_cells()}}, with a row for each row of \code{newdata}. The
+findings among these rows are in its attribute \code{"findings"}.
 
 If there are groups, \code{unseen_group} tells for each row whether its group is new or unknown.
 Such a row is compared with the other groups.
@@ -32,11 +32,14 @@ Such a row is compared with the other groups.
 Judges new rows by the model of an inspection, which stays fixed.
 }
 \details{
-Without \code{time}, the result for a row does not depend on the other rows of \code{newdata}. With \code{time},
-the new rows are judged together: they are each other's neighbours, and each series continues
-from the last rows that the inspection has kept of it. So pass a stretch of a series in one call.
+Without \code{time}, the scores and flags of a row do not depend on the other rows of \code{newdata}. With
+\code{time}, the new rows are judged together: they are each other's neighbours, and each series
+continues from the last rows that the inspection has kept of it. So pass a stretch of a series in
+one call.
 
-Blocks in other units are not looked for among new rows. Their cells are judged one by one.
+New rows have findings of their own, but only within a row or, with \code{time}, along a series. Rows
+with the same flags may be joined in one finding, and then share its probability. A category or a
+block in other units is not looked for among new rows, so its cells are judged one by one.
 }
 \examples{
 inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])

@@ -12,7 +12,7 @@
 \arguments{
 \item{x}{An inspection from \code{\link[=inspect_cells]{inspect_cells()}}.}
 
-\item{cells}{How many cells to show in each list.}
+\item{cells}{How many findings, errors and unusual values to show, of each.}
 
 \item{digits}{The significant digits to print.}
 
@@ -20,13 +20,15 @@
 }
 \value{
 \code{print()} returns \code{x} invisibly. \code{tidy()} returns a data frame with a row for each
-flagged cell. The likely errors come first, and within each kind the most surprising. It has
+flagged cell. The likely errors come first, then the cells of findings, and then the unusual
+values. Within each, the most surprising come first. It has
 \itemize{
 \item the \code{row} number in the table, the row's \code{name}, and the \code{column};
 \item the cell's \code{observed}, \code{expected}, \code{lower}, \code{upper}, \code{score}, \code{probability} and \code{cause};
-\item its \code{verdict}, which is \code{"likely error"} if the probability is above 0.5, and else
-\code{"unusual"};
-\item the \code{proposed} value, and the \code{reason} in words.
+\item its \code{verdict}: \code{"likely error"} if the probability is above 0.5, else \code{"finding"} if it is
+part of one, and else \code{"unusual"};
+\item the \code{proposed} value, and the \code{reason} in words;
+\item the number of its \code{finding}, or \code{NA}.
 }
 }
 \description{
@@ -36,17 +38,21 @@ cells.
 \details{
 The printout has these parts, as far as they apply:
 \itemize{
-\item \strong{One error in many rows}, such as a period in other units.
-\item \strong{Likely errors}: the flagged cells that are more likely wrong than right, each with its cause
+\item \strong{Findings}: events in many cells, such as a run of high readings or a period in other units.
+Each has the number by which you can \code{accept} it in \code{\link[=repair_cells]{repair_cells()}}.
+\item \strong{Likely errors}: the other cells that are more likely wrong than right, each with its cause
 and its proposed value. \code{\link[=repair_cells]{repair_cells()}} replaces these.
-\item \strong{Unusual values}: the other flagged cells. By default they are kept.
+\item \strong{Unusual values}: the remaining flagged cells. By default they are kept.
 \item \strong{The columns}, with their transformations and their numbers of gaps and flags.
 \item \strong{Notes} on the roles, the rules, the spikes and the groups, and a suggestion for \code{by} and
 \code{time}. Check the roles first: a column in the wrong one can be overruled with \code{roles}.
 }
 }
 \examples{
-inspection <- inspect_cells(topgear[c("Price", "BHP", "Torque", "Weight", "Length", "Width")])
+inspection <- inspect_cells(topgear)
 print(inspection, cells = 3)
-head(tidy(inspection))
+
+cells <- tidy(inspection)
+table(cells$verdict)
+cells[cells$finding \%in\% 1, c("name", "column", "observed", "proposed")]
 }

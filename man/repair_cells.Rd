@@ -2,17 +2,18 @@
 % Please edit documentation in R/repair-repair_cells.R
 \name{repair_cells}
 \alias{repair_cells}
-\title{Repair the wrong cells and the gaps of a table}
+\title{Repair the wrong cells of a table}
 \usage{
 repair_cells(
   x,
   newdata = NULL,
-  what = c("flagged", "missing"),
+  what = "flagged",
   threads = NULL,
   silent = FALSE,
   ...,
   threshold = 0.5,
-  plan = NULL
+  plan = NULL,
+  accept = NULL
 )
 }
 \arguments{
@@ -30,31 +31,44 @@ gaps. Infinite cells and those that hold one of the \code{na_codes} count as mis
 
 \item{...}{Not used.}
 
-\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. At 0
-every flagged cell is replaced.}
+\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. A
+value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.}
 
 \item{plan}{A plan from \code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}: a data frame, or the path of a CSV
-file. It takes the place of \code{what} and \code{threshold}.}
+file. It takes the place of \code{what}, \code{threshold} and \code{accept}.}
+
+\item{accept}{The numbers of the findings whose proposals are to be applied, as \code{print(x)} lists
+them, or \code{TRUE} for all. With \code{newdata}, they number the findings among the new rows, as the
+column \code{finding} of their plan does.}
 }
 \value{
 A table like the one that was inspected, or like \code{newdata}. The message has the class
 \code{"cellmcd_message_repair"}.
 }
 \description{
-Returns the table with the proposed value in each cell that is probably wrong, and in each gap
-that holds a lost value. A short message says what was done. Everything else stays as it was: the
-other cells, the order of the rows, the class and the attributes.
+Returns the table with the proposed value in each cell that is a likely error. If you ask, it
+also applies findings and fills gaps. A short message says what was done, and what was left.
+Everything else stays as it was: the other cells, the order of the rows, the class and the
+attributes.
 }
 \details{
 A flagged cell is replaced if its probability of being wrong is above \code{threshold}. If the
 inspection found the cause, such as a slipped decimal point, the proposal undoes it. Otherwise it
 is the value that the rest of the table suggests. A proposal has the decimals of its column and
-keeps the table's rules. A cell that no value can mend without breaking a rule is kept.
+keeps the table's rules. A cell that no value can mend without breaking a rule is kept. The cells
+of one error, such as a swap, are replaced together or not at all.
 
-A gap is \emph{structural} if the table says that no value belongs there, as in an empty row, in a
-column that a whole category lacks, or where haven's labels give a reason. Such a gap stays
-unless \code{what} includes \code{"structural"}. One of the \code{na_codes} never stays, in any column: if it is
-not filled, it becomes \code{NA}.
+A \emph{finding} is one event in many cells, which may be real (see \code{\link[=inspect_cells]{inspect_cells()}}). It is left
+unless you give its number as \code{accept}, or its sentence says that the repair replaces it.
+Accepting a finding gives each of its cells the proposal, whatever \code{what} and \code{threshold} are. A
+line of totals has no proposal, so its cells become \code{NA}.
+
+By default no gap is filled, since a blank may be a zero, or a month that has not come yet.
+\code{what = c("flagged", "missing")} fills the gaps that hold a lost value. A gap is \emph{structural} if
+the table says that no value belongs there, as in an empty row, in a column that a whole category
+lacks, or where haven's labels give a reason. Such a gap stays unless \code{what} includes
+\code{"structural"}. One of the \code{na_codes} never stays, in any column: if it is not filled, it becomes
+\code{NA}.
 
 A column keeps its type, except that an integer column becomes double if it must take a fraction.
 
@@ -72,9 +86,17 @@ it replaced. This also holds for any row of \code{newdata} that has the same val
 }
 
 \examples{
-inspection <- inspect_cells(airquality)
-head(repair_cells(inspection))
+# One year is a hundred times too high, and four years in a row are ten times too high.
+nile <- data.frame(year = 1871:1970, flow = as.numeric(Nile))
+nile$flow[c(20, 60:63)] <- c(100, 10, 10, 10, 10) * nile$flow[c(20, 60:63)]
+inspection <- inspect_cells(nile, time = "year")
+inspection$findings$finding
 
-# Keep the gaps, and replace only the surest errors.
-head(repair_cells(inspection, what = "flagged", threshold = 0.9))
+# The lone error is replaced unasked, and the run only if you accept it.
+repair_cells(inspection)[c(20, 60:63), ]
+repair_cells(inspection, accept = 1)[c(20, 60:63), ]
+
+# Fill the gaps too, and replace only the surest errors.
+inspection <- inspect_cells(airquality)
+head(repair_cells(inspection, what = c("flagged", "missing"), threshold = 0.9))
 }

@@ -47,8 +47,8 @@ cells include the \code{"structural"} gaps.}
 
 \item{id}{A name for the step that is unique in the recipe.}
 
-\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. At 0
-every flagged cell is replaced.}
+\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. A
+value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.}
 
 \item{time}{A selector for the column that orders the rows in time.}
 
@@ -72,13 +72,15 @@ Select at least two numeric predictors. Only the selected columns are changed. T
 predictors, numeric or not, help to judge them as context. Outcomes and columns with other roles
 take no part, and case weights are not used.
 
-A model cannot take \code{NA}, so the step fills every gap of its columns, also those that
-\code{\link[=repair_cells]{repair_cells()}} would leave. A column that the inspection sets aside, such as a dummy variable,
-gets its most common value in the training rows.
+A model cannot take \code{NA}, so the step fills every gap of its columns, although \code{\link[=repair_cells]{repair_cells()}}
+by default fills none. That includes the structural gaps. A column that the inspection sets
+aside, such as a dummy variable, gets its most common value in the training rows. The step has no
+\code{accept}: it leaves the flagged cells of a finding that may be real, unless \code{threshold} is below
+their probability.
 
 \code{prep()} warns if an outcome is among the selected columns, or in \code{by} or \code{time}: it would leak
-into the predictors. It also warns if the flags pile up in one class of an outcome. The flagged
-values may then be what marks that class, and the repair would erase them.
+into the predictors. If the flags of a column pile up in one class of an outcome, they may be
+what marks that class. The step then replaces no flagged cell of that column, and warns of that.
 
 The trained step keeps the model, but not the training rows. The package tune can tune \code{cutoff},
 by default from 2.5 to 6, and \code{threshold}, from 0 to 1.

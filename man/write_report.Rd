@@ -9,12 +9,13 @@ write_report(
   file,
   keys = NULL,
   newdata = NULL,
-  what = c("flagged", "missing"),
+  what = "flagged",
   threshold = 0.5,
   title = "Cells to review",
   threads = NULL,
   silent = FALSE,
-  ...
+  ...,
+  accept = NULL
 )
 }
 \arguments{
@@ -31,8 +32,8 @@ was inspected is repaired. Rows of a group that the inspection has not seen draw
 \item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and \code{"structural"}
 gaps. Infinite cells and those that hold one of the \code{na_codes} count as missing.}
 
-\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. At 0
-every flagged cell is replaced.}
+\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. A
+value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.}
 
 \item{title}{The heading of the page.}
 
@@ -41,6 +42,10 @@ every flagged cell is replaced.}
 \item{silent}{Whether to hide the progress of a long computation.}
 
 \item{...}{Not used.}
+
+\item{accept}{The numbers of the findings whose proposals are to be applied, as \code{print(x)} lists
+them, or \code{TRUE} for all. With \code{newdata}, they number the findings among the new rows, as the
+column \code{finding} of their plan does.}
 }
 \value{
 \code{file}, invisibly.
@@ -51,9 +56,11 @@ flagged cell with its row, a picture and the reason. The reader accepts the prop
 value or corrects it, and saves these decisions as a plan for \code{repair_cells(x, plan = )}.
 }
 \details{
-The page also has a summary, the cell map, the role of each column and the table's rules. It
-works offline in any current browser, by mouse or by keyboard, and sends nothing anywhere. The
-browser remembers the decisions if the page is closed and opened again.
+The page begins with a summary and the findings. The cells of a finding are listed with the
+unusual values, or with the likely errors if you \code{accept} it. The page also has the cell map, the
+role of each column and the table's rules. It works offline in any current browser, by mouse or
+by keyboard, and sends nothing anywhere. The browser remembers the decisions if the page is
+closed and opened again.
 
 The page shows the 5,000 flagged cells that are most likely wrong, and 2,000 gaps. It says so if
 there are more. The saved plan always has a line for every cell of \code{\link[=plan_repairs]{plan_repairs()}}, and a cell
