@@ -36,5 +36,5 @@ jobs:
         with:
           extra-packages: any::rcmdcheck
       - uses: r-lib/actions/check-r-package@v2
-      - run: cargo test --release --locked --package cellmcd-core
+      - run: cargo test --release --locked --package cellmcd-core --package cellmcd-inspection
         working-directory: src/rust
