@@ -14,7 +14,7 @@ data_set <- function(package, item) {
 is_installed <- function(package) nzchar(system.file(package = package))
 
 # The default inspection and repair of a table, as matrices of these `columns`. A column that is not
-# inspected has no flags, and keeps its errors.
+# inspected has no flags, and keeps its errors. `repair_with()` repairs it with other arguments.
 clean <- function(table, columns, by = NULL, time = NULL) {
   inspection <- quietly(cellmcd::inspect_cells(table, by = by, time = time))
   inspected <- intersect(columns, colnames(inspection$score))
@@ -23,10 +23,10 @@ clean <- function(table, columns, by = NULL, time = NULL) {
     cells[, inspected] <- inspection[[name]][, inspected]
     replace(cells, is.na(cells), blank)
   }
+  repair_with <- function(...) as.matrix(quietly(cellmcd::repair_cells(inspection, ...))[columns])
   list(
     flagged = field("flagged", FALSE), probability = field("probability", 0),
-    cause = field("cause", ""),
-    repaired = as.matrix(quietly(cellmcd::repair_cells(inspection))[columns])
+    cause = field("cause", ""), repaired = repair_with(), repair_with = repair_with
   )
 }
 

@@ -2,7 +2,8 @@
 #   Rscript inst/bench/real-errors.R [cases.rds]
 # The file holds a named list of cases. Each has its `table`, a logical matrix of the `wrong` cells,
 # a matrix of the `truth` if that is known, and any `id` and `time`. Without it, three tables of
-# other packages are used, if these are installed.
+# other packages are used, if these are installed. The last two figures count the cells that are
+# changed if all findings are accepted, and the others are those of the default repair.
 
 bench <- new.env()
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
@@ -43,17 +44,20 @@ cases <- if (length(commandArgs(TRUE)) > 0L) {
   do.call(c, lapply(unname(installed), function(read) read()))
 }
 
-results <- vapply(cases, FUN.VALUE = numeric(7L), function(case) {
+results <- vapply(cases, FUN.VALUE = numeric(9L), function(case) {
   given <- as.matrix(case$table[colnames(case$wrong)])
   result <- bench$clean(case$table, colnames(case$wrong), case$id, case$time)
   changed <- bench$is_changed(given, result$repaired)
+  accepted <- bench$is_changed(given, result$repair_with(accept = TRUE))
   error <- function(values) sum(bench$distances(values, case$truth)[!is.na(given)], na.rm = TRUE)
   c(
     cells = sum(!is.na(given)), wrong = sum(case$wrong),
     "wrong flagged" = sum(result$flagged & case$wrong),
     "good flagged" = sum(result$flagged & !case$wrong),
     "wrong changed" = sum(changed & case$wrong), "good changed" = sum(changed & !case$wrong),
-    "error left" = if (is.null(case$truth)) NA else error(result$repaired) / error(given)
+    "error left" = if (is.null(case$truth)) NA else error(result$repaired) / error(given),
+    "wrong, all accepted" = sum(accepted & case$wrong),
+    "good, all accepted" = sum(accepted & !case$wrong)
   )
 })
 print(round(t(results), 2L))

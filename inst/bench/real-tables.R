@@ -91,8 +91,8 @@ methods <- list(
   "inspect_cells()" = function(X) {
     inspection <- cellmcd::inspect_cells(X)
     columns <- match(colnames(inspection$score), colnames(X))
-    repaired <- cellmcd::repair_cells(inspection, silent = TRUE)[, columns]
-    completed(X, columns, inspection$score, inspection$flagged, repaired)
+    repaired <- cellmcd::repair_cells(inspection, what = c("flagged", "missing"), silent = TRUE)
+    completed(X, columns, inspection$score, inspection$flagged, repaired[, columns])
   },
   "cellMCD()" = function(X) {
     fit <- cellmcd::cellMCD(X, checkPars = core)

@@ -1,5 +1,5 @@
 # Plants errors in whole public tables, with their categories, subjects and dates, and measures the
-# default repair.
+# default repair. The error in the gaps is that of a repair which is asked to fill them.
 #   Rscript inst/bench/whole-tables.R [cases.rds]
 # The file holds a list of cases, each with its `table`, the names of the `measures` that get
 # errors, and any `id` and `time`. Without it, the tables below are used if their packages are
@@ -139,7 +139,9 @@ measure <- function(truth, planted, result) {
   changed <- bench$is_changed(planted$values, result$repaired)
   # A gap that stays open counts as filled with the median.
   medians <- apply(truth, 2L, stats::median, na.rm = TRUE)[col(truth)]
-  repaired <- ifelse(is.na(result$repaired), medians, result$repaired)
+  filled <- result$repair_with(what = c("flagged", "missing"))
+  repaired <- ifelse(is_seen, result$repaired, filled)
+  repaired <- ifelse(is.na(repaired), medians, repaired)
   # No cell counts for more than 5, or the errors by a factor of 1,000 would decide all.
   distances <- function(values) pmin(bench$distances(values, truth), 5)
   c(
