@@ -11,8 +11,8 @@ function showSummary() {
     `Written by the R package cellmcd ${version} on ${date}. This page works offline, ` +
     "and sends nothing anywhere. A cell's expected range should hold 95% of right values.";
   const notice = (id, ...words) => byId(id).append(html("p", { class: "notice" }, ...words));
-  for (const finding of data.findings)
-    notice("findings", html("b", {}, "Many rows at once. "), withNames(finding));
+  for (const [k, finding] of data.findings.entries())
+    notice("findings", html("b", {}, `Finding ${k + 1}. `), withNames(finding));
   if (unseen > 0) {
     notice(
       "findings",
@@ -150,7 +150,7 @@ function showRules() {
   const { rule, broken } = data.rules;
   byId("rule-note").textContent = rule.length
     ? "The table follows these rules, and the suggested repairs keep them."
-    : "No rule is known for this table, such as a sum or an order among its columns.";
+    : "No rule is known for this table, such as a sum, a product or an order among its columns.";
   byId("rule-panel").hidden = rule.length === 0;
   showTable(
     "rule-table",

@@ -3,8 +3,13 @@
 const pageSize = 20;
 const groups = {
   likely: ["likely error", "More likely wrong than right"],
-  unusual: ["unusual value", "Surprising, but kept unless you say so"],
-  gap: ["gap", `${big(data.summary.filled)} would be filled`],
+  unusual: ["unusual value", "Alone or in a finding; kept unless you say so"],
+  gap: [
+    "gap",
+    data.summary.filled > 0
+      ? `${big(data.summary.filled)} would be filled`
+      : "Left empty unless you say so",
+  ],
 };
 const causes = {
   decimal: "Decimal point",
@@ -12,6 +17,7 @@ const causes = {
   sign: "Wrong sign",
   transposed: "Digits exchanged",
   swapped: "Cells swapped",
+  shifted: "Row shifted",
   zero: "Zero for missing",
   code: "Code for missing",
   digit: "Mistyped digit",
