@@ -26,7 +26,7 @@ finding_record <- function(cells, frame, columns, reading) {
     is_named <- mean(slips == slips[match(usual, lines)]) >= 0.8
     slip <- if (is_named) lapply(verdicts[slip_fields], `[`, usual)
     list(
-      toString(event$names), length(event$rows), otherwise(slip$factor, NA_real_),
+      toString(event$names), length(event$rows), c(slip$factor[!is.na(slip$factor)], NA)[1L],
       mean(verdicts$probability[lines]), hint(event_words(event, slip, table), ""), event$kind,
       length(at)
     )
@@ -76,7 +76,8 @@ place_words <- function(event, table) {
   if (length(clauses) == 0L) {
     names <- otherwise(frame$row_names[rows], rows)
     listed <- enumerate(if (is.numeric(names)) big(names) else shown_names(names, 24L), most = 4L)
-    return(paste0(counted(length(rows), "row"), " (", listed, ")"))
+    many <- paste0(big(length(rows)), " rows (", listed, ")")
+    return(if (length(rows) == 1L) paste("row", listed) else many)
   }
   paste0(
     if (length(rows) == 1L) paste("row", big(rows)) else counted(length(rows), "row"),

@@ -51,7 +51,7 @@ role_reasons <- c(
   given = "given in `roles`",
   measured = "numbers that vary",
   counted = "whole numbers from 0 up",
-  angle = "degrees around a circle, none of which is flagged",
+  angle = "degrees around a circle, flagged only outside it",
   weights = "case weights",
   serial = "serial numbers",
   identifier_name = "named like an identifier",

@@ -9,8 +9,8 @@
 #'   number of parts, and the total may be a constant. If the cells were rounded, a sum may miss by
 #'   half a unit in the last decimal of each. Three shares with one decimal may add up to 99.9.
 #' * **Products and ratios**, such as `total == quantity * price`. They may have a constant factor
-#'   and small whole powers, as in `weight == height^2 * bmi`. Like a sum, a product is printed with
-#'   `==` but holds only within the rounding of its cells.
+#'   and small whole powers, as in `weight == height^2 * bmi`. A product is listed with the room
+#'   that rounding leaves it: `abs(total - quantity * price) < 0.01`.
 #' * **Agreements** of two columns that measure one thing, such as `abs(a - b) <= 0.6`. Their `kind`
 #'   is `"sum"`.
 #' * **Orders**, such as `low <= high`, that hold in many rows although the ranges of the two

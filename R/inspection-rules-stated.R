@@ -59,10 +59,12 @@ as_text <- function(expression) {
 state_rules <- function(found, request, frame, variables, settings) {
   book <- list(scales = found$scales, rules = unname(found$rules), conditions = list())
   read <- function(statement) read_statement(statement, book$scales, frame, variables)
+  book$rules <- lapply(book$rules, function(rule) c(rule, text = rule_text(rule, frame)))
   signatures <- vapply(book$rules, rule_signature, "")
   is_kept <- rep(!isTRUE(request$drop), length(signatures))
   for (statement in if (is.list(request$drop)) request$drop) {
-    is_named <- signatures %in% vapply(read(statement), rule_signature, "")
+    is_named <- signatures %in% vapply(read(statement), rule_signature, "") |
+      vapply(book$rules, function(rule) identical(str2lang(rule$text), statement$expression), NA)
     if (!any(is_named)) {
       warn(
         "rules", "The rule ", code(as_text(statement$expression)), " was not found, so it cannot ",
@@ -82,9 +84,7 @@ state_rules <- function(found, request, frame, variables, settings) {
     task <- c(rule[c("column", "key", "is_label")], task = "constant")
     c(run_rules(book, frame, task, settings)$rule, rule["text"])
   })
-  book$rules <- c(learned, lapply(book$rules[is_kept], function(rule) {
-    c(rule, text = rule_text(rule, frame))
-  }))
+  book$rules <- c(learned, book$rules[is_kept])
   book$conditions <- as.list(stated[is_condition])
   book
 }

@@ -11,7 +11,7 @@ rule_text <- function(rule, frame) {
   }
   terms <- vapply(frame$number_names[rule$columns], name, "")
   if (rule$kind == "product") {
-    return(product_text(terms, rule$coefficients, rule$factor))
+    return(product_text(terms, rule))
   }
   left <- paste(terms[rule$coefficients > 0], collapse = " + ")
   right <- terms[rule$coefficients < 0]
@@ -31,18 +31,24 @@ rule_text <- function(rule, frame) {
   }
 }
 
-# The side with fewer columns comes first.
-product_text <- function(names, powers, factor) {
-  side <- function(sign) {
-    paste0(names, ifelse(abs(powers) == 1, "", paste0("^", abs(powers))))[sign * powers > 0]
-  }
-  first <- if (length(side(-1)) %in% seq_along(side(1))) -1 else 1
-  written <- sprintf("%.12g", c(factor^first, factor^-first))
-  is_divided <- nchar(written[2L]) < nchar(written[1L]) && length(side(-first)) > 0L
-  has_factor <- !is_divided && (factor != 1 || all(first * powers > 0))
-  others <- c(if (has_factor) written[1L], side(-first))
+# One column as a formula of the others, and by how much their rounding lets it miss that.
+product_text <- function(names, rule) {
+  powers <- rule$coefficients
+  company <- vapply(powers, function(power) sum(power * powers > 0), 0)
+  lead <- order(abs(powers), rule$roundings == 0, company)[1L]
+  powers <- -powers / powers[lead]
+  terms <- paste0(names, ifelse(abs(powers) == 1, "", paste0("^", abs(powers))))[-lead]
+  factors <- sprintf("%.12g", rule$factor^(c(1, -1) / rule$coefficients[lead]))
+  is_divided <- nchar(factors[2L]) < nchar(factors[1L])
+  above <- c(if (!is_divided && rule$factor != 1) factors[1L], terms[powers[-lead] > 0])
+  below <- c(terms[powers[-lead] < 0], if (is_divided) factors[2L])
+  formula <- if (length(above) > 0L) paste(above, collapse = " * ") else "1"
+  steps <- sprintf("%.6g", 2 * rule$roundings * abs(powers))
+  shares <- paste0(steps, " * abs(", names[lead], " / ", names, ")")
+  room <- replace(shares, lead, steps[lead])[rule$roundings > 0]
+  room <- if (length(room) > 0L) room else paste0("1e-05 * abs(", names[lead], ")")
   paste0(
-    paste(side(first), collapse = " * "), " == ", paste(others, collapse = " * "),
-    if (is_divided) paste(" /", written[2L])
+    "abs(", names[lead], " - ", paste(c(formula, below), collapse = " / "), ") < ",
+    paste(room, collapse = " + ")
   )
 }

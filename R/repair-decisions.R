@@ -102,7 +102,7 @@ warn_of_unseen_groups <- function(is_unseen) {
 # Why a cell gets no new value. A structural gap has a reason of its own.
 grounds <- c(
   cleared = "the flag was cleared by hand",
-  finding = "it is part of a finding, which may be real",
+  finding = "part of a finding, which may be real",
   improbable = "more likely right than wrong",
   unclear = "the row breaks a rule, but another of its cells may be the wrong one",
   below_threshold = "the probability of an error is not above the threshold",

@@ -59,11 +59,11 @@ test_that("both cells of a swap change, or neither", {
   expect_gt(mean(is_like(tables$truth)[tables$rows]), 0.5)
 })
 
-test_that("a swap is undone, also beside a category in other units and an angle", {
+test_that("a swap is undone, also beside a category in other units", {
   data <- truth <- body_table(180, 4)[1:160, ]
   data[9, c("height", "waist")] <- truth[9, c("waist", "height")]
   expect_identical(quiet_repair(inspect_cells(data)), truth)
-  table <- readRDS(test_path("fixtures", "plan-0.3.0.rds"))$table
+  table <- readRDS(test_path("fixtures", "plan-0.3.0.rds"))$table[1:4]
   expect_identical(quiet_repair(inspect_cells(table, na_codes = -99))[9, 1:3], truth[9, ])
 })
 

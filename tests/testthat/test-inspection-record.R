@@ -11,11 +11,12 @@ test_that("two clusters far apart are reported, unless a conversion explains the
   expect_identical(nrow(inspect_cells(skewed_table())$clusters), 0L)
 })
 
-test_that("a smaller cluster is a finding, and an offset is not taken for a factor", {
+test_that("a smaller cluster is reported too, and its offset is not taken for a factor", {
   data <- as.data.frame(100 + 10 * a09_table(500, eps = 0))
   inspection <- inspect_cells(transform(data, b = b + 500 * (1:500 <= 100)))
   expect_spared(inspection)
-  expect_event(inspection, "column", "In 100 rows", "`b` is higher than expected")
+  expect_equal(inspection$clusters[c("column", "share")], data.frame(column = "b", share = 0.2))
+  expect_identical(nrow(inspection$findings), 0L)
 })
 
 test_that("a spike harms no other cell, and is reported", {

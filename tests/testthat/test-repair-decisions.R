@@ -44,7 +44,7 @@ test_that("a plan has the number of each line's finding, and takes the place of 
   expect_identical(lines$row, which(data$clinic %in% c("B", "E")))
   expect_identical(lines$finding, match(data$clinic[lines$row], c("B", "E")))
   expect_identical(unique(lines$action), "keep")
-  expect_match(lines$reason, "^Kept: it is part of a finding, which may be real.* Finding [12]: In")
+  expect_match(lines$reason, "^Kept: part of a finding, which may be real.* Finding [12]: In")
   expect_identical(plan$finding[plan$row == 3], NA_integer_)
   for (accept in list(NULL, 2, TRUE)) {
     expect_identical(

@@ -24,7 +24,7 @@ test_that("the step learns on the training rows, and repairs new ones", {
   expect_identical(recipes::bake(trained, new[0, ]), baked[0, ])
   expect_identical(
     recipes::bake(trained, NULL)[names(new)],
-    filled_repair(inspection, tibble::as_tibble(training))
+    filled_repair(inspection, tibble::as_tibble(training)[199:1, ])[199:1, ]
   )
   expect_identical(recipes::bake(unserialize(serialize(trained, NULL)), new), baked)
   expect_null(trained$steps[[1]]$inspection$input$table)

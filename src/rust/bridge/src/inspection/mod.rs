@@ -53,7 +53,7 @@ pub fn judge(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
         (stored(settings, "engine")?, stored(settings, "rates")?);
     let memories = stored::<Option<Memories>>(settings, "memories")?.unwrap_or_default();
     let masks = stored::<Option<Vec<Mask>>>(settings, "masks")?.unwrap_or_default();
-    let has_rates = rates.as_ref().is_none_or(|rates| rates.columns.len() == model.columns.len());
+    let has_rates = rates.as_ref().is_none_or(|rates| model::fits(rates, &model, &frame));
     if !model::is_whole(&model, frame.numbers.columns()) || !has_rates {
         return Err(Failure::Altered);
     }

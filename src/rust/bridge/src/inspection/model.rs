@@ -3,7 +3,7 @@
 
 use cellmcd_inspection::{
     Blend, Channel, Channels, Coded, ColumnCounts, ColumnModel, Company, Components, Context,
-    Conversion, Curve, Digits, Effect, Family, Key, MOST_MIXED_COLUMNS, Mask, Memory, Model,
+    Conversion, Curve, Digits, Effect, Family, Frame, Key, MOST_MIXED_COLUMNS, Mask, Memory, Model,
     OwnPanels, Panel, Precedent, Process, Rates, Rectified, Series, Tallies, Transformation,
 };
 
@@ -119,4 +119,15 @@ pub fn is_whole(model: &Model, numbers: usize) -> bool {
         && members.into_iter().eq(0..model.columns.len())
         && model.columns.iter().all(|column| column.number < numbers)
         && model.panels.iter().all(fits)
+}
+
+/// The same for the `rates` of a model, in a frame.
+pub fn fits(rates: &Rates, model: &Model, frame: &Frame) -> bool {
+    let has_key = |company| match company {
+        Company::Category(Key::Label(k)) => k < frame.labels.len(),
+        Company::Category(Key::Number(j)) => j < frame.numbers.columns(),
+        _ => true,
+    };
+    rates.columns.len() == model.columns.len()
+        && rates.precedents.iter().all(|own| own.side < 2 * rates.columns.len() && has_key(own.company))
 }

@@ -9,7 +9,7 @@ use cellmcd_core::{Result, Runner, Table};
 
 use super::Mask;
 use super::candidates::{FEWEST_ROWS, MOST_GAIN, majority, residuals, sets, sorted};
-use crate::chance::lower_median;
+use crate::chance::{lower_median, needed};
 use crate::column::model::ColumnModel;
 use crate::frame::{Excerpt, Frame, Labels};
 use crate::predictive::mixtures::division::correlations;
@@ -162,11 +162,13 @@ impl<'a> Finder<'a> {
                 if share.is_none() && sets.iter().any(is_category) {
                     continue;
                 }
+                // A category or a period may differ for real, by any factor. Scattered cells are accidents.
+                let odds = if sets.len() > 1 { 1.0 } else { f64::MAX };
                 for (company, mut rows) in sets {
                     rows.retain(|&i| !own[i].is_nan());
                     let (company, conversion) = (Some(company), Some(conversion));
                     let mask =
-                        Mask { numbers: vec![column.number], rows, company, conversion, odds: 1.0 };
+                        Mask { numbers: vec![column.number], rows, company, conversion, odds };
                     found.extend(self.weigh(mask, share, &values, near));
                 }
             }
@@ -228,7 +230,14 @@ impl<'a> Finder<'a> {
         let is_alike = is_period || spreads.iter().all(|ratio| ratio.ln().abs() < 0.3 + 3.0 * error);
         let [step, usual_step] = self.edges(&converted, &inside);
         let apart = shift / rest.1;
+        // Scattered cells were chosen by their values, so two clusters must fit far better than one.
+        let (part, misses) = (count / seen, residuals.iter().filter(|y| !y.is_nan()));
+        let within = misses.map(|y| (y - rest.0).abs().min(shift / 2.0).powi(2)).sum::<f64>() / seen;
+        let gain = (part * (1.0 - part) * shift * shift / within).ln_1p() / 2.0
+            + part * part.ln()
+            + (1.0 - part) * (-part).ln_1p();
         if apart < APART
+            || is_scattered && seen * gain < needed(self.others.columns() as f64 * 30.0)
             || !is_alike
             || step.abs() > shift / 3.0
             || !has_valley && (is_scattered || share.is_none())
@@ -255,9 +264,8 @@ impl<'a> Finder<'a> {
                 f64::from(apart > 3.0 * APART && (is_period || count > 4.0 * LEAST_SHARE * seen))
             }
         };
-        // A category or a period may differ for real, by any factor. Scattered cells are accidents.
         let mask = Mask {
-            odds: if is_scattered && is_told && apart > 1.5 * APART { odds } else { 1.0 },
+            odds: if is_scattered && is_told && apart > 1.5 * APART { odds.min(mask.odds) } else { 1.0 },
             ..mask
         };
         (odds >= 1.0).then_some(Block { mask, odds, unusual })

@@ -145,7 +145,8 @@ impl Rates {
             let alike = grid(case).map(|(k, share)| {
                 share * (counts.unexplained[side][k] - share * own.unexplained(case))
             });
-            let of_size = excess * (alike[0] + alike[1]).max(0.0)
+            // As with the causes of an event, a slip must be clearly likelier than its like.
+            let of_size = excess / DISCOUNT * (alike[0] + alike[1]).max(0.0)
                 / (LN_4 * others.max(excess).max(1e-9) * counts.cells.max(1.0));
             weights.tails = from_fn(|k| tail(k) * f64::from(case.tails[k]));
             weights.rare = (of_side * self.rare + rate(excess, RARE_SHARE, RARE_WEIGHT))

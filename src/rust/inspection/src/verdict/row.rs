@@ -199,7 +199,7 @@ impl<'a> Row<'a> {
             let value = conversion.map_or(f64::NAN, |way| way.restore(cell.value, decimals));
             let reach = match rows.binary_search(&self.index) {
                 Ok(_) => cell.residual.abs().min(2.0 * REACH),
-                Err(_) if self.is_flagged(column) => self.table.cutoff,
+                Err(_) if self.is_flagged(column) => cell.residual.abs().min(REACH),
                 Err(_) => continue,
             };
             let cause = match conversion {

@@ -12,8 +12,6 @@ const DOUBTFUL_SCORE: f64 = 3.5;
 const CLEARED_SCORE: f64 = 2.5;
 /// if its neighbours leave at most this share of its variance.
 const TELLING_VARIANCE: f64 = 0.25;
-/// A step is ordinary within so many usual ones.
-const ORDINARY_STEP: f64 = 7.0;
 /// Of just two values that disagree, neither can be blamed. Nor can one that lies between its
 /// neighbours, on the way to a new level. Their scores stay within this one.
 const BLAMELESS_SCORE: f64 = 2.5;
@@ -101,9 +99,6 @@ impl Track {
 
     /// Fills the `results`, and revises the trust. `variance` is that of a value without neighbours.
     pub(crate) fn predict(&mut self, series: Series, variance: f64, least: impl Fn(usize) -> f64) {
-        if series.step.powi(2) < TELLING_VARIANCE * variance {
-            self.clear_excursions(series.step);
-        }
         self.collect_witnesses();
         self.steps.measure((&self.witnesses, &self.times), Some(series.step), least);
         series.process.links(&self.times, &mut self.links);
@@ -118,25 +113,6 @@ impl Track {
             self.smooth(series, variance);
             if revision == REVISIONS || !self.revise() {
                 break;
-            }
-        }
-    }
-
-    /// Trusts each run of doubtful values that leads back to the trusted ones by an ordinary step. A
-    /// real shock fades, whereas a fault ends at once.
-    fn clear_excursions(&mut self, usual_step: f64) {
-        let (mut next, mut is_cleared) = (None::<usize>, false);
-        for i in (0..self.values.len()).rev() {
-            match self.trust[i] {
-                Trust::Trusted => (next, is_cleared) = (Some(i), true),
-                Trust::Doubtful if is_cleared => {
-                    let step = |k: usize| (self.values[k] - self.values[i]).abs();
-                    is_cleared = next.is_some_and(|k| step(k) <= ORDINARY_STEP * usual_step);
-                    if is_cleared {
-                        (self.trust[i], next) = (Trust::Trusted, Some(i));
-                    }
-                }
-                _ => {}
             }
         }
     }
