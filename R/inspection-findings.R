@@ -21,7 +21,9 @@ finding_record <- function(cells, frame, columns, reading) {
       score = cells$score[at], names = colnames(cells$observed)[unique(column_of(cells, at))]
     ))
     # One slip is named if it accounts for nearly all cells.
-    slips <- paste(verdicts$cause, verdicts$factor)[lines]
+    factors <- verdicts$factor[lines]
+    slips <- match(verdicts$cause[lines], verdicts$cause[lines]) * (length(lines) + 1) +
+      match(factors, factors)
     usual <- lines[which.max(tabulate(match(slips, slips)))]
     is_named <- mean(slips == slips[match(usual, lines)]) >= 0.8
     slip <- if (is_named) lapply(verdicts[slip_fields], `[`, usual)

@@ -107,3 +107,26 @@ test_that("a finding says what the repair does with it", {
   expect_match(coded$findings$finding, "`height` is -999. The repair replaces these cells.$")
   expect_false(grepl("accept", printed(print(coded))))
 })
+
+test_that("a small table that happens to have two clusters is not converted", {
+  withr::local_seed(1)
+  data <- exp(matrix(stats::rnorm(240), 40) %*% chol(cor_a09(6, 0.5)))
+  expect_identical(quiet_repair(inspect_cells(data)), data)
+})
+
+test_that("scattered cells that are just one category stay a question", {
+  data <- iris
+  data$Sepal.Width[51:100] <- 10 * data$Sepal.Width[51:100]
+  inspection <- inspect_cells(data)
+  expect_identical(quiet_repair(inspection), data)
+  expect_equal(quiet_repair(inspection, accept = 1), iris)
+})
+
+test_that("a large clean table has no finding, and a block in one is converted whole", {
+  withr::local_seed(2)
+  truth <- round(100 + 10 * matrix(stats::rnorm(2e5), 4e4) %*% chol(cor_a09(5)), 1)
+  expect_identical(nrow(inspect_cells(truth, silent = TRUE)$findings), 0L)
+  data <- truth
+  data[1:4e4 %% 10 == 0, 2] <- 10 * data[1:4e4 %% 10 == 0, 2]
+  expect_equal(quiet_repair(inspect_cells(data, silent = TRUE)), truth)
+})

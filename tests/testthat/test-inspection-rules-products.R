@@ -30,3 +30,23 @@ test_that("so is a ratio with a square, which restores any of its cells", {
   expect_lt(max(abs(filled / truth - 1)[1:30, ]), 0.002)
   expect_lt(max(abs(filled$force / filled$side^2 - filled$stress)), 0.02)
 })
+
+test_that("a rule that was only found overwrites no ordinary value for a small miss", {
+  withr::local_seed(314)
+  data <- data.frame(all = round(stats::rlnorm(400, 9, 0.5)))
+  data$part <- round(data$all * stats::runif(400, 0.1, 0.6))
+  data$percent <- round(100 * data$part / data$all, 2)
+  data$percent[1:3] <- data$percent[1:3] + c(0.02, -0.03, 0.02)
+  inspection <- inspect_cells(data)
+  expect_true(all(rowSums(inspection$flagged[1:3, ]) > 0))
+  expect_identical(quiet_repair(inspection), data)
+})
+
+test_that("small counts that often agree make no sum", {
+  withr::local_seed(414)
+  data <- body_table(400, 3)
+  data$children <- stats::rpois(400, 2)
+  data$drug <- stats::rbinom(400, 1, 0.1)
+  data$pregnancies <- data$children + sample(0:3, 400, TRUE, c(0.62, 0.22, 0.11, 0.05))
+  expect_false("sum" %in% inspect_cells(data)$rules$kind)
+})

@@ -162,7 +162,14 @@ pub(crate) fn origins(
         }
     };
     offer(Cause::Sign, -x, 1.0, 0.0, None);
-    for (way, cause, share) in Conversion::all().filter(|way| is_inside(way.0.undo(x))) {
+    // Some unit would turn any single digit into any other.
+    let has_digits =
+        |x: f64| decimals.is_none_or(|decimals| shift(x.abs(), decimals.max(0)) >= 10.0);
+    let is_open = |&(way, cause, _): &(Conversion, Cause, f64)| {
+        is_inside(way.undo(x))
+            && (cause == Cause::Decimal || has_digits(x) || has_digits(way.undo(x)))
+    };
+    for (way, cause, share) in Conversion::all().filter(is_open) {
         let (rounded, span) = (round_to(way.undo(x), decimals), 1.0 / way.factor);
         let (value, exact_share) = match cause {
             Cause::Decimal => (tidy(way.undo(x)), 1.0 - ROUNDED_LATER),

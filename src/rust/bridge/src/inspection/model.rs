@@ -129,5 +129,8 @@ pub fn fits(rates: &Rates, model: &Model, frame: &Frame) -> bool {
         _ => true,
     };
     rates.columns.len() == model.columns.len()
-        && rates.precedents.iter().all(|own| own.side < 2 * rates.columns.len() && has_key(own.company))
+        && rates
+            .precedents
+            .iter()
+            .all(|own| own.side < 2 * rates.columns.len() && has_key(own.company))
 }

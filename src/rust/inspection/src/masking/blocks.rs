@@ -15,7 +15,7 @@ use crate::frame::{Excerpt, Frame, Labels};
 use crate::predictive::mixtures::division::correlations;
 use crate::rows::Company;
 use crate::rows::order::Order;
-use crate::rows::sample::{Shuffled, hashes};
+use crate::rows::sample::{MOST_ROWS, Shuffled, hashes};
 use crate::slips::Conversion;
 
 /// So many rows are looked at first.
@@ -54,7 +54,6 @@ pub(super) fn find(
     columns: &[ColumnModel],
     runner: Runner,
 ) -> Result<Vec<Mask>> {
-    let mut wanted: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].is_judged).collect();
     let first = Excerpt::of(frame, shuffled.first(FIRST_LOOK))?;
     let numbers: Vec<usize> = columns.iter().map(|column| column.number).collect();
     let correlation = correlations(&first.frame().numbers.with_columns(&numbers), columns)?;
@@ -65,16 +64,34 @@ pub(super) fn find(
         others.truncate(NEAREST);
         others
     };
-    let search = |frame: &Frame, wanted: &[usize]| {
+    let search = |frame: &Frame, wanted: &[(usize, Option<Conversion>)]| {
         let finder = Finder::new(frame, columns, runner)?;
-        let found = runner.map(wanted.iter(), |&j| Ok(finder.best(&columns[j], &nearest(j))))?;
+        let best = |&(j, known): &(usize, _)| Ok(finder.best(&columns[j], &nearest(j), known));
+        let found = runner.map(wanted.iter(), best)?;
         Result::Ok(explained(found.into_iter().flatten().collect(), columns))
     };
-    if frame.rows() > FIRST_LOOK {
-        let masks = search(&first.frame(), &wanted)?;
-        wanted.retain(|&j| masks.iter().any(|mask| mask.numbers == [columns[j].number]));
+    let judged = || (0..columns.len()).filter(|&j| columns[j].is_judged);
+    let all: Vec<_> = judged().map(|j| (j, None)).collect();
+    if frame.rows() <= FIRST_LOOK {
+        return search(frame, &all);
     }
-    if wanted.is_empty() { Ok(Vec::new()) } else { search(frame, &wanted) }
+    let masks = search(&first.frame(), &all)?;
+    let mask_of = |j: usize| masks.iter().find(|mask| mask.numbers == [columns[j].number]);
+    let wanted: Vec<_> = judged().filter_map(|j| Some((j, mask_of(j)?.conversion))).collect();
+    // Scattered cells need a mask only in the rows that are learned from. The model finds the others.
+    let is_scattered = masks.iter().all(|mask| mask.company == Some(Company::Column));
+    let rows =
+        &shuffled.rows[..frame.rows().min(if is_scattered { MOST_ROWS } else { usize::MAX })];
+    let mut masks = if wanted.is_empty() {
+        masks
+    } else {
+        search(&Excerpt::of(frame, rows)?.frame(), &wanted)?
+    };
+    for mask in &mut masks {
+        mask.rows.iter_mut().for_each(|i| *i = rows[*i]);
+        mask.rows.sort_unstable();
+    }
+    Ok(masks)
 }
 
 /// The blocks whose rows are unusual only in columns that have the same block, as weights in pounds
@@ -115,7 +132,13 @@ impl<'a> Finder<'a> {
         Ok(Self { frame, others, orders })
     }
 
-    fn best(&self, column: &ColumnModel, near: &[usize]) -> Option<Block> {
+    /// With a conversion that was seen in some rows, only those like it are tried.
+    fn best(
+        &self,
+        column: &ColumnModel,
+        near: &[usize],
+        like: Option<Conversion>,
+    ) -> Option<Block> {
         let is_usable = |x: &f64| !column.spikes.contains(x) && !column.codes.contains(x);
         let cells = self.frame.numbers.column(column.number).iter();
         let values: Vec<f64> = cells.map(|x| if is_usable(x) { *x } else { f64::NAN }).collect();
@@ -123,6 +146,9 @@ impl<'a> Finder<'a> {
         let seen = values.iter().filter(|x| x.is_finite()).count();
         let mut found: Vec<Block> = Vec::new();
         for (predictors, is_factor) in [(near, true), (&[], true), (near, false), (&[], false)] {
+            if like.is_some_and(|like| (like.offset == 0.0) != is_factor) {
+                continue;
+            }
             let own: Vec<f64> = values.iter().map(|&x| scaled(x, is_factor)).collect();
             let residuals = residuals(&own, &self.others, predictors);
             let all = sorted(residuals.iter().copied());
@@ -139,7 +165,8 @@ impl<'a> Finder<'a> {
             );
             for (conversion, share) in known.map(|way| (way.0, Some(way.2))).chain(free) {
                 let of_factor = conversion.factor.ln();
-                if is_factor && of_factor.abs() < APART * spread {
+                let is_unlike = |like: Conversion| (like.factor.ln() - of_factor).abs() > 0.25;
+                if is_factor && of_factor.abs() < APART * spread || like.is_some_and(is_unlike) {
                     continue;
                 }
                 let shift = |i: usize| {
@@ -227,12 +254,14 @@ impl<'a> Finder<'a> {
         let has_valley =
             7.0 * residuals.iter().zip(&inside).filter(in_valley).count() as f64 <= count;
         let spreads = [own.1 / rest.1, if share.is_none() { own_plain.1 / plain.1 } else { 1.0 }];
-        let is_alike = is_period || spreads.iter().all(|ratio| ratio.ln().abs() < 0.3 + 3.0 * error);
+        let is_alike =
+            is_period || spreads.iter().all(|ratio| ratio.ln().abs() < 0.3 + 3.0 * error);
         let [step, usual_step] = self.edges(&converted, &inside);
         let apart = shift / rest.1;
         // Scattered cells were chosen by their values, so two clusters must fit far better than one.
         let (part, misses) = (count / seen, residuals.iter().filter(|y| !y.is_nan()));
-        let within = misses.map(|y| (y - rest.0).abs().min(shift / 2.0).powi(2)).sum::<f64>() / seen;
+        let within =
+            misses.map(|y| (y - rest.0).abs().min(shift / 2.0).powi(2)).sum::<f64>() / seen;
         let gain = (part * (1.0 - part) * shift * shift / within).ln_1p() / 2.0
             + part * part.ln()
             + (1.0 - part) * (-part).ln_1p();
@@ -265,7 +294,11 @@ impl<'a> Finder<'a> {
             }
         };
         let mask = Mask {
-            odds: if is_scattered && is_told && apart > 1.5 * APART { odds.min(mask.odds) } else { 1.0 },
+            odds: if is_scattered && is_told && apart > 1.5 * APART {
+                odds.min(mask.odds)
+            } else {
+                1.0
+            },
             ..mask
         };
         (odds >= 1.0).then_some(Block { mask, odds, unusual })

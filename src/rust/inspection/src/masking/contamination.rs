@@ -11,7 +11,7 @@ use crate::column::model::ColumnModel;
 use crate::frame::Frame;
 use crate::predictive::mixtures::division::ROWS_PER_COLUMN;
 use crate::predictive::mixtures::start::Start;
-use crate::rows::sample::Shuffled;
+use crate::rows::sample::{MOST_ROWS, Shuffled};
 
 /// So many rows show whether a table is contaminated.
 const FIRST_LOOK: usize = 1000;
@@ -51,8 +51,8 @@ pub(super) fn find(
             return Ok(Vec::new());
         }
     }
-    // The fit must not see the order of the rows.
-    let order = &shuffled.rows;
+    // Only the rows that are learned from need it.
+    let order = &shuffled.rows[..MOST_ROWS.min(frame.rows())];
     let mask = |(&number, sizes): (&usize, Vec<f64>)| {
         let mut rows: Vec<usize> =
             order.iter().zip(sizes).filter(|cell| cell.1 > APART).map(|cell| *cell.0).collect();

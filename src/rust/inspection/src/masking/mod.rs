@@ -14,7 +14,7 @@ use crate::column::digits::Digits;
 use crate::column::model::ColumnModel;
 use crate::frame::Frame;
 use crate::rows::Company;
-use crate::rows::sample::Shuffled;
+use crate::rows::sample::{MOST_ROWS, Shuffled};
 use crate::slips::Conversion;
 
 /// The cells of some columns in some rows.
@@ -61,7 +61,8 @@ pub(crate) fn masked<'a>(frame: &Frame<'a>, masks: &[Mask]) -> Result<Frame<'a>>
             let values = frame.numbers.column_mut(number)?;
             let others = (0..values.len()).filter(|i| mask.rows.binary_search(i).is_err());
             let decimals = mask.conversion.and_then(|_| {
-                Digits::of(others.map(|i| values[i]).filter(|x| x.is_finite())).decimals
+                Digits::of(others.map(|i| values[i]).filter(|x| x.is_finite()).take(MOST_ROWS))
+                    .decimals
             });
             for &i in &mask.rows {
                 values[i] =

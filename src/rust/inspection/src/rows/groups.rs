@@ -16,7 +16,9 @@ impl Key {
     /// The code or the number that a row has.
     pub(crate) fn of(self, frame: &Frame, row: usize) -> f64 {
         match self {
-            Self::Label(k) => frame.labels[k].level(row).map_or(f64::NAN, |level| level as f64 + 1.0),
+            Self::Label(k) => {
+                frame.labels[k].level(row).map_or(f64::NAN, |level| level as f64 + 1.0)
+            }
             Self::Number(j) => frame.numbers.column(j)[row] + 0.0,
             Self::Time => frame.time.map_or(f64::NAN, |time| time[row] + 0.0),
         }

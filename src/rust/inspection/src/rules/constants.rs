@@ -45,7 +45,8 @@ pub(super) fn find(
                 let rule = whole_rule(&tallies, common, scale, needed)
                     .map(|(levels, trust)| (levels, trust, false))
                     .or_else(|| {
-                        partial_rule(&tallies, (cells, scale), &groups, needed).map(|l| (l, 0.0, true))
+                        partial_rule(&tallies, (cells, scale), &groups, needed)
+                            .map(|l| (l, 0.0, true))
                     });
                 rules.extend(rule.map(|(levels, trust, is_partial)| {
                     let is_unbroken = tallies.iter().all(|(_, tally)| tally.votes == tally.seen);
@@ -139,7 +140,8 @@ fn partial_rule(
     groups: &Groups,
     needed: f64,
 ) -> Option<Vec<Level>> {
-    let is_constant = |t: &Tally| t.unexplained == 0 && 10 * t.votes >= 9 * t.seen && !scale.is_code(t.value);
+    let is_constant =
+        |t: &Tally| t.unexplained == 0 && 10 * t.votes >= 9 * t.seen && !scale.is_code(t.value);
     let constant: Vec<_> =
         tallies.iter().filter(|(_, t)| t.votes >= FEWEST_IN_LEVEL && is_constant(t)).collect();
     if constant.is_empty() {

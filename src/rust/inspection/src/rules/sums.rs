@@ -191,7 +191,11 @@ pub(super) fn trust_in(
     terms: &Terms,
     sample: &Sample,
 ) -> Option<f64> {
-    let mut spreads: Vec<f64> = terms.iter().map(|term| sample.scales[term.0].spread).collect();
+    let mut spreads: Vec<f64> = terms
+        .iter()
+        .map(|term| sample.scales[term.0])
+        .map(|own| own.spread.max(2.01 * own.step))
+        .collect();
     spreads.sort_unstable_by(f64::total_cmp);
     let small = misses.iter().filter(|miss| miss.abs() < spreads[spreads.len() / 2] / 2.0).count();
     let above = misses.iter().filter(|&&miss| miss > 0.0).count();

@@ -129,7 +129,9 @@ impl<'a> Flags<'a> {
 
     pub(super) fn like(&self, Precedent { company, side, keys }: &Precedent) -> Event {
         let is_like = |flag: &&Flag| match (self.key(*company, flag), company, &keys[..]) {
-            (key, Company::Category(_), _) => keys.binary_search_by(|own| own.total_cmp(&key)).is_ok(),
+            (key, Company::Category(_), _) => {
+                keys.binary_search_by(|own| own.total_cmp(&key)).is_ok()
+            }
             (value, _, &[least, greatest]) => (least..=greatest).contains(&value),
             _ => false,
         };

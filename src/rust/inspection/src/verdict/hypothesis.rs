@@ -64,8 +64,10 @@ pub(crate) struct Member {
     /// How far it is from its expected value, in scales of its column.
     pub(crate) distance: f64,
     pub(crate) sources: [Option<Source>; 3],
-    /// One for each cause, or the only one if the row has decided the cause.
-    pub(crate) proposals: Vec<(Cause, Proposal)>,
+    /// Its cause, if the row has decided that.
+    pub(crate) cause: Option<Cause>,
+    /// For each cause that gives a value.
+    pub(crate) proposals: Box<[(Cause, Proposal)]>,
 }
 
 /// A surprise in one row: of one cell, or of several that are right or wrong together.

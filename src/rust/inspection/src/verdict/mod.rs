@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 use cellmcd_core::{Result, Runner};
 use company::{Event, Flags, Setting};
 use findings::{Finding, disjoint, merged, rank};
-use hypothesis::Case;
+use hypothesis::{Case, Proposal};
 use rates::{ColumnCounts, DISCOUNT, Posterior, Rates, likeliest};
 
 use crate::predictive::scoring::sources::Source;
@@ -134,8 +134,17 @@ pub(crate) fn conclude(
         };
         is_sure && is_error(k)
     };
+    // The probability that an event is more than some values from the tails of their columns. Those
+    // of a row come together anyway, since each is predicted from the others.
+    let surprise = |event: &Event| {
+        let of_tails = |k: usize| posterior(k).tails.iter().sum::<f64>();
+        let own = |&k: &usize| if cases[k].mask.is_some() { 1.0 } else { 1.0 - of_tails(k) };
+        event.1.iter().map(own).fold(0.0, f64::max)
+    };
     let (mut doubtful, mut sure) = (Vec::new(), Vec::new());
-    for event in events {
+    for event in
+        events.into_iter().filter(|event| event.0 != Company::Row || surprise(event) > EVENT)
+    {
         let (errors, others): (Vec<usize>, Vec<usize>) =
             event.1.iter().partition(|&&k| is_beyond_doubt(k, &event));
         if others.is_empty() {
@@ -173,12 +182,7 @@ pub(crate) fn conclude(
 
     // The cells of an event are right or wrong together.
     let of_event = |event: &Event| {
-        let surprise = |&k: &usize| {
-            if cases[k].mask.is_some() { 1.0 } else { 1.0 - posterior(k).tails.iter().sum::<f64>() }
-        };
-        let probability = EVENT
-            * f64::from(event.0 != Company::Totals)
-            * event.1.iter().map(surprise).fold(0.0, f64::max);
+        let probability = EVENT * f64::from(event.0 != Company::Totals) * surprise(event);
         let mut causes: Vec<Cause> = event.1.iter().map(|&k| cause_of(k)).collect();
         causes.sort_unstable_by_key(|&cause| cause as usize);
         (
@@ -191,7 +195,8 @@ pub(crate) fn conclude(
     };
     let of_events: Vec<(f64, Option<Cause>)> = events.iter().map(of_event).collect();
 
-    let (rows, mut cells) = (setting.frame.rows(), Vec::new());
+    let count = cases.iter().map(|case| case.members.len()).sum();
+    let (rows, mut cells) = (setting.frame.rows(), Vec::with_capacity(count));
     for (hypothesis, case) in cases.iter().enumerate() {
         let (posterior, finding) =
             (posterior(hypothesis), homes[hypothesis].or(homes[originals[hypothesis]]));
@@ -210,8 +215,9 @@ pub(crate) fn conclude(
             },
         );
         for member in &case.members {
-            let &(cause, proposal) =
-                member.proposals.iter().find(|own| own.0 == best).unwrap_or(&member.proposals[0]);
+            let cause = member.cause.unwrap_or(best);
+            let own = member.proposals.iter().find(|own| own.0 == cause);
+            let proposal = own.map_or(Proposal::GUESS, |own| own.1);
             let (row, column, sources, conversion) =
                 (case.row, member.column, member.sources, proposal.conversion);
             cells.push(Verdict {

@@ -165,8 +165,7 @@ impl Rates {
     /// From the scattered `cases`, and the counts without them. Also gives what each case has added.
     pub(crate) fn learn(empty: Vec<ColumnCounts>, cases: &[&Evidence]) -> (Self, Vec<Posterior>) {
         let slips = from_fn(|k| ERROR_SHARE * CAUSES[k].2);
-        let mut rates =
-            Self { columns: empty.clone(), slips, high: 0.5, ..Self::default() };
+        let mut rates = Self { columns: empty.clone(), slips, high: 0.5, ..Self::default() };
         let mut added = vec![Posterior::default(); cases.len()];
         for step in 0..STEPS {
             let mut columns = empty.clone();
@@ -194,7 +193,8 @@ impl Rates {
 
     fn assumed(&self, case: &Evidence) -> Posterior {
         let columns = vec![ColumnCounts::default()];
-        Self { columns, precedents: Vec::new(), ..*self }.weigh(&Evidence { column: 0, ..*case }, &Posterior::default())
+        Self { columns, precedents: Vec::new(), ..*self }
+            .weigh(&Evidence { column: 0, ..*case }, &Posterior::default())
     }
 
     /// Sets the rates of the table from the counts of its columns.

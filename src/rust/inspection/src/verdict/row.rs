@@ -169,8 +169,9 @@ impl<'a> Row<'a> {
             let evidence = accounts.evidence(column, &self.cells[column], None);
             let mut members = Vec::new();
             if self.is_flagged(column) {
-                let causes = CAUSES.iter().map(|entry| entry.0);
-                members.push(self.member(column, causes.zip(accounts.proposals).collect()));
+                let all = CAUSES.iter().map(|entry| entry.0).zip(accounts.proposals);
+                members =
+                    vec![self.member(column, all.filter(|own| !own.1.value.is_nan()).collect())];
                 if accounts.wrong() > accounts.right() {
                     self.values[self.cells[column].column.number] = accounts.best().1.value;
                 }
@@ -195,13 +196,13 @@ impl<'a> Row<'a> {
             let Some(k) = event.and_then(|&k| (k as usize).checked_sub(1)) else { continue };
             let (cell, Mask { company, conversion, odds, rows, .. }) =
                 (self.cells[column], &self.table.masks[k]);
-            let decimals = cell.column.digits.decimals;
-            let value = conversion.map_or(f64::NAN, |way| way.restore(cell.value, decimals));
             let reach = match rows.binary_search(&self.index) {
                 Ok(_) => cell.residual.abs().min(2.0 * REACH),
                 Err(_) if self.is_flagged(column) => cell.residual.abs().min(REACH),
                 Err(_) => continue,
             };
+            let decimals = cell.column.digits.decimals;
+            let value = conversion.map_or(f64::NAN, |way| way.restore(cell.value, decimals));
             let cause = match conversion {
                 Some(_) if cell.residual_of(value).abs() <= reach => Cause::Unit,
                 Some(_) => continue,
@@ -247,7 +248,7 @@ impl<'a> Row<'a> {
         rooms.fold([f64::MIN, f64::MAX], |[a, b], [c, d]| [a.max(c), b.min(d)])
     }
 
-    fn member(&self, column: usize, proposals: Vec<(Cause, Proposal)>) -> Member {
+    fn member(&self, column: usize, proposals: Box<[(Cause, Proposal)]>) -> Member {
         let Cell { value: written, score, residual, unit, .. } = self.cells[column];
         Member {
             column,
@@ -255,6 +256,7 @@ impl<'a> Row<'a> {
             score,
             distance: (residual * unit).abs(),
             sources: [None; 3],
+            cause: None,
             proposals,
         }
     }
@@ -267,10 +269,11 @@ impl<'a> Row<'a> {
         changes: &[(usize, Cause, Proposal)],
         rule: Option<usize>,
     ) -> &mut Case {
-        let mut members = Vec::new();
+        let mut members = Vec::with_capacity(changes.len());
         for &(column, cause, proposal) in changes {
             let sources = [rule.map(Source::Rule), None, None];
-            members.push(Member { sources, ..self.member(column, vec![(cause, proposal)]) });
+            let member = self.member(column, [(cause, proposal)].into());
+            members.push(Member { sources, cause: Some(cause), ..member });
             self.values[self.cells[column].column.number] = proposal.value;
             self.taken.push(column);
             self.suspects.retain(|suspect| suspect.column != column);

@@ -82,7 +82,13 @@ impl Row<'_> {
             let rivals =
                 blames.iter().filter(|blame| blame.number != best.number).map(weight).sum::<f64>()
                     + exception;
-            let rivals = rivals + (1.0 - check.trust).min(LEAST_DOUBT) * weight(best);
+            // A rule that was only found may have an exception at any ordinary value that no slip explains.
+            let is_ordinary = check.trust < 1.0
+                && check.kind != Kind::Constant
+                && !self.is_flagged(column)
+                && cause == Cause::Rule;
+            let doubt = if is_ordinary { 1.0 } else { (1.0 - check.trust).min(LEAST_DOUBT) };
+            let rivals = rivals + doubt * weight(best);
             let evidence = best.accounts.evidence(column, &cell, Some(rivals));
             self.take(evidence, &[(column, cause, proposal)], Some(check.index));
             self.cells[column].summary = cell.summary.map(|x| x.clamp(least, greatest));
