@@ -33,10 +33,3 @@ pub(crate) fn binomial_tail(count: usize, trials: usize, chance: f64) -> f64 {
     }
     beta_reg(count as f64, (trials - count + 1) as f64, chance)
 }
-
-/// The median, and of an even number the lower one.
-pub(crate) fn lower_median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by(last / 2, f64::total_cmp).1
-}

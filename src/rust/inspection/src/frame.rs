@@ -1,7 +1,6 @@
 //! A whole table, as an inspection sees it: its numbers, its labels, its subjects and its time.
 
-use cellmcd_core::Result;
-use cellmcd_core::Table;
+use cellmcd_core::{Result, Table};
 
 /// What a numeric column is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,13 +76,11 @@ impl Excerpt {
     }
 
     pub(crate) fn frame(&self) -> Frame<'_> {
+        let labels = self.labels.iter().map(|(codes, levels)| Labels { codes, levels: *levels });
+        let numbers = self.numbers.with_columns(&Vec::from_iter(0..self.numbers.columns()));
         Frame {
-            numbers: self.numbers.with_columns(&(0..self.numbers.columns()).collect::<Vec<_>>()),
-            labels: self
-                .labels
-                .iter()
-                .map(|(codes, levels)| Labels { codes, levels: *levels })
-                .collect(),
+            numbers,
+            labels: labels.collect(),
             subject: self.subject,
             time: self.time.as_deref(),
         }

@@ -1,10 +1,10 @@
 //! Gaps that hold no lost value: the table itself says that none belongs there.
 
+use cellmcd_core::{Result, Runner};
+
 use super::frame::{Frame, Role};
 use crate::chance::{against_chance, needed};
 use crate::rows::groups::{Groups, Key};
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
 
 /// So many rows that never have a column are no accident, however many gaps it has elsewhere.
 pub(crate) const MANY_ROWS: usize = 20;

@@ -93,14 +93,8 @@ pub fn judge(
                 *entry = [score, expected, lower, upper, probability];
             }
         })?;
-    let setting = Setting {
-        frame: written,
-        model,
-        scales: &rules.scales,
-        order: &order,
-        hashes: &hashes,
-        masks,
-    };
+    let (scales, order, hashes) = (&rules.scales, &order, &hashes);
+    let setting = Setting { frame: written, model, scales, order, hashes, masks };
     let verdicts = conclude(&cases, &setting, rates, sheets.matrices[4], runner)?;
     Ok(Judged { verdicts, memories: kept })
 }

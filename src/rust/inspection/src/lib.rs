@@ -22,6 +22,7 @@ mod predictive;
 mod rows;
 pub mod rules;
 mod slips;
+mod statistics;
 #[cfg(test)]
 mod tests;
 mod verdict;
@@ -51,7 +52,6 @@ pub use predictive::scoring::sources::Source;
 pub use rows::Company;
 pub use rows::groups::Key;
 pub use slips::{Cause, Conversion};
-
 pub use verdict::company::Precedent;
 pub use verdict::findings::Finding;
 pub use verdict::rates::{ColumnCounts, Rates};

@@ -216,11 +216,8 @@ fn retyped(x: f64, decimals: Option<i32>, mut offer: impl FnMut(Cause, f64, f64,
     exactly(Cause::Digit, 0.02 / (count + 1.0), 100 * first + whole);
     for place in [first, first / 10].into_iter().filter(|&place| place >= 10) {
         let is_doubled = whole / place % 10 == whole / (place / 10) % 10;
-        exactly(
-            Cause::Digit,
-            if is_doubled { 0.1 } else { 0.01 } / count,
-            whole / (10 * place) * place + whole % place,
-        );
+        let digits = whole / (10 * place) * place + whole % place;
+        exactly(Cause::Digit, if is_doubled { 0.1 } else { 0.01 } / count, digits);
     }
     let near = |digits: i64| round_to(number(digits), decimals);
     offer(Cause::Digit, near(10 * whole + 5), 0.4 * count / (count + 1.0), 10.0);

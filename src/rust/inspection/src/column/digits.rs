@@ -50,11 +50,8 @@ impl Digits {
         for x in values.filter(|&x| x != 0.0) {
             let class = last_place(x);
             counts[class] += 1.0;
-            lengths[if class == UNROUNDED {
-                0
-            } else {
-                length(x, class).clamp(0, MOST_PLACES) as usize
-            }] += 1.0;
+            let length = if class == UNROUNDED { 0 } else { length(x, class) };
+            lengths[length.clamp(0, MOST_PLACES) as usize] += 1.0;
         }
         let commonest = (1..lengths.len())
             .max_by(|&a, &b| f64::total_cmp(&lengths[a], &lengths[b]))

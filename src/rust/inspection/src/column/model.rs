@@ -21,6 +21,17 @@ pub(crate) enum Content {
     Flagged(f64),
 }
 
+impl Content {
+    /// Its transformed value or NaN, and whether that is trusted.
+    pub(crate) fn value(self) -> (f64, bool) {
+        match self {
+            Self::Trusted(z) => (z, true),
+            Self::Flagged(z) => (z, false),
+            _ => (f64::NAN, false),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct ColumnModel {
     /// Its index among the frame's numbers.
@@ -118,17 +129,8 @@ impl ColumnModel {
     }
 }
 
-/// Reads a row, whose value in column j is `value(j)`.
+/// Reads a row, whose value in column j is `value(j)`, or `transformed(j)` on the scale of the model.
 pub(crate) fn read_row(
-    columns: &[&ColumnModel],
-    value: impl Fn(usize) -> f64,
-    row: &mut [Content],
-) {
-    read_transformed(columns, &value, |j| columns[j].transform(value(j)), row);
-}
-
-/// The same, if the transformed values are at hand.
-pub(crate) fn read_transformed(
     columns: &[&ColumnModel],
     value: impl Fn(usize) -> f64,
     transformed: impl Fn(usize) -> f64,

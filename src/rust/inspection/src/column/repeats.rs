@@ -2,6 +2,7 @@
 //! evidence that it is real.
 
 use crate::frame::Frame;
+use crate::statistics::{count, sorted, sums_by};
 
 /// Fewer cells, or a smaller share of the column, confirm nothing.
 const FEWEST_CONFIRMING: (usize, f64) = (5, 0.005);
@@ -11,8 +12,9 @@ const SAME_ROWS: f64 = 0.8;
 const STANDING_OUT: f64 = 0.85;
 /// A column is clear of zero if its least value is this many times the span
 const CLEARANCE: f64 = 2.0;
-/// of so many of its lowest distinct values.
+/// of so many of its lowest distinct values, and this share of its median.
 const LOWEST_VALUES: usize = 5;
+const LEAST_OF_MEDIAN: f64 = 0.05;
 /// Negative values are slips if this many times as many positive ones lie as near to zero.
 const SLIP_RATIO: usize = 25;
 
@@ -26,13 +28,11 @@ pub(super) fn is_confirmed(frame: &Frame, j: usize, value: f64) -> bool {
         return false;
     }
     let fills_categories = frame.labels.iter().any(|labels| {
-        let mut counts = vec![[0.0; 2]; labels.levels];
-        for (i, &x) in column.iter().enumerate().filter(|(_, x)| x.is_finite()) {
-            labels
-                .level(i)
-                .into_iter()
-                .for_each(|level| counts[level][usize::from(x == value)] += 1.0);
-        }
+        let seen = column.iter().enumerate().filter(|(_, x)| x.is_finite());
+        let counts = sums_by(
+            labels.levels,
+            seen.map(|(i, &x)| (labels.level(i), [x != value, x == value].map(f64::from))),
+        );
         let full = counts.iter().filter(|[other, held]| *held >= 3.0 && *other <= 0.1 * held);
         // As the time 0 is, in the rows of each subject.
         let once = counts.iter().filter(|[other, held]| *held == 1.0 && *other >= 2.0).count();
@@ -41,19 +41,16 @@ pub(super) fn is_confirmed(frame: &Frame, j: usize, value: f64) -> bool {
     });
     let is_shared = |other: &[f64]| {
         let both = rows.iter().filter(|&&i| other[i] == value).count() as f64;
-        both >= SAME_ROWS * held.max(other.iter().filter(|&&x| x == value).count() as f64)
+        both >= SAME_ROWS * held.max(count(other, |x| x == value) as f64)
     };
     // Zeros that stand for "not measured" come with other such zeros, and so stand out too.
     let confirms = |other: &[f64]| is_shared(other) || value != 0.0 && stands_out(other, &rows);
     let mut others = (0..frame.numbers.columns()).filter(|&l| l != j);
     fills_categories || others.any(|l| confirms(frame.numbers.column(l)))
 }
-/// The least value of a column that is clear of zero is also this share of its median.
-const LEAST_OF_MEDIAN: f64 = 0.05;
 
 fn stands_out(column: &[f64], rows: &[usize]) -> bool {
-    let mut sorted: Vec<f64> = column.iter().copied().filter(|x| x.is_finite()).collect();
-    sorted.sort_unstable_by(f64::total_cmp);
+    let sorted = sorted(column.iter().copied());
     let rank = |x: f64| {
         (sorted.partition_point(|&y| y < x) + sorted.partition_point(|&y| y <= x)) as f64 / 2.0
     };

@@ -1,8 +1,10 @@
 //! What a numeric column is: a measure, a count, context or an identifier.
 
+use cellmcd_core::method::shape::{Serial, Shape};
+
 use super::transformation::Unusable;
 use crate::frame::{Frame, Labels, Role};
-use cellmcd_core::method::shape::{Serial, Shape};
+use crate::statistics::{count, quantile};
 
 /// A column with so few distinct values is a set of categories, as in the cellwise MCD.
 pub(super) const MOST_CATEGORIES: usize = 5;
@@ -83,7 +85,7 @@ pub(super) fn role_of(frame: &Frame, j: usize, sorted: &[f64], clue: Clue) -> (R
 }
 
 fn nearly_all(values: &[f64], holds: impl Fn(f64) -> bool) -> bool {
-    100 * values.iter().filter(|&&x| !holds(x)).count() <= values.len()
+    100 * count(values, |x| !holds(x)) <= values.len()
 }
 
 /// Whether whole numbers are dates such as 20211231 or 202112, or times of the day such as 1359.
@@ -110,12 +112,10 @@ fn is_serial(frame: &Frame, sorted: &[f64]) -> bool {
 /// beyond, and either the name says so, or the middle has far fewer.
 pub(super) fn circle(sorted: &[f64], clue: Clue) -> Option<[f64; 2]> {
     let goes_round = |&first: &f64| {
-        let count = |from: f64| {
-            sorted.iter().filter(|&&x| (from..=from + 20.0).contains(&(x - first))).count()
-        };
-        let ends = count(0.0).min(count(340.0));
+        let near = |from: f64| count(sorted, |x| (from..=from + 20.0).contains(&(x - first)));
+        let ends = near(0.0).min(near(340.0));
         ends >= 5.max(sorted.len() / 50)
-            && (clue == Clue::AngleName || count(160.0) + count(180.0) < ends)
+            && (clue == Clue::AngleName || near(160.0) + near(180.0) < ends)
             && nearly_all(sorted, |x| (0.0..=360.0).contains(&(x - first)))
     };
     [0.0, -180.0].into_iter().find(goes_round).map(|first| [first, first + 360.0])
@@ -139,10 +139,9 @@ fn is_grid(runs: &[&[f64]]) -> bool {
         runs.iter().filter(|run| holds(run.len() as f64)).count() as f64 / runs.len() as f64
     };
     let mut steps: Vec<f64> = runs.windows(2).map(|pair| pair[1][0] - pair[0][0]).collect();
-    steps.sort_by(f64::total_cmp);
-    let usual = steps[steps.len() / 2];
-    let even = steps.iter().filter(|&&step| (step - usual).abs() <= 1e-6 * usual).count();
-    let is_even = 10 * even >= 7 * steps.len();
+    let usual = quantile(&mut steps, 0.5).unwrap_or(0.0);
+    let is_even =
+        10 * count(&steps, |step| (step - usual).abs() <= 1e-6 * usual) >= 7 * steps.len();
     let most = if is_even { MOST_GRID_POINTS } else { MOST_UNEVEN_POINTS };
     let is_balanced = || share(&|count| (count - mean).abs() <= 0.1 * mean) >= 0.9;
     share(&|count| count < fewest) == 0.0 && (runs.len() <= most || is_even && is_balanced())
@@ -162,10 +161,11 @@ fn is_constant_of_subject(frame: &Frame, j: usize) -> bool {
 
 /// Whole numbers from 0 up, apart from a few errors, among which 1, 2 and 3 are not rare.
 fn is_count(sorted: &[f64]) -> bool {
-    let count = |holds: &dyn Fn(f64) -> bool| sorted.iter().filter(|&&x| holds(x)).count();
-    let others = sorted.len() - count(&|x| x == 0.0);
-    let small = count(&|x| x == 1.0 || x == 2.0 || x == 3.0);
-    20 * count(&|x| x < 0.0 || x != x.trunc()) <= others && small >= 2 && 100 * small >= others
+    let others = count(sorted, |x| x != 0.0);
+    let small = count(sorted, |x| x == 1.0 || x == 2.0 || x == 3.0);
+    20 * count(sorted, |x| x < 0.0 || x != x.trunc()) <= others
+        && small >= 2
+        && 100 * small >= others
 }
 
 /// The columns among `candidates` that identify the rows together with one other column, as a

@@ -3,6 +3,7 @@
 use super::digits::{Digits, is_written_as_code};
 use super::model::ColumnModel;
 use super::repeats::holds_amounts;
+use crate::statistics::sorted;
 
 /// A hole is wider than this share of the range of all but the outer values,
 const HOLE_WIDTH: f64 = 0.2;
@@ -14,23 +15,20 @@ const FEWEST_FOR_HOLES: usize = 40;
 /// Sets the range, the holes and the digits from the values that are `trusted`, or if there are none
 /// from `all`.
 pub(crate) fn describe(column: &mut ColumnModel, all: &[f64], is_trusted: impl Fn(usize) -> bool) {
-    let sorted = |is_kept: &dyn Fn(usize) -> bool| {
+    let kept = |is_kept: &dyn Fn(usize) -> bool| {
         let kept = (0..all.len()).filter(|&i| is_kept(i) && !column.spikes.contains(&all[i]));
-        let mut values: Vec<f64> =
-            kept.map(|i| column.unwound(all[i])).filter(|x| x.is_finite()).collect();
-        values.sort_unstable_by(f64::total_cmp);
-        values
+        sorted(kept.map(|i| column.unwound(all[i])))
     };
-    let mut values = Some(sorted(&is_trusted))
+    let mut values = Some(kept(&is_trusted))
         .filter(|values| !values.is_empty())
-        .unwrap_or_else(|| sorted(&|_| true));
+        .unwrap_or_else(|| kept(&|_| true));
     if holds_amounts(&values) {
         values.retain(|&x| x >= 0.0);
     }
     let n = values.len();
     let (Some(&least), Some(&greatest)) = (values.first(), values.last()) else { return };
     // The negative values may all have been set aside, as those of one cold site are.
-    let seen = sorted(&|i| !is_written_as_code(all[i]) && !column.codes.contains(&all[i]));
+    let seen = kept(&|i| !is_written_as_code(all[i]) && !column.codes.contains(&all[i]));
     let negative = if holds_amounts(&seen) { 0 } else { seen.partition_point(|&x| x < 0.0) };
     column.range = [seen[..negative].last().map_or(least, |&x| least.min(x)), greatest];
     column.digits = Digits::of(values.iter().copied());

@@ -1,5 +1,9 @@
 //! The first look at a table: the role of each column, its spikes and codes, and its transformation.
 
+use cellmcd_core::method::shape::{DOMINANT_SHARE, Shape, spikes};
+use cellmcd_core::numeric::univariate::Scratch;
+use cellmcd_core::{Result, Runner, Stage};
+
 use super::digits::is_written_as_code;
 use super::model::{ColumnModel, FAR};
 use super::power::Transformation;
@@ -9,14 +13,12 @@ use super::roles::{
 };
 use super::transformation::{Request, Unusable, choose};
 use crate::frame::{Frame, Role};
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
-use cellmcd_core::Stage;
-use cellmcd_core::method::shape::{DOMINANT_SHARE, Shape, spikes};
-use cellmcd_core::numeric::univariate::Scratch;
+use crate::statistics;
 
 /// A column that is more than half missing needs this many values.
 const FEWEST_VALUES: usize = 20;
+
+type Modelled = std::result::Result<ColumnModel, Unusable>;
 
 /// What the caller knows of a numeric column, and wants for it.
 #[derive(Clone, Copy, Debug)]
@@ -111,38 +113,22 @@ fn survey_column(frame: &Frame, j: usize, sorted: &[f64], advice: Advice) -> Sur
 }
 
 /// The circle is cut opposite the mean direction.
-fn model_angle(
-    j: usize,
-    sorted: &[f64],
-    [first, last]: [f64; 2],
-) -> std::result::Result<ColumnModel, Unusable> {
+fn model_angle(j: usize, sorted: &[f64], [first, last]: [f64; 2]) -> Modelled {
     let sum = |part: fn(f64) -> f64| sorted.iter().map(|x| part(x.to_radians())).sum::<f64>();
     let opposite = sum(f64::sin).atan2(sum(f64::cos)).to_degrees() + 180.0;
     let cut = Some(first + (opposite - first).rem_euclid(last - first));
     let model = ColumnModel { ordinary: Some([first, last]), cut, ..ColumnModel::standard(j) };
-    let mut unwound: Vec<f64> = sorted.iter().map(|&x| model.unwound(x)).collect();
-    unwound.sort_unstable_by(f64::total_cmp);
+    let unwound = statistics::sorted(sorted.iter().map(|&x| model.unwound(x)));
     Ok(ColumnModel { transformation: choose(&unwound, Request::None, false)?, ..model })
 }
 
-fn model_column(
-    frame: &Frame,
-    j: usize,
-    sorted: &[f64],
-    role: Role,
-    request: Request,
-) -> std::result::Result<ColumnModel, Unusable> {
+fn model_column(frame: &Frame, j: usize, sorted: &[f64], role: Role, request: Request) -> Modelled {
     // In a series of counts, a zero must be judged by its neighbours like any other value.
     let is_series = role == Role::Count && frame.time.is_some();
-    let mut repeated: Vec<f64> = spikes(sorted)
-        .iter()
-        .filter(|spike| {
-            !is_series
-                || spike.value != 0.0
-                || spike.count as f64 >= DOMINANT_SHARE * sorted.len() as f64
-        })
-        .map(|spike| spike.value)
-        .collect();
+    let is_rare = |count: usize| (count as f64) < DOMINANT_SHARE * sorted.len() as f64;
+    let mut repeated = spikes(sorted);
+    repeated.retain(|spike| !(is_series && spike.value == 0.0 && is_rare(spike.count)));
+    let mut repeated: Vec<f64> = repeated.iter().map(|spike| spike.value).collect();
     let mut codes = Vec::new();
     if role == Role::Measure && !repeated.contains(&0.0) && is_clear_of_zero(sorted) {
         if is_confirmed(frame, j, 0.0) { &mut repeated } else { &mut codes }.push(0.0);

@@ -5,11 +5,12 @@
 
 use std::f64::consts::SQRT_2;
 
+use cellmcd_core::numeric::quantiles::ROOT_CHI2_1_99;
+use cellmcd_core::numeric::univariate::huber::{huber, median_and_spread};
 use statrs::function::erf::erf_inv;
 
 use crate::column::power::{Curve, Family, Rectified, Transformation};
-use cellmcd_core::numeric::quantiles::ROOT_CHI2_1_99;
-use cellmcd_core::numeric::univariate::huber::{huber, median_and_spread};
+use crate::statistics::{count, range, sorted};
 
 /// The power is chosen on at most this many evenly spaced order statistics.
 const MOST_ORDER_STATISTICS: usize = 500;
@@ -81,9 +82,8 @@ pub(crate) fn choose(
     request: Request,
     is_count: bool,
 ) -> Result<Transformation, Unusable> {
-    let count = sorted.len().min(MOST_ORDER_STATISTICS);
-    let x: Vec<f64> =
-        (0..count).map(|i| sorted[(2 * i + 1) * sorted.len() / (2 * count)]).collect();
+    let n = sorted.len().min(MOST_ORDER_STATISTICS);
+    let x: Vec<f64> = (0..n).map(|i| sorted[(2 * i + 1) * sorted.len() / (2 * n)]).collect();
     if x.chunk_by(|a, b| a == b).count() < 3 {
         return Err(Unusable::NoSpread);
     }
@@ -92,25 +92,24 @@ pub(crate) fn choose(
         return Err(Unusable::NoSpread);
     }
     let centred = Sample::new(Family::YeoJohnson, &x, median, spread);
-    let share =
-        |holds: fn(&f64) -> bool| x.iter().filter(|x| holds(x)).count() as f64 / count as f64;
+    let share = |holds: fn(f64) -> bool| count(&x, holds) as f64 / n as f64;
     let positive = || Sample::new(Family::BoxCox, &x, 0.0, median);
     Ok(match request {
         Request::None => centred.finish(1.0, false),
         Request::Log | Request::SquareRoot => {
-            if median <= 0.0 || share(|&x| x >= 0.0) < POSITIVE_SHARE {
+            if median <= 0.0 || share(|x| x >= 0.0) < POSITIVE_SHARE {
                 return Err(Unusable::NotPositive);
             }
             positive().finish(if request == Request::Log { 0.0 } else { 0.5 }, false)
         }
         Request::Automatic => {
             let is_amount =
-                share(|&x| x > 0.0) > POSITIVE_SHARE && share(|&x| x < 0.0) <= NEGATIVE_SHARE;
+                share(|x| x > 0.0) > POSITIVE_SHARE && share(|x| x < 0.0) <= NEGATIVE_SHARE;
             let positive = match is_count && median >= 0.0 {
                 true => Some(Sample::new(Family::BoxCox, &x, -1.0, median + 1.0)),
                 false => is_amount.then(positive),
             };
-            let quantiles = normal_quantiles(count);
+            let quantiles = normal_quantiles(n);
             let (mut sample, (mut lambda, criterion)) = (&centred, centred.best_power(&quantiles));
             if let Some(positive) = &positive {
                 let (other_lambda, other_criterion) = positive.best_power(&quantiles);
@@ -118,11 +117,8 @@ pub(crate) fn choose(
                     (sample, lambda) = (positive, other_lambda);
                 }
             }
-            let chosen = if lambda == 1.0 {
-                centred.finish(1.0, false)
-            } else {
-                sample.finish(lambda, true)
-            };
+            let chosen =
+                if lambda == 1.0 { &centred } else { sample }.finish(lambda, lambda != 1.0);
             let log = positive.as_ref().map(|positive| positive.finish(0.0, true));
             log.filter(|log| tames_tail(&x, &chosen, log)).unwrap_or(chosen)
         }
@@ -132,9 +128,7 @@ pub(crate) fn choose(
 /// Whether a long upper tail grows out of a centre that needs no logarithm, and the `log` draws most
 /// of it in. Errors lie farther out, and leave the shoulder of the column empty.
 fn tames_tail(sorted: &[f64], chosen: &Transformation, log: &Transformation) -> bool {
-    let beyond = |transformation: &Transformation, bound: f64| {
-        sorted.iter().filter(|&&x| transformation.forward(x) > bound).count() as f64
-    };
+    let beyond = |way: &Transformation, bound| count(sorted, |x| way.forward(x) > bound) as f64;
     let (far, shoulder) =
         (beyond(chosen, KNOT), beyond(chosen, KNOT) - beyond(chosen, KNOT + SHOULDER));
     far >= (LONG_TAIL * sorted.len() as f64).max(8.0)
@@ -147,7 +141,7 @@ fn tames_tail(sorted: &[f64], chosen: &Transformation, log: &Transformation) -> 
 fn end_of_tail(sorted: &[f64], location: f64, scale: f64) -> f64 {
     let tail: Vec<f64> =
         sorted.iter().map(|y| (y - location) / scale).filter(|&z| z > KNOT).collect();
-    let shoulder = tail.iter().filter(|&&z| z <= KNOT + SHOULDER).count();
+    let shoulder = count(&tail, |z| z <= KNOT + SHOULDER);
     if tail.len() < FEWEST_IN_TAIL.max(sorted.len() / 125) || 2 * shoulder < tail.len() {
         return KNOT;
     }
@@ -232,7 +226,7 @@ impl Sample {
         if is_guarded {
             let y = self.transformed(&shape);
             let (location, scale) = huber(&y);
-            let low = y.iter().filter(|&&y| y < location - ROOT_CHI2_1_99 * scale).count();
+            let low = count(&y, |y| y < location - ROOT_CHI2_1_99 * scale);
             let first = match curve.inverse(location - KNOT * scale) {
                 u if low as f64 <= HEAVY_LOW_TAIL * y.len() as f64 && u != 0.0 => u,
                 _ => self.quantile(EARLY_KNOT),
@@ -243,23 +237,12 @@ impl Sample {
         }
         let y = self.transformed(&shape);
         let (location, scale) = huber(&y);
-        let mut distances: Vec<f64> = y.iter().map(|y| (y - location).abs()).collect();
-        distances.sort_by(f64::total_cmp);
+        let distances = sorted(y.iter().map(|y| (y - location).abs()));
         let bulk = distances[(BULK.0 * (y.len() - 1) as f64) as usize] / BULK.1;
         // Where most values are tied, the next one is no outlier.
-        let middle = y[y.len() / 2];
-        let step = y
-            .iter()
-            .map(|y| (y - middle).abs())
-            .filter(|&step| step > 0.0)
-            .fold(f64::MAX, f64::min);
-        Transformation {
-            origin: self.origin,
-            unit: self.unit,
-            shape,
-            location,
-            scale: scale.max(bulk).max(step / 2.0),
-        }
+        let steps = y.iter().map(|x| (x - y[y.len() / 2]).abs()).filter(|&step| step > 0.0);
+        let scale = scale.max(bulk).max(range(steps)[0] / 2.0);
+        Transformation { origin: self.origin, unit: self.unit, shape, location, scale }
     }
 }
 

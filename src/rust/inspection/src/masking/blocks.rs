@@ -8,8 +8,8 @@ use cellmcd_core::numeric::univariate::huber::median_and_spread;
 use cellmcd_core::{Result, Runner, Table};
 
 use super::Mask;
-use super::candidates::{FEWEST_ROWS, MOST_GAIN, majority, residuals, sets, sorted};
-use crate::chance::{lower_median, needed};
+use super::candidates::{FEWEST_ROWS, MOST_GAIN, majority, residuals, sets};
+use crate::chance::needed;
 use crate::column::model::ColumnModel;
 use crate::frame::{Excerpt, Frame, Labels};
 use crate::predictive::mixtures::division::correlations;
@@ -17,6 +17,7 @@ use crate::rows::Company;
 use crate::rows::order::Order;
 use crate::rows::sample::{MOST_ROWS, Shuffled, hashes};
 use crate::slips::Conversion;
+use crate::statistics::{lower_median, sorted, sums_by};
 
 /// So many rows are looked at first.
 const FIRST_LOOK: usize = 1500;
@@ -156,13 +157,13 @@ impl<'a> Finder<'a> {
                 continue;
             };
             let known = Conversion::all().filter(|way| (way.0.offset == 0.0) == is_factor);
-            let free = [-1.0, 1.0].into_iter().filter(|_| is_factor && predictors.is_empty()).map(
-                |side| {
-                    let far =
-                        all.iter().map(|x| x - centre).filter(|x| side * x > 2.0 * APART * spread);
-                    (Conversion { factor: lower_median(far).exp(), offset: 0.0 }, None)
-                },
-            );
+            let of_far_cells = |side: f64| {
+                let far =
+                    all.iter().map(|x| x - centre).filter(|x| side * x > 2.0 * APART * spread);
+                (Conversion { factor: lower_median(far).exp(), offset: 0.0 }, None)
+            };
+            let sides = [-1.0, 1.0].into_iter().filter(|_| is_factor && predictors.is_empty());
+            let free = sides.map(of_far_cells);
             for (conversion, share) in known.map(|way| (way.0, Some(way.2))).chain(free) {
                 let of_factor = conversion.factor.ln();
                 let is_unlike = |like: Conversion| (like.factor.ln() - of_factor).abs() > 0.25;
@@ -307,14 +308,9 @@ impl<'a> Finder<'a> {
     /// If the rows `inside` are whole levels of a category, by how much other levels differ anyway.
     fn between_levels(&self, residuals: &[f64], inside: &[bool]) -> f64 {
         let spread_of = |labels: &Labels| {
-            let mut levels = vec![[0.0; 3]; labels.levels];
-            for (i, residual) in residuals.iter().enumerate().filter(|cell| !cell.1.is_nan()) {
-                if let Some([sum, count, within]) = labels.level(i).map(|level| &mut levels[level])
-                {
-                    (*sum, *count, *within) =
-                        (*sum + residual, *count + 1.0, *within + f64::from(inside[i]));
-                }
-            }
+            let seen = (0..inside.len()).filter(|&i| !residuals[i].is_nan());
+            let terms = seen.map(|i| (labels.level(i), [residuals[i], 1.0, inside[i].into()]));
+            let mut levels = sums_by(labels.levels, terms);
             levels.retain(|level| level[1] >= 3.0);
             let (own, others): (Vec<[f64; 3]>, Vec<_>) =
                 levels.iter().partition(|level| level[2] > 0.5 * level[1]);
@@ -340,10 +336,8 @@ impl<'a> Finder<'a> {
             for pair in seen.windows(2) {
                 let step = converted[pair[1]] - converted[pair[0]];
                 all.push(step.abs());
-                into.extend(
-                    (inside[pair[0]] != inside[pair[1]])
-                        .then(|| if inside[pair[1]] { step } else { -step }),
-                );
+                let inwards = f64::from(inside[pair[1]]) - f64::from(inside[pair[0]]);
+                into.extend((inwards != 0.0).then_some(inwards * step));
             }
         }
         let usual = if into.is_empty() { f64::MAX } else { lower_median(all.into_iter()) };

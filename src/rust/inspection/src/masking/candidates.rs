@@ -8,6 +8,7 @@ use crate::frame::Frame;
 use crate::rows::Company;
 use crate::rows::groups::Key;
 use crate::rows::order::Order;
+use crate::statistics::{quantile, sums_by};
 
 /// A block has at least so many rows.
 pub(super) const FEWEST_ROWS: usize = 8;
@@ -21,10 +22,8 @@ pub(super) const MOST_GAIN: f64 = 4.0;
 pub(super) fn sets(frame: &Frame, orders: &[Order], gains: &[f64]) -> Vec<(Company, Vec<usize>)> {
     let mut sets: Vec<(Company, Vec<bool>)> = Vec::new();
     for (k, labels) in frame.labels.iter().enumerate() {
-        let mut sums = vec![0.0; labels.levels];
-        (0..gains.len())
-            .for_each(|i| labels.level(i).into_iter().for_each(|at| sums[at] += gains[i]));
-        let gains_much = |at: usize| sums[at] > MOST_GAIN / 2.0 * FEWEST_ROWS as f64;
+        let sums = sums_by(labels.levels, (0..gains.len()).map(|i| (labels.level(i), [gains[i]])));
+        let gains_much = |at: usize| sums[at][0] > MOST_GAIN / 2.0 * FEWEST_ROWS as f64;
         let inside = (0..gains.len()).map(|i| labels.level(i).is_some_and(gains_much));
         sets.push((Company::Category(Key::Label(k)), inside.collect()));
     }
@@ -54,13 +53,10 @@ pub(super) fn residuals(values: &[f64], others: &Table, predictors: &[usize]) ->
     let mut residuals = values.to_vec();
     for _ in 0..PREDICTORS.min(predictors.len()) {
         let mut all: Vec<f64> = residuals.iter().copied().filter(|x| x.is_finite()).collect();
-        let count = all.len();
-        if count == 0 {
+        let [Some(low), Some(high)] = [1.0, 29.0].map(|k| quantile(&mut all, k / 30.0)) else {
             break;
-        }
-        let [low, high] = [count / 30, count * 29 / 30]
-            .map(|rank| *all.select_nth_unstable_by(rank, f64::total_cmp).1);
-        let mean = all.iter().map(|x| x.clamp(low, high)).sum::<f64>() / count as f64;
+        };
+        let mean = all.iter().map(|x| x.clamp(low, high)).sum::<f64>() / all.len() as f64;
         let centre = |x: &f64| if x.is_nan() { 0.0 } else { x.clamp(low, high) - mean };
         let centred: Vec<f64> = residuals.iter().map(centre).collect();
         let fit = |&l: &usize| {
@@ -73,13 +69,6 @@ pub(super) fn residuals(values: &[f64], others: &Table, predictors: &[usize]) ->
         }
     }
     residuals
-}
-
-/// The finite values, in rising order.
-pub(super) fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut values: Vec<f64> = values.filter(|x| x.is_finite()).collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values
 }
 
 /// The centre and the spread of the shortest half of the sorted values, and those near it.

@@ -6,12 +6,12 @@ use cellmcd_core::machine::memory;
 use cellmcd_core::{Cells, Result, Runner, Table};
 
 use super::Mask;
-use crate::chance::lower_median;
 use crate::column::model::ColumnModel;
 use crate::frame::Frame;
 use crate::predictive::mixtures::division::ROWS_PER_COLUMN;
 use crate::predictive::mixtures::start::Start;
 use crate::rows::sample::{MOST_ROWS, Shuffled};
+use crate::statistics::{count, lower_median};
 
 /// So many rows show whether a table is contaminated.
 const FIRST_LOOK: usize = 1000;
@@ -33,11 +33,10 @@ pub(super) fn find(
     let numbers: Vec<usize> = plain.iter().map(|column| column.number).collect();
     let (table, first) = (frame.numbers.with_columns(&numbers), shuffled.first(FIRST_LOOK));
     let (n, d) = (first.len(), numbers.len());
-    let plain_sizes = if d < 3 || n < ROWS_PER_COLUMN * d {
-        Vec::new()
-    } else {
-        sizes(&table.with_rows(first)?, runner)?
-    };
+    if d < 3 || n < ROWS_PER_COLUMN * d {
+        return Ok(Vec::new());
+    }
+    let plain_sizes = sizes(&table.with_rows(first)?, runner)?;
     if !is_scattered(&plain_sizes, n) {
         return Ok(Vec::new());
     }
@@ -71,21 +70,19 @@ fn sizes(table: &Table, runner: Runner) -> Result<Vec<Vec<f64>>> {
     let mut cells = memory::zeros::<f64>(5 * n * d)?;
     let matrices = cells.chunks_exact_mut(n * d).collect();
     fit.write_cells(&screened, Cells { matrices, missing: 0.0 }, runner)?;
-    Ok(places
-        .iter()
-        .map(|place| cells[(4 * d + place) * n..][..n].iter().map(|x| x.abs()).collect())
-        .collect())
+    let column =
+        |place: &usize| cells[(4 * d + place) * n..][..n].iter().map(|x| x.abs()).collect();
+    Ok(places.iter().map(column).collect())
 }
 
 fn share_apart(sizes: &[f64]) -> f64 {
-    sizes.iter().filter(|&&size| size > APART).count() as f64 / sizes.len() as f64
+    count(sizes, |size| size > APART) as f64 / sizes.len() as f64
 }
 
 /// The most cells in any octave of sizes that are apart, over the most that the octave before
 /// these may have by chance. It is below 1 in a tail that thins out.
 fn bump(sizes: &[f64]) -> f64 {
-    let octave =
-        |from: f64| sizes.iter().filter(|&&size| from < size && size <= 2.0 * from).count() as f64;
+    let octave = |from: f64| count(sizes, |size| from < size && size <= 2.0 * from) as f64;
     let before = octave(APART / 2.0) + 1.0;
     (0..20).map(|k| octave(APART * 2_f64.powf(f64::from(k) / 2.0))).fold(0.0, f64::max)
         / (before + 2.0 * before.sqrt())
@@ -98,6 +95,6 @@ fn is_scattered(sizes: &[Vec<f64>], rows: usize) -> bool {
     let pairs = counts.map(|count| count * (count - 1.0)).sum::<f64>() / rows as f64;
     let by_chance =
         shares.iter().sum::<f64>().powi(2) - shares.iter().map(|share| share * share).sum::<f64>();
-    let spared = shares.iter().filter(|&&share| share < median / 2.0).count();
+    let spared = count(&shares, |share| share < median / 2.0);
     median > LEAST_SHARE && 5 * spared <= sizes.len() && pairs < MOST_PAIRING * by_chance
 }

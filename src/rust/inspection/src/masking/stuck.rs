@@ -8,6 +8,7 @@ use crate::column::model::ColumnModel;
 use crate::frame::Frame;
 use crate::rows::Company;
 use crate::rows::order::Order;
+use crate::statistics::range;
 
 /// Elsewhere at most this share of a series' steps are 0,
 const MOST_TIES: f64 = 0.3;
@@ -32,9 +33,7 @@ pub(super) fn find(
             let seen: Vec<usize> = rows.collect();
             let runs = || seen.chunk_by(|&a, &b| cells[a] == cells[b]);
             let count = runs().count();
-            let ends = seen
-                .iter()
-                .fold([f64::MAX, f64::MIN], |[a, b], &i| [a.min(cells[i]), b.max(cells[i])]);
+            let ends = range(seen.iter().map(|&i| cells[i]));
             // A series may well rest at a floor or a cap.
             for run in runs().filter(|run| run.len() > 2 && !ends.contains(&cells[run[0]])) {
                 let steps = seen.len() - run.len();

@@ -11,8 +11,8 @@ use super::scoring::blend::{Blend, Sides};
 use super::scoring::predictor::score_unit;
 use super::scoring::rows::{LeftOut, Scorer};
 use super::scoring::sheets::Sheets;
-use crate::column::model::Content;
 use crate::frame::Frame;
+use crate::statistics::quantile;
 
 /// The cutoff that learning works with, so that the user's changes only the flags.
 pub(super) const CUTOFF: f64 = 3.4;
@@ -42,21 +42,16 @@ pub(super) fn calibrate(
     (sheets, hints): (&mut Sheets, Option<&[Vec<Hint>]>),
     runner: Runner,
 ) -> Result<()> {
-    let cells = search_rows(
-        &Scorer::new(model, frame, CUTOFF, left_out, runner.isa)?,
-        sheets,
-        hints,
-        runner,
-    )?;
+    let scorer = Scorer::new(model, frame, CUTOFF, left_out, runner.isa)?;
+    let cells = search_rows(&scorer, sheets, hints, runner)?;
     let d = model.columns.len();
     let column = |j: usize| cells.iter().skip(j).step_by(d).filter(|cell| !cell.z.is_nan());
     let mut blends = vec![Blend::default(); d];
     if let Some(context) = &mut model.context {
         blends = runner.map(0..d, |j| {
             let informed = column(j).filter(|cell| cell.sides.explained > 0.0 && cell.is_trusted);
-            Ok(Blend::fit(
-                &informed.take(BLEND_CELLS).map(|cell| (cell.z, cell.sides)).collect::<Vec<_>>(),
-            ))
+            let cells = informed.take(BLEND_CELLS).map(|cell| (cell.z, cell.sides));
+            Ok(Blend::fit(&cells.collect::<Vec<_>>()))
         })?;
         context.blends.clone_from(&blends);
         let residual = |(at, cell): (usize, &Cell)| {
@@ -96,11 +91,8 @@ pub(super) fn calibrate(
 /// spoil that point, so it is extrapolated from the 99% point of the moderate ones.
 fn stretch(mut sizes: Vec<f64>) -> f64 {
     sizes.retain(|&size| size < CUTOFF * MOST_STRETCH);
-    let rank = sizes.len() * 99 / 100;
-    if sizes.is_empty() {
-        return 1.0;
-    }
-    let ratio = *sizes.select_nth_unstable_by(rank, f64::total_cmp).1 / ROOT_CHI2_1_99;
+    let (rank, point) = (sizes.len() * 99 / 100, quantile(&mut sizes, 0.99));
+    let ratio = point.map_or(1.0, |point| point / ROOT_CHI2_1_99);
     ratio.powf(2.0 * rank as f64 / (rank as f64 + STRETCH_WEIGHT)).clamp(1.0, MOST_STRETCH)
 }
 
@@ -113,30 +105,22 @@ fn search_rows(
 ) -> Result<Vec<Cell>> {
     let d = sheets.columns;
     let rows = (ENOUGH.0 / d).max(ENOUGH.1);
-    sheets.for_rows(
-        hints.is_some(),
-        runner,
-        || scorer.parts(hints.is_some()),
-        |parts, i, entries, cells| {
-            if i >= rows {
-                return;
+    let scratch = || scorer.parts(hints.is_some());
+    sheets.for_rows(hints.is_some(), runner, scratch, |parts, i, entries, cells| {
+        if i >= rows {
+            return;
+        }
+        scorer.search(i, hints.map(|hints| (&*entries, hints)), parts);
+        let first = cells.len();
+        cells.resize(first + d, Cell::default());
+        for part in parts.iter() {
+            for (place, &j) in part.members.iter().enumerate() {
+                let (z, is_trusted) = part.row[place].value();
+                let (sides, least_deviation) =
+                    (part.predictor.sides[place], part.predictor.least_deviation(place));
+                cells[first + j] =
+                    Cell { value: scorer.value(i, j), z, is_trusted, sides, least_deviation };
             }
-            scorer.search(i, hints.map(|hints| (&*entries, hints)), parts);
-            let first = cells.len();
-            cells.resize(first + d, Cell::default());
-            for part in parts.iter() {
-                for (place, &j) in part.members.iter().enumerate() {
-                    let (z, is_trusted) = match part.row[place] {
-                        Content::Trusted(z) => (z, true),
-                        Content::Flagged(z) => (z, false),
-                        _ => (f64::NAN, false),
-                    };
-                    let (sides, least_deviation) =
-                        (part.predictor.sides[place], part.predictor.least_deviation(place));
-                    cells[first + j] =
-                        Cell { value: scorer.value(i, j), z, is_trusted, sides, least_deviation };
-                }
-            }
-        },
-    )
+        }
+    })
 }

@@ -8,17 +8,19 @@ use super::context::hints::{Arranged, Hint};
 use super::context::layout::{Coded, Layout};
 use super::mixtures::division::divide;
 use super::mixtures::em::{Fitted, fit_panel};
+use super::mixtures::panel::Panel;
 use super::model::{Context, Model, OwnPanels};
 use super::scoring::blend::Blend;
 use super::scoring::predictor::deviation;
 use super::scoring::rows::{LeftOut, Scorer};
 use super::scoring::sheets::Sheets;
-use crate::column::model::{ColumnModel, Content};
+use crate::column::model::ColumnModel;
 use crate::column::support::describe;
 use crate::column::survey::{Survey, models};
 use crate::frame::{Excerpt, Frame, Role};
 use crate::rows::order::Order;
 use crate::rows::sample::{MOST_ROWS, hashes};
+use crate::statistics::distinct;
 
 /// A model averages so many mixtures, but has only one if it must judge more cells than this.
 const USUAL_MIXTURES: usize = 3;
@@ -40,12 +42,8 @@ pub(crate) fn learn(
     let columns = models(surveys);
     let is_large = frame.rows() * columns.len() > MOST_CELLS_FOR_SEVERAL;
     let mixtures = if is_large { 1 } else { USUAL_MIXTURES };
-    let mut learner = Learner {
-        model: Model { columns, ..Model::default() },
-        left_out: LeftOut::default(),
-        mixtures,
-        runner,
-    };
+    let model = Model { columns, ..Model::default() };
+    let mut learner = Learner { model, left_out: LeftOut::default(), mixtures, runner };
     learner.fit_mixtures(sample)?;
     let coded = coded_columns(sample, surveys);
     // A sample of single rows would leave a subject or a series too few neighbours.
@@ -65,11 +63,8 @@ pub(crate) fn learn(
 /// The numeric context whose values repeat.
 fn coded_columns(sample: &Frame, surveys: &[Survey]) -> Vec<Coded> {
     let coded = |number: usize| {
-        let finite = sample.numbers.column(number).iter().filter(|x| x.is_finite());
-        let mut values: Vec<f64> = finite.map(|x| x + 0.0).collect();
-        let count = values.len();
-        values.sort_unstable_by(f64::total_cmp);
-        values.dedup();
+        let values = distinct(sample.numbers.column(number).iter().copied());
+        let count = sample.rows() - sample.numbers.missing_in(number);
         (values.len() > 1 && 10 * values.len() < 9 * count).then_some(Coded { number, values })
     };
     (0..surveys.len()).filter(|&j| surveys[j].role == Role::Context).filter_map(coded).collect()
@@ -92,9 +87,7 @@ impl Learner<'_> {
                 fit_panel(&table, &self.model.columns, members, self.mixtures, self.runner)?;
             let Fitted { panel, cells, own, .. } = fitted;
             for (place, &j) in panel.members.iter().enumerate() {
-                let is_trusted = |i: usize| {
-                    matches!(cells[i * panel.members.len() + place], Content::Trusted(_))
-                };
+                let is_trusted = |i: usize| cells[i * panel.members.len() + place].value().1;
                 describe(&mut self.model.columns[j], table.column(j), is_trusted);
                 self.model.columns[j].allowance = panel.allowances[place].min(1.0);
             }
@@ -126,7 +119,7 @@ impl Learner<'_> {
         (table, rows): (&Table, &[usize]),
         to_beat: f64,
     ) -> Result<()> {
-        let fit = |panel: &super::mixtures::panel::Panel| {
+        let fit = |panel: &Panel| {
             fit_panel(table, &self.model.columns, panel.members.clone(), self.mixtures, self.runner)
         };
         let fitted: Vec<Fitted> = self.model.panels.iter().map(fit).collect::<Result<_>>()?;
@@ -156,12 +149,8 @@ impl Learner<'_> {
         if let Some(hints) = &hints {
             self.fit_within(&sheets, hints)?;
         }
-        calibrate(
-            &mut self.model,
-            (sample, &self.left_out),
-            (&mut sheets, hints.as_deref()),
-            self.runner,
-        )
+        let sheets = (&mut sheets, hints.as_deref());
+        calibrate(&mut self.model, (sample, &self.left_out), sheets, self.runner)
     }
 
     /// Returns the hints, if any context helps.
@@ -189,14 +178,8 @@ impl Learner<'_> {
             return Ok(None);
         }
         let (usual_step, blends) = (usual_step.unwrap_or(1.0), vec![Blend::default(); d]);
-        let context = Context {
-            coded,
-            usual_step,
-            channels,
-            blends,
-            stretches: vec![1.0; d],
-            within: Vec::new(),
-        };
+        let (stretches, within) = (vec![1.0; d], Vec::new());
+        let context = Context { coded, usual_step, channels, blends, stretches, within };
         let hints = scorer.hints((&context, None), sheets, &layout, runner)?.0;
         self.model.context = Some(context);
         Ok(Some(hints))

@@ -1,8 +1,10 @@
 //! The categories that a column of labels or of numbers divides the rows into.
 
-use crate::frame::{Frame, Role};
 use cellmcd_core::Result;
 use cellmcd_core::machine::memory;
+
+use crate::frame::{Frame, Role};
+use crate::statistics::{count, range};
 
 /// A column of categories, by its index among the frame's labels or numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,10 +44,9 @@ fn is_numbering(cells: &[f64]) -> bool {
     if !seen().all(|x| x == x.trunc()) {
         return false;
     }
-    let (low, high) = seen().fold((f64::MAX, f64::MIN), |(a, b), x| (a.min(x), b.max(x)));
-    let outer = |side: f64| {
-        seen().filter(|x| side * (x - low / 2.0 - high / 2.0) > 0.3 * (high - low)).count()
-    };
+    let [low, high] = range(seen());
+    let outer =
+        |side: f64| count(cells, |x| side * (x - low / 2.0 - high / 2.0) > 0.3 * (high - low));
     10 * outer(1.0).min(outer(-1.0)) > cells.len()
 }
 

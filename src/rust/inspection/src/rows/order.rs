@@ -8,6 +8,7 @@ use cellmcd_core::numeric::random::Stream;
 
 use super::sample::MOST_ROWS;
 use crate::frame::{Frame, Labels};
+use crate::statistics::quantile;
 
 /// A large table is learned from in stretches of so many neighbouring rows.
 const STRETCH: usize = 64;
@@ -56,11 +57,8 @@ impl Order {
         rows.iter_mut().zip(&keys).for_each(|(row, key)| *row = key[2] as u32);
         for run in keys.chunk_by(|a, b| a[0] == b[0]).filter(|run| run[0][0] != u32::MAX.into()) {
             let timed = start..start + run.partition_point(|key| key[1] != u64::MAX);
-            runs.push(Run {
-                subject: run[0][0] as usize,
-                positions: start..start + run.len(),
-                timed,
-            });
+            let (subject, positions) = (run[0][0] as usize, start..start + run.len());
+            runs.push(Run { subject, positions, timed });
             start += run.len();
         }
         let times = frame.time.map_or(Ok(Vec::new()), |time| gather(&rows, |i| time[i]))?;
@@ -76,10 +74,8 @@ impl Order {
     pub(crate) fn usual_step(&self) -> Option<f64> {
         let pairs = self.runs.iter().filter(|run| !run.timed.is_empty());
         let pairs = pairs.flat_map(|run| self.times[run.timed.clone()].windows(2));
-        let mut steps: Vec<f64> =
-            pairs.map(|pair| pair[1] - pair[0]).filter(|step| step.is_normal()).collect();
-        let middle = steps.len() / 2;
-        (!steps.is_empty()).then(|| *steps.select_nth_unstable_by(middle, f64::total_cmp).1)
+        let steps = pairs.map(|pair| pair[1] - pair[0]).filter(|step| step.is_normal());
+        quantile(&mut steps.collect::<Vec<_>>(), 0.5)
     }
 
     /// About [`MOST_ROWS`] rows that keep their neighbours, in an order whose every beginning is a

@@ -7,6 +7,7 @@ use cellmcd_core::numeric::random::Stream;
 use cellmcd_core::{Result, Runner};
 
 use crate::frame::Frame;
+use crate::statistics::range;
 
 /// More rows than this hardly improve a model.
 pub(crate) const MOST_ROWS: usize = 10_000;
@@ -23,9 +24,7 @@ pub(crate) fn hashes(frame: &Frame, runner: Runner) -> Result<Vec<u64>> {
         if x.is_finite() { ((x / 2.0 - low / 2.0) * factor + 1.382) as u32 as usize } else { 0 }
     };
     let keys = runner.map(columns.iter(), |column| {
-        let finite = column.iter().filter(|x| x.is_finite());
-        let (low, high) =
-            finite.fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
+        let [low, high] = range(column.iter().copied());
         let range = (low, PLACES / (high / 2.0 - low / 2.0));
         Ok((range, Stream::mix(0, column.iter().fold(0, |sum, &x| place(x, range) + sum))))
     })?;

@@ -6,6 +6,7 @@ use cellmcd_core::{Result, Runner};
 use super::rule::{Form, Linear, Rule};
 use super::sample::Sample;
 use crate::predictive::kernels::predictions::LEAST_DEVIATION;
+use crate::statistics::{count, sorted};
 
 /// They agree within so many standard deviations of their difference.
 const TOLERANCE: f64 = 6.0;
@@ -32,20 +33,16 @@ fn agreement(a: usize, b: usize, sample: &Sample) -> Option<Rule> {
     {
         return None;
     }
-    let mut differences: Vec<f64> = differences.collect();
-    differences.sort_unstable_by(f64::total_cmp);
+    let differences = sorted(differences);
     let (centre, spread) = median_and_spread(&differences);
-    let beyond =
-        |bound: f64| differences.iter().filter(|x| (*x - centre).abs() > bound * spread).count();
+    let beyond = |bound: f64| count(&differences, |x| (x - centre).abs() > bound * spread);
     // A difference with a long tail has no edge beyond which rows are apart.
     let has_edge = 200 * (beyond(TOLERANCE / 1.5) - beyond(1.5 * TOLERANCE)) <= differences.len();
     let holds = has_edge && 10 * beyond(TOLERANCE) < differences.len();
     let (terms, room) = (vec![(a, 1.0), (b, -1.0)], centre.abs() + TOLERANCE * spread);
     (holds && first.step.max(second.step) < spread && spread < resolved / 3.0).then(|| {
         let room = first.rounded(room, f64::ceil);
-        Rule {
-            form: Form::Linear(Linear { terms, least: -room, greatest: room, slack: 0.0 }),
-            trust: TRUST,
-        }
+        let agreement = Linear { terms, least: -room, greatest: room, slack: 0.0 };
+        Rule { form: Form::Linear(agreement), trust: TRUST }
     })
 }

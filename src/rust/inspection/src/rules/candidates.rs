@@ -1,8 +1,8 @@
 //! Sets of columns that may add up: all triples, and all runs of adjacent columns.
 
+use cellmcd_core::{Result, Runner};
+
 use super::sample::{Sample, WIDE};
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
 
 /// Columns, each with the sign that it has in a sum that is constant.
 pub(super) type Terms = Vec<(usize, f64)>;

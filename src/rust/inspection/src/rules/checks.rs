@@ -78,12 +78,9 @@ impl Rules {
                     let shared = Box::new(Shared::new(constant, frame)?);
                     check(Kind::Constant, vec![constant.column], None, shared)
                 }
-                Form::Condition(condition) => check(
-                    Kind::Bound,
-                    condition.columns.clone(),
-                    None,
-                    Box::new((condition, frame)),
-                ),
+                Form::Condition(own) => {
+                    check(Kind::Bound, own.columns.clone(), None, Box::new((own, frame)))
+                }
             }
         };
         wanted.map(check).collect()
@@ -149,10 +146,7 @@ impl Constraint for (&super::rule::Condition, &Frame<'_>) {
     fn room(&self, row: usize, column: usize, _: &[f64]) -> Option<[f64; 2]> {
         let line = self.0.rows.binary_search(&row).ok()?;
         let place = self.0.columns.iter().position(|&j| j == column)?;
-        self.0
-            .rooms
-            .get(place * self.0.rows.len() + line)
-            .copied()
-            .filter(|room| room[0] <= room[1])
+        let room = self.0.rooms.get(place * self.0.rows.len() + line);
+        room.copied().filter(|room| room[0] <= room[1])
     }
 }

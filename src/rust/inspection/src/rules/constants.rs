@@ -1,13 +1,14 @@
 //! Finding the columns that are constant within each category, such as a subject's height.
 
+use cellmcd_core::{Result, Runner};
+
 use super::rule::{Constant, Form, Level, Rule, Scale};
 use super::sample::Sample;
 use super::shared::Tally;
 use crate::chance::{against_chance, needed};
 use crate::frame::{Frame, Role};
 use crate::rows::groups::{Groups, Key, Members};
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
+use crate::statistics::sorted;
 
 /// Of the rows that follow the first of their group.
 const FEWEST_REPEATS: usize = 10;
@@ -114,8 +115,7 @@ fn whole_rule(
     let total = |part: &dyn Fn(&Tally) -> usize| tallies.iter().map(|t| part(&t.1)).sum::<usize>();
     let (repeats, broken) = (total(&|t| t.seen - 1), total(&|t| t.seen - t.votes));
     let (unexplained, lasting) = (total(&|t| t.unexplained), total(&|t| t.lasting));
-    let mut values: Vec<f64> = common.iter().copied().filter(|x| x.is_finite()).collect();
-    values.sort_unstable_by(f64::total_cmp);
+    let values = sorted(common.iter().copied());
     let shares = values.chunk_by(|a, b| a == b).map(|run| run.len() as f64 / values.len() as f64);
     let commonest = shares.fold(0.0, f64::max);
     // Agreement on a value that most of the column has, such as 0, says little.
@@ -150,8 +150,7 @@ fn partial_rule(
     let mut varies = vec![true; groups.len()];
     constant.iter().filter_map(|(key, _)| groups.find(*key)).for_each(|g| varies[g] = false);
     let rows = (0..cells.len()).filter(|&row| groups.of(row).is_some_and(|group| varies[group]));
-    let mut others: Vec<f64> = rows.map(|row| cells[row]).filter(|x| x.is_finite()).collect();
-    others.sort_unstable_by(f64::total_cmp);
+    let others = sorted(rows.map(|row| cells[row]));
     let levels = constant.into_iter().filter_map(|&(key, Tally { value, votes, .. })| {
         let same = others.partition_point(|&x| x <= value) - others.partition_point(|&x| x < value);
         let chance = (same as f64 + 1.0) / (others.len() as f64 + 2.0);

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use cellmcd_core::{Result, Runner};
+
 use super::checks::{Check, by_column};
 use super::rule::{Constant, Form, Level, Rules, Scale};
 use super::shared::{Tally, levels_of};
 use super::solver::{Unknown, solve};
 use crate::frame::Frame;
 use crate::rows::groups::Groups;
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
+use crate::statistics::lower_median;
 
 /// A cell that a repair is about to write.
 #[derive(Clone, Copy, Debug)]
@@ -126,10 +127,8 @@ fn pin(
         };
         let pinned = own.iter().map(|&k| &entries[k]).filter(|entry| entry.is_pinned);
         let common = value.or(pinned.map(|entry| entry.write.value).min_by(f64::total_cmp));
-        let common = common.unwrap_or_else(|| {
-            let mut values: Vec<f64> = own.iter().map(|&k| entries[k].write.value).collect();
-            *values.select_nth_unstable_by((own.len() - 1) / 2, f64::total_cmp).1
-        });
+        let common =
+            common.unwrap_or_else(|| lower_median(own.iter().map(|&k| entries[k].write.value)));
         if value.is_some() || own.len() > 1 {
             for &k in &own {
                 if !entries[k].is_pinned {
@@ -178,11 +177,8 @@ impl RowSolver<'_> {
         touched.sort_unstable_by_key(|rule| rule.index);
         touched.dedup_by_key(|rule| rule.index);
         touched.iter().flat_map(|rule| &rule.columns).for_each(|&j| cells[j] = before(j));
-        let was_broken: Vec<usize> = touched
-            .iter()
-            .filter(|rule| rule.is_broken(row, cells))
-            .map(|rule| rule.index)
-            .collect();
+        let broken = touched.iter().filter(|rule| rule.is_broken(row, cells));
+        let was_broken: Vec<usize> = broken.map(|rule| rule.index).collect();
         loop {
             let reset = |cells: &mut [f64]| {
                 touched.iter().flat_map(|rule| &rule.columns).for_each(|&j| cells[j] = before(j));

@@ -18,7 +18,6 @@ mod solver;
 mod sums;
 
 use cellmcd_core::{Result, Runner};
-
 pub use checks::{Breaks, breaks};
 pub use constants::stated_constant;
 pub use keeping::{Write, keep};

@@ -4,13 +4,14 @@
 //! thins out as it nears 0. Under a true rule it is common right up to 0, and stops there. Only an
 //! order with such an edge may flag a cell.
 
+use cellmcd_core::{Result, Runner};
+
 use super::rule::{Form, Linear, Rule};
 use super::sample::{Sample, WIDE};
 use super::sums::is_copy;
 use crate::chance::{against_chance, needed};
 use crate::frame::Frame;
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
+use crate::statistics::sorted;
 
 const FEWEST_ROWS: usize = 30;
 /// Cells of different rows must be out of order at least this often.
@@ -98,7 +99,7 @@ fn order_of(low: usize, high: usize, frame: &Frame, sample: &Sample) -> Option<O
 
 fn fails_screen(low: &[f64], high: &[f64], step: f64) -> bool {
     let differences = low.iter().zip(high).map(|(a, b)| b - a).filter(|x| x.is_finite());
-    Differences::new(differences.take(SCREENED_ROWS)).edge_evidence(step, 0.0) == 0.0
+    Differences(sorted(differences.take(SCREENED_ROWS))).edge_evidence(step, 0.0) == 0.0
 }
 
 /// The rows in which both cells are seen, and those of them in which `low` is above `high`.
@@ -140,19 +141,18 @@ fn trust_in(low: usize, high: usize, sample: &Sample) -> f64 {
     let pairs = sample.columns[low].cells.iter().zip(&sample.columns[high].cells);
     let pairs = pairs.filter(|&(a, b)| (a - b).is_finite() && (*a != 0.0 || *b != 0.0));
     let needed = needed(sample.columns.len() as f64 / 4.0);
-    let differences = Differences::new(pairs.clone().map(|(a, b)| b - a));
+    let differences = Differences(sorted(pairs.clone().map(|(a, b)| b - a)));
     if differences.at_first_edge().edge_evidence(step, 0.0) <= needed {
         return 0.0;
     }
-    let (mut lows, mut highs): (Vec<f64>, Vec<f64>) = pairs.clone().unzip();
+    let [lows, highs] = [0, 1].map(|k| sorted(pairs.clone().map(|(a, b)| [*a, *b][k])));
     // Among small counts, the relative difference says no more than the difference.
     let relative = pairs.map(|(a, b)| (b - a) / (a.abs() + b.abs()).max(40.0 * step));
-    lows.sort_unstable_by(f64::total_cmp);
-    highs.sort_unstable_by(f64::total_cmp);
+
     // If one column has an edge of its own, so has the difference between independent cells.
     let is_dependent = overlap(&lows, &highs) >= 2.0 * LEAST_OVERLAP;
     if !is_dependent
-        || Differences::new(relative).at_first_edge().edge_evidence(0.0, 1.0) <= needed / 2.0
+        || Differences(sorted(relative)).at_first_edge().edge_evidence(0.0, 1.0) <= needed / 2.0
     {
         return 0.0;
     }
@@ -169,21 +169,11 @@ fn trust_in(low: usize, high: usize, sample: &Sample) -> f64 {
 struct Differences(Vec<f64>);
 
 impl Differences {
-    fn new(differences: impl Iterator<Item = f64>) -> Self {
-        let mut differences: Vec<f64> = differences.collect();
-        differences.sort_unstable_by(f64::total_cmp);
-        Self(differences)
-    }
-
     /// Where high is always above low by some margin, the edge is at the least positive difference.
     fn at_first_edge(&self) -> Self {
         let margin = self.0.iter().copied().find(|&x| x >= 0.0).unwrap_or(0.0);
-        Self(
-            self.0
-                .iter()
-                .map(|x| if (x - margin).abs() <= 1e-6 * margin { 0.0 } else { x - margin })
-                .collect(),
-        )
+        let shifted = |x: &f64| if (x - margin).abs() <= 1e-6 * margin { 0.0 } else { x - margin };
+        Self(self.0.iter().map(shifted).collect())
     }
 
     /// How many are in (`from`, `to`].
@@ -229,10 +219,8 @@ impl Differences {
             // are just below 0.
             let per_step = near * step / width;
             if per_step >= 6.0 {
-                decay = decay.min(
-                    (if beyond == 0.0 { 1.5 } else { 1.0 } * ties + per_step.sqrt() / 2.0)
-                        / per_step,
-                );
+                let at_zero = if beyond == 0.0 { 1.5 } else { 1.0 } * ties;
+                decay = decay.min((at_zero + per_step.sqrt() / 2.0) / per_step);
             }
             let expected = near * decay * decay;
             if decay < 0.5 || beyond > expected / 16.0 {

@@ -8,7 +8,8 @@ use super::pursuit::pursue;
 use super::rule::{Form, Product, Rule};
 use super::sample::Sample;
 use super::sums::{most_misses, normalize, sort_and_dedup, trust_in, without_implied};
-use crate::chance::{against_chance, lower_median, needed};
+use crate::chance::{against_chance, needed};
+use crate::statistics::lower_median;
 
 /// A column has at most this power.
 const HIGHEST_POWER: f64 = 3.0;
@@ -84,21 +85,13 @@ fn assess(terms: Terms, sample: &Sample, logarithms: &Sample) -> Option<Rule> {
     // One cell was computed and rounded, and perhaps those with decimals were rounded too.
     let half_step = |k: usize| sample.scales[terms[k].0].step / 2.0;
     let roundings = |own: usize, most: f64| -> Vec<f64> {
-        (0..terms.len())
-            .map(|k| half_step(k) * f64::from(k == own || half_step(k) < most))
-            .collect()
+        let rounding = |k: usize| half_step(k) * f64::from(k == own || half_step(k) < most);
+        (0..terms.len()).map(rounding).collect()
     };
-    let mut ways: Vec<Vec<f64>> = [0.0, 0.5]
-        .iter()
-        .flat_map(|&most| (0..terms.len()).map(move |own| (own, most)))
-        .map(|(own, most)| roundings(own, most))
-        .collect();
+    let all = |most: f64| (0..terms.len()).map(move |own| roundings(own, most));
+    let mut ways: Vec<Vec<f64>> = all(0.0).chain(all(0.5)).collect();
     let looseness = |way: &Vec<f64>| -> f64 {
-        terms
-            .iter()
-            .zip(way)
-            .map(|(term, rounding)| rounding / sample.scales[term.0].centre.abs())
-            .sum()
+        (0..terms.len()).map(|k| way[k] / sample.scales[terms[k].0].centre.abs()).sum()
     };
     ways.sort_by(|a, b| looseness(a).total_cmp(&looseness(b)));
     let rounded = |x: f64, digits: usize| format!("{x:.digits$e}").parse().unwrap_or(x);

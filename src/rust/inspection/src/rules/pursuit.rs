@@ -3,11 +3,12 @@
 //! A column is regressed on the others, on the rows that fit best so far. If it is part of a sum,
 //! these steps end in an exact fit whose coefficients are small whole numbers.
 
+use cellmcd_core::numeric::linalg::dot;
+use cellmcd_core::{Result, Runner};
+
 use super::candidates::{SINGLE_PRECISION, Terms};
 use super::sample::{Sample, WIDE};
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
-use cellmcd_core::numeric::linalg::dot;
+use crate::statistics::sorted;
 
 const MOST_STEPS: usize = 8;
 /// In a wider table, a step chooses among the columns that correlate most with the residuals.
@@ -160,8 +161,7 @@ fn whole_terms(target: usize, fit: &[(usize, f64)], largest: f64, sample: &Sampl
 
 fn is_mostly_constant(terms: &Terms, sample: &Sample) -> bool {
     let sum = |row| terms.iter().map(|&(j, sign)| sign * sample.row(row)(j)).sum::<f64>();
-    let mut sums: Vec<f64> = (0..sample.rows).map(sum).filter(|x| x.is_finite()).take(99).collect();
-    sums.sort_unstable_by(f64::total_cmp);
+    let sums = sorted((0..sample.rows).map(sum).filter(|x| x.is_finite()).take(99));
     let scales = terms.iter().map(|term| &sample.scales[term.0]);
     let width: f64 = scales.map(|s| s.step + SINGLE_PRECISION * (s.centre.abs() + s.spread)).sum();
     sums.windows(sums.len() / 2 + 1).any(|half| half[half.len() - 1] - half[0] <= width)

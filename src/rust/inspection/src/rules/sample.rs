@@ -1,13 +1,13 @@
 //! A sample of the rows that does not depend on their order, and the scale of each column.
 
+use cellmcd_core::{Result, Runner};
+
 use super::rule::Scale;
-use crate::chance::lower_median;
 use crate::column::digits::Digits;
 use crate::column::repeats::holds_amounts;
 use crate::frame::{Frame, Role};
 use crate::rows::sample::Shuffled;
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
+use crate::statistics::{lower_median, sorted};
 
 /// Candidates for rules are screened on so many rows, and then checked on all.
 const SAMPLE_ROWS: usize = 2048;
@@ -43,9 +43,7 @@ impl Sample {
         let columns = runner.map(roles.iter().enumerate(), |(j, role)| {
             let all = frame.numbers.column(j);
             let cells = order.iter().map(|&row| all[row]);
-            let mut seen: Vec<f64> =
-                cells.clone().filter(|x| x.is_finite()).take(SAMPLE_ROWS).collect();
-            seen.sort_unstable_by(f64::total_cmp);
+            let seen = sorted(cells.clone().filter(|x| x.is_finite()).take(SAMPLE_ROWS));
             let count = if seen.is_empty() { 0 } else { QUANTILES };
             let quantile = |k| seen[(2 * k + 1) * seen.len() / (2 * QUANTILES)];
             Ok(Column {
@@ -64,9 +62,7 @@ impl Sample {
         let column = |column: &Column| {
             let cells: Vec<f64> =
                 column.cells.iter().map(|&x| if x > 0.0 { x.ln() } else { f64::NAN }).collect();
-            let mut seen: Vec<f64> = cells.iter().copied().filter(|x| x.is_finite()).collect();
-            seen.sort_unstable_by(f64::total_cmp);
-            let (centre, spread) = centre_and_spread(&seen);
+            let (centre, spread) = centre_and_spread(&sorted(cells.iter().copied()));
             let scale =
                 Scale { centre, spread, step: column.scale.step / centre.exp(), ..column.scale };
             Column { cells, quantiles: Vec::new(), scale, has_gaps: column.has_gaps }

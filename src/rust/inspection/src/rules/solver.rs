@@ -1,8 +1,8 @@
 //! The values nearest to the proposed ones that satisfy the rules of a row.
 //!
-//! The cells are fixed one at a time, the surest first. Before each, the linear rules
-//! narrow the range of
-//! every open cell, and projections move the open cells onto the rules, the less sure ones further. A product gives the last of its cells its value.
+//! The cells are fixed one at a time, the surest first. Before each, the linear rules narrow the
+//! range of every open cell, and projections move the open cells onto the rules, the less sure ones
+//! further. A product gives the last of its cells its value.
 
 use super::checks::Check;
 use super::rule::{Linear, NOISE, Scale};

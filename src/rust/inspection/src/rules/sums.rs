@@ -1,13 +1,14 @@
 //! Finding the sums: a + b = c, with any number of parts, or with a constant total.
 
+use cellmcd_core::{Result, Runner};
+
 use super::candidates::{SINGLE_PRECISION, Terms, runs, triples, usable_rounding};
 use super::pursuit::pursue;
 use super::rule::{Form, Linear, NOISE, Product, Rule};
 use super::sample::Sample;
 use crate::chance::{against_chance, needed};
 use crate::frame::Frame;
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
+use crate::statistics::{self, sorted};
 
 const FEWEST_ROWS: usize = 8;
 const CANDIDATES_PER_COLUMN: usize = 8;
@@ -191,14 +192,12 @@ pub(super) fn trust_in(
     terms: &Terms,
     sample: &Sample,
 ) -> Option<f64> {
-    let mut spreads: Vec<f64> = terms
-        .iter()
-        .map(|term| sample.scales[term.0])
-        .map(|own| own.spread.max(2.01 * own.step))
-        .collect();
-    spreads.sort_unstable_by(f64::total_cmp);
-    let small = misses.iter().filter(|miss| miss.abs() < spreads[spreads.len() / 2] / 2.0).count();
-    let above = misses.iter().filter(|&&miss| miss > 0.0).count();
+    let scales = terms.iter().map(|term| sample.scales[term.0]);
+    let spreads = sorted(scales.map(|own| own.spread.max(2.01 * own.step)));
+    let small = statistics::count(&misses, |miss| {
+        miss.abs() < spreads.get(terms.len() / 2).unwrap_or(&0.0) / 2.0
+    });
+    let above = statistics::count(&misses, |miss| miss > 0.0);
     let [fewer, more] = [above.min(misses.len() - above), above.max(misses.len() - above)];
     let one_sided = if 6 * fewer < more { more } else { 0 };
     let share = |part: usize| part as f64 / count as f64;
@@ -220,11 +219,8 @@ pub(super) fn is_copy(terms: &Terms) -> bool {
 /// The share of the rows that errors may spoil, in a rule with these terms.
 pub(super) fn most_misses(terms: &Terms) -> f64 {
     // Two measurements of one thing may agree nearly always, and still both be right.
-    if is_copy(terms) {
-        0.01
-    } else {
-        (1.0 - (1.0 - MOST_ERRORS).powi(terms.len() as i32)).min(0.5)
-    }
+    let spoilt = 1.0 - (1.0 - MOST_ERRORS).powi(terms.len() as i32);
+    spoilt.min(if is_copy(terms) { 0.01 } else { 0.5 })
 }
 
 /// Drops the sums that follow from earlier ones. A short one stays if gaps can hide those.

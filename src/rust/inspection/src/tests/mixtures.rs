@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use cellmcd_core::synthetic::Random;
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 use statrs::distribution::{Continuous, StudentsT};
@@ -15,7 +16,6 @@ use crate::predictive::kernels::row::Contribution;
 use crate::predictive::kernels::sums::Sums;
 use crate::predictive::kernels::{COMPONENTS, Components, FREEDOM, Mixture};
 use crate::{Curve, Family, Rectified, Request, Transformation};
-use cellmcd_core::synthetic::Random;
 
 const NU: f64 = FREEDOM as f64;
 

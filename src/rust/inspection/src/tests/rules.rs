@@ -1,12 +1,13 @@
 //! The rules of a table and its structural gaps: what is found, what is not, and what follows.
 
+use cellmcd_core::synthetic::Random;
+use cellmcd_core::{Isa, Runner, Table};
+
 use super::{inspect, on_threads};
 use crate::gaps::{self, Absence};
 use crate::rows::sample::{Shuffled, hashes};
 use crate::rules::{self, Form, Linear, Rules, Write};
 use crate::{Cause, Frame, Key, Labels, Role};
-use cellmcd_core::synthetic::Random;
-use cellmcd_core::{Isa, Runner, Table};
 
 /// Measures, row by row, with one column of labels.
 #[derive(Clone)]

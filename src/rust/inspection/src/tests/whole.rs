@@ -1,9 +1,10 @@
 //! A whole inspection, from the frame to the verdicts.
 
-use super::on_threads;
-use crate::{Cause, Company, Finding, Frame, Key, Labels, Role, Verdict};
 use cellmcd_core::synthetic::Random;
 use cellmcd_core::{Isa, Table};
+
+use super::on_threads;
+use crate::{Cause, Company, Finding, Frame, Key, Labels, Role, Verdict};
 
 const COLUMNS: usize = 5;
 const VISITS: usize = 20;

@@ -5,7 +5,7 @@ use cellmcd_core::{Result, Runner};
 
 use super::hypothesis::Case;
 use super::rates::UNEVEN;
-use crate::chance::{binomial_tail, lower_median, poisson_tail};
+use crate::chance::{binomial_tail, poisson_tail};
 use crate::column::digits::is_written_as_code;
 use crate::frame::{Frame, Role};
 use crate::masking::Mask;
@@ -14,6 +14,7 @@ use crate::rows::Company;
 use crate::rows::groups::{Groups, Key};
 use crate::rows::order::Order;
 use crate::rules::Scale;
+use crate::statistics::{distinct, lower_median, sums_by};
 
 /// Flags keep company if chance would give as much of it with at most this probability,
 const LEVEL: f64 = 1e-3;
@@ -99,19 +100,14 @@ impl<'a> Flags<'a> {
     }
 
     fn crowded(&self, fewest: usize) -> impl Iterator<Item = (usize, &Vec<Flag>)> {
-        self.sides
-            .iter()
-            .enumerate()
-            .filter(move |(side, flags)| flags.len() >= fewest && self.cells[side / 2] > 0.0)
+        let sides = self.sides.iter().enumerate();
+        sides.filter(move |(side, flags)| flags.len() >= fewest && self.cells[side / 2] > 0.0)
     }
 
     /// What the flags of an event that has this `company` have in common, unless that is their time.
     pub(super) fn precedents(&self, company: Company) -> impl Iterator<Item = Precedent> {
         let precedent = move |(side, flags): (usize, &Vec<Flag>)| {
-            let mut keys: Vec<f64> = flags.iter().map(|flag| self.key(company, flag)).collect();
-            keys.retain(|key| key.is_finite());
-            keys.sort_unstable_by(f64::total_cmp);
-            keys.dedup();
+            let keys = distinct(flags.iter().map(|flag| self.key(company, flag)));
             let ends = vec![*keys.first()?, *keys.last()?];
             let keys = if matches!(company, Company::Category(_)) { keys } else { ends };
             Some(Precedent { company, side, keys })
@@ -144,23 +140,19 @@ impl<'a> Flags<'a> {
         let Some(step) = order.usual_step() else { return events };
         let mut places = vec![None; order.rows.len()];
         for (series, run) in order.runs.iter().enumerate() {
-            run.timed
-                .clone()
-                .for_each(|at| places[order.rows[at] as usize] = Some((series as u32, at as u32)));
+            for at in run.timed.clone() {
+                places[order.rows[at] as usize] = Some((series as u32, at as u32));
+            }
         }
         for (side, flags) in self.crowded(2) {
-            let mut timed: Vec<(u32, usize, usize)> = flags
-                .iter()
-                .filter_map(|flag| {
-                    places[flag.row].map(|(series, at)| (series, at as usize, flag.case))
-                })
-                .collect();
+            let place =
+                |flag: &Flag| places[flag.row].map(|own| (own.0, own.1 as usize, flag.case));
+            let mut timed: Vec<(u32, usize, usize)> = flags.iter().filter_map(place).collect();
             timed.sort_unstable();
             let is_near = |a: &(u32, usize, usize), b: &(u32, usize, usize)| {
-                let mut between = order.rows[a.1 + 1..b.1]
-                    .iter()
-                    .filter(|&&i| self.values(side)[i as usize].is_finite());
-                a.0 == b.0 && between.nth(REACH - 1).is_none()
+                let is_seen = |i: &&u32| self.values(side)[**i as usize].is_finite();
+                a.0 == b.0
+                    && order.rows[a.1 + 1..b.1].iter().filter(is_seen).nth(REACH - 1).is_none()
             };
             let runs: Vec<_> = timed.chunk_by(is_near).collect();
             // Each run begins with a flag that is no company for another.
@@ -170,29 +162,24 @@ impl<'a> Flags<'a> {
             let sizes: Vec<usize> = runs.iter().map(|run| run.len()).collect();
             let least =
                 least_size(&sizes, |size| runs.len() as f64 * goes_on.powi(size as i32 - 1));
-            let cases =
-                |run: &[(u32, usize, usize)]| run.iter().map(|flag| flag.2).collect::<Vec<_>>();
+
             let distance = |k: usize| {
                 let (a, b) = (runs[k][0], runs[k + 1][0]);
                 ((order.times[b.1] - order.times[a.1]) / step).round() as usize
                     * usize::from(a.0 == b.0)
             };
-            let mut pairs: Vec<(usize, usize)> = (1..runs.len())
-                .map(|k| (distance(k - 1), k - 1))
-                .filter(|pair| pair.0 > 0)
-                .collect();
+            let mut pairs: Vec<_> = (1..runs.len()).map(|k| (distance(k - 1), k - 1)).collect();
+            pairs.retain(|pair| pair.0 > 0);
             pairs.sort_unstable();
             if let Some(equal) = pairs.chunk_by(|a, b| a.0 == b.0).max_by_key(|equal| equal.len()) {
                 let is_cycle = equal.len() as f64 > EXCESS * rate * pairs.len() as f64
                     && binomial_tail(equal.len() - 1, pairs.len(), rate.min(1.0)) < LEVEL * rate;
-                let recurring = equal
-                    .iter()
-                    .flat_map(|pair| runs[pair.1..pair.1 + 2].iter().flat_map(|run| cases(run)));
+                let recurring = equal.iter().flat_map(|pair| runs[pair.1..pair.1 + 2].concat());
+                let recurring = recurring.map(|flag| flag.2);
                 events.extend(is_cycle.then(|| (Company::Cycle, recurring.collect())));
             }
-            events.extend(
-                runs.iter().filter(|run| run.len() >= least).map(|run| (Company::Run, cases(run))),
-            );
+            let long = runs.iter().filter(|run| run.len() >= least);
+            events.extend(long.map(|run| (Company::Run, run.iter().map(|flag| flag.2).collect())));
         }
         events
     }
@@ -200,10 +187,8 @@ impl<'a> Flags<'a> {
     /// Flags that crowd into some levels of a column, or into some moments of all subjects.
     pub(super) fn in_categories(&self, runner: Runner) -> Result<Vec<Event>> {
         let Setting { frame, scales, .. } = self.setting;
-        let roles: Vec<Role> = scales
-            .iter()
-            .map(|scale| if scale.is_judged { Role::Measure } else { Role::Context })
-            .collect();
+        let role = |scale: &Scale| if scale.is_judged { Role::Measure } else { Role::Context };
+        let roles: Vec<Role> = scales.iter().map(role).collect();
         let mut keys =
             if self.crowded(3).next().is_some() { Key::all(frame, &roles) } else { Vec::new() };
         keys.retain(|&key| !matches!(key, Key::Number(j) if scales[j].is_judged));
@@ -211,29 +196,24 @@ impl<'a> Flags<'a> {
         let found = runner.map(keys.iter(), |&key| {
             let (groups, mut events) = (Groups::new(frame, key)?, Vec::new());
             for (side, flags) in self.crowded(3) {
-                let mut own: Vec<(usize, usize)> = flags
-                    .iter()
-                    .filter_map(|flag| Some((groups.of(flag.row)?, flag.case)))
-                    .collect();
+                let level = |flag: &Flag| Some((groups.of(flag.row)?, flag.case));
+                let mut own: Vec<(usize, usize)> = flags.iter().filter_map(level).collect();
                 own.sort_unstable();
                 let levels: Vec<_> =
                     own.chunk_by(|a, b| a.0 == b.0).filter(|level| level.len() > 2).collect();
-                let mut sizes = vec![0.0; groups.len()];
                 let seen = (0..frame.rows()).filter(|&i| self.values(side)[i].is_finite());
-                seen.take_while(|_| !levels.is_empty())
-                    .filter_map(|i| groups.of(i))
-                    .for_each(|level| sizes[level] += 1.0);
+                let seen = seen.take_while(|_| !levels.is_empty());
+                let sizes = sums_by(groups.len(), seen.map(|i| (groups.of(i), [1.0])));
                 let (all, tests) = (self.cells[side / 2], (groups.len() * keys.len()) as f64);
                 let is_event = |level: &&[(usize, usize)]| {
-                    let (count, size) = (level.len(), sizes[level[0].0]);
+                    let (count, size) = (level.len(), sizes[level[0].0][0]);
                     let elsewhere = (flags.len() - count) as f64 / (all - size).max(1.0);
                     count as f64 / size >= LEAST_SHARE.max(EXCESS * elsewhere)
                         && binomial_tail(count, flags.len(), size / all) < LEVEL / tests
                 };
-                let telling = levels
-                    .into_iter()
-                    .filter(is_event)
-                    .map(|level| level.iter().map(|flag| flag.1).collect::<Vec<_>>());
+                let cases =
+                    |level: &[(usize, usize)]| Vec::from_iter(level.iter().map(|flag| flag.1));
+                let telling = levels.into_iter().filter(is_event).map(cases);
                 let company = Company::Category(key);
                 match key {
                     Key::Time => events.extend(telling.map(|cases| (company, cases))),
@@ -291,23 +271,15 @@ impl<'a> Flags<'a> {
         let groups: Vec<_> = (0..self.sides.len()).map(groups).collect();
         let largest =
             |j: usize| groups[2 * j..2 * j + 2].iter().flatten().map(Vec::len).max().unwrap_or(0);
-        self.beyond(
-            largest,
-            Company::Value,
-            groups
-                .iter()
-                .enumerate()
-                .flat_map(|(side, own)| own.iter().map(move |group| (side, group))),
-        )
+        let all =
+            (0..groups.len()).flat_map(|side| groups[side].iter().map(move |own| (side, own)));
+        self.beyond(largest, Company::Value, all)
     }
 
     /// The flags on one side of a column, if they are far more than `all` those of the median column.
     pub(super) fn in_columns(&self, all: &Self) -> Vec<Event> {
-        self.beyond(
-            |j| all.sides[2 * j].len() + all.sides[2 * j + 1].len(),
-            Company::Column,
-            self.sides.iter().enumerate(),
-        )
+        let count = |j: usize| all.sides[2 * j].len() + all.sides[2 * j + 1].len();
+        self.beyond(count, Company::Column, self.sides.iter().enumerate())
     }
 
     /// Those `groups` of flags, each with its side, that accidents cannot explain. `count` gives how

@@ -185,13 +185,8 @@ impl Accounts {
         // Values near the ends of the doubles can overflow a likelihood.
         let finite =
             |likelihood: f64| if likelihood.is_nan() { 0.0 } else { likelihood.min(1e300) };
-        let all = self
-            .slips
-            .into_iter()
-            .chain(self.tails)
-            .chain([self.rare, self.per_size])
-            .chain(rivals);
-        let largest = all.map(finite).fold(1e-300, f64::max);
+        let rights = self.tails.into_iter().chain([self.rare, self.per_size]).chain(rivals);
+        let largest = rights.chain(self.slips).map(finite).fold(1e-300, f64::max);
         let scaled = |likelihood: f64| (finite(likelihood) / largest) as f32;
         Evidence {
             column,

@@ -83,24 +83,18 @@ impl Row<'_> {
 
     fn swaps(&self, a: usize) -> impl Iterator<Item = Joint> {
         let chance = 1.0 / (self.cells.len() - 1) as f64;
-        (0..self.cells.len())
-            .filter(move |&b| self.cells[b].value != self.cells[a].value)
-            .filter_map(move |b| {
-                let (partner, first) = (&self.cells[b], self.moved(a, b, 0.0)?);
-                // A partner that is not flagged has helped to predict the flagged cell.
-                let change =
-                    (partner.residual_of(self.cells[a].value) - partner.residual) * partner.unit;
-                let shift = if self.is_flagged(b) { 0.0 } else { self.table.slope(a, b) * change };
-                let likelihood = chance * first * self.moved(b, a, shift)?;
-                let change = |to: usize, from: usize| {
-                    (to, Cause::Swapped, Proposal::exactly(self.cells[from].value))
-                };
-                Some(Joint {
-                    cause: Cause::Swapped,
-                    changes: vec![change(a, b), change(b, a)],
-                    likelihood,
-                })
-            })
+        let others =
+            (0..self.cells.len()).filter(move |&b| self.cells[b].value != self.cells[a].value);
+        others.filter_map(move |b| {
+            let (partner, first) = (&self.cells[b], self.moved(a, b, 0.0)?);
+            // A partner that is not flagged has helped to predict the flagged cell.
+            let change =
+                (partner.residual_of(self.cells[a].value) - partner.residual) * partner.unit;
+            let shift = if self.is_flagged(b) { 0.0 } else { self.table.slope(a, b) * change };
+            let (cause, likelihood) = (Cause::Swapped, chance * first * self.moved(b, a, shift)?);
+            let change = |to, from: usize| (to, cause, Proposal::exactly(self.cells[from].value));
+            Some(Joint { cause, changes: vec![change(a, b), change(b, a)], likelihood })
+        })
     }
 
     /// The value of column `lost` is lost, and the cells from there to a gap have moved towards it.

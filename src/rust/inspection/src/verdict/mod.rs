@@ -19,6 +19,7 @@ use findings::{Finding, disjoint, merged, rank};
 use hypothesis::{Case, Proposal};
 use rates::{ColumnCounts, DISCOUNT, Posterior, Rates, likeliest};
 
+use crate::masking::Mask;
 use crate::predictive::scoring::sources::Source;
 use crate::rows::Company;
 use crate::slips::{Cause, Conversion};
@@ -76,15 +77,11 @@ pub(crate) fn conclude(
     // The copies of a row share its verdicts, and do not vouch for it.
     let mut firsts = BTreeMap::new();
     let key = |case: &Case| (setting.hashes[case.row], case.evidence.column);
-    let originals: Vec<usize> = (0..cases.len())
-        .map(|k| {
-            if known.is_some() || cases[k].members.is_empty() {
-                k
-            } else {
-                *firsts.entry(key(&cases[k])).or_insert(k)
-            }
-        })
-        .collect();
+    let original = |k: usize| match known.is_some() || cases[k].members.is_empty() {
+        true => k,
+        false => *firsts.entry(key(&cases[k])).or_insert(k),
+    };
+    let originals: Vec<usize> = (0..cases.len()).map(original).collect();
     let is_open = |&k: &usize| originals[k] == k && cases[k].mask.is_none();
     let flags = Flags::new(cases, (0..cases.len()).filter(is_open), setting);
     let (events, fewest_in_row) = find_events(cases, &flags, setting, known, runner)?;
@@ -171,27 +168,19 @@ pub(crate) fn conclude(
     let mut events = [merged(doubtful, cases, setting), merged(sure, cases, setting)].concat();
     rank(&mut events, cases, setting);
     let mut homes = vec![None; cases.len()];
-    events
-        .iter()
-        .enumerate()
-        .for_each(|(rank, event)| event.1.iter().for_each(|&k| homes[k] = Some(rank)));
-    let findings: Vec<Finding> = events
-        .iter()
-        .map(|event| Finding { company: event.0, is_error: is_sure[event.1[0]] })
-        .collect();
+    for (rank, event) in events.iter().enumerate() {
+        event.1.iter().for_each(|&k| homes[k] = Some(rank));
+    }
+    let finding = |event: &Event| Finding { company: event.0, is_error: is_sure[event.1[0]] };
+    let findings: Vec<Finding> = events.iter().map(finding).collect();
 
     // The cells of an event are right or wrong together.
     let of_event = |event: &Event| {
         let probability = EVENT * f64::from(event.0 != Company::Totals) * surprise(event);
         let mut causes: Vec<Cause> = event.1.iter().map(|&k| cause_of(k)).collect();
         causes.sort_unstable_by_key(|&cause| cause as usize);
-        (
-            probability,
-            causes
-                .chunk_by(|a, b| a == b)
-                .find(|same| 3 * same.len() > 2 * causes.len())
-                .map(|same| same[0]),
-        )
+        let usual = causes.chunk_by(|a, b| a == b).find(|same| 3 * same.len() > 2 * causes.len());
+        (probability, usual.map(|same| same[0]))
     };
     let of_events: Vec<(f64, Option<Cause>)> = events.iter().map(of_event).collect();
 
@@ -206,14 +195,12 @@ pub(crate) fn conclude(
             probabilities[case.evidence.column * rows + case.row] = probability;
         }
         let is_shared = |rank: usize| of_events[rank].1 == Some(cause_of(hypothesis));
-        let best = likeliest(
-            &posterior.slips,
-            match doubtful {
-                Some(rank) if !is_shared(rank) => 1.0 / DISCOUNT,
-                None if probability <= 0.5 => 1.0,
-                _ => DISCOUNT,
-            },
-        );
+        let unknown = match doubtful {
+            Some(rank) if !is_shared(rank) => 1.0 / DISCOUNT,
+            None if probability <= 0.5 => 1.0,
+            _ => DISCOUNT,
+        };
+        let best = likeliest(&posterior.slips, unknown);
         for member in &case.members {
             let cause = member.cause.unwrap_or(best);
             let own = member.proposals.iter().find(|own| own.0 == cause);
@@ -248,15 +235,11 @@ fn find_events(
     known: Option<&Rates>,
     runner: Runner,
 ) -> Result<(Vec<Event>, usize)> {
-    let mut events: Vec<Event> = setting
-        .masks
-        .iter()
-        .map(|mask| (mask.company.unwrap_or(Company::Column), Vec::new()))
-        .collect();
-    cases
-        .iter()
-        .enumerate()
-        .for_each(|(k, case)| case.mask.into_iter().for_each(|mask| events[mask].1.push(k)));
+    let empty = |mask: &Mask| (mask.company.unwrap_or(Company::Column), Vec::new());
+    let mut events: Vec<Event> = setting.masks.iter().map(empty).collect();
+    for (k, case) in cases.iter().enumerate() {
+        case.mask.into_iter().for_each(|mask| events[mask].1.push(k));
+    }
     events.extend(flags.in_time());
     if let Some(rates) = known {
         events.extend(rates.precedents.iter().map(|precedent| flags.like(precedent)));

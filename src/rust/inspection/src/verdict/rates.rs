@@ -7,8 +7,8 @@ use std::array::from_fn;
 
 use super::company::Precedent;
 use super::hypothesis::Evidence;
-use crate::chance::lower_median;
 use crate::slips::{CAUSES, Cause, SLIPS};
+use crate::statistics::lower_median;
 
 /// Before a table is seen: the share of its cells in each part of one tail,
 pub(super) const TAIL_SHARES: [f64; 2] = [0.012, 0.003];

@@ -3,6 +3,7 @@
 
 use cellmcd_core::Result;
 use cellmcd_core::machine::memory;
+use faer::Mat;
 
 use super::hypothesis::{Accounts, Case, Evidence, LEAST_RESIDUAL, Member, Proposal, REACH};
 use super::rates::{DISCOUNT, ERROR_SHARE, RARE_SHARE, TAIL_SHARES, likeliest};
@@ -16,7 +17,6 @@ use crate::rows::Company;
 use crate::rules::Scale;
 use crate::rules::checks::{Check, Kind};
 use crate::slips::{CAUSES, Cause, SLIPS};
-use faer::Mat;
 
 /// What all rows share.
 pub(crate) struct Table<'a> {
@@ -86,6 +86,11 @@ impl<'a> Table<'a> {
         let ((panel, a), (other, b)) = (self.panels[a], self.panels[b]);
         if panel == other { self.slopes[panel][(a, b)] } else { 0.0 }
     }
+}
+
+/// What some ranges have in common.
+pub(super) fn overlap(ranges: impl Iterator<Item = [f64; 2]>) -> [f64; 2] {
+    ranges.fold([f64::MIN, f64::MAX], |[a, b], [c, d]| [a.max(c), b.min(d)])
 }
 
 /// A cell that is beyond [`LEAST_RESIDUAL`], and belongs to no case yet.
@@ -209,18 +214,11 @@ impl<'a> Row<'a> {
                 None if cell.value.is_nan() && *company != Some(Company::Gaps) => continue,
                 None => Cause::Unknown,
             };
-            let mut evidence = Evidence {
-                column,
-                rivals: Some((cause.share() / odds) as f32),
-                ..Evidence::default()
-            };
+            let rivals = Some((cause.share() / odds) as f32);
+            let mut evidence = Evidence { column, rivals, ..Evidence::default() };
             evidence.slips[cause as usize] = 1.0;
-            self.take(
-                evidence,
-                &[(column, cause, Proposal { value, conversion: *conversion })],
-                None,
-            )
-            .mask = Some(k);
+            let proposal = Proposal { value, conversion: *conversion };
+            self.take(evidence, &[(column, cause, proposal)], None).mask = Some(k);
         }
     }
 
@@ -244,21 +242,13 @@ impl<'a> Row<'a> {
         };
         let bounds =
             self.holding(column, Kind::Bound).filter(|check| !check.columns.iter().any(is_doubted));
-        let rooms = bounds.filter_map(|check| check.rule.room(self.index, number, &self.values));
-        rooms.fold([f64::MIN, f64::MAX], |[a, b], [c, d]| [a.max(c), b.min(d)])
+        overlap(bounds.filter_map(|check| check.rule.room(self.index, number, &self.values)))
     }
 
     fn member(&self, column: usize, proposals: Box<[(Cause, Proposal)]>) -> Member {
         let Cell { value: written, score, residual, unit, .. } = self.cells[column];
-        Member {
-            column,
-            written,
-            score,
-            distance: (residual * unit).abs(),
-            sources: [None; 3],
-            cause: None,
-            proposals,
-        }
+        let distance = (residual * unit).abs();
+        Member { column, written, score, distance, sources: [None; 3], cause: None, proposals }
     }
 
     /// Makes one case of these `changes`, each a column with its cause and its proposal. `rule` is

@@ -2,7 +2,7 @@
 
 use super::hypothesis::{Accounts, Proposal, REACH, any_size};
 use super::rates::ERROR_SHARE;
-use super::row::Row;
+use super::row::{Row, overlap};
 use crate::predictive::kernels::predictions::t_density;
 use crate::rules::checks::{Check, Kind};
 use crate::slips::{Cause, ways};
@@ -52,13 +52,8 @@ impl Row<'_> {
                 continue;
             };
             let (cell, [mut least, mut greatest]) = (self.cells[column], best.room);
-            let is_other_flag =
-                |&j: &usize| j != column && self.is_flagged(j) && !self.taken.contains(&j);
-            let has_other_flag = check
-                .columns
-                .iter()
-                .filter_map(|&j| self.table.columns[j])
-                .any(|j| is_other_flag(&j));
+            let mut others = check.columns.iter().filter_map(|&j| self.open_column(j));
+            let has_other_flag = others.any(|j| j != column && self.is_flagged(j));
             let (mut cause, mut proposal) = best.accounts.best();
             // With two errors in a formula, neither cell can be had from the other.
             if has_other_flag
@@ -117,14 +112,10 @@ impl Row<'_> {
         // Each rule that is broken afterwards needs another error, and each that is mended spares one.
         let mut after = self.values.clone();
         after[number] = value;
-        let own = || {
-            self.table.by_number[number]
-                .iter()
-                .filter(|other| other.trust > 0.0 && other.index != check.index)
-        };
-        let count = |values: &[f64]| {
-            own().filter(|other| other.is_broken(self.index, values)).count() as i32
-        };
+        let own = self.table.by_number[number].iter();
+        let own = own.filter(|other| other.trust > 0.0 && other.index != check.index);
+        let count =
+            |values| own.clone().filter(|own| own.is_broken(self.index, values)).count() as i32;
         let errors = count(&after) - count(&self.values) + i32::from(value < scale.least);
         let fit = ERROR_SHARE.powi(errors.clamp(-10, 10)) / written;
         let mut accounts = Accounts::NONE;
@@ -166,11 +157,8 @@ impl Row<'_> {
         let is_ruled =
             |row: &Self, column: usize| row.holding(column, Kind::Formula).next().is_some();
         loop {
-            let flagged = self
-                .suspects
-                .iter()
-                .filter(|own| self.is_flagged(own.column) && is_ruled(self, own.column));
-            let found = flagged.filter_map(|own| {
+            let flagged = self.suspects.iter().filter(|own| self.is_flagged(own.column));
+            let found = flagged.filter(|own| is_ruled(self, own.column)).filter_map(|own| {
                 let mut accounts = own.accounts;
                 accounts.slips = accounts.slips.map(|likelihood| COMPUTED * likelihood);
                 Some((accounts, self.recomputed(own.column, accounts.best())?))
@@ -212,17 +200,13 @@ impl Row<'_> {
                     continue;
                 }
                 let mended = |&number: &usize| {
-                    let j = self
-                        .open_column(number)
-                        .filter(|&j| changes.iter().all(|change| change.0 != j))?;
+                    let is_new = |&j: &usize| changes.iter().all(|change| change.0 != j);
+                    let j = self.open_column(number).filter(is_new)?;
                     let (cell, [value, _]) =
                         (&self.cells[j], check.rule.room(self.index, number, &after)?);
                     let (now, then) = (cell.residual.abs(), cell.residual_of(value).abs());
-                    (then < now.min(REACH) && cell.column.admits(value)).then_some((
-                        now - then,
-                        j,
-                        value,
-                    ))
+                    let fits = then < now.min(REACH) && cell.column.admits(value);
+                    fits.then_some((now - then, j, value))
                 };
                 let (_, j, value) =
                     check.columns.iter().filter_map(mended).max_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -243,18 +227,13 @@ impl Row<'_> {
                 self.cells.iter_mut().filter(|cell| cell.value.is_nan() && cell.column.is_judged)
             {
                 let number = cell.column.number;
-                let own = self.table.by_number[number]
-                    .iter()
-                    .filter(|_| !self.values[number].is_finite());
+                let own = self.table.by_number[number].iter();
+                let own = own.filter(|_| !self.values[number].is_finite());
                 let rooms =
                     own.filter_map(|check| check.rule.room(self.index, number, &self.values));
-                let rooms: Vec<[f64; 2]> =
-                    rooms.filter(|room| room[1] >= self.table.scales[number].least).collect();
-                let all = rooms
-                    .iter()
-                    .fold([f64::MIN, f64::MAX], |[a, b], [c, d]| [a.max(*c), b.min(*d)]);
-                let [least, greatest] =
-                    rooms.into_iter().find(|room| room[0] == room[1]).unwrap_or(all);
+                let rooms = rooms.filter(|room| room[1] >= self.table.scales[number].least);
+                let exact = rooms.clone().find(|room| room[0] == room[1]);
+                let [least, greatest] = exact.unwrap_or_else(|| overlap(rooms));
                 if least <= greatest {
                     cell.summary = cell.summary.map(|x| x.clamp(least, greatest));
                 }

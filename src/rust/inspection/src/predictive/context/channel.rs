@@ -1,14 +1,15 @@
 //! The prediction of a column of numbers from the categories, the subjects and the times.
 
-use super::effects::{Effect, Sums, Tallies, add_up};
-use super::layout::Layout;
-use super::series::{Series, Track, Trust};
-use crate::chance::lower_median;
-use crate::predictive::kernels::predictions::LEAST_DEVIATION;
-use crate::rows::order::Run;
 use cellmcd_core::Result;
 use cellmcd_core::machine::memory;
 use cellmcd_core::numeric::univariate::huber::MAD_FACTOR;
+
+use super::effects::{Effect, Sums, Tallies, add_up};
+use super::layout::Layout;
+use super::series::{Series, Track, Trust};
+use crate::predictive::kernels::predictions::LEAST_DEVIATION;
+use crate::rows::order::Run;
+use crate::statistics::lower_median;
 
 /// The mean size of a Gaussian.
 pub(crate) const MEAN_SIZE: f64 = 0.797_884_560_802_865;
@@ -160,12 +161,8 @@ impl Channel {
                 let old =
                     memory.map(|old| old.spreads.0.get(run.subject).copied().unwrap_or_default());
                 let at = run.positions.clone();
-                let tally = self.own_spread(
-                    &input.values[at.clone()],
-                    &trust[at.clone()],
-                    old,
-                    &mut forecasts[at],
-                );
+                let cells = (&input.values[at.clone()], &trust[at.clone()]);
+                let tally = self.own_spread(cells, old, &mut forecasts[at]);
                 kept.spreads.0.resize(run.subject, [0.0; 2]);
                 kept.spreads.0.push(tally);
             }
@@ -222,16 +219,13 @@ impl Channel {
     /// Scales a subject's variances by the size of its other residuals, or of its `old` ones.
     fn own_spread(
         &self,
-        values: &[f64],
-        trust: &[Trust],
+        (values, trust): (&[f64], &[Trust]),
         old: Option<[f64; 2]>,
         forecasts: &mut [Forecast],
     ) -> [f64; 2] {
-        let size = |i: usize, forecast: &Forecast, cap: f64| match old.is_none()
-            && trust[i] == Trust::Trusted
-        {
-            true => [((values[i] - forecast.mean).abs() / forecast.variance.sqrt()).min(cap), 1.0],
-            false => [0.0; 2],
+        let size = |i: usize, forecast: &Forecast, cap: f64| {
+            let size = ((values[i] - forecast.mean).abs() / forecast.variance.sqrt()).min(cap);
+            if old.is_none() && trust[i] == Trust::Trusted { [size, 1.0] } else { [0.0; 2] }
         };
         let tally = |cap: f64| {
             let sizes = forecasts.iter().enumerate().map(|(i, forecast)| size(i, forecast, cap));

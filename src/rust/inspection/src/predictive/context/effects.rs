@@ -1,9 +1,10 @@
 //! The effects of the levels of categories, as random effects: a thin level is shrunk towards 0.
 //! The same mechanism serves subjects.
 
-use super::layout::Factor;
 use cellmcd_core::Result;
 use cellmcd_core::machine::memory;
+
+use super::layout::Factor;
 
 /// The passes over all factors.
 const PASSES: usize = 3;
@@ -96,11 +97,8 @@ pub(crate) fn add_up(
         }
         let (full, reach) = (FULL_WEIGHT.0 * noise, FULL_WEIGHT.1 * noise);
         for ((weight, x), sum) in weights.iter_mut().zip(values).zip(&with_cell) {
-            *weight = if x.is_nan() {
-                0.0
-            } else {
-                reach / (reach + ((x - sum).powi(2) - full).max(0.0))
-            };
+            let share = reach / (reach + ((x - sum).powi(2) - full).max(0.0));
+            *weight = if x.is_nan() { 0.0 } else { share };
         }
     }
     for (k, effect) in effects.iter().enumerate() {

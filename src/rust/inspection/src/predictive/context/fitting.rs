@@ -1,11 +1,13 @@
 //! Which context helps to predict a column, and how much. What does not clearly help is left out.
 
+use cellmcd_core::Result;
+
 use super::channel::{Channel, Forecast, Input, MEAN_SIZE};
 use super::effects::{Effect, Sums};
 use super::layout::Factor;
 use super::series::{Series, Track, Trust};
 use super::smoother::Process;
-use cellmcd_core::Result;
+use crate::statistics::{quantile, sums_by};
 
 /// A column has the effects of at most so many factors.
 const MOST_EFFECTS: usize = 6;
@@ -108,14 +110,16 @@ struct Analysis {
 impl Analysis {
     /// `None` unless the levels differ by `least` standard errors.
     fn of(values: &[f64], factor: &Factor, least: f64) -> Option<Self> {
-        let (mut levels, mut squares) = (vec![[0.0; 2]; factor.levels], 0.0);
-        for (x, &code) in values.iter().zip(&factor.codes).filter(|cell| !cell.0.is_nan()) {
-            if let Some([sum, count]) = levels.get_mut(code as usize) {
-                (*sum, *count, squares) = (*sum + x, *count + 1.0, squares + x * x);
-            }
-        }
+        let seen = values.iter().zip(&factor.codes).filter(|cell| !cell.0.is_nan());
+        let levels =
+            sums_by(factor.levels, seen.map(|(&x, &code)| (Some(code as usize), [x, 1.0, x * x])));
+        let squares: f64 = levels.iter().map(|level| level[2]).sum();
         let over = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
-            levels.iter().filter(|level| level[1] > 0.0).map(|&[sum, count]| term(sum, count)).sum()
+            levels
+                .iter()
+                .filter(|level| level[1] > 0.0)
+                .map(|&[sum, count, _]| term(sum, count))
+                .sum()
         };
         let (n, k, explained) =
             (over(&|_, count| count), over(&|_, _| 1.0), over(&|sum, count| sum * sum / count));
@@ -133,12 +137,9 @@ impl Analysis {
         let unsure =
             over(&|_, count| count * variance * within / (within + (count - 1.0) * variance));
         let gain = (variance - unsure / n) / (variance + within);
-        let shrunk = |&[sum, count]: &[f64; 2]| sum / (count + within / variance);
-        (evidence > least && gain > LEAST_GAIN).then(|| Self {
-            variance,
-            gain,
-            means: levels.iter().map(shrunk).collect(),
-        })
+        let shrunk = |&[sum, count, _]: &[f64; 3]| sum / (count + within / variance);
+        let means = || levels.iter().map(shrunk).collect();
+        (evidence > least && gain > LEAST_GAIN).then(|| Self { variance, gain, means: means() })
     }
 }
 
@@ -146,10 +147,8 @@ impl Analysis {
 fn robust_variance(mut values: Vec<f64>) -> f64 {
     values.iter_mut().for_each(|x| *x = x.abs());
     let count = values.len();
-    let mut quantile = |share: f64| {
-        *values.select_nth_unstable_by((share * count as f64) as usize, f64::total_cmp).1
-    };
-    let (cap, least) = (3.0 * quantile(0.8) / 1.28, quantile(0.95) / 2.6);
+    let mut size = |share: f64| quantile(&mut values, share).unwrap_or(0.0);
+    let (cap, least) = (3.0 * size(0.8) / 1.28, size(0.95) / 2.6);
     let mean_square = values.iter().map(|x| x.min(cap).powi(2)).sum::<f64>() / count as f64;
     mean_square.max(least * least).max(LEAST_VARIANCE)
 }
@@ -178,24 +177,16 @@ fn complete(
     }
     let trial = Trial { input, trust, sums: &sums };
     let plain = (trial.run(&channel)?.loss, channel);
-    let mut best = (plain.0 - EVIDENT_GAIN, plain.1.clone());
-    let mut offer = |loss: f64, channel: Channel| {
-        if loss < best.0 {
-            best = (loss, channel);
-        }
-    };
+    let mut others = Vec::new();
     if plain.1.noise > 10.0 * LEAST_VARIANCE {
         for spread_prior in SPREAD_PRIORS.into_iter().filter(|_| input.layout.subject.is_some()) {
             let channel = Channel { spread_prior, ..plain.1.clone() };
-            offer(trial.run(&channel)?.loss, channel);
+            others.push((trial.run(&channel)?.loss, channel));
         }
-        if let Some((loss, channel)) =
-            has_time.then(|| trial.series(&plain.1)).transpose()?.flatten()
-        {
-            offer(loss, channel);
-        }
+        others.extend(if has_time { trial.series(&plain.1)? } else { None });
     }
-    Ok(if best.1 == plain.1 { plain } else { best })
+    others.retain(|other| other.0 < plain.0 - EVIDENT_GAIN);
+    Ok(others.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or(plain))
 }
 
 struct Trial<'a> {
@@ -243,20 +234,15 @@ impl Trial<'_> {
         }
         let step = (steps.iter().map(|step| step[1].ln()).sum::<f64>() / steps.len() as f64).exp();
         // The steps of a turbulent stretch are large, but no jumps there, and so do not count.
-        let mut sudden: Vec<f64> = steps
-            .iter()
-            .map(|&[size, around]| if size > SUDDEN * around { size } else { 0.0 })
-            .collect();
-        let rank = (COMMON_STEP.0 * steps.len() as f64) as usize;
-        let least_jump = COMMON_STEP.1 * *sudden.select_nth_unstable_by(rank, f64::total_cmp).1;
+        let sudden = steps.iter().map(|&[size, around]| size * f64::from(size > SUDDEN * around));
+        let common = quantile(&mut sudden.collect::<Vec<_>>(), COMMON_STEP.0);
+        let least_jump = COMMON_STEP.1 * common.unwrap_or(0.0);
         let with = |rate: f64, ratio: f64, adaptation: f64| {
             let rate = rate.clamp(1e-9, 3.0);
             let of_step = ratio * -(-2.0 * rate).exp_m1();
             let process = Process { rate, noise: of_step / (1.0 + of_step) };
-            Channel {
-                series: Some(Series { process, step, least_jump, adaptation }),
-                ..plain.clone()
-            }
+            let series = Some(Series { process, step, least_jump, adaptation });
+            Channel { series, ..plain.clone() }
         };
         // The rate sets the variances, and hardly the weights. So it follows from their excess.
         let tune = |mut rate: f64, ratio: f64, adaptation: f64| -> Result<(f64, [f64; 3])> {

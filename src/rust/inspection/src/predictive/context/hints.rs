@@ -1,16 +1,17 @@
 //! The context of one column: what is learned of it, and the hint that it gives for each cell.
 
+use cellmcd_core::Result;
+use cellmcd_core::machine::memory;
+
 use super::channel::{Channel, Input, Memory};
 use super::fitting::fit;
 use super::layout::Layout;
 use super::series::Trust;
 use crate::column::digits::is_written_as_code;
-use crate::column::model::ColumnModel;
-use crate::column::model::FAR;
+use crate::column::model::{ColumnModel, FAR};
 use crate::predictive::kernels::predictions::LEAST_DEVIATION;
 use crate::rows::order::gather;
-use cellmcd_core::Result;
-use cellmcd_core::machine::memory;
+use crate::statistics::sums_by;
 
 /// Doubtful cells are taken to be right if they are at least so many, and this share of a level.
 const SHARED_BY_LEVEL: (f64, f64) = (3.0, 0.8);
@@ -41,8 +42,8 @@ pub(crate) struct Hint {
     /// The share of the column's variance that this explains, in 255ths.
     pub(crate) explained: u8,
     pub(crate) is_doubtful: bool,
-    /// If its series jumps to it and back, the length of that run, and else 0.
-    pub(crate) jump: u8,
+    /// Whether its series jumps to it and back.
+    pub(crate) has_jumped: bool,
     /// The context multiplies the odds of a spike by e to this power, in 16ths.
     pub(crate) spike_odds: i8,
 }
@@ -93,10 +94,8 @@ impl<'a> Arranged<'a> {
         };
         let trust = rows.iter().zip(&values).map(trust_in).collect();
         let resolution = |k: i32| {
-            let x = model
-                .transformation
-                .backward(f64::from(k) / 8.0)
-                .clamp(model.range[0], model.range[1]);
+            let x = model.transformation.backward(f64::from(k) / 8.0);
+            let x = x.clamp(model.range[0], model.range[1]);
             (model.digits.step() * model.transformation.slope(x)).clamp(1e-4, 1.0)
         };
         let resolutions = (-40..=40).map(resolution).collect();
@@ -114,13 +113,13 @@ impl<'a> Arranged<'a> {
     /// A value that a whole category shares is no error.
     fn vouch(&mut self, factor: usize) {
         let factor = &self.layout.factors[factor];
-        let mut counts = vec![[0.0; 2]; factor.levels];
-        for ((&code, trust), z) in factor.codes.iter().zip(&self.trust).zip(&self.values) {
-            if let Some([doubtful, seen]) = counts.get_mut(code as usize) {
-                *doubtful += f64::from(*trust == Trust::Doubtful);
-                *seen += f64::from(!z.is_nan());
-            }
-        }
+        let cells = factor.codes.iter().zip(&self.trust).zip(&self.values);
+        let counts = sums_by(
+            factor.levels,
+            cells.map(|((&code, &trust), z)| {
+                (Some(code as usize), [trust == Trust::Doubtful, !z.is_nan()].map(f64::from))
+            }),
+        );
         let is_shared = |&[doubtful, seen]: &[f64; 2]| {
             doubtful >= SHARED_BY_LEVEL.0.max(SHARED_BY_LEVEL.1 * seen)
         };
@@ -151,11 +150,8 @@ impl<'a> Arranged<'a> {
         let held =
             |x: f64| if x.is_finite() { f64::from(model.spikes.contains(&x)) } else { f64::NAN };
         let held = gather(&self.layout.order.rows, |i| held(values[i]))?;
-        let trust = held
-            .iter()
-            .map(|x| if x.is_nan() { Trust::Unusable } else { Trust::Trusted })
-            .collect();
-        Ok((held, trust))
+        let trust = |x: &f64| if x.is_nan() { Trust::Unusable } else { Trust::Trusted };
+        Ok((held.clone(), held.iter().map(trust).collect()))
     }
 
     pub(crate) fn fit(&self, factors: &[usize], has_time: bool) -> Result<Channels<Channel>> {
@@ -190,13 +186,8 @@ impl<'a> Arranged<'a> {
     ) -> Result<(Vec<Hint>, Channels<Memory>)> {
         let (rows, mut trust) = (&self.layout.order.rows, self.trust.clone());
         let (mut hints, mut kept) = (memory::zeros::<Hint>(rows.len())?, Channels::default());
-        let least_deviation = LEAST_DEVIATION as f32;
-        hints.fill(Hint {
-            factor: 1.0,
-            variance: 1.0,
-            least_deviation,
-            ..bytemuck::Zeroable::zeroed()
-        });
+        let (least_deviation, zero) = (LEAST_DEVIATION as f32, bytemuck::Zeroable::zeroed());
+        hints.fill(Hint { factor: 1.0, variance: 1.0, least_deviation, ..zero });
         if let Some(channel) = &channels.values {
             let (resolution, old) =
                 (|z: f64| self.resolution(z), old.and_then(|old| old.values.as_ref()));
@@ -210,22 +201,12 @@ impl<'a> Arranged<'a> {
             kept.values = Some(memory);
         }
         for (hint, &trust) in hints.iter_mut().zip(&trust) {
-            hint.is_doubtful = trust != Trust::Trusted;
-        }
-        let mut rest = &mut hints[..];
-        for run in trust.chunk_by(|a, b| a == b) {
-            let own;
-            (own, rest) = rest.split_at_mut(run.len());
-            if run[0] == Trust::Jumped {
-                own.iter_mut().for_each(|hint| hint.jump = run.len().min(255) as u8);
-            }
+            (hint.is_doubtful, hint.has_jumped) = (trust != Trust::Trusted, trust == Trust::Jumped);
         }
         if let Some(channel) = &channels.residuals {
             let (residuals, old) = (self.residuals()?, old.and_then(|old| old.residuals.as_ref()));
-            trust
-                .iter_mut()
-                .filter(|trust| **trust == Trust::Doubtful)
-                .for_each(|trust| *trust = Trust::Unusable);
+            let doubtful = trust.iter_mut().filter(|trust| **trust == Trust::Doubtful);
+            doubtful.for_each(|trust| *trust = Trust::Unusable);
             let (forecasts, memory) =
                 channel.predict(&self.input(&residuals, &|_| 1e-4), &mut trust, old)?;
             for (hint, forecast) in hints.iter_mut().zip(forecasts) {

@@ -1,9 +1,10 @@
 //! The distribution of each cell given the other trusted cells of its row, averaged over some mixtures.
 
+use cellmcd_core::machine::simd::{Chunk, Isa, Kernel, Vector};
+
 use super::row::{Conditioned, Contribution, Evidence, spike_factor};
 use super::{FREEDOM, Mixture, power};
 use crate::column::model::Content;
-use cellmcd_core::machine::simd::{Chunk, Isa, Kernel, Vector};
 
 /// Within a component, a cell's density is that of a t distribution with this many degrees of freedom,
 /// however many cells it is conditioned on: real columns have heavy tails of their own.

@@ -1,8 +1,9 @@
 //! One row under each component of a mixture, given the cells that are not hidden.
 
+use cellmcd_core::machine::simd::{Chunk, LANES, Vector};
+
 use super::{FREEDOM, Mixture, PerComponent, add_to, invert, power};
 use crate::column::model::{Content, FAR};
-use cellmcd_core::machine::simd::{Chunk, LANES, Vector};
 
 /// What a row added to the parameters, so that it can be judged as if it had been left out.
 #[derive(Clone, Copy, Default)]

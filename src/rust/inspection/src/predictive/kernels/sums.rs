@@ -1,9 +1,10 @@
 //! The E-step of a mixture: what the rows add up to in each component.
 
+use cellmcd_core::machine::simd::{Isa, Kernel, LANES, Vector};
+
 use super::row::{Conditioned, Contribution};
 use super::{Mixture, PerComponent, add_to};
 use crate::column::model::Content;
-use cellmcd_core::machine::simd::{Isa, Kernel, LANES, Vector};
 
 /// A smaller membership counts as none.
 const LEAST_MEMBERSHIP: f64 = 1e-3;

@@ -1,5 +1,6 @@
 //! By how much the intervals of a column must be widened to cover 95% of its cells.
 
+use crate::statistics::quantile;
 /// The 97.5% point of a Gaussian.
 pub(crate) const NORMAL_975: f64 = 1.959_963_984_540_054;
 /// A column's allowance is shrunk towards that of the whole table, with the weight of so many cells.
@@ -14,13 +15,7 @@ const OPTIMISM_ROWS: f64 = 20.0;
 pub(crate) fn allowances(residuals: &[f64], d: usize) -> Vec<f64> {
     let percentile = |values: &mut dyn Iterator<Item = &f64>| {
         let mut values: Vec<f64> = values.copied().filter(|value| value.is_finite()).collect();
-        let (count, rank) = (values.len(), (0.95 * values.len() as f64) as usize);
-        let ratio = if count == 0 {
-            1.0
-        } else {
-            *values.select_nth_unstable_by(rank, f64::total_cmp).1 / NORMAL_975
-        };
-        (count as f64, ratio)
+        (values.len() as f64, quantile(&mut values, 0.95).map_or(1.0, |size| size / NORMAL_975))
     };
     let rows = (residuals.len() / d) as f64;
     let optimism = 1.0 + MOST_OPTIMISM * d as f64 / (d as f64 + rows / OPTIMISM_ROWS);

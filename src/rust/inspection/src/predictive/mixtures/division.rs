@@ -1,14 +1,13 @@
 //! A wide table is cut into panels of correlated columns, each of which gets its own mixtures.
 
+use cellmcd_core::numeric::linalg::{
+    add_cross_product, matrix, mirror_lower, to_correlation, zeros,
+};
+use cellmcd_core::{Result, Table};
 use faer::Mat;
 
 use crate::column::model::ColumnModel;
 use crate::predictive::kernels::MOST_MIXED_COLUMNS;
-use cellmcd_core::Result;
-use cellmcd_core::Table;
-use cellmcd_core::numeric::linalg::{
-    add_cross_product, matrix, mirror_lower, to_correlation, zeros,
-};
 
 /// The correlations come from so many rows.
 const MOST_ROWS: usize = 2000;

@@ -3,23 +3,20 @@
 //! Flagged cells count as missing. Each row is assigned and flagged as if it had been left out, so
 //! a small component cannot adopt an error and then vouch for it.
 
+use cellmcd_core::machine::blocks::Blocks;
+use cellmcd_core::machine::reserve::ensure_room;
+use cellmcd_core::{Result, Runner, Stage, Table};
+
 use super::allowances::allowances;
 use super::panel::{Panel, prior_rows};
 use super::search::{LEAST_DENSITY, Mixed, Search};
 use super::splits::assign_rows;
 use super::start::Start;
-use crate::column::model::Content;
-use crate::column::model::{ColumnModel, read_row, spike_columns};
+use crate::column::model::{ColumnModel, Content, read_row, spike_columns};
 use crate::predictive::kernels::predictions::Predictions;
 use crate::predictive::kernels::row::Contribution;
 use crate::predictive::kernels::sums::Sums;
 use crate::predictive::kernels::{COMPONENTS, Components, Mixture, PerComponent};
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
-use cellmcd_core::Stage;
-use cellmcd_core::Table;
-use cellmcd_core::machine::blocks::Blocks;
-use cellmcd_core::machine::reserve::ensure_room;
 
 /// The flags are drawn up anew so many times, each after so many EM steps.
 const ROUNDS: usize = 4;
@@ -113,14 +110,13 @@ impl<'a> Learner<'a> {
         )?;
         let mut cells = vec![Content::Gap; n * d];
         for (i, row) in cells.chunks_exact_mut(d).enumerate() {
-            read_row(columns, |j| table.column(j)[i], row);
+            let value = |j: usize| table.column(j)[i];
+            read_row(columns, value, |j| columns[j].transform(value(j)), row);
         }
         for j in (0..d).filter(|&j| columns[j].is_judged) {
-            let trusted = |i: usize| match cells[i * d + j] {
-                Content::Trusted(z) => Some((i, z)),
-                _ => None,
-            };
-            let trusted: Vec<(usize, f64)> = (0..n).filter_map(trusted).collect();
+            let values = (0..n).map(|i| (i, cells[i * d + j].value()));
+            let trusted: Vec<_> =
+                values.filter_map(|(i, (z, is_so))| is_so.then_some((i, z))).collect();
             let flagged = || trusted.iter().filter(|&&(i, _)| start.is_flagged(i, j));
             let is_crowded = flagged().count() as f64 > CROWDED * trusted.len() as f64;
             for &(i, z) in flagged().filter(|(_, z)| !is_crowded || z.abs() > CROWDED_CUTOFF) {
@@ -243,14 +239,11 @@ impl<'a> Learner<'a> {
                 Search { row, columns, predictor: &mut predictor }.quickly();
                 let seen = predictions.cells.iter().filter(|cell| cell.density > 0.0);
                 fits.push(seen.map(|cell| cell.density.max(LEAST_DENSITY).ln()).sum::<f64>());
-                residuals.extend(row.iter().zip(&predictions.cells).map(
-                    |(content, prediction)| match content {
-                        Content::Trusted(z) => {
-                            (z - prediction.mean).abs() / prediction.variance.sqrt()
-                        }
-                        _ => f64::NAN,
-                    },
-                ));
+                for (content, cell) in row.iter().zip(&predictions.cells) {
+                    let (z, is_trusted) = content.value();
+                    let size = (z - cell.mean).abs() / cell.variance.sqrt();
+                    residuals.push(if is_trusted { size } else { f64::NAN });
+                }
             }
             Ok((residuals, fits))
         })?;

@@ -1,10 +1,11 @@
 //! The mixtures of some columns.
 
-use crate::predictive::kernels::{Components, Mixture};
 use cellmcd_core::Result;
 use cellmcd_core::machine::simd::Isa;
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
+
+use crate::predictive::kernels::{Components, Mixture};
 
 /// The weight, in rows, of the target that a component's scatter is shrunk towards.
 pub(crate) fn prior_rows(columns: usize) -> f64 {

@@ -1,7 +1,6 @@
 //! The search for the cells of a row that the others should not be predicted from.
 
-use crate::column::model::ColumnModel;
-use crate::column::model::{Content, FAR};
+use crate::column::model::{ColumnModel, Content, FAR};
 use crate::predictive::kernels::Mixture;
 use crate::predictive::kernels::predictions::{Prediction, Predictions};
 use crate::predictive::kernels::row::Contribution;

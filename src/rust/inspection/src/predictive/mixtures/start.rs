@@ -2,6 +2,8 @@
 
 use cellmcd_core::{Error, Fit, Options, Result, Runner, Screened, Table, fit, screen};
 
+use crate::statistics::range;
+
 /// The cellwise MCD of the columns in an order of their own, since its result depends on that.
 pub(crate) struct Start<'a> {
     /// The place of each column in that order.
@@ -15,7 +17,7 @@ impl<'a> Start<'a> {
         // The mean of a column's ranks in its range has no units.
         let key = |j: usize| {
             let seen = || table.column(j).iter().filter(|x| x.is_finite());
-            let (low, high) = seen().fold((f64::MAX, f64::MIN), |(a, b), &x| (a.min(x), b.max(x)));
+            let [low, high] = range(seen().copied());
             seen().map(|x| ((x - low) / (high - low) * 1e6 + 0.382) as u64).sum::<u64>()
         };
         let mut order: Vec<usize> = (0..table.columns()).collect();

@@ -34,9 +34,8 @@ impl<'a> Cell<'a> {
         let summary = summary(part, place);
         // Values that differ by a step of their last digit may be all but equal.
         let rounding = column.digits.step() * column.transformation.slope(summary[1]) / 2.0;
-        let unit = predictor
-            .score_unit(place)
-            .max(rounding.min(1.0) * f64::from(!column.digits.shares.is_empty()));
+        let rounding = rounding.min(1.0) * f64::from(!column.digits.shares.is_empty());
+        let unit = predictor.score_unit(place).max(rounding);
         let residual = match part.row[place] {
             _ if !value.is_finite() => f64::NAN,
             _ if !column.is_scored(value) => 0.0,
@@ -47,7 +46,9 @@ impl<'a> Cell<'a> {
         };
         // A jump of a series is evidence of its own.
         let stretch = match &scorer.model.context {
-            Some(context) if predictor.jump(place) == 0 => context.stretches[j],
+            Some(context) if predictor.hint(place).is_none_or(|hint| !hint.has_jumped) => {
+                context.stretches[j]
+            }
             _ => 1.0,
         };
         let (mean, score) = (prediction.mean, residual / stretch);

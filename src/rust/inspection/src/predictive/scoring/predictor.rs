@@ -1,8 +1,9 @@
 //! The distributions of the cells of one panel in one row, from its mixtures and its context.
 
+use cellmcd_core::machine::simd::Isa;
+
 use super::blend::{Blend, Sides};
-use crate::column::model::ColumnModel;
-use crate::column::model::{Content, FAR};
+use crate::column::model::{ColumnModel, Content, FAR};
 use crate::predictive::context::hints::Hint;
 use crate::predictive::kernels::Mixture;
 use crate::predictive::kernels::predictions::{
@@ -10,7 +11,6 @@ use crate::predictive::kernels::predictions::{
 };
 use crate::predictive::kernels::row::Contribution;
 use crate::predictive::mixtures::search::{FIRST_FLAGGED, Predictor};
-use cellmcd_core::machine::simd::Isa;
 
 /// Mixtures that are ready for a row.
 #[derive(Clone, Copy)]
@@ -76,11 +76,6 @@ impl<'a> Combined<'a> {
         self.hints.get(j)?.as_ref()
     }
 
-    /// See [`Hint::jump`].
-    pub(crate) fn jump(&self, j: usize) -> u8 {
-        self.hint(j).map_or(0, |hint| hint.jump)
-    }
-
     pub(crate) fn least_deviation(&self, j: usize) -> f64 {
         self.hint(j).map_or(LEAST_DEVIATION, |hint| hint.least_deviation.into())
     }
@@ -117,11 +112,9 @@ impl<'a> Combined<'a> {
         for (j, hint) in self.hints.iter().enumerate() {
             let Some(hint) = hint else { continue };
             let [mean, variance] = self.sides[j].row;
+            let mean = mean + variance.sqrt() * f64::from(hint.shift);
             self.sides[j] = Sides {
-                row: [
-                    mean + variance.sqrt() * f64::from(hint.shift),
-                    variance * f64::from(hint.factor),
-                ],
+                row: [mean, variance * f64::from(hint.factor)],
                 context: [hint.mean.into(), hint.variance.into()],
                 explained: f64::from(hint.explained) / 255.0,
             };

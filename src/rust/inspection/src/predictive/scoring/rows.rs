@@ -1,10 +1,14 @@
 //! The passes over the rows of a table. Without context there is one. With it, a first pass gives
 //! what the mixtures say, the context is worked out from that, and a second pass uses both.
 
+use std::collections::BTreeSet;
+
+use cellmcd_core::machine::simd::Isa;
+use cellmcd_core::{Result, Runner};
+
 use super::predictor::{Combined, Ready, Within};
 use super::sheets::{Entry, Sheets};
-use crate::column::model::Content;
-use crate::column::model::{ColumnModel, read_row, read_transformed, spike_columns};
+use crate::column::model::{ColumnModel, Content, read_row, spike_columns};
 use crate::frame::Frame;
 use crate::predictive::context::hints::{Arranged, Channels, Hint, Scored};
 use crate::predictive::context::layout::Layout;
@@ -14,9 +18,6 @@ use crate::predictive::kernels::row::Contribution;
 use crate::predictive::mixtures::panel::Panel;
 use crate::predictive::mixtures::search::Search;
 use crate::predictive::model::{Context, Memories, Model};
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
-use cellmcd_core::machine::simd::Isa;
 
 /// What each row added to the mixtures of each panel, row by row, so that it can be judged as if it
 /// had been left out. It is empty for rows that are new to them.
@@ -66,21 +67,9 @@ impl<'a> Scorer<'a> {
             all.map(|panels| panels.iter().map(prepare).collect()).collect::<Result<_>>()?;
         let mut variants = vec![0; frame.subject.map_or(0, |at| frame.labels[at].levels)];
         model.own.iter().zip(1..).for_each(|(own, variant)| variants[own.subject] = variant);
-        let within = within_panels(model)
-            .iter()
-            .map(|panel| panel.prepare(&[], isa))
-            .collect::<Result<_>>()?;
-        Ok(Self {
-            model,
-            frame,
-            cutoff,
-            is_masked: false,
-            left_out,
-            mixtures,
-            variants,
-            within,
-            isa,
-        })
+        let within = within_panels(model).iter().map(|panel| panel.prepare(&[], isa));
+        let (within, is_masked) = (within.collect::<Result<_>>()?, false);
+        Ok(Self { model, frame, cutoff, is_masked, left_out, mixtures, variants, within, isa })
     }
 
     pub(crate) fn value(&self, i: usize, j: usize) -> f64 {
@@ -112,10 +101,8 @@ impl<'a> Scorer<'a> {
                     let places =
                         context.within[k].members.iter().flat_map(|j| members.binary_search(j));
                     let places: Vec<usize> = places.collect();
-                    let (row, predictions) = (
-                        vec![Content::Gap; places.len()],
-                        Predictions::new(places.len(), 0, self.isa),
-                    );
+                    let row = vec![Content::Gap; places.len()];
+                    let predictions = Predictions::new(places.len(), 0, self.isa);
                     Within { ready: self.ready_within(k, 0), places, row, predictions }
                 });
             }
@@ -138,26 +125,20 @@ impl<'a> Scorer<'a> {
             let value = |k: usize| self.value(i, members[k]);
             predictor.ready = self.ready(p, variant, i);
             if let Some((entries, hints)) = first {
-                read_transformed(columns, value, |k| entries[members[k]][0], row);
-                predictor
-                    .hints
-                    .iter_mut()
-                    .zip(*members)
-                    .for_each(|(hint, &j)| *hint = hints[j].get(i).copied());
+                read_row(columns, value, |k| entries[members[k]][0], row);
+                let own = predictor.hints.iter_mut().zip(*members);
+                own.for_each(|(hint, &j)| *hint = hints[j].get(i).copied());
                 predictor.known.clear();
                 if members.iter().all(|&j| entries[j][3].is_sign_positive()) {
-                    let known = |[_, mean, variance, density, _]: Entry| Prediction {
-                        mean,
-                        variance,
-                        density,
-                    };
-                    predictor.known.extend(members.iter().map(|&j| known(entries[j])));
+                    for [_, mean, variance, density, _] in members.iter().map(|&j| entries[j]) {
+                        predictor.known.push(Prediction { mean, variance, density });
+                    }
                 }
                 if let (Some(mixtures), Some(k)) = (&mut predictor.within, within) {
                     mixtures.ready = self.ready_within(*k, i);
                 }
             } else {
-                read_row(columns, value, row);
+                read_row(columns, value, |k| columns[k].transform(value(k)), row);
             }
             Search { row, columns, predictor }.thoroughly(Combined::score, self.cutoff);
         }
@@ -165,26 +146,18 @@ impl<'a> Scorer<'a> {
 
     /// Leaves in the sheets what [`Self::scored`] reads.
     pub(crate) fn first_pass(&self, sheets: &mut Sheets, runner: Runner) -> Result<()> {
-        sheets.for_rows(
-            false,
-            runner,
-            || self.parts(false),
-            |parts, i, entries, _: &mut Vec<()>| {
-                self.search(i, None, parts);
-                for part in parts.iter() {
-                    let cells = part.row.iter().zip(&part.predictor.predictions.cells);
-                    for (&j, (content, cell)) in part.members.iter().zip(cells) {
-                        let (z, sign) = match *content {
-                            Content::Trusted(z) => (z, 1.0),
-                            Content::Flagged(z) => (z, -1.0),
-                            _ => (f64::NAN, -1.0),
-                        };
-                        entries[j] =
-                            [z, cell.mean, cell.variance, cell.density.copysign(sign), 0.0];
-                    }
+        let scratch = || self.parts(false);
+        sheets.for_rows(false, runner, scratch, |parts, i, entries, _: &mut Vec<()>| {
+            self.search(i, None, parts);
+            for part in parts.iter() {
+                let cells = part.row.iter().zip(&part.predictor.predictions.cells);
+                for (&j, (content, cell)) in part.members.iter().zip(cells) {
+                    let (z, is_trusted) = content.value();
+                    let density = if is_trusted { cell.density } else { -cell.density };
+                    entries[j] = [z, cell.mean, cell.variance, density, 0.0];
                 }
-            },
-        )?;
+            }
+        })?;
         Ok(())
     }
 
@@ -201,14 +174,9 @@ impl<'a> Scorer<'a> {
                 return Ok((Vec::new(), Channels::default()));
             }
             // New rows do not vouch for each other.
-            let mut factors: Vec<usize> = channels
-                .each()
-                .flat_map(|channel| &channel.effects)
-                .map(|effect| effect.factor)
-                .collect();
-            factors.sort_unstable();
-            factors.dedup();
-            factors.retain(|_| memories.is_none());
+            let effects = channels.each().flat_map(|channel| &channel.effects);
+            let factors = effects.map(|effect| effect.factor).filter(|_| memories.is_none());
+            let factors = Vec::from_iter(BTreeSet::from_iter(factors));
             let arranged =
                 Arranged::new(self.scored(sheets, j), layout, context.usual_step, &factors)?;
             arranged.hints(channels, memories.map(|memories| &memories[j]))

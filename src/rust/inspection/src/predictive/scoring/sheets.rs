@@ -1,11 +1,9 @@
 //! Work on each row of five matrices that are stored column by column.
 
-use faer::MatMut;
-
-use cellmcd_core::Result;
-use cellmcd_core::Runner;
 use cellmcd_core::data::columns::{column_mut, row_blocks};
 use cellmcd_core::machine::blocks::pieces;
+use cellmcd_core::{Result, Runner};
+use faer::MatMut;
 
 /// A task has about so many cells, within these numbers of rows.
 const TASK_CELLS: usize = 8192;

@@ -1,0 +1,50 @@
+//! Small summaries of some values, and regression by forward selection.
+
+/// The finite values, in rising order.
+pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.into_iter().filter(|x| x.is_finite()).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
+}
+
+/// The same, each once.
+pub(crate) fn distinct(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut values = sorted(values.into_iter().map(|x| x + 0.0));
+    values.dedup();
+    values
+}
+
+/// The value that this `share` of the others lie below, if there are any.
+pub(crate) fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
+    let rank = ((share * values.len() as f64) as usize).min(values.len().checked_sub(1)?);
+    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
+}
+
+/// The median, of an even number the lower one, and of none 0.
+pub(crate) fn lower_median(values: impl Iterator<Item = f64>) -> f64 {
+    quantile(&mut values.collect::<Vec<_>>(), 0.5 - 1e-12).unwrap_or(0.0)
+}
+
+/// The least and the greatest of the finite values.
+pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let finite = values.into_iter().filter(|x| x.is_finite());
+    finite.fold([f64::MAX, f64::MIN], |[least, greatest], x| [least.min(x), greatest.max(x)])
+}
+
+/// How many of the values something `holds` for.
+pub(crate) fn count(values: &[f64], holds: impl Fn(f64) -> bool) -> usize {
+    values.iter().filter(|&&x| holds(x)).count()
+}
+
+/// For each of so many `levels`, the sums of the `terms` that come with it.
+pub(crate) fn sums_by<const N: usize>(
+    levels: usize,
+    terms: impl Iterator<Item = (Option<usize>, [f64; N])>,
+) -> Vec<[f64; N]> {
+    let mut sums = vec![[0.0; N]; levels];
+    for (level, terms) in terms {
+        let own = level.and_then(|level| sums.get_mut(level));
+        own.into_iter().flatten().zip(terms).for_each(|(sum, term)| *sum += term);
+    }
+    sums
+}
