@@ -11,13 +11,13 @@ use super::Mask;
 use super::candidates::{FEWEST_ROWS, MOST_GAIN, majority, residuals, sets};
 use crate::chance::needed;
 use crate::column::model::ColumnModel;
-use crate::frame::{Excerpt, Frame, Labels};
+use crate::frame::{Excerpt, Frame};
 use crate::predictive::mixtures::division::correlations;
 use crate::rows::Company;
 use crate::rows::order::Order;
 use crate::rows::sample::{MOST_ROWS, Shuffled, hashes};
 use crate::slips::Conversion;
-use crate::statistics::{lower_median, sorted, sums_by};
+use crate::statistics::{lower_median, sorted};
 
 /// So many rows are looked at first.
 const FIRST_LOOK: usize = 1500;
@@ -278,11 +278,8 @@ impl<'a> Finder<'a> {
             let error = error.max(0.003 * shift);
             (-(difference / error).powi(2) / 2.0).exp() / (2.5 * error) * shift / REAL_DIFFERENCE
         };
-        let of_levels = of_difference(
-            own.0 - rest.0,
-            (error * rest.1).hypot(self.between_levels(&residuals, &inside)),
-        );
-        let doubt = |is_sure: bool| if is_sure { 1.0 } else { DOUBT };
+        let of_levels = of_difference(own.0 - rest.0, error * rest.1);
+let doubt = |is_sure: bool| if is_sure { 1.0 } else { DOUBT };
         let is_told = conversion.is_decimal() || rest.1 < 0.9 * plain.1;
         let odds = match share {
             Some(share) => {
@@ -303,27 +300,6 @@ impl<'a> Finder<'a> {
             ..mask
         };
         (odds >= 1.0).then_some(Block { mask, odds, unusual })
-    }
-
-    /// If the rows `inside` are whole levels of a category, by how much other levels differ anyway.
-    fn between_levels(&self, residuals: &[f64], inside: &[bool]) -> f64 {
-        let spread_of = |labels: &Labels| {
-            let seen = (0..inside.len()).filter(|&i| !residuals[i].is_nan());
-            let terms = seen.map(|i| (labels.level(i), [residuals[i], 1.0, inside[i].into()]));
-            let mut levels = sums_by(labels.levels, terms);
-            levels.retain(|level| level[1] >= 3.0);
-            let (own, others): (Vec<[f64; 3]>, Vec<_>) =
-                levels.iter().partition(|level| level[2] > 0.5 * level[1]);
-            let covered = own.iter().map(|level| level[2]).sum::<f64>();
-            if covered < 0.8 * inside.iter().filter(|&&is_in| is_in).count() as f64
-                || others.len() < 3
-            {
-                return 0.0;
-            }
-            median_and_spread(&sorted(others.iter().map(|level| level[0] / level[1]))).1
-                / (own.len() as f64).sqrt()
-        };
-        self.frame.labels.iter().map(spread_of).fold(0.0, f64::max)
     }
 
     /// The median step in time of the `converted` values into the block, and the size of any step.
