@@ -86,11 +86,6 @@ whole_within <- function(values, largest) {
   pmin(pmax(round(values), -largest), largest)
 }
 
-# Whether a column can store only whole numbers.
-is_integer_column <- function(column) {
-  is.integer(column) || has_class(column, "integer64")
-}
-
 # What a column holds, if not numbers.
 column_kind <- function(column) {
   is_of_kind <- vapply(other_classes, has_class, NA, column = column)

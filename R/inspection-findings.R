@@ -94,7 +94,8 @@ period_words <- function(rows, table) {
     return(NULL)
   }
   j <- table$reading$time$column
-  ends <- as.character(table$columns[[j]][rows[unique(c(which.min(time), which.max(time)))]])
+  ends <- table$columns[[j]][rows[unique(c(which.min(time), which.max(time)))]]
+  ends <- if (is.double(ends) && !is.object(ends)) in_words(ends) else as.character(ends)
   relation <- if (length(ends) == 1L) " is " else " runs from "
   paste0(code(table$labels[j]), relation, paste(ends, collapse = " to "))
 }

@@ -94,3 +94,11 @@ test_that("a conversion of the whole column is no evidence against one of its ce
   expect_lte(in_units(2.54), in_units(2.5))
   expect_lte(in_units(0.3048), in_units(0.3))
 })
+
+test_that("mild surprises that a moved point would fit do not prove it to each other", {
+  withr::local_seed(1)
+  shares <- stats::pnorm(gaussian_rows(3000, 0.3 + 0.7 * diag(10)))
+  for (table in list(signif(shares, 4), signif(shares^-0.7, 4))) {
+    expect_lt(mean(quiet_repair(inspect_cells(table)) != table), 2e-4)
+  }
+})

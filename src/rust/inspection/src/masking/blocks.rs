@@ -279,7 +279,7 @@ impl<'a> Finder<'a> {
             (-(difference / error).powi(2) / 2.0).exp() / (2.5 * error) * shift / REAL_DIFFERENCE
         };
         let of_levels = of_difference(own.0 - rest.0, error * rest.1);
-let doubt = |is_sure: bool| if is_sure { 1.0 } else { DOUBT };
+        let doubt = |is_sure: bool| if is_sure { 1.0 } else { DOUBT };
         let is_told = conversion.is_decimal() || rest.1 < 0.9 * plain.1;
         let odds = match share {
             Some(share) => {

@@ -178,7 +178,15 @@ impl Rates {
                 };
                 let (counts, side) = (&mut columns[case.column], usize::from(case.is_high));
                 (0..2).for_each(|k| counts.tails[2 * side + k] += own.tails[k]);
-                (0..UNKNOWN).for_each(|k| counts.slips[k] += own.slips[k]);
+                // A moved point is glaring where it is common. Mild surprises that it would fit must not
+                // prove it to each other.
+                let glaring = if case.rivals.is_some() {
+                    1.0
+                } else {
+                    (f64::from(case.size) / LN_4).min(1.0).powi(3)
+                };
+                let weight = |k: usize| if k == Cause::Decimal as usize { glaring } else { 1.0 };
+                (0..UNKNOWN).for_each(|k| counts.slips[k] += weight(k) * own.slips[k]);
                 counts.slips[UNKNOWN] += (own.rare + own.slips[UNKNOWN])
                     * f64::from((2.0 * case.slips[UNKNOWN] / case.rare).min(1.0));
                 grid(case).into_iter().for_each(|(k, share)| {
