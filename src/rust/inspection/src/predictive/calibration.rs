@@ -65,11 +65,11 @@ pub(super) fn calibrate(
             }
         }
     }
-    for j in 0..d {
+    for (j, blend) in blends.iter().enumerate() {
         let own = &mut model.columns[j];
         let mut sizes = Vec::new();
         for cell in column(j) {
-            let [mean, variance] = blends[j].apply(&cell.sides);
+            let [mean, variance] = blend.apply(&cell.sides);
             let size = (cell.z - mean).abs() / score_unit(own, variance, cell.least_deviation);
             if size <= CUTOFF && !own.is_impossible(cell.value) {
                 let x = own.unwound(cell.value);

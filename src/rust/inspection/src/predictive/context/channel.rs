@@ -107,16 +107,18 @@ impl Channel {
         Ok((sums, tallies))
     }
 
-    /// Also revises the `trust`, and gives what is to be kept of these rows.
+    /// Also revises the `trust`, and sets what is to be `kept` of these rows.
     pub(crate) fn predict(
         &self,
         input: &Input,
         trust: &mut [Trust],
-        memory: Option<&Memory>,
-    ) -> Result<(Vec<Forecast>, Memory)> {
-        let (sums, tallies) = self.levels(input, trust, memory)?;
-        let (forecasts, kept) = self.predict_given(input, &sums, trust, memory)?;
-        Ok((forecasts, Memory { tallies, ..kept }))
+        old: &Option<Memory>,
+        kept: &mut Option<Memory>,
+    ) -> Result<Vec<Forecast>> {
+        let (sums, tallies) = self.levels(input, trust, old.as_ref())?;
+        let (forecasts, memory) = self.predict_given(input, &sums, trust, old.as_ref())?;
+        *kept = Some(Memory { tallies, ..memory });
+        Ok(forecasts)
     }
 
     pub(crate) fn predict_given(

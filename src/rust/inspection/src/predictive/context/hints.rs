@@ -161,10 +161,9 @@ impl<'a> Arranged<'a> {
         let mut values = fit(&input, &trust, factors, has_time)?;
         // The errors that only the series shows must not count either.
         if let Some(channel) = values.as_ref().filter(|channel| channel.series.is_some()) {
-            channel.predict(&input, &mut trust, None)?;
-            if 200 * trust.iter().zip(&self.trust).filter(|(now, was)| now != was).count()
-                > trust.len()
-            {
+            channel.predict(&input, &mut trust, &None, &mut None)?;
+            let revised = trust.iter().zip(&self.trust).filter(|(now, was)| now != was).count();
+            if 200 * revised > trust.len() {
                 values = fit(&input, &trust, factors, has_time)?;
             }
         }
@@ -188,44 +187,41 @@ impl<'a> Arranged<'a> {
         let (mut hints, mut kept) = (memory::zeros::<Hint>(rows.len())?, Channels::default());
         let (least_deviation, zero) = (LEAST_DEVIATION as f32, bytemuck::Zeroable::zeroed());
         hints.fill(Hint { factor: 1.0, variance: 1.0, least_deviation, ..zero });
+        let (resolution, none) = (|z: f64| self.resolution(z), Channels::default());
+        let old = old.unwrap_or(&none);
         if let Some(channel) = &channels.values {
-            let (resolution, old) =
-                (|z: f64| self.resolution(z), old.and_then(|old| old.values.as_ref()));
-            let (forecasts, memory) =
-                channel.predict(&self.input(&self.values, &resolution), &mut trust, old)?;
+            let input = self.input(&self.values, &resolution);
+            let forecasts = channel.predict(&input, &mut trust, &old.values, &mut kept.values)?;
             for (hint, forecast) in hints.iter_mut().zip(forecasts) {
                 (hint.mean, hint.variance) = (forecast.mean as f32, forecast.variance as f32);
                 hint.least_deviation = forecast.least_deviation;
                 hint.explained = (255.0 * forecast.explained) as u8;
             }
-            kept.values = Some(memory);
         }
         for (hint, &trust) in hints.iter_mut().zip(&trust) {
             (hint.is_doubtful, hint.has_jumped) = (trust != Trust::Trusted, trust == Trust::Jumped);
         }
         if let Some(channel) = &channels.residuals {
-            let (residuals, old) = (self.residuals()?, old.and_then(|old| old.residuals.as_ref()));
+            let residuals = self.residuals()?;
             let doubtful = trust.iter_mut().filter(|trust| **trust == Trust::Doubtful);
             doubtful.for_each(|trust| *trust = Trust::Unusable);
-            let (forecasts, memory) =
-                channel.predict(&self.input(&residuals, &|_| 1e-4), &mut trust, old)?;
+            let input = self.input(&residuals, &|_| 1e-4);
+            let forecasts =
+                channel.predict(&input, &mut trust, &old.residuals, &mut kept.residuals)?;
             for (hint, forecast) in hints.iter_mut().zip(forecasts) {
-                (hint.shift, hint.factor) =
-                    (forecast.mean as f32, (forecast.variance / channel.total.min(1.0)) as f32);
+                hint.shift = forecast.mean as f32;
+                hint.factor = (forecast.variance / channel.total.min(1.0)) as f32;
             }
-            kept.residuals = Some(memory);
         }
         if let Some(channel) = &channels.spikes {
-            let ((held, mut trust), old) =
-                (self.spikes()?, old.and_then(|old| old.spikes.as_ref()));
-            let (forecasts, memory) =
-                channel.predict(&self.input(&held, &|_| 1.0), &mut trust, old)?;
+            let (held, mut trust) = self.spikes()?;
+            let input = self.input(&held, &|_| 1.0);
+            let forecasts = channel.predict(&input, &mut trust, &old.spikes, &mut kept.spikes)?;
             let log_odds = |share: f64| (1.0 / (1.0 / share.clamp(0.005, 0.995) - 1.0)).ln();
             for (hint, forecast) in hints.iter_mut().zip(forecasts) {
                 hint.spike_odds =
                     (16.0 * (log_odds(forecast.mean) - log_odds(channel.centre))) as i8;
             }
-            kept.spikes = Some(memory);
         }
         if rows.is_sorted() {
             return Ok((hints, kept));

@@ -52,7 +52,7 @@ pub(crate) enum Trust {
 
 /// What the neighbours say about a value.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Neighbourly {
+pub(crate) struct FromNeighbours {
     pub(crate) mean: f64,
     /// The sum of the neighbours' weights.
     pub(crate) weight: f64,
@@ -71,7 +71,7 @@ pub(crate) struct Track {
     /// In usual steps.
     pub(crate) times: Vec<f64>,
     pub(crate) trust: Vec<Trust>,
-    pub(crate) results: Vec<Neighbourly>,
+    pub(crate) results: Vec<FromNeighbours>,
     witnesses: Vec<f64>,
     links: Vec<f64>,
     sides: Vec<[Smoothed; 2]>,
@@ -137,7 +137,7 @@ impl Track {
                 unsure = unsure.max(square / BLAMELESS_SCORE.powi(2));
             }
             let steps = local.size.max(series.quiet_step()) * (1.0 - smoothed.variance).max(0.0);
-            self.results.push(Neighbourly {
+            self.results.push(FromNeighbours {
                 mean,
                 weight: smoothed.weight,
                 share: smoothed.variance,
@@ -161,7 +161,7 @@ impl Track {
     /// Returns whether anything changed.
     fn revise(&mut self) -> bool {
         let square = |i: usize| {
-            let Neighbourly { mean, variance, least_deviation, .. } = self.results[i];
+            let FromNeighbours { mean, variance, least_deviation, .. } = self.results[i];
             (self.values[i] - mean).powi(2) / (variance + least_deviation.powi(2))
         };
         let mut has_changed = false;

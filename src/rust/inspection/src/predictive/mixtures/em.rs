@@ -9,7 +9,6 @@ use cellmcd_core::{Result, Runner, Stage, Table};
 
 use super::allowances::allowances;
 use super::panel::{Panel, prior_rows};
-use super::search::{LEAST_DENSITY, Mixed, Search};
 use super::splits::assign_rows;
 use super::start::Start;
 use crate::column::model::{ColumnModel, Content, read_row, spike_columns};
@@ -17,6 +16,8 @@ use crate::predictive::kernels::predictions::Predictions;
 use crate::predictive::kernels::row::Contribution;
 use crate::predictive::kernels::sums::Sums;
 use crate::predictive::kernels::{COMPONENTS, Components, Mixture, PerComponent};
+use crate::predictive::scoring::predictor::{Predictor, Ready};
+use crate::predictive::scoring::search::{LEAST_DENSITY, Search};
 
 /// The flags are drawn up anew so many times, each after so many EM steps.
 const ROUNDS: usize = 4;
@@ -225,21 +226,20 @@ impl<'a> Learner<'a> {
     /// Returns the absolute standardised residuals, row by row, with NaN where a cell is not trusted,
     /// and the fit of each row.
     fn update_flags(&mut self) -> Result<(Vec<f64>, Vec<f64>)> {
-        let columns = self.columns;
         let (mixtures, size, d) = (self.mixtures()?, self.blocks.size, self.d);
-        let (count, spikes, runner) = (mixtures.len(), self.spike_columns.len(), self.runner);
+        let (count, columns, runner) = (mixtures.len(), self.columns, self.runner);
+        let ready = Ready { mixtures: &mixtures, allowances: &vec![1.0; d], own: &[] };
         let tasks = self.cells.chunks_mut(size * d).zip(self.own.chunks(size * count));
         let blocks = runner.map(tasks, |(cells, own)| {
-            let mut predictions = Predictions::new(d, spikes, runner.isa);
+            let mut predictor = Predictor::new(columns.to_vec(), ready, runner.isa);
             let (mut residuals, mut fits) = (Vec::with_capacity(cells.len()), Vec::new());
             for (row, own) in cells.chunks_exact_mut(d).zip(own.chunks_exact(count)) {
                 runner.checkpoint()?;
-                let mut predictor =
-                    Mixed { predictions: &mut predictions, mixtures: &mixtures, own };
-                Search { row, columns, predictor: &mut predictor }.quickly();
-                let seen = predictions.cells.iter().filter(|cell| cell.density > 0.0);
+                predictor.ready.own = own;
+                Search { row, predictor: &mut predictor }.quickly();
+                let seen = predictor.cells.iter().filter(|cell| cell.density > 0.0);
                 fits.push(seen.map(|cell| cell.density.max(LEAST_DENSITY).ln()).sum::<f64>());
-                for (content, cell) in row.iter().zip(&predictions.cells) {
+                for (content, cell) in row.iter().zip(&predictor.cells) {
                     let (z, is_trusted) = content.value();
                     let size = (z - cell.mean).abs() / cell.variance.sqrt();
                     residuals.push(if is_trusted { size } else { f64::NAN });

@@ -4,6 +4,6 @@ pub(crate) mod allowances;
 pub(crate) mod division;
 pub(crate) mod em;
 pub(crate) mod panel;
-pub(crate) mod search;
+
 mod splits;
 pub(crate) mod start;

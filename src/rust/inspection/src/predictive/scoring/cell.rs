@@ -35,7 +35,7 @@ impl<'a> Cell<'a> {
         // Values that differ by a step of their last digit may be all but equal.
         let rounding = column.digits.step() * column.transformation.slope(summary[1]) / 2.0;
         let rounding = rounding.min(1.0) * f64::from(!column.digits.shares.is_empty());
-        let unit = predictor.score_unit(place).max(rounding);
+        let unit = predictor.units[place].max(rounding);
         let residual = match part.row[place] {
             _ if !value.is_finite() => f64::NAN,
             _ if !column.is_scored(value) => 0.0,

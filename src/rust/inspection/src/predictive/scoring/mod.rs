@@ -4,6 +4,7 @@ pub(crate) mod blend;
 pub(crate) mod cell;
 pub(crate) mod predictor;
 pub(crate) mod rows;
+pub(crate) mod search;
 pub(crate) mod sheets;
 pub(crate) mod sources;
 pub(crate) mod summary;

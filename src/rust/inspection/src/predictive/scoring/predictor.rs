@@ -10,7 +10,6 @@ use crate::predictive::kernels::predictions::{
     LEAST_DEVIATION, Prediction, Predictions, t_density,
 };
 use crate::predictive::kernels::row::Contribution;
-use crate::predictive::mixtures::search::{FIRST_FLAGGED, Predictor};
 
 /// Mixtures that are ready for a row.
 #[derive(Clone, Copy)]
@@ -30,7 +29,7 @@ pub(crate) struct Within<'a> {
     pub(crate) predictions: Predictions,
 }
 
-pub(crate) struct Combined<'a> {
+pub(crate) struct Predictor<'a> {
     pub(crate) columns: Vec<&'a ColumnModel>,
     pub(crate) ready: Ready<'a>,
     pub(crate) predictions: Predictions,
@@ -46,7 +45,7 @@ pub(crate) struct Combined<'a> {
     /// Their variances include the panel's allowances.
     pub(crate) cells: Vec<Prediction>,
     /// See [`score_unit`].
-    units: Vec<f64>,
+    pub(crate) units: Vec<f64>,
 }
 
 /// A cell's deviation from its context, in standard deviations.
@@ -54,7 +53,7 @@ pub(crate) fn deviation(z: f64, hint: &Hint) -> f64 {
     (z - f64::from(hint.mean)) / f64::from(hint.variance).sqrt()
 }
 
-impl<'a> Combined<'a> {
+impl<'a> Predictor<'a> {
     pub(crate) fn new(columns: Vec<&'a ColumnModel>, ready: Ready<'a>, isa: Isa) -> Self {
         let (d, spikes) = (columns.len(), columns.iter().map(|column| column.spikes.len()).sum());
         Self {
@@ -80,12 +79,8 @@ impl<'a> Combined<'a> {
         self.hint(j).map_or(LEAST_DEVIATION, |hint| hint.least_deviation.into())
     }
 
-    pub(crate) fn score_unit(&self, j: usize) -> f64 {
-        self.units[j]
-    }
-
     pub(crate) fn score(&self, j: usize, z: f64) -> f64 {
-        (z - self.cells[j].mean) / self.score_unit(j)
+        (z - self.cells[j].mean) / self.units[j]
     }
 
     /// The mixtures' components for the current row, if they were worked out.
@@ -93,7 +88,9 @@ impl<'a> Combined<'a> {
         self.is_loaded.then_some(&self.predictions)
     }
 
-    fn predict(&mut self, row: &[Content], is_first: bool) {
+    /// Unless it `is_first`, the row is the last one with other flags.
+    pub(crate) fn predict(&mut self, row: &[Content], is_first: bool) {
+        self.is_loaded &= !is_first;
         let Ready { mixtures, allowances, own } = self.ready;
         let is_known =
             !self.known.is_empty() && row.iter().all(|cell| matches!(cell, Content::Trusted(_)));
@@ -178,29 +175,5 @@ impl Within<'_> {
             sides[j].context =
                 [mean + variance.sqrt() * cell.mean, variance * cell.variance * allowance.powi(2)];
         }
-    }
-}
-
-impl Predictor for Combined<'_> {
-    fn begins_flagged(&self, j: usize, z: f64) -> bool {
-        match self.hint(j) {
-            Some(hint) => {
-                hint.is_doubtful || hint.explained > 0 && deviation(z, hint).abs() > FIRST_FLAGGED
-            }
-            None => z.abs() > FIRST_FLAGGED,
-        }
-    }
-
-    fn load(&mut self, row: &[Content]) {
-        self.is_loaded = false;
-        self.predict(row, true);
-    }
-
-    fn update(&mut self, row: &[Content]) {
-        self.predict(row, false);
-    }
-
-    fn cells(&self) -> &[Prediction] {
-        &self.cells
     }
 }

@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 use cellmcd_core::machine::simd::Isa;
 use cellmcd_core::{Result, Runner};
 
-use super::predictor::{Combined, Ready, Within};
+use super::predictor::{Predictor, Ready, Within};
+use super::search::Search;
 use super::sheets::{Entry, Sheets};
 use crate::column::model::{ColumnModel, Content, read_row, spike_columns};
 use crate::frame::Frame;
@@ -16,7 +17,6 @@ use crate::predictive::kernels::Mixture;
 use crate::predictive::kernels::predictions::{Prediction, Predictions};
 use crate::predictive::kernels::row::Contribution;
 use crate::predictive::mixtures::panel::Panel;
-use crate::predictive::mixtures::search::Search;
 use crate::predictive::model::{Context, Memories, Model};
 
 /// What each row added to the mixtures of each panel, row by row, so that it can be judged as if it
@@ -47,8 +47,7 @@ pub(crate) struct Scorer<'a> {
 pub(crate) struct Part<'a> {
     pub(crate) members: &'a [usize],
     pub(crate) row: Vec<Content>,
-    pub(crate) predictor: Combined<'a>,
-    columns: Vec<&'a ColumnModel>,
+    pub(crate) predictor: Predictor<'a>,
     /// The index of its mixtures of deviations.
     within: Option<usize>,
 }
@@ -90,7 +89,7 @@ impl<'a> Scorer<'a> {
     pub(crate) fn parts(&self, has_context: bool) -> Vec<Part<'_>> {
         let part = |(p, panel): (usize, &'a Panel)| {
             let (columns, members) = (columns_of(self.model, panel), &panel.members[..]);
-            let mut predictor = Combined::new(columns.clone(), self.ready(p, 0, 0), self.isa);
+            let mut predictor = Predictor::new(columns, self.ready(p, 0, 0), self.isa);
             let mut within = None;
             if let Some(context) = self.model.context.as_ref().filter(|_| has_context) {
                 predictor.hints = vec![None; members.len()];
@@ -106,7 +105,7 @@ impl<'a> Scorer<'a> {
                     Within { ready: self.ready_within(k, 0), places, row, predictions }
                 });
             }
-            Part { members, row: vec![Content::Gap; members.len()], predictor, columns, within }
+            Part { members, row: vec![Content::Gap; members.len()], predictor, within }
         };
         self.model.panels.iter().enumerate().map(part).collect()
     }
@@ -121,9 +120,10 @@ impl<'a> Scorer<'a> {
     ) {
         let subject = self.frame.subject.and_then(|at| self.frame.labels[at].level(i));
         let variant = subject.map_or(0, |subject| self.variants[subject]);
-        for (p, Part { members, row, predictor, columns, within }) in parts.iter_mut().enumerate() {
+        for (p, Part { members, row, predictor, within }) in parts.iter_mut().enumerate() {
             let value = |k: usize| self.value(i, members[k]);
             predictor.ready = self.ready(p, variant, i);
+            let columns = &predictor.columns;
             if let Some((entries, hints)) = first {
                 read_row(columns, value, |k| entries[members[k]][0], row);
                 let own = predictor.hints.iter_mut().zip(*members);
@@ -140,7 +140,7 @@ impl<'a> Scorer<'a> {
             } else {
                 read_row(columns, value, |k| columns[k].transform(value(k)), row);
             }
-            Search { row, columns, predictor }.thoroughly(Combined::score, self.cutoff);
+            Search { row, predictor }.thoroughly(self.cutoff);
         }
     }
 
