@@ -130,3 +130,20 @@ test_that("a large clean table has no finding, and a block in one is converted w
   data[1:4e4 %% 10 == 0, 2] <- 10 * data[1:4e4 %% 10 == 0, 2]
   expect_equal(quiet_repair(inspect_cells(data, silent = TRUE)), truth)
 })
+
+test_that("a subject whose whole series lies lower is not in other units", {
+  withr::local_seed(3)
+  level <- c(stats::runif(7, 4000, 8000), 600)
+  data <- data.frame(state = rep(letters[1:8], each = 24), year = 1:24, other = stats::rnorm(192))
+  data$cold <- round(rep(level, each = 24) * exp(stats::rnorm(192, 0, 0.05)))
+  data$warm <- round(rep(9000 - level, each = 24) * exp(stats::rnorm(192, 0, 0.05)))
+  expect_identical(nrow(inspect_cells(data, by = "state", time = "year")$findings), 0L)
+})
+
+test_that("the probabilities of a rare class are not taken for swaps", {
+  withr::local_seed(4)
+  class <- sample(4, 3000, TRUE, c(0.6, 0.3, 0.04, 0.06))
+  odds <- exp(-abs(outer(class, 1:4, "-")) * stats::rgamma(3000, 2, 0.7) + stats::rnorm(12000))
+  data <- data.frame(odds / rowSums(odds), best = letters[max.col(odds, "first")])
+  expect_identical(quiet_repair(inspect_cells(data)), data)
+})

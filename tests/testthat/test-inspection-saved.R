@@ -158,3 +158,14 @@ test_that("an inspection is plain data, which survives being saved", {
   expect_identical(copy, inspection)
   expect_identical(predict(without_rows(copy), data), predict(inspection, data))
 })
+
+test_that("an inspection of format 3 prints, plots, predicts and repairs", {
+  saved <- saved_example("3")
+  inspection <- saved$inspection
+  expect_printed(print(inspection), "`clinic` is \"B\"", "the decimal point", "hours * wage")
+  expect_identical(colnames(withr::with_pdf(NULL, plot(inspection))), colnames(inspection$score))
+  expect_equal(tidy.cell_inspection(inspection), saved$tidied)
+  expect_equal(predict(inspection, saved$newdata), saved$scored, tolerance = 1e-8)
+  expect_equal(filled_repair(inspection, saved$newdata, accept = TRUE), saved$repaired)
+  expect_equal(quiet_repair(inspection), saved$own)
+})

@@ -37,7 +37,9 @@ pub(super) fn sets(frame: &Frame, orders: &[Order], gains: &[f64]) -> Vec<(Compa
                 sum += gains[i as usize];
                 best = if sum > best.0 { (sum, start..at + 1) } else { best };
             }
-            series[best.1].iter().for_each(|&i| inside[i as usize] = true);
+            // A whole series is no period, but a category.
+            let period = Some(&series[best.1]).filter(|period| period.len() < series.len());
+            period.into_iter().flatten().for_each(|&i| inside[i as usize] = true);
         }
         sets.push((Company::Run, inside));
     }

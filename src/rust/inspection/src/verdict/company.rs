@@ -208,7 +208,9 @@ impl<'a> Flags<'a> {
                 let is_event = |level: &&[(usize, usize)]| {
                     let (count, size) = (level.len(), sizes[level[0].0][0]);
                     let elsewhere = (flags.len() - count) as f64 / (all - size).max(1.0);
-                    count as f64 / size >= LEAST_SHARE.max(EXCESS * elsewhere)
+                    // The share at which the odds of a flag are `EXCESS` times those elsewhere.
+                    let least = EXCESS * elsewhere / (1.0 + (EXCESS - 1.0) * elsewhere);
+                    count as f64 / size >= LEAST_SHARE.max(least)
                         && binomial_tail(count, flags.len(), size / all) < LEVEL / tests
                 };
                 let cases =
