@@ -4,157 +4,114 @@
 \alias{inspection-method}
 \title{How an inspection works}
 \description{
-What \code{\link[=inspect_cells]{inspect_cells()}} computes, and where it fails. The method is this package's own. It starts
-from the cellwise MCD, but has no proof of robustness. Its constants were chosen on public
-tables, with planted errors and with real ones.
+The model behind \code{\link[=inspect_cells]{inspect_cells()}}, and where it fails. The method is this package's own. It
+starts from the cellwise MCD, but has no proof of robustness, and its constants were chosen on
+public tables.
 }
 \details{
-The model is learned from at most 10,000 rows, and every row is then judged by it. The rows of a
-larger table are sampled by their content; for subjects and series, stretches of 64 neighbouring
-rows are sampled too. No random numbers are used, and the result does not depend on the number of
-threads. Below, a column's \emph{scale} is its robust standard deviation after its transformation.
+One idea runs through it: \emph{errors are independent accidents, and what really happens has
+company.} So each cell is first predicted from the rest of the table. Bayes' rule then asks
+whether a surprising value is more likely a slip or a rare truth. Surprises that come together
+are one event, and the numbers alone cannot say whether an event is real.
+
+The model is learned from at most 10,000 rows, and then judges every row. No random numbers are
+used. The result does not depend on the number of threads. Nor does it depend on the order of the
+rows or the columns, or on the spelling of a label, except through rounding. Lines of totals and
+shifted cells are the exceptions, since their place is what defines them.
 }
-\section{Each column alone}{
+\section{What a cell should hold}{
 
-Each column gets its role, as described in \code{\link[=inspect_cells]{inspect_cells()}}.
+\strong{Each column} is transformed by a Box-Cox or a Yeo-Johnson power that makes its centre Gaussian
+(Raymaekers and Rousseeuw, 2021). In the tails the curve goes on as a straight line, so that it
+cannot compress an error. A value that many cells share is a class of its own, called a spike. An
+angle is measured from the side of its circle that has the fewest values.
 
-\strong{Spikes} are found next, and take no part in the rest of this step. A spike holds at least 6\%
-of the values, at least 10 of them, and over 3 times as many as each of the two values on either
-side. A value that holds 45\% is always a spike. If there are more than three, the column is taken
-to be rounded, and only those count that stand out from the others.
+\strong{The columns together} follow a mixture of 8 multivariate t distributions. The components
+follow clusters, curves and unequal spreads, and each has its own probability of every spike. EM
+fits the mixture from a start by \code{\link[=cellMCD]{cellMCD()}}, with the doubtful cells as missing. While it does,
+each row is judged as if it had been left out. A table with more than 48 columns, or with fewer
+than 5 rows per column, is cut into sets of correlated columns that each get their own mixture.
 
-Three kinds of value are \strong{codes}, which are flagged: a negative spike among amounts, a spike
-other than 0 that lies alone more than 5 scales out, and a rare 0 in a column whose other values
-stop well short of zero. The last two count as real if their rows also agree in something else,
-such as a category, unless the value is written like 999.
+\strong{Categories and subjects} are random effects, chosen for each column by forward selection.
+\strong{A series} is an Ornstein-Uhlenbeck process plus noise, whose variance follows the size of the
+steps nearby. A jump that lasts starts a new level. If the series soon returns to its old level,
+the values between do not predict each other.
 
-The column is then \strong{transformed} by a Box-Cox or a Yeo-Johnson power from 0 to 2. The power is
-chosen as by Raymaekers and Rousseeuw (2021), to make the centre of the column Gaussian whatever
-its outliers do. No transformation, or else the logarithm, is preferred if it fits nearly as
-well. From 3 scales out the curve goes on as a straight line, so that it cannot compress a large
-error. But it keeps its shape along an upper tail that thins out without a break. If the column
-has more small values than a Gaussian would, the line takes over below its 10\% quantile, so that
-small amounts are not stretched into outliers.
-
-A column of degrees that goes round the whole circle, such as a wind direction, is flagged only
-outside its range.
-}
-
-\section{Blocks in other units}{
-
-Many cells with the same error would make each other look right, so they are sought before the
-model is learned. A block is a category, a period, or 5\% or more of a column's cells, wherever
-they are. It has at least 8 rows, and 3\% to 42\% of the column. It is reported if a common
-conversion of units, or a power of ten, would remove its difference from the other rows, and if
-its rows are ordinary in the other columns.
-
-A block is converted only if it lies at least 4.5 standard deviations apart, if its factor is
-measured precisely, and if either that is a power of ten or the other columns explain a fifth of
-the column's variance. A period must leave no jump at its ends. Rows that are merely adjacent in
-the table are reported, but not converted as a block.
+Together these give each cell a mean \eqn{m} and a variance \eqn{v}, given the trusted cells of
+its row and its context. If \eqn{z} is its transformed value, its \strong{score} is
+\deqn{(z - m) / \sqrt{a^2 v + s^2}.}
+The factor \eqn{a \ge 1} allows for heavy tails, and the small term \eqn{s} keeps a cell from
+being flagged for a difference that no one cares about. With groups or time, large scores are
+more common among right values, so the scores are shrunk to match. The expected value is the
+median of the cell's distribution. Its interval is scaled to cover 95\% of the unflagged cells.
 }
 
-\section{The columns together}{
+\section{What may have happened to it}{
 
-\code{\link[=cellMCD]{cellMCD()}} with \code{quant = 0.999} gives the first flags and the first covariance of the
-transformed table. From there, EM fits a mixture of 8 multivariate t distributions with 5 degrees
-of freedom, with the flagged cells as missing.
+A surprising value \eqn{x} is right or wrong, and each account gives it a likelihood.
 \itemize{
-\item The components follow clusters, curved relations and unequal spreads. Each also has its own
-probability for each spike.
-\item The t distribution allows for a row that is unusual as a whole.
-\item The scatter of each component is shrunk towards a common one.
-\item The flags are renewed after every 3 of the 12 steps. Each row is then judged as if it had been
-left out, so that a small component cannot adopt an error.
+\item \strong{It is right, and from a tail.} Each side of each column has a tail that thins out like that
+of a t distribution.
+\item \strong{It is right, and rare.} A column may have a few real values of any size. The more it has of
+one size, the less does a slip that happens to fit count there.
+\item \strong{It comes from a slip}, one of the causes in \code{\link[=inspect_cells]{inspect_cells()}}. Its likelihood is
+\eqn{\sum_t f(t) P(x \mid t)}{sum f(t) P(x | t)} over the true values \eqn{t} that the slip
+would turn into \eqn{x}, where \eqn{f} is the cell's predictive distribution.
+\item \strong{It is wrong for an unknown reason}, and may then be any number.
 }
 
-Three such mixtures, from different starts, are averaged. A table of over 2 million cells gets
-one.
+A hypothesis may cover several cells of a row: a swap, a shift, one slip in all of them, or a
+wrong value with the total that was computed from it. It is weighed once, and applied whole or
+not at all. A \link[=inspection-rules]{rule} is one more factor of the likelihood, and a source of true
+values.
 
-A table with more than 48 columns, or with fewer than 5 rows per column, is cut into narrower
-sets of correlated columns. A cell is then predicted from its own set only. So a table may have
-more columns than rows.
+EM learns from the table how common each account is, and no cell counts towards its own prior.
+Accidents befall all columns alike, so their rate is that of the median column. What one column
+has beyond that is taken to be its own nature. Thus a lone value that no slip explains is only
+unusual in a clean table, and is an error in a table where errors are about.
+
+Real tables warrant less certainty than the model has. So odds of an error above 1 are raised to
+the power 0.55, which gives the \code{probability}.
 }
 
-\section{Categories, subjects and time}{
+\section{Events}{
 
-\itemize{
-\item \strong{Categories and subjects} are random effects: the effect of a level with few rows is shrunk
-towards 0. For each column, at most 6 are chosen by forward selection, and only if their levels
-clearly differ.
-\item \strong{A series} is an Ornstein-Uhlenbeck process plus noise, which allows uneven steps in time.
-Two Kalman filters, one from each end, predict each value from all the others. The variance
-follows the size of the steps nearby.
-\item \strong{A jump} is a step over 7 times the size of those nearby, unless the series often takes such
-steps. If it is undone within 30 steps and a quarter of the series, the values between are not
-used to predict each other. Any other jump starts a new level, unless it is within 3 steps of
-an end of the series.
-}
+Flags of one sign are an event if chance would hardly put them so close together: in a run in
+time, at equal distances, in a category or a phase of the calendar, in one row, in one column, or
+at one value. Events in the same rows are merged into one \emph{finding}. Findings are ranked by how
+far their cells lie, in all, from their expected values.
 
-This context predicts both a column's values and its residuals from the mixtures. That gives two
-predictions for each cell, which are blended with the weights that do best in rows that are left
-out. No cell takes part in its own prediction, and no doubtful cell in any.
-}
+The cells of a finding share one probability, of at most 0.5. Only three kinds leave no innocent
+reading, and count as errors: codes for "missing", a power of ten in a few whole rows, and
+scattered cells that form a clear second cluster in other units.
 
-\section{The score of a cell}{
+Many cells with the same fault would make each other look right. So these are sought first, and
+the model is learned without them: lines of totals, a sensor that is stuck, a block in other
+units, and the cells that \code{\link[=cellMCD]{cellMCD()}} sets far apart if every column has many.
 
-Given its context and the other trusted cells of its row, a cell has a mean \eqn{m} and a
-variance \eqn{v} on the transformed scale. Its score is
-\deqn{(z - m) / \sqrt{a^2 v + 0.07^2},}
-where \eqn{z} is its transformed value. The allowance \eqn{a} is at least 1, and is larger in a
-column whose residuals have heavy tails. The term 0.07 keeps a cell from being flagged for less
-than about a quarter of its column's scale, however well the other columns predict it. In a
-smooth series that term is smaller. Context lengthens the tails of the scores, so those of a
-column with context are divided by up to 1.7, until about 0.2\% of its right values would be
-flagged.
-
-A search decides which cells to trust. It first sets the clear errors aside, one at a time. If
-the row is still doubtful, it sets all suspect cells aside together, and takes back those that
-agree with the rest. This finds two errors that hide each other. A cell more than 5 scales from
-the centre of its column is never used to predict another.
-
-The expected value is the median of the cell's distribution, transformed back. The interval is
-scaled so that it covers 95\% of the column's unflagged cells in rows that were left out. For a
-gap in a column with a spike, both allow for the chance that the cell holds the spike.
-}
-
-\section{The probability and the cause}{
-
-A cell with a score within 2.2 counts as right. For any other, Bayes' rule weighs these accounts:
-\itemize{
-\item The value is right, and comes from its column's tail. Each side of each column has a
-generalised Pareto tail.
-\item It comes from one of the slips in \code{\link[=inspect_cells]{inspect_cells()}}. A slip is likely if undoing it gives a
-likely value, with the decimals of its column.
-\item It is the value of another row, or any number at all.
-}
-
-EM learns the tails and the share of each kind of error together. So a slip that is common in
-your table is believed more readily. Odds of an error above 1 are raised to the power 0.55, since
-the model is surer than real tables warrant. If at least 3 cells of a row, and over half, are
-beyond 3.4 on the same side, the row is taken to be unusual as a whole. Unless its series jumps
-there, their probabilities are then at most 0.3, except for zeros and codes. Last, the table's
-rules flag or confirm cells, as described in \link{inspection-rules}.
+New rows are weighed at the rates of the inspected table. They keep company in their own row, in
+time, and with that table's events.
 }
 
 \section{Where it fails}{
 
 \itemize{
 \item \strong{A plausible wrong value} is found only if the other columns, the subject or the series say
-enough about it. A cell that is not flagged is never replaced.
-\item \strong{A rare value that is real} is flagged, and is replaced if a slip happens to explain it. This
-is most common in a column with a very long tail.
-\item \strong{A column that mixes quantities}, as in a long table with a column that names the indicator,
-may have its largest values flagged. Give each quantity a column of its own.
-\item \strong{A real excursion} of a series that returns within 30 steps is flagged like a run of bad
-readings. A slow drift, or a fault that lasts longer, is not flagged.
-\item \strong{A block in other units} is missed if it overlaps the other rows, or is over 42\% of its
-column. A group that really differs by a factor such as 10 may be taken for one.
-\item \strong{Zeros.} One that means "missing" in over 6\% of a column is taken for a spike: use
-\code{na_codes}. A rare zero that is real, such as no years of school, may be taken for a missing
-value.
+enough about it.
+\item \strong{A lone error that no slip explains} is only unusual if the table is otherwise clean. It is
+flagged, and stays until you decide.
+\item \strong{Real values may pass for errors} if every column has a very long tail, and the far values
+do not come in the same rows. They then look just like scattered accidents.
+\item \strong{Errors with company} are a finding, and stay until you accept it. That includes many swaps
+of the same two columns, and many wrong signs in one.
+\item \strong{A column that mixes quantities}, as in a long table, may have its largest values flagged.
+Give each quantity a column of its own.
+\item \strong{A slow drift} of a series is not flagged.
+\item \strong{A block in other units} is missed if it overlaps the other rows, or is half of its column.
+\item \strong{Zeros.} A frequent one that means "missing" is taken for a spike: use \code{na_codes}. A rare one
+that is real may be taken for a missing value.
 \item \strong{The wrong cell may be blamed} if two cells disagree and nothing else favours either.
-\item \strong{A rare category of a large table} may have few rows among the 10,000 that are learned from.
+\item \strong{A rare category of a large table} may have few rows among those that are learned from.
 \item \strong{The intervals of a table's own gaps} cover only about 90\% if it has few rows per column.
 \item \strong{Mild outliers in Gaussian data} are found more often by \code{\link[=cellMCD]{cellMCD()}}, at the price of more
 false flags.

@@ -15,8 +15,8 @@ adds your own, and drops those that you do not want.
 number of parts, and the total may be a constant. If the cells were rounded, a sum may miss by
 half a unit in the last decimal of each. Three shares with one decimal may add up to 99.9.
 \item \strong{Products and ratios}, such as \code{total == quantity * price}. They may have a constant factor
-and small whole powers, as in \code{weight == height^2 * bmi}. Like a sum, a product is printed with
-\code{==} but holds only within the rounding of its cells.
+and small whole powers, as in \code{weight == height^2 * bmi}. A product is listed with the room
+that rounding leaves it: \code{abs(total - quantity * price) < 0.01}.
 \item \strong{Agreements} of two columns that measure one thing, such as \code{abs(a - b) <= 0.6}. Their \code{kind}
 is \code{"sum"}.
 \item \strong{Orders}, such as \code{low <= high}, that hold in many rows although the ranges of the two
