@@ -79,7 +79,8 @@ place_words <- function(event, table) {
     names <- otherwise(frame$row_names[rows], rows)
     listed <- enumerate(if (is.numeric(names)) big(names) else shown_names(names, 24L), most = 4L)
     many <- paste0(big(length(rows)), " rows (", listed, ")")
-    return(if (length(rows) == 1L) paste(if (is.numeric(names)) "row" else "the row", listed) else many)
+    one <- paste(if (is.numeric(names)) "row" else "the row", listed)
+    return(if (length(rows) == 1L) one else many)
   }
   paste0(
     if (length(rows) == 1L) paste("row", big(rows)) else counted(length(rows), "row"),

@@ -37,9 +37,10 @@ Without \code{time}, the scores and flags of a row do not depend on the other ro
 continues from the last rows that the inspection has kept of it. So pass a stretch of a series in
 one call.
 
-New rows have findings of their own, but only within a row or, with \code{time}, along a series. Rows
-with the same flags may be joined in one finding, and then share its probability. A category or a
-block in other units is not looked for among new rows, so its cells are judged one by one.
+New rows have findings of their own within a row and, with \code{time}, along a series. A flag is also
+part of a finding if it is like those of one in the inspected table, as in the same category.
+Rows with the same flags may be joined in one finding, and then share its probability. A new
+block in other units is not looked for, so its cells are judged one by one.
 }
 \examples{
 inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])

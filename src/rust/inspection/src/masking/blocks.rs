@@ -254,7 +254,8 @@ impl<'a> Finder<'a> {
         };
         let has_valley =
             7.0 * residuals.iter().zip(&inside).filter(in_valley).count() as f64 <= count;
-        let spreads = [own.1 / rest.1, if share.is_none() { own_plain.1 / plain.1 } else { 1.0 }];
+        // A conversion stretches the spread too, which an offset does not.
+        let spreads = [own.1 / rest.1, own_plain.1 / plain.1];
         let is_alike =
             is_period || spreads.iter().all(|ratio| ratio.ln().abs() < 0.3 + 3.0 * error);
         let [step, usual_step] = self.edges(&converted, &inside);
