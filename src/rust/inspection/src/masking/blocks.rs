@@ -223,7 +223,10 @@ impl<'a> Finder<'a> {
         let scale = |x: f64| scaled(x, conversion.offset == 0.0);
         let mut converted: Vec<f64> = values.iter().map(|&x| scale(x)).collect();
         let seen = converted.iter().filter(|y| !y.is_nan()).count() as f64;
-        if !((LEAST_SHARE * seen).max(FEWEST_ROWS as f64)..seen / 2.0).contains(&count) {
+        // Fewer scattered cells do not mask each other, and only a mix-up of units needs their company.
+        let is_plain = is_scattered && (share.is_none() || conversion.is_decimal());
+        let least = if is_plain { 4.0 * LEAST_SHARE } else { LEAST_SHARE };
+        if !((least * seen).max(FEWEST_ROWS as f64)..seen / 2.0).contains(&count) {
             return None;
         }
         let (mut inside, mut shift) = (vec![false; values.len()], 0.0);
@@ -287,10 +290,7 @@ impl<'a> Finder<'a> {
                 let of_edges = if is_period { of_difference(step, 2.0 * usual_step) } else { 0.0 };
                 share * of_levels.max(of_edges) * doubt(apart > 1.5 * APART) * doubt(is_told)
             }
-            // Fewer scattered cells do not mask each other.
-            None => {
-                f64::from(apart > 3.0 * APART && (is_period || count > 4.0 * LEAST_SHARE * seen))
-            }
+            None => f64::from(apart > 3.0 * APART),
         };
         let mask = Mask {
             odds: if is_scattered && is_told && apart > 1.5 * APART {
