@@ -18,12 +18,13 @@ cause_words <- function(cells, at, proposals) {
   words <- unname(slip_phrases[proposals$cause])
   units <- which(proposals$cause == "unit")
   words[units] <- paste("it looks like", conversion_words(lapply(verdicts, `[`, lines[units])))
-  is_computed <- proposals$cause %in% "rule" & !is.na(partner_lines(verdicts)[lines])
+  partners <- partner_lines(verdicts)[lines]
+  is_computed <- proposals$cause %in% "rule" & !is.na(partners)
   words[is_computed] <- "it was computed from a cell that looks wrong"
   words <- paste0(words, ifelse(proposals$is_exact, ": ", ": about "), value)
   swapped <- which(proposals$cause == "swapped")
   own <- column_of(cells, at[swapped])
-  other <- column_of(cells, verdicts$cell[partner_lines(verdicts)[lines[swapped]]])
+  other <- column_of(cells, verdicts$cell[partners[swapped]])
   both <- function(first, second) {
     ifelse(own < other, paste(first, "and", second), paste(second, "and", first))
   }

@@ -54,7 +54,7 @@ cell_sources <- function(x, cells, at, table) {
   slots <- rep(3L * match(at, stored$cell), each = 3L) - 2:0
   kinds <- source_kinds[as.integer(stored$kinds)[slots]]
   indices <- as.integer(stored$indices)[slots]
-  rows <- rep((at - 1) %% nrow(cells$observed) + 1, each = 3L)
+  rows <- rep(row_of(cells, at), each = 3L)
   words <- names <- rep(NA_character_, length(slots))
   if (any(kinds %in% c("number", "label"))) {
     reading <- x$model$reading

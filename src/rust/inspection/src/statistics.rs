@@ -1,4 +1,4 @@
-//! Small summaries of some values, and regression by forward selection.
+//! Small summaries of some values.
 
 /// The finite values, in rising order.
 pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {

@@ -77,17 +77,16 @@ pub(super) fn find(
         return search(frame, &all);
     }
     let masks = search(&first.frame(), &all)?;
+    if masks.is_empty() {
+        return Ok(masks);
+    }
     let mask_of = |j: usize| masks.iter().find(|mask| mask.numbers == [columns[j].number]);
     let wanted: Vec<_> = judged().filter_map(|j| Some((j, mask_of(j)?.conversion))).collect();
     // Scattered cells need a mask only in the rows that are learned from. The model finds the others.
     let is_scattered = masks.iter().all(|mask| mask.company == Some(Company::Column));
     let rows =
         &shuffled.rows[..frame.rows().min(if is_scattered { MOST_ROWS } else { usize::MAX })];
-    let mut masks = if wanted.is_empty() {
-        masks
-    } else {
-        search(&Excerpt::of(frame, rows)?.frame(), &wanted)?
-    };
+    let mut masks = search(&Excerpt::of(frame, rows)?.frame(), &wanted)?;
     for mask in &mut masks {
         mask.rows.iter_mut().for_each(|i| *i = rows[*i]);
         mask.rows.sort_unstable();

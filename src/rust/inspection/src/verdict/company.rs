@@ -74,25 +74,26 @@ fn least_size(sizes: &[usize], expected: impl Fn(usize) -> f64) -> usize {
 }
 
 impl<'a> Flags<'a> {
-    /// Of those `cases` that are `counted`.
-    pub(super) fn new(
-        cases: &[Case],
-        counted: impl Iterator<Item = usize>,
-        setting: &'a Setting,
-    ) -> Self {
-        let mut sides = vec![Vec::new(); 2 * setting.model.columns.len()];
+    /// Of a table without any.
+    pub(super) fn none(setting: &'a Setting) -> Self {
+        let numbers = &setting.frame.numbers;
+        let seen = setting.model.columns.iter().map(|column| {
+            f64::from(column.is_judged)
+                * (numbers.rows() - numbers.missing_in(column.number)) as f64
+        });
+        Self { setting, sides: Vec::new(), cells: seen.collect() }
+    }
+
+    /// In the same table, those of the `cases` that are `counted`.
+    pub(super) fn of(&self, cases: &[Case], counted: impl Iterator<Item = usize>) -> Self {
+        let mut sides = vec![Vec::new(); 2 * self.cells.len()];
         for case in counted {
             for member in cases[case].members.iter().filter(|member| !member.written.is_nan()) {
                 let flag = Flag { case, row: cases[case].row, value: member.written };
                 sides[2 * member.column + usize::from(member.score > 0.0)].push(flag);
             }
         }
-        let numbers = &setting.frame.numbers;
-        let seen = setting.model.columns.iter().map(|column| {
-            f64::from(column.is_judged)
-                * (numbers.rows() - numbers.missing_in(column.number)) as f64
-        });
-        Self { setting, sides, cells: seen.collect() }
+        Self { setting: self.setting, sides, cells: self.cells.clone() }
     }
 
     fn values(&self, side: usize) -> &[f64] {

@@ -83,7 +83,7 @@ pub(crate) fn conclude(
     };
     let originals: Vec<usize> = (0..cases.len()).map(original).collect();
     let is_open = |&k: &usize| originals[k] == k && cases[k].mask.is_none();
-    let flags = Flags::new(cases, (0..cases.len()).filter(is_open), setting);
+    let flags = Flags::none(setting).of(cases, (0..cases.len()).filter(is_open));
     let (events, fewest_in_row) = find_events(cases, &flags, setting, known, runner)?;
     let mut sizes = vec![0; cases.len()];
     events.iter().for_each(|event| event.1.iter().for_each(|&k| sizes[k] = event.1.len()));
@@ -154,12 +154,12 @@ pub(crate) fn conclude(
         let is_unusual = |k: &usize| {
             is_open(k) && sizes[*k] == 0 && !cases[*k].members.is_empty() && !is_error(*k)
         };
-        let unusual = Flags::new(cases, (0..cases.len()).filter(is_unusual), setting);
+        let unusual = flags.of(cases, (0..cases.len()).filter(is_unusual));
         let crowds = disjoint(unusual.in_columns(&flags), cases.len());
         doubtful.extend(crowds.into_iter().filter(|event| event.1.len() > 2));
     }
     let of_event = |event: &Event| {
-        Flags::new(cases, event.1.iter().copied(), setting).precedents(event.0).collect::<Vec<_>>()
+        flags.of(cases, event.1.iter().copied()).precedents(event.0).collect::<Vec<_>>()
     };
     let lasting = doubtful.iter().filter(|event| !matches!(event.0, Company::Run | Company::Row));
     let precedents = lasting.flat_map(of_event).collect();

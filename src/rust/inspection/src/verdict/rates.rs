@@ -165,13 +165,14 @@ impl Rates {
     /// From the scattered `cases`, and the counts without them. Also gives what each case has added.
     pub(crate) fn learn(empty: Vec<ColumnCounts>, cases: &[&Evidence]) -> (Self, Vec<Posterior>) {
         let slips = from_fn(|k| ERROR_SHARE * CAUSES[k].2);
-        let mut rates = Self { columns: empty.clone(), slips, high: 0.5, ..Self::default() };
+        // The first step sees no cells, and so only the guesses.
+        let columns = vec![ColumnCounts::default(); empty.len()];
+        let mut rates = Self { columns, slips, high: 0.5, ..Self::default() };
         let mut added = vec![Posterior::default(); cases.len()];
-        for step in 0..STEPS {
+        for _ in 0..STEPS {
             let mut columns = empty.clone();
             for (case, own) in cases.iter().zip(&mut added) {
-                // The first step sees no cells, and so only the guesses.
-                let found = if step == 0 { rates.assumed(case) } else { rates.weigh(case, own) };
+                let found = rates.weigh(case, own);
                 *own = Posterior {
                     tails: if case.rivals.is_none() { found.tails } else { [0.0; 2] },
                     ..found
@@ -197,12 +198,6 @@ impl Rates {
             rates.pool();
         }
         (rates, added)
-    }
-
-    fn assumed(&self, case: &Evidence) -> Posterior {
-        let columns = vec![ColumnCounts::default()];
-        Self { columns, precedents: Vec::new(), ..*self }
-            .weigh(&Evidence { column: 0, ..*case }, &Posterior::default())
     }
 
     /// Sets the rates of the table from the counts of its columns.
