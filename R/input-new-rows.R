@@ -38,10 +38,10 @@ read_newdata <- function(layout, newdata) {
 }
 
 # A matrix or a data frame. A vector is one row.
-as_rows <- function(newdata) {
+as_rows <- function(newdata, name = "newdata") {
   is_vector <- is.null(dim(newdata)) && (is.logical(newdata) || !is.null(column_numbers(newdata)))
   if (!is_vector) {
-    return(check_table(newdata, "newdata"))
+    return(check_table(newdata, name))
   }
   values <- otherwise(column_numbers(newdata), as.vector(newdata))
   row <- matrix(values, 1L, dimnames = list(NULL, names(newdata)))

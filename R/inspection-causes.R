@@ -12,7 +12,7 @@ slip_phrases <- c(
 
 # The cause of each of the flagged cells `at`, with its proposal, as a clause.
 cause_words <- function(cells, at, proposals) {
-  verdicts <- stored_verdicts(cells)
+  verdicts <- cells$verdicts
   lines <- match(at, verdicts$cell)
   value <- in_words(proposals$value)
   words <- unname(slip_phrases[proposals$cause])

@@ -15,12 +15,12 @@ run_inspection <- function(routine, frame, settings) {
 }
 
 # The matrices of an inspection, its `verdicts` and its `findings`, the places of the `flags`, and
-# the `rates` and `memories` that new rows will need. The `model` has these already, unless the
-# frame is the one that it was learned from. `variables` are the table's columns, for the stated
-# conditions.
+# the `rates`, `memories` and `baselines` that new rows will need. The `model` has these already,
+# unless the frame is the one that it was learned from. `variables` are the table's columns, for the
+# stated conditions.
 judge_frame <- function(model, frame, variables, cutoff, settings) {
   model$rules$rules <- c(model$rules$rules, condition_breaks(model, frame, variables))
-  parts <- intersect(c("engine", "rules", "masks", "rates", "memories"), names(model))
+  parts <- intersect(c("engine", "rules", "masks", "rates", "memories", "baselines"), names(model))
   cells <- run_inspection(engine_judge, frame, c(model[parts], settings, cutoff = cutoff))
   used <- modelled_numbers(model$engine)
   names <- list(frame$row_names, frame$number_names[used])
@@ -31,7 +31,8 @@ judge_frame <- function(model, frame, variables, cutoff, settings) {
   shape <- attributes(cells$score)
   is_all <- length(used) == ncol(frame$numbers)
   cells$observed <- `attributes<-`(if (is_all) frame$numbers else frame$numbers[, used], shape)
-  is_flag <- !is.na(cells$observed[cells$verdicts$cell])
+  cells <- with_infinite_cells(cells, frame$infinite, used)
+  is_flag <- cells$verdicts$is_flagged
   cells$flags <- cells$verdicts$cell[is_flag]
   cells$flagged <- array(FALSE, shape$dim, names)
   cells$flagged[cells$flags] <- TRUE

@@ -1,11 +1,15 @@
 # A table as the engine sees it. A frame has
 #   numbers       a double matrix of the numeric columns, with NA for each gap and each code
+#   written       the same with the codes and the infinite cells
 #   number_names  what these are called
 #   labels        for each column of categories, the `codes` of the rows and the number of `levels`
 #   label_names   what these are called
 #   subject       the index among the labels of the groups of `by`, or NULL
 #   time          a number for each row, or NULL
 #   row_names     the user's, or NULL
+# That of new rows also has, for each of its numbers, or else NULL:
+#   infinite      the `rows` and the `values` of its infinite cells
+#   limits        the rows that give only a limit, such as ">150"
 # The `reading` of a model says how to make one from any table:
 #   numbers  the layout of the numeric columns, with the `codes` of each
 #   labels   the `column` and the `key` of each column of categories, and of each phase
@@ -61,7 +65,7 @@ new_engine_frame <- function(reading, values, codes, joint, time, row_names) {
   }
   list(
     numbers = with_gaps(values, reading$numbers$codes), number_names = names[reading$numbers$used],
-    labels = labels,
+    written = values, labels = labels,
     label_names = c(name_of(reading$labels), if (has_groups) toString(name_of(reading$by))),
     subject = if (has_groups) length(labels), time = time, row_names = row_names
   )
@@ -86,21 +90,48 @@ inspection_frame <- function(x, table) {
     at <- found[j]
     if (is.na(at)) rep(NA, count) else if (is_plain) table[, at] else columns[[at]]
   }
+  numbers <- if (!is_plain) lapply(layout$used, column_at)
+  limits <- lapply(numbers, limit_rows)
   values <- if (is_plain && identical(found[layout$used], seq_along(columns))) {
     table
   } else {
-    bind_columns(frame_numbers(x, lapply(layout$used, column_at)), count)
+    numbers <- otherwise(numbers, lapply(layout$used, column_at))
+    bind_columns(frame_numbers(x, lapply(numbers, without_limits)), count)
   }
   codes_of <- function(entry) {
     column <- column_at(entry$column)
     find_categories(if (is.null(entry$phase)) column else phase_values(column, entry), entry$key)
   }
-  new_engine_frame(
+  frame <- new_engine_frame(
     reading, values, lapply(reading$labels, codes_of),
     if (length(reading$by) > 0L) joint_codes(lapply(reading$by, codes_of)),
     if (!is.null(reading$time)) clock_values(column_at(reading$time$column), reading$time$key),
     given_row_names(table)
   )
+  c(frame, list(
+    limits = if (any(lengths(limits) > 0L)) limits, infinite = infinite_cells(values, layout$codes)
+  ))
+}
+
+limit_pattern <- "^\\s*([<>]=?|\\xE2\\x89[\\xA4\\xA5])\\s*(?=[-+]?\\.?\\d)"
+
+limit_rows <- function(column) {
+  if (is_text(column)) which(matches(limit_pattern, column))
+}
+
+# A limit counts as its number.
+without_limits <- function(column) {
+  if (is_text(column)) sub(limit_pattern, "", column, perl = TRUE, useBytes = TRUE) else column
+}
+
+infinite_cells <- function(values, codes) {
+  odd <- which(!is.finite(.colSums(values, nrow(values), ncol(values), TRUE)))
+  if (length(odd) > 0L) {
+    replace(vector("list", ncol(values)), odd, lapply(odd, function(j) {
+      rows <- which(is.infinite(values[, j]) & !values[, j] %in% codes[[j]])
+      list(rows = rows, values = values[rows, j])
+    }))
+  }
 }
 
 # For each column of the inspected table, its place among these `columns`, or NA.

@@ -2,12 +2,19 @@
 #' @export
 inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cutoff = 3.4,
                           na_codes = NULL, threads = NULL, silent = FALSE, ..., time = NULL,
-                          roles = NULL, rules = NULL) {
+                          roles = NULL, rules = NULL, reference = NULL) {
   check_no_dots(...)
-  cutoff <- check_positive(cutoff, "cutoff")
   settings <- list(threads = threads, silent = check_flag(silent, "silent"))
-  rules <- check_rules(rules)
   given <- if (!missing(data)) data
+  if (!is.null(reference)) {
+    check_no_model(list(columns = columns, by = by, na_codes = na_codes, time = time, roles = roles,
+                        rules = rules, transform = if (!missing(transform)) transform))
+    reference <- unclass(open_inspection(reference, "reference", NULL))
+    reference$cutoff <- if (missing(cutoff)) reference$cutoff else check_positive(cutoff, "cutoff")
+    return(inspect_rows(reference, as_rows(given, "data"), settings))
+  }
+  cutoff <- check_positive(cutoff, "cutoff")
+  rules <- check_rules(rules)
   table <- read_chosen(check_table(given, "data"), columns, by, time, roles)
   codes <- check_codes(na_codes, table)
   transforms <- check_transforms(transform, table)
@@ -26,26 +33,36 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
   cells <- judge_frame(c(model, learned["masks"]), frame, variables, cutoff, settings)
   model <- c(model, cells[c("rates", "memories")], list(
     reading = first$reading, roles = learned$roles, na_codes = codes,
-    values = valid_values(learned$engine, cells)
+    values = valid_values(learned$engine, cells), known = known_values(learned, frame, advice)
   ))
   roles <- role_record(table, learned, first$reading)
   layout <- table_layout(table, table$numeric[learned$is_modelled])
-  seal(structure(class = "cell_inspection", c(cells[inspection_matrices], list(
+  seal(c(cells[inspection_matrices], list(
     cutoff = cutoff,
-    columns = column_record(model, cells, table),
+    columns = column_record(model, cells, table$values),
     spikes = spike_record(model$engine, cells),
     clusters = cluster_record(learned, frame, cells),
     set_aside = table$set_aside,
-    groups = group_record(table, frame, model$engine),
+    groups = group_record(table$flat[table$by], frame, model$engine),
     model = model,
     input = list(layout = layout, table = copy_table(given)),
     format = inspection_format,
     roles = roles,
     rules = rule_record(model$rules, frame, variables, settings),
-    findings = finding_record(cells, frame, table$flat, first$reading),
+    findings = finding_record(cells, worded_table(frame, table$flat, first$reading)),
     by = if (length(table$by) > 0L) roles$column[table$by],
     time = if (!is.null(table$time)) roles$column[table$time],
     suggestion = hint(suggestion_line(table, roles, model)),
-    verdicts = cells$verdicts
-  ))))
+    verdicts = cells$verdicts, others = new_frame(no_others), baselines = cells$baselines
+  )))
+}
+
+check_no_model <- function(arguments) {
+  given <- names(Filter(Negate(is.null), arguments))
+  if (length(given) > 0L) {
+    abort(
+      "argument", "New rows are judged with the columns, roles and rules of their `reference`. ",
+      "Leave out ", enumerate(code(given)), ", or make the reference with them."
+    )
+  }
 }

@@ -41,25 +41,11 @@ predict.cell_inspection <- function(object, newdata, threads = NULL, silent = FA
   }
   object <- open_inspection(object, "object", NULL)
   settings <- list(threads = threads, silent = check_flag(silent, "silent"))
-  frame <- inspection_frame(object, newdata)
-  if (!is.null(object$model[["parts"]])) {
-    return(as_prediction(judge_by_parts(object, frame, newdata, settings)))
-  }
-  delayedAssign("columns", inspected_columns(object, newdata))
-  delayedAssign("variables", rule_variables(columns, all_labels(object$input$layout), frame))
-  cells <- judge_frame(object$model, frame, variables, object$cutoff, settings)
-  cells$findings <- finding_record(cells, frame, columns, object$model$reading)
-  if (!is.null(frame$subject)) {
-    groups <- frame$labels[[frame$subject]]
-    cells$unseen_group <- !groups$codes %in% seq_len(groups$levels)
-  }
-  as_prediction(cells)
+  as_prediction(judge_rows(object, newdata, settings))
 }
 
-# The verdicts and the findings have no entry for each row, and so are kept out of the list.
+# The findings have no entry for each row, and so are kept out of the list.
 as_prediction <- function(cells) {
-  structure(
-    cells[intersect(c(inspection_matrices, "unseen_group"), names(cells))],
-    verdicts = cells[["verdicts"]], findings = cells[["findings"]]
-  )
+  fields <- intersect(c(inspection_matrices, "unseen_group"), present_fields(cells))
+  structure(cells[fields], findings = cells[["findings"]])
 }

@@ -44,7 +44,7 @@ print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
   flagged <- sum(columns$flagged)
   write_wrapped(paste0(
     "An inspection of ", paste(describe_size(nrow(x$score), ncol(x$score)), collapse = ""), ": ",
-    counted(flagged, "cell"), " flagged (", sprintf("%.1f%%", 100 * flagged / length(x$score)),
+    counted(flagged, "cell"), " flagged (", sprintf("%.1f%%", 100 * flagged / max(length(x$score), 1)),
     "), and ", big(sum(x$columns$missing)), " missing."
   ))
   print_cells(x, cells, digits)
@@ -53,7 +53,7 @@ print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
   fields <- c("column", "role", "transformation", "missing", "flagged")
   print_frame(columns[shown, fields], digits, most = 34L)
   notes <- c(
-    role_lines(x$roles), rule_lines(x),
+    x[["notes"]], role_lines(x$roles), rule_lines(x),
     spike_lines(x$spikes), cluster_line(x$clusters), gap_lines(x$columns), group_lines(x$groups),
     x[["suggestion"]]
   )

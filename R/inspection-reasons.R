@@ -50,7 +50,7 @@ in_words <- function(values, digits = 7L) {
 # The `words` for up to three sources of each cell, in a column for each, with its `predictor` and
 # whether it is judged `in_time`.
 cell_sources <- function(x, cells, at, table) {
-  stored <- stored_verdicts(cells)
+  stored <- cells$verdicts
   slots <- rep(3L * match(at, stored$cell), each = 3L) - 2:0
   kinds <- source_kinds[as.integer(stored$kinds)[slots]]
   indices <- as.integer(stored$indices)[slots]

@@ -1,13 +1,14 @@
 # The records of what an inspection did to each column and group.
 
-# `table$values` has the numbers before the codes and the infinite cells became gaps.
-column_record <- function(model, cells, table) {
+# `written` has the numbers before the codes and the infinite cells became gaps.
+column_record <- function(model, cells, written) {
   numbers <- modelled_numbers(model$engine)
   count <- length(numbers)
   missing <- if (anyNA(cells$observed)) colSums(is.na(cells$observed)) else integer(count)
   among_gaps <- function(is_chosen) {
     vapply(seq_len(count), FUN.VALUE = 0L, function(j) {
-      if (missing[j] > 0) sum(is_chosen(table$values[, numbers[j]], numbers[j])) else 0L
+      gaps <- if (missing[j] > 0) which(is.na(cells$observed[, j]))
+      sum(is_chosen(written[gaps, numbers[j]], numbers[j]))
     })
   }
   codes <- model$reading$numbers$codes
@@ -73,16 +74,18 @@ cluster_record <- function(learned, frame, cells) {
   ))
 }
 
-# The groups in the order in which they first appear. The rows of none count as one more.
-group_record <- function(table, frame, engine) {
+# The groups of the columns `by`, in the order in which they first appear. The rows of none count as
+# one more.
+group_record <- function(by, frame, engine, is_new = FALSE) {
   if (is.null(frame$subject)) {
     return(NULL)
   }
   codes <- frame$labels[[frame$subject]]$codes
   firsts <- which(!duplicated(codes))
   rows <- tabulate(match(codes, codes[firsts]), length(firsts))
-  model <- ifelse(rows > 1L & !is.na(codes[firsts]), "borrowed", "whole table")
+  is_known <- codes[firsts] %in% seq_len(frame$labels[[frame$subject]]$levels)
+  model <- ifelse(is_known & (rows > 1L | is_new), "borrowed", "whole table")
   model[codes[firsts] %in% vapply(engine$own, `[[`, 0L, "subject")] <- "own"
-  group <- replace(joint_words(table$flat[table$by], firsts), is.na(codes[firsts]), "NA")
+  group <- ifelse(is.na(codes[firsts]), "NA", joint_words(by, firsts))
   new_frame(list(group = group, rows = rows, model = model))
 }

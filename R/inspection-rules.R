@@ -90,7 +90,7 @@ keep_rules <- function(x, cells, at, values, table) {
   j <- (at - 1) %/% nrow(cells$observed) + 1
   numbers <- as.double(modelled_numbers(x$model$engine)[j])
   # A slip gives the true value itself, so that cell is the last to move.
-  verdicts <- stored_verdicts(cells)
+  verdicts <- cells$verdicts
   is_restored <- at %in% verdicts$cell[!is.na(verdicts$value) & verdicts$cause != "rule"]
   writes <- list(
     rows = at - (j - 1) * nrow(cells$observed), columns = numbers,

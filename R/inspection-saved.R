@@ -9,15 +9,32 @@ inspection_matrices <- c(
 
 # An inspection without the parts that grow with the rows. It still judges new ones.
 without_rows <- function(x) {
-  x[c(inspection_matrices, "verdicts")] <- NULL
+  x <- unclass(x)
+  x[c(inspection_matrices, "verdicts", "others", "baselines")] <- NULL
   x$input$table <- NULL
-  x
+  seal(x)
 }
 
 # The model is too intricate to be checked field by field, so it gets a checksum.
 seal <- function(x) {
-  x$checksum <- model_checksum(x)
-  x
+  structure(replace(unclass(x), "checksum", list(model_checksum(x))), class = "cell_inspection")
+}
+
+# An inspection notes that its user has assigned to it. Only then must its flags be searched for
+# those that were set by hand, which takes time in proportion to its rows.
+note_edit <- function(x, ..., value) {
+  structure(NextMethod(), is_edited = TRUE)
+}
+
+#' @export
+`[<-.cell_inspection` <- note_edit
+
+#' @export
+`[[<-.cell_inspection` <- note_edit
+
+#' @export
+`$<-.cell_inspection` <- function(x, name, value) { # nolint: object_name_linter.
+  `[[<-`(x, name, value = value)
 }
 
 model_checksum <- function(x) {
@@ -41,7 +58,7 @@ open_inspection <- function(x, name, fields = inspection_matrices) {
   }
   needed <- c(
     "format", "cutoff", "model", "input", "columns", "spikes", "clusters", "set_aside", "roles",
-    "findings", "checksum", fields, if (length(fields) > 0L) "verdicts"
+    "findings", "checksum", fields, if (length(fields) > 0L) c("verdicts", "others")
   )
   absent <- setdiff(needed, present_fields(x))
   if (length(absent) > 0L) {
@@ -97,7 +114,9 @@ inspection_rules <- list(
   rules = is_record(rule = "", kind = "", status = "", checked = 0, broken = 0),
   findings = function(value, x) is_frame_like(value, no_inspection_findings),
   roles = is_record(column = "", role = "", reason = ""),
-  by = is_text_or_null, time = is_text_or_null, suggestion = is_text_or_null
+  by = is_text_or_null, time = is_text_or_null, suggestion = is_text_or_null,
+  notes = is_text_or_null,
+  baselines = function(value, x) is.list(value) && all(vapply(value, is.double, NA))
 )
 
 # A matrix of this mode and the right size, which is complete unless it `has_gaps`.
@@ -114,6 +133,11 @@ matrix_rules <- list(
   flagged = is_cell_matrix("logical", TRUE), expected = is_cell_matrix("numeric", FALSE),
   lower = is_cell_matrix("numeric", FALSE), upper = is_cell_matrix("numeric", FALSE),
   probability = is_cell_matrix("numeric", TRUE), cause = is_cell_matrix("character", TRUE),
+  others = function(value, x) {
+    is_frame_like(value, no_others) && is_counts(value$row, nrow(value), 1, nrow(x$observed)) &&
+      is_counts(value$column, nrow(value), 1, x$input$layout$columns) &&
+      is_counts(value$finding, nrow(value), 1, nrow(x$findings))
+  },
   verdicts = function(value, x) {
     count <- length(value$cell)
     is_like <- function(fields, type) {
@@ -121,6 +145,7 @@ matrix_rules <- list(
     }
     all(
       is_indices(value$cell, count, length(x[["observed"]])), !is.na(value$cause),
+      is_flags(value$is_flagged, count),
       is_like(c("value", "probability", "factor", "hypothesis"), "numeric"),
       is_like(c("cause", "written_unit", "meant_unit"), "character"), !is.na(value$written_unit),
       is_counts(value$finding, count, 0, nrow(x$findings)),

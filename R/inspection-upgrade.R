@@ -24,9 +24,10 @@ from_format_2 <- function(x) {
   x$model$engine <- engine[names(engine) != "errors"]
   x$findings <- new_frame(c(x$findings, list(
     kind = rep("category", nrow(x$findings)), cells = x$findings$rows
-  )))
+  ), lapply(no_inspection_findings[c("first", "last", "direction")], `[`, x$findings$rows + 1L)))
   if (!is.null(x[["proposals"]])) {
     x$verdicts <- verdicts_of_proposals(x, x$proposals)
+    x$others <- new_frame(no_others)
   }
   x$proposals <- NULL
   x
@@ -63,7 +64,7 @@ verdicts_of_proposals <- function(cells, proposals) {
   ratio <- ifelse(cause %in% c("decimal", "unit"), cells$observed[at] / proposals$value, NA)
   c(proposals[c("cell", "kinds", "indices")], list(
     cause = cause, value = replace(proposals$value, cause %in% c("zero", "code", "unknown"), NA),
-    probability = cells$probability[at],
+    probability = cells$probability[at], is_flagged = rep(TRUE, length(at)),
     factor = as.double(ifelse(is.na(finding), signif(ratio, 3L), cells$findings$factor[finding])),
     hypothesis = ifelse(cause == "swapped", -row_of(cells, at), seq_along(at)),
     finding = replace(finding, is.na(finding), 0L),
@@ -145,7 +146,7 @@ with_format_1_flags <- function(cells, cutoff) {
   cells
 }
 
-# What judge_frame() gives, for a model with `parts`. What a small group borrowed could overwrite
+# What judge_rows() gives, for a model with `parts`. What a small group borrowed could overwrite
 # good values, so such a group is judged by the whole table.
 judge_by_parts <- function(x, frame, newdata, settings) {
   judge <- function(engine, frame) {
@@ -173,7 +174,13 @@ judge_by_parts <- function(x, frame, newdata, settings) {
   cells$flagged <- !is.na(cells$cause)
   cells$verdicts <- verdicts_of_proposals(cells, cells$proposals)
   cells$unseen_group <- if (!is.null(groups)) is.na(index)
-  cells
+  cells$notes <- if (anyNA(index)) {
+    paste0(
+      "The inspection has not seen the group of ", row_words(which(is.na(index)), NULL), ". It is ",
+      "from version 0.2.0, so values that are usual there may be replaced. Inspect the data again."
+    )
+  }
+  with_others(c(cells, list(findings = new_frame(no_inspection_findings))), list())
 }
 
 # Format 1 kept the values of each grouping column as text, and a group as their positions.

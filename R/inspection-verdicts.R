@@ -1,9 +1,10 @@
-# The verdicts on single cells. `cells` has the matrices of the inspection `x` itself, or those that
-# predict() gives for new rows. `at` indexes these matrices.
+# The verdicts on single cells. `cells` is the inspection `x` itself, or what judge_rows() makes of
+# new rows. `at` indexes its matrices.
 #
-# The engine's `verdicts` have a line for each flagged cell, and for each gap that belongs to a
-# hypothesis or a finding:
+# The engine's `verdicts` have a line for each flagged cell, and for each other cell that belongs to
+# a hypothesis or a finding:
 #   cell                      its place in the matrices
+#   is_flagged                FALSE for a gap, and for a cell that only belongs to a run
 #   cause, probability        of its hypothesis
 #   value                     its true value under that, or NA if it is only the expected one
 #   hypothesis                a number that the cells of one hypothesis share
@@ -33,14 +34,6 @@ valid_values <- function(engine, cells) {
   })
 }
 
-stored_verdicts <- function(cells) {
-  otherwise(cells[["verdicts"]], attr(cells, "verdicts"))
-}
-
-stored_findings <- function(cells) {
-  otherwise(cells[["findings"]], attr(cells, "findings"))
-}
-
 # The rows and the columns of the cells `at`.
 row_of <- function(cells, at) {
   as.integer((at - 1) %% nrow(cells$observed) + 1)
@@ -56,7 +49,7 @@ column_of <- function(cells, at) {
 #   probability, cause, hypothesis, finding   as in the verdicts, or NA
 #   is_by_hand   whether the user set its flag
 proposals_for <- function(x, cells, at) {
-  verdicts <- stored_verdicts(cells)
+  verdicts <- cells$verdicts
   lines <- match(at, verdicts$cell)
   is_gap <- is.na(cells$observed[at])
   finding <- replace(verdicts$finding, verdicts$finding == 0L, NA)[lines]
@@ -67,14 +60,14 @@ proposals_for <- function(x, cells, at) {
   for (own in split(open, column_of(cells, at[open]))) {
     value[own] <- like_column(value[own], x$model, column_of(cells, at[own[1L]]))
   }
-  value[stored_findings(cells)$kind[finding] %in% "totals"] <- NA
+  value[cells$findings$kind[finding] %in% "totals"] <- NA
   cause <- replace(verdicts$cause[lines], is.na(lines), "unknown")
   is_lost <- is_gap & !is_exact
   new_frame(list(
     value = as.double(value), is_exact = is_exact,
-    probability = ifelse(is_gap & is_exact, verdicts$probability[lines], cells$probability[at]),
+    probability = ifelse(is_exact, verdicts$probability[lines], cells$probability[at]),
     cause = replace(cause, is_lost, NA), hypothesis = verdicts$hypothesis[lines], finding = finding,
-    is_by_hand = !is_gap & cells$flagged[at] %in% TRUE & is.na(lines)
+    is_by_hand = !is_gap & cells$flagged[at] %in% TRUE & !verdicts$is_flagged[lines] %in% TRUE
   ))
 }
 
@@ -91,9 +84,14 @@ like_column <- function(values, model, j) {
   }
   rounded <- round(values, decimals)
   codes <- c(column$codes, model$reading$numbers$codes[[column$number]])
-  wrong <- which(rounded %in% codes | rounded < column$range[1L] | rounded > column$range[2L])
+  # A series of new rows may have left the range itself.
+  has_left <- function(rounded) {
+    rounded < column$range[1L] & values >= column$range[1L] |
+      rounded > column$range[2L] & values <= column$range[2L]
+  }
+  wrong <- which(rounded %in% codes | has_left(rounded))
   inwards <- ifelse(rounded[wrong] < mean(column$range), 1, -1)
   rounded[wrong] <- round(rounded[wrong] + inwards * 10^-decimals, decimals)
-  is_kept <- values %in% column$spikes | rounded < column$range[1L] | rounded > column$range[2L]
+  is_kept <- values %in% column$spikes | has_left(rounded)
   replace(rounded, is_kept, values[is_kept])
 }

@@ -158,10 +158,6 @@ cell_colours <- c(
 )
 
 plot_cell <- function(x, row, j, label, main) {
-  main <- optional(check_label)(main, "main")
-  if (is.null(x$input$table)) {
-    abort("fit", "`x` no longer holds its table, so it cannot draw a cell. Inspect it again.")
-  }
   job <- judge_table(x, NULL, NULL, silent = TRUE)
   at <- (j - 1) * nrow(x$score) + row
   why <- reasons_for(x, x, at, job$table)
@@ -268,11 +264,16 @@ draw_cell_axis <- function(scene, is_time) {
   if (is.null(scene$predictor)) {
     graphics::axis(1L, seq_along(scene$strips), map_labels(scene$strips), tick = FALSE)
   } else if (is_time) {
-    range <- graphics::par("usr")[1:2]
-    zone <- attr(scene$template, "tzone")[1L]
-    ticks <- pretty(if (inherits(scene$template, "Date")) .Date(range) else .POSIXct(range, zone))
-    graphics::axis(1L, as.double(ticks), attr(ticks, "labels"))
+    draw_time_axis(scene$template)
   }
+}
+
+# For dates or times like the `template`.
+draw_time_axis <- function(template) {
+  range <- graphics::par("usr")[1:2]
+  zone <- attr(template, "tzone")[1L]
+  ticks <- pretty(if (inherits(template, "Date")) .Date(range) else .POSIXct(range, zone))
+  graphics::axis(1L, as.double(ticks), attr(ticks, "labels"))
 }
 
 # The cell, its proposal, and the key under the plot. `y` is where the observed value is drawn.

@@ -1,7 +1,8 @@
-#' Draw the cell map of an inspection, or one cell
+#' Draw the cell map of an inspection, one column, or one cell
 #'
-#' `plot()` draws a map of the cells that [inspect_cells()] flagged. With `row` and `column`, it
-#' shows why one cell is surprising. If you use ggplot2, `autoplot()` gives the map as a ggplot.
+#' `plot()` draws a map of the cells that [inspect_cells()] flagged. With `column`, it draws that
+#' column in time, and with `row` too it shows why one cell is surprising. If you use ggplot2,
+#' `autoplot()` gives the map as a ggplot.
 #'
 #' @section The cell map:
 #' The map has a line for each row and a column for each variable. A flagged cell is orange to brown
@@ -11,6 +12,15 @@
 #'
 #' By default the map shows the 30 rows whose flagged cells have the largest sum of absolute scores,
 #' worst first. [plot.cellMCD()] tells how to draw a large table in blocks.
+#'
+#' @section One column:
+#' The values are drawn against the `time`, or else against the number of their row. A blue band
+#' holds their 95% intervals. A flagged cell is a filled triangle if it is a likely error, a filled
+#' circle if it is part of a finding, and else a ring. A run is shaded, and has the number of its
+#' finding above it. A value that would squeeze the others into a line is drawn at the edge.
+#'
+#' With `by` and `time`, each group gets a panel. Of more than four groups, those with the most flags
+#' and findings in the column are shown. Choose others with `rows`.
 #'
 #' @section One cell:
 #' The cell is drawn against the column that says most about it, beside the other rows of its
@@ -28,12 +38,12 @@
 #' @param main The title.
 #' @param col Two or more colours for the map, from too low to too high.
 #' @param ... For the map, `block_rows`, `block_columns`, and the graphical arguments of
-#'   [plot.cellMCD()], such as `xlab` and `cex`. For one cell, only those of [par()].
+#'   [plot.cellMCD()], such as `xlab` and `cex`. For a column or a cell, only those of [par()].
 #' @param labels What to call the rows, in place of their row names: the name of a column of your
 #'   table, several such names, or a vector with a label for each row. `rows` then accepts these
 #'   labels too.
-#' @param row,column One row and one variable, chosen in the same way, to draw that cell. If only
-#'   one of the two is given, or either chooses several, they stand for `rows` and `columns`.
+#' @param row,column One variable, chosen in the same way, to draw that column, and one row to draw
+#'   its cell. Without one variable in `column`, they stand for `rows` and `columns`.
 #' @return `plot()` invisibly returns the part of `score` that it shows. `autoplot()` returns a
 #'   ggplot.
 #' @examples
@@ -41,36 +51,34 @@
 #' plot(inspection)
 #' plot(inspection, rows = topgear$Make == "Peugeot", labels = "Type")
 #' plot(inspection, row = "Peugeot 107", column = "Weight")
+#'
+#' beaver <- data.frame(minute = 10 * seq_along(beaver1$temp), temp = beaver1$temp)
+#' plot(inspect_cells(beaver, time = "minute"), column = "temp")
 #' @export
 plot.cell_inspection <- function(x, rows = NULL, columns = NULL, main = NULL, ..., labels = NULL,
                                  row = NULL, column = NULL, col = NULL) {
   x <- open_inspection(x, "x")
   cells <- cells_of_inspection(x, labels)
-  # As abbreviations, `row` and `column` push the arguments without a name one place on.
-  given <- list(rows = rows, columns = columns, main = main)
-  given <- take_place(take_place(given, 1L, row), 2L, column)
-  if (!is.null(row) && !is.null(column)) {
-    shown <- shown_cells(cells, row, column)
-    if (length(shown$rows) == 1L && length(shown$columns) == 1L) {
-      label <- cells$rows$labels[shown$rows]
-      parameters <- setdiff(base_parameters, "cex.main")
-      style <- new_style(c(list(...), if (!is.null(col)) list(col = col)), list(), parameters)
-      with_parameters(style, plot_cell(x, shown$rows, shown$columns, label, given$main))
-      return(invisible(x$score[shown$rows, shown$columns, drop = FALSE]))
-    }
-  }
-  plot_cell_map(cells, given$rows, given$columns, list(main = given$main, col = col, ...))
-}
-
-# Puts `value` in place `k` of a list, and moves what is there on to the next free place.
-take_place <- function(given, k, value) {
-  if (is.null(value)) {
-    return(given)
-  }
-  if (k > length(given)) {
+  if (!is.null(row) && !is.null(rows) || !is.null(column) && !is.null(columns)) {
     abort("argument", "Give `row` or `rows`, and `column` or `columns`, but not both.")
   }
-  replace(take_place(given, k + 1L, given[[k]]), k, list(value))
+  rows <- otherwise(row, rows)
+  shown <- if (!is.null(column)) shown_cells(cells, otherwise(rows, TRUE), column)
+  if (length(shown$columns) != 1L) {
+    return(plot_cell_map(cells, rows, otherwise(column, columns), list(main = main, col = col, ...)))
+  }
+  main <- optional(check_label)(main, "main")
+  if (is.null(x$input$table)) {
+    abort("fit", "`x` no longer holds its table, so it cannot draw its cells. Inspect it again.")
+  }
+  parameters <- setdiff(base_parameters, "cex.main")
+  style <- new_style(c(list(...), if (!is.null(col)) list(col = col)), list(), parameters)
+  with_parameters(style, if (!is.null(row) && length(shown$rows) == 1L) {
+    plot_cell(x, shown$rows, shown$columns, cells$rows$labels[shown$rows], main)
+  } else {
+    plot_column(x, shown$rows, shown$columns, main)
+  })
+  invisible(x$score[shown$rows, shown$columns, drop = FALSE])
 }
 
 #' @rdname plot.cell_inspection

@@ -22,16 +22,15 @@ open_table <- function(x, newdata) {
 }
 
 # The same, with
-#   cells  the inspection itself, or what predict() makes of new rows
+#   cells  the inspection itself, or what judge_rows() makes of new rows
 #   found  for each column of their matrices, its place among `columns`, or NA if it has none
 judge_table <- function(x, newdata, threads, silent) {
   job <- open_table(x, newdata)
   job$cells <- if (is.null(newdata) || is_inspected_table(x, job$columns)) {
     open_inspection(x, "x")
   } else {
-    with_hand_flags(stats::predict(x, newdata, threads = threads, silent = silent), x)
+    rows_to_repair(x, newdata, list(threads = threads, silent = silent))
   }
-  warn_of_unseen_groups(job$cells[["unseen_group"]])
   job$found <- find_matrix_columns(x$input$layout, job$columns)
   job
 }
@@ -46,7 +45,7 @@ is_inspected_table <- function(x, columns) {
       !anyDuplicated(names(columns)))
 }
 
-# predict() has refused a table that lacks a column which it needs, but context may be absent.
+# judge_rows() has refused a table that lacks a column which it needs, but context may be absent.
 find_matrix_columns <- function(layout, columns) {
   if (is.null(layout$names) || is.null(names(columns))) {
     return(match_columns(layout, names(columns), length(columns)))
@@ -57,13 +56,12 @@ find_matrix_columns <- function(layout, columns) {
 
 # The cells that the inspection flagged, whatever the user did to `flagged` afterwards.
 original_flags <- function(cells) {
-  at <- stored_verdicts(cells)$cell
-  at[!is.na(cells$observed[at])]
+  cells$verdicts$cell[cells$verdicts$is_flagged]
 }
 
 # A flag that the user set or cleared in `x` holds for each new row with the same values.
 with_hand_flags <- function(cells, x) {
-  if (is.null(x[["flagged"]]) || is.null(x[["verdicts"]]) || is.null(x[["observed"]])) {
+  if (is.null(attr(x, "is_edited")) || !all(c("flagged", "verdicts", "observed") %in% names(x))) {
     return(cells)
   }
   now <- which(x$flagged)
@@ -87,18 +85,6 @@ with_hand_flags <- function(cells, x) {
   cells
 }
 
-warn_of_unseen_groups <- function(is_unseen) {
-  rows <- which(as.logical(is_unseen))
-  if (length(rows) > 0L) {
-    warn(
-      "unseen_group", "The inspection has not seen the group of ", counted(length(rows), "row"),
-      " (", enumerate(big(rows), most = 4L), "). Such a row is compared with the other groups, so ",
-      "values that are usual in its own may be replaced. Check the spelling of the groups, or ",
-      "inspect a table that includes them."
-    )
-  }
-}
-
 # Why a cell gets no new value. A structural gap has a reason of its own.
 grounds <- c(
   cleared = "the flag was cleared by hand",
@@ -113,7 +99,7 @@ grounds <- c(
   not_inspected = "the column was not inspected"
 )
 
-# A data frame with a line for each flagged cell, each gap and each declared code:
+# A data frame with a line for each flagged cell, cell of a finding, gap and declared code:
 #   row, column  its place in the table, among the flat columns
 #   at           its place in the matrices, or NA
 #   is_gap, is_code, is_by_hand
@@ -124,7 +110,7 @@ grounds <- c(
 # `choices` are from check_choices().
 decide_cells <- function(x, job, choices) {
   cells <- job$cells
-  suspects <- sort(union(which(cells$flagged), original_flags(cells)))
+  suspects <- sort(union(which(cells$flagged), cells$verdicts$cell))
   at <- c(suspects[!is.na(cells$observed[suspects])], which(is.na(cells$observed)))
   at <- at[!is.na(job$found[column_of(cells, at)])]
   j <- column_of(cells, at)
@@ -138,12 +124,13 @@ decide_cells <- function(x, job, choices) {
   lines$value <- in_table_units(lines$value, j, x, job)
   actions <- c("keep", "replace", "blank")
   lines$action <- actions[1L + is.na(lines$ground) * (1L + is.na(lines$value))]
+  lines <- with_other_lines(lines, x, job, choices)
   with_declared_codes(lines, declared_codes(x, job$table), nrow(cells$observed))
 }
 
 # The arguments that say what to replace, in the rows of a `job`.
 check_choices <- function(job, what, threshold, accept) {
-  count <- NROW(stored_findings(job$cells))
+  count <- NROW(job$cells$findings)
   accept <- if (isTRUE(accept)) seq_len(count) else if (!isFALSE(accept)) accept
   if (length(accept) > 0L && !is_counts(accept, length(accept), 1, count)) {
     wanted <- c("the numbers of findings, of which there are ", big(count), ", or TRUE for all")
@@ -157,8 +144,10 @@ find_grounds <- function(x, job, lines, choices) {
   ground <- rep(NA_character_, length(lines$at))
   # A gap into which a shifted value moves back is part of that error.
   is_suspect <- !is.na(lines$cause)
-  is_doubted <- is_suspect & !lines$is_by_hand & choices$threshold > 0 &
-    !(lines$probability > choices$threshold) %in% TRUE
+  # A cell that only belongs to a run is replaced with its finding, and by no threshold.
+  is_flagged <- lines$is_gap | job$cells$flagged[lines$at] %in% TRUE
+  is_reached <- choices$threshold == 0 | (lines$probability > choices$threshold) %in% TRUE
+  is_doubted <- is_suspect & !lines$is_by_hand & !(is_flagged & is_reached)
   is_improbable <- is_doubted & (lines$probability <= 0.5) %in% TRUE
   ground[is_doubted] <- grounds[["below_threshold"]]
   ground[is_improbable] <- grounds[["improbable"]]
@@ -180,7 +169,7 @@ find_grounds <- function(x, job, lines, choices) {
     }
   }
   ground[lines$finding %in% choices$accept] <- NA
-  is_cleared <- !lines$is_gap & !job$cells$flagged[lines$at] %in% TRUE
+  is_cleared <- lines$at %in% original_flags(job$cells) & !job$cells$flagged[lines$at] %in% TRUE
   replace(ground, is_cleared & !ground %in% grounds[["not_asked"]], grounds[["cleared"]])
 }
 
@@ -214,6 +203,21 @@ in_table_units <- function(values, j, x, job) {
   values
 }
 
+# Adds the cells of the findings that lie outside the matrices.
+with_other_lines <- function(lines, x, job, choices) {
+  others <- job$cells$others
+  if (nrow(others) == 0L) {
+    return(lines)
+  }
+  is_accepted <- others$finding %in% choices$accept
+  others$column <- locate_columns(x, job$columns)[others$column]
+  with_lines(lines, c(others, list(
+    is_gap = FALSE, probability = 0.5, cause = "unknown",
+    action = ifelse(is_accepted, "replace", "keep"),
+    ground = ifelse(is_accepted, NA, grounds[["finding"]])
+  )))
+}
+
 # A code that is not filled is blanked. One outside the matrices gets a line of its own.
 with_declared_codes <- function(lines, codes, count) {
   lines$is_code <- logical(length(lines$at))
@@ -227,14 +231,19 @@ with_declared_codes <- function(lines, codes, count) {
   lines
 }
 
-# Adds a line for each of these `cells` outside the matrices.
+# Adds a line for each of these gaps outside the matrices.
 with_gap_lines <- function(lines, cells, is_code) {
-  added <- list(
+  with_lines(lines, list(
     row = as.integer(cells$row), column = as.integer(cells$column), is_gap = TRUE,
-    is_code = is_code, is_by_hand = FALSE, action = "keep", ground = grounds[["not_inspected"]]
-  )
+    is_code = is_code, action = "keep", ground = grounds[["not_inspected"]]
+  ))
+}
+
+# A field that the `added` lines lack is NA.
+with_lines <- function(lines, added) {
+  added$is_by_hand <- FALSE
   new_frame(sapply(names(lines), simplify = FALSE, function(name) {
-    c(lines[[name]], rep_len(otherwise(added[[name]], NA), length(cells$row)))
+    c(lines[[name]], rep_len(otherwise(added[[name]], NA), length(added$row)))
   }))
 }
 

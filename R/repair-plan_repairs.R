@@ -147,8 +147,11 @@ explain_lines <- function(x, job, lines) {
     why <- Map(replace, why, list(judged), as.list(told)[names(why)])
   }
   own <- which(!is.na(lines$finding))
-  sentences <- stored_findings(job$cells)$finding[lines$finding[own]]
-  why$reason[own] <- paste0(why$reason[own], " Finding ", lines$finding[own], ": ", sentences)
+  sentences <- job$cells$findings$finding[lines$finding[own]]
+  why$reason[own] <- paste0(
+    why$reason[own], ifelse(is.na(lines$at[own]), "", " "), "Finding ", lines$finding[own], ": ",
+    sentences
+  )
   why$reason <- with_grounds(why$reason, lines)
   why
 }

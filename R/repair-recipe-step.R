@@ -235,7 +235,11 @@ bake.step_repair_cells <- function(object, new_data, ...) {
   fills_all <- "missing" %in% object$what
   what <- c(object$what, if (fills_all) "structural")
   job$cells$flagged[, colnames(job$cells$flagged) %in% object[["spared"]]] <- FALSE
-  lines <- decide_cells(x, job, list(what = what, threshold = given_threshold(object)))
+  # A model can use no infinite value.
+  beyond <- if (fills_all) which(job$cells$findings$kind == "beyond")
+  lines <- decide_cells(
+    x, job, list(what = what, threshold = given_threshold(object), accept = beyond)
+  )
   lines <- take_lines(lines, lines$column %in% own)
   if (fills_all) {
     lines <- fill_all_gaps(lines, job, own, object[["modes"]])

@@ -16,7 +16,10 @@ test_that("a smaller cluster is reported too, and its offset is not taken for a 
   inspection <- inspect_cells(transform(data, b = b + 500 * (1:500 <= 100)))
   expect_spared(inspection)
   expect_equal(inspection$clusters[c("column", "share")], data.frame(column = "b", share = 0.2))
-  expect_identical(nrow(inspection$findings), 0L)
+  expect_identical(
+    inspection$findings[c("kind", "first", "last", "factor")],
+    data.frame(kind = "run", first = 1L, last = 100L, factor = NA_real_)
+  )
 })
 
 test_that("a spike harms no other cell, and is reported", {

@@ -11,22 +11,23 @@ use crate::predictive::scoring::cell::Cell;
 use crate::predictive::scoring::rows::{LeftOut, Scorer};
 use crate::predictive::scoring::sheets::Sheets;
 use crate::predictive::scoring::sources::sources;
+use crate::rows::groups::Key;
 use crate::rows::order::Order;
 use crate::rows::sample::hashes;
 use crate::rules::checks::by_column;
 use crate::rules::{Form, Rules};
+use crate::runs::{Baselines, Search};
+use crate::verdict::claims::Claims;
 use crate::verdict::company::Setting;
 use crate::verdict::rates::Rates;
 use crate::verdict::row::{Row, Table};
 use crate::verdict::{Verdicts, conclude};
 
-/// Which rows are judged.
-#[derive(Clone, Copy)]
-pub enum Rows<'a> {
-    /// Those that the model was learned from, with the masks that were found among them.
-    Learned(&'a [Mask]),
-    /// Others, with what was kept of those.
-    New(&'a Memories, &'a Rates),
+/// What is kept of the rows that were learned from, to judge new ones by.
+pub struct Reference {
+    pub memories: Memories,
+    pub rates: Rates,
+    pub baselines: Baselines,
 }
 
 /// The score, the expected value, the two ends of the interval, and the probability of being wrong.
@@ -41,24 +42,26 @@ pub struct Judged {
     pub verdicts: Verdicts,
     /// What new rows will need, beside the rates of the verdicts.
     pub memories: Memories,
+    pub baselines: Baselines,
+    /// Each column of categories that matters, with the new rows in which it is new or not given.
+    pub unknown: Vec<(Key, Vec<usize>)>,
 }
 
-/// Fills the `matrices`. A cell is flagged if its score is beyond the `cutoff`.
+/// Fills the `matrices`. A cell is flagged if its score is beyond the `cutoff`. Without a `reference`, the
+/// rows are those that the model was learned from.
 pub fn judge(
     (model, rules): (&Model, &Rules),
-    (written, rows): (&Frame, Rows),
+    (written, masks): (&Frame, &[Mask]),
+    reference: Option<&Reference>,
     cutoff: f64,
     Matrices { values: matrices, missing }: Matrices,
     runner: Runner,
 ) -> Result<Judged> {
-    let (masks, memories, rates) = match rows {
-        Rows::Learned(masks) => (masks, None, None),
-        Rows::New(memories, rates) => (&[][..], Some(memories), Some(rates)),
-    };
+    let (memories, rates) = reference.map(|own| (&own.memories, &own.rates)).unzip();
     let (frame, left_out) = (&masked(written, masks)?, LeftOut::default());
     runner.enter(Stage::Scoring)?;
     let mut scorer = Scorer::new(model, frame, cutoff, &left_out, runner.isa)?;
-    scorer.is_masked = !masks.is_empty();
+    (scorer.is_masked, scorer.is_new) = (!masks.is_empty(), reference.is_some());
     let mut sheets = Sheets { rows: frame.rows(), columns: model.columns.len(), matrices };
     let hashes = hashes(written, runner)?;
     let (mut order, mut hints, mut kept) = (Order::new(frame, &hashes)?, None, Memories::new());
@@ -93,8 +96,21 @@ pub fn judge(
                 *entry = [score, expected, lower, upper, probability];
             }
         })?;
+    let search = Search {
+        frame,
+        model,
+        order: &order,
+        hashes: &hashes,
+        hints: hints.as_deref().unwrap_or_default(),
+    };
+    let runs = search.runs(reference.map_or(&[], |own| &own.baselines), runner)?;
+    let mut claims = Claims { frame: written, model, cases, events: Vec::new() };
+    let unknown = rates.map_or(Ok(Vec::new()), |rates| claims.of_unknown_categories(rates))?;
+    claims.of_runs(&runs, sheets.matrices[0], cutoff);
     let (scales, order, hashes) = (&rules.scales, &order, &hashes);
     let setting = Setting { frame: written, model, scales, order, hashes, masks };
-    let verdicts = conclude(&cases, &setting, rates, sheets.matrices[4], runner)?;
-    Ok(Judged { verdicts, memories: kept })
+    let verdicts =
+        conclude((&claims.cases, claims.events), &setting, rates, sheets.matrices[4], runner)?;
+    let baselines = if rates.is_none() { search.baselines(&runs) } else { Vec::new() };
+    Ok(Judged { verdicts, memories: kept, baselines, unknown })
 }

@@ -9,7 +9,8 @@
 //! 4. `slips`: the true values that a written one may come from.
 //! 5. `rules`: what the rows obey, and the values that would make a row obey it.
 //! 6. `masking`: sets of cells that would vouch for each other, and so are not learned from.
-//! 7. `verdict`: the hypotheses of each row, their probabilities, and the findings.
+//! 7. `runs`: rows that follow each other, and together differ from the rest.
+//! 8. `verdict`: the hypotheses of each row, their probabilities, and the findings.
 
 mod chance;
 mod column;
@@ -19,8 +20,10 @@ mod judging;
 mod learning;
 mod masking;
 mod predictive;
+mod regression;
 mod rows;
 pub mod rules;
+mod runs;
 mod slips;
 mod statistics;
 #[cfg(test)]
@@ -34,7 +37,7 @@ pub use column::roles::{Clue, Reason};
 pub use column::survey::{Advice, Survey};
 pub use column::transformation::{Request, Unusable};
 pub use frame::{Frame, Labels, Role};
-pub use judging::{Judged, Matrices, Rows, judge};
+pub use judging::{Judged, Matrices, Reference, judge};
 pub use learning::{Learned, learn};
 pub use masking::Mask;
 pub use predictive::context::channel::{Channel, Memory};
@@ -51,6 +54,7 @@ pub use predictive::scoring::blend::Blend;
 pub use predictive::scoring::sources::Source;
 pub use rows::Company;
 pub use rows::groups::Key;
+pub use runs::Baselines;
 pub use slips::{Cause, Conversion};
 pub use verdict::company::Precedent;
 pub use verdict::findings::Finding;

@@ -48,3 +48,15 @@ pub(crate) fn sums_by<const N: usize>(
     }
     sums
 }
+
+/// The neighbouring `gains` that have the largest sum: that sum, and their places.
+pub(crate) fn best_stretch(gains: impl Iterator<Item = f64>) -> (f64, std::ops::Range<usize>) {
+    let (mut best, mut start, mut sum) = ((0.0, 0..0), 0, 0.0);
+    for (at, gain) in gains.enumerate() {
+        (start, sum) = if sum > 0.0 { (start, sum + gain) } else { (at, gain) };
+        if sum > best.0 {
+            best = (sum, start..at + 1);
+        }
+    }
+    best
+}

@@ -8,12 +8,12 @@ mod words;
 
 use cellmcd_core::Runner;
 use cellmcd_inspection::{
-    self as inspection, Company, Judged, Key, Learned, Mask, Matrices, Memories, Model,
-    NARROWEST_PANEL, ROWS_PER_COLUMN, Rates, Rows, Verdict, Verdicts,
+    self as inspection, Baselines, Company, Judged, Key, Learned, Mask, Matrices, Memories, Model,
+    NARROWEST_PANEL, ROWS_PER_COLUMN, Rates, Reference, Verdict, Verdicts,
 };
 use extendr_api::prelude::*;
 use input::{frame_of, stored};
-use rules::{describe_gaps, describe_rules, stored_rules};
+use rules::{describe_gaps, describe_key, describe_rules, stored_rules};
 
 use crate::failure::{Failure, Outcome};
 use crate::matrices::CellMatrices;
@@ -46,12 +46,14 @@ pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
 }
 
 /// Gives five matrices, the `verdicts` and the `findings`. Without `rates` the rows are those that
-/// were learned from, and the result has these and the `memories`.
+/// were learned from, and the result has these, the `memories` and the `baselines`. New rows have
+/// their `unknown` categories.
 pub fn judge(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let frame = frame_of(x, settings)?;
     let (model, rates): (Model, Option<Rates>) =
         (stored(settings, "engine")?, stored(settings, "rates")?);
     let memories = stored::<Option<Memories>>(settings, "memories")?.unwrap_or_default();
+    let baselines = stored::<Option<Baselines>>(settings, "baselines")?.unwrap_or_default();
     let masks = stored::<Option<Vec<Mask>>>(settings, "masks")?.unwrap_or_default();
     let has_rates = rates.as_ref().is_none_or(|rates| model::fits(rates, &model, &frame));
     if !model::is_whole(&model, frame.numbers.columns()) || !has_rates {
@@ -60,10 +62,11 @@ pub fn judge(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
     let mut matrices = CellMatrices::new(frame.rows(), model.columns.len(), 5)?;
     let out = matrices.cells();
     let values = out.matrices.try_into().map_err(|_| Failure::not_a_matrix())?;
-    let rows = rates.as_ref().map_or(Rows::Learned(&masks), |rates| Rows::New(&memories, rates));
-    let Judged { verdicts, memories } = inspection::judge(
+    let reference = rates.map(|rates| Reference { memories, rates, baselines });
+    let Judged { verdicts, memories, baselines, unknown } = inspection::judge(
         (&model, &stored_rules(settings, &frame)?),
-        (&frame, rows),
+        (&frame, &masks),
+        reference.as_ref(),
         settings.number("cutoff")?,
         Matrices { values, missing: out.missing },
         runner,
@@ -73,9 +76,20 @@ pub fn judge(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
         ("findings", describe_findings(&verdicts)),
         ("rates", verdicts.rates.write()),
         ("memories", memories.write()),
+        ("baselines", baselines.write()),
+        ("unknown", Value::Record(unknown.into_iter().map(describe_unknown).collect())),
     ]);
     fields.extend(matrices.into_named(["score", "expected", "lower", "upper", "probability"]));
     Ok(())
+}
+
+fn describe_unknown((key, rows): (Key, Vec<usize>)) -> (&'static str, Value) {
+    (
+        "",
+        Value::Record(
+            describe_key(key).into_iter().chain([("rows", Value::indices(rows))]).collect(),
+        ),
+    )
 }
 
 /// As R/inspection-verdicts.R describes them.
@@ -90,6 +104,7 @@ fn describe_verdicts(cells: &[Verdict], rows: usize) -> Value {
     let sources = || cells.iter().flat_map(|cell| cell.sources).map(words::source);
     Value::Record(vec![
         ("cell", Value::indices(cells.iter().map(|cell| cell.column * rows + cell.row))),
+        ("is_flagged", Value::Flags(cells.iter().map(|cell| cell.is_flagged).collect())),
         ("cause", Value::words(cells.iter().map(|cell| cell.cause.name()))),
         ("value", each(|cell| cell.proposal)),
         ("probability", each(|cell| cell.probability)),

@@ -101,7 +101,7 @@ fn describe_rule(rule: &Rule) -> Value {
     Record(fields)
 }
 
-fn describe_key(key: Key) -> [(&'static str, Value); 2] {
+pub fn describe_key(key: Key) -> [(&'static str, Value); 2] {
     let index = if let Key::Label(index) | Key::Number(index) = key { index } else { 0 };
     let is_label = matches!(key, Key::Label(_));
     [("key", Numbers(vec![index as f64 + 1.0])), ("is_label", Flags(vec![is_label]))]

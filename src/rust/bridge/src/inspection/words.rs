@@ -61,7 +61,7 @@ pub fn reason(reason: Reason) -> &'static str {
 }
 
 /// All but a category, which comes with its column.
-pub const COMPANIES: [(&str, Company); 9] = [
+pub const COMPANIES: [(&str, Company); 10] = [
     ("run", Company::Run),
     ("moment", Company::Category(Key::Time)),
     ("cycle", Company::Cycle),
@@ -71,6 +71,7 @@ pub const COMPANIES: [(&str, Company); 9] = [
     ("stuck", Company::Stuck),
     ("totals", Company::Totals),
     ("gaps", Company::Gaps),
+    ("beyond", Company::Beyond),
 ];
 
 pub fn company(company: Company) -> &'static str {

@@ -8,7 +8,7 @@ use crate::frame::Frame;
 use crate::rows::Company;
 use crate::rows::groups::Key;
 use crate::rows::order::Order;
-use crate::statistics::{quantile, sums_by};
+use crate::statistics::{best_stretch, quantile, sums_by};
 
 /// A block has at least so many rows.
 pub(super) const FEWEST_ROWS: usize = 8;
@@ -21,25 +21,21 @@ pub(super) const MOST_GAIN: f64 = 4.0;
 /// the `orders`, and anywhere. Each holds most of all the gain.
 pub(super) fn sets(frame: &Frame, orders: &[Order], gains: &[f64]) -> Vec<(Company, Vec<usize>)> {
     let mut sets: Vec<(Company, Vec<bool>)> = Vec::new();
+    let least = MOST_GAIN / 2.0 * FEWEST_ROWS as f64;
     for (k, labels) in frame.labels.iter().enumerate() {
         let sums = sums_by(labels.levels, (0..gains.len()).map(|i| (labels.level(i), [gains[i]])));
-        let gains_much = |at: usize| sums[at][0] > MOST_GAIN / 2.0 * FEWEST_ROWS as f64;
+        let gains_much = |at: usize| sums[at][0] > least;
         let inside = (0..gains.len()).map(|i| labels.level(i).is_some_and(gains_much));
         sets.push((Company::Category(Key::Label(k)), inside.collect()));
     }
     for order in orders {
         let mut inside = vec![false; gains.len()];
         for series in order.series() {
-            let (mut best, mut start, mut sum) =
-                ((MOST_GAIN / 2.0 * FEWEST_ROWS as f64, 0..0), 0, 0.0);
-            for (at, &i) in series.iter().enumerate() {
-                (start, sum) = if sum > 0.0 { (start, sum) } else { (at, 0.0) };
-                sum += gains[i as usize];
-                best = if sum > best.0 { (sum, start..at + 1) } else { best };
-            }
+            let (sum, period) = best_stretch(series.iter().map(|&i| gains[i as usize]));
             // A whole series is no period, but a category.
-            let period = Some(&series[best.1]).filter(|period| period.len() < series.len());
-            period.into_iter().flatten().for_each(|&i| inside[i as usize] = true);
+            if sum > least && period.len() < series.len() {
+                series[period].iter().for_each(|&i| inside[i as usize] = true);
+            }
         }
         sets.push((Company::Run, inside));
     }

@@ -26,14 +26,16 @@ impl Key {
         }
     }
 
-    /// The columns that may name categories: the subject, the other labels, the numbers that are
-    /// not judged, and those that may number subjects.
-    pub(crate) fn all(frame: &Frame, roles: &[Role]) -> Vec<Self> {
+    /// The columns that name categories: the subject, the other labels, and the `numbers` that do.
+    pub(crate) fn naming(frame: &Frame, numbers: impl Fn(usize) -> bool) -> Vec<Self> {
         let others = (0..frame.labels.len()).filter(|&k| Some(k) != frame.subject);
-        let may_name = |&j: &usize| !roles[j].is_judged() || is_numbering(frame.numbers.column(j));
-        let numbers = (0..roles.len()).filter(may_name);
-        let labels = frame.subject.into_iter().chain(others);
-        labels.map(Self::Label).chain(numbers.map(Self::Number)).collect()
+        let numbers = (0..frame.numbers.columns()).filter(|&j| numbers(j)).map(Self::Number);
+        frame.subject.into_iter().chain(others).map(Self::Label).chain(numbers).collect()
+    }
+
+    /// With the numbers that are not judged, and those that may number subjects.
+    pub(crate) fn all(frame: &Frame, roles: &[Role]) -> Vec<Self> {
+        Self::naming(frame, |j| !roles[j].is_judged() || is_numbering(frame.numbers.column(j)))
     }
 }
 

@@ -27,4 +27,6 @@ pub enum Company {
     Totals,
     /// They are missing together.
     Gaps,
+    /// They lie beyond what could be measured.
+    Beyond,
 }

@@ -119,10 +119,12 @@ fn trust_of(low: usize, high: usize, sample: &Sample) -> f64 {
     let differences = of_pairs(&|a, b| b - a);
     let usual = differences[3 * differences.len() / 4];
     let small = count(&differences, |x| (-usual..0.0).contains(&x));
-    match small as f64 / differences.len() as f64 {
-        share if share > 0.025 && small > 2 => 0.0,
-        share if share > 0.003 && small > 3 => TRUST / 2.0,
-        _ => TRUST,
+    let (share, broken) =
+        (small as f64 / differences.len() as f64, count(&differences, |x| x < 0.0));
+    if small > 3 && (share > 0.025 || share > 0.003 && 3 * small > 2 * broken) {
+        0.0
+    } else {
+        TRUST
     }
 }
 

@@ -8,6 +8,7 @@ use cellmcd_core::{Result, Runner};
 
 use super::candidates::{SINGLE_PRECISION, Terms};
 use super::sample::{Sample, WIDE};
+use crate::regression::Regression;
 use crate::statistics::sorted;
 
 const MOST_STEPS: usize = 8;
@@ -111,45 +112,27 @@ fn regress(target: usize, pool: &[usize], kept: &[(usize, f64)], scores: &Scores
         (values, mean)
     };
     let (columns, means): (Vec<_>, Vec<_>) = pool.iter().chain([&target]).map(centred).unzip();
-    let mut gram = vec![vec![0.0; y + 1]; y + 1];
-    for (k, l) in (0..=y).flat_map(|k| (0..=k).map(move |l| (k, l))) {
-        gram[k][l] = dot(&columns[k], &columns[l]);
-        gram[l][k] = gram[k][l];
-    }
-    let negligible: Vec<f64> = (0..=y).map(|k| 1e-11 * gram[k][k]).collect();
-    let gain = |gram: &[Vec<f64>], k: usize| gram[k][y].powi(2) / gram[k][k].abs();
+    let mut fit = Regression::new(y + 1, |k, l| dot(&columns[k], &columns[l]));
+    let negligible: Vec<f64> = (0..=y).map(|k| 1e-11 * fit.squares(k)).collect();
     let mut chosen: Vec<usize> = Vec::new();
-    while 3 * chosen.len() < kept.len() && gram[y][y] > negligible[y] {
-        // A column that was swept has a negative diagonal.
-        let free = (0..y).rev().filter(|&k| gram[k][k] > negligible[k]);
-        let Some(k) = free.max_by(|&k, &l| gain(&gram, k).total_cmp(&gain(&gram, l))) else {
+    while 3 * chosen.len() < kept.len() && fit.squares(y) > negligible[y] {
+        let free = (0..y).rev().filter(|&k| !fit.is_predictor(k) && fit.squares(k) > negligible[k]);
+        let Some(k) = free.max_by(|&k, &l| fit.gain(y, k).total_cmp(&fit.gain(y, l))) else {
             break;
         };
-        sweep(&mut gram, k);
+        fit.toggle(k);
         chosen.push(k);
     }
-    while let Some(&k) = chosen.iter().min_by(|&&k, &&l| gain(&gram, k).total_cmp(&gain(&gram, l)))
+    while let Some(&k) = chosen.iter().min_by(|&&k, &&l| fit.gain(y, k).total_cmp(&fit.gain(y, l)))
     {
-        if gain(&gram, k) > negligible[y] + 9.0 * gram[y][y].abs() / rows {
+        if fit.gain(y, k) > negligible[y] + 9.0 * fit.squares(y).abs() / rows {
             break;
         }
-        sweep(&mut gram, k);
+        fit.toggle(k);
         chosen.retain(|&other| other != k);
     }
-    let intercept = means[y] - chosen.iter().map(|&k| gram[k][y] * means[k]).sum::<f64>();
-    (chosen.iter().map(|&k| (pool[k], gram[k][y])).collect(), intercept)
-}
-
-/// Takes column `k` into the regression, or out of it again.
-fn sweep(gram: &mut [Vec<f64>], k: usize) {
-    let pivots = gram[k].clone();
-    for (l, row) in gram.iter_mut().enumerate() {
-        let factor = pivots[l] / pivots[k];
-        row.iter_mut().zip(&pivots).for_each(|(entry, pivot)| *entry -= factor * pivot);
-        row[k] = pivots[l] / pivots[k].abs();
-    }
-    gram[k].iter_mut().zip(&pivots).for_each(|(entry, pivot)| *entry = pivot / pivots[k].abs());
-    gram[k][k] = -1.0 / pivots[k];
+    let intercept = means[y] - fit.slopes(y).map(|(k, slope)| slope * means[k]).sum::<f64>();
+    (fit.slopes(y).map(|(k, slope)| (pool[k], slope)).collect(), intercept)
 }
 
 /// The sum that is nearest to the fit.

@@ -9,7 +9,7 @@ mod whole;
 use cellmcd_core::synthetic::Random;
 use cellmcd_core::{Isa, Result, Runner};
 
-use crate::{Advice, Clue, Frame, Learned, Matrices, Request, Rows, Verdicts, judge, learn};
+use crate::{Advice, Clue, Frame, Learned, Matrices, Request, Verdicts, judge, learn};
 
 /// Checks a property for so many seeds, on every instruction set of this processor.
 fn for_seeds(seeds: u64, property: impl Fn(&mut Random, Runner)) {
@@ -34,7 +34,7 @@ fn inspect(frame: &Frame, runner: Runner) -> (Learned, [Vec<f64>; 5], Verdicts) 
     let learned = learn(frame, &vec![advice; frame.numbers.columns()], runner).unwrap();
     let mut matrices = [(); 5].map(|()| vec![0.0; frame.rows() * learned.model.columns.len()]);
     let out = Matrices { values: matrices.each_mut().map(|values| &mut values[..]), missing: -1.0 };
-    let rows = (frame, Rows::Learned(&learned.masks));
-    let judged = judge((&learned.model, &learned.rules), rows, 3.4, out, runner).unwrap();
+    let rows = (frame, &learned.masks[..]);
+    let judged = judge((&learned.model, &learned.rules), rows, None, 3.4, out, runner).unwrap();
     (learned, matrices, judged.verdicts)
 }

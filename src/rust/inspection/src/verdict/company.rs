@@ -7,7 +7,7 @@ use super::hypothesis::Case;
 use super::rates::UNEVEN;
 use crate::chance::{binomial_tail, poisson_tail};
 use crate::column::digits::is_written_as_code;
-use crate::frame::{Frame, Role};
+use crate::frame::Frame;
 use crate::masking::Mask;
 use crate::predictive::model::Model;
 use crate::rows::Company;
@@ -21,7 +21,7 @@ const LEVEL: f64 = 1e-3;
 /// and if they are at least this many times as many as chance would give.
 const EXCESS: f64 = 4.0;
 /// In a category that is an event, at least this share of the cells are flagged.
-const LEAST_SHARE: f64 = 0.1;
+pub(super) const LEAST_SHARE: f64 = 0.1;
 /// Two flags are neighbours if they are at most so many values apart.
 const REACH: usize = 2;
 
@@ -35,7 +35,7 @@ pub(crate) struct Setting<'a> {
 }
 
 /// Some cases, by their indices.
-pub(super) type Event = (Company, Vec<usize>);
+pub(crate) type Event = (Company, Vec<usize>);
 
 /// An event of the table that was learned from. A flag of a new row that is like its own joins it.
 #[derive(Clone, Debug, PartialEq)]
@@ -188,12 +188,9 @@ impl<'a> Flags<'a> {
     /// Flags that crowd into some levels of a column, or into some moments of all subjects.
     pub(super) fn in_categories(&self, runner: Runner) -> Result<Vec<Event>> {
         let Setting { frame, scales, .. } = self.setting;
-        let role = |scale: &Scale| if scale.is_judged { Role::Measure } else { Role::Context };
-        let roles: Vec<Role> = scales.iter().map(role).collect();
-        let mut keys =
-            if self.crowded(3).next().is_some() { Key::all(frame, &roles) } else { Vec::new() };
-        keys.retain(|&key| !matches!(key, Key::Number(j) if scales[j].is_judged));
+        let mut keys = Key::naming(frame, |j| !scales[j].is_judged);
         keys.extend(frame.time.and(frame.subject).map(|_| Key::Time));
+        keys.retain(|_| self.crowded(3).next().is_some());
         let found = runner.map(keys.iter(), |&key| {
             let (groups, mut events) = (Groups::new(frame, key)?, Vec::new());
             for (side, flags) in self.crowded(3) {

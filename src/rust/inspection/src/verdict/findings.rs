@@ -28,7 +28,7 @@ pub(super) fn disjoint(events: Vec<Event>, cases: usize) -> Vec<Event> {
 
 /// An event joins a larger one that has half of its rows. Without a time, rows that have the same
 /// flags are one event too.
-pub(super) fn merged(mut events: Vec<Event>, cases: &[Case], setting: &Setting) -> Vec<Event> {
+fn merged(mut events: Vec<Event>, cases: &[Case], setting: &Setting) -> Vec<Event> {
     let rows_of = |event: &Event| {
         let mut rows: Vec<usize> = event.1.iter().map(|&case| cases[case].row).collect();
         rows.sort_unstable();
@@ -36,7 +36,7 @@ pub(super) fn merged(mut events: Vec<Event>, cases: &[Case], setting: &Setting) 
         rows
     };
     events.sort_by_cached_key(|event| {
-        (std::cmp::Reverse(rows_of(event).len()), content(event, cases, setting))
+        (std::cmp::Reverse(rows_of(event).len()), content(&event.1, cases, setting))
     });
     let (mut kept, mut by_row) = (Vec::<Event>::new(), BTreeMap::<usize, Vec<usize>>::new());
     let mut by_flags = BTreeMap::new();
@@ -73,17 +73,32 @@ pub(super) fn merged(mut events: Vec<Event>, cases: &[Case], setting: &Setting) 
 }
 
 /// What breaks a tie between events, whatever the order of the rows.
-fn content(event: &Event, cases: &[Case], setting: &Setting) -> u64 {
-    event.1.iter().fold(0, |sum, &case| sum.wrapping_add(setting.hashes[cases[case].row]))
+fn content(own: &[usize], cases: &[Case], setting: &Setting) -> u64 {
+    own.iter().fold(0, |sum, &case| sum.wrapping_add(setting.hashes[cases[case].row]))
 }
 
-/// The first is the one whose cells are together the farthest from their expected values. Gaps and
-/// totals are no such harm, and come last.
-pub(super) fn rank(events: &mut [Event], cases: &[Case], setting: &Setting) {
-    events.sort_by_cached_key(|event| {
-        let members = event.1.iter().flat_map(|&case| &cases[case].members);
+/// The findings among the doubtful `events` and the sure ones, each with its cases, and the finding of
+/// each case. The first is the one whose cells are together the farthest from their expected values.
+/// Gaps and totals are no such harm, and come last.
+pub(super) fn ranked(
+    events: [Vec<Event>; 2],
+    cases: &[Case],
+    setting: &Setting,
+) -> (Vec<(Finding, Vec<usize>)>, Vec<Option<usize>>) {
+    let mut findings = Vec::new();
+    for (events, is_error) in events.into_iter().zip([false, true]) {
+        let finding = |(company, own): Event| (Finding { company, is_error }, own);
+        findings.extend(merged(events, cases, setting).into_iter().map(finding));
+    }
+    findings.sort_by_cached_key(|(finding, own)| {
+        let members = own.iter().flat_map(|&case| &cases[case].members);
         let harm: f64 = members.map(|member| member.distance.min(MOST_DISTANCE)).sum();
-        let is_harmless = matches!(event.0, Company::Gaps | Company::Totals);
-        (is_harmless, -(harm * 1e3) as i64, content(event, cases, setting))
+        let is_harmless = matches!(finding.company, Company::Gaps | Company::Totals);
+        (is_harmless, -(harm * 1e3) as i64, content(own, cases, setting))
     });
+    let mut homes = vec![None; cases.len()];
+    for (rank, (_, own)) in findings.iter().enumerate() {
+        own.iter().for_each(|&k| homes[k] = Some(rank));
+    }
+    (findings, homes)
 }

@@ -60,6 +60,8 @@ pub(crate) struct Member {
     pub(crate) column: usize,
     /// NaN for a gap.
     pub(crate) written: f64,
+    /// A cell that only belongs to a run is not.
+    pub(crate) is_flagged: bool,
     pub(crate) score: f64,
     /// How far it is from its expected value, in scales of its column.
     pub(crate) distance: f64,
@@ -79,6 +81,13 @@ pub(crate) struct Case {
     pub(crate) members: Vec<Member>,
     /// The mask that its cells belong to, if that is an event.
     pub(crate) mask: Option<usize>,
+}
+
+impl Case {
+    /// Whether it is a surprise by itself, and does not only belong to a run.
+    pub(super) fn is_own(&self) -> bool {
+        self.members.iter().all(|member| member.is_flagged || member.written.is_nan())
+    }
 }
 
 /// The accounts of one cell.

@@ -3,6 +3,7 @@
 //! `row` makes the cases of each row, `company` finds the events among them, `rates` learns from the
 //! others how common errors are, and [`conclude`] weighs each case once.
 
+pub(crate) mod claims;
 pub(crate) mod company;
 pub(crate) mod findings;
 mod hypothesis;
@@ -11,12 +12,12 @@ pub(crate) mod rates;
 pub(crate) mod row;
 mod ruled;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use cellmcd_core::{Result, Runner};
-use company::{Event, Flags, Setting};
-use findings::{Finding, disjoint, merged, rank};
-use hypothesis::{Case, Proposal};
+use company::{Event, Flags, LEAST_SHARE, Setting};
+use findings::{Finding, disjoint, ranked};
+use hypothesis::{Case, Evidence, Member, Proposal};
 use rates::{ColumnCounts, DISCOUNT, Posterior, Rates, likeliest};
 
 use crate::masking::Mask;
@@ -33,12 +34,13 @@ const MOST_CASES: usize = 40_000;
 /// A row in other units that lasts longer may be a new level.
 const LONGEST_SLIP: usize = 5;
 
-/// A cell that is flagged, or a gap that belongs to a hypothesis or a finding.
+/// A cell that is flagged, or that belongs to a hypothesis or a finding.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Verdict {
     pub row: usize,
     /// Among the columns of the model.
     pub column: usize,
+    pub is_flagged: bool,
     pub cause: Cause,
     /// The value that it should have if it is wrong, or NaN if that is its expected value.
     pub proposal: f64,
@@ -60,15 +62,36 @@ pub struct Verdicts {
     pub rates: Rates,
 }
 
-fn calibrated(posterior: &Posterior) -> f64 {
-    let odds = posterior.wrong() / posterior.right().max(1e-30);
-    1.0 - 1.0 / (1.0 + if odds > 1.0 { odds.powf(CALIBRATION) } else { odds })
+/// What Bayes' rule makes of a case, as an accident.
+#[derive(Clone, Copy)]
+struct Weighed {
+    probability: f64,
+    /// That it is more than a value from the tail of its column.
+    surprise: f64,
+    /// The cause to propose if it is replaced, if it is only unusual, and if its event has another.
+    causes: [Cause; 3],
 }
 
-/// Writes the `probabilities` of the cells. New rows come with the `known` rates of the old ones, and
-/// keep company only in their own row, in time, and with the events of those.
+impl Weighed {
+    fn of(case: &Case, posterior: Posterior) -> Self {
+        let odds = posterior.wrong() / posterior.right().max(1e-30);
+        Self {
+            probability: 1.0 - 1.0 / (1.0 + if odds > 1.0 { odds.powf(CALIBRATION) } else { odds }),
+            surprise: if case.mask.is_some() || !case.is_own() {
+                1.0
+            } else {
+                1.0 - posterior.tails.iter().sum::<f64>()
+            },
+            causes: [DISCOUNT, 1.0, 1.0 / DISCOUNT]
+                .map(|unknown| likeliest(&posterior.slips, unknown)),
+        }
+    }
+}
+
+/// Writes the `probabilities` of the cells. Some events are `claimed` already.
+/// New rows come with the `known` rates of the old ones.
 pub(crate) fn conclude(
-    cases: &[Case],
+    (cases, claimed): (&[Case], Vec<Event>),
     setting: &Setting,
     known: Option<&Rates>,
     probabilities: &mut [f64],
@@ -77,159 +100,184 @@ pub(crate) fn conclude(
     // The copies of a row share its verdicts, and do not vouch for it.
     let mut firsts = BTreeMap::new();
     let key = |case: &Case| (setting.hashes[case.row], case.evidence.column);
-    let original = |k: usize| match known.is_some() || cases[k].members.is_empty() {
-        true => k,
-        false => *firsts.entry(key(&cases[k])).or_insert(k),
-    };
+    let original =
+        |k: usize| match known.is_some() || cases[k].members.is_empty() || !cases[k].is_own() {
+            true => k,
+            false => *firsts.entry(key(&cases[k])).or_insert(k),
+        };
     let originals: Vec<usize> = (0..cases.len()).map(original).collect();
-    let is_open = |&k: &usize| originals[k] == k && cases[k].mask.is_none();
-    let flags = Flags::none(setting).of(cases, (0..cases.len()).filter(is_open));
-    let (events, fewest_in_row) = find_events(cases, &flags, setting, known, runner)?;
+    let open = || {
+        (0..cases.len())
+            .filter(|&k| originals[k] == k && cases[k].mask.is_none() && cases[k].is_own())
+    };
+    let flags = Flags::none(setting).of(cases, open());
+    let (events, fewest_in_row) = find_events((cases, claimed), &flags, setting, known, runner)?;
     let mut sizes = vec![0; cases.len()];
     events.iter().for_each(|event| event.1.iter().for_each(|&k| sizes[k] = event.1.len()));
-    let mut added = BTreeMap::new();
-    let rates = known.cloned().unwrap_or_else(|| {
-        let share = (MOST_CASES as f64 / cases.len() as f64).min(1.0);
-        let is_sampled = |k: &usize| {
-            is_open(k) && setting.hashes[cases[*k].row] as f64 <= share * u64::MAX as f64
-        };
-        let sampled: Vec<usize> = (0..cases.len()).filter(is_sampled).collect();
-        let (sampled, in_events): (Vec<usize>, Vec<_>) =
-            sampled.into_iter().partition(|&k| sizes[k] == 0);
-        let counts = |cells: &f64| ColumnCounts { cells: share * cells, ..ColumnCounts::default() };
-        let mut counts: Vec<_> = flags.cells.iter().map(counts).collect();
-        for k in in_events {
-            let evidence = &cases[k].evidence;
-            counts[evidence.column].events[usize::from(evidence.is_high)] += 1.0 / sizes[k] as f64;
-        }
-        let (rates, own) =
-            Rates::learn(counts, &sampled.iter().map(|&k| &cases[k].evidence).collect::<Vec<_>>());
-        added.extend(sampled.into_iter().zip(own));
-        Rates { fewest_in_row, ..rates }
-    });
-    let posterior = |k: usize| {
-        rates.weigh(&cases[k].evidence, added.get(&originals[k]).unwrap_or(&Posterior::default()))
+    let (rates, added) = match known {
+        Some(rates) => (rates.clone(), BTreeMap::new()),
+        None => learn_rates(cases, open().map(|k| (k, sizes[k])), &flags.cells, setting),
     };
-    let is_error = |k: usize| calibrated(&posterior(k)) > 0.5;
+    let weigh = |(case, original): (&Case, &usize)| {
+        let own = added.get(original).copied().unwrap_or_default();
+        Weighed::of(case, rates.weigh(&case.evidence, &own))
+    };
+    let weighed: Vec<Weighed> = cases.iter().zip(&originals).map(weigh).collect();
 
-    // No innocent reading is left for a code, for a power of ten that briefly befalls whole rows, or
-    // for a mask whose cells are accidents.
-    let cause_of = |k: usize| likeliest(&posterior(k).slips, DISCOUNT);
-    let is_beyond_doubt = |k: usize, (company, own): &Event| {
-        let column = &setting.model.columns[cases[k].evidence.column];
-        let is_sure = match cause_of(k) {
-            Cause::Code => {
-                *company == Company::Value
-                    || own.len() > 1 && own[..2].iter().all(|&k| cause_of(k) == Cause::Code)
-                    || column
-                        .is_impossible(setting.frame.numbers.column(column.number)[cases[k].row])
-            }
-            Cause::Decimal => {
-                cases[k].members.len() > 1 && *company == Company::Run && own.len() <= LONGEST_SLIP
-            }
-            _ => cases[k].mask.is_some_and(|mask| setting.masks[mask].odds > 1.0),
-        };
-        is_sure && is_error(k)
+    let (mut doubtful, sure) = doubtful_and_sure(events, cases, &weighed, setting);
+    // The rates of the reference say nothing of a column in which new rows have far more flags.
+    let is_unusual = |&k: &usize| {
+        let is_plain = matches!(weighed[k].causes[0], Cause::Decimal | Cause::Code);
+        sizes[k] == 0 && (weighed[k].probability <= 0.5 || known.is_some() && !is_plain)
     };
-    // The probability that an event is more than some values from the tails of their columns. Those
-    // of a row come together anyway, since each is predicted from the others.
-    let surprise = |event: &Event| {
-        let of_tails = |k: usize| posterior(k).tails.iter().sum::<f64>();
-        let own = |&k: &usize| if cases[k].mask.is_some() { 1.0 } else { 1.0 - of_tails(k) };
-        event.1.iter().map(own).fold(0.0, f64::max)
+    let crowds =
+        disjoint(flags.of(cases, open().filter(is_unusual)).in_columns(&flags), cases.len());
+    let is_crowd = |(_, own): &Event| {
+        let has_error = own.iter().any(|&k| weighed[k].probability > 0.5);
+        let least = known.map_or(0.0, |_| if has_error { LEAST_SHARE } else { 3.0 * LEAST_SHARE });
+        own.len() > 2 && own.len() as f64 >= least * setting.frame.rows() as f64
     };
-    let (mut doubtful, mut sure) = (Vec::new(), Vec::new());
-    for event in
-        events.into_iter().filter(|event| event.0 != Company::Row || surprise(event) > EVENT)
-    {
-        let (errors, others): (Vec<usize>, Vec<usize>) =
-            event.1.iter().partition(|&&k| is_beyond_doubt(k, &event));
-        if others.is_empty() {
-            sure.push((event.0, errors))
-        } else {
-            doubtful.push((event.0, others))
-        }
-    }
-    if known.is_none() {
-        let is_unusual = |k: &usize| {
-            is_open(k) && sizes[*k] == 0 && !cases[*k].members.is_empty() && !is_error(*k)
-        };
-        let unusual = flags.of(cases, (0..cases.len()).filter(is_unusual));
-        let crowds = disjoint(unusual.in_columns(&flags), cases.len());
-        doubtful.extend(crowds.into_iter().filter(|event| event.1.len() > 2));
-    }
-    let of_event = |event: &Event| {
-        flags.of(cases, event.1.iter().copied()).precedents(event.0).collect::<Vec<_>>()
-    };
+    doubtful.extend(crowds.into_iter().filter(is_crowd));
     let lasting = doubtful.iter().filter(|event| !matches!(event.0, Company::Run | Company::Row));
-    let precedents = lasting.flat_map(of_event).collect();
-    let mut is_sure = vec![false; cases.len()];
-    sure.iter().flat_map(|event| &event.1).for_each(|&k| is_sure[k] = true);
-    let mut events = [merged(doubtful, cases, setting), merged(sure, cases, setting)].concat();
-    rank(&mut events, cases, setting);
-    let mut homes = vec![None; cases.len()];
-    for (rank, event) in events.iter().enumerate() {
-        event.1.iter().for_each(|&k| homes[k] = Some(rank));
-    }
-    let finding = |event: &Event| Finding { company: event.0, is_error: is_sure[event.1[0]] };
-    let findings: Vec<Finding> = events.iter().map(finding).collect();
-
-    // The cells of an event are right or wrong together.
     let of_event = |event: &Event| {
-        let probability = EVENT * f64::from(event.0 != Company::Totals) * surprise(event);
-        let mut causes: Vec<Cause> = event.1.iter().map(|&k| cause_of(k)).collect();
-        causes.sort_unstable_by_key(|&cause| cause as usize);
-        let usual = causes.chunk_by(|a, b| a == b).find(|same| 3 * same.len() > 2 * causes.len());
-        (probability, usual.map(|same| same[0]))
+        Vec::from_iter(flags.of(cases, event.1.iter().copied()).precedents(event.0))
     };
-    let of_events: Vec<(f64, Option<Cause>)> = events.iter().map(of_event).collect();
+    let rates = Rates { fewest_in_row, precedents: lasting.flat_map(of_event).collect(), ..rates };
 
+    let (findings, homes) = ranked([doubtful, sure], cases, setting);
+    let of_events: Vec<_> =
+        findings.iter().map(|(finding, own)| as_a_whole(*finding, own, &weighed)).collect();
     let count = cases.iter().map(|case| case.members.len()).sum();
     let (rows, mut cells) = (setting.frame.rows(), Vec::with_capacity(count));
-    for (hypothesis, case) in cases.iter().enumerate() {
-        let (posterior, finding) =
-            (posterior(hypothesis), homes[hypothesis].or(homes[originals[hypothesis]]));
-        let doubtful = finding.filter(|&rank| !findings[rank].is_error);
-        let probability = doubtful.map_or(calibrated(&posterior), |rank| of_events[rank].0);
+    for (hypothesis, (case, own)) in cases.iter().zip(&weighed).enumerate() {
+        let finding = homes[hypothesis].or(homes[originals[hypothesis]]);
+        if finding.is_none() && !case.is_own() {
+            continue;
+        }
+        let (probability, best) = match finding.and_then(|rank| of_events[rank]) {
+            Some((probability, cause)) if cause == Some(own.causes[0]) => {
+                (probability, own.causes[0])
+            }
+            Some((probability, _)) => (probability, own.causes[2]),
+            None => (own.probability, own.causes[usize::from(own.probability <= 0.5)]),
+        };
         if case.members.is_empty() {
             probabilities[case.evidence.column * rows + case.row] = probability;
         }
-        let is_shared = |rank: usize| of_events[rank].1 == Some(cause_of(hypothesis));
-        let unknown = match doubtful {
-            Some(rank) if !is_shared(rank) => 1.0 / DISCOUNT,
-            None if probability <= 0.5 => 1.0,
-            _ => DISCOUNT,
-        };
-        let best = likeliest(&posterior.slips, unknown);
-        for member in &case.members {
-            let cause = member.cause.unwrap_or(best);
-            let own = member.proposals.iter().find(|own| own.0 == cause);
-            let proposal = own.map_or(Proposal::GUESS, |own| own.1);
-            let (row, column, sources, conversion) =
-                (case.row, member.column, member.sources, proposal.conversion);
+        for &Member { column, is_flagged, sources, cause, ref proposals, .. } in &case.members {
+            let (row, cause) = (case.row, cause.unwrap_or(best));
+            let own = proposals.iter().find(|own| own.0 == cause);
+            let Proposal { value: proposal, conversion } = own.map_or(Proposal::GUESS, |own| own.1);
             cells.push(Verdict {
                 row,
                 column,
+                is_flagged,
                 cause,
-                proposal: proposal.value,
+                proposal,
                 conversion,
                 probability,
                 hypothesis,
                 finding,
                 sources,
             });
-            if !member.written.is_nan() {
+            if is_flagged {
                 probabilities[column * rows + row] = probability;
             }
         }
     }
     cells.sort_unstable_by_key(|cell| (cell.column, cell.row));
-    Ok(Verdicts { cells, findings, rates: Rates { precedents, ..rates } })
+    Ok(Verdicts { cells, findings: findings.into_iter().map(|own| own.0).collect(), rates })
+}
+
+/// From the `open` cases, each with the size of its event or 0, in columns with so many `cells`. Also
+/// gives what each case has added.
+fn learn_rates(
+    cases: &[Case],
+    open: impl Iterator<Item = (usize, usize)>,
+    cells: &[f64],
+    setting: &Setting,
+) -> (Rates, BTreeMap<usize, Posterior>) {
+    let weighed = cases.iter().filter(|case| case.is_own()).count();
+    let share = (MOST_CASES as f64 / weighed as f64).min(1.0);
+    let counts = |cells: &f64| ColumnCounts { cells: share * cells, ..ColumnCounts::default() };
+    let (mut counts, mut lone): (Vec<_>, _) = (cells.iter().map(counts).collect(), Vec::new());
+    for (k, size) in
+        open.filter(|own| setting.hashes[cases[own.0].row] as f64 <= share * u64::MAX as f64)
+    {
+        let Evidence { column, is_high, .. } = cases[k].evidence;
+        match size {
+            0 => lone.push(k),
+            _ => counts[column].events[usize::from(is_high)] += 1.0 / size as f64,
+        }
+    }
+    let (rates, own) =
+        Rates::learn(counts, &Vec::from_iter(lone.iter().map(|&k| &cases[k].evidence)));
+    (rates, lone.into_iter().zip(own).collect())
+}
+
+/// The probability that an event is more than some values from the tails of their columns.
+fn surprise(cases: &[usize], weighed: &[Weighed]) -> f64 {
+    cases.iter().map(|&k| weighed[k].surprise).fold(0.0, f64::max)
+}
+
+/// Parts the `events` that may be real from the others. No innocent reading is left for a code, for a
+/// power of ten that briefly befalls whole rows, or for a mask whose cells are accidents.
+fn doubtful_and_sure(
+    events: Vec<Event>,
+    cases: &[Case],
+    weighed: &[Weighed],
+    setting: &Setting,
+) -> (Vec<Event>, Vec<Event>) {
+    let is_beyond_doubt = |k: usize, (company, own): &Event| {
+        let (case, is_code) = (&cases[k], |&k: &usize| weighed[k].causes[0] == Cause::Code);
+        let column = &setting.model.columns[case.evidence.column];
+        let is_sure = match weighed[k].causes[0] {
+            Cause::Code => {
+                *company == Company::Value
+                    || own.len() > 1 && own[..2].iter().all(is_code)
+                    || column.is_impossible(setting.frame.numbers.column(column.number)[case.row])
+            }
+            Cause::Decimal => {
+                case.members.len() > 1 && *company == Company::Run && own.len() <= LONGEST_SLIP
+            }
+            _ => case.mask.is_some_and(|mask| setting.masks[mask].odds > 1.0),
+        };
+        is_sure && weighed[k].probability > 0.5
+    };
+    let (mut doubtful, mut sure) = (Vec::new(), Vec::new());
+    // The tails of a row come together anyway, since each cell is predicted from the others.
+    for event in
+        events.iter().filter(|event| event.0 != Company::Row || surprise(&event.1, weighed) > EVENT)
+    {
+        let (errors, others): (Vec<usize>, Vec<usize>) =
+            event.1.iter().partition(|&&k| is_beyond_doubt(k, event));
+        if others.is_empty() {
+            sure.push((event.0, errors))
+        } else {
+            doubtful.push((event.0, others))
+        }
+    }
+    (doubtful, sure)
+}
+
+/// The cells of a finding that may be real are right or wrong together: their probability, and the
+/// cause that most of them have.
+fn as_a_whole(
+    finding: Finding,
+    cases: &[usize],
+    weighed: &[Weighed],
+) -> Option<(f64, Option<Cause>)> {
+    let probability =
+        EVENT * f64::from(finding.company != Company::Totals) * surprise(cases, weighed);
+    let mut causes: Vec<Cause> = cases.iter().map(|&k| weighed[k].causes[0]).collect();
+    causes.sort_unstable_by_key(|&cause| cause as usize);
+    let usual = causes.chunk_by(|a, b| a == b).find(|same| 3 * same.len() > 2 * causes.len());
+    (!finding.is_error).then(|| (probability, usual.map(|same| same[0])))
 }
 
 /// The events, of which no two share a case, and the least number of flags that is company in a row.
 fn find_events(
-    cases: &[Case],
+    (cases, claimed): (&[Case], Vec<Event>),
     flags: &Flags,
     setting: &Setting,
     known: Option<&Rates>,
@@ -240,13 +288,16 @@ fn find_events(
     for (k, case) in cases.iter().enumerate() {
         case.mask.into_iter().for_each(|mask| events[mask].1.push(k));
     }
-    events.extend(flags.in_time());
-    if let Some(rates) = known {
-        events.extend(rates.precedents.iter().map(|precedent| flags.like(precedent)));
-    } else {
-        events.extend(flags.in_categories(runner)?);
-        events.extend(flags.in_values());
-    }
+    let (runs, unknown): (Vec<Event>, _) =
+        claimed.into_iter().partition(|own| own.0 == Company::Run);
+    let precedents = known.iter().flat_map(|rates| &rates.precedents).map(|own| flags.like(own));
+    let categories = [unknown, precedents.collect(), flags.in_categories(runner)?].concat();
+    // The rows of a category may well stand together.
+    let taken = BTreeSet::from_iter(categories.iter().flat_map(|event| &event.1));
+    let is_apart =
+        |run: &Event| 4 * run.1.iter().filter(|k| taken.contains(k)).count() < run.1.len();
+    events.extend(runs.into_iter().filter(is_apart));
+    events.extend([flags.in_time(), categories, flags.in_values()].concat());
     let (rows, fewest) = flags.in_rows();
     let fewest = known.map_or(fewest, |rates| rates.fewest_in_row);
     events.extend(rows.into_iter().filter(|event| event.1.len() >= fewest));

@@ -211,7 +211,11 @@ impl<'a> Row<'a> {
             let cause = match conversion {
                 Some(_) if cell.residual_of(value).abs() <= reach => Cause::Unit,
                 Some(_) => continue,
-                None if cell.value.is_nan() && *company != Some(Company::Gaps) => continue,
+                None if cell.value.is_nan()
+                    && !matches!(company, Some(Company::Gaps | Company::Beyond)) =>
+                {
+                    continue;
+                }
                 None => Cause::Unknown,
             };
             let rivals = Some((cause.share() / odds) as f32);
@@ -247,8 +251,17 @@ impl<'a> Row<'a> {
 
     fn member(&self, column: usize, proposals: Box<[(Cause, Proposal)]>) -> Member {
         let Cell { value: written, score, residual, unit, .. } = self.cells[column];
-        let distance = (residual * unit).abs();
-        Member { column, written, score, distance, sources: [None; 3], cause: None, proposals }
+        let (is_flagged, distance) = (!written.is_nan(), (residual * unit).abs());
+        Member {
+            column,
+            written,
+            is_flagged,
+            score,
+            distance,
+            sources: [None; 3],
+            cause: None,
+            proposals,
+        }
     }
 
     /// Makes one case of these `changes`, each a column with its cause and its proposal. `rule` is

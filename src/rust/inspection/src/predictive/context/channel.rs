@@ -52,6 +52,8 @@ pub struct Memory {
 /// What a channel says about one cell.
 #[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
 pub(crate) struct Forecast {
+    /// Its mean by the effects alone, or NaN if those are not well known.
+    pub(crate) level: f32,
     pub(crate) mean: f64,
     pub(crate) variance: f64,
     /// The share of the column's variance that is explained, where the spread is as usual.
@@ -140,7 +142,9 @@ impl Channel {
                 false => LEAST_DEVIATION,
             };
             let least_deviation = least.min(LEAST_DEVIATION) as f32;
-            *forecast = Forecast { mean, variance, explained: 1.0 - left as f32, least_deviation };
+            let level = if 4.0 * sums.variance[i] < self.noise { mean as f32 } else { f32::NAN };
+            *forecast =
+                Forecast { level, mean, variance, explained: 1.0 - left as f32, least_deviation };
         }
         let (mut kept, mut track) = (Memory::default(), Track::default());
         let subjects = subject.map_or(1, |at| factors[at].levels);
@@ -215,6 +219,7 @@ impl Channel {
             variance: near.variance + of_effects,
             explained: 1.0 - left as f32,
             least_deviation: least as f32,
+            ..*out
         };
     }
 

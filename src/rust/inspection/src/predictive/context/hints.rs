@@ -35,6 +35,8 @@ pub(crate) struct Hint {
     /// The mean of its standardised residual, and the factor on that residual's variance.
     pub(crate) shift: f32,
     pub(crate) factor: f32,
+    /// Its mean by its categories alone, or NaN if that is not well known.
+    pub(crate) level: f32,
     /// Its mean and its variance, given the context alone.
     pub(crate) mean: f32,
     pub(crate) variance: f32,
@@ -194,7 +196,7 @@ impl<'a> Arranged<'a> {
             let forecasts = channel.predict(&input, &mut trust, &old.values, &mut kept.values)?;
             for (hint, forecast) in hints.iter_mut().zip(forecasts) {
                 (hint.mean, hint.variance) = (forecast.mean as f32, forecast.variance as f32);
-                hint.least_deviation = forecast.least_deviation;
+                (hint.level, hint.least_deviation) = (forecast.level, forecast.least_deviation);
                 hint.explained = (255.0 * forecast.explained) as u8;
             }
         }

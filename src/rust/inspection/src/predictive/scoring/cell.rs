@@ -31,7 +31,17 @@ impl<'a> Cell<'a> {
     pub(crate) fn new(scorer: &Scorer<'a>, part: &Part, place: usize, value: f64) -> Self {
         let (predictor, j) = (&part.predictor, part.members[place]);
         let (column, prediction) = (&scorer.model.columns[j], predictor.cells[place]);
-        let summary = summary(part, place);
+        let channel = scorer.model.context.as_ref().and_then(|own| own.channels[j].values.as_ref());
+        let mut range = column.range;
+        if let Some(hint) = predictor
+            .hint(place)
+            .filter(|_| scorer.is_new && channel.is_some_and(|own| own.series.is_some()))
+        {
+            let x = column.transformation.backward(hint.mean.into());
+            range =
+                if column.is_impossible(x) { range } else { [range[0].min(x), range[1].max(x)] };
+        }
+        let summary = summary(part, place, range);
         // Values that differ by a step of their last digit may be all but equal.
         let rounding = column.digits.step() * column.transformation.slope(summary[1]) / 2.0;
         let rounding = rounding.min(1.0) * f64::from(!column.digits.shares.is_empty());
@@ -80,7 +90,7 @@ impl<'a> Cell<'a> {
     }
 }
 
-fn summary(part: &Part, place: usize) -> [f64; 3] {
+fn summary(part: &Part, place: usize, range: [f64; 2]) -> [f64; 3] {
     let (predictor, content) = (&part.predictor, part.row[place]);
     let (column, cell) = (predictor.columns[place], predictor.cells[place]);
     // A cell that holds no spike is compared with others that hold none.
@@ -101,7 +111,8 @@ fn summary(part: &Part, place: usize) -> [f64; 3] {
     }
     let (mean, deviation) = (cell.mean, column.allowance * cell.variance.sqrt());
     let summary =
-        Distribution { column, mean, median, deviation, spike_shares: &spike_shares }.summary();
+        Distribution { column, range, mean, median, deviation, spike_shares: &spike_shares }
+            .summary();
     summary.map(|x| x + column.turn(summary[1]))
 }
 

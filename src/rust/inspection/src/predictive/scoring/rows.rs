@@ -34,6 +34,8 @@ pub(crate) struct Scorer<'a> {
     pub(crate) cutoff: f64,
     /// Whether the frame differs from the table as it is written.
     pub(crate) is_masked: bool,
+    /// Whether its rows are new, so that a series may have left the range of its column.
+    pub(crate) is_new: bool,
     left_out: &'a LeftOut,
     /// The mixtures of the table's panels, and then of each subject that has its own.
     mixtures: Vec<Vec<Vec<Mixture>>>,
@@ -67,8 +69,19 @@ impl<'a> Scorer<'a> {
         let mut variants = vec![0; frame.subject.map_or(0, |at| frame.labels[at].levels)];
         model.own.iter().zip(1..).for_each(|(own, variant)| variants[own.subject] = variant);
         let within = within_panels(model).iter().map(|panel| panel.prepare(&[], isa));
-        let (within, is_masked) = (within.collect::<Result<_>>()?, false);
-        Ok(Self { model, frame, cutoff, is_masked, left_out, mixtures, variants, within, isa })
+        let (within, is_masked, is_new) = (within.collect::<Result<_>>()?, false, false);
+        Ok(Self {
+            model,
+            frame,
+            cutoff,
+            is_masked,
+            is_new,
+            left_out,
+            mixtures,
+            variants,
+            within,
+            isa,
+        })
     }
 
     pub(crate) fn value(&self, i: usize, j: usize) -> f64 {

@@ -40,6 +40,8 @@ pub(crate) fn typical_value(components: &[[f64; 3]]) -> Option<f64> {
 /// A Gaussian on the transformed scale, beside the column's spikes.
 pub(crate) struct Distribution<'a> {
     pub(crate) column: &'a ColumnModel,
+    /// The median lies in it, unless that is a spike.
+    pub(crate) range: [f64; 2],
     pub(crate) mean: f64,
     /// The median of all but the spikes, which the mixtures may put elsewhere.
     pub(crate) median: f64,
@@ -50,13 +52,13 @@ pub(crate) struct Distribution<'a> {
 impl Distribution<'_> {
     /// The 2.5% point, the median and the 97.5% point.
     pub(crate) fn summary(&self) -> [f64; 3] {
-        let [least, greatest] = self.column.range;
+        let [least, greatest] = self.range;
         // An interval may go beyond the values that were seen, but not beyond their sign.
         let signs = [
             if least >= 0.0 { 0.0 } else { f64::MIN },
             if greatest <= 0.0 { 0.0 } else { f64::MAX },
         ];
-        let median = self.out_of_holes(self.quantile((0.5, 0.0), self.median, self.column.range));
+        let median = self.out_of_holes(self.quantile((0.5, 0.0), self.median, self.range));
         let lower = self.quantile((0.025, -NORMAL_975), self.mean, signs);
         [
             lower.min(median),
