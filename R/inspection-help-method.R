@@ -11,8 +11,8 @@
 #'
 #' The model is learned from at most 10,000 rows, and then judges every row. No random numbers are
 #' used. The result does not depend on the number of threads. Nor does it depend on the order of the
-#' rows or the columns, or on the spelling of a label, except through rounding. Lines of totals and
-#' shifted cells are the exceptions, since their place is what defines them.
+#' rows or the columns, or on the spelling of a label, except through rounding. Lines of totals,
+#' shifted cells and runs are the exceptions, since their place is what defines them.
 #'
 #' @section What a cell should hold:
 #' **Each column** is transformed by a Box-Cox or a Yeo-Johnson power that makes its centre Gaussian
@@ -77,8 +77,16 @@
 #' the model is learned without them: lines of totals, a sensor that is stuck, a block in other
 #' units, and the cells that [cellMCD()] sets far apart if every column has many.
 #'
-#' New rows are weighed at the rates of the inspected table. They keep company in their own row, in
-#' time, and with that table's events.
+#' New rows are weighed at the rates of their reference. They keep company with each other, and with
+#' its events.
+#'
+#' @section Runs:
+#' Company need not be made of flags. A shift of the mean over some neighbouring rows is sought in
+#' each column, and in what the other columns leave of it. A series may wander without any shift, so
+#' it is taken for an autoregression plus noise, and the shift must be far likelier than every such
+#' process that fits. For new rows that process is learned from up to 400 rows of each subject of the
+#' reference. Within one table, the run must also stand out among the other stretches of its length.
+#' The finding names the fewest columns whose shifts explain it.
 #'
 #' @section Where it fails:
 #' * **A plausible wrong value** is found only if the other columns, the subject or the series say
@@ -91,7 +99,9 @@
 #'   of the same two columns, and many wrong signs in one.
 #' * **A column that mixes quantities**, as in a long table, may have its largest values flagged.
 #'   Give each quantity a column of its own.
-#' * **A slow drift** of a series is not flagged.
+#' * **A small shift** is often missed in a column that wanders, unless other columns predict it. A
+#'   change of spread is not looked for, and nor is a run in a subject with under 34 rows in all.
+#' * **A sorted table** may get runs that only reflect its order.
 #' * **A block in other units** is missed if it overlaps the other rows, or is half of its column.
 #' * **Zeros.** A frequent one that means "missing" is taken for a spike: use `na_codes`. A rare one
 #'   that is real may be taken for a missing value.

@@ -6,7 +6,8 @@
 #' clustered or full of zeros, and may stand beside text, dates and identifiers.
 #'
 #' Only `data` is needed. If the rows are repeated measurements or a series, also give `by` and
-#' `time`, so that each cell is compared with its own subject and its neighbours in time.
+#' `time`, so that each cell is compared with its own subject and its neighbours in time. To judge
+#' each day's rows by what was learned from a good period, give its inspection as `reference`.
 #'
 #' A flag says that a value is surprising, not that it is wrong. Each flagged cell is a likely
 #' *error*, part of a *finding* such as a run of high readings, or only *unusual*. Review them with
@@ -38,6 +39,8 @@
 #'   `c(dose = "context", visits = "count")`. See the section on roles.
 #' @param rules Rules to add or to drop, as R expressions, such as
 #'   `list(~ low <= high, drop = "a == b")`. `FALSE` uses none. See [inspection-rules].
+#' @param reference An earlier inspection, by whose model the rows of `data` are judged. Of the other
+#'   arguments, only `cutoff`, `threads` and `silent` can then be given. See the section on new rows.
 #'
 #' @return A list of class `"cell_inspection"`: plain data, which [saveRDS()] keeps whole. Its
 #'   matrices have a row for every row of `data`. They have a column for each measure and count, and
@@ -45,8 +48,8 @@
 #'   * `score`: how far the cell is from its expected value, in standard deviations on the
 #'     transformed scale. It is positive if the cell is too high, and `NA` in a gap.
 #'   * `flagged`: whether the score is beyond `cutoff`, or the cell is blamed for a broken rule, or
-#'     is part of a finding or of an error in several cells, such as a swap. So a flagged cell may
-#'     have a small score. A gap is not flagged.
+#'     is part of an error in several cells, such as a swap, or of a block in other units. So a
+#'     flagged cell may have a small score. A gap is not flagged.
 #'   * `probability`: the probability that the cell is wrong, or `NA` in a gap.
 #'   * `cause`: for a flagged cell, the likeliest way in which it went wrong, and else `NA`.
 #'   * `observed`: the data, with `NA` in the gaps.
@@ -63,7 +66,9 @@
 #'   * `findings`: a row for each finding, whose number is that of the row. It has the names of its
 #'     columns in `column`, its numbers of `rows` and `cells`, its `kind`, its `probability` of
 #'     being wrong, and the `finding` in words. `factor` is how many times too large its cells
-#'     look, if one factor fits them, and is else missing.
+#'     look, if one factor fits them, and is else missing. `first` and `last` are its first and last
+#'     row, and `direction` says whether its cells are `"higher"` or `"lower"` than expected, or
+#'     `"both"`.
 #'   * `spikes`: each `value` that many cells of a `column` share, its `share`, and whether it is
 #'     `flagged`. (`group` is always `NA`.)
 #'   * `clusters`: each `column` whose unflagged values fall into two clusters far apart, a `value`
@@ -96,7 +101,7 @@
 #'
 #' | `kind` | its cells |
 #' |---|---|
-#' | `"run"` | follow each other in time |
+#' | `"run"` | follow each other in time, or in the table |
 #' | `"cycle"` | recur at equal distances in time |
 #' | `"moment"` | belong to many subjects at the same time |
 #' | `"category"` | crowd into some categories, or into an hour, weekday, day or month |
@@ -106,6 +111,8 @@
 #' | `"stuck"` | repeat the value before them, as a stuck sensor does |
 #' | `"totals"` | are the sums of other rows, and take no part in the inspection |
 #' | `"gaps"` | are missing together, in several columns |
+#' | `"beyond"` | are new readings beyond the range, such as `Inf` or `">150"` |
+#' | `"new value"` | are new, in a column that was constant or had few values |
 #'
 #' The numbers cannot tell whether such an event is real: a flood and a broken sensor look alike.
 #' So its probability is at most 0.5, and you decide. If it is not real, give its number as `accept`
@@ -147,10 +154,30 @@
 #' With `time`, a cell is also compared with the values before and after it in its series, on the
 #' scale of the steps nearby. The rows may be in any order, and the times may be uneven or tied.
 #'
-#' A jump to a new level that lasts is no error, though it is a finding if it looks like a change of
-#' units. If the series soon returns to its old level, the readings in between are flagged, although
-#' they agree with each other. Such a run may be a fault or a real event, such as a flood or a
-#' strike. So it is a finding, and so is a peak that recurs.
+#' A jump to a new level that lasts is no error. If the series soon returns to its old level, the
+#' readings in between are flagged, although they agree with each other. They may be a fault or a
+#' real event, such as a flood or a strike. So they are a finding, and so is a peak that recurs.
+#'
+#' Rows that follow each other and together differ from the rest are a finding too, even if no single
+#' cell is flagged. Without `time`, the order of the table counts. The cells of such a run have lines
+#' in the plan, and accepting it takes the shift out of them.
+#'
+#' @section New rows:
+#' `inspect_cells(today, reference = inspection)` judges new rows by the model, the roles and the
+#' rules of an earlier inspection, which never changes. The result is an inspection like any other.
+#' The argument `newdata` of other functions is short for it. The new rows need the measures and the
+#' counts, which are matched as in [predict.cellMCD()].
+#'
+#' A drift or a new level is a finding once it has lasted for 4 rows or more, so pass the last weeks
+#' together and not one day alone. With `time`, each series goes on from the end of the reference.
+#' Without it, the score of a cell does not depend on the other new rows.
+#'
+#' A group or a category that the reference has not seen, or a column of them that is absent, draws
+#' one warning. A surprising value may be usual in such a row, so it is a finding. It is an error
+#' only if the other rows of its new category are ordinary.
+#'
+#' A number in a column that was constant is a finding if it differs. In one that had few values, it
+#' must lie farther outside their range than that is wide.
 #'
 #' @section Causes:
 #' A surprising value may be an error, or a right value from a long tail. `probability` weighs the
@@ -211,5 +238,10 @@
 #' inspection <- inspect_cells(chicks, by = "Chick", time = "Time")
 #' tidy(inspection)[1, c("row", "observed", "probability", "cause", "proposed")]
 #' inspection$roles
+#'
+#' # A beaver gets active, and its temperature rises for good.
+#' beaver <- data.frame(minute = 10 * seq_along(beaver2$temp), temp = beaver2$temp)
+#' resting <- inspect_cells(beaver[1:32, ], time = "minute")
+#' inspect_cells(beaver[33:100, ], reference = resting)$findings$finding
 #' @name inspect_cells
 NULL

@@ -1,22 +1,11 @@
-#' Inspect new rows
+#' The cells of new rows, as matrices
 #'
-#' Judges new rows by the model of an inspection, which stays fixed.
-#'
-#' Without `time`, the scores and flags of a row do not depend on the other rows of `newdata`. With
-#' `time`, the new rows are judged together: they are each other's neighbours, and each series
-#' continues from the last rows that the inspection has kept of it. So pass a stretch of a series in
-#' one call.
-#'
-#' New rows have findings of their own within a row and, with `time`, along a series. A flag is also
-#' part of a finding if it is like those of one in the inspected table, as in the same category.
-#' Rows with the same flags may be joined in one finding, and then share its probability. A new
-#' block in other units is not looked for, so its cells are judged one by one.
+#' Gives the matrices of `inspect_cells(newdata, reference = object)`, and no warning of unseen
+#' groups. [inspect_cells()] tells how new rows are judged.
 #'
 #' @param object An inspection from [inspect_cells()].
-#' @param newdata A matrix or a data frame, or a vector for one row. It needs the measures and the
-#'   counts, which are matched as in [predict.cellMCD()]. A column of context that it lacks counts
-#'   as unknown, and so does a category that the inspection has not seen. Leave `newdata` out to get
-#'   the cells of the inspection itself.
+#' @param newdata A matrix or a data frame, or a vector for one row. Leave it out to get the cells of
+#'   the inspection itself.
 #' @inheritParams inspect_cells
 #' @param ... Not used.
 #' @return A list of the matrices `score`, `flagged`, `observed`, `expected`, `lower`, `upper`,
@@ -24,7 +13,6 @@
 #'   findings among these rows are in its attribute `"findings"`.
 #'
 #'   If there are groups, `unseen_group` tells for each row whether its group is new or unknown.
-#'   Such a row is compared with the other groups.
 #' @seealso [repair_cells()] and [plan_repairs()], which also take `newdata`.
 #' @examples
 #' inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])

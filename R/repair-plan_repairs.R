@@ -1,9 +1,9 @@
 #' List the repairs, to review and edit them
 #'
-#' Returns what [repair_cells()] would do, with a line for each flagged cell and each gap. Change
-#' the `action` or the `value` of any line, in R or in a spreadsheet, and pass the result to
-#' `repair_cells(x, plan = )`. An unedited plan gives the default repair, so the plan is also the
-#' record of what was changed and why.
+#' Returns what [repair_cells()] would do, with a line for each flagged cell, each cell of a finding
+#' and each gap. Change the `action` or the `value` of any line, in R or in a spreadsheet, and pass
+#' the result to `repair_cells(x, plan = )`. An unedited plan gives the default repair, so the plan
+#' is also the record of what was changed and why.
 #'
 #' @section Editing a plan:
 #' | to | set `action` to | and |

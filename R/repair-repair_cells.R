@@ -37,10 +37,11 @@
 #' it replaced. This also holds for any row of `newdata` that has the same values.
 #'
 #' @param x An inspection from [inspect_cells()].
-#' @param newdata New rows to repair, as in [predict.cell_inspection()]. By default the table that
-#'   was inspected is repaired. Rows of a group that the inspection has not seen draw a warning.
+#' @param newdata New rows to repair, with `x` as their `reference` (see [inspect_cells()]). By
+#'   default the table that was inspected is repaired.
 #' @param what What to replace: any of `"flagged"` cells, `"missing"` values and `"structural"`
-#'   gaps. Infinite cells and those that hold one of the `na_codes` count as missing.
+#'   gaps. Cells that hold one of the `na_codes` count as missing. So do infinite ones, except in
+#'   new rows, where they are a finding.
 #' @param silent Whether to hide the message, and the progress of a long computation.
 #' @param threshold A flagged cell is replaced if its probability of being wrong is above this. A
 #'   value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.

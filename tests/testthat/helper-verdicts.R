@@ -56,3 +56,19 @@ unsampled_table <- function() {
   data[sample(300, 120), 4:8] <- NA
   data
 }
+
+# The daily readings of a boiler, whose three gauges follow one load with this autocorrelation.
+boiler_table <- function(n, seed = 1, link = 0) {
+  withr::local_seed(seed)
+  noise <- function() sqrt(1 - link^2) * c(stats::filter(stats::rnorm(n), link, "recursive"))
+  load <- noise()
+  data.frame(
+    day = as.Date("2025-03-01") + seq_len(n), heat = round(140 + 2 * load + 0.8 * noise(), 1),
+    steam = round(31 + load + 0.4 * noise(), 2), fuel = round(620 + 15 * load + 6 * noise())
+  )
+}
+
+shifted <- function(table, rows, column, by) {
+  table[rows, column] <- table[rows, column] + by
+  table
+}

@@ -59,15 +59,10 @@ test_that("wrong arguments are refused", {
   expect_refusal(plot(inspection), "lacks `score`")
 })
 
-test_that("`row` and `column` still abbreviate `rows` and `columns`", {
+test_that("without one variable, `row` and `column` stand for `rows` and `columns`", {
   map <- function(...) drawn(plot(inspection, ...))
-  wanted <- map(rows = 6:9, columns = "a", main = "Mine")
-  expect_identical(map(row = 6:9, column = "a", main = "Mine"), wanted)
-  expect_identical(map(row = 6:9, "a", "Mine"), wanted)
-  expect_identical(map(6:9, column = "a", "Mine"), wanted)
-  expect_identical(map(ro = 6:9, colu = "a", "Mine"), wanted)
+  expect_identical(map(row = 6:9, column = c("a", "b")), map(rows = 6:9, columns = c("a", "b")))
   expect_identical(map(row = 6), map(rows = 6))
-  expect_identical(map(column = "a"), map(columns = "a"))
   expect_refusal(map(6, "a", "Mine", row = 6), "but not both")
 })
 

@@ -23,6 +23,7 @@ use rates::{ColumnCounts, DISCOUNT, Posterior, Rates, likeliest};
 use crate::masking::Mask;
 use crate::predictive::scoring::sources::Source;
 use crate::rows::Company;
+use crate::rows::groups::Key;
 use crate::slips::{Cause, Conversion};
 
 /// The model is surer than real tables warrant, so odds above 1 are raised to this power.
@@ -292,8 +293,10 @@ fn find_events(
         claimed.into_iter().partition(|own| own.0 == Company::Run);
     let precedents = known.iter().flat_map(|rates| &rates.precedents).map(|own| flags.like(own));
     let categories = [unknown, precedents.collect(), flags.in_categories(runner)?].concat();
-    // The rows of a category may well stand together.
-    let taken = BTreeSet::from_iter(categories.iter().flat_map(|event| &event.1));
+    // The rows of a category may well stand together. A run always lies in one subject.
+    let subject = setting.frame.subject.map(|k| Company::Category(Key::Label(k)));
+    let others = categories.iter().filter(|event| Some(event.0) != subject);
+    let taken = BTreeSet::from_iter(others.flat_map(|event| &event.1));
     let is_apart =
         |run: &Event| 4 * run.1.iter().filter(|k| taken.contains(k)).count() < run.1.len();
     events.extend(runs.into_iter().filter(is_apart));
