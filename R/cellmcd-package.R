@@ -16,7 +16,6 @@ process <- new.env(parent = emptyenv())
   process$cores <- engine_cores()
   process$is_worker <- is_worker_process()
   process$instruction_set <- choose_instruction_set()
-  share_generics(topenv())
 }
 
 # After a fit the library stays mapped: faer's matrix product keeps a thread-local buffer on R's

@@ -77,51 +77,40 @@ check_alignment <- function(fit, data) {
       " that were fitted. Pass others as `newdata`."
     )
   }
-  columns <- flat_columns(data)
-  numbers <- lapply(columns, function(column) column_numbers(column)[fit$rowInAnalysis])
-  found <- fitted_counterparts(fit, numbers)
-  shared <- which(!is.na(found))
-  if (length(shared) == 0L) {
-    return(check_other_columns(fit, columns, given_row_names(data)))
-  }
-  verdicts <- lapply(shared, function(j) compare_column(unname(fit$X[, j]), numbers[[found[j]]]))
-  judge_columns(verdicts, fit_labels(fit)[shared], fit$rowInAnalysis)
-}
-
-# The numeric column that stands for each fitted one: by name, else by position, else by its values.
-fitted_counterparts <- function(fit, numbers) {
   layout <- fit_layout(fit)
-  syntactic <- syntactic_names(layout$names, layout$columns)
-  found <- match_names(layout$names, syntactic, names(numbers))[layout$used]
-  is_nameless <- is.null(layout$names) || is.null(names(numbers))
-  if (all(is.na(found)) && is_nameless && length(numbers) == layout$columns) {
-    found <- layout$used
-  } else if (all(is.na(found))) {
-    ends <- function(values) toString(stats::quantile(values[is.finite(values)], 0:2 / 2))
-    found <- match(apply(fit$X, 2L, ends), vapply(lapply(numbers, as.double), ends, ""))
+  table <- fitted_table(fit, NULL)
+  fitted <- comparable_columns(table)
+  given <- comparable_columns(data)
+  found <- match_names(layout$names, syntactic_names(layout$names, layout$columns), names(given))
+  if (all(is.na(found)) && (is.null(layout$names) || is.null(names(given)))) {
+    places <- if (length(given) == layout$columns) seq_along(given) else layout$used
+    found[places] <- if (length(given) == length(places)) seq_along(given) else NA
   }
-  replace(found, lengths(numbers)[found] == 0L, NA)
+  subjects <- paste("column", code(all_labels(layout)), "is")
+  shared <- intersect(layout$used, which(vapply(given, is.numeric, NA)[found]))
+  if (length(shared) > 0L) {
+    check_order(fitted[shared], given[found[shared]], subjects[shared])
+    return(check_values(fitted[shared], given[found[shared]], all_labels(layout)[shared]))
+  }
+  # Without a fitted column, the row names and the columns that were set aside are all the evidence.
+  shared <- which(!is.na(found))
+  fitted <- c(fitted[shared], list(otherwise(given_row_names(table), as.character(seq_len(rows)))))
+  given <- c(given[found[shared]], list(given_row_names(data)))
+  check_order(fitted, given, c(subjects[shared], "the row names are"))
+  if (!any(mapply(identical, fitted, given))) {
+    warn(
+      "data", "`data` has no column of the table that was fitted, so the order of its rows cannot ",
+      "be checked. Include one of them."
+    )
+  }
 }
 
-# The `kind` of relation between a fitted column and a given one, and the rows that `differ`.
-compare_column <- function(fitted, given) {
-  given <- replace(as.double(given), !is.finite(given), NA)
-  is_equal <- is_near(fitted, given)
-  differ <- which(!is_equal)
-  kind <- if (length(differ) == 0L) {
-    "same"
-  } else if (is_reordering(fitted, given)) {
-    "reordered"
-  } else if (length(differ) <= 0.1 * sum(is_equal, na.rm = TRUE)) {
-    "edited"
-  } else if (is_monotone(fitted, given) || is_monotone(fitted, -given)) {
-    "same"
-  } else if (length(differ) <= sum(is_equal, na.rm = TRUE)) {
-    "edited"
-  } else {
-    "other"
-  }
-  list(kind = kind, differ = if (kind != "same") differ)
+# Each column as finite numbers, or else as text.
+comparable_columns <- function(table) {
+  lapply(flat_columns(table), function(column) {
+    numbers <- as.double(column_numbers(column))
+    if (length(numbers) > 0L) replace(numbers, !is.finite(numbers), NA) else as.character(column)
+  })
 }
 
 # A table that went through a text file has lost its last digits.
@@ -129,63 +118,39 @@ is_near <- function(x, y) {
   abs(x - y) <= 1e-12 * abs(x)
 }
 
-is_reordering <- function(fitted, given) {
-  sum(is.na(fitted)) == sum(is.na(given)) && all(is_near(sort(fitted), sort(given)))
+differing_rows <- function(x, y) {
+  which(if (is.numeric(x) && is.numeric(y)) !is_near(x, y) else x != y)
 }
 
-is_monotone <- function(fitted, given) {
-  given <- given[order(fitted, given, na.last = NA)]
-  !is.unsorted(given) && given[1L] < given[length(given)]
-}
-
-judge_columns <- function(verdicts, labels, rows) {
-  kinds <- vapply(verdicts, `[[`, "", "kind")
-  differ <- lapply(verdicts, `[[`, "differ")
-  is_wrong <- kinds == "reordered" | (kinds == "other" & mean(kinds == "other") > 0.5)
-  if (any(is_wrong)) {
-    j <- which(is_wrong)[1L]
-    abort_misaligned(
-      "column ", code(labels[j]),
-      if (kinds[j] == "reordered") " is in another order" else " has other values",
-      ", from row ", big(rows[differ[[j]][1L]]), " on"
-    )
+check_order <- function(fitted, given, subjects) {
+  for (j in seq_along(fitted)) {
+    row <- differing_rows(fitted[[j]], given[[j]])[1L]
+    sorted <- lapply(list(fitted[[j]], given[[j]]), sort)
+    if (!is.na(row) && diff(lengths(sorted)) == 0L && !length(do.call(differing_rows, sorted))) {
+      abort_misaligned(subjects[j], " in another order, from row ", big(row), " on")
+    }
   }
+}
+
+# A transformation changes many cells of a column, but keeps or reverses their order.
+check_values <- function(fitted, given, labels) {
+  differ <- Map(fitted, given, f = function(fitted, given) {
+    is_rising <- function(given) !is.unsorted(given[order(fitted, given, na.last = NA)])
+    rows <- differing_rows(fitted, given)
+    is_transformed <- length(rows) > 0.1 * length(given) && xor(is_rising(given), is_rising(-given))
+    if (!is_transformed) rows
+  })
   strangers <- Reduce(intersect, differ)
   if (length(strangers) > 0L) {
-    abort_misaligned("row ", big(rows[strangers[1L]]), " has other values in every fitted column")
+    abort_misaligned("row ", big(strangers[1L]), " has other values in every fitted column")
   }
-  changed <- which(kinds != "same")
-  if (length(changed) > 0L) {
-    firsts <- rows[vapply(differ[changed], `[`, 0L, 1L)]
+  changed <- lengths(differ) > 0L
+  if (any(changed)) {
+    firsts <- vapply(differ[changed], `[`, 0L, 1L)
     warn(
       "data", "`data` has values that differ from the fitted ones, and the added columns describe ",
       "the fitted ones. To score the new values, pass the table as `newdata`. ",
       name_columns(labels[changed], paste0(" (first in row ", big(firsts), ")")), "."
-    )
-  }
-}
-
-# Without a fitted column, the row names and the columns that were set aside are all the evidence.
-check_other_columns <- function(fit, columns, row_names) {
-  table <- check_table(otherwise(fit$input$table, fit$X), "X")
-  fitted <- flat_columns(table)
-  shared <- intersect(names(fitted), names(columns))
-  fitted <- lapply(fitted[shared], as.character)
-  given <- lapply(columns[shared], as.character)
-  if (!is.null(row_names)) {
-    fitted <- c(fitted, list(otherwise(given_row_names(table), as.character(seq_along(row_names)))))
-    given <- c(given, list(row_names))
-  }
-  is_same <- as.logical(Map(identical, fitted, given))
-  is_reordered <- !is_same & as.logical(Map(setequal, fitted, given))
-  if (any(is_reordered)) {
-    subjects <- c(sprintf("column `%s` is", shared), "the row names are")
-    abort_misaligned(subjects[which(is_reordered)[1L]], " in another order")
-  }
-  if (!any(is_same)) {
-    warn(
-      "data", "`data` has no column of the table that was fitted, so the order of its rows cannot ",
-      "be checked. Include one of them."
     )
   }
 }

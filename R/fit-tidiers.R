@@ -3,9 +3,8 @@
 #' `tidy()` lists the flagged cells, `augment()` puts the imputed values beside your table, and
 #' `glance()` sums the fit up in one row.
 #'
-#' If the package generics is installed, the three functions that cellmcd exports are those of
-#' generics, which broom and tidymodels export too. So they mask nothing, and work on other models
-#' as always. Without generics they work on the results of this package alone.
+#' The three functions are those of the package generics, which broom and tidymodels export too. So
+#' they mask nothing, and work on other models as always.
 #'
 #' @param x A fit from [cellMCD()].
 #' @param data The rows that were fitted, in the same order, if you want other columns beside the
@@ -34,7 +33,6 @@
 #' head(tidy(fit))
 #' head(augment(fit))
 #' glance(fit)
-#' @aliases tidy augment glance
 #' @exportS3Method generics::tidy cellMCD
 tidy.cellMCD <- function(x, ...) {
   check_tidier_dots(...)
@@ -64,31 +62,14 @@ glance.cellMCD <- function(x, ...) {
   copy_table(new_frame(columns))
 }
 
-# tidy(), augment() and glance(), without importing the package generics.
-
-# These serve where generics is not installed. UseMethod() looks for methods from where its generic
-# was called, so it finds those of this package.
-own_generic <- function(name) {
-  generic <- function(x, ...) UseMethod(name)
-  function(x, ...) generic(x, ...)
-}
-
+#' @importFrom generics tidy
 #' @export
-tidy <- own_generic("tidy")
+generics::tidy
 
+#' @importFrom generics augment
 #' @export
-augment <- own_generic("augment")
+generics::augment
 
+#' @importFrom generics glance
 #' @export
-glance <- own_generic("glance")
-
-# Called on loading. From its first use each name is the very function that generics has, so R
-# reports no conflict, and the methods of other packages are found.
-share_generics <- function(namespace) {
-  lapply(c("tidy", "augment", "glance"), function(name) {
-    own <- namespace[[name]]
-    delayedAssign(name, assign.env = namespace, {
-      if (requireNamespace("generics", quietly = TRUE)) getExportedValue("generics", name) else own
-    })
-  })
-}
+generics::glance

@@ -1,10 +1,14 @@
-# Columns with a class: the numbers that each stands for, and the way back. The classes that are
-# named here are read from their attributes, so the result does not depend on what is loaded.
+# Columns with a class: the numbers that each stands for, and the way back. For the classes that are
+# named here, the result does not depend on what is loaded.
+
+# These count the days since 1970. All but the first are tsibble's.
+day_classes <- c("Date", "yearweek", "yearmonth", "yearquarter")
 
 # These are stored as numbers, but are no amounts.
 other_classes <- list(
   "dates or times" = c(
-    "Date", "POSIXt", "difftime", "dates", "yearmon", "yearqtr", "nanotime", "nanoival", "timeDate"
+    day_classes, "POSIXt", "difftime", "dates", "yearmon", "yearqtr", "nanotime", "nanoival",
+    "timeDate"
   ),
   "factor" = "factor",
   "logical" = c("bit", "bitwhich"),
@@ -16,9 +20,6 @@ other_classes <- list(
 number_classes <- c(
   "integer64", "units", "haven_labelled", "Period", "Duration", "Interval", "ITime", "times"
 )
-
-# The seconds in each field of a lubridate period, whose year has 365.25 days.
-period_fields <- c(year = 31557600, month = 2629800, day = 86400, hour = 3600, minute = 60)
 
 has_class <- function(column, classes) {
   any(match(classes, .class2(column), 0L) > 0L)
@@ -34,10 +35,10 @@ column_numbers <- function(column) {
   }
   stored <- stored_values(column)
   if (has_class(column, "integer64")) {
-    integer64_values(stored)
+    suppressWarnings(as.double(as_integer64(stored)))
   } else if (has_class(column, "Period")) {
-    fields <- Map(`*`, attributes(column)[names(period_fields)], period_fields)
-    Reduce(`+`, fields, stored)
+    need_package("lubridate", "The table has a column of periods")
+    lubridate::period_to_seconds(column)
   } else if (has_class(column, "haven_labelled_spss")) {
     without_declared_gaps(stored, attr(column, "na_values"), attr(column, "na_range"))
   } else if (has_class(column, number_classes) || is_stored_plainly(column, stored)) {
@@ -63,23 +64,10 @@ without_declared_gaps <- function(values, codes, range) {
   replace(values, (values >= range[1L] & values <= range[2L]) | values %in% codes, NA)
 }
 
-# An integer64 keeps a 64-bit integer in the bits of a double.
-integer64_values <- function(bits) {
-  bytes <- writeBin(bits, raw(), endian = "little")
-  words <- readBin(bytes, "integer", 2 * length(bits), endian = "little")
-  words <- matrix(replace(as.double(words), is.na(words), -2^31), 2L)
-  values <- words[2L, ] * 2^32 + words[1L, ] %% 2^32
-  replace(values, words[2L, ] == -2^31 & words[1L, ] == 0, NA)
-}
-
-integer64_bits <- function(values) {
-  # The least integer stands for NA, in 32 bits as in 64.
-  values <- replace(whole_within(values, 2^63 - 1024), is.na(values), -2^63)
-  high <- floor(values / 2^32)
-  low <- values - high * 2^32
-  words <- c(rbind(low - 2^32 * (low >= 2^31), high))
-  bytes <- writeBin(as.integer(replace(words, words == -2^31, NA)), raw(), endian = "little")
-  readBin(bytes, "double", length(values), endian = "little")
+# From the doubles in whose bits bit64 keeps its integers.
+as_integer64 <- function(stored) {
+  need_package("bit64", "The table has a column of class `integer64`")
+  structure(stored, class = "integer64")
 }
 
 whole_within <- function(values, largest) {
@@ -104,26 +92,23 @@ column_kind <- function(column) {
 
 # The column with `values` in these cells. All else stays: its other cells, its class and its
 # attributes. A column of integers gets the nearest ones. `unit` is that of the values, if any.
-write_numbers <- function(column, cells, values, unit = NULL) {
+# An integer64 gets the `digits` that are not NA, since a double may not hold them.
+write_numbers <- function(column, cells, values, unit = NULL, digits = character()) {
   values <- convert_numbers(as.double(values), unit, column_unit(column))
   if (is.factor(column)) {
     levels(column) <- union(levels(column), as.character(values[!is.na(values)]))
     return(replace(column, cells, as.character(values)))
   }
-  shell <- attributes(column)
+  if (has_class(column, "Period")) {
+    return(replace(column, cells, lubridate::seconds_to_period(values)))
+  }
   if (has_class(column, "integer64")) {
-    values <- integer64_bits(values)
+    values <- stored_values(bit64::as.integer64(whole_within(values, 2^63 - 1024)))
+    values[which(!is.na(digits))] <- stored_values(bit64::as.integer64(digits[!is.na(digits)]))
   } else if (is.integer(column)) {
     values <- as.integer(whole_within(values, .Machine$integer.max))
-  } else if (has_class(column, "Period")) {
-    for (field in names(period_fields)) {
-      # Months and years have no fixed length, so a new period counts days.
-      count <- trunc(values / period_fields[[field]]) * !field %in% c("year", "month")
-      shell[[field]][cells] <- count
-      values <- values - count * period_fields[[field]]
-    }
   }
-  with_attributes(replace(stored_values(column), cells, values), shell, isS4(column))
+  with_attributes(replace(stored_values(column), cells, values), attributes(column), isS4(column))
 }
 
 with_attributes <- function(values, attributes, is_s4) {

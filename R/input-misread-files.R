@@ -1,57 +1,108 @@
-# Signs that a file was read with the wrong header or separator.
+# Files that were misread: the cell that shows it, and the argument of the reader that mends it.
 
-# A header is looked for in so many of the first rows.
+# A header or a separator is looked for in so many of the first rows.
 most_header_rows <- 12L
 # The names that readers make up: X, X.1, V2, ...3 and Column4.
 made_up_pattern <- "^(|NA|X|X\\.\\d+|[XV]\\d{1,3}|\\.{3}\\d+|(Column|Unnamed)\\W*\\d+)$"
 
-# A sentence if the header seems to be among the rows, else NULL. `columns` are those that hold
-# numbers as text, and `names` are those of all columns.
-header_remark <- function(columns, names) {
-  if (length(columns) < 2L) {
+# Warns of those among the `others` that hold numbers as text, and of the `outcome`. Returns the
+# misread_remark(), for the error that may follow.
+review_text <- function(columns, table, others, outcome) {
+  if (hint(lacks_digits(columns[others]), TRUE)) {
     return(NULL)
   }
-  first_rows <- seq_len(min(length(columns[[1L]]), most_header_rows))
-  words <- Reduce(`+`, lapply(columns, function(column) is_word(column[first_rows])))
-  row <- which(words > length(columns) / 2)[1L]
-  is_made_up <- matches(made_up_pattern, names)
-  if (is.na(row)) {
-    NULL
-  } else if (all(is_made_up) && !any(matches("^X(\\.|$)", names)) && row == 1L) {
-    "Row 1 holds the names of the columns: read the file with `header = TRUE`."
-  } else if (mean(is_made_up) >= 0.5) {
-    # With `header = FALSE`, no line of the title went into the names.
-    skip <- if (all(matches("^V\\d+$", names))) c(row - 1L, ", header = TRUE") else row
+  spoilt <- others[vapply(columns[others], function(own) hint(is_mostly_numbers(own), FALSE), NA)]
+  labels <- table_labels(table)
+  header <- hint(header_remark(columns[spoilt], labels[spoilt], labels))
+  if (!is.null(header)) {
+    warn("text", name_columns(labels[spoilt]), " hold text, and are set aside.", header)
+  }
+  gaps <- hint(unlist(lapply(columns[spoilt], gap_words), use.names = FALSE))
+  for (j in if (is.null(header)) spoilt) {
+    warn_of_text(columns[[j]], labels[j], outcome, gaps)
+  }
+  otherwise(header, hint(separator_remark(columns[others], labels[others])))
+}
+
+# Sentences to follow an error, if these columns show that their file was misread, or else NULL.
+misread_remark <- function(columns, labels) {
+  spoilt <- which(vapply(columns, is_mostly_numbers, NA))
+  header <- header_remark(columns[spoilt], labels[spoilt], labels)
+  otherwise(header, separator_remark(columns, labels))
+}
+
+# `columns` are those that hold numbers as text, and `names` are those of all.
+header_remark <- function(columns, labels, names) {
+  words <- lapply(columns, function(column) is_word(utils::head(column, most_header_rows)))
+  row <- which(Reduce(`+`, words, 0) > max(1, length(columns) / 2))[1L]
+  if (!is.na(row) && (row == 1L || mean(matches(made_up_pattern, names)) >= 0.5)) {
+    j <- Position(function(is_word) is_word[row], words)
     c(
-      "Row ", row, " holds the names of the columns, so the file seems to have a title above its ",
-      "header. Read it with `skip = ", skip, "`, adding one for each empty line above the header."
-    )
-  } else if (row == 1L) {
-    paste(
-      "Row 1 seems to be a second line of the header, such as one of units. Remove it and use",
-      "`type.convert(as.is = TRUE)`, or if it is the true header read the file with `skip = 1`."
+      " ", name_columns(labels[j]), " holds ", entry_at(columns[[j]], row), ". If that row has ",
+      "the names of the columns, read the file with `header = TRUE, skip = ",
+      row - all(matches("^V\\d+$", names)), "`, and skip one more for each empty line above it. ",
+      "If not, remove the row, and use `type.convert(as.is = TRUE)`."
     )
   }
 }
 
-# A sentence for a table that looks split at the wrong character, else NULL.
-separator_remark <- function(columns) {
-  entries <- unlist(lapply(Filter(is_text, columns), function(text) {
-    as.character(utils::head(text, most_header_rows))
-  }))
-  follows_digit <- function(mark) any(matches(paste0("\\d\"?[", mark, "]"), entries))
-  seen <- Filter(follows_digit, c(";", "\t", "|"))
-  if (length(seen) > 0L) {
-    c(
-      " The text holds ", quoted(seen[1L]), ": if that separates the fields, read the file with ",
-      "`sep = ", quoted(seen[1L]), "`",
-      if (seen[1L] == ";") ", or with `read.csv2()` if it has decimal commas", "."
-    )
-  } else if (length(columns) == 1L && follows_digit(",")) {
-    paste(
-      " The text holds \",\": if that separates the fields, read the file with `sep = \",\"`, and",
-      "with `skip =` if there is a title above the header."
-    )
+separator_remark <- function(columns, labels) {
+  pattern <- paste0("\\d\"?\\K[;\t|", if (length(columns) == 1L) ",", "]")
+  for (j in which(vapply(columns, is_text, NA))) {
+    entries <- readable(as.character(utils::head(columns[[j]], most_header_rows)))
+    row <- which(matches(pattern, entries))[1L]
+    if (!is.na(row)) {
+      mark <- Find(function(mark) grepl(mark, entries[row], fixed = TRUE), c("\t", ";", "|", ","))
+      return(c(
+        " ", name_columns(labels[j]), " holds ", entry_at(entries, row), ". Read the file with ",
+        "`sep = ", quoted(mark), "`, with `dec = \",\"` if it has decimal commas, and with ",
+        "`skip =` if it has a title."
+      ))
+    }
+  }
+}
+
+# `gaps` are the words for a gap in the whole table, since a file has one `na.strings`.
+warn_of_text <- function(column, label, outcome, gaps = gap_words(column)) {
+  text <- as.character(column)
+  unread <- which(is.na(read_numbers(text)) & has_entry(text))
+  words <- unread[!matches(number_pattern, without_ornaments(text[unread]))]
+  row <- c(words, unread, which(has_entry(text)))[1L]
+  warn(
+    "text", name_columns(label), " holds text such as ", entry_at(text, row), ", ", outcome, ". ",
+    if (length(words) > 0L) {
+      c(
+        "Correct the entry, or remove its row if that is a header or a line of totals. If it ",
+        "stands for a missing value, read the file with `na.strings = c(",
+        toString(quoted(utils::head(unique(c("NA", text[row], gaps)), 12L), most = 100L)), ")`."
+      )
+    } else if (length(unread) == 0L) {
+      "Convert the column `x` with `as.numeric(as.character(x))`."
+    } else if (all(matches("^\\s*[-+]?\\d*(,\\d*)?(e[-+]?\\d+)?\\s*$", stats::na.omit(text)))) {
+      "If the comma is its decimal mark, read the file with `dec = \",\"`, as `read.csv2()` does."
+    } else {
+      "Save it as plain numbers, with one decimal mark, and no units or thousands separators."
+    }
+  )
+}
+
+gap_words <- function(column) {
+  entries <- unique(as.character(column))
+  entries[has_entry(entries) & is_gap_word(entries)]
+}
+
+file_readers <- c(
+  csv = "read.csv", tsv = "read.delim", txt = "read.delim", rds = "readRDS",
+  xlsx = "readxl::read_excel", xlsm = "readxl::read_excel", xls = "readxl::read_excel",
+  ods = "readODS::read_ods", sav = "haven::read_sav", dta = "haven::read_dta",
+  sas7bdat = "haven::read_sas", parquet = "arrow::read_parquet"
+)
+
+# The call that reads `X`, if that is the path of a file, or else NULL.
+reading_call <- function(X) {
+  if (is.character(X) && length(X) == 1L && !is.na(X)) {
+    reader <- file_readers[tolower(sub("^.*\\.(\\w+)$", "\\1", sub("\\.gz$", "", readable(X))))]
+    c("`", if (is.na(reader)) "read.csv" else reader, "(", quoted(X, Inf), ")`")
   }
 }
 

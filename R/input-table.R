@@ -107,7 +107,8 @@ check_table <- function(X, name) {
   }
   abort(
     "input", code(name), " must be a matrix or a data frame with at least 2 numeric columns, not ",
-    describe(X), ". Make one with `cbind()` or `as.data.frame()`."
+    describe(X), ". Make one with ", otherwise(reading_call(X), "`cbind()` or `as.data.frame()`"),
+    "."
   )
 }
 

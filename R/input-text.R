@@ -11,7 +11,8 @@ number_pattern <- paste0(
   "^([-+]|\\xE2\\x88\\x92)?(?=[.,]?\\d)(\\d*|\\d{1,3}([.,]\\d{2,3})*[.,]\\d{3})([.,]\\d*)?",
   "([ed][-+]?\\d+)?-?$"
 )
-total_pattern <- "^\\W*((grand|sub)\\W?)?(total|sum|mean|average)"
+# Identifiers, which would lose their leading zeros or their last digits as numbers.
+identifier_digits <- "^\\s*(0\\d+|\\d{16,})\\s*$"
 # A long column is judged by this many of its entries.
 most_inspected <- 2000L
 # A factor of so few plain numbers is a set of categories.
@@ -19,6 +20,10 @@ most_categories <- 5L
 
 matches <- function(pattern, text) {
   grepl(pattern, text, ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
+}
+
+has_entry <- function(text) {
+  !is.na(text) & matches("\\S", text)
 }
 
 without_ornaments <- function(text) {
@@ -47,7 +52,8 @@ is_categories <- function(column, most = most_categories) {
 }
 
 is_mostly_numbers <- function(column) {
-  is_text(column) && !is_categories(column) && isTRUE(share_of_numbers(column) > 0.5)
+  is_text(column) && !is_categories(column) && isTRUE(share_of_numbers(column) > 0.5) &&
+    !any(matches(identifier_digits, column))
 }
 
 # A quick look, which clears most categories. It is FALSE where it would not be quick.
@@ -55,35 +61,6 @@ lacks_digits <- function(columns) {
   entries <- lapply(columns, function(column) if (is.character(column)) column else levels(column))
   all(lengths(entries) <= most_inspected) &&
     !any(matches("\\d", unlist(entries, use.names = FALSE)))
-}
-
-# Warns of those among the `others` that hold numbers as text, and of the `outcome`. Returns a
-# sentence on how the file was misread, for the error that may follow, or NULL.
-review_text <- function(columns, table, others, outcome) {
-  if (hint(lacks_digits(columns[others]), TRUE)) {
-    return(NULL)
-  }
-  is_spoilt <- function(column) is_text(column) && hint(is_mostly_numbers(column), FALSE)
-  spoilt <- others[vapply(columns[others], is_spoilt, NA)]
-  labels <- table_labels(table)
-  remark <- hint(header_remark(columns[spoilt], table$given_names))
-  if (!is.null(remark)) {
-    warn(
-      "text", remark, " As it is, ", tolower(name_columns(labels[spoilt])[1L]),
-      enumerate(code(labels[spoilt])), if (length(spoilt) == 1L) " holds" else " hold",
-      " text such as ", first_text(columns[[spoilt[1L]]]), ", and cannot be fitted."
-    )
-    return(c(" ", remark))
-  }
-  gaps <- hint(unlist(lapply(columns[spoilt], gap_words), use.names = FALSE))
-  for (j in spoilt) {
-    warn_of_text(columns[[j]], labels[j], outcome, gaps)
-  }
-  hint(separator_remark(columns[others]))
-}
-
-first_text <- function(column) {
-  entry_at(column, which(is.na(read_numbers(column)) & matches("\\S", column))[1L])
 }
 
 # Whether each entry is neither a number, in any spelling, nor a gap.

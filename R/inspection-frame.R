@@ -18,14 +18,14 @@ most_distinct_share <- 0.9
 # The `frame` of a `table` from read_chosen(), and its `reading`.
 first_frame <- function(table, codes) {
   with_column <- function(j) c(list(column = j), new_categories(table$flat[[j]]))
-  clock <- if (!is.null(table$time)) {
-    new_clock(table$flat[[table$time]], table_labels(table)[table$time])
-  }
+  label <- table_labels(table)[table$time]
+  clock <- if (!is.null(table$time)) new_clock(table$flat[[table$time]], label)
+  time <- if (!is.null(table$time)) clock_values(table$flat[[table$time]], clock, label)
   dates <- Filter(function(j) inherits(table$flat[[j]], c("Date", "POSIXt")), table$categories)
   phases <- if (!is.null(clock)) {
     new_phases(table$flat[[table$time]], table$time, clock)
   } else if (length(dates) == 1L) {
-    new_phases(table$flat[[dates]], dates, list(kind = key_kind(table$flat[[dates]])))
+    new_phases(table$flat[[dates]], dates, new_key(table$flat[[dates]]))
   }
   labels <- c(lapply(table$categories, with_column), phases)
   is_kept <- vapply(labels, FUN.VALUE = NA, function(label) {
@@ -40,7 +40,6 @@ first_frame <- function(table, codes) {
     by = without_codes(by), groups = if (length(by) > 0L) sort(unique(joint), method = "radix"),
     time = if (!is.null(clock)) list(column = table$time, key = clock)
   )
-  time <- if (!is.null(table$time)) clock_values(table$flat[[table$time]], reading$time$key)
   frame <- new_engine_frame(
     reading, table$values, lapply(labels[is_kept], `[[`, "codes"), joint, time, table$row_names
   )
@@ -76,6 +75,7 @@ inspection_frame <- function(x, table) {
   table <- as_rows(table)
   reading <- x$model$reading
   layout <- reading$numbers
+  time <- reading$time
   count <- nrow(table)
   check_size(count, length(layout$used), "newdata")
   # A plain matrix need not be taken apart.
@@ -98,7 +98,7 @@ inspection_frame <- function(x, table) {
   new_engine_frame(
     reading, values, lapply(reading$labels, codes_of),
     if (length(reading$by) > 0L) joint_codes(lapply(reading$by, codes_of)),
-    if (!is.null(reading$time)) clock_values(column_at(reading$time$column), reading$time$key),
+    if (!is.null(time)) clock_values(column_at(time$column), time$key, x[["time"]]),
     given_row_names(table)
   )
 }

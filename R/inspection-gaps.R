@@ -32,7 +32,8 @@ gap_reasons <- function(x, cells, at, table) {
   }
   empty <- in_empty_rows(cells$observed, rows, which(is_judged))
   if (length(empty) > 0L) {
-    empty <- empty[!has_neighbours(frame, rows[empty])]
+    by <- inspected_columns(x, table)[vapply(x$model$reading$by, `[[`, 0L, "column")]
+    empty <- empty[!has_neighbours(frame, rows[empty], by)]
   }
   mark(empty, "empty_row")
   # A value that a rule gives was there to be had.
@@ -65,11 +66,16 @@ in_empty_rows <- function(observed, rows, columns) {
   empty
 }
 
-# A row that has its subject or its time can be filled from the rows beside it.
-has_neighbours <- function(frame, rows) {
+# A row that has its subject or its time can be filled from the rows beside it. The blanks that an
+# empty line of a file leaves in the columns of `by` name no subject.
+has_neighbours <- function(frame, rows, by) {
   subject <- if (!is.null(frame$subject)) frame$labels[[frame$subject]]
   is_placed <- if (is.null(frame$time)) logical(length(rows)) else is.finite(frame$time[rows])
-  if (is.null(subject)) is_placed else is_placed | subject$codes[rows] %in% seq_len(subject$levels)
+  if (is.null(subject)) {
+    return(is_placed)
+  }
+  is_named <- Reduce(`|`, lapply(Filter(length, by), function(own) has_entry(own[rows])), FALSE)
+  is_placed | is_named & subject$codes[rows] %in% seq_len(subject$levels)
 }
 
 # Which gaps the file that the table came from gives a reason for. `lines` has those of each column.

@@ -47,8 +47,8 @@ with_key_columns <- function(table, grouped, by, time) {
   labels <- table_labels(table)
   for (j in Filter(function(j) !can_be_key(table$flat[[j]]), table$by)) {
     abort(
-      "input", name_columns(labels[j]), " is a ", column_kind(table$flat[[j]]),
-      ", so it cannot name groups. Use a plain column."
+      "input", name_columns(labels[j]), " (", column_kind(table$flat[[j]]),
+      ") cannot name groups. Use a plain column."
     )
   }
   clock <- find_table_columns(table, time, "time")
@@ -73,6 +73,9 @@ with_chosen_numbers <- function(table, named, rows) {
   frame <- structure(frame, class = "data.frame", row.names = .set_row_names(rows))
   part <- read_table(frame, "data", reviews_text = FALSE)
   part$remark <- review_other_columns(table$flat[chosen], part, table$roles[chosen])
+  if (length(part$numeric) == 0L) {
+    part$remark <- hint(misread_remark(table$flat, labels))
+  }
   others <- setdiff(chosen, chosen[part$numeric])
   is_named <- others %in% setdiff(named, with_role)
   if (any(is_named)) {
@@ -120,9 +123,8 @@ find_table_columns <- function(table, chosen, name) {
   if (is.null(found) || anyNA(found)) {
     wrong <- if (length(found) == length(chosen)) chosen[[which(is.na(found))[1L]]] else chosen
     abort(
-      "argument", code(name), " has ", describe(wrong),
-      ", which is no column of `data`. Give a number from 1 to ", big(length(labels)),
-      ", or one of the names ", enumerate(quoted(labels), "or", most = 30L), "."
+      "argument", code(name), " has ", describe(wrong), ", which is no column of `data`. ",
+      column_choices(labels), hint(misread_remark(table$flat, labels))
     )
   }
   check_unambiguous(table$given_names, chosen, name)

@@ -18,6 +18,42 @@ holds <- function(condition, variables) {
   as.vector(result)
 }
 
+# These work on each row by itself.
+row_operators <- c(
+  "(", "+", "-", "*", "/", "^", "==", "!=", "<", "<=", ">", ">=", "!", "&", "|", "abs", "ifelse"
+)
+# A rule is tried on at most so many rows together.
+most_tried_rows <- 200L
+
+# A rule is later evaluated on a few rows at a time. So it, and each call in it, must give a row the
+# same value among any other rows: alone, in another order, and twice.
+check_one_row <- function(condition, variables) {
+  is_held <- holds(condition, variables)
+  rows <- unique(round(seq(1, length(is_held), length.out = most_tried_rows)))
+  tries <- as.list(c(utils::head(which(!is_held), 3L), utils::head(rows, 3L), max(rows)))
+  tries <- c(tries, list(c(rev(rows), rows), rows[c(TRUE, FALSE)]))
+  calls <- Filter(is.call, operands(condition$expression, row_operators))
+  for (part in c(calls[lengths(lapply(calls, variable_names)) > 0L], condition$expression)) {
+    value_in <- function(variables) {
+      value <- evaluate_rule(part, variables, condition$text)
+      # R chooses the unit of a duration by all rows.
+      if (inherits(value, "difftime")) as.double(value, units = "secs") else value
+    }
+    whole <- value_in(variables)
+    is_same <- function(rows) {
+      own <- value_in(rows_of(variables, condition, rows))
+      identical(as.character(as.vector(own)), as.character(as.vector(whole[rows])))
+    }
+    if (!all(vapply(tries, is_same, NA))) {
+      abort(
+        "argument", "The rule ", code(condition$text), " is not about one row, since ",
+        code(as_text(part)), " depends on the other rows. Use `pmax(a, b)` for `max(a, b)`, and ",
+        "`a + b` for `sum(a, b)`. Put a total or a lagged value in a column of its own."
+      )
+    }
+  }
+}
+
 evaluate_rule <- function(expression, variables, text) {
   # A value that was computed is equal to one that was typed, if only the last bits differ.
   tolerant <- list2env(parent = baseenv(), list("==" = function(left, right) {
@@ -70,18 +106,14 @@ mending_values <- function(condition, variables, column, start, width, scale) {
   values
 }
 
-# What `column` is said to be equal to, anywhere in an expression.
+# What `column` is said to be equal to in an expression.
 other_sides <- function(expression, column) {
-  if (!is.call(expression)) {
-    return(list())
-  }
-  parts <- as.list(expression)[-1L]
-  is_own <- vapply(parts, identical, NA, as.name(column))
-  if (is_call_to(expression, "==") && any(is_own)) {
-    Filter(function(side) !column %in% variable_names(side), parts[!is_own])
-  } else {
-    unlist(lapply(parts[vapply(parts, is.call, NA)], other_sides, column))
-  }
+  parts <- operands(expression, setdiff(all.names(expression), "=="))
+  unlist(lapply(Filter(function(part) is_call_to(part, "=="), parts), function(equation) {
+    sides <- as.list(equation)[-1L]
+    is_own <- vapply(sides, identical, NA, as.name(column))
+    Filter(function(side) any(is_own) && !column %in% variable_names(side), sides)
+  }))
 }
 
 # The conditions of a `model` as the engine takes them: the `rows` of the frame that break each, and
@@ -99,7 +131,7 @@ condition_breaks <- function(model, frame, variables) {
       kind = "condition", columns = as.double(match(names, frame$number_names)),
       rows = as.double(rows), least = end(1L), greatest = end(2L),
       # A column that is not judged may be the wrong one, too.
-      trust = 1 / (1 + (length(used) - length(names)) / 10)
+      trust = condition$trust / (1 + (length(used) - length(names)) / 10)
     )
   })
 }

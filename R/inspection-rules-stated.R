@@ -1,7 +1,7 @@
 # The argument `rules`: from the user's expressions to the rules of a model.
 
 # The argument as a list of
-#   add   the rules to add, each a list of its `expression` and its `home` environment
+#   add   the rules to add, each a list of its `expression`, its `home` environment and its `status`
 #   drop  the same for those to drop, or TRUE for all that are found
 check_rules <- function(rules) {
   if (is.null(rules) || isTRUE(rules) || isFALSE(rules)) {
@@ -20,7 +20,9 @@ check_rules <- function(rules) {
 
 as_statements <- function(rules, home = emptyenv()) {
   if (is.data.frame(rules)) {
-    as_statements(otherwise(rules[["rule"]], NA))
+    texts <- lapply(as.list(otherwise(rules[["rule"]], NA)), as_statements)
+    status <- rep_len(as.character(otherwise(rules[["status"]], "stated")), length(texts))
+    as.list(do.call(c, Map(function(own, status) lapply(own, c, status = status), texts, status)))
   } else if (typeof(rules) %in% c("list", "expression", "NULL")) {
     do.call(c, c(list(list()), lapply(unname(as.list(rules)), as_statements)))
   } else if (is.character(rules) && !anyNA(rules)) {
@@ -58,13 +60,17 @@ as_text <- function(expression) {
 # `variables` are the columns of the table, by name.
 state_rules <- function(found, request, frame, variables, settings) {
   book <- list(scales = found$scales, rules = unname(found$rules), conditions = list())
-  read <- function(statement) read_statement(statement, book$scales, frame, variables)
   book$rules <- lapply(book$rules, function(rule) c(rule, text = rule_text(rule, frame)))
   signatures <- vapply(book$rules, rule_signature, "")
+  delayedAssign("texts", vapply(book$rules, function(rule) as_text(str2lang(rule$text)), ""))
+  found_as <- function(statement) match(as_text(statement$expression), texts)
+  read <- function(statement) {
+    k <- found_as(statement)
+    if (is.na(k)) read_statement(statement, book$scales, frame, variables) else book$rules[k]
+  }
   is_kept <- rep(!isTRUE(request$drop), length(signatures))
   for (statement in if (is.list(request$drop)) request$drop) {
-    is_named <- signatures %in% vapply(read(statement), rule_signature, "") |
-      vapply(book$rules, function(rule) identical(str2lang(rule$text), statement$expression), NA)
+    is_named <- signatures %in% vapply(read(statement), rule_signature, "")
     if (!any(is_named)) {
       warn(
         "rules", "The rule ", code(as_text(statement$expression)), " was not found, so it cannot ",
@@ -73,7 +79,19 @@ state_rules <- function(found, request, frame, variables, settings) {
     }
     is_kept <- is_kept & !is_named
   }
-  stated <- unlist(lapply(request$add, read), recursive = FALSE)
+  stated <- list()
+  for (statement in request$add) {
+    # A rule from the field `rules` of an inspection has no more weight than it had there.
+    status <- otherwise(statement$status, "stated")
+    is_as_found <- status != "stated" && !is.na(found_as(statement))
+    for (rule in read(statement)) {
+      if (is_as_found || isTRUE(rule$is_partial)) {
+        is_kept <- is_kept | with_found(rule, signatures)
+      } else {
+        stated <- c(stated, list(replace(rule, "trust", as.double(status != "tentative"))))
+      }
+    }
+  }
   stated <- stated[!duplicated(vapply(stated, `[[`, "", "text"))]
   is_kept <- is_kept & !signatures %in% vapply(stated, rule_signature, "")
   is_condition <- vapply(stated, function(rule) rule$kind == "condition", NA)
@@ -82,11 +100,24 @@ state_rules <- function(found, request, frame, variables, settings) {
       return(rule)
     }
     task <- c(rule[c("column", "key", "is_label")], task = "constant")
-    c(run_rules(book, frame, task, settings)$rule, rule["text"])
+    utils::modifyList(run_rules(book, frame, task, settings)$rule, rule[c("trust", "text")])
   })
   book$rules <- c(learned, book$rules[is_kept])
   book$conditions <- as.list(stated[is_condition])
   book
+}
+
+# Which of the `signatures` is that of the rule. Only the search can tell in which categories a
+# constant holds that does not hold everywhere.
+with_found <- function(rule, signatures) {
+  is_found <- signatures == rule_signature(rule)
+  if (!any(is_found)) {
+    warn(
+      "rules", "The rule ", code(rule$text), " is not used, since no category clearly shares a ",
+      "value. State the value, as in `~ if (fuel == \"electric\") co2 == 0`."
+    )
+  }
+  is_found
 }
 
 # Rules that differ only in their sides, their scale or their tolerance have the same signature.
@@ -107,7 +138,7 @@ rule_signature <- function(rule) {
 # The rules that one statement makes: several if they are joined by `&`.
 read_statement <- function(statement, scales, frame, variables) {
   expression <- with_known_names(statement, union(names(variables), frame$label_names))
-  lapply(conjuncts(expression), function(part) {
+  lapply(operands(expression, c("&", "&&", "(")), function(part) {
     rule <- if (is_call_to(part, "constant")) {
       read_constant(part, frame)
     } else {
@@ -119,12 +150,16 @@ read_statement <- function(statement, scales, frame, variables) {
   })
 }
 
-conjuncts <- function(expression) {
-  if (is_call_to(expression, c("&", "&&", "("))) {
-    unlist(lapply(as.list(expression)[-1L], conjuncts))
-  } else {
-    list(expression)
+# What these `operators` join, at any depth. A long sum is too deep for a recursion.
+operands <- function(expression, operators) {
+  open <- list(expression)
+  done <- list()
+  while (length(open) > 0L) {
+    is_joined <- is_call_to(open[[1L]], operators)
+    done <- c(done, if (!is_joined) open[1L])
+    open <- c(if (is_joined) as.list(open[[1L]])[-1L], open[-1L])
   }
+  unname(done)
 }
 
 # A name that is no column is replaced by its value, so the rule needs no environment.
@@ -152,11 +187,8 @@ with_known_names <- function(statement, columns) {
 
 # As all.vars(), but nothing in `stats::plogis` is a variable.
 variable_names <- function(expression) {
-  if (is.call(expression) && !is_call_to(expression, "::")) {
-    unique(as.character(unlist(lapply(as.list(expression)[-1L], variable_names))))
-  } else {
-    setdiff(if (is.name(expression)) as.character(expression), "")
-  }
+  names <- all.names(expression)
+  intersect(all.vars(expression), replace(names, rep(which(names == "::"), each = 2L) + 1:2, NA))
 }
 
 read_constant <- function(expression, frame) {
@@ -165,16 +197,17 @@ read_constant <- function(expression, frame) {
   place <- function(name, among) if (is.name(name)) match(as.character(name), among) else NA
   column <- place(call[["column"]], frame$number_names)
   key <- c(place(call[["by"]], frame$label_names), place(call[["by"]], frame$number_names))
-  if (is.na(column) || all(is.na(key))) {
+  everywhere <- otherwise(call[["everywhere"]], TRUE)
+  if (is.na(column) || all(is.na(key)) || !is_flags(everywhere, 1L)) {
     abort(
       "argument", "The rule ", code(as_text(expression)), " must name one numeric column and one ",
       "column of categories, as in `constant(height, by = person)`. Categories that hardly repeat ",
-      "count only if they are also given as `by`."
+      "count only if they are also given as `by`. `everywhere` must be TRUE or FALSE."
     )
   }
   list(
     kind = "constant", column = as.double(column), key = as.double(key[!is.na(key)][1L]),
-    is_label = !is.na(key[1L])
+    is_label = !is.na(key[1L]), is_partial = !everywhere
   )
 }
 
@@ -193,8 +226,14 @@ read_linear <- function(expression, scales, numbers) {
   coefficients <- bounds$form[columns + 1L]
   range <- bounds$range
   slack <- if (all(scales$step[columns] > 0)) 1e-13 else 1e-9
+  size <- sum(abs(coefficients) * (abs(scales$centre[columns]) + scales$spread[columns]))
+  if (!is.finite(size)) {
+    abort(
+      "argument", "The rule ", code(as_text(expression)), " gives numbers that are too large to ",
+      "compute with. Divide both of its sides by a constant."
+    )
+  }
   if (relation %in% c("<", ">")) {
-    size <- sum(abs(coefficients) * (abs(scales$centre[columns]) + scales$spread[columns]))
     range <- range + c(1, -1) * min(max(1e-11 * size, 1e-100), diff(range) / 4)
     slack <- 0
   }
@@ -216,6 +255,17 @@ linear_bounds <- function(sides, is_equality, numbers) {
 
 # The constant and the coefficient of each of the `numbers`. They are NA if it is not linear.
 linear_form <- function(expression, numbers) {
+  # The terms of a sum are taken one by one, since there may be too many for a recursion.
+  later <- 0
+  while (is_call_to(expression, c("+", "-")) && length(expression) == 3L) {
+    sign <- if (is_call_to(expression, "-")) -1 else 1
+    later <- later + sign * linear_form(expression[[3L]], numbers)
+    expression <- expression[[2L]]
+  }
+  later + linear_term(expression, numbers)
+}
+
+linear_term <- function(expression, numbers) {
   if (is.name(expression) && as.character(expression) %in% numbers) {
     return(c(0, seq_along(numbers) == match(as.character(expression), numbers)))
   }
@@ -246,7 +296,7 @@ read_product <- function(expression, scales, numbers) {
   form <- linear_form(call("-", logarithm(sides[[1L]]), logarithm(sides[[2L]])), numbers)
   columns <- which(form[-1L] != 0)
   powers <- form[columns + 1L]
-  if (!all(is.finite(form), powers == round(powers)) || length(columns) < 2L) {
+  if (!all(is.finite(c(form, exp(abs(form[1L])))), powers == round(powers), length(columns) > 1L)) {
     return(NULL)
   }
   step <- scales$step[columns]
@@ -260,9 +310,10 @@ read_product <- function(expression, scales, numbers) {
 # The logarithm of a product, as a sum in which each name stands for its own logarithm.
 logarithm <- function(expression) {
   parts <- if (is.call(expression)) as.list(expression)[-1L]
-  if (is_call_to(expression, c("*", "/", "("))) {
-    operator <- if (is_call_to(expression, "/")) quote(`-`) else quote(`+`)
-    as.call(c(operator, lapply(parts, logarithm)))
+  if (is_call_to(expression, c("*", "("))) {
+    Reduce(function(a, b) call("+", a, b), lapply(operands(expression, c("*", "(")), logarithm))
+  } else if (is_call_to(expression, "/")) {
+    as.call(c(quote(`-`), lapply(parts, logarithm)))
   } else if (is_call_to(expression, "^")) {
     call("*", parts[[2L]], logarithm(parts[[1L]]))
   } else if (is.numeric(expression) && isTRUE(expression > 0)) {
@@ -274,7 +325,7 @@ logarithm <- function(expression) {
 
 read_condition <- function(expression, variables) {
   condition <- list(kind = "condition", expression = as_implication(expression), trust = 1)
-  holds(c(condition, text = as_text(expression)), variables)
+  check_one_row(c(condition, text = as_text(expression)), variables)
   condition
 }
 

@@ -7,7 +7,7 @@ upgraded_inspection <- function(x) {
   } else {
     stopifnot(identical(x$checksum, model_checksum(x)))
   }
-  x <- from_format_2(x)
+  x <- with_time_zones(from_format_2(x))
   x$format <- inspection_format
   seal(x)
 }
@@ -29,6 +29,19 @@ from_format_2 <- function(x) {
     x$verdicts <- verdicts_of_proposals(x, x$proposals)
   }
   x$proposals <- NULL
+  x
+}
+
+# Format 2 kept the zone of its times only in its table, and in the phases of the calendar.
+with_time_zones <- function(x) {
+  reading <- x$model$reading
+  if (identical(reading$time$key$kind, "time")) {
+    phases <- which(lengths(lapply(reading$labels, `[[`, "phase")) > 0L)
+    own <- if (!is.null(x$input$table)) new_key(flat_columns(x$input$table)[[reading$time$column]])
+    zone <- c(own$zone, vapply(reading$labels[phases], `[[`, "", "zone"), "UTC")[1L]
+    x$model$reading$time$key$zone <- zone
+    for (k in phases) x$model$reading$labels[[k]]$clock$zone <- zone
+  }
   x
 }
 

@@ -9,6 +9,12 @@ warn <- function(kind, ...) {
   warning(new_condition(kind, "warning", ...))
 }
 
+need_package <- function(name, cause) {
+  if (!requireNamespace(name, quietly = TRUE)) {
+    abort("input", cause, ". Install the package ", name, ".")
+  }
+}
+
 # The pieces of the message are worked out only here, so a fault in them costs just the words.
 new_condition <- function(kind, type, ...) {
   message <- hint(paste(c(...), collapse = ""), paste0(
@@ -140,6 +146,16 @@ counted <- function(number, noun) {
 # "Column `a`", "Columns `a` and `b`".
 name_columns <- function(labels, notes = NULL) {
   c(if (length(labels) == 1L) "Column " else "Columns ", enumerate(paste0(code(labels), notes)))
+}
+
+# What an argument can choose among these names, of which the first `count` have numbers too.
+column_choices <- function(labels, count = length(labels)) {
+  names <- enumerate(quoted(labels), "or", most = 30L)
+  if (count > 1L) {
+    c("Give a number from 1 to ", big(count), ", or one of the names ", names, ".")
+  } else {
+    c("The table has ", if (count == 1L) c("only the column ", quoted(labels[1L])) else "none", ".")
+  }
 }
 
 # A wrong value, in a few words.

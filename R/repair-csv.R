@@ -1,94 +1,4 @@
-# CSV files and their entries, as spreadsheets read and write them.
-
-# The columns of a CSV file as text, in the form of plan_sheet(). Its headings are in the first line
-# that has most of the `needed` ones. read.csv() would let one stray quote swallow many lines, and
-# cannot say which line of the file an entry is from.
-read_sheet <- function(path, needed) {
-  source <- quoted(basename(path), Inf)
-  text <- read_text(path)
-  top <- strsplit(substr(text, 1L, 1e5L), "\n", fixed = TRUE)[[1L]]
-  top <- paste0(paste(utils::head(top, most_title_lines), collapse = "\n"), "\n")
-  separators <- c(",", ";", "\t", "|")
-  counts <- lapply(separators, function(separator) {
-    fields <- split_fields(top, separator)
-    rowsum(as.integer(heading_key(fields$text) %in% needed), fields$record)
-  })
-  best <- which.max(vapply(counts, max, 0))
-  fields <- split_fields(text, separators[best])
-  header <- which.max(counts[[best]])
-  headings <- fields$text[fields$record == header]
-  fields <- take_lines(fields, fields$record > header)
-  is_first <- fields$place == 1L
-  sheet <- list(lines = fields$line[is_first], source = source, mark = c(".", ",", NA, NA)[best])
-  sheet$mark <- if (!is.na(sheet$mark)) sheet$mark
-  is_extra <- fields$place > length(headings)
-  if (max(counts[[best]]) >= length(needed)) {
-    long <- fields$record[is_extra][nzchar(trimmed(fields$text[is_extra]))]
-    refuse_line(sheet, fields$record[is_first] %in% long, function(k) {
-      c(
-        "has more entries than there are headings. Put quotes around an entry that contains ",
-        quoted(separators[best]), "."
-      )
-    })
-  }
-  cells <- matrix("", sum(is_first), length(headings))
-  cells[cbind(fields$record - header, fields$place)[!is_extra, , drop = FALSE]] <-
-    fields$text[!is_extra]
-  sheet$entries <- stats::setNames(lapply(seq_along(headings), function(j) cells[, j]), headings)
-  sheet
-}
-
-most_title_lines <- 30L
-
-# The whole file in UTF-8, with "\n" at the end of each line.
-read_text <- function(path) {
-  if (!utils::file_test("-f", path) || file.access(path, 4L) != 0L) {
-    abort("plan", "The file ", quoted(path, Inf), " cannot be found or read. Check its path.")
-  }
-  bytes <- readBin(path, "raw", file.size(path))
-  start <- paste(utils::head(bytes, 4L), collapse = "")
-  encoding <- if (grepl("^(fffe|..00..00)", start)) {
-    "UTF-16LE"
-  } else if (grepl("^(feff|00..00..)", start)) {
-    "UTF-16BE"
-  }
-  if (!is.null(encoding)) {
-    bytes <- iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE)[[1L]]
-  }
-  if (is.null(bytes) || any(bytes == 0)) {
-    abort(
-      "plan", "The file ", quoted(path, Inf), " is not text. Save the plan as CSV, or read it ",
-      "into a data frame and pass that."
-    )
-  }
-  text <- rawToChar(bytes)
-  if (!validUTF8(text)) {
-    text <- iconv(text, "CP1252", "UTF-8", sub = "byte")
-  }
-  text <- gsub("^\\xEF\\xBB\\xBF|\\x1A$", "", text, perl = TRUE, useBytes = TRUE)
-  text <- paste0(gsub("\r+\n?", "\n", text, perl = TRUE, useBytes = TRUE), "\n")
-  `Encoding<-`(text, "UTF-8")
-}
-
-# A data frame of the `text` of each field, its `record`, its `place` in that, and its `line`.
-split_fields <- function(text, separator) {
-  Encoding(text) <- "bytes"
-  pattern <- sprintf("(?: *+\"((?:[^\"]++|\"\")*+)\" *+|([^%1$s\n]*+))[%1$s\n]", separator)
-  found <- gregexpr(pattern, text, perl = TRUE, useBytes = TRUE)[[1L]]
-  is_quoted <- attr(found, "capture.start")[, 1L] > 0L
-  part <- cbind(seq_along(found), 2L - is_quoted)
-  start <- attr(found, "capture.start")[part]
-  fields <- substring(text, start, start + attr(found, "capture.length")[part] - 1L)
-  Encoding(fields) <- "UTF-8"
-  fields[is_quoted] <- gsub("\"\"", "\"", fields[is_quoted], fixed = TRUE)
-  breaks <- which(charToRaw(text) == charToRaw("\n"))
-  is_last <- (found + attr(found, "match.length") - 1L) %in% breaks
-  record <- cumsum(c(1L, is_last))[seq_along(found)]
-  new_frame(list(
-    text = fields, record = record, place = sequence(tabulate(record)),
-    line = findInterval(found - 1L, breaks) + 1L
-  ))
-}
+# The entries of a plan, as spreadsheets read and write them.
 
 # In the C locale, text that R read from a UTF-8 file has no mark of its encoding.
 as_utf8 <- function(text) {
@@ -114,15 +24,9 @@ csv_text <- function(text) {
   text
 }
 
-# Numbers as fields, with as many digits as it takes to read them back.
 csv_numbers <- function(numbers) {
-  text <- character(length(numbers))
-  open <- which(is.finite(numbers))
-  for (format in c("%.15g", "%.17g")) {
-    text[open] <- sprintf(format, numbers[open])
-    open <- open[as.double(text[open]) != numbers[open]]
-  }
-  replace(text, is.infinite(numbers), csv_text(as.character(numbers[is.infinite(numbers)])))
+  text <- exact_text(numbers)
+  replace(text, !is.finite(numbers), csv_text(text[!is.finite(numbers)]))
 }
 
 # Text without the spaces around it, and without the apostrophes of csv_text().

@@ -66,6 +66,7 @@ with_hand_flags <- function(cells, x) {
   if (is.null(x[["flagged"]]) || is.null(x[["verdicts"]]) || is.null(x[["observed"]])) {
     return(cells)
   }
+  check_fields(x, "x", matrix_rules, "Call `inspect_cells()` again.")
   now <- which(x$flagged)
   before <- original_flags(x)
   edited <- arrayInd(c(setdiff(now, before), setdiff(before, now)), dim(x$flagged))

@@ -87,7 +87,10 @@ take_lines <- function(lines, chosen) {
 plan_frame <- function(lines, job, keys, reason) {
   new_frame(c(
     list(row = lines$row),
-    lapply(keys, function(key) unname(key[lines$row])),
+    # rbind() would garble an integer64 that follows the plain integers of another plan.
+    lapply(keys, function(key) {
+      if (has_class(key, "integer64")) written_key(key[lines$row]) else unname(key[lines$row])
+    }),
     list(
       column = job$labels[lines$column],
       observed = held_numbers(job$columns, lines$row, lines$column)
@@ -111,8 +114,7 @@ key_columns <- function(job, keys) {
   if (!(is.numeric(keys) || is.character(keys)) || anyNA(found)) {
     abort(
       "argument", "`keys` has ", describe(if (is.atomic(keys)) keys[is.na(found)][1L] else keys),
-      ", which is no column of the table. Give a number from 1 to ", big(length(job$labels)),
-      ", or one of the names ", enumerate(quoted(labels), "or", most = 30L), "."
+      ", which is no column of the table. ", column_choices(labels, length(job$labels))
     )
   }
   is_list <- vapply(candidates[found], function(key) is.list(key) && !is.object(key), NA)

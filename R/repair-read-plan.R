@@ -2,11 +2,13 @@
 # against the table before any cell is changed.
 
 plan_actions <- c("replace", "keep", "blank")
+needed_columns <- c("row", "column", "value", "action")
 
 # A data frame with the `row`, `column`, `observed`, `value` and `action` of each cell of the plan.
 # It also has the number of its `line`, and as `unused` the value of a line that does not replace,
-# with the `slack` that rounding allows it. `job` is from open_table().
-read_plan <- function(plan, job) {
+# with the `slack` that rounding allows it. `digits` are those of write_cells(). `job` is from
+# open_table().
+read_plan <- function(plan, job, x, threads) {
   sheet <- plan_sheet(plan)
   row <- plan_rows(sheet, nrow(job$table))
   column <- plan_column_indices(sheet, job)
@@ -15,20 +17,16 @@ read_plan <- function(plan, job) {
     c(entry_words(sheet, "action", k), ". Write ", enumerate(quoted(plan_actions), "or"), ".")
   })
   observed <- held_numbers(job$columns, row, column)
-  notation <- if (is.null(sheet$entries[["observed"]])) {
-    find_notation(sheet)
-  } else {
-    find_notation(sheet, check_observed(sheet, observed, row, job$labels[column]))
+  fits <- if (!is.null(sheet$entries[["observed"]])) {
+    check_observed(sheet, observed, row, job$labels[column])
   }
   check_keys(sheet, job, row)
   readings <- number_readings(sheet$entries$value)
-  given <- plan_values(sheet, readings, action == "replace", notation)
+  given <- plan_values(sheet, readings, action == "replace", find_notation(sheet, fits))
   value <- replace(given, action != "replace", NA)
-  is_whole_only <- vapply(job$columns, has_class, NA, c("integer64", "ITime"))
-  refuse_line(sheet, is_whole_only[column] & value != round(value), function(k) {
-    c(entry_words(sheet, "value", k), ", but its column can hold only whole numbers. Round it.")
-  })
   lines <- list(row = row, column = column, observed = observed, value = value, action = action)
+  check_thousands(sheet, lines, job, x, threads)
+  lines$digits <- whole_digits(sheet, value, job$columns, column)
   lines$line <- sheet$lines
   lines$unused <- lines$slack <- replace(given, action == "replace", NA)
   k <- which(!is.na(lines$unused))
@@ -47,39 +45,37 @@ read_plan <- function(plan, job) {
 #   source   what to call it
 #   mark     the decimal mark that its kind of file usually has, or NULL
 plan_sheet <- function(plan) {
-  needed <- c("row", "column", "value", "action")
   sheet <- if (is.data.frame(plan)) {
-    list(entries = lapply(unclass(plan), identity), lines = seq_len(nrow(plan)), source = "`plan`")
+    list(entries = flat_columns(plan), lines = seq_len(nrow(plan)), source = "`plan`")
   } else if (is.character(plan) && length(plan) == 1L && !is.na(plan)) {
-    read_sheet(plan, needed)
+    read_sheet(plan)
   } else {
-    wrong_argument("plan", "a data frame from `plan_repairs()`, or the path of a CSV file", plan)
+    wrong_argument("plan", "a data frame from `plan_repairs()`, or the path of its file", plan)
   }
+  # write.csv() numbers the lines, and readers make up a name for that column. It is no key.
+  is_numbering <- cumsum(!matches(made_up_pattern, names(sheet$entries))) == 0L
+  sheet$entries <- sheet$entries[!is_numbering]
   names <- heading_key(names(sheet$entries))
-  if (!all(needed %in% names)) {
+  if (!all(needed_columns %in% names)) {
     abort(
-      "plan", sheet$source, " lacks ", enumerate(code(setdiff(needed, names))),
-      ". A plan needs the columns ", enumerate(code(needed)), ", as `plan_repairs()` gives them.",
+      "plan", sheet$source, " lacks ", enumerate(code(setdiff(needed_columns, names))), ". A plan ",
+      "needs the columns ", enumerate(code(needed_columns)), ", as `plan_repairs()` gives them.",
       if (length(names) == 1L && is.data.frame(plan)) " If it came from a file, pass its path."
     )
   }
-  repeated <- intersect(names[duplicated(names)], c(needed, "observed"))
+  repeated <- intersect(names[duplicated(names)], c(needed_columns, "observed"))
   if (length(repeated) > 0L) {
     abort("plan", sheet$source, " has the column ", code(repeated[1L]), " twice. Keep one.")
   }
   names(sheet$entries) <- names
   # Plans that were pasted together have their headings more than once.
-  is_filler <- Reduce(`&`, lapply(needed, function(name) {
+  is_filler <- Reduce(`&`, lapply(needed_columns, function(name) {
     entries <- sheet$entries[[name]]
     if (is.numeric(entries)) is.na(entries) else text_key(entries) %in% c("", "na", name)
   }))
-  sheet$entries <- lapply(Filter(is_plain_column, sheet$entries), `[`, !is_filler)
+  sheet$entries <- lapply(sheet$entries, `[`, !is_filler)
   sheet$lines <- sheet$lines[!is_filler]
   sheet
-}
-
-is_plain_column <- function(column) {
-  is.null(dim(column))
 }
 
 # Stops at the first line that `is_wrong`. `words` says what is wrong with it.
@@ -111,7 +107,7 @@ plan_rows <- function(sheet, count) {
   row <- one_reading(readings, list(mark = sheet$mark))
   refuse_line(sheet, is.na(row) | row < 1 | row > count, function(k) {
     c(
-      entry_words(sheet, "row", k), ", but the table has the rows 1 to ", big(count),
+      entry_words(sheet, "row", k), ", but the table has ", counted(count, "row"),
       ". Correct it, and check that the plan is for this table."
     )
   })
@@ -133,7 +129,10 @@ plan_column_indices <- function(sheet, job) {
     c(
       entry_words(sheet, "column", k), ", but the numeric columns of the table are ",
       enumerate(code(job$labels[is_numeric]), most = 30L),
-      ". Correct it, and check that the plan is for this table."
+      ". Correct it, and check that the plan is for this table.",
+      if (matches("\\d", given[k]) && any(matches("\\d", job$labels))) {
+        " If a spreadsheet took the name for a date or a number, type it again after an apostrophe."
+      }
     )
   })
   column
@@ -151,9 +150,13 @@ check_observed <- function(sheet, held, row, labels) {
   entries <- sheet$entries$observed
   readings <- number_readings(entries)
   fits <- readings == held | abs(readings - held) <= rounding_error(entries, readings)
+  # In 15 digits, the largest numbers read as infinite.
+  fits <- fits | (is.infinite(readings) & readings == held * (1 + 1e-14))
   fits[is.na(fits)] <- FALSE
-  is_gap <- !is.finite(held) & is_empty_entry(entries)
-  refuse_line(sheet, !(fits[, 1L] | fits[, 2L] | is_gap), function(k) {
+  is_wrong <- !(fits[, 1L] | fits[, 2L] | !is.finite(held) & is_empty_entry(entries))
+  is_inflated <- has_lost_mark(readings[, 1L], held) | has_lost_mark(readings[, 2L], held)
+  refuse_inflated(sheet, "observed", is_wrong & is_inflated, held)
+  refuse_line(sheet, is_wrong, function(k) {
     c(
       entry_words(sheet, "observed", k), ", but row ", big(row[k]), " of ", code(labels[k]),
       " holds ", format(held[k], digits = 15L), ". The plan may be for another table, or for ",
@@ -163,22 +166,6 @@ check_observed <- function(sheet, held, row, labels) {
   fits
 }
 
-# Rounding that takes more than this share off a number is more than a matter of display.
-most_rounded_share <- 0.05
-
-warn_of_rounding <- function(sheet, held) {
-  entries <- sheet$entries[["observed"]]
-  is_far <- abs(number_readings(otherwise(entries, held)) - held) > most_rounded_share * abs(held)
-  k <- which(pmin(is_far[, 1L], is_far[, 2L], na.rm = TRUE) == 1)[1L]
-  if (!is.na(k)) {
-    warn(
-      "plan", "The numbers of ", sheet$source, " were rounded coarsely: line ", big(sheet$lines[k]),
-      " ", entry_words(sheet, "observed", k), " for ", format(held[k], digits = 7L), ". Each ",
-      "`value` is written as it stands. If these were rounded too, save them with more decimals."
-    )
-  }
-}
-
 # Spreadsheets rewrite dates and codes, so a key is wrong only if it is plainly another row's.
 check_keys <- function(sheet, job, row) {
   candidates <- key_candidates(job)
@@ -186,7 +173,7 @@ check_keys <- function(sheet, job, row) {
   names[names %in% names[duplicated(names)]] <- NA
   for (j in which(names %in% setdiff(names(sheet$entries), ""))) {
     key <- candidates[[j]]
-    if (is.list(key) || inherits(key, "POSIXt") || (is.numeric(key) && !is_integral(key))) {
+    if (is.list(key) || inherits(key, "POSIXt") || !is_whole(as.double(column_numbers(key)))) {
       next
     }
     given <- key_text(sheet$entries[[names[j]]])
@@ -209,25 +196,13 @@ key_text <- function(values) {
   text_key(label_text(values))
 }
 
-is_integral <- function(column) {
-  numbers <- column_numbers(column)
-  all(numbers == round(numbers), na.rm = TRUE)
-}
-
 # How the plan writes its numbers: the decimal `mark`, if that is clear, and whether it `is_grouped`
 # in thousands. `fits` is from check_observed().
-find_notation <- function(sheet, fits = NULL) {
-  is_readable <- function(name) {
-    if (!is.null(sheet$entries[[name]])) !is.na(number_readings(sheet$entries[[name]]))
-  }
-  marks_in <- function(fits) {
-    if (!is.null(fits)) c(".", ",")[colSums(fits & !fits[, 2:1, drop = FALSE]) > 0]
-  }
-  # What the user did not type comes first.
-  evidence <- list(
-    marks_in(rbind(fits, is_readable("probability"))), marks_in(is_readable("value")), sheet$mark
-  )
-  mark <- Find(length, evidence)
+find_notation <- function(sheet, fits) {
+  numbers <- sheet$entries[names(sheet$entries) %in% c("probability", "value")]
+  fits <- do.call(rbind, c(list(fits), lapply(numbers, function(own) !is.na(number_readings(own)))))
+  mark <- c(".", ",")[colSums(fits & !fits[, 2:1, drop = FALSE]) > 0]
+  mark <- if (length(mark) > 0L) mark else sheet$mark
   if (length(mark) != 1L) {
     return(list())
   }
@@ -242,13 +217,35 @@ plan_values <- function(sheet, readings, is_needed, notation) {
     c(entry_words(sheet, "value", k), if (all(is.finite(readings[k, ]))) {
       c(
         ", which may be ", enumerate(sprintf("%.15g", sort(readings[k, ])), "or"),
-        ". Write it with the plan's decimal mark, and without a thousands separator."
+        ". Write it without a thousands separator, or with a fourth decimal."
       )
     } else {
       ", but \"replace\" needs a plain, finite number. Give one, or write \"keep\" or \"blank\"."
     })
   })
   value
+}
+
+# The classes that hold only whole numbers, and the size that these must stay below.
+whole_limits <- c(integer64 = 2^63, ITime = 2^31)
+
+# The digits of each `value` that goes into such a column, if its entry spells them out, or NA.
+whole_digits <- function(sheet, value, columns, column) {
+  limits <- vapply(columns, FUN.VALUE = 0, function(own) {
+    min(whole_limits[names(whole_limits) %in% .class2(own)], Inf)
+  })[column]
+  is_limited <- is.finite(limits) & !is.na(value)
+  refuse_line(sheet, is_limited & (value != round(value) | abs(value) >= limits), function(k) {
+    c(
+      entry_words(sheet, "value", k), ", but its column can hold only whole numbers, of a size ",
+      "below ", big(limits[k]), ". Round or correct it."
+    )
+  })
+  entries <- sheet$entries$value[is_limited]
+  digits <- gsub("[.,]0{0,2}$|[.,+]", "", number_text(entries))
+  is_exact <- matches("^-?\\d+$", digits) & is_near(value[is_limited], read_numbers(digits)) &
+    (!is.numeric(entries) || is.object(entries))
+  replace(rep(NA_character_, length(value)), which(is_limited)[is_exact], digits[is_exact])
 }
 
 without_repeats <- function(lines, sheet, job) {

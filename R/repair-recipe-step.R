@@ -294,13 +294,14 @@ required_pkgs.step_repair_cells <- function(x, ...) { # nolint: object_length_li
 
 #' @exportS3Method generics::tunable
 tunable.step_repair_cells <- function(x, ...) {
-  ranges <- list(cutoff = c(2.5, 6), threshold = c(0, 1))
-  ranges <- ranges[names(ranges) %in% names(x)]
+  # tune's plots name a parameter by the label of its function, so these must differ.
+  calls <- list(
+    cutoff = list(pkg = "dials", fun = "svm_margin", range = c(2.5, 6)),
+    threshold = list(pkg = "dials", fun = "threshold", range = c(0, 1))
+  )
+  calls <- calls[names(calls) %in% names(x)]
   tibble::tibble(
-    name = names(ranges),
-    call_info = lapply(unname(ranges), function(range) {
-      list(pkg = "dials", fun = "threshold", range = range)
-    }),
+    name = names(calls), call_info = unname(calls),
     source = "recipe", component = "step_repair_cells", component_id = x$id
   )
 }

@@ -44,8 +44,8 @@
 #' @param silent Whether to hide the message, and the progress of a long computation.
 #' @param threshold A flagged cell is replaced if its probability of being wrong is above this. A
 #'   value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.
-#' @param plan A plan from [plan_repairs()] or [write_report()]: a data frame, or the path of a CSV
-#'   file. It takes the place of `what`, `threshold` and `accept`.
+#' @param plan A plan from [plan_repairs()] or [write_report()]: a data frame, or the path of an
+#'   Excel or CSV file. It takes the place of `what`, `threshold` and `accept`.
 #' @param accept The numbers of the findings whose proposals are to be applied, as `print(x)` lists
 #'   them, or `TRUE` for all. With `newdata`, they number the findings among the new rows, as the
 #'   column `finding` of their plan does.
@@ -83,7 +83,7 @@ repair_cells <- function(x, newdata = NULL, what = "flagged", threads = NULL, si
     lines <- decide_cells(x, job, check_choices(job, what, threshold, accept))
   } else {
     job <- open_table(x, newdata)
-    lines <- read_plan(plan, job)
+    lines <- read_plan(plan, job, x, threads)
   }
   repaired <- apply_plan(job$given, lines)
   if (!is.null(plan)) {
@@ -113,7 +113,7 @@ check_what <- function(what) {
 apply_plan <- function(table, lines) {
   changed <- which(lines$action != "keep")
   values <- replace(lines$value[changed], lines$action[changed] == "blank", NA)
-  write_cells(table, lines$row[changed], lines$column[changed], values)
+  write_cells(table, lines$row[changed], lines$column[changed], values, lines$digits[changed])
 }
 
 warn_of_broken_rules <- function(x, before, after) {

@@ -41,7 +41,7 @@ report_data <- function(x, job, lines, keys, most = most_shown) {
 }
 
 report_summary <- function(x, job, lines) {
-  lapply(FUN = json_scalar, list(
+  lapply(FUN = jsonlite::unbox, list(
     rows = nrow(job$table), columns = length(job$columns), cutoff = x$cutoff,
     likely = sum(lines$group == "likely"), unusual = sum(lines$group == "unusual"),
     gap = sum(lines$is_gap), filled = sum(lines$is_gap & lines$action == "replace"),
@@ -79,7 +79,7 @@ report_map <- function(x, job) {
   shades <- lapply(columns, function(j) cell_shades(cells, column_cells(cells, chosen$rows, j)))
   key <- map_key(cells$key, unlist(shades))
   list(
-    title = json_scalar(gsub("variable", "column", sub("\n", " ", chosen$title))),
+    title = jsonlite::unbox(gsub("variable", "column", sub("\n", " ", chosen$title))),
     rows = chosen$rows, columns = job$found[columns] - 1L,
     colours = lapply(shades, function(shades) unname(shade_colours[shades])),
     key = list(label = key$labels, colour = unname(shade_colours[key$shades]))
@@ -92,7 +92,7 @@ report_cells <- function(x, job, shown, why) {
   held <- held_numbers(job$columns, shown$row, shown$column)
   list(
     row = shown$row, column = shown$column - 1L, group = shown$group, action = shown$action,
-    held = replace(csv_numbers(held), is.infinite(held), as.character(held[is.infinite(held)])),
+    held = replace(exact_text(held), is.na(held), ""),
     proposal = csv_numbers(shown$value), lower = bound("lower"), upper = bound("upper"),
     probability = round(shown$probability, 4L),
     score = signif(abs(job$cells$score[shown$at]), 4L), cause = as.character(shown$cause),
@@ -114,7 +114,8 @@ report_pictures <- function(job, shown, views) {
     values <- axis_numbers(job, j)
     is_time <- inherits(column, c("Date", "POSIXt"))
     place <- function(rows) {
-      if (is_time) clock_seconds(values[rows], column) else signif(values[rows], 7L)
+      # A time is drawn on its own clock, whatever the reader's time zone is.
+      if (is_time) local_seconds(column[rows]) else signif(values[rows], 7L)
     }
     across <- which(has_axis & views$predictor == j)
     points$x[across] <- place(shown$row[across])
@@ -125,22 +126,13 @@ report_pictures <- function(job, shown, views) {
       which(has_flag(job, j, rows)) - 1L
     })
     cloud <- replace(place(sample), has_flag(job, j, sample), NA)
-    is_log <- !is_time && is_log_axis(cloud)
-    axes[[k]] <- list(cloud = cloud, isTime = json_scalar(is_time), isLog = json_scalar(is_log))
+    kinds <- list(isTime = is_time, isLog = !is_time && is_log_axis(cloud))
+    axes[[k]] <- c(list(cloud = cloud), lapply(kinds, jsonlite::unbox))
   }
   c(points, list(
     kind = views$kind, predictor = views$predictor - 1L, group = views$group, sample = sample,
     axisColumns = used - 1L, axes = axes
   ))
-}
-
-# Dates and times as the seconds since 1970 on their own clock, whatever the reader's time zone is.
-clock_seconds <- function(values, column) {
-  if (inherits(column, "Date")) {
-    return(86400 * values)
-  }
-  local <- as.POSIXlt(.POSIXct(values, attr(column, "tzone")[1L]))
-  86400 * as.double(as.Date(local)) + 3600 * local$hour + 60 * local$min + local$sec
 }
 
 # The `name` and the `entries` of these rows. In a wide table, the `wanted` columns come first.
@@ -201,7 +193,7 @@ report_plan <- function(job, keys, shown, reason, rest) {
   value <- length(keys) + 4L
   others <- fields(rest, with_grounds(character(nrow(rest)), rest))
   list(
-    header = json_scalar(paste(csv_text(c(names(own), "reviewed")), collapse = ",")),
+    header = jsonlite::unbox(paste(csv_text(c(names(own), "reviewed")), collapse = ",")),
     before = joined(own[seq_len(value - 1L)]), after = joined(own[-seq_len(value + 1L)]),
     rest = joined(others)
   )

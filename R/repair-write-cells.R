@@ -31,15 +31,16 @@ copy_column <- function(column) {
 }
 
 # A private copy of the table `X` with each `value` in its `row` and `column`. The columns count as
-# in flat_columns(), and the values are in their units. A vector is one row.
-write_cells <- function(X, row, column, value) {
+# in flat_columns(), and the values are in their units. A vector is one row. `digits` are for
+# write_numbers().
+write_cells <- function(X, row, column, value, digits = NULL) {
   if (is.null(dim(X))) {
-    return(if (length(value) > 0L) write_values(X, column, value) else X)
+    return(if (length(value) > 0L) write_values(X, column, value, digits) else X)
   }
   edits <- vector("list", flat_width(X))
   lines <- split(seq_along(column), as.integer(column))
   edits[as.integer(names(lines))] <- lapply(lines, function(k) {
-    list(rows = row[k], values = value[k])
+    list(rows = row[k], values = value[k], digits = digits[k])
   })
   X <- apply_edits(copy_table(X), edits)
   if (!is.data.frame(X)) {
@@ -65,12 +66,13 @@ apply_edits <- function(part, edits) {
   }
   cells <- unlist(lapply(changed, function(j) edits[[j]]$rows + (j - 1) * NROW(part)))
   values <- unlist(lapply(edits[changed], `[[`, "values"))
-  if (is.atomic(part)) write_values(part, cells, values) else replace(part, cells, values)
+  digits <- unlist(lapply(edits[changed], `[[`, "digits"))
+  if (is.atomic(part)) write_values(part, cells, values, digits) else replace(part, cells, values)
 }
 
 # A column may be of type integer only because its values happened to be whole. It becomes double
 # if it must, unless its class depends on the type.
-write_values <- function(column, cells, values) {
+write_values <- function(column, cells, values, digits) {
   is_plain_integer <- is.integer(column) && !is.factor(column) && !has_class(column, "ITime")
   if (is_plain_integer && !all(fits_integer(values), na.rm = TRUE)) {
     storage.mode(column) <- "double"
@@ -81,7 +83,7 @@ write_values <- function(column, cells, values) {
       storage.mode(attr(column, name)) <- "double"
     }
   }
-  write_numbers(column, cells, values)
+  write_numbers(column, cells, values, digits = as.character(digits))
 }
 
 # A change of units may leave a whole number off in its last digits.
@@ -114,9 +116,7 @@ regroup <- function(X, changed) {
   if (!inherits(X, c("grouped_df", "rowwise_df")) || !any(grouping %in% changed)) {
     return(X)
   }
-  if (!requireNamespace("dplyr", quietly = TRUE)) {
-    abort("input", "The repair changes the groups of the table. Install the package dplyr.")
-  }
+  need_package("dplyr", "The repair changes the groups of the table")
   if (inherits(X, "rowwise_df")) {
     groups[grouping] <- unclass(X)[grouping]
   } else {

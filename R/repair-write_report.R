@@ -43,7 +43,7 @@ write_report <- function(x, file, keys = NULL, newdata = NULL, what = "flagged",
   job <- judge_table(x, newdata, threads, check_flag(silent, "silent"))
   keys <- key_columns(job, keys)
   lines <- decide_cells(x, job, check_choices(job, what, threshold, accept))
-  write_page(c(list(title = json_scalar(title)), report_data(x, job, lines, keys)), file)
+  write_page(c(list(title = jsonlite::unbox(as_utf8(title))), report_data(x, job, lines, keys)), file)
   invisible(file)
 }
 
@@ -76,36 +76,10 @@ write_page <- function(data, file) {
   })
 }
 
-json_scalar <- function(value) {
-  structure(list(value), class = "json_scalar")
-}
-
-# A list with names is an object. Any other list or vector is an array, even of length 1.
+# A vector is an array, even of length 1, unless it went through jsonlite::unbox().
 as_json <- function(value) {
-  if (inherits(value, "json_scalar")) {
-    json_entries(value[[1L]])
-  } else if (is.list(value) && !is.null(names(value))) {
-    entries <- paste0(json_entries(names(value)), ":", vapply(value, as_json, ""))
-    paste0("{", paste(entries, collapse = ","), "}")
-  } else {
-    entries <- if (is.list(value)) vapply(value, as_json, "") else json_entries(value)
-    paste0("[", paste(entries, collapse = ","), "]")
-  }
-}
-
-json_entries <- function(values) {
-  if (is.numeric(values)) {
-    return(replace(sprintf("%.15g", as.double(values)), !is.finite(values), "null"))
-  }
-  if (is.logical(values)) {
-    return(replace(c("false", "true")[1L + values], is.na(values), "null"))
-  }
-  text <- as_utf8(as.character(values))
-  text <- gsub("([\"\\\\])", "\\\\\\1", text, perl = TRUE)
+  value <- rapply(value, as_utf8, "character", how = "replace")
+  json <- jsonlite::toJSON(value, na = "null", digits = NA)
   # Without "<", no text can end the script that it stands in.
-  odd <- grep("[\\x01-\\x1F<]", text, perl = TRUE)
-  for (code in if (length(odd) > 0L) c(1:31, utf8ToInt("<"))) {
-    text[odd] <- gsub(intToUtf8(code), sprintf("\\u%04x", code), text[odd], fixed = TRUE)
-  }
-  replace(paste0("\"", text, "\"")[seq_along(text)], is.na(values), "null")
+  gsub("<", "\\u003c", json, fixed = TRUE)
 }

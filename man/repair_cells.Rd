@@ -34,8 +34,8 @@ gaps. Infinite cells and those that hold one of the \code{na_codes} count as mis
 \item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. A
 value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.}
 
-\item{plan}{A plan from \code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}: a data frame, or the path of a CSV
-file. It takes the place of \code{what}, \code{threshold} and \code{accept}.}
+\item{plan}{A plan from \code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}: a data frame, or the path of an
+Excel or CSV file. It takes the place of \code{what}, \code{threshold} and \code{accept}.}
 
 \item{accept}{The numbers of the findings whose proposals are to be applied, as \code{print(x)} lists
 them, or \code{TRUE} for all. With \code{newdata}, they number the findings among the new rows, as the

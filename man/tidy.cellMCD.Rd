@@ -3,9 +3,6 @@
 \name{augment.cellMCD}
 \alias{augment.cellMCD}
 \alias{tidy.cellMCD}
-\alias{tidy}
-\alias{augment}
-\alias{glance}
 \alias{glance.cellMCD}
 \title{A fit as tidy tables}
 \usage{
@@ -50,9 +47,8 @@ observed cells.
 \code{glance()} sums the fit up in one row.
 }
 \details{
-If the package generics is installed, the three functions that cellmcd exports are those of
-generics, which broom and tidymodels export too. So they mask nothing, and work on other models
-as always. Without generics they work on the results of this package alone.
+The three functions are those of the package generics, which broom and tidymodels export too. So
+they mask nothing, and work on other models as always.
 }
 \examples{
 cars <- topgear[c("Type", "Weight", "Length", "Width")]

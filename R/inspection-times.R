@@ -1,0 +1,108 @@
+# The column that is given as `time`, and times that are written as text.
+
+# A date with its year first, and perhaps a time of day. The groups are the year, the month, the
+# day, the hour, the minute, the second, the half of the day, and the zone.
+written_time_pattern <- paste0(
+  "(?i)^\\s*(\\d{4})[-/.](\\d\\d?)[-/.](\\d\\d?)",
+  "(?:[T_,\\s]+(\\d\\d?)(?:(?::|\\.(?=\\d\\d\\.))(\\d\\d)(?:[:.](\\d\\d(?:[.,]\\d+)?))?)?",
+  "\\s*(?:([AP])\\.?M\\.?)?\\s*(Z|UTC|GMT|(?:UTC|GMT)?[-+]\\d\\d(?::?[0-5]\\d)?)?)?\\s*$"
+)
+
+# The seconds since 1970, or NA for text that is not a time from its start to its end. Text that
+# names no zone is in this `zone`. If that is NA, the zone of the text does not count either.
+read_times <- function(text, zone) {
+  parts <- stringi::stri_match_first_regex(text, written_time_pattern)
+  number <- function(k) as.double(chartr(",", ".", replace(parts[, k], is.na(parts[, k]), "0")))
+  half <- match(toupper(parts[, 8L]), c("A", "P")) - 1
+  hour <- ifelse(is.na(half), number(5L), match(number(5L), c(12, 1:11)) - 1 + 12 * half)
+  on_clock <- function(zone) {
+    as.double(ISOdatetime(number(2L), number(3L), number(4L), hour, number(6L), number(7L), zone))
+  }
+  if (is.na(zone)) {
+    return(on_clock("UTC"))
+  }
+  ifelse(is.na(parts[, 9L]), on_clock(zone), on_clock("UTC") - utc_offsets(parts[, 9L]))
+}
+
+# The seconds by which zones such as Z and +01:00 are ahead of UTC.
+utc_offsets <- function(zones) {
+  digits <- substr(paste0(gsub("\\D", "", zones), "0000"), 1L, 4L)
+  60 * ifelse(grepl("-", zones), -1, 1) * (as.double(digits) - 40 * (as.double(digits) %/% 100))
+}
+
+# Times as the seconds since 1970 on their own clock.
+local_seconds <- function(times) {
+  local <- as.POSIXlt(times)
+  86400 * as.double(as.Date(local)) + 3600 * local$hour + 60 * local$min + local$sec
+}
+
+# The key of the column `label` as a time.
+new_clock <- function(column, label) {
+  if (is.ordered(column) && anyNA(read_numbers(levels(column)))) {
+    return(list(kind = "text", levels = enc2utf8(readable(levels(column)))))
+  }
+  if (is_text(column)) {
+    return(text_clock(as.character(column[has_entry(column)])))
+  }
+  key <- if (has_class(column, "integer64")) list(kind = "number", unit = NULL) else new_key(column)
+  if (key$kind == "text") {
+    kind <- column_kind(column)
+    abort_clock(label, if (kind == "empty") "it is empty" else c("it has no times (", kind, ")"))
+  }
+  key
+}
+
+# The first entry tells numbers from times. The last zone that is named holds where none is.
+text_clock <- function(entries) {
+  if (length(entries) == 0L || !is.na(read_numbers(entries[1L]))) {
+    return(list(kind = "number", unit = NULL))
+  }
+  zones <- stringi::stri_match_first_regex(readable(unique(entries)), written_time_pattern)[, 9L]
+  minutes <- utc_offsets(utils::tail(zones[!is.na(zones)], 1L)) / 60
+  # POSIX counts the hours behind UTC.
+  sign <- ifelse(minutes > 0, "-", "+")
+  zone <- sprintf("LOC%s%02d:%02d", sign, abs(minutes) %/% 60, abs(minutes) %% 60)
+  list(kind = "time", unit = NULL, zone = c(zone, NA)[1L])
+}
+
+# A number for the time of each row. An entry that has none in the terms of the `key` is an error.
+clock_values <- function(column, key, label = "time") {
+  values <- key_values(column, key)
+  if (key$kind == "text") {
+    # Later rows may have further levels.
+    own <- if (is.ordered(column)) enc2utf8(readable(levels(column)))
+    goes_on <- identical(own[seq_along(key$levels)], key$levels)
+    values <- as.double(match(values, if (goes_on) own else key$levels))
+  }
+  unread <- which(is.na(values))
+  unread <- unread[has_entry(column[unread]) & !matches("^-?Inf$", column[unread])]
+  if (length(unread) > 0L) {
+    abort_clock(label, c("it holds ", entry_at(column, unread[1L])), key$kind)
+  }
+  days <- values / switch(key$kind, date = 1, time = 86400, NA)
+  if (isTRUE(stats::median(days, na.rm = TRUE) < first_likely_day)) {
+    abort_clock(label, c(
+      "its dates, such as ", entry_at(column, which(days < first_likely_day)[1L]), ", lie before ",
+      "the year 100, as when a day was read as the year"
+    ), key$kind)
+  }
+  values
+}
+
+# The first day of the year 100.
+first_likely_day <- -683003
+
+abort_clock <- function(label, cause, kind = "time") {
+  abort(
+    "input", name_columns(label), " cannot be the `time`, since ", cause, ". ",
+    switch(kind,
+      text = "Use the levels of the inspected column, and put any new ones after them.",
+      number = "Its other times are numbers, so give a number in the same unit.",
+      c(
+        "Write times as \"2024-03-31 14:15\", or convert the column with `as.Date()` or ",
+        "`as.POSIXct()`. Give these the `format` of text, such as \"%d/%m/%Y\", or the `origin` ",
+        "of numbers."
+      )
+    )
+  )
+}

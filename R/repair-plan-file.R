@@ -1,0 +1,105 @@
+# A plan's file, as a sheet in the form of plan_sheet(), whose entries are all text.
+
+# The headings may follow so many lines of a title.
+most_title_lines <- 30L
+
+read_sheet <- function(path) {
+  if (!utils::file_test("-f", path) || file.access(path, 4L) != 0L) {
+    abort("plan", "The file ", quoted(path, Inf), " cannot be found or read. Check its path.")
+  }
+  source <- quoted(basename(path), Inf)
+  read <- if (matches("\\.xls[xm]?$", path)) read_workbook else read_csv
+  withCallingHandlers(read(path, source), error = function(error) {
+    if (!inherits(error, "cellmcd_error")) {
+      pass_time_limit(error)
+      abort("plan", source, " is neither text nor an Excel file. Save the plan as .xlsx or as CSV.")
+    }
+  })
+}
+
+# How many of a plan's headings each of these `rows` of entries has.
+heading_counts <- function(rows) {
+  vapply(rows, function(entries) sum(needed_columns %in% heading_key(entries)), 0L)
+}
+
+# `cells` is a list of columns, whose row `header` has the headings.
+new_sheet <- function(cells, header, lines, source, mark = NULL) {
+  entries <- stats::setNames(lapply(cells, `[`, -seq_len(header)), vapply(cells, `[`, "", header))
+  list(entries = entries, lines = lines[-seq_len(header)], source = source, mark = mark)
+}
+
+read_workbook <- function(path, source) {
+  need_package("readxl", c("The plan ", source, " is an Excel file"))
+  sheets <- sapply(readxl::excel_sheets(path), simplify = FALSE, function(name) {
+    cells <- lapply(FUN = cell_text, readxl::read_excel(
+      path, name, readxl::cell_limits(c(1L, 1L)), col_names = FALSE, col_types = "list",
+      trim_ws = FALSE, progress = FALSE, .name_repair = "minimal"
+    ))
+    lines <- seq_len(max(lengths(cells), 0L))
+    counts <- heading_counts(lapply(1:most_title_lines, function(i) vapply(cells, `[`, "", i)))
+    c(new_sheet(cells, which.max(counts), lines, source), count = max(counts))
+  })
+  counts <- vapply(sheets, `[[`, 0L, "count")
+  plans <- names(which(counts == length(needed_columns)))
+  if (length(plans) > 1L) {
+    abort("plan", source, " has a plan in the sheets ", enumerate(quoted(plans)), ". Keep one.")
+  }
+  sheets[[which.max(counts)]]
+}
+
+# A number of a workbook has one meaning, and so must its text: 2.872 becomes 2.8720. A date is
+# written as one, and not as the number that Excel keeps for it.
+cell_text <- function(cells) {
+  is_number <- vapply(cells, is.numeric, NA)
+  is_other <- !is_number & !is.na(cells)
+  text <- replace(character(length(cells)), is_other, vapply(cells[is_other], as.character, ""))
+  replace(text, is_number, sub("(\\.\\d{3})$", "\\10", exact_text(as.double(cells[is_number]))))
+}
+
+read_csv <- function(path, source) {
+  bytes <- readBin(path, "raw", file.size(path))
+  encoding <- stringi::stri_enc_detect(bytes)[[1L]]$Encoding[1L]
+  text <- suppressWarnings(stringi::stri_encode(bytes, encoding, "UTF-8"))
+  lines <- stringi::stri_split_regex(text, "\\r+\\n?|\\n|\\x1A$")[[1L]]
+  separators <- c(",", ";", "\t", "|")
+  counts <- lapply(separators, function(separator) {
+    heading_counts(strsplit(utils::head(lines, most_title_lines), separator, fixed = TRUE))
+  })
+  best <- which.max(vapply(counts, max, 0L))
+  header <- which.max(counts[[best]])
+  cells <- split_lines(lines[header:length(lines)], separators[best])
+  heights <- 1L + Reduce(`+`, lapply(cells, stringi::stri_count_fixed, "\n"))
+  mark <- switch(separators[best], "," = ".", ";" = ",")
+  sheet <- new_sheet(cells, 1L, header + cumsum(heights) - heights, source, mark)
+  if (counts[[best]][header] == length(needed_columns)) {
+    check_split(sheet, separators[best], lines[header])
+  }
+  sheet
+}
+
+# The columns of these lines, and one more.
+split_lines <- function(lines, separator) {
+  # To scan() every quote opens or closes, so one that encloses no field, as in 5" pipe, is escaped.
+  stray <- sprintf("(?<![^%1$s\n]) *+\"([^\"]++|\"\")*+\" *+(?![^%1$s\n])(*SKIP)(*F)|\"", separator)
+  text <- gsub(stray, "\"\"\"\"", paste(lines, collapse = "\n"), perl = TRUE, useBytes = TRUE)
+  scan(
+    text = `Encoding<-`(text, "UTF-8"), sep = separator, quote = "\"", na.strings = character(),
+    what = rep(list(""), max(stringi::stri_count_fixed(lines, separator)) + 2L),
+    fill = TRUE, flush = TRUE, blank.lines.skip = FALSE, quiet = TRUE
+  )
+}
+
+# A separator or a quote in the wrong place must not move an entry, or hide a line.
+check_split <- function(sheet, separator, header) {
+  extra <- sheet$entries[-seq_len(1L + stringi::stri_count_fixed(header, separator))]
+  refuse_line(sheet, Reduce(`|`, lapply(extra, has_entry)), function(k) {
+    c(
+      "has more entries than there are headings. Put quotes around an entry that contains ",
+      quoted(separator), "."
+    )
+  })
+  line <- sprintf("\n(?=(.*[%s]){3}).*\\b(%s)\\b", separator, paste(plan_actions, collapse = "|"))
+  refuse_line(sheet, Reduce(`|`, lapply(sheet$entries, matches, pattern = line)), function(k) {
+    "opens a quote that runs on into the next lines of the plan. Close it or remove it."
+  })
+}
