@@ -20,7 +20,7 @@ fit_row_names <- function(fit, rows = seq_len(nrow(fit$W))) {
 # The indices of the columns of a fit that the user chose by number or by name.
 find_columns <- function(fit, chosen, name) {
   labels <- fit_labels(fit)
-  find_entries(chosen, name, "variable", labels, fit_column_names(fit), most = 50L)
+  find_entries(chosen, name, "variable of the fit", labels, fit_column_names(fit), most = 50L)
 }
 
 fit_layout <- function(fit) {

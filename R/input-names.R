@@ -79,23 +79,22 @@ match_chosen <- function(chosen, labels, aliases = NULL) {
   pmin(find(chosen), find(readable(chosen)), na.rm = TRUE)
 }
 
-find_entries <- function(chosen, name, noun, labels, aliases, most) {
-  if (is.logical(chosen) && length(chosen) == length(labels)) {
-    return(which(unname(chosen)))
-  }
-  found <- if (is.numeric(chosen)) {
+# The places among the `labels` of what the user chose. `noun` says what each should be.
+find_entries <- function(chosen, name, noun, labels, aliases = NULL, most = 30L, remark = NULL) {
+  found <- if (is.logical(chosen) && length(chosen) == length(labels)) {
+    which(unname(chosen))
+  } else if (is.numeric(chosen)) {
     match(chosen, seq_along(labels))
-  } else if (is.character(chosen) || is.factor(chosen)) {
+  } else if (is_text(chosen)) {
     match_chosen(chosen, labels, aliases)
   }
   if (is.null(found) || anyNA(found)) {
+    wrong <- if (length(found) == length(chosen)) as.vector(chosen)[is.na(found)][1L] else chosen
+    numbers <- c("Give a number from 1 to ", big(length(labels)), ", or one of the names ")
     abort(
-      "argument", code(name), " has ",
-      describe(if (is.null(found)) chosen else as.vector(chosen)[is.na(found)][1L]),
-      ", which is no ", noun, " of the fit. Give a number from 1 to ", big(length(labels)),
-      ", or one of the names ",
-      enumerate(quoted(utils::head(labels, most)), "or", most),
-      if (length(labels) > most) " and so on", "."
+      "argument", code(name), " has ", describe(wrong), ", which is no ", noun, ". ",
+      switch(min(length(labels), 2L) + 1L, "There is none", "There is only ", numbers),
+      enumerate(quoted(labels), "or", most), ".", remark
     )
   }
   found

@@ -113,32 +113,19 @@ find_table_columns <- function(table, chosen, name) {
     return(integer())
   }
   labels <- table_labels(table)
-  found <- if (is.logical(chosen) && length(chosen) == length(labels)) {
-    seq_along(labels)[chosen]
-  } else if (is.numeric(chosen)) {
-    match(chosen, seq_along(labels))
-  } else if (is.character(chosen)) {
-    match_chosen(chosen, labels, table$names)
-  }
-  if (is.null(found) || anyNA(found)) {
-    wrong <- if (length(found) == length(chosen)) chosen[[which(is.na(found))[1L]]] else chosen
-    abort(
-      "argument", code(name), " has ", describe(wrong), ", which is no column of `data`. ",
-      column_choices(labels), hint(misread_remark(table$flat, labels))
-    )
-  }
-  check_unambiguous(table$given_names, chosen, name)
-  unique(found)
-}
-
-check_unambiguous <- function(names, chosen, name) {
-  repeated <- if (is.character(chosen)) intersect(chosen, names[duplicated(names)])
+  found <- find_entries(
+    if (anyNA(chosen)) NA_real_ else chosen, name, "column of `data`", labels, table$names,
+    remark = hint(misread_remark(table$flat, labels))
+  )
+  is_repeated <- duplicated(table$given_names)
+  repeated <- if (is_text(chosen)) intersect(chosen, table$given_names[is_repeated])
   if (length(repeated) > 0L) {
     abort(
       "argument", code(name), " has ", quoted(repeated[1L]), ", which is the name of several ",
       "columns of `data`. Rename them, or choose by number."
     )
   }
+  unique(found)
 }
 
 # `indices` count among all columns.

@@ -148,16 +148,6 @@ name_columns <- function(labels, notes = NULL) {
   c(if (length(labels) == 1L) "Column " else "Columns ", enumerate(paste0(code(labels), notes)))
 }
 
-# What an argument can choose among these names, of which the first `count` have numbers too.
-column_choices <- function(labels, count = length(labels)) {
-  names <- enumerate(quoted(labels), "or", most = 30L)
-  if (count > 1L) {
-    c("Give a number from 1 to ", big(count), ", or one of the names ", names, ".")
-  } else {
-    c("The table has ", if (count == 1L) c("only the column ", quoted(labels[1L])) else "none", ".")
-  }
-}
-
 # A wrong value, in a few words.
 describe <- function(value) {
   if (is.null(value)) {

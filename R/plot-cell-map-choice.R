@@ -45,7 +45,7 @@ choose_columns <- function(columns, chosen) {
   if (isTRUE(chosen)) {
     return(seq_along(columns$labels))
   }
-  find_entries(chosen, "columns", "variable", columns$labels, columns$names, most = 50L)
+  find_entries(chosen, "columns", "variable of the fit", columns$labels, columns$names, 50L)
 }
 
 row_totals <- function(cells, columns) {

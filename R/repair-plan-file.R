@@ -8,7 +8,8 @@ read_sheet <- function(path) {
     abort("plan", "The file ", quoted(path, Inf), " cannot be found or read. Check its path.")
   }
   source <- quoted(basename(path), Inf)
-  read <- if (matches("\\.xls[xm]?$", path)) read_workbook else read_csv
+  is_workbook <- paste(readBin(path, "raw", 4L), collapse = "") %in% c("504b0304", "d0cf11e0")
+  read <- if (is_workbook) read_workbook else read_csv
   withCallingHandlers(read(path, source), error = function(error) {
     if (!inherits(error, "cellmcd_error")) {
       pass_time_limit(error)
@@ -47,13 +48,14 @@ read_workbook <- function(path, source) {
   sheets[[which.max(counts)]]
 }
 
-# A number of a workbook has one meaning, and so must its text: 2.872 becomes 2.8720. A date is
+# A number of a workbook has one meaning, and so must its text: 2.872 becomes 02.872. A date is
 # written as one, and not as the number that Excel keeps for it.
 cell_text <- function(cells) {
   is_number <- vapply(cells, is.numeric, NA)
   is_other <- !is_number & !is.na(cells)
   text <- replace(character(length(cells)), is_other, vapply(cells[is_other], as.character, ""))
-  replace(text, is_number, sub("(\\.\\d{3})$", "\\10", exact_text(as.double(cells[is_number]))))
+  numbers <- exact_text(as.double(cells[is_number]))
+  replace(text, is_number, sub("^(-?)([1-9]\\d{0,2}\\.\\d{3})$", "\\10\\2", numbers))
 }
 
 read_csv <- function(path, source) {

@@ -110,13 +110,8 @@ key_columns <- function(job, keys) {
   }
   candidates <- key_candidates(job)
   labels <- c(job$labels, "row.names")[seq_along(candidates)]
-  found <- if (is.numeric(keys)) match(keys, seq_along(job$labels)) else match(keys, labels)
-  if (!(is.numeric(keys) || is.character(keys)) || anyNA(found)) {
-    abort(
-      "argument", "`keys` has ", describe(if (is.atomic(keys)) keys[is.na(found)][1L] else keys),
-      ", which is no column of the table. ", column_choices(labels, length(job$labels))
-    )
-  }
+  choices <- if (is_text(keys)) labels else job$labels
+  found <- find_entries(keys, "keys", "column of the table", choices)
   is_list <- vapply(candidates[found], function(key) is.list(key) && !is.object(key), NA)
   if (any(is_list)) {
     abort("argument", name_columns(labels[found][is_list][1L]), " is a list, and so is no key.")
