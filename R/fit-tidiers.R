@@ -62,14 +62,12 @@ glance.cellMCD <- function(x, ...) {
   copy_table(new_frame(columns))
 }
 
-#' @importFrom generics tidy
+#' @importFrom generics augment glance tidy
 #' @export
 generics::tidy
 
-#' @importFrom generics augment
 #' @export
 generics::augment
 
-#' @importFrom generics glance
 #' @export
 generics::glance

@@ -14,7 +14,7 @@
 #' that you accept. [inspection-method] explains the method, and says where it fails.
 #'
 #' @param data A matrix or a data frame, with a row for each case. A cell that is `NA`, `NaN` or
-#'   infinite is a gap.
+#'   infinite is a gap. Read an Excel file with `readxl::read_excel()` first.
 #' @param columns The numeric columns to use, by name or by number. By default all are used, each in
 #'   the role that suits it. If you choose some, the other numeric columns take no part unless they
 #'   are in `by`, `time` or `roles`. Categories still serve as context.
@@ -33,7 +33,7 @@
 #' @param silent Whether to hide the progress of a long computation.
 #' @param ... Not used.
 #' @param time The column that orders the rows in time, within each group of `by`. It may hold
-#'   dates, times, numbers, an ordered factor, or text such as `"2024-03-31"`.
+#'   dates, times, numbers, an ordered factor, or text such as `"2024-03-31 14:15"`.
 #' @param roles The roles of any columns for which you want to decide yourself, such as
 #'   `c(dose = "context", visits = "count")`. See the section on roles.
 #' @param rules Rules to add or to drop, as R expressions, such as
@@ -146,6 +146,10 @@
 #' @section Time:
 #' With `time`, a cell is also compared with the values before and after it in its series, on the
 #' scale of the steps nearby. The rows may be in any order, and the times may be uneven or tied.
+#'
+#' Text must start with the year, and may end in AM or PM and in an offset such as `+01:00`. In new
+#' rows, text without an offset is in the time zone of the inspected column. A time that cannot be
+#' read is an error, and so is a plain number among dates. A blank or `NA` is an unknown time.
 #'
 #' A jump to a new level that lasts is no error, though it is a finding if it looks like a change of
 #' units. If the series soon returns to its old level, the readings in between are flagged, although

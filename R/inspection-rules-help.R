@@ -49,9 +49,11 @@
 #'
 #' @section Adding and dropping rules:
 #' Give `rules` as one-sided formulas, as an [expression()] or as text, or as a list of these. A
-#' rule is a condition on the cells of one row, and is not checked where it gives `NA`.
-#' `if (a) b` says that `b` holds in the rows where `a` does. `constant(x, by = g)` says that `x`
-#' has one value in each category of `g`.
+#' rule is a condition on the cells of one row, and is not checked where it gives `NA`. One that
+#' looks at other rows, as `sum()`, `max()` and `cumsum()` do, is an error: use `a + b` or `pmax()`,
+#' or put the total in a column. `if (a) b` says that `b` holds in the rows where `a` does.
+#' `constant(x, by = g)` says that `x` has one value in each category of `g`. The field `rules` of
+#' an inspection will do too: on the same table, `rules = x$rules` changes nothing.
 #'
 #' A rule can use any column, the functions of base R, and others as `package::name()`. A variable
 #' that is no column is replaced by its present value. Linear equations and inequalities are solved

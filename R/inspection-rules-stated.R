@@ -68,28 +68,30 @@ state_rules <- function(found, request, frame, variables, settings) {
     k <- found_as(statement)
     if (is.na(k)) read_statement(statement, book$scales, frame, variables) else book$rules[k]
   }
-  is_kept <- rep(!isTRUE(request$drop), length(signatures))
-  for (statement in if (is.list(request$drop)) request$drop) {
-    is_named <- signatures %in% vapply(read(statement), rule_signature, "")
+  # Which of the found rules these `rules` are. If none, the user learns what follows.
+  are_found <- function(rules, statement, outcome) {
+    is_named <- signatures %in% vapply(rules, rule_signature, "")
     if (!any(is_named)) {
       warn(
-        "rules", "The rule ", code(as_text(statement$expression)), " was not found, so it cannot ",
-        "be dropped. The field `rules` of the inspection lists those that were."
+        "rules", "The rule ", code(as_text(statement$expression)), " was not found, so it ",
+        outcome, ". The field `rules` of the inspection lists those that were."
       )
     }
-    is_kept <- is_kept & !is_named
+    is_named
+  }
+  is_kept <- rep(!isTRUE(request$drop), length(signatures))
+  for (statement in if (is.list(request$drop)) request$drop) {
+    is_kept <- is_kept & !are_found(read(statement), statement, "cannot be dropped")
   }
   stated <- list()
-  for (statement in request$add) {
-    # A rule from the field `rules` of an inspection has no more weight than it had there.
+  for (statement in request$add) for (rule in read(statement)) {
+    # A rule from the field `rules` of an inspection has no more weight than it had there. Only the
+    # search can tell in which categories a constant holds that does not hold everywhere.
     status <- otherwise(statement$status, "stated")
-    is_as_found <- status != "stated" && !is.na(found_as(statement))
-    for (rule in read(statement)) {
-      if (is_as_found || isTRUE(rule$is_partial)) {
-        is_kept <- is_kept | with_found(rule, signatures)
-      } else {
-        stated <- c(stated, list(replace(rule, "trust", as.double(status != "tentative"))))
-      }
+    if (isTRUE(rule$is_partial) || status != "stated" && !is.na(found_as(statement))) {
+      is_kept <- is_kept | are_found(list(rule), statement, "is not used")
+    } else {
+      stated <- c(stated, list(replace(rule, "trust", as.double(status != "tentative"))))
     }
   }
   stated <- stated[!duplicated(vapply(stated, `[[`, "", "text"))]
@@ -105,19 +107,6 @@ state_rules <- function(found, request, frame, variables, settings) {
   book$rules <- c(learned, book$rules[is_kept])
   book$conditions <- as.list(stated[is_condition])
   book
-}
-
-# Which of the `signatures` is that of the rule. Only the search can tell in which categories a
-# constant holds that does not hold everywhere.
-with_found <- function(rule, signatures) {
-  is_found <- signatures == rule_signature(rule)
-  if (!any(is_found)) {
-    warn(
-      "rules", "The rule ", code(rule$text), " is not used, since no category clearly shares a ",
-      "value. State the value, as in `~ if (fuel == \"electric\") co2 == 0`."
-    )
-  }
-  is_found
 }
 
 # Rules that differ only in their sides, their scale or their tolerance have the same signature.

@@ -41,10 +41,8 @@ new_clock <- function(column, label) {
   if (is.ordered(column) && anyNA(read_numbers(levels(column)))) {
     return(list(kind = "text", levels = enc2utf8(readable(levels(column)))))
   }
-  if (is_text(column)) {
-    return(text_clock(as.character(column[has_entry(column)])))
-  }
-  key <- if (has_class(column, "integer64")) list(kind = "number", unit = NULL) else new_key(column)
+  key <- if (is_text(column)) text_clock(column[has_entry(column)]) else new_key(column)
+  key$kind[has_class(column, "integer64")] <- "number"
   if (key$kind == "text") {
     kind <- column_kind(column)
     abort_clock(label, if (kind == "empty") "it is empty" else c("it has no times (", kind, ")"))
@@ -57,7 +55,8 @@ text_clock <- function(entries) {
   if (length(entries) == 0L || !is.na(read_numbers(entries[1L]))) {
     return(list(kind = "number", unit = NULL))
   }
-  zones <- stringi::stri_match_first_regex(readable(unique(entries)), written_time_pattern)[, 9L]
+  entries <- readable(as.character(unique(entries)))
+  zones <- stringi::stri_match_first_regex(entries, written_time_pattern)[, 9L]
   minutes <- utc_offsets(utils::tail(zones[!is.na(zones)], 1L)) / 60
   # POSIX counts the hours behind UTC.
   sign <- ifelse(minutes > 0, "-", "+")
@@ -74,23 +73,21 @@ clock_values <- function(column, key, label = "time") {
     goes_on <- identical(own[seq_along(key$levels)], key$levels)
     values <- as.double(match(values, if (goes_on) own else key$levels))
   }
-  unread <- which(is.na(values))
-  unread <- unread[has_entry(column[unread]) & !matches("^-?Inf$", column[unread])]
+  unread <- which(is.na(values) & !is.na(column))
+  unread <- unread[!matches("^(\\s*|-?Inf)$", if (length(unread) > 0L) column[unread])]
   if (length(unread) > 0L) {
     abort_clock(label, c("it holds ", entry_at(column, unread[1L])), key$kind)
   }
   days <- values / switch(key$kind, date = 1, time = 86400, NA)
-  if (isTRUE(stats::median(days, na.rm = TRUE) < first_likely_day)) {
+  is_early <- days < as.double(as.Date("0100-01-01"))
+  if (isTRUE(mean(is_early, na.rm = TRUE) > 0.5)) {
     abort_clock(label, c(
-      "its dates, such as ", entry_at(column, which(days < first_likely_day)[1L]), ", lie before ",
-      "the year 100, as when a day was read as the year"
+      "its dates, such as ", entry_at(column, which(is_early)[1L]), ", lie before the year 100, ",
+      "as when a day was read as the year"
     ), key$kind)
   }
   values
 }
-
-# The first day of the year 100.
-first_likely_day <- -683003
 
 abort_clock <- function(label, cause, kind = "time") {
   abort(

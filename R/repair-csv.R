@@ -49,10 +49,6 @@ heading_key <- function(names) {
   gsub("^\\.+|\\.+$", "", gsub("[[:space:]!-,./:-@^`{-~-]+", ".", tolower(names)))
 }
 
-is_empty_entry <- function(entries) {
-  if (is.numeric(entries)) is.na(entries) else matches(gap_pattern, number_text(entries))
-}
-
 # Numbers as text, with an ordinary minus, and without spaces or apostrophes between the thousands.
 number_text <- function(entries) {
   text <- gsub("[\u2212\u2013]", "-", text_key(entries))

@@ -20,8 +20,15 @@
 #' `column`, `action` and `value` are needed. `observed` and the keys are compared with the table,
 #' so that a plan cannot be used on the wrong one.
 #'
-#' `repair_cells()` also takes the path of a CSV file, with commas and decimal points or with
-#' semicolons and decimal commas. Letter case and stray spaces do not matter. Nor does it matter if
+#' @section In a spreadsheet:
+#' Save the plan as `.xlsx`, as with `openxlsx::write.xlsx()`, and pass the path of the edited file.
+#' Its numbers mean the same in every country. Reading it needs the package readxl.
+#'
+#' A CSV file works too, with commas or semicolons. But a spreadsheet that expects the other decimal
+#' mark turns 2.872 into 2872. So a whole `value` is refused if it has the digits of the proposal,
+#' or if it is far too large for its cell while a thousandth of it would suit the column.
+#'
+#' Letter case, stray spaces and a title above the headings do not matter. Nor does it matter if
 #' the spreadsheet rounded `observed`, but a rounded `value` is written as it stands. If an entry
 #' cannot be read or does not fit the table, the error names its line, and nothing is changed.
 #'
@@ -32,7 +39,8 @@
 #' @return A data frame, with the flagged cells first and then the gaps, each in the order of the
 #'   rows. Its columns are:
 #'   * `row`: the number of the row in the table.
-#'   * the `keys`. One whose name the plan needs for itself gets the prefix `key_`.
+#'   * the `keys`. One whose name the plan needs for itself gets the prefix `key_`. An `integer64`
+#'     becomes text, which keeps its digits in a spreadsheet and in `rbind()`.
 #'   * `column`: the name of the column.
 #'   * `observed`: what the cell holds, which may be `NA` or one of the `na_codes`.
 #'   * `value`: the proposal. A line that keeps its cell has one too, in case you disagree.
@@ -51,11 +59,6 @@
 #' plan[plan$Model == "107" & plan$column == "Weight", c("value", "action")] <- list(800, "replace")
 #' repair_cells(inspection, plan = plan)["Peugeot 107", ]
 #'
-#' # The same by way of a spreadsheet.
-#' file <- tempfile(fileext = ".csv")
-#' write.csv2(plan, file, row.names = FALSE)
-#' repair_cells(inspection, plan = file)["Peugeot 107", ]
-#'
 #' # The lines of a finding keep their cells, unless you accept it.
 #' nile <- data.frame(year = 1871:1970, flow = as.numeric(Nile))
 #' nile$flow[60:63] <- 10 * nile$flow[60:63]
@@ -63,6 +66,10 @@
 #' shown <- c("year", "observed", "value", "action", "finding")
 #' plan_repairs(inspection, keys = "year")[shown]
 #' plan_repairs(inspection, keys = "year", accept = 1)[shown]
+#' @examplesIf requireNamespace("openxlsx") && requireNamespace("readxl")
+#' file <- tempfile(fileext = ".xlsx")
+#' openxlsx::write.xlsx(plan_repairs(inspection, accept = 1), file)
+#' repair_cells(inspection, plan = file)[60:63, ]
 #' @export
 plan_repairs <- function(x, keys = NULL, newdata = NULL, what = "flagged", threshold = 0.5,
                          threads = NULL, silent = FALSE, ..., accept = NULL) {

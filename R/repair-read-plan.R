@@ -46,7 +46,8 @@ read_plan <- function(plan, job, x, threads) {
 #   mark     the decimal mark that its kind of file usually has, or NULL
 plan_sheet <- function(plan) {
   sheet <- if (is.data.frame(plan)) {
-    list(entries = flat_columns(plan), lines = seq_len(nrow(plan)), source = "`plan`")
+    entries <- rapply(flat_columns(plan), written_key, "integer64", how = "replace")
+    list(entries = entries, lines = seq_len(nrow(plan)), source = "`plan`")
   } else if (is.character(plan) && length(plan) == 1L && !is.na(plan)) {
     read_sheet(plan)
   } else {
@@ -153,7 +154,8 @@ check_observed <- function(sheet, held, row, labels) {
   # In 15 digits, the largest numbers read as infinite.
   fits <- fits | (is.infinite(readings) & readings == held * (1 + 1e-14))
   fits[is.na(fits)] <- FALSE
-  is_wrong <- !(fits[, 1L] | fits[, 2L] | !is.finite(held) & is_empty_entry(entries))
+  is_gap <- if (is.numeric(entries)) is.na(entries) else matches(gap_pattern, number_text(entries))
+  is_wrong <- !(fits[, 1L] | fits[, 2L] | !is.finite(held) & is_gap)
   is_inflated <- has_lost_mark(readings[, 1L], held) | has_lost_mark(readings[, 2L], held)
   refuse_inflated(sheet, "observed", is_wrong & is_inflated, held)
   refuse_line(sheet, is_wrong, function(k) {
@@ -168,6 +170,7 @@ check_observed <- function(sheet, held, row, labels) {
 
 # Spreadsheets rewrite dates and codes, so a key is wrong only if it is plainly another row's.
 check_keys <- function(sheet, job, row) {
+  key_text <- function(values) text_key(label_text(values))
   candidates <- key_candidates(job)
   names <- heading_key(names(candidates))
   names[names %in% names[duplicated(names)]] <- NA
@@ -190,10 +193,6 @@ check_keys <- function(sheet, job, row) {
       })
     }
   }
-}
-
-key_text <- function(values) {
-  text_key(label_text(values))
 }
 
 # How the plan writes its numbers: the decimal `mark`, if that is clear, and whether it `is_grouped`
@@ -226,14 +225,11 @@ plan_values <- function(sheet, readings, is_needed, notation) {
   value
 }
 
-# The classes that hold only whole numbers, and the size that these must stay below.
-whole_limits <- c(integer64 = 2^63, ITime = 2^31)
-
-# The digits of each `value` that goes into such a column, if its entry spells them out, or NA.
+# These classes hold only whole numbers, below a size. Returns the digits of each `value` that goes
+# into one, if its entry spells them out, or NA.
 whole_digits <- function(sheet, value, columns, column) {
-  limits <- vapply(columns, FUN.VALUE = 0, function(own) {
-    min(whole_limits[names(whole_limits) %in% .class2(own)], Inf)
-  })[column]
+  limit <- function(own) min(c(2^63, 2^31)[c("integer64", "ITime") %in% .class2(own)], Inf)
+  limits <- vapply(columns, limit, 0)[column]
   is_limited <- is.finite(limits) & !is.na(value)
   refuse_line(sheet, is_limited & (value != round(value) | abs(value) >= limits), function(k) {
     c(
@@ -241,10 +237,9 @@ whole_digits <- function(sheet, value, columns, column) {
       "below ", big(limits[k]), ". Round or correct it."
     )
   })
-  entries <- sheet$entries$value[is_limited]
-  digits <- gsub("[.,]0{0,2}$|[.,+]", "", number_text(entries))
-  is_exact <- matches("^-?\\d+$", digits) & is_near(value[is_limited], read_numbers(digits)) &
-    (!is.numeric(entries) || is.object(entries))
+  is_limited <- is_limited & !is.numeric(sheet$entries$value)
+  digits <- gsub("[.,]0{0,2}$|[.,+]", "", number_text(sheet$entries$value[is_limited]))
+  is_exact <- matches("^-?\\d+$", digits) & is_near(value[is_limited], read_numbers(digits))
   replace(rep(NA_character_, length(value)), which(is_limited)[is_exact], digits[is_exact])
 }
 

@@ -21,7 +21,7 @@ inspect_cells(
 }
 \arguments{
 \item{data}{A matrix or a data frame, with a row for each case. A cell that is \code{NA}, \code{NaN} or
-infinite is a gap.}
+infinite is a gap. Read an Excel file with \code{readxl::read_excel()} first.}
 
 \item{columns}{The numeric columns to use, by name or by number. By default all are used, each in
 the role that suits it. If you choose some, the other numeric columns take no part unless they
@@ -49,7 +49,7 @@ list, such as \code{list(insulin = 0)}, gives the codes of single columns.}
 \item{...}{Not used.}
 
 \item{time}{The column that orders the rows in time, within each group of \code{by}. It may hold
-dates, times, numbers, an ordered factor, or text such as \code{"2024-03-31"}.}
+dates, times, numbers, an ordered factor, or text such as \code{"2024-03-31 14:15"}.}
 
 \item{roles}{The roles of any columns for which you want to decide yourself, such as
 \code{c(dose = "context", visits = "count")}. See the section on roles.}
@@ -193,6 +193,10 @@ column, a clearly better fit, and no \code{time}.
 
 With \code{time}, a cell is also compared with the values before and after it in its series, on the
 scale of the steps nearby. The rows may be in any order, and the times may be uneven or tied.
+
+Text must start with the year, and may end in AM or PM and in an offset such as \code{+01:00}. In new
+rows, text without an offset is in the time zone of the inspected column. A time that cannot be
+read is an error, and so is a plain number among dates. A blank or \code{NA} is an unknown time.
 
 A jump to a new level that lasts is no error, though it is a finding if it looks like a change of
 units. If the series soon returns to its old level, the readings in between are flagged, although

@@ -64,9 +64,11 @@ the rules allow. A cell that has no such value stays as it is, and \code{\link[=
 \section{Adding and dropping rules}{
 
 Give \code{rules} as one-sided formulas, as an \code{\link[=expression]{expression()}} or as text, or as a list of these. A
-rule is a condition on the cells of one row, and is not checked where it gives \code{NA}.
-\code{if (a) b} says that \code{b} holds in the rows where \code{a} does. \code{constant(x, by = g)} says that \code{x}
-has one value in each category of \code{g}.
+rule is a condition on the cells of one row, and is not checked where it gives \code{NA}. One that
+looks at other rows, as \code{sum()}, \code{max()} and \code{cumsum()} do, is an error: use \code{a + b} or \code{pmax()},
+or put the total in a column. \code{if (a) b} says that \code{b} holds in the rows where \code{a} does.
+\code{constant(x, by = g)} says that \code{x} has one value in each category of \code{g}. The field \code{rules} of
+an inspection will do too: on the same table, \code{rules = x$rules} changes nothing.
 
 A rule can use any column, the functions of base R, and others as \code{package::name()}. A variable
 that is no column is replaced by its present value. Linear equations and inequalities are solved

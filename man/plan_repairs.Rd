@@ -46,7 +46,8 @@ A data frame, with the flagged cells first and then the gaps, each in the order 
 rows. Its columns are:
 \itemize{
 \item \code{row}: the number of the row in the table.
-\item the \code{keys}. One whose name the plan needs for itself gets the prefix \code{key_}.
+\item the \code{keys}. One whose name the plan needs for itself gets the prefix \code{key_}. An \code{integer64}
+becomes text, which keeps its digits in a spreadsheet and in \code{rbind()}.
 \item \code{column}: the name of the column.
 \item \code{observed}: what the cell holds, which may be \code{NA} or one of the \code{na_codes}.
 \item \code{value}: the proposal. A line that keeps its cell has one too, in case you disagree.
@@ -79,9 +80,18 @@ lines. A plan is carried out line by line, so treat the cells of a swap or a shi
 You may sort the lines, add columns, and add a line for any other numeric cell. Only \code{row},
 \code{column}, \code{action} and \code{value} are needed. \code{observed} and the keys are compared with the table,
 so that a plan cannot be used on the wrong one.
+}
 
-\code{repair_cells()} also takes the path of a CSV file, with commas and decimal points or with
-semicolons and decimal commas. Letter case and stray spaces do not matter. Nor does it matter if
+\section{In a spreadsheet}{
+
+Save the plan as \code{.xlsx}, as with \code{openxlsx::write.xlsx()}, and pass the path of the edited file.
+Its numbers mean the same in every country. Reading it needs the package readxl.
+
+A CSV file works too, with commas or semicolons. But a spreadsheet that expects the other decimal
+mark turns 2.872 into 2872. So a whole \code{value} is refused if it has the digits of the proposal,
+or if it is far too large for its cell while a thousandth of it would suit the column.
+
+Letter case, stray spaces and a title above the headings do not matter. Nor does it matter if
 the spreadsheet rounded \code{observed}, but a rounded \code{value} is written as it stands. If an entry
 cannot be read or does not fit the table, the error names its line, and nothing is changed.
 }
@@ -95,11 +105,6 @@ head(plan[names(plan) != "reason"])
 plan[plan$Model == "107" & plan$column == "Weight", c("value", "action")] <- list(800, "replace")
 repair_cells(inspection, plan = plan)["Peugeot 107", ]
 
-# The same by way of a spreadsheet.
-file <- tempfile(fileext = ".csv")
-write.csv2(plan, file, row.names = FALSE)
-repair_cells(inspection, plan = file)["Peugeot 107", ]
-
 # The lines of a finding keep their cells, unless you accept it.
 nile <- data.frame(year = 1871:1970, flow = as.numeric(Nile))
 nile$flow[60:63] <- 10 * nile$flow[60:63]
@@ -107,6 +112,11 @@ inspection <- inspect_cells(nile, time = "year")
 shown <- c("year", "observed", "value", "action", "finding")
 plan_repairs(inspection, keys = "year")[shown]
 plan_repairs(inspection, keys = "year", accept = 1)[shown]
+\dontshow{if (requireNamespace("openxlsx") && requireNamespace("readxl")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+file <- tempfile(fileext = ".xlsx")
+openxlsx::write.xlsx(plan_repairs(inspection, accept = 1), file)
+repair_cells(inspection, plan = file)[60:63, ]
+\dontshow{\}) # examplesIf}
 }
 \seealso{
 \code{\link[=write_report]{write_report()}} for a page on which someone without R can make these decisions.

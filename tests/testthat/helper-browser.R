@@ -3,7 +3,6 @@
 local_browser <- function(frame = parent.frame()) {
   testthat::skip_on_cran()
   testthat::skip_on_os("windows")
-  testthat::skip_if_not_installed("jsonlite")
   testthat::skip_if_not_installed("processx")
   program <- Sys.which(Sys.getenv("CELLMCD_BROWSER", "chromium"))
   testthat::skip_if_not(nzchar(program), "Chromium is not installed")

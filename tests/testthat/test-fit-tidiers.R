@@ -2,7 +2,6 @@ cars <- cbind(Type = topgear$Type, paper_cars())
 fit <- quiet_fit(cars)
 
 test_that("tidy() lists the flagged cells, and glance() counts them", {
-  skip_if_not_installed("generics")
   cells <- generics::tidy(fit)
   expect_identical(c(table(cells$status))[["missing"]], 89L)
   expect_identical(
@@ -18,7 +17,6 @@ test_that("tidy() lists the flagged cells, and glance() counts them", {
 })
 
 test_that("augment() keeps the user's whole table", {
-  skip_if_not_installed("generics")
   augmented <- generics::augment(fit)
   expect_identical(augmented[names(cars)], cars)
   expect_identical(augmented$.imputed_Weight[fit$rowInAnalysis], unname(fit$Ximp[, "Weight"]))
@@ -35,16 +33,10 @@ test_that("augment() keeps the user's whole table", {
 })
 
 test_that("the exported tidiers are those of generics", {
-  skip_if_not_installed("generics")
   for (name in c("tidy", "augment", "glance")) {
     expect_identical(getExportedValue("cellmcd", name), getExportedValue("generics", name))
   }
   expect_identical(cellmcd::tidy(fit), tidy.cellMCD(fit))
-})
-
-test_that("they have stand-ins that need no other package", {
-  expect_identical(own_generic("tidy")(fit), tidy.cellMCD(fit))
-  expect_identical(nrow(own_generic("augment")(fit, newdata = fit$X[1:3, ])), 3L)
 })
 
 test_that("the tidiers ignore arguments for other models, but not a misplaced table", {

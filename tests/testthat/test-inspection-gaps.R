@@ -59,3 +59,13 @@ test_that("a gap with a declared reason stays", {
   expect_identical(reasons_in(x, "hours"), c(rep(gap_phrases[["declared"]], 2), NA))
   expect_identical(reasons_in(x, "pulse"), c(gap_phrases[["declared"]], NA))
 })
+
+test_that("the empty lines of a file stay empty with `by`", {
+  table <- cbind(city = letters[1:5], round(skewed_table(100), 1))
+  lines <- c(utils::capture.output(utils::write.csv(table, row.names = FALSE)), ",,,,", " ,,,,")
+  for (as_factors in c(FALSE, TRUE)) {
+    data <- utils::read.csv(text = c(lines, "a,,,,"), stringsAsFactors = as_factors)
+    filled <- filled_repair(inspect_cells(data, by = "city"))
+    expect_identical(unname(rowSums(is.na(filled[101:103, ]))), c(4, 4, 0))
+  }
+})

@@ -42,7 +42,7 @@ test_that("text that holds numbers draws a warning, unless it is meant as catego
   expect_doubt(inspect_cells(spoilt), "`d` holds text such as \"n/a\" (row 4)", "not inspected")
   expect_doubt(inspect_cells(transform(data, d = factor(d))), "`d` holds text")
   data$subject <- factor(rep(1:30, 10))
-  data$area <- sprintf("%05d", rep(1:20, each = 15))
+  data$area <- as.character(rep(10001:10020, each = 15))
   expect_doubt(inspect_cells(data), "`area` holds text")
   for (by in list(NULL, "subject")) {
     expect_silent(inspection <- inspect_cells(data, by = by, roles = c(area = "context")))

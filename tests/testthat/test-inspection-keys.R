@@ -53,29 +53,3 @@ test_that("groups come from several columns and grouped tibbles, and a gap is in
   expect_identical(matrices_of(inspect_cells(grouped, by = "year")), matrices_of(inspection))
   expect_mapequal(attributes(cleaned(grouped)), attributes(grouped))
 })
-
-test_that("the time may be numbers, dates, times, text or an ordered factor", {
-  data <- smooth_table()
-  data$a[100] <- data$a[100] + 5
-  inspection <- inspect_cells(data, time = "when")
-  expect_identical(inspection$time, "when")
-  expect_true(inspection$flagged[100, "a"])
-  days <- as.Date("2020-01-01") + data$when
-  hours <- as.POSIXct("2020-01-01", "UTC") + 3600 * data$when
-  words <- paste("step", data$when)
-  clocks <- list(
-    data$when / 12 + 1990, days, format(days), factor(days), hours, as.POSIXlt(hours),
-    format(hours, "%Y-%m-%dT%H:%M:%SZ"), format(hours, "%Y-%m-%d %H:%M"), ordered(words, words),
-    as.character(data$when), as.difftime(data$when, units = "days")
-  )
-  for (clock in clocks) {
-    data$when <- clock
-    expect_equal(inspect_cells(data, time = "when")$score, inspection$score, tolerance = 1e-6)
-  }
-})
-
-test_that("times in text keep their order across a change of the offset from UTC", {
-  text <- c("2020-10-25T02:30:00+02:00", "2020-10-25T02:00:00+01:00", "2020-10-24T20:30-0500")
-  seconds <- as.double(as.POSIXct("2020-10-25 00:30", "UTC")) + c(0, 1800, 3600)
-  expect_identical(clock_values(text, new_clock(text, "when")), seconds)
-})

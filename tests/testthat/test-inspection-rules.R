@@ -111,6 +111,10 @@ test_that("a value that a whole category shares stays, and fills its gaps", {
   x <- inspected(cars)
   expect_true("constant(co2, by = fuel, everywhere = FALSE)" %in% x$rules$rule)
   expect_identical(repaired(x)$co2[201:240], rep(0, 40))
+  for (rules in list(x$rules, "constant(co2, fuel, FALSE)")) {
+    expect_identical(inspected(cars, rules = rules), x)
+  }
+  expect_doubt(inspected(cars, rules = ~ constant(power, fuel, FALSE)), "is not used")
 })
 
 test_that("each rule that is found is R code that holds, and that drops it", {
@@ -189,6 +193,8 @@ test_that("a wrong rule gets a clear error", {
   refused(~ 1 < 2, "uses no column")
   refused(~ constant(height), "must name one numeric column")
   refused(~ sbp + weight, "must give TRUE or FALSE for each row")
+  refused(~ constant(height, person, everywhere = 3), "must be TRUE or FALSE")
+  refused(~ 1e308 * sbp < 1e308 * weight, "too large to compute with")
   refused(~ is_fine(sbp), "cannot be evaluated")
   expect_warning(
     inspected(data, rules = list(drop = "sbp == weight")), "was not found",
@@ -229,4 +235,62 @@ test_that("a wrong total becomes the sum, also if a conversion would nearly fit"
     data <- transform(truth, total = replace(total, 270, round(factor * total[270])))
     expect_equal(repaired(inspected(data, time = "day")), truth)
   }
+})
+
+test_that("the rules of an inspection change nothing when they are given back", {
+  shop <- transform(bills(240), price = round(a / 7, 2), units = 1 + b %% 9)
+  shop$paid <- round(shop$price * shop$units, 2) + (1:240 == 5)
+  shop$total[7] <- shop$total[7] + 30
+  statuses <- character()
+  for (data in list(cbind(visits(1), shop), prices(), topgear)) {
+    for (own in list(NULL, paste(names(Filter(is.numeric, data))[1], "^ 2 > 1"))) {
+      x <- inspected(data, rules = own)
+      statuses <- c(statuses, x$rules$status)
+      expect_identical(inspected(data, rules = x$rules), x)
+      expect_identical(inspected(data, rules = list(x$rules, drop = TRUE)), x)
+    }
+  }
+  expect_setequal(statuses, c("found", "tentative", "stated"))
+  unsure <- data.frame(rule = "high <= low", status = "tentative")
+  expect_identical(inspected(prices(), rules = unsure)$flagged, inspected(prices())$flagged)
+})
+
+test_that("a rule that looks at other rows is refused, even if no row breaks it", {
+  data <- transform(bills(), running = cumsum(a), top = pmax(a, b), id = 1:200)
+  limits <- data$a + 1
+  rules <- list(
+    ~ running == cumsum(a), ~ top == max(a, b), ~ a <= 1e6 * mean(a), ~ !duplicated(id),
+    ~ c(TRUE, diff(running) > 0), ~ abs(scale(a))[, 1] < 100, ~ if (a > 0) rank(a) > 0,
+    ~ a %in% c(a, b) & sqrt(a / sum(a)) < 2, ~ a < limits, ~ stats::ave(a, b %% 2) > 0
+  )
+  for (rule in rules) {
+    expect_refusal(inspected(data, rules = rule), "is not about one row", "pmax")
+  }
+})
+
+test_that("any rule about one row is taken", {
+  data <- transform(bills(), top = pmax(a, b), kind = factor(c("x", "y")))
+  data$start <- as.POSIXct("2024-01-01", "UTC") + 1:200
+  data$end <- data$start + data$a^2
+  data$a[1:2] <- NA
+  rules <- list(
+    ~ top == pmax(a, b), ~ total == rowSums(cbind(a, b, c)), ~ kind %in% c("x", "y"),
+    ~ difftime(end, start) > 0, ~ end - start > 0, ~ is.na(a) | stats::pnorm(a) > 0.5,
+    ~ ifelse(kind == "x", a, b) <= top, ~ round(total) == total, ~ start > as.POSIXct("2020-01-01")
+  )
+  x <- inspected(data, rules = list(rules, drop = TRUE))
+  expect_identical(x$rules$broken, integer(length(rules)))
+})
+
+test_that("a stated sum may have any number of parts", {
+  names <- paste0("v", 1:1000)
+  sum <- str2lang(paste(names, collapse = " + "))
+  expect_identical(linear_form(call("-", sum, 5), names), c(-5, rep(1, 1000)))
+  withr::local_seed(1)
+  parts <- matrix(stats::rpois(24000, 50), 60, dimnames = list(NULL, names[1:400]))
+  sum <- paste(colnames(parts), collapse = " + ")
+  each <- paste(colnames(parts), "> 0", collapse = " & ")
+  rules <- list(paste(sum, "<= 1e6"), paste("v1^2 <", sum), each, drop = TRUE)
+  x <- suppressWarnings(inspected(parts, rules = rules), "cellmcd_warning_few_rows")
+  expect_identical(x$rules$broken, integer(402))
 })

@@ -5,7 +5,7 @@ test_that("no diagnosis or advice that fails costs the fit", {
   fit <- hushed_fit(table)
   advisers <- c(
     "frame_findings", "lacks_digits", "is_mostly_numbers", "header_remark", "separator_remark",
-    "gap_words", "text_advice", "explain_floor", "describe_poor_fit", "finding_lines", "report",
+    "gap_words", "entry_at", "explain_floor", "describe_poor_fit", "finding_lines", "report",
     "set_aside_lines"
   )
   for (adviser in advisers) for (fail in c(stop, warning)) local({

@@ -64,3 +64,12 @@ test_that("so does a table of series, if each chunk holds whole subjects", {
   expect_identical(done$table, without_warnings(filled_repair(done$inspection, table)))
   expect_equal(done$table$a[c(305, 620)], 50 + level[c(305, 620)], tolerance = 0.03)
 })
+
+test_that("keys on both sides of 2^31 find their rows", {
+  skip_if_not_installed("bit64")
+  table <- data.frame(id = bit64::as.integer64(2^31 - 151) + 1:300, round(skewed_table(300), 1))
+  table$a[c(10, 290)] <- NA
+  done <- repair_in_database(table, "id % 2 = 0", paste("id", c("<", ">="), "2147483648"))
+  expect_false(anyNA(done$table$a))
+  expect_identical(done$table$a, filled_repair(done$inspection, table)$a)
+})

@@ -116,3 +116,10 @@ test_that("by default no gap is filled, but declared codes become NA", {
   expect_identical(with(plan_repairs(x), action[is.na(probability)]), c("keep", "blank", "blank"))
   expect_identical(quiet_repair(x, coded[49:52, ]), wanted[49:52, ])
 })
+
+test_that("flags that are no longer logical are refused with new rows too", {
+  table <- skewed_table(100)
+  x <- inspect_cells(table)
+  x$flagged[] <- "FALSE"
+  expect_refusal(quiet_repair(x, table[1:5, ]), "`flagged` of `x` was altered")
+})

@@ -100,7 +100,7 @@ test_that("an entry that cannot be read gets an error that names its line", {
   expect_refusal(follow(edited(3, "value", "01.05.2024")), "Line 3 ")
   expect_identical(follow(edited(4, "value", "no idea")), wanted)
   for (row in list(0, 121, 2.5, NA, "five")) {
-    expect_refusal(follow(edited(4, "row", row)), "Line 4 ", "the rows 1 to 120")
+    expect_refusal(follow(edited(4, "row", row)), "Line 4 ", "has 120 rows")
   }
   for (column in c("e", "id", "day", "")) {
     expect_refusal(follow(edited(1, "column", column)), "Line 1 ", "`a`, `b`, `Net weight` and `d`")
@@ -132,7 +132,9 @@ test_that("what is no plan is refused", {
   expect_refusal(follow(saved("")), "lacks `row`")
   workbook <- withr::local_tempfile(fileext = ".xlsx")
   writeBin(as.raw(c(0x50, 0x4b, 3, 4, 20, 0, 6, 0)), workbook)
-  expect_refusal(follow(workbook), "is not text. Save the plan as CSV")
+  expect_refusal(follow(workbook), "neither text nor an Excel file")
+  writeBin(as.raw(c(0x89, 0x50, 0x4e, 0x47, 0, 0, 0, 13, 200:255, 0)), workbook)
+  expect_refusal(follow(workbook), basename(workbook))
 })
 
 test_that("a column is found by the name that a spreadsheet made of it", {
@@ -158,4 +160,67 @@ test_that("a value is never rounded to fit its column", {
   skip_if_not_installed("bit64")
   table$a <- bit64::as.integer64(table$a)
   expect_refusal(quiet_repair(x, table, plan = own), "Line 1 ", "only whole numbers")
+  large <- c("9008199254740993", "-9,008,199,254,740,995.0")
+  own <- data.frame(row = 1:2, column = "a", value = large, action = "replace")
+  written <- function(plan) as.character(quiet_repair(x, table, plan = plan)$a[1:2])
+  expect_identical(written(own), c("9008199254740993", "-9008199254740995"))
+  own$value <- bit64::as.integer64(large[c(1, 1)])
+  expect_identical(written(own), large[c(1, 1)])
+  expect_refusal(written(transform(own, value = c("1", "1e19"))), "Line 2 ", "size below")
+})
+
+test_that("values in two notations leave none with two meanings", {
+  lines <- c("row;column;value;action;probability", "1;a;113.700;replace;0.9", "2;a;20,5;replace;1")
+  expect_refusal(follow(saved(lines)), "Line 2 ", "may be 113.7 or 113700")
+  expect_identical(follow(saved(sub("700", "7000", lines)))$a[1:2], c(113.7, 20.5))
+})
+
+test_that("a stray quote hides no line", {
+  noted <- function(...) follow(saved(paste0(gsub("\"", "", commas), ",", c("note", ...))))
+  expect_identical(noted("5\" pipe", "\"about\" right", "", "\"C:\\\"", "7\""), wanted)
+  expect_refusal(noted("ok", "\"", "\"", "", ""), "Line 3 ", "opens a quote")
+})
+
+test_that("a column of a plan may be a matrix of one column", {
+  for (name in names(plan)) {
+    expect_identical(follow(`[[<-`(plan, name, value = matrix(plan[[name]]))), wanted)
+  }
+  expect_refusal(follow(`[[<-`(plan, "value", value = cbind(1:5, 1:5))), "lacks `value`")
+})
+
+test_that("the line numbers of write.csv() are no key, and the largest number survives it", {
+  table <- cbind(X = 1:120, data[2:5])
+  table$b[5] <- .Machine$double.xmax
+  x <- inspect_cells(table, na_codes = -99)
+  for (keys in list(NULL, "X")) {
+    path <- saved(csv_lines(utils::write.csv, plan_repairs(x, keys)))
+    for (own in list(path, utils::read.csv(path))) {
+      expect_equal(expect_silent(quiet_repair(x, plan = own)), quiet_repair(x))
+    }
+  }
+})
+
+test_that("an error says that a spreadsheet may have taken a name for a date", {
+  x <- inspect_cells(stats::setNames(data[2:5], c("2020-01-31", "b", "c", "d")), na_codes = -99)
+  own <- data.frame(row = 1, column = "1/31/2020", value = 7, action = "replace")
+  expect_refusal(quiet_repair(x, plan = own), "took the name for a date")
+  expect_identical(quiet_repair(x, plan = transform(own, column = "2020-01-31"))[1, 1], 7)
+})
+
+test_that("a plan may be any one sheet of a workbook", {
+  skip_if_not_installed("readxl")
+  skip_if_not_installed("openxlsx")
+  path <- withr::local_tempfile(fileext = ".xlsx")
+  through <- function(sheets, ...) {
+    openxlsx::write.xlsx(sheets, path, ...)
+    follow(path)
+  }
+  expect_identical(through(plan), wanted)
+  sheets <- list(notes = data, none = data.frame(), plan = plan)
+  expect_identical(through(sheets, startCol = 2), wanted)
+  expect_identical(through(edited(1, "value", 1.234))$b[5], 1.234)
+  expect_refusal(through(edited(2, "action", "fix"), startRow = 4), "Line 6 of")
+  expect_refusal(through(transform(plan, value = as.Date("2024-05-01"))), "\"2024-05-01\"")
+  expect_refusal(through(list(old = plan, new = plan)), "sheets \"old\" and \"new\"")
+  expect_refusal(through(data), "lacks `row`")
 })

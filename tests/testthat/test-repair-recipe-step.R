@@ -77,6 +77,7 @@ test_that("the step names its package, and its cutoff and threshold can be tuned
   recipe <- step_repair_cells(blank, a, b, c, cutoff = quote(tune()), threshold = quote(tune()))
   expect_true("cellmcd" %in% generics::required_pkgs(recipe))
   expect_identical(generics::tunable(recipe)$name, c("cutoff", "threshold"))
+  expect_length(unique(lapply(generics::tunable(recipe)$call_info, `[[`, "fun")), 2)
   recipe$steps[[1]] <- stats::update(recipe$steps[[1]], cutoff = 5, threshold = 1)
   trained <- recipes::prep(recipe)
   expect_identical(trained$steps[[1]]$inspection$cutoff, 5)

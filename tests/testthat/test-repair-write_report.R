@@ -34,7 +34,6 @@ test_that("wrong arguments are refused, and leave no file", {
 })
 
 test_that("the data of the page are valid JSON", {
-  skip_if_not_installed("jsonlite")
   text <- c("a\"b\\", "</script>\n\t\001", "\u00e9\u2028", NA)
   value <- list(text = text, numbers = c(1.5, NA, -1e300), one = jsonlite::unbox(TRUE), none = list())
   json <- as_json(value)
