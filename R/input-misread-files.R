@@ -13,7 +13,7 @@ review_text <- function(columns, table, others, outcome) {
   }
   spoilt <- others[vapply(columns[others], function(own) hint(is_mostly_numbers(own), FALSE), NA)]
   labels <- table_labels(table)
-  header <- hint(header_remark(columns[spoilt], labels[spoilt], labels))
+  header <- hint(header_remark(columns, labels, spoilt))
   if (!is.null(header)) {
     warn("text", name_columns(labels[spoilt]), " hold text, and are set aside.", header)
   }
@@ -27,20 +27,19 @@ review_text <- function(columns, table, others, outcome) {
 # Sentences to follow an error, if these columns show that their file was misread, or else NULL.
 misread_remark <- function(columns, labels) {
   spoilt <- which(vapply(columns, is_mostly_numbers, NA))
-  header <- header_remark(columns[spoilt], labels[spoilt], labels)
-  otherwise(header, separator_remark(columns, labels))
+  otherwise(header_remark(columns, labels, spoilt), separator_remark(columns, labels))
 }
 
-# `columns` are those that hold numbers as text, and `names` are those of all.
-header_remark <- function(columns, labels, names) {
-  words <- lapply(columns, function(column) is_word(utils::head(column, most_header_rows)))
-  row <- which(Reduce(`+`, words, 0) > max(1, length(columns) / 2))[1L]
-  if (!is.na(row) && (row == 1L || mean(matches(made_up_pattern, names)) >= 0.5)) {
-    j <- Position(function(is_word) is_word[row], words)
+# A header shows as a row of words in the `spoilt` columns, which hold numbers as text.
+header_remark <- function(columns, labels, spoilt) {
+  words <- lapply(columns[spoilt], function(column) is_word(utils::head(column, most_header_rows)))
+  row <- which(Reduce(`+`, words, 0) > max(1, length(spoilt) / 2))[1L]
+  if (!is.na(row) && (row == 1L || mean(matches(made_up_pattern, labels)) >= 0.5)) {
+    j <- spoilt[Position(function(is_word) is_word[row], words)]
     c(
       " ", name_columns(labels[j]), " holds ", entry_at(columns[[j]], row), ". If that row has ",
       "the names of the columns, read the file with `header = TRUE, skip = ",
-      row - all(matches("^V\\d+$", names)), "`, and skip one more for each empty line above it. ",
+      row - all(matches("^V\\d+$", labels)), "`, and skip one more for each empty line above it. ",
       "If not, remove the row, and use `type.convert(as.is = TRUE)`."
     )
   }

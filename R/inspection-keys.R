@@ -42,23 +42,17 @@ key_values <- function(column, key) {
     return(rep(if (key$kind == "text") NA_character_ else NA_real_, NROW(column)))
   }
   kind <- key_kind(column)
-  if (kind == "time" && (key$kind == "date" || anyNA(key$zone))) {
-    return(local_seconds(column) / if (key$kind == "date") 86400 else 1)
+  if (kind == "time" && any(key$kind == "date", is.na(key$zone))) {
+    return(local_seconds(column) / c(date = 86400, time = 1)[[key$kind]])
   }
   if (kind == "text" || kind != key$kind) {
-    # Each distinct value is converted once.
-    if (is.factor(column)) {
-      return(key_values(levels(column), key)[as.integer(column)])
-    }
-    text <- written_key(if (kind == "date") .Date(stored_values(column)) else column)
-    distinct <- unique(text)
-    return(read_key_text(distinct, key)[match(text, distinct)])
+    return(key_from_text(if (kind == "date") .Date(stored_values(column)) else column, key))
   }
   values <- as.double(switch(kind,
     date = unclass(column), time = unclass(as.POSIXct(column)), number = key_numbers(column)
   ))
   unit <- column_unit(column)
-  if (kind == "number" && !identical(unit, key$unit)) {
+  if (!identical(unit, key$unit)) {
     values <- signif(otherwise(convert_numbers(values, unit, key$unit), NA * values), 14L)
   }
   replace(values, !is.finite(values), NA)
@@ -79,12 +73,16 @@ exact_text <- function(numbers) {
   replace(text, inexact, sprintf("%.17g", numbers[inexact]))
 }
 
-read_key_text <- function(text, key) {
-  text <- enc2utf8(readable(text))
-  switch(key$kind,
+# Each distinct value is converted once.
+key_from_text <- function(column, key) {
+  written <- written_key(column)
+  distinct <- unique(written)
+  text <- enc2utf8(readable(distinct))
+  values <- switch(key$kind,
     text = text, number = read_numbers(text), date = read_times(text, NA) / 86400,
     time = read_times(text, otherwise(key$zone, "UTC"))
   )
+  values[match(written, distinct)]
 }
 
 # The `key` of a column of categories, and the `codes` of its rows among the key's levels.

@@ -54,10 +54,8 @@ check_inspected_size <- function(table, learned, frame) {
 
 # A first row that was taken for the header would not be inspected at all.
 warn_of_missing_header <- function(table) {
-  lines <- hint({
-    findings <- lapply(table$findings, `[`, table$findings$kind == "no_header")
-    if (length(findings$kind) > 0L) finding_lines(findings)
-  })
+  is_missing <- table$findings$kind == "no_header"
+  lines <- if (any(is_missing)) hint(finding_lines(some_findings(table$findings, is_missing)))
   if (length(lines) > 0L) {
     warn("stray_row", paste(lines, collapse = " "))
   }

@@ -25,13 +25,13 @@ check_thousands <- function(sheet, lines, job, x, threads) {
     at <- lines$row[k] + (j - 1) * nrow(job$table)
     cell <- list(proposals_for(x, job$cells, at)$value, job$cells$lower[at], job$cells$upper[at])
     cell <- lapply(cell, in_table_units, j, x, job)
+    most <- do.call(pmax, c(lapply(cell, abs), na.rm = TRUE))
     # A column that was not inspected has only its own values to go by.
-    most <- if (anyNA(j)) max(abs(held), 0, na.rm = TRUE) else do.call(pmax, lapply(cell, abs))
-    size <- abs(value[k])
-    is_typed <- size > halfway_factor * most & size < 1e6 &
-      size / 1000 > min(abs(held), Inf, na.rm = TRUE) / 2 & (size %% 1000 == 0 | !is_whole(held))
-    meant[k] <- ifelse(is_typed, value[k] / 1000, NA)
-    meant[k] <- ifelse(has_lost_mark(value[k], cell[[1L]]), cell[[1L]], meant[k])
+    most[is.na(most)] <- max(abs(held), 0, na.rm = TRUE)
+    size <- abs(value[k]) / 1000
+    suits <- size > min(abs(held), Inf, na.rm = TRUE) / 2 & (size == round(size) | !is_whole(held))
+    typed <- ifelse(suits & size < 1000 & 1000 * size > halfway_factor * most, value[k] / 1000, NA)
+    meant[k] <- ifelse(has_lost_mark(value[k], cell[[1L]]), cell[[1L]], typed)
   }
   refuse_inflated(sheet, "value", !is.na(meant), meant)
 }

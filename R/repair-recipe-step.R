@@ -19,7 +19,7 @@
 #' what marks that class. The step then replaces no flagged cell of that column, and warns of that.
 #'
 #' The trained step keeps the model, but not the training rows. The package tune can tune `cutoff`,
-#' by default from 2.5 to 6, and `threshold`, from 0 to 1.
+#' by default from 2.5 to 6, and `threshold`, from 0 to 1. It labels `cutoff` as a margin.
 #'
 #' @param recipe A recipe, to which the step is added.
 #' @param ... Selectors for the columns to repair, as in other steps. Not used by `tidy()`.

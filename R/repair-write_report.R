@@ -43,7 +43,7 @@ write_report <- function(x, file, keys = NULL, newdata = NULL, what = "flagged",
   job <- judge_table(x, newdata, threads, check_flag(silent, "silent"))
   keys <- key_columns(job, keys)
   lines <- decide_cells(x, job, check_choices(job, what, threshold, accept))
-  write_page(c(list(title = jsonlite::unbox(as_utf8(title))), report_data(x, job, lines, keys)), file)
+  write_page(c(list(title = jsonlite::unbox(title)), report_data(x, job, lines, keys)), file)
   invisible(file)
 }
 

@@ -83,7 +83,7 @@ into the predictors. If the flags of a column pile up in one class of an outcome
 what marks that class. The step then replaces no flagged cell of that column, and warns of that.
 
 The trained step keeps the model, but not the training rows. The package tune can tune \code{cutoff},
-by default from 2.5 to 6, and \code{threshold}, from 0 to 1.
+by default from 2.5 to 6, and \code{threshold}, from 0 to 1. It labels \code{cutoff} as a margin.
 }
 \examples{
 \dontshow{if (requireNamespace("recipes", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

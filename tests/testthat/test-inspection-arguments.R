@@ -56,7 +56,7 @@ test_that("so is a wrong `time` or `roles`", {
     expect_refusal(inspect_cells(cbind(data, when), time = "when"), "\"later\" (row 7)")
   }
   expect_refusal(inspect_cells(data, time = "l"), "`l` cannot be the `time`", "no times (list)")
-  expect_refusal(inspect_cells(data, by = "l"), "`l` (list) cannot name groups", "cannot name groups")
+  expect_refusal(inspect_cells(data, by = "l"), "`l` (list) cannot name", "cannot name groups")
   expect_refusal(inspect_cells(data, roles = "context"), "`roles` must be a role for each name")
   expect_refusal(inspect_cells(data, roles = c(z = "context")), "`roles` has \"z\"")
   expect_refusal(inspect_cells(data, roles = c(a = "outcome")), "`roles`", "\"identifier\"")

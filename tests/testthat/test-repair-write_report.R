@@ -35,10 +35,14 @@ test_that("wrong arguments are refused, and leave no file", {
 
 test_that("the data of the page are valid JSON", {
   text <- c("a\"b\\", "</script>\n\t\001", "\u00e9\u2028", NA)
-  value <- list(text = text, numbers = c(1.5, NA, -1e300), one = jsonlite::unbox(TRUE), none = list())
+  value <- list(text = text, numbers = c(1.5, NA, -1e300), none = list())
+  value$one <- jsonlite::unbox(TRUE)
   json <- as_json(value)
   expect_false(grepl("<", json, fixed = TRUE))
   expect_identical(jsonlite::fromJSON(json), replace(value, "one", TRUE))
+  withr::local_locale(c(LC_CTYPE = "C"))
+  unmarked <- jsonlite::unbox(rawToChar(charToRaw("\u00e9")))
+  expect_identical(charToRaw(as_json(list(unmarked))), charToRaw("[\"\u00e9\"]"))
 })
 
 test_that("the page holds the actions that `what` and `accept` ask for", {
