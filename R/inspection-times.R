@@ -3,8 +3,8 @@
 # A date with its year first, and perhaps a time of day. The groups are the year, the month, the
 # day, the hour, the minute, the second, the half of the day, and the zone.
 written_time_pattern <- paste0(
-  "(?i)^\\s*(\\d{4})[-/.](\\d\\d?)[-/.](\\d\\d?)",
-  "(?:[T_,\\s]+(\\d\\d?)(?:(?::|\\.(?=\\d\\d\\.))(\\d\\d)(?:[:.](\\d\\d(?:[.,]\\d+)?))?)?",
+  "(?i)^\\s*(\\d{4})[-/.](\\d\\d?)[-/.](\\d\\d?)(?:[T_,\\s]+(\\d\\d?)",
+  "(?:(?::|\\.(?=\\d\\d\\.))(\\d\\d)(?:[:.]((?:[0-5]\\d|60)(?:[.,]\\d+)?))?)?",
   "\\s*(?:([AP])\\.?M\\.?)?\\s*(Z|UTC|GMT|(?:UTC|GMT)?[-+]\\d\\d(?::?[0-5]\\d)?)?)?\\s*$"
 )
 
@@ -50,12 +50,12 @@ new_clock <- function(column, label) {
   key
 }
 
-# The first entry tells numbers from times. The last zone that is named holds where none is.
+# Most entries tell numbers from times. The last zone that is named holds where none is.
 text_clock <- function(entries) {
-  if (length(entries) == 0L || !is.na(read_numbers(entries[1L]))) {
+  entries <- readable(as.character(unique(entries)))
+  if (sum(is.na(read_numbers(entries))) < max(length(entries), 1L) / 2) {
     return(list(kind = "number", unit = NULL))
   }
-  entries <- readable(as.character(unique(entries)))
   zones <- stringi::stri_match_first_regex(entries, written_time_pattern)[, 9L]
   minutes <- utc_offsets(utils::tail(zones[!is.na(zones)], 1L)) / 60
   # POSIX counts the hours behind UTC.
