@@ -47,8 +47,8 @@ with_key_columns <- function(table, grouped, by, time) {
   labels <- table_labels(table)
   for (j in Filter(function(j) !can_be_key(table$flat[[j]]), table$by)) {
     abort(
-      "input", name_columns(labels[j]), " is a ", column_kind(table$flat[[j]]),
-      ", so it cannot name groups. Use a plain column."
+      "input", name_columns(labels[j]), " (", column_kind(table$flat[[j]]),
+      ") cannot name groups. Use a plain column."
     )
   }
   clock <- find_table_columns(table, time, "time")
@@ -73,6 +73,9 @@ with_chosen_numbers <- function(table, named, rows) {
   frame <- structure(frame, class = "data.frame", row.names = .set_row_names(rows))
   part <- read_table(frame, "data", reviews_text = FALSE)
   part$remark <- review_other_columns(table$flat[chosen], part, table$roles[chosen])
+  if (length(part$numeric) == 0L) {
+    part$remark <- hint(misread_remark(table$flat, labels))
+  }
   others <- setdiff(chosen, chosen[part$numeric])
   is_named <- others %in% setdiff(named, with_role)
   if (any(is_named)) {
@@ -110,33 +113,19 @@ find_table_columns <- function(table, chosen, name) {
     return(integer())
   }
   labels <- table_labels(table)
-  found <- if (is.logical(chosen) && length(chosen) == length(labels)) {
-    seq_along(labels)[chosen]
-  } else if (is.numeric(chosen)) {
-    match(chosen, seq_along(labels))
-  } else if (is.character(chosen)) {
-    match_chosen(chosen, labels, table$names)
-  }
-  if (is.null(found) || anyNA(found)) {
-    wrong <- if (length(found) == length(chosen)) chosen[[which(is.na(found))[1L]]] else chosen
-    abort(
-      "argument", code(name), " has ", describe(wrong),
-      ", which is no column of `data`. Give a number from 1 to ", big(length(labels)),
-      ", or one of the names ", enumerate(quoted(labels), "or", most = 30L), "."
-    )
-  }
-  check_unambiguous(table$given_names, chosen, name)
-  unique(found)
-}
-
-check_unambiguous <- function(names, chosen, name) {
-  repeated <- if (is.character(chosen)) intersect(chosen, names[duplicated(names)])
+  found <- find_entries(
+    if (anyNA(chosen)) NA_real_ else chosen, name, "column of `data`", labels, table$names,
+    remark = hint(misread_remark(table$flat, labels))
+  )
+  is_repeated <- duplicated(table$given_names)
+  repeated <- if (is_text(chosen)) intersect(chosen, table$given_names[is_repeated])
   if (length(repeated) > 0L) {
     abort(
       "argument", code(name), " has ", quoted(repeated[1L]), ", which is the name of several ",
       "columns of `data`. Rename them, or choose by number."
     )
   }
+  unique(found)
 }
 
 # `indices` count among all columns.

@@ -9,6 +9,12 @@ warn <- function(kind, ...) {
   warning(new_condition(kind, "warning", ...))
 }
 
+need_package <- function(name, cause) {
+  if (!requireNamespace(name, quietly = TRUE)) {
+    abort("input", cause, ". Install the package ", name, ".")
+  }
+}
+
 # The pieces of the message are worked out only here, so a fault in them costs just the words.
 new_condition <- function(kind, type, ...) {
   message <- hint(paste(c(...), collapse = ""), paste0(

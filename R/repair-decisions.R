@@ -64,6 +64,7 @@ with_hand_flags <- function(cells, x) {
   if (is.null(attr(x, "is_edited")) || !all(c("flagged", "verdicts", "observed") %in% names(x))) {
     return(cells)
   }
+  check_fields(x, "x", matrix_rules, "Call `inspect_cells()` again.")
   now <- which(x$flagged)
   before <- original_flags(x)
   edited <- arrayInd(c(setdiff(now, before), setdiff(before, now)), dim(x$flagged))

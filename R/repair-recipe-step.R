@@ -19,7 +19,7 @@
 #' what marks that class. The step then replaces no flagged cell of that column, and warns of that.
 #'
 #' The trained step keeps the model, but not the training rows. The package tune can tune `cutoff`,
-#' by default from 2.5 to 6, and `threshold`, from 0 to 1.
+#' by default from 2.5 to 6, and `threshold`, from 0 to 1. It labels `cutoff` as a margin.
 #'
 #' @param recipe A recipe, to which the step is added.
 #' @param ... Selectors for the columns to repair, as in other steps. Not used by `tidy()`.
@@ -298,13 +298,14 @@ required_pkgs.step_repair_cells <- function(x, ...) { # nolint: object_length_li
 
 #' @exportS3Method generics::tunable
 tunable.step_repair_cells <- function(x, ...) {
-  ranges <- list(cutoff = c(2.5, 6), threshold = c(0, 1))
-  ranges <- ranges[names(ranges) %in% names(x)]
+  # tune's plots name a parameter by the label of its function, so these must differ.
+  calls <- list(
+    cutoff = list(pkg = "dials", fun = "svm_margin", range = c(2.5, 6)),
+    threshold = list(pkg = "dials", fun = "threshold", range = c(0, 1))
+  )
+  calls <- calls[names(calls) %in% names(x)]
   tibble::tibble(
-    name = names(ranges),
-    call_info = lapply(unname(ranges), function(range) {
-      list(pkg = "dials", fun = "threshold", range = range)
-    }),
+    name = names(calls), call_info = unname(calls),
     source = "recipe", component = "step_repair_cells", component_id = x$id
   )
 }
