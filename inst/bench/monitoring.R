@@ -1,7 +1,7 @@
 # How well new rows are watched: false alarms, shifts that are found, and the time for one row.
 # Usage: Rscript monitoring.R [batches]. It takes about two minutes.
 library(cellmcd)
-options(width = 140)
+options(width = 160)
 batches <- as.integer(c(commandArgs(TRUE), 200)[1])
 reference_rows <- 300
 batch_rows <- 100
@@ -32,8 +32,8 @@ hotelling_alarms <- function(old, new) {
 }
 
 # Whether each method alarms on a clean batch, and on one whose last rows are shifted in `moved`. A
-# finding must then be a run among those rows, and name the first column. The same is asked of the
-# reference by itself, with and without a shift in its middle.
+# finding must then be a run among those rows, and name the first column. The same is asked of
+# those rows alone, and of the reference by itself, with and without a shift in its middle.
 trial <- function(setting, time) {
   values <- do.call(process, c(reference_rows + batch_rows, setting[names(setting) != "moved"]))
   as_table <- function(values, first) {
@@ -42,10 +42,10 @@ trial <- function(setting, time) {
   }
   old <- values[seq_len(reference_rows), ]
   clean <- shifted <- values[-seq_len(reference_rows), ]
-  late <- batch_rows - seq_len(shifted_rows) + 1
+  late <- batch_rows - shifted_rows + seq_len(shifted_rows)
   shifted[late, seq_len(setting$moved)] <- shifted[late, seq_len(setting$moved)] + 1.5
   reference <- inspect_cells(as_table(old, 0), time = if (time) "day", threads = 1)
-  findings <- lapply(list(clean, shifted), function(new) {
+  findings <- lapply(list(clean, shifted, shifted[late, ]), function(new) {
     inspect_cells(as_table(new, reference_rows), reference = reference, threads = 1)$findings
   })
   names_run <- function(found, rows) {
@@ -58,9 +58,9 @@ trial <- function(setting, time) {
   c(
     false = nrow(findings[[1]]) > 0, false_cusum = cusum_alarms(old, clean),
     false_T2 = hotelling_alarms(old, clean),
-    found = names_run(findings[[2]], late),
-    found_cusum = cusum_alarms(old, shifted[rev(late), ]),
-    found_T2 = hotelling_alarms(old, shifted[-seq_len(batch_rows - shifted_rows), ]),
+    found = names_run(findings[[2]], late), found_alone = names_run(findings[[3]], 1),
+    found_cusum = cusum_alarms(old, shifted[late, ]),
+    found_T2 = hotelling_alarms(old, shifted[late, ]),
     false_within = nrow(reference$findings) > 0, found_within = names_run(within$findings, inner)
   )
 }
@@ -81,7 +81,7 @@ settings <- list(
 )
 for (time in c(FALSE, TRUE)) {
   cat("\nShares of", batches, "batches,", if (time) "with" else "without", "`time`\n")
-  print(t(vapply(settings, FUN.VALUE = numeric(8), function(setting) {
+  print(t(vapply(settings, FUN.VALUE = numeric(9), function(setting) {
     set.seed(1)
     rowMeans(replicate(batches, trial(setting, time)))
   })), digits = 2)

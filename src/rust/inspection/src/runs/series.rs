@@ -16,6 +16,8 @@ const LEAST_SHIFT: f64 = 0.6;
 const LONE: f64 = 2.0;
 /// A change in new rows is likelier to last than to end at any one row, by e to this power.
 const LASTING: f64 = 2.5;
+/// New rows may begin about so many steps after their reference has ended.
+const PAUSE: i32 = 20;
 /// The process has one of these autocorrelations, and one of these shares of noise.
 const LINKS: [f64; 8] = [0.0, 0.3, 0.55, 0.75, 0.88, 0.95, 0.985, 0.998];
 const NOISES: [f64; 5] = [0.0, 0.02, 0.15, 0.4, 0.7];
@@ -133,7 +135,9 @@ impl Series {
         let fits = LINKS.into_iter().flat_map(noises).map(|process| self.fit(run, process));
         let fits: Vec<[f64; 2]> = fits.collect();
         let best = fits.iter().map(|fit| fit[0]).fold(f64::MIN, f64::max);
-        let ratio = fits.iter().map(|fit| best - fit[0] + fit[1]).fold(f64::MAX, f64::min);
+        // What the reference hardly supports is no excuse for new rows.
+ let weight = if self.old > 0 { 2.0 } else { 1.0 };
+ let ratio = fits.iter().map(|fit| weight * (best - fit[0]) + fit[1]).fold(f64::MAX, f64::min);
         // However smooth the rest is, a run must differ from it as if its values were independent.
         let plain = size * size / (2.0 * (variance.max(within) / count + variance / others));
         // A few values from a long tail are no shift.
@@ -166,7 +170,7 @@ impl Series {
         let (mut state, mut unsure, mut reference) = ([0.0; 3], 1.0 - noise, None);
         let (mut products, mut count, mut logs, mut last) = ([[0.0; 3]; 3], 0.0, 0.0, [1.0, 0.0]);
         for (k, &x) in self.values.iter().enumerate() {
-            let link = if k == self.old { 0.0 } else { link };
+            let link = if k == self.old { link.powi(PAUSE) * f64::from(k > 0) } else { link };
             if k == self.old && k > 0 {
                 reference = Some((products, count, logs));
             }
