@@ -17,6 +17,8 @@ engine_judge <- function(x, settings, progress) .Call(wrap__engine_judge, x, set
 
 engine_rules <- function(x, settings, progress) .Call(wrap__engine_rules, x, settings, progress)
 
+engine_entries <- function(...) engine_result(.Call(wrap__engine_entries, list(...)))
+
 engine_checksum <- function(list) engine_result(.Call(wrap__engine_checksum, list))$checksum
 
 engine_cores <- function() engine_result(.Call(wrap__engine_cores))$cores

@@ -20,7 +20,9 @@ run_inspection <- function(routine, frame, settings) {
 # stated conditions.
 judge_frame <- function(model, frame, variables, cutoff, settings) {
   model$rules$rules <- c(model$rules$rules, condition_breaks(model, frame, variables))
-  parts <- intersect(c("engine", "rules", "masks", "rates", "memories", "baselines"), names(model))
+  parts <- intersect(names(model), c(
+    "engine", "rules", "categories", "masks", "rates", "memories", "baselines"
+  ))
   cells <- run_inspection(engine_judge, frame, c(model[parts], settings, cutoff = cutoff))
   used <- modelled_numbers(model$engine)
   names <- list(frame$row_names, frame$number_names[used])
@@ -32,12 +34,25 @@ judge_frame <- function(model, frame, variables, cutoff, settings) {
   is_all <- length(used) == ncol(frame$numbers)
   cells$observed <- `attributes<-`(if (is_all) frame$numbers else frame$numbers[, used], shape)
   cells <- with_infinite_cells(cells, frame$infinite, used)
+  cells <- with_excuses(cells, frame, used)
   is_flag <- cells$verdicts$is_flagged
   cells$flags <- cells$verdicts$cell[is_flag]
   cells$flagged <- array(FALSE, shape$dim, names)
   cells$flagged[cells$flags] <- TRUE
   cells$cause <- array(NA_character_, shape$dim, names)
   cells$cause[cells$flags] <- cells$verdicts$cause[is_flag]
+  cells
+}
+
+# A limit is no error, and nor is a number beside a date that may be the wrong cell of its row.
+with_excuses <- function(cells, frame, used) {
+  if (length(c(frame$undated, frame$limits)) > 0L) {
+    rows <- lapply(used, function(j) c(frame$undated, frame$limits[j][[1L]]))
+    at <- unlist(rows) + rep(seq_along(used) - 1, lengths(rows)) * nrow(cells$score)
+    cells$probability[at] <- pmin(cells$probability[at], 0.5)
+    lines <- which(cells$verdicts$cell %in% at)
+    cells$verdicts$probability[lines] <- pmin(cells$verdicts$probability[lines], 0.5)
+  }
   cells
 }
 

@@ -7,9 +7,11 @@
 #   subject       the index among the labels of the groups of `by`, or NULL
 #   time          a number for each row, or NULL
 #   row_names     the user's, or NULL
-# That of new rows also has, for each of its numbers, or else NULL:
-#   infinite      the `rows` and the `values` of its infinite cells
-#   limits        the rows that give only a limit, such as ">150"
+#   limits        for each number, the rows that give only a limit, such as ">150", or NULL
+#   undated       the rows whose date is in doubt
+# That of new rows also has
+#   notes         how its columns of text were read, and whether any `has_words` that were not
+#   infinite      for each number, the `rows` and the `values` of its infinite cells, or NULL
 # The `reading` of a model says how to make one from any table:
 #   numbers  the layout of the numeric columns, with the `codes` of each
 #   labels   the `column` and the `key` of each column of categories, and of each phase
@@ -47,7 +49,8 @@ first_frame <- function(table, codes) {
   frame <- new_engine_frame(
     reading, table$values, lapply(labels[is_kept], `[[`, "codes"), joint, time, table$row_names
   )
-  list(frame = frame, reading = reading)
+  texts <- match(table$texts, table$numeric)
+  list(frame = with_limits(frame, texts[!is.na(texts)], table$read[!is.na(texts)]), reading = reading)
 }
 
 new_engine_frame <- function(reading, values, codes, joint, time, row_names) {
@@ -91,12 +94,16 @@ inspection_frame <- function(x, table) {
     if (is.na(at)) rep(NA, count) else if (is_plain) table[, at] else columns[[at]]
   }
   numbers <- if (!is_plain) lapply(layout$used, column_at)
-  limits <- lapply(numbers, limit_rows)
+  texts <- which(vapply(numbers, is_text, NA))
+  read <- lapply(numbers[texts], text_numbers)
+  # A column of nothing but words is refused.
+  is_read <- vapply(read, function(own) !all(is.na(own$values)) || !any(own$is_word), NA)
+  numbers[texts[is_read]] <- lapply(read[is_read], `[[`, "values")
   values <- if (is_plain && identical(found[layout$used], seq_along(columns))) {
     table
   } else {
     numbers <- otherwise(numbers, lapply(layout$used, column_at))
-    bind_columns(frame_numbers(x, lapply(numbers, without_limits)), count)
+    bind_columns(frame_numbers(x, numbers), count)
   }
   codes_of <- function(entry) {
     column <- column_at(entry$column)
@@ -108,23 +115,22 @@ inspection_frame <- function(x, table) {
     if (!is.null(time)) clock_values(column_at(time$column), time$key, x[["time"]]),
     given_row_names(table)
   )
-  c(frame, list(
-    limits = if (any(lengths(limits) > 0L)) limits, infinite = infinite_cells(values, layout$codes)
-  ))
+  frame$infinite <- infinite_numbers(values, layout$codes)
+  frame$notes <- text_note(lapply(layout$used[texts], column_at), read, frame$number_names[texts])
+  frame$has_words <- any(unlist(lapply(read, `[[`, "is_word")))
+  with_limits(frame, texts, read)
 }
 
-limit_pattern <- "^\\s*([<>]=?|\\xE2\\x89[\\xA4\\xA5])\\s*(?=[-+]?\\.?\\d)"
-
-limit_rows <- function(column) {
-  if (is_text(column)) which(matches(limit_pattern, column))
+# `read` is what text_numbers() makes of these of the frame's `numbers`.
+with_limits <- function(frame, numbers, read) {
+  if (length(numbers) > 0L) {
+    limits <- lapply(read, function(own) which(own$is_limit))
+    frame$limits <- replace(vector("list", ncol(frame$numbers)), numbers, limits)
+  }
+  frame
 }
 
-# A limit counts as its number.
-without_limits <- function(column) {
-  if (is_text(column)) sub(limit_pattern, "", column, perl = TRUE, useBytes = TRUE) else column
-}
-
-infinite_cells <- function(values, codes) {
+infinite_numbers <- function(values, codes) {
   odd <- which(!is.finite(.colSums(values, nrow(values), ncol(values), TRUE)))
   if (length(odd) > 0L) {
     replace(vector("list", ncol(values)), odd, lapply(odd, function(j) {
@@ -185,7 +191,7 @@ declared_codes <- function(x, table) {
   codes <- x$model$na_codes
   found <- locate_columns(x, columns)
   rows <- Map(found, codes, f = function(j, codes) {
-    if (length(codes) > 0L && !is.na(j)) which(column_numbers(columns[[j]]) %in% codes)
+    if (length(codes) > 0L && !is.na(j)) which(any_numbers(columns[[j]]) %in% codes)
   })
   new_frame(list(row = as.integer(unlist(rows)), column = rep(found, lengths(rows))))
 }

@@ -5,23 +5,28 @@
 #   by, time    the indices of those columns
 #   categories  the indices of the other columns that may be context
 #   roles       for each column, the role that the user gave it, or NA
+#   texts, read the indices of the columns of text that `flat` has as numbers, and their readings
+#   notes       how these were read
 #   is_chosen   whether the user chose the columns
 #   set_aside   the record of the columns that are not numeric, or not chosen
 read_chosen <- function(data, columns, by, time, roles) {
   grouped <- if (inherits(data, "grouped_df")) setdiff(names(attr(data, "groups")), ".rows")
-  if (length(c(columns, by, time, grouped)) == 0L) {
+  flat <- if (is.data.frame(data)) flat_columns(data)
+  texts <- text_number_columns(flat)
+  if (length(c(columns, by, time, grouped, texts)) == 0L) {
     table <- read_table(data, "data", reviews_text = FALSE)
-    table$flat <- if (is.data.frame(data)) flat_columns(data) else list()
+    table$flat <- as.list(flat)
     table$roles <- check_roles(roles, table)
     table$remark <- review_other_columns(table$flat, table, table$roles)
     others <- setdiff(seq_along(table$names), table$numeric)
     table <- set_columns_aside(table, others, kind_reasons(table))
   } else {
-    flat <- flat_columns(data)
+    flat <- otherwise(flat, flat_columns(data))
     table <- new_table(NULL, seq_along(flat), NULL, c(names(flat)), given_row_names(data))
     table$flat <- flat
     table$roles <- check_roles(roles, table)
     table <- with_key_columns(table, grouped, by, time)
+    table <- with_text_numbers(table, texts)
     table <- with_chosen_numbers(table, find_table_columns(table, columns, "columns"), nrow(data))
   }
   table$is_chosen <- length(columns) > 0L
@@ -33,12 +38,20 @@ read_chosen <- function(data, columns, by, time, roles) {
   table
 }
 
+with_text_numbers <- function(table, texts) {
+  texts <- setdiff(texts, c(table$by, table$time, which(!table$roles %in% c(NA, judged_roles))))
+  table$texts <- texts
+  table$read <- lapply(table$flat[texts], text_numbers)
+  table$notes <- text_note(table$flat[texts], table$read, table_labels(table)[texts])
+  table$flat[texts] <- lapply(table$read, `[[`, "values")
+  table
+}
+
 # Text that looks like numbers is no mistake if the user gave it a role that text can have, or if it
-# is a factor that numbers its categories.
+# numbers its categories.
 review_other_columns <- function(columns, table, roles) {
   others <- setdiff(seq_along(columns), c(table$numeric, which(!roles %in% c(NA, judged_roles))))
-  is_numbered <- function(column) is_categories(column, max(most_categories, length(column) / 2))
-  others <- others[!vapply(columns[others], is_numbered, NA)]
+  others <- others[!vapply(columns[others], is_numbering, NA)]
   if (length(others) > 0L) review_text(columns, table, others, "so it is not inspected")
 }
 

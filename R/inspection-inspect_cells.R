@@ -19,18 +19,23 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
   codes <- check_codes(na_codes, table)
   transforms <- check_transforms(transform, table)
   first <- first_frame(table, codes[table$numeric])
-  frame <- first$frame
+  worded <- worded_table(first$frame, table$flat, first$reading)
+  repeats <- repeated_records(worded)
+  dates <- wrong_dates(worded, repeats$rows)
+  frame <- without_wrong_dates(first$frame, dates, first$reading)
   advice <- column_advice(table, transforms)
-  learned <- run_inspection(engine_learn, frame, c(settings, list(advice = advice)))
+  learned <- learn_frame(frame, repeats, c(settings, list(advice = advice)))
   table <- without_unusable(table, learned, transforms)
   check_inspected_size(table, learned, frame)
   warn_of_missing_header(table)
   delayedAssign("variables", rule_variables(table$flat, table_labels(table), frame))
+  learned$rules$rules <- c(learned$rules$rules, date_orders(worded))
   model <- list(
     engine = learned$engine, rules = state_rules(learned$rules, rules, frame, variables, settings),
-    gaps = learned$gaps
+    gaps = learned$gaps, categories = exchangeable(learned$categories, first$reading)
   )
   cells <- judge_frame(c(model, learned["masks"]), frame, variables, cutoff, settings)
+  cells <- with_findings(cells, model, worded, c(dates, list(repeats)), is_new = FALSE)
   model <- c(model, cells[c("rates", "memories")], list(
     reading = first$reading, roles = learned$roles, na_codes = codes,
     values = valid_values(learned$engine, cells), known = known_values(learned, frame, advice)
@@ -49,11 +54,12 @@ inspect_cells <- function(data, columns = NULL, by = NULL, transform = TRUE, cut
     format = inspection_format,
     roles = roles,
     rules = rule_record(model$rules, frame, variables, settings),
-    findings = finding_record(cells, worded_table(frame, table$flat, first$reading)),
+    findings = cells$findings,
     by = if (length(table$by) > 0L) roles$column[table$by],
     time = if (!is.null(table$time)) roles$column[table$time],
     suggestion = hint(suggestion_line(table, roles, model)),
-    verdicts = cells$verdicts, others = new_frame(no_others), baselines = cells$baselines
+    verdicts = cells$verdicts, others = cells$others, baselines = cells$baselines,
+    notes = table$notes
   )))
 }
 

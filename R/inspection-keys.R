@@ -4,6 +4,7 @@
 #   unit    that of the numbers, or NULL
 #   zone    for times, that of text which names none, or NA if all are as their own clock shows them
 #   levels  for categories, the values in rising order; for an ordered factor as a time, its levels
+#   counts  for categories that are text, the rows of each level
 
 new_key <- function(column) {
   key <- list(kind = key_kind(column), unit = column_unit(column))
@@ -90,7 +91,9 @@ new_categories <- function(column) {
   key <- new_key(column)
   values <- key_values(column, key)
   key$levels <- sort(unique(values), method = "radix")
-  list(key = key, codes = match(values, key$levels))
+  codes <- match(values, key$levels)
+  key$counts <- if (key$kind == "text") tabulate(codes, length(key$levels))
+  list(key = key, codes = codes)
 }
 
 # A level that the key lacks gets a code beyond those that it has.

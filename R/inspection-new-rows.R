@@ -3,31 +3,36 @@
 # What judge_frame() gives, with the `findings` in words, the `others` of R/inspection-others.R, the
 # `frame`, and
 #   unseen_group  for each row whether its group is new or not given, or NULL without groups
-#   notes         what the reference does not know of the rows, in sentences
+#   notes         what the reference does not know of the rows, and how their text was read
+#   doubts        those of the notes that call for a warning
 judge_rows <- function(x, newdata, settings) {
   frame <- inspection_frame(x, newdata)
   if (!is.null(x$model[["parts"]])) {
     return(c(judge_by_parts(x, frame, newdata, settings), list(frame = frame)))
   }
-  delayedAssign("columns", inspected_columns(x, newdata))
-  delayedAssign("variables", rule_variables(columns, all_labels(x$input$layout), frame))
+  table <- worded_table(frame, inspected_columns(x, newdata), x$model$reading)
+  repeats <- repeated_records(table)
+  dates <- wrong_dates(table, repeats$rows)
+  frame <- without_wrong_dates(frame, dates, x$model$reading)
+  delayedAssign("variables", rule_variables(table$columns, table$labels, frame))
   model <- c(x$model, list(masks = beyond_masks(x$model, frame), baselines = x[["baselines"]]))
   cells <- judge_frame(model, frame, variables, x$cutoff, settings)
-  delayedAssign("table", worded_table(frame, columns, x$model$reading))
-  cells$findings <- finding_record(cells, table)
-  cells <- with_others(cells, unheard_values(x$model[["known"]], table))
+  cells <- with_findings(cells, model, table, c(dates, list(repeats)), is_new = TRUE)
   if (!is.null(frame$subject)) {
     groups <- frame$labels[[frame$subject]]
     cells$unseen_group <- !groups$codes %in% seq_len(groups$levels)
   }
-  c(cells, list(frame = frame, notes = unknown_notes(cells$unknown, table)))
+  doubts <- unknown_notes(cells$unknown, table)
+  c(cells, list(
+    frame = frame, notes = c(doubts, frame$notes), doubts = c(doubts, frame$notes[frame$has_words])
+  ))
 }
 
-# The same, as a repair must have them. The user is told of the `notes` here, once.
+# The same, as a repair must have them. The user is told of the `doubts` here, once.
 rows_to_repair <- function(x, newdata, settings) {
   cells <- with_hand_flags(judge_rows(x, newdata, settings), x)
-  if (length(cells$notes) > 0L) {
-    warn("unseen_group", paste(cells$notes, collapse = " "))
+  if (length(cells$doubts) > 0L) {
+    warn("unseen_group", paste(cells$doubts, collapse = " "))
   }
   cells
 }

@@ -1,27 +1,64 @@
-# Verdicts on cells outside the matrices. Each is part of a finding. The `others` of an inspection are
+# Verdicts on cells outside the matrices: labels, dates, and numbers with few values. Each is part of
+# a finding. The `others` of an inspection are
 #   row, column  the place of each cell, among the flat columns of the table that was learned from
-#   value        its proposal
+#   value, text  its proposal, as a number or as text, or else NA
 #   finding      the rank of its finding
+# An event is a list of the `rows`, the `column`, the `value` and the `text` of its cells, the `name`
+# of that column, its `kind` and its `words`. One about whole rows has no column.
 
-no_others <- list(row = integer(), column = integer(), value = numeric(), finding = integer())
+no_others <- list(
+  row = integer(), column = integer(), value = numeric(), text = character(), finding = integer()
+)
 
-# Adds some `events` to the `others` and the `findings` of `cells`. Each has the `rows`, the `column`
-# and the `value` of its cells, the `name` of that column, its `kind` and its `words`.
+# The `cells` of judge_frame(), with their `findings` in words and their `others`. `events` are those
+# that were found before the numbers were judged.
+with_findings <- function(cells, model, table, events, is_new) {
+  cells$findings <- finding_record(cells, table)
+  with_others(cells, c(
+    events, misspelt_labels(table, is_new), stray_labels(table),
+    exchanged_labels(cells$mislabelled, table), ruled_entries(model, table),
+    if (is_new) unheard_values(model[["known"]], table)
+  ))
+}
+
+# The largest of the `events` come first. A cell belongs to the first that has it.
 with_others <- function(cells, events) {
-  ranks <- nrow(cells$findings) + seq_along(events)
-  others <- Map(events, ranks, f = function(event, rank) {
-    lapply(list(event$rows, event$column, event$value, rank), rep_len, length(event$rows))
+  events <- Filter(length, events)
+  cells$others <- new_frame(no_others)
+  if (length(events) == 0L) {
+    return(cells)
+  }
+  others <- lapply(c(row = "rows", column = "column", value = "value", text = "text"), function(name) {
+    unlist(lapply(events, function(own) rep_len(otherwise(own[[name]], NA), length(own$rows))))
   })
-  findings <- lapply(events, function(event) {
+  owner <- rep(seq_along(events), vapply(events, function(own) length(own$rows), 0L))
+  is_own <- !duplicated(cell_numbers(others, nrow(cells$score)), incomparables = NA)
+  sizes <- tabulate(owner[is_own], length(events))
+  ranked <- order(-sizes)[seq_len(sum(sizes > 0L))]
+  findings <- lapply(events[ranked], function(event) {
     count <- length(event$rows)
     list(
-      event$name, count, NA, 0.5, event$words, event$kind, count, min(event$rows), max(event$rows),
-      otherwise(event$direction, NA)
+      event$name, count, NA, 0.5, event$words, event$kind, count * length(event$column),
+      min(event$rows), max(event$rows), otherwise(event$direction, NA)
     )
   })
-  cells$others <- bind_records(no_others, others)
+  others$finding <- nrow(cells$findings) + match(owner, ranked)
+  others <- lapply(others, `[`, is_own & !is.na(others$column))
+  cells$others <- bind_records(no_others, list(others))
   cells$findings <- bind_records(cells$findings, findings)
   cells
+}
+
+# The cells of these `rows` in column j hold something of which the `words` go on to tell.
+label_event <- function(table, rows, j, text, kind, words, value = NULL) {
+  held <- label_text(table$columns[[j]][rows])
+  list(
+    rows = rows, column = j, text = text, value = value, name = table$labels[j], kind = kind,
+    words = paste(collapse = "", c(
+      "In ", row_words(rows, table$frame$row_names), ", ", code(table$labels[j]), " is ",
+      enumerate(quoted(unique(held)), "or", 3L), words, "."
+    ))
+  )
 }
 
 # For each of a frame's numbers that has too few values to be modelled: the least, the median and
@@ -55,5 +92,5 @@ unheard_values <- function(known, table) {
       )
     }
   })
-  Filter(length, events)
+  unname(events)
 }

@@ -60,7 +60,9 @@ as_text <- function(expression) {
 # `variables` are the columns of the table, by name.
 state_rules <- function(found, request, frame, variables, settings) {
   book <- list(scales = found$scales, rules = unname(found$rules), conditions = list())
-  book$rules <- lapply(book$rules, function(rule) c(rule, text = rule_text(rule, frame)))
+  book$rules <- lapply(book$rules, function(rule) {
+    replace(rule, "text", otherwise(rule[["text"]], rule_text(rule, frame)))
+  })
   signatures <- vapply(book$rules, rule_signature, "")
   delayedAssign("texts", vapply(book$rules, function(rule) as_text(str2lang(rule$text)), ""))
   found_as <- function(statement) match(as_text(statement$expression), texts)
@@ -107,8 +109,9 @@ with_stated <- function(book, stated, frame, settings) {
     task <- c(rule[c("column", "key", "is_label")], task = "constant")
     utils::modifyList(run_rules(book, frame, task, settings)$rule, rule[c("trust", "text")])
   })
-  book$rules <- c(stated[kinds != "condition"], book$rules)
-  replace(book, "conditions", list(stated[kinds == "condition"]))
+  rules <- c(stated, book$rules)
+  is_condition <- vapply(rules, `[[`, "", "kind") == "condition"
+  replace(book, c("rules", "conditions"), list(rules[!is_condition], rules[is_condition]))
 }
 
 # Rules that differ only in their sides, their scale or their tolerance have the same signature.

@@ -1,7 +1,7 @@
 # The rules of a table. The `rules` of a model have
 #   scales      what the rules know of each of a frame's numbers
 #   rules       those that the engine evaluates, as src/rust/bridge/src/inspection/rules.rs has them
-#   conditions  the other ones, which only the user can state
+#   conditions  the other ones, which R evaluates: stated ones, and the orders of dates
 # Each rule also has its `kind` and its `text`.
 
 most_printed_rules <- 8L
@@ -60,6 +60,9 @@ find_breaks <- function(book, frame, variables, ...) {
 rule_record <- function(book, frame, variables, settings) {
   breaks <- find_breaks(book, frame, variables, settings)
   kinds <- vapply(c(book$rules, book$conditions), FUN.VALUE = "", function(rule) {
+    if (rule$kind == "condition" && rule$trust < 1 && is_call_to(rule$expression, "<=")) {
+      return("order")
+    }
     if (rule$kind != "linear") rule$kind else if (all(is.finite(rule$range))) "sum" else "order"
   })
   trust <- rule_field(book, "trust", 0)

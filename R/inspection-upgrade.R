@@ -187,7 +187,7 @@ judge_by_parts <- function(x, frame, newdata, settings) {
   cells$flagged <- !is.na(cells$cause)
   cells$verdicts <- verdicts_of_proposals(cells, cells$proposals)
   cells$unseen_group <- if (!is.null(groups)) is.na(index)
-  cells$notes <- if (anyNA(index)) {
+  cells$notes <- cells$doubts <- if (anyNA(index)) {
     paste0(
       "The inspection has not seen the group of ", row_words(which(is.na(index)), NULL), ". It is ",
       "from version 0.2.0, so values that are usual there may be replaced. Inspect the data again."

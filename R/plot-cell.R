@@ -64,9 +64,7 @@ is_axis <- function(column) {
 # A column of the table as numbers, with NA in its gaps. Times are in seconds, and dates in days.
 axis_numbers <- function(job, j) {
   column <- job$columns[[j]]
-  numbers <- as.double(otherwise(column_numbers(column), {
-    if (is_text(column)) read_numbers(column) else column
-  }))
+  numbers <- as.double(otherwise(any_numbers(column), column))
   k <- match(j, job$found)
   replace(numbers, if (is.na(k)) !is.finite(numbers) else is.na(job$cells$observed[, k]), NA)
 }

@@ -96,6 +96,7 @@ grounds <- c(
   no_proposal = "no better value was found",
   rule = "the proposal would break a rule",
   partner = "another cell of the same error is kept",
+  worded = "the cell holds a limit or a word, and no plain number",
   not_asked = "not asked for in `what`",
   not_inspected = "the column was not inspected"
 )
@@ -105,6 +106,7 @@ grounds <- c(
 #   at           its place in the matrices, or NA
 #   is_gap, is_code, is_by_hand
 #   value        the proposal, in the unit of the table's column, also if the cell is kept
+#   text         the same for a cell that holds no number
 #   action       "replace", "keep" or "blank"
 #   ground       NA, or why it is not replaced
 #   probability, cause, hypothesis, finding
@@ -116,7 +118,8 @@ decide_cells <- function(x, job, choices) {
   at <- at[!is.na(job$found[column_of(cells, at)])]
   j <- column_of(cells, at)
   lines <- c(proposals_for(x, cells, at), list(
-    row = row_of(cells, at), column = job$found[j], at = at, is_gap = is.na(cells$observed[at])
+    row = row_of(cells, at), column = job$found[j], at = at, is_gap = is.na(cells$observed[at]),
+    text = rep(NA_character_, length(at))
   ))
   lines$ground <- find_grounds(x, job, lines, choices)
   lines <- lawful_lines(x, job, lines)
@@ -169,9 +172,21 @@ find_grounds <- function(x, job, lines, choices) {
       ground[gaps[!is.na(reasons)]] <- reasons[!is.na(reasons)]
     }
   }
-  ground[lines$finding %in% choices$accept] <- NA
+  is_accepted <- lines$finding %in% choices$accept
+  ground[is_accepted] <- NA
+  is_meant <- is_accepted & job$cells$findings$kind[lines$finding] %in% "beyond"
+  ground[is_worded(lines, job) & !is_meant] <- grounds[["worded"]]
   is_cleared <- lines$at %in% original_flags(job$cells) & !job$cells$flagged[lines$at] %in% TRUE
   replace(ground, is_cleared & !ground %in% grounds[["not_asked"]], grounds[["cleared"]])
+}
+
+is_worded <- function(lines, job) {
+  found <- logical(length(lines$row))
+  for (j in intersect(lines$column, which(vapply(job$columns, is_text, NA)))) {
+    read <- text_numbers(job$columns[[j]])
+    found[lines$column == j] <- (read$is_limit | read$is_word)[lines$row[lines$column == j]]
+  }
+  found
 }
 
 is_alone <- function(lines) {
@@ -210,12 +225,13 @@ with_other_lines <- function(lines, x, job, choices) {
   if (nrow(others) == 0L) {
     return(lines)
   }
+  has_proposal <- !is.na(others$value) | !is.na(others$text)
   is_accepted <- others$finding %in% choices$accept
   others$column <- locate_columns(x, job$columns)[others$column]
   with_lines(lines, c(others, list(
     is_gap = FALSE, probability = 0.5, cause = "unknown",
-    action = ifelse(is_accepted, "replace", "keep"),
-    ground = ifelse(is_accepted, NA, grounds[["finding"]])
+    action = ifelse(is_accepted & has_proposal, "replace", "keep"),
+    ground = ifelse(is_accepted, ifelse(has_proposal, NA, grounds[["no_proposal"]]), grounds[["finding"]])
   )))
 }
 
@@ -258,10 +274,10 @@ held_numbers <- function(columns, row, column) {
   held <- rep(NA_real_, length(row))
   for (lines in split(seq_along(row), as.integer(column))) {
     values <- columns[[column[lines[1L]]]]
-    held[lines] <- if (has_class(values, "haven_labelled") || inherits(values, "difftime")) {
+    held[lines] <- if (has_class(values, c("haven_labelled", "difftime")) && !is_text(values)) {
       stored_values(values)[row[lines]]
     } else {
-      otherwise(column_numbers(values)[row[lines]], read_numbers(values[row[lines]]))
+      as.double(otherwise(any_numbers(values)[row[lines]], NA))
     }
   }
   held

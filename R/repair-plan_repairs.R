@@ -84,7 +84,7 @@ plan_repairs <- function(x, keys = NULL, newdata = NULL, what = "flagged", thres
 
 plan_columns <- c(
   "row", "column", "observed", "value", "action", "probability", "cause", "reason", "finding",
-  "reviewed"
+  "text", "reviewed"
 )
 
 take_lines <- function(lines, chosen) {
@@ -105,7 +105,7 @@ plan_frame <- function(lines, job, keys, reason) {
     lines[c("value", "action")],
     list(
       probability = as.double(lines$probability), cause = as.character(lines$cause),
-      reason = reason, finding = as.integer(lines$finding)
+      reason = reason, finding = as.integer(lines$finding), text = as.character(lines$text)
     )
   ))
 }

@@ -6,7 +6,8 @@ needed_columns <- c("row", "column", "value", "action")
 
 # A data frame with the `row`, `column`, `observed`, `value` and `action` of each cell of the plan.
 # It also has the number of its `line`, and as `unused` the value of a line that does not replace,
-# with the `slack` that rounding allows it. `digits` are those of write_cells(). `job` is from
+# with the `slack` that rounding allows it. `text` is as in write_cells(), and
+# `is_entry` says whether the cell holds a label or a date. `job` is from
 # open_table().
 read_plan <- function(plan, job, x, threads) {
   sheet <- plan_sheet(plan)
@@ -22,11 +23,15 @@ read_plan <- function(plan, job, x, threads) {
   }
   check_keys(sheet, job, row)
   readings <- number_readings(sheet$entries$value)
-  given <- plan_values(sheet, readings, action == "replace", find_notation(sheet, fits))
-  value <- replace(given, action != "replace", NA)
+  is_entry <- !vapply(job$columns, can_take_numbers, NA)[column]
+  text <- plan_text(sheet, job, column, action == "replace" & (is_entry | !nzchar(plan_entries(sheet, "value"))))
+  is_needed <- action == "replace" & is.na(text$text) & is.na(text$value)
+  given <- plan_values(sheet, readings, is_needed, find_notation(sheet, fits))
+  value <- ifelse(is_needed, given, text$value)
   lines <- list(row = row, column = column, observed = observed, value = value, action = action)
   check_thousands(sheet, lines, job, x, threads)
-  lines$digits <- whole_digits(sheet, value, job$columns, column)
+  lines$text <- ifelse(is_needed, whole_digits(sheet, value, job$columns, column), text$text)
+  lines$is_entry <- is_entry | !is.na(text$text)
   lines$line <- sheet$lines
   lines$unused <- lines$slack <- replace(given, action == "replace", NA)
   k <- which(!is.na(lines$unused))
@@ -95,7 +100,7 @@ refuse_line <- function(sheet, is_wrong, words) {
 
 entry_words <- function(sheet, name, k) {
   entry <- sheet$entries[[name]][k]
-  if (!nzchar(text_key(entry))) {
+  if (!isTRUE(nzchar(text_key(entry)))) {
     c("has no ", code(name))
   } else {
     c("has the ", code(name), " ", describe(if (is.numeric(entry)) entry else as.character(entry)))
@@ -125,10 +130,10 @@ plan_column_indices <- function(sheet, job) {
     keys[keys %in% keys[duplicated(keys)]] <- NA
     column[open] <- match(key(given[open]), keys, incomparables = NA)
   }
-  is_numeric <- vapply(job$columns, can_take_numbers, NA)
+  is_numeric <- vapply(job$columns, function(own) can_take_numbers(own) || takes_text(own), NA)
   refuse_line(sheet, !is_numeric[column] %in% TRUE, function(k) {
     c(
-      entry_words(sheet, "column", k), ", but the numeric columns of the table are ",
+      entry_words(sheet, "column", k), ", but the columns that a plan can change are ",
       enumerate(code(job$labels[is_numeric]), most = 30L),
       ". Correct it, and check that the plan is for this table.",
       if (matches("\\d", given[k]) && any(matches("\\d", job$labels))) {
@@ -225,6 +230,40 @@ plan_values <- function(sheet, readings, is_needed, notation) {
   value
 }
 
+# The entries under a heading without their outer spaces, and with "" for NA.
+plan_entries <- function(sheet, name) {
+  entries <- trimmed(otherwise(sheet$entries[[name]], character(length(sheet$lines))))
+  replace(entries, entries == "NA", "")
+}
+
+# For the lines that `use` it, the `text` as their column can hold it, and else NA. The name of a
+# labelled value gives its `value`.
+plan_text <- function(sheet, job, column, use) {
+  given <- plan_entries(sheet, "text")
+  found <- list(text = rep(NA_character_, length(use)), value = rep(NA_real_, length(use)))
+  is_refused <- logical(length(use))
+  for (k in split(which(use), column[use])) {
+    own <- job$columns[[column[k[1L]]]]
+    if (takes_text(own)) {
+      # A label that the column has keeps its own spaces.
+      labels <- if (is_text(own)) unique(as.character(own))
+      written <- as.character(sheet$entries[["text"]])[k]
+      text <- ifelse(written %in% labels, written, given[k])
+      found$text[k] <- replace(text, !nzchar(given[k]), NA)
+      is_refused[k] <- is.na(write_text(own[rep(1L, length(k))], seq_along(k), found$text[k]))
+    } else if (has_class(own, "haven_labelled")) {
+      found$value[k] <- attr(own, "labels")[match(given[k], trimmed(names(attr(own, "labels"))))]
+    }
+  }
+  refuse_line(sheet, is_refused, function(k) {
+    c(
+      entry_words(sheet, "text", k), ", but \"replace\" needs one that ", code(job$labels[column[k]]),
+      " can hold. Give a label, or a date as \"2024-03-31\", or write \"keep\" or \"blank\"."
+    )
+  })
+  found
+}
+
 # These classes hold only whole numbers, below a size. Returns the digits of each `value` that goes
 # into one, if its entry spells them out, or NA.
 whole_digits <- function(sheet, value, columns, column) {
@@ -246,7 +285,8 @@ whole_digits <- function(sheet, value, columns, column) {
 without_repeats <- function(lines, sheet, job) {
   cells <- cell_numbers(lines, nrow(job$table))
   first <- match(cells, cells)
-  differs <- lines$action != lines$action[first] | (lines$value != lines$value[first]) %in% TRUE
+  differs <- lines$action != lines$action[first] |
+    (lines$value != lines$value[first] | lines$text != lines$text[first]) %in% TRUE
   refuse_line(sheet, differs, function(k) {
     c(
       "contradicts line ", big(sheet$lines[first[k]]), ": both are about row ", big(lines$row[k]),

@@ -252,7 +252,7 @@ bake.step_repair_cells <- function(object, new_data, ...) {
 # else its column's mode.
 fill_all_gaps <- function(lines, job, own, modes) {
   for (j in setdiff(own, job$found)) {
-    numbers <- otherwise(column_numbers(job$columns[[j]]), read_numbers(job$columns[[j]]))
+    numbers <- as.double(otherwise(any_numbers(job$columns[[j]]), job$columns[[j]]))
     rows <- setdiff(which(!is.finite(numbers)), lines$row[lines$column == j])
     lines <- with_gap_lines(lines, list(row = rows, column = rep(j, length(rows))), is_code = FALSE)
   }

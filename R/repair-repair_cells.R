@@ -110,11 +110,12 @@ check_what <- function(what) {
   what
 }
 
-# Every repair ends here. `lines` has the `row`, `column`, `value` and `action` of each cell.
+# Every repair ends here. `lines` has the `row`, `column`, `value`, `text` and `action` of each cell.
 apply_plan <- function(table, lines) {
   changed <- which(lines$action != "keep")
   values <- replace(lines$value[changed], lines$action[changed] == "blank", NA)
-  write_cells(table, lines$row[changed], lines$column[changed], values, lines$digits[changed])
+  text <- replace(lines$text[changed], lines$action[changed] == "blank", NA)
+  write_cells(table, lines$row[changed], lines$column[changed], values, text)
 }
 
 warn_of_broken_rules <- function(x, before, after) {
@@ -185,7 +186,7 @@ other_gaps <- function(job) {
 # The same for the `lines` of read_plan().
 plan_words <- function(lines, x, repaired) {
   is_replaced <- lines$action == "replace"
-  is_gap <- !is.finite(lines$observed)
+  is_gap <- !is.finite(lines$observed) & !lines$is_entry
   codes <- nrow(declared_codes(x, as_rows(repaired)))
   c(
     done_sentence(ending = ", as the plan says.", c(

@@ -19,7 +19,9 @@ report_data <- function(x, job, lines, keys, most = most_shown) {
     match(lines$group, c("likely", "unusual")), lines$action != "replace",
     -round(as.double(lines$probability), 2L), -size, lines$row
   ))
-  is_shown <- ifelse(
+  # The page has no cards for labels and dates, so their lines go into its plan as they are.
+  lines$group[!vapply(job$columns, can_take_numbers, NA)[lines$column] | !is.na(lines$text)] <- "text"
+  is_shown <- lines$group != "text" & ifelse(
     lines$is_gap, cumsum(lines$is_gap) <= most[["gaps"]], cumsum(!lines$is_gap) <= most[["flags"]]
   )
   shown <- take_lines(lines, is_shown)

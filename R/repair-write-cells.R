@@ -31,16 +31,16 @@ copy_column <- function(column) {
 }
 
 # A private copy of the table `X` with each `value` in its `row` and `column`. The columns count as
-# in flat_columns(), and the values are in their units. A vector is one row. `digits` are for
-# write_numbers().
-write_cells <- function(X, row, column, value, digits = NULL) {
+# in flat_columns(), and the values are in their units. A vector is one row. A cell that has a
+# `text` gets that.
+write_cells <- function(X, row, column, value, text = rep(NA, length(value))) {
   if (is.null(dim(X))) {
-    return(if (length(value) > 0L) write_values(X, column, value, digits) else X)
+    return(if (length(value) > 0L) write_values(X, column, value, text) else X)
   }
   edits <- vector("list", flat_width(X))
   lines <- split(seq_along(column), as.integer(column))
   edits[as.integer(names(lines))] <- lapply(lines, function(k) {
-    list(rows = row[k], values = value[k], digits = digits[k])
+    list(rows = row[k], values = value[k], text = text[k])
   })
   X <- apply_edits(copy_table(X), edits)
   if (!is.data.frame(X)) {
@@ -66,13 +66,22 @@ apply_edits <- function(part, edits) {
   }
   cells <- unlist(lapply(changed, function(j) edits[[j]]$rows + (j - 1) * NROW(part)))
   values <- unlist(lapply(edits[changed], `[[`, "values"))
-  digits <- unlist(lapply(edits[changed], `[[`, "digits"))
-  if (is.atomic(part)) write_values(part, cells, values, digits) else replace(part, cells, values)
+  text <- unlist(lapply(edits[changed], `[[`, "text"))
+  if (is.atomic(part) || is_dates(part)) {
+    return(write_values(part, cells, values, text))
+  }
+  replace(part, cells, values)
 }
 
 # A column may be of type integer only because its values happened to be whole. It becomes double
 # if it must, unless its class depends on the type.
-write_values <- function(column, cells, values, digits) {
+write_values <- function(column, cells, values, text) {
+  if (is_text(column) && !all(is.na(values))) {
+    text <- ifelse(is.na(values), text, numbers_as_text(values, column))
+  }
+  if (takes_text(column)) {
+    return(write_text(column, cells, text))
+  }
   is_plain_integer <- is.integer(column) && !is.factor(column) && !has_class(column, "ITime")
   if (is_plain_integer && !all(fits_integer(values), na.rm = TRUE)) {
     storage.mode(column) <- "double"
@@ -83,7 +92,32 @@ write_values <- function(column, cells, values, digits) {
       storage.mode(attr(column, name)) <- "double"
     }
   }
-  write_numbers(column, cells, values, digits = as.character(digits))
+  write_numbers(column, cells, values, digits = as.character(text))
+}
+
+takes_text <- function(column) {
+  is_text(column) || is_dates(column) || is.logical(column) && !all(is.na(column))
+}
+
+# The column with this `text` in these cells, in its own class. Text that it cannot hold gives NA.
+write_text <- function(column, cells, text) {
+  text <- as.character(text)
+  if (is.factor(column)) {
+    # Unlike `levels<-`, this keeps a level that is NA.
+    attr(column, "levels") <- union(levels(column), text[!is.na(text)])
+  }
+  values <- if (is.factor(column)) {
+    match(text, levels(column), incomparables = NA)
+  } else if (is_dates(column)) {
+    key_values(text, new_key(column))
+  } else {
+    as.vector(text, typeof(column))
+  }
+  if (is.list(column)) {
+    return(replace(column, cells, as.POSIXlt(.POSIXct(values, new_key(column)$zone))))
+  }
+  stored <- replace(stored_values(column), cells, as.vector(values, typeof(column)))
+  with_attributes(stored, attributes(column), isS4(column))
 }
 
 # A change of units may leave a whole number off in its last digits.

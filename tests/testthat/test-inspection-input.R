@@ -36,14 +36,13 @@ test_that("a line of totals is a finding, and a missing header draws a warning",
   expect_doubt(inspect_cells(headless, columns = 1:3), "`header = FALSE`")
 })
 
-test_that("text that holds numbers draws a warning, unless it is meant as categories", {
+test_that("numbers as text that cannot be read draw a warning, unless they are categories", {
   data <- round(skewed_table(), 1)
-  spoilt <- transform(data, d = replace(d, 4, "n/a"))
-  expect_doubt(inspect_cells(spoilt), "`d` holds text such as \"n/a\" (row 4)", "not inspected")
-  expect_doubt(inspect_cells(transform(data, d = factor(d))), "`d` holds text")
+  spoilt <- transform(data, d = sprintf("%.0f,%03d", 1 + d / 100, seq_along(d)))
+  expect_doubt(inspect_cells(spoilt), "`d` holds text such as", "not inspected")
   data$subject <- factor(rep(1:30, 10))
   data$area <- as.character(rep(10001:10020, each = 15))
-  expect_doubt(inspect_cells(data), "`area` holds text")
+  expect_silent(inspect_cells(data))
   for (by in list(NULL, "subject")) {
     expect_silent(inspection <- inspect_cells(data, by = by, roles = c(area = "context")))
     expect_identical(inspection$roles$role[5:6], c("context", "context"))

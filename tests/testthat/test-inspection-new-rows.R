@@ -78,13 +78,13 @@ test_that("columns that were constant or had few values are checked", {
   reference <- inspect_cells(old, time = "day")
   new <- cbind(data[201:203, ], trips = c(0, 12, 0), target = 1400, alarms = c(4, 3, 70), month = 9)
   today <- inspect_cells(new, reference = reference)
-  expect_event(today, "new value", "In the row 202, `trips` is 12", "always 0")
+  expect_event(today, "new value", "`target` is 1400", "always 140")
   plan <- plan_repairs(today)
   expect_identical(paste(plan$row, plan$column)[!is.na(plan$finding)], c(
     "1 target", "2 trips", "2 target", "3 target", "3 alarms"
   ))
   expect_spared(today)
-  expect_identical(quiet_repair(today, accept = 2)$target, rep(140, 3))
+  expect_identical(quiet_repair(today, accept = 1)$target, rep(140, 3))
 })
 
 test_that("a reading beyond the range is flagged, and never made ordinary unasked", {

@@ -99,6 +99,6 @@ test_that("an inspection of format 2 gets the zone of its table", {
   data$when <- as.POSIXct("2024-05-01", "Asia/Tokyo") + 3600 * data$when
   current <- old <- inspect_cells(data, time = "when")
   old$model$reading$time$key$zone <- old$model$reading$labels[[1]]$clock$zone <- NULL
-  expect_identical(with_time_zones(old), current)
+  expect_identical(c(with_time_zones(old)), c(current))
   expect_identical(with_time_zones(without_rows(old))$model, current$model)
 })

@@ -7,7 +7,7 @@ test_that("a plan has a line for each flagged cell and each gap", {
   expect_identical(class(plan), "data.frame")
   expect_named(plan, c(
     "row", "id", "day", "column", "observed", "value", "action", "probability", "cause", "reason",
-    "finding"
+    "finding", "text"
   ))
   cells <- cbind(plan$row, match(plan$column, colnames(inspection$score)))
   is_listed <- array(FALSE, dim(inspection$score))

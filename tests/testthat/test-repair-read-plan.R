@@ -102,8 +102,12 @@ test_that("an entry that cannot be read gets an error that names its line", {
   for (row in list(0, 121, 2.5, NA, "five")) {
     expect_refusal(follow(edited(4, "row", row)), "Line 4 ", "has 120 rows")
   }
-  for (column in c("e", "id", "day", "")) {
-    expect_refusal(follow(edited(1, "column", column)), "Line 1 ", "`a`, `b`, `Net weight` and `d`")
+  for (column in c("e", "")) {
+    expect_refusal(follow(edited(1, "column", column)), "Line 1 ", "`a`, `b`, `Net weight`, `d`")
+  }
+  for (column in c("id", "day")) {
+    expect_refusal(follow(edited(1, "column", column)), "Line 1 ", "`observed`")
+    expect_refusal(follow(edited(1, "column", column)[names(plan) != "observed"]), "has no `text`")
   }
   expect_refusal(
     follow(rbind(plan, edited(2, "value", 1)[2, ])), "Line 6 of `plan` contradicts line 2", "row 20"

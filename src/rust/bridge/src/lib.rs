@@ -75,6 +75,11 @@ fn engine_rules(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
     run(inspection::rules::serve, x, settings, progress)
 }
 
+/// What a `list` of labels or of dates says of itself.
+fn engine_entries(list: &Robj) -> SEXP {
+    as_data(|fields| inspection::entries(Settings(&Value::from_r(list)?), fields))
+}
+
 /// The `checksum` of a list.
 fn engine_checksum(list: &Robj) -> SEXP {
     as_data(|fields| {
@@ -152,6 +157,7 @@ routines! {
     engine_learn(x, settings, progress);
     engine_judge(x, settings, progress);
     engine_rules(x, settings, progress);
+    engine_entries(list);
     engine_checksum(list);
     engine_marginal(values);
     engine_cores();

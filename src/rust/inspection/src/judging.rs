@@ -3,6 +3,7 @@
 use cellmcd_core::{Result, Runner, Stage};
 
 use crate::frame::Frame;
+use crate::labels::{Categories, Mislabelled};
 use crate::masking::{Mask, masked};
 use crate::predictive::context::layout::Layout;
 use crate::predictive::mixtures::panel::Panel;
@@ -43,6 +44,7 @@ pub struct Judged {
     /// What new rows will need, beside the rates of the verdicts.
     pub memories: Memories,
     pub baselines: Baselines,
+    pub mislabelled: Vec<Mislabelled>,
     /// Each column of categories that matters, with the new rows in which it is new or not given.
     pub unknown: Vec<(Key, Vec<usize>)>,
 }
@@ -50,7 +52,7 @@ pub struct Judged {
 /// Fills the `matrices`. A cell is flagged if its score is beyond the `cutoff`. Without a `reference`, the
 /// rows are those that the model was learned from.
 pub fn judge(
-    (model, rules): (&Model, &Rules),
+    (model, rules, categories): (&Model, &Rules, &[Categories]),
     (written, masks): (&Frame, &[Mask]),
     reference: Option<&Reference>,
     cutoff: f64,
@@ -106,11 +108,12 @@ pub fn judge(
     let runs = search.runs(reference.map_or(&[], |own| &own.baselines), runner)?;
     let mut claims = Claims { frame: written, model, cases, events: Vec::new() };
     let unknown = rates.map_or(Ok(Vec::new()), |rates| claims.of_unknown_categories(rates))?;
+    let mislabelled = claims.of_labels(categories, frame, runner)?;
     claims.of_runs(&runs, sheets.matrices[0], cutoff);
     let (scales, order, hashes) = (&rules.scales, &order, &hashes);
     let setting = Setting { frame: written, model, scales, order, hashes, masks };
     let verdicts =
         conclude((&claims.cases, claims.events), &setting, rates, sheets.matrices[4], runner)?;
     let baselines = if rates.is_none() { search.baselines(&runs) } else { Vec::new() };
-    Ok(Judged { verdicts, memories: kept, baselines, unknown })
+    Ok(Judged { verdicts, memories: kept, baselines, mislabelled, unknown })
 }

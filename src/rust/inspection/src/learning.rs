@@ -5,6 +5,7 @@ use cellmcd_core::{Result, Runner};
 use crate::column::survey::{Advice, Survey, models, survey};
 use crate::frame::{Excerpt, Frame, Role};
 use crate::gaps::{self, Absence};
+use crate::labels::{self, Categories};
 use crate::masking::{self, Mask, masked};
 use crate::predictive::learning;
 use crate::predictive::model::Model;
@@ -24,6 +25,7 @@ pub struct Learned {
     /// Where no value belongs in a column.
     pub gaps: Vec<(usize, Absence)>,
     pub masks: Vec<Mask>,
+    pub categories: Vec<Categories>,
 }
 
 /// `advice` has an entry for each of the frame's numbers.
@@ -51,5 +53,6 @@ pub fn learn(written: &Frame, advice: &[Advice], runner: Runner) -> Result<Learn
     let roles: Vec<Role> = surveys.iter().map(|survey| survey.role).collect();
     let rules = rules::find(frame, &roles, &shuffled, runner)?;
     let gaps = gaps::find(written, &roles, &hashes, runner)?;
-    Ok(Learned { surveys, model, rules, gaps, masks })
+    let categories = labels::learn(&sample.frame(), &model.columns, runner)?;
+    Ok(Learned { surveys, model, rules, gaps, masks, categories })
 }

@@ -10,13 +10,17 @@
 //! 5. `rules`: what the rows obey, and the values that would make a row obey it.
 //! 6. `masking`: sets of cells that would vouch for each other, and so are not learned from.
 //! 7. `runs`: rows that follow each other, and together differ from the rest.
-//! 8. `verdict`: the hypotheses of each row, their probabilities, and the findings.
+//! 8. `labels`, `entries`: labels that the numbers of their row speak against, misspellings, and dates
+//!    out of order.
+//! 9. `verdict`: the hypotheses of each row, their probabilities, and the findings.
 
 mod chance;
 mod column;
+pub mod entries;
 mod frame;
 pub mod gaps;
 mod judging;
+mod labels;
 mod learning;
 mod masking;
 mod predictive;
@@ -38,6 +42,7 @@ pub use column::survey::{Advice, Survey};
 pub use column::transformation::{Request, Unusable};
 pub use frame::{Frame, Labels, Role};
 pub use judging::{Judged, Matrices, Reference, judge};
+pub use labels::{Categories, Mislabelled};
 pub use learning::{Learned, learn};
 pub use masking::Mask;
 pub use predictive::context::channel::{Channel, Memory};

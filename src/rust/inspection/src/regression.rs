@@ -39,6 +39,13 @@ impl Regression {
         others.map(move |k| (k, unit * self.products[y][k]))
     }
 
+    /// The inverse of the predictors' products, times their entries of `x`. Any other column gets 0.
+    pub(crate) fn solve(&self, x: &[f64]) -> Vec<f64> {
+        let predictors = || (0..x.len()).filter(|&l| self.is_predictor(l));
+        let entry = |k: usize| -predictors().map(|l| self.products[k][l] * x[l]).sum::<f64>();
+        (0..x.len()).map(|k| if self.is_predictor(k) { entry(k) } else { 0.0 }).collect()
+    }
+
     /// Makes column `k` a predictor, or takes it out again.
     pub(crate) fn toggle(&mut self, k: usize) {
         self.is_predictor[k] ^= true;

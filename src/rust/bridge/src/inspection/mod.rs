@@ -8,8 +8,9 @@ mod words;
 
 use cellmcd_core::Runner;
 use cellmcd_inspection::{
-    self as inspection, Baselines, Company, Judged, Key, Learned, Mask, Matrices, Memories, Model,
-    NARROWEST_PANEL, ROWS_PER_COLUMN, Rates, Reference, Verdict, Verdicts,
+    self as inspection, Baselines, Categories, Company, Judged, Key, Learned, Mask, Matrices,
+    Memories, Mislabelled, Model, NARROWEST_PANEL, ROWS_PER_COLUMN, Rates, Reference, Verdict,
+    Verdicts,
 };
 use extendr_api::prelude::*;
 use input::{frame_of, stored};
@@ -17,15 +18,15 @@ use rules::{describe_gaps, describe_key, describe_rules, stored_rules};
 
 use crate::failure::{Failure, Outcome};
 use crate::matrices::CellMatrices;
-use crate::plain::Plain;
+use crate::plain::{Plain, entry};
 use crate::settings::Settings;
 use crate::value::{Fields, Value};
 
 /// Gives the `roles` of the numbers with their `reasons`, their `clusters`, the model as `engine`,
-/// the `rules`, the `gaps` and the `masks`.
+/// the `rules`, the `gaps`, the `masks` and the `categories`.
 pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
     let frame = frame_of(x, settings)?;
-    let Learned { surveys, model, rules, gaps, masks } =
+    let Learned { surveys, model, rules, gaps, masks, categories } =
         inspection::learn(&frame, &settings.each("advice", words::advice)?, runner)?;
     let clusters = surveys.iter().flat_map(|survey| survey.clusters.unwrap_or([f64::NAN; 2]));
     fields.extend([
@@ -40,6 +41,7 @@ pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
         ("engine", model.write()),
         ("rules", describe_rules(&rules)),
         ("masks", masks.write()),
+        ("categories", categories.write()),
         ("gaps", describe_gaps(&gaps)),
     ]);
     Ok(())
@@ -56,15 +58,17 @@ pub fn judge(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
     let baselines = stored::<Option<Baselines>>(settings, "baselines")?.unwrap_or_default();
     let masks = stored::<Option<Vec<Mask>>>(settings, "masks")?.unwrap_or_default();
     let has_rates = rates.as_ref().is_none_or(|rates| model::fits(rates, &model, &frame));
-    if !model::is_whole(&model, frame.numbers.columns()) || !has_rates {
+    let categories = stored::<Option<Vec<Categories>>>(settings, "categories")?.unwrap_or_default();
+    let has_categories = categories.iter().all(|own| model::are_whole(own, &model, &frame));
+    if !model::is_whole(&model, frame.numbers.columns()) || !has_rates || !has_categories {
         return Err(Failure::Altered);
     }
     let mut matrices = CellMatrices::new(frame.rows(), model.columns.len(), 5)?;
     let out = matrices.cells();
     let values = out.matrices.try_into().map_err(|_| Failure::not_a_matrix())?;
     let reference = rates.map(|rates| Reference { memories, rates, baselines });
-    let Judged { verdicts, memories, baselines, unknown } = inspection::judge(
-        (&model, &stored_rules(settings, &frame)?),
+    let Judged { verdicts, memories, baselines, mislabelled, unknown } = inspection::judge(
+        (&model, &stored_rules(settings, &frame)?, &categories),
         (&frame, &masks),
         reference.as_ref(),
         settings.number("cutoff")?,
@@ -77,10 +81,35 @@ pub fn judge(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
         ("rates", verdicts.rates.write()),
         ("memories", memories.write()),
         ("baselines", baselines.write()),
+        ("mislabelled", describe_labels(&mislabelled)),
         ("unknown", Value::Record(unknown.into_iter().map(describe_unknown).collect())),
     ]);
     fields.extend(matrices.into_named(["score", "expected", "lower", "upper", "probability"]));
     Ok(())
+}
+
+/// Gives the `meant` one of some `words` that have `counts`, or 0, or else which `values` are `misplaced`.
+pub fn entries(given: Settings, fields: &mut Fields) -> Outcome<()> {
+    if let Some(Value::Words(words)) = entry(given.0, "words") {
+        let meant = inspection::entries::meant_words(words, given.numbers("counts")?);
+        fields
+            .push(("meant", Value::counts(meant.into_iter().map(|own| own.map_or(0, |k| k + 1)))));
+    } else {
+        fields.push((
+            "misplaced",
+            Value::indices(inspection::entries::out_of_order(given.numbers("values")?)),
+        ));
+    }
+    Ok(())
+}
+
+fn describe_labels(wrong: &[Mislabelled]) -> Value {
+    let each = |part: fn(&Mislabelled) -> usize| Value::indices(wrong.iter().map(part));
+    Value::Record(vec![
+        ("row", each(|own| own.row)),
+        ("label", each(|own| own.label)),
+        ("level", each(|own| own.level)),
+    ])
 }
 
 fn describe_unknown((key, rows): (Key, Vec<usize>)) -> (&'static str, Value) {

@@ -2,9 +2,10 @@
 //! change to one of these is a new format: see docs/saved-fits.md.
 
 use cellmcd_inspection::{
-    Blend, Channel, Channels, Coded, ColumnCounts, ColumnModel, Company, Components, Context,
-    Conversion, Curve, Digits, Effect, Family, Frame, Key, MOST_MIXED_COLUMNS, Mask, Memory, Model,
-    OwnPanels, Panel, Precedent, Process, Rates, Rectified, Series, Tallies, Transformation,
+    Blend, Categories, Channel, Channels, Coded, ColumnCounts, ColumnModel, Company, Components,
+    Context, Conversion, Curve, Digits, Effect, Family, Frame, Key, MOST_MIXED_COLUMNS, Mask,
+    Memory, Model, OwnPanels, Panel, Precedent, Process, Rates, Rectified, Series, Tallies,
+    Transformation,
 };
 
 use super::words::{COMPANIES, company};
@@ -36,6 +37,7 @@ plain_structs! {
     ColumnCounts { cells, tails, unexplained, events, slips }
     Mask { numbers, rows, company, conversion, odds }
     Conversion { factor, offset }
+    Categories { label, columns, sizes, centres, scatter }
 }
 
 /// A category is the index of its label, or that of its number as a double.
@@ -119,6 +121,18 @@ pub fn is_whole(model: &Model, numbers: usize) -> bool {
         && members.into_iter().eq(0..model.columns.len())
         && model.columns.iter().all(|column| column.number < numbers)
         && model.panels.iter().all(fits)
+}
+
+/// The same for the `categories` of a label.
+pub fn are_whole(categories: &Categories, model: &Model, frame: &Frame) -> bool {
+    let Categories { label, columns, sizes, centres, scatter } = categories;
+    frame
+        .labels
+        .get(*label)
+        .is_some_and(|labels| [sizes.len(), centres.len()] == [labels.levels; 2])
+        && columns.iter().all(|&j| j < model.columns.len())
+        && centres.iter().all(|centre| centre.len() == columns.len())
+        && scatter.len() == columns.len().pow(2)
 }
 
 /// The same for the `rates` of a model, in a frame.

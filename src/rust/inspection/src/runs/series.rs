@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::regression::Regression;
-use crate::statistics::{best_stretch, quantile};
+use crate::statistics::{self, best_stretch, quantile};
 
 /// A run has at least so many values, and the rest of its series so many.
 pub(super) const FEWEST: [usize; 2] = [4, 30];
@@ -121,11 +121,13 @@ impl Series {
     /// The log-likelihood ratio of a `run`, or 0 if it is too slight or too short to matter.
     pub(super) fn evidence(&self, run: &Range<usize>) -> f64 {
         let [_, within, count] = mean_and_variance(self.values[run.clone()].iter().copied());
-        let ([_, variance, others], size) = (self.rest(run), self.shift(run).abs());
+        let ([mean, variance, others], shift) = (self.rest(run), self.shift(run));
         let fewest = (FEWEST[1] as f64).max(if self.old > 0 { 0.0 } else { count });
-        if count < FEWEST[0] as f64
+        // A few rows far out, as those of one category, move the mean too.
+ let moved = statistics::count(&self.values[run.clone()], |x| (x - mean) / shift > 0.5) as f64;
+ if count < FEWEST[0] as f64 || 2.0 * moved < count
             || others < fewest
-            || size < LEAST_SHIFT * variance.sqrt().max(0.3)
+            || shift.abs() < LEAST_SHIFT * variance.sqrt().max(0.3)
         {
             return 0.0;
         }
@@ -136,10 +138,11 @@ impl Series {
         let fits: Vec<[f64; 2]> = fits.collect();
         let best = fits.iter().map(|fit| fit[0]).fold(f64::MIN, f64::max);
         // What the reference hardly supports is no excuse for new rows.
- let weight = if self.old > 0 { 2.0 } else { 1.0 };
- let ratio = fits.iter().map(|fit| weight * (best - fit[0]) + fit[1]).fold(f64::MAX, f64::min);
+        let weight = if self.old > 0 { 2.0 } else { 1.0 };
+        let ratio =
+            fits.iter().map(|fit| weight * (best - fit[0]) + fit[1]).fold(f64::MAX, f64::min);
         // However smooth the rest is, a run must differ from it as if its values were independent.
-        let plain = size * size / (2.0 * (variance.max(within) / count + variance / others));
+        let plain = shift * shift / (2.0 * (variance.max(within) / count + variance / others));
         // A few values from a long tail are no shift.
         let ratio = ratio.min(plain * count / (count + FEWEST[0] as f64 / 2.0));
         // A series that wanders shows a run by its two steps, and chance has many pairs of steps.

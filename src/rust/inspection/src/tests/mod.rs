@@ -35,6 +35,8 @@ fn inspect(frame: &Frame, runner: Runner) -> (Learned, [Vec<f64>; 5], Verdicts) 
     let mut matrices = [(); 5].map(|()| vec![0.0; frame.rows() * learned.model.columns.len()]);
     let out = Matrices { values: matrices.each_mut().map(|values| &mut values[..]), missing: -1.0 };
     let rows = (frame, &learned.masks[..]);
-    let judged = judge((&learned.model, &learned.rules), rows, None, 3.4, out, runner).unwrap();
+    let judged =
+        judge((&learned.model, &learned.rules, &learned.categories), rows, None, 3.4, out, runner)
+            .unwrap();
     (learned, matrices, judged.verdicts)
 }

@@ -3,13 +3,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use cellmcd_core::Result;
+use cellmcd_core::{Result, Runner};
 
-use super::company::Event;
+use super::company::{Event, LEAST_SHARE};
 use super::hypothesis::{Case, Evidence, Member, Proposal};
 use super::rates::Rates;
 use crate::column::digits::round_to;
 use crate::frame::Frame;
+use crate::labels::{Categories, Mislabelled};
 use crate::predictive::model::Model;
 use crate::rows::Company;
 use crate::rows::groups::{Groups, Key};
@@ -76,11 +77,58 @@ impl Claims<'_> {
                     };
                     let evidence = Evidence { column, rare: 1.0, ..Evidence::default() };
                     own.push(self.cases.len());
-                    self.cases.push(Case { row, evidence, members: vec![member], mask: None });
+                    self.cases.push(Case {
+                        row,
+                        evidence,
+                        members: vec![member],
+                        mask: None,
+                        excuse: 0.0,
+                    });
                 }
             }
             self.events.push((Company::Run, own));
         }
+    }
+
+    /// A wrong label explains the surprises of its row, which then belong to no event. The numbers are
+    /// those of the `masked` frame.
+    pub(crate) fn of_labels(
+        &mut self,
+        categories: &[Categories],
+        masked: &Frame,
+        runner: Runner,
+    ) -> Result<Vec<Mislabelled>> {
+        let mut flags = vec![0_u8; if categories.is_empty() { 0 } else { masked.rows() }];
+        for case in self.cases.iter().filter(|_| !categories.is_empty()) {
+            flags[case.row] = flags[case.row].saturating_add(case.members.len().min(9) as u8);
+        }
+        let mut found = BTreeMap::<usize, (Mislabelled, &Categories)>::new();
+        for own in categories {
+            let wrong = own.mislabelled((masked, &self.model.columns), &flags, runner)?;
+            let level = |wrong: &Mislabelled| masked.labels[own.label].level(wrong.row);
+            let counts = sums_by(own.sizes.len(), wrong.iter().map(|wrong| (level(wrong), [1.0])));
+            let sizes = sums_by(
+                own.sizes.len(),
+                (0..masked.rows()).map(|i| (masked.labels[own.label].level(i), [1.0])),
+            );
+            // Many such rows are no accidents: their category has more than one kind.
+            let is_rare = |k: usize| counts[k][0] <= (LEAST_SHARE * sizes[k][0]).max(3.0);
+            for wrong in wrong.into_iter().filter(|wrong| level(wrong).is_some_and(is_rare)) {
+                if found.get(&wrong.row).is_none_or(|other| other.0.probability < wrong.probability)
+                {
+                    found.insert(wrong.row, (wrong, own));
+                }
+            }
+        }
+        for case in self.cases.iter_mut().filter(|case| case.mask.is_none()) {
+            let column = case.evidence.column;
+            if let Some((wrong, _)) =
+                found.get(&case.row).filter(|own| own.1.columns.contains(&column))
+            {
+                case.excuse = wrong.probability as f32;
+            }
+        }
+        Ok(found.into_values().map(|own| own.0).collect())
     }
 
     /// A value may be usual in a category that is new or not given. Returns the columns of categories

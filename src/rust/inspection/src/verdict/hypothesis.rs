@@ -81,6 +81,8 @@ pub(crate) struct Case {
     pub(crate) members: Vec<Member>,
     /// The mask that its cells belong to, if that is an event.
     pub(crate) mask: Option<usize>,
+    /// The probability that a wrong label explains it, if that is above a half, or else 0.
+    pub(crate) excuse: f32,
 }
 
 impl Case {

@@ -77,7 +77,8 @@ impl Weighed {
     fn of(case: &Case, posterior: Posterior) -> Self {
         let odds = posterior.wrong() / posterior.right().max(1e-30);
         Self {
-            probability: 1.0 - 1.0 / (1.0 + if odds > 1.0 { odds.powf(CALIBRATION) } else { odds }),
+            probability: f64::from(1.0 - case.excuse)
+                * (1.0 - 1.0 / (1.0 + odds.min(odds.powf(CALIBRATION)))),
             surprise: if case.mask.is_some() || !case.is_own() {
                 1.0
             } else {
@@ -108,8 +109,12 @@ pub(crate) fn conclude(
         };
     let originals: Vec<usize> = (0..cases.len()).map(original).collect();
     let open = || {
-        (0..cases.len())
-            .filter(|&k| originals[k] == k && cases[k].mask.is_none() && cases[k].is_own())
+        (0..cases.len()).filter(|&k| {
+            originals[k] == k
+                && cases[k].mask.is_none()
+                && cases[k].excuse == 0.0
+                && cases[k].is_own()
+        })
     };
     let flags = Flags::none(setting).of(cases, open());
     let (events, fewest_in_row) = find_events((cases, claimed), &flags, setting, known, runner)?;

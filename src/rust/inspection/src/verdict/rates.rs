@@ -15,7 +15,7 @@ pub(super) const TAIL_SHARES: [f64; 2] = [0.012, 0.003];
 /// the share of rare real values on one side,
 pub(super) const RARE_SHARE: f64 = 0.001;
 /// and the share of errors.
-pub(super) const ERROR_SHARE: f64 = 0.003;
+pub(crate) const ERROR_SHARE: f64 = 0.003;
 /// These guesses have the weight of so many such cells,
 const TAIL_WEIGHT: f64 = 0.5;
 const RARE_WEIGHT: f64 = 0.3;

@@ -181,7 +181,7 @@ impl<'a> Row<'a> {
                     self.values[self.cells[column].column.number] = accounts.best().1.value;
                 }
             }
-            self.cases.push(Case { row: self.index, evidence, members, mask: None });
+            self.cases.push(Case { row: self.index, evidence, members, mask: None, excuse: 0.0 });
         }
         self.imply_gaps();
         let members = self.cases.iter_mut().flat_map(|case| &mut case.members);
@@ -282,7 +282,7 @@ impl<'a> Row<'a> {
             self.suspects.retain(|suspect| suspect.column != column);
         }
         let at = self.cases.len();
-        self.cases.push(Case { row: self.index, evidence, members, mask: None });
+        self.cases.push(Case { row: self.index, evidence, members, mask: None, excuse: 0.0 });
         &mut self.cases[at]
     }
 }
