@@ -91,22 +91,28 @@ misplaced_rows <- function(axis) {
 }
 
 # The rows whose time is that of another, where that is rare, and those that stand `alone`. Of two
-# rows, the one whose numbers are nearer to those of its neighbours is right.
+# such rows that follow each other beside a missing time, the nearer one lacks that. Otherwise the
+# one whose numbers are farther from those of its neighbours is wrong.
 odd_rows <- function(places, table) {
   sorted <- order(places, na.last = NA)
   steps <- diff(places[sorted])
   tied <- which(steps == 0)
   tied <- if (length(tied) <= most_misplaced_share * length(steps) / 2) tied else integer()
+  row_at <- function(k) sorted[pmin(pmax(k, 1L), length(sorted))]
   distance <- function(own) {
-    at <- function(k) table$frame$numbers[sorted[pmin(pmax(k, 1L), length(sorted))], , drop = FALSE]
+    at <- function(k) table$frame$numbers[row_at(k), , drop = FALSE]
     abs(at(own) - at(tied - 1L)) + abs(at(own) - at(tied + 2L))
   }
   votes <- (distance(tied) - distance(tied + 1L)) / (distance(tied) + distance(tied + 1L))
+  room <- c(0, steps)[tied] - c(steps, 0)[tied + 1L]
+  beside <- row_at(tied + ifelse(room > 0, -1L, 2L))
+  is_placed <- abs(room) > pmin(c(0, steps)[tied], c(steps, 0)[tied + 1L]) / 2 & abs(beside - row_at(tied)) <= 2L
+  is_second <- ifelse(is_placed, abs(beside - row_at(tied)) > 1L, rowSums(votes, na.rm = TRUE) <= 0)
   is_far <- c(TRUE, steps > lone_date_steps * stats::median(steps[steps > 0]), TRUE)
   # A few wrong dates may stand together.
   size <- diff(which(is_far))
   list(
-    twice = unique(sorted[tied + (rowSums(votes, na.rm = TRUE) <= 0)]),
+    twice = unique(sorted[tied + is_second]),
     alone = sorted[rep(size <= most_misplaced_share * length(sorted) / 2, size)]
   )
 }

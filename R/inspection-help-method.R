@@ -88,6 +88,12 @@
 #' reference. Within one table, the run must also stand out among the other stretches of its length.
 #' The finding names the fewest columns whose shifts explain it.
 #'
+#' @section Labels:
+#' Within each category, the columns that tell the categories apart are taken to follow a t
+#' distribution with a common scatter. A row's label is in doubt if another category makes the row
+#' likelier than its own does, with or without some wrong numbers. Its flags then count as explained.
+#' A row whose date is in doubt is judged without its time.
+#'
 #' @section Where it fails:
 #' * **A plausible wrong value** is found only if the other columns, the subject or the series say
 #'   enough about it.

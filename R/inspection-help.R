@@ -111,6 +111,10 @@
 #' | `"stuck"` | repeat the value before them, as a stuck sensor does |
 #' | `"totals"` | are the sums of other rows, and take no part in the inspection |
 #' | `"gaps"` | are missing together, in several columns |
+#' | `"label"`, `"spelling"` | are labels that look wrong, or misspelt |
+#' | `"date"` | are dates that are out of order, or occur twice |
+#' | `"rule"` | are labels or dates that break a rule |
+#' | `"repeats"` | are whole rows that repeat earlier ones |
 #' | `"beyond"` | are new readings beyond the range, such as `Inf` or `">150"` |
 #' | `"new value"` | are new, in a column that was constant or had few values |
 #'
@@ -132,12 +136,35 @@
 #'
 #' Numbers are context if they have at most 5 distinct values, are part of a date, have value
 #' labels, are case weights of the package hardhat, lie on a grid such as the doses of a trial, or
-#' identify the rows together with another column. Context is never flagged or filled. A category is
+#' identify the rows together with another column. Context is never changed unasked. A category is
 #' used only for the columns that it clearly helps to predict.
 #'
 #' Whole numbers that are named like an identifier or a phone number are not judged. An angle in
 #' degrees, such as a wind direction, is a measure that is flagged only where it lies outside the
 #' circle. A column that can play no role, such as a list, is recorded as `"ignored"`.
+#'
+#' @section Labels and dates:
+#' A label or a date that looks wrong is always a finding, with its proposal in the column `text` of
+#' the plan. The numbers of its row then stay.
+#' * A label is **misspelt** if it differs from a much commoner one in case, spaces or accents, or by
+#'   one slip of the keys. Labels of under 4 letters, and their digits, are not searched for slips.
+#' * A label is **wrong** if the numbers of its row fit another category far better, or if the other
+#'   rows of its subject all have another. Most exchanged labels cannot be found.
+#' * A **date** is in doubt if it breaks the order of its column, or if it is a `time` that occurs
+#'   twice where few do. The proposal is a year later or earlier, day and month exchanged, or a date
+#'   that the series lacks.
+#'
+#' Rows that repeat an earlier one in every column are one finding, unless chance explains them. They
+#' count once in the learning. The repair never removes a row.
+#'
+#' @section Numbers as text:
+#' A column of text that is mostly numbers is judged, and a note in the printout says how it was read.
+#' It may have a word such as `"."` for a gap, one unit as in `"81.2 kg"`, and decimal commas. A
+#' repair writes text of the same form. A limit such as `"<0.5"` counts as its number and is never
+#' changed. Nor is any other word, or a number in another unit.
+#'
+#' Text stays text if it has leading zeros, or is whole numbers of one length from 4 digits on, or is
+#' a factor of whole numbers. So does a column that you give the role `"context"`.
 #'
 #' @section Groups:
 #' With `by`, each group has its own level in each column, and from 8 rows on its own spread.

@@ -6,26 +6,26 @@ least_spelling_ratio <- 3
 # A column with more labels than this only names things.
 most_spelt_labels <- 100000L
 
-# One event for each misspelling. The counts of a reference's labels add to those of new rows.
+# One event for each misspelling. A label that the reference of new rows lacks counts as rare.
 misspelt_labels <- function(table, is_new) {
-  entries <- Filter(function(entry) entry$key$kind == "text", c(table$reading$labels, table$reading$by))
-  unlist(recursive = FALSE, lapply(entries, function(entry) {
+  reading <- table$reading
+  entries <- c(reading$labels, reading$by)
+  unlist(recursive = FALSE, lapply(seq_along(entries), function(k) {
+    entry <- entries[[k]]
     column <- table$columns[[entry$column]]
-    if (!is_text(column) || length(entry$key$levels) > most_spelt_labels) {
+    labels <- entry$key$levels
+    if (!is_text(column) || !is.character(labels) || length(labels) > most_spelt_labels) {
       return(NULL)
     }
-    values <- key_values(column, entry$key)
-    labels <- union(entry$key$levels, if (is_new) values[!is.na(values)])
+    is_plain <- k <= length(reading$labels)
+    codes <- if (is_plain) table$frame$labels[[k]]$codes else find_categories(column, entry$key)
+    unseen <- match(seq_len(max(codes, 0L, na.rm = TRUE))[-seq_along(labels)], codes)
     # New rows with only known labels need no search.
-    if (is_new && length(labels) == length(entry$key$levels)) {
+    if (is_new && length(unseen) == 0L) {
       return(NULL)
     }
-    codes <- match(values, labels)
-    counts <- own <- tabulate(codes, length(labels))
-    if (is_new) {
-      known <- seq_along(entry$key$levels)
-      counts <- replace(pmin(own, 1), known, otherwise(entry$key$counts, 1000))
-    }
+    counts <- c(otherwise(entry$key$counts, rep(1000, length(labels))), rep(1, length(unseen)))
+    labels <- c(labels, key_values(column[unseen], entry$key))
     meant <- meant_labels(labels, counts)
     rows <- which(!is.na(meant[codes]))
     lapply(unname(split(rows, codes[rows])), function(rows) {

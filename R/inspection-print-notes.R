@@ -3,7 +3,7 @@
 # A sentence for each role and reason, but those of the measures that were found.
 role_lines <- function(roles) {
   headings <- c(
-    measure = "Measures", count = "Counts", context = "Context, which is never changed",
+    measure = "Measures", count = "Counts", context = "Context, which is never changed unasked",
     identifier = "Identifiers, which take no part", ignored = "Ignored"
   )
   lines <- vapply(intersect(names(headings), roles$role), FUN.VALUE = "", function(role) {

@@ -20,11 +20,13 @@ repeated_records <- function(table) {
   chance <- dependence_factor * count^2 / 2 * prod(ties)
   rows <- if (isTRUE(chance < count)) seq_len(count)
   first <- rep(1L, length(rows))
-  for (j in order(ties)) {
+  # One number from several columns tells nearly all rows apart at once.
+  mix <- function(key, j) pi * key + numbers[, j]
+  for (j in c(0L, order(ties))) {
     if (length(rows) > 0L) {
-      values <- column_at(j, rows)
-      pairs <- first * as.double(length(rows)) + match(values, values)
-      is_shared <- duplicated(pairs) | duplicated(pairs, fromLast = TRUE)
+      values <- if (j > 0L) column_at(j, rows) else Reduce(mix, utils::head(seq_len(ncol(numbers))), 0 * first)
+      pairs <- if (j > 0L) first * as.double(length(rows)) + match(values, values) else values
+      is_shared <- pairs %in% pairs[duplicated(pairs)]
       rows <- rows[is_shared]
       first <- match(pairs[is_shared], pairs[is_shared])
     }
@@ -36,9 +38,9 @@ repeated_records <- function(table) {
   if (records > 0L && stats::ppois(records - 1, chance, lower.tail = FALSE) < 0.001) {
     originals <- rows[first[is_copy]]
     list(rows = copies, originals = originals, name = "", kind = "repeats", words = paste0(
-      capitalised(row_words(copies, NULL)),
+      capitalised(row_words(copies, table$frame$row_names)),
       if (length(copies) == 1L) " repeats " else " repeat ",
-      row_words(unique(originals), NULL), " in every column. The repair removes ",
+      row_words(unique(originals), table$frame$row_names), " in every column. The repair removes ",
       "no row: use `unique()` for that."
     ))
   }

@@ -10,13 +10,14 @@
 #' |---|---|---|
 #' | take the proposal | `"replace"` | leave `value` as it is |
 #' | give the true value | `"replace"` | put it in `value` |
+#' | give the true label or date | `"replace"` | put it in `text` |
 #' | leave the cell alone | `"keep"` | or delete the line |
 #' | make the cell `NA` | `"blank"` | |
 #'
 #' To take all proposals of a finding, give its number as `accept`, or set the `action` of its
 #' lines. A plan is carried out line by line, so treat the cells of a swap or a shifted row alike.
 #'
-#' You may sort the lines, add columns, and add a line for any other numeric cell. Only `row`,
+#' You may sort the lines, add columns, and add a line for any other cell. Only `row`,
 #' `column`, `action` and `value` are needed. `observed` and the keys are compared with the table,
 #' so that a plan cannot be used on the wrong one.
 #'
@@ -49,6 +50,7 @@
 #'     [inspect_cells()]. They are `NA` for a gap, unless a shifted value moves back into it.
 #'   * `reason`: why, in words.
 #'   * `finding`: the number of the finding that the cell is part of, or `NA`.
+#'   * `text`: the proposal for a label or a date, such as `"2024-03-31"`, and else `NA`.
 #' @seealso [write_report()] for a page on which someone without R can make these decisions.
 #' @examples
 #' inspection <- inspect_cells(topgear[c("Model", "Weight", "Length", "Width", "Height")])

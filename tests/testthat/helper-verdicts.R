@@ -72,3 +72,13 @@ shifted <- function(table, rows, column, by) {
   table[rows, column] <- table[rows, column] + by
   table
 }
+
+# The default repair changes nothing, and accepting all findings gives the `truth`, also by a file.
+expect_asked <- function(inspection, truth) {
+  expect_spared(inspection)
+  file <- withr::local_tempfile(fileext = ".csv")
+  plan <- cellmcd::plan_repairs(inspection, accept = TRUE)
+  utils::write.csv(plan, file, row.names = FALSE, fileEncoding = "UTF-8")
+  testthat::expect_equal(cellmcd::repair_cells(inspection, accept = TRUE, silent = TRUE), truth)
+  testthat::expect_equal(cellmcd::repair_cells(inspection, plan = file, silent = TRUE), truth)
+}

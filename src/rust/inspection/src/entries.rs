@@ -26,8 +26,9 @@ pub fn meant_words(words: &[String], counts: &[f64]) -> Vec<Option<usize>> {
     let meant = |own: usize| {
         let is_meant = |&k: &usize| {
             // Another first letter makes another word.
- let [a, b] = [own, k].map(|k| words[k].chars().skip(1));
- !a.eq(b) && counts[k] >= counts[own] * (COMMONER / letters(k) as f64).max(2.0)
+            let [a, b] = [own, k].map(|k| words[k].chars().skip(1));
+            !a.eq(b)
+                && counts[k] >= counts[own] * (COMMONER / letters(k) as f64).max(2.0)
                 && strsim::osa_distance(&words[own], &words[k]) == 1
         };
         let stems = if 2.0 * counts[own] <= most { stems(&words[own]) } else { Vec::new() };

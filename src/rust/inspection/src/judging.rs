@@ -103,17 +103,18 @@ pub fn judge(
         model,
         order: &order,
         hashes: &hashes,
+        scores: (sheets.matrices[0], cutoff),
         hints: hints.as_deref().unwrap_or_default(),
     };
     let runs = search.runs(reference.map_or(&[], |own| &own.baselines), runner)?;
     let mut claims = Claims { frame: written, model, cases, events: Vec::new() };
     let unknown = rates.map_or(Ok(Vec::new()), |rates| claims.of_unknown_categories(rates))?;
     let mislabelled = claims.of_labels(categories, frame, runner)?;
-    claims.of_runs(&runs, sheets.matrices[0], cutoff);
+    claims.of_runs(&runs, &search);
+    let baselines = if rates.is_none() { search.baselines(&runs) } else { Vec::new() };
     let (scales, order, hashes) = (&rules.scales, &order, &hashes);
     let setting = Setting { frame: written, model, scales, order, hashes, masks };
     let verdicts =
         conclude((&claims.cases, claims.events), &setting, rates, sheets.matrices[4], runner)?;
-    let baselines = if rates.is_none() { search.baselines(&runs) } else { Vec::new() };
     Ok(Judged { verdicts, memories: kept, baselines, mislabelled, unknown })
 }

@@ -9,7 +9,6 @@ use cellmcd_core::{Result, Runner};
 
 use crate::column::model::ColumnModel;
 use crate::frame::Frame;
-
 use crate::predictive::kernels::predictions::LEAST_DEVIATION;
 use crate::regression::Regression;
 use crate::statistics::{quantile, sums_by};
@@ -70,7 +69,9 @@ pub(crate) fn learn(
         let sizes: Vec<f64> =
             sums_by(own.levels, (0..n).map(|i| (own.level(i), [1.0]))).into_flattened();
         let level = |i: usize| own.level(i).filter(|&level| sizes[level] >= FEWEST_ROWS);
-        if 2 * (0..n).filter_map(level).count() < n {
+        // A series is no cloud around its centre.
+        let is_series = sample.subject == Some(label) && sample.time.is_some();
+        if is_series || own.levels > n / 2 || 2 * (0..n).filter_map(level).count() < n {
             return Ok(None);
         }
         let mut fits = Vec::new();
@@ -212,7 +213,8 @@ impl Categories {
         let share = self.sizes[other] / self.sizes.iter().sum::<f64>();
         // The row must be an ordinary one of the other category.
         let is_ordinary = of_other < count + 4.0 * (2.0 * count).sqrt();
-        f64::from(is_ordinary) * WRONG_LABELS
+        f64::from(is_ordinary)
+            * WRONG_LABELS
             * share
             * (log_density(of_other) - best).min(50.0).exp()
     }

@@ -102,13 +102,17 @@ impl Columns {
             let weigh = |((_, run), own): ((f64, Range<usize>), &Series)| {
                 let (sum, places) = self.sharpened(&run, &residuals);
                 // The weights of the sum were fitted to the run.
-                let evidence = own.evidence(&run).max(sum.evidence(&places) / 2.0 - d as f64);
                 let distance =
                     own.distance(&run).powi(2).max(sum.distance(&places).powi(2) - 2.0 * d as f64);
 
                 let is_new = !found.iter().any(|old: &Found| places.contains(&old.places.start));
-                (is_new && evidence > needed && (own.old > 0 || distance > APART * APART))
-                    .then_some((evidence, places))
+                if !is_new || own.old == 0 && distance <= APART * APART {
+                    return None;
+                }
+                let evidence = own
+                    .evidence(&run, needed)
+                    .max(sum.evidence(&places, 2.0 * needed) / 2.0 - d as f64);
+                (evidence > needed).then_some((evidence, places))
             };
             let Some((evidence, places)) = candidates.into_iter().take(4).find_map(weigh) else {
                 break;
@@ -160,17 +164,22 @@ impl Columns {
                     .max_by(|&a, &b| size(a).total_cmp(&size(b)))
             };
             let beside_others = largest(&|j| left(j, &regression).powi(2) / regression.squares(j));
-            let moved =
-                beside_others.filter(|&j| self.residuals(j, &regression).evidence(run) > needed);
-            let alone =
-                || largest(&|j| shifts[j].abs()).filter(|&j| self.own[j].evidence(run) > needed);
+            let moved = beside_others
+                .filter(|&j| self.residuals(j, &regression).evidence(run, needed) > needed);
+            let alone = || {
+                largest(&|j| shifts[j].abs())
+                    .filter(|&j| self.own[j].evidence(run, needed) > needed)
+            };
             let Some(j) = moved.or_else(alone) else { break };
             regression.toggle(j);
         }
         // A column may have seemed to move only beside those that did.
         let has_moved = |&j: &usize| {
             !regression.is_predictor(j)
-                && self.residuals(j, &regression).evidence(run).max(self.own[j].evidence(run))
+                && self
+                    .residuals(j, &regression)
+                    .evidence(run, needed)
+                    .max(self.own[j].evidence(run, needed))
                     > needed
         };
         (0..d).filter(has_moved).map(|j| (j, left(j, &regression))).collect()

@@ -13,7 +13,7 @@ use crate::predictive::context::hints::Hint;
 use crate::predictive::model::Model;
 use crate::rows::order::Order;
 use crate::rows::sample::MOST_ROWS;
-use crate::statistics::sums_by;
+use crate::statistics::{lower_median, sums_by};
 
 /// New rows without a run are said to have one with about the first probability, and a table with the
 /// second.
@@ -26,7 +26,7 @@ const BASELINE: [usize; 2] = [8, 50];
 pub type Baselines = Vec<Vec<f64>>;
 
 pub(crate) struct Run {
-    pub(crate) rows: Vec<usize>,
+    pub(crate) rows: Vec<u32>,
     /// Each column of the model that has moved, and by how much on its transformed scale.
     pub(crate) shifts: Vec<(usize, f64)>,
 }
@@ -37,15 +37,35 @@ pub(crate) struct Search<'a> {
     pub(crate) order: &'a Order,
     pub(crate) hints: &'a [Vec<Hint>],
     pub(crate) hashes: &'a [u64],
+    /// Column by column, and the cutoff for a flag.
+    pub(crate) scores: (&'a [f64], f64),
 }
 
 impl Search<'_> {
-    fn value(&self, i: u32, j: usize) -> f64 {
-        let column = &self.model.columns[j];
+    /// Whether the score at this `place` of some `rows` lies so many `cutoffs` beyond those beside it.
+    pub(crate) fn is_lone(&self, rows: &[u32], place: usize, j: usize, cutoffs: f64) -> bool {
+        let score = |i: &u32| self.scores.0[j * self.frame.rows() + *i as usize];
+        let (own, cutoff) = (score(&rows[place]), cutoffs * self.scores.1);
+        own.abs() > cutoff && {
+            let near =
+                rows[place.saturating_sub(3).min(rows.len().saturating_sub(7))..].iter().take(7);
+            let usual = lower_median(
+                near.map(score).filter(|score| !score.is_nan()).map(|score| score * own.signum()),
+            );
+            own.abs() - usual >= cutoff.max(usual)
+        }
+    }
+
+    /// Gross errors are left out.
+    fn value(&self, rows: &[u32], place: usize, j: usize) -> f64 {
+        let (i, column) = (rows[place], &self.model.columns[j]);
         let x = self.frame.numbers.column(column.number)[i as usize];
         let level =
             self.hints.get(j).and_then(|own| own.get(i as usize)).map_or(0.0, |hint| hint.level);
-        let is_usable = x.is_finite() && !column.codes.contains(&x) && column.cut.is_none();
+        let is_usable = x.is_finite()
+            && !column.codes.contains(&x)
+            && column.cut.is_none()
+            && !self.is_lone(rows, place, j, 2.0);
         if is_usable { column.transform(x).clamp(-1e3, 1e3) - f64::from(level) } else { f64::NAN }
     }
 
@@ -88,12 +108,12 @@ impl Search<'_> {
                     .chunks_exact(d)
                     .map(|row| if row[j].is_finite() { row[j] } else { f64::NAN });
                 let new = (0..rows.len())
-                    .map(|k| if is_copy(k) { f64::NAN } else { self.value(rows[k], j) });
+                    .map(|k| if is_copy(k) { f64::NAN } else { self.value(rows, k, j) });
                 Series::new(old.chain(new).collect(), first)
             };
-            let row = |place: usize| rows[place - first] as usize;
+
             let run = |Found { places, shifts, .. }| Run {
-                rows: places.map(row).collect(),
+                rows: rows[places.start - first..places.end - first].to_vec(),
                 shifts: shifts.into_iter().map(|(k, shift)| (members[k], shift)).collect(),
             };
             let runs = Columns::new(members.iter().map(series).collect())
@@ -110,12 +130,13 @@ impl Search<'_> {
     }
 
     /// Whether these rows are about all that some categories have.
-    fn is_category(&self, rows: &[usize]) -> bool {
+    fn is_category(&self, rows: &[u32]) -> bool {
         self.frame.labels.iter().any(|labels| {
             let count = |rows: &mut dyn Iterator<Item = usize>| {
                 sums_by(labels.levels, rows.map(|i| (labels.level(i), [1.0])))
             };
-            let (own, all) = (count(&mut rows.iter().copied()), count(&mut (0..self.frame.rows())));
+            let (own, all) =
+                (count(&mut rows.iter().map(|&i| i as usize)), count(&mut (0..self.frame.rows())));
             let inside =
                 own.iter().zip(all).filter(|(own, all)| all[0] > 1.0 && own[0] >= 0.8 * all[0]);
             inside.map(|level| level.0[0]).sum::<f64>() >= 0.8 * rows.len() as f64
@@ -125,16 +146,18 @@ impl Search<'_> {
     /// From all parts of each series but its `runs`.
     pub(crate) fn baselines(&self, runs: &[Run]) -> Baselines {
         let (mut baselines, mut is_usual) = (Baselines::new(), vec![true; self.frame.rows()]);
-        runs.iter().flat_map(|run| &run.rows).for_each(|&i| is_usual[i] = false);
+        runs.iter().flat_map(|run| &run.rows).for_each(|&i| is_usual[i as usize] = false);
         let most = (MOST_ROWS / BASELINE[1] / self.order.runs.len().max(1)).min(BASELINE[0]);
         for (subject, rows) in
             self.series().filter(|series| most > 0 && series.1.len() >= FEWEST[1])
         {
             let rows: Vec<u32> = rows.iter().copied().filter(|&i| is_usual[i as usize]).collect();
             let parts = rows.chunks(rows.len().div_ceil(most).max(BASELINE[1]));
-            let kept = parts.flat_map(|part| &part[part.len().saturating_sub(BASELINE[1])..]);
-            let values =
-                kept.flat_map(|&i| (0..self.model.columns.len()).map(move |j| self.value(i, j)));
+            let kept = parts.map(|part| &part[part.len().saturating_sub(BASELINE[1])..]);
+            let d = self.model.columns.len();
+            let values = kept.flat_map(|part| {
+                (0..part.len() * d).map(move |at| self.value(part, at / d, at % d))
+            });
             baselines.resize(subject, Vec::new());
             baselines.push(values.map(|x| x.min(f64::INFINITY)).collect());
         }

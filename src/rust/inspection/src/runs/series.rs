@@ -6,12 +6,14 @@
 use std::ops::Range;
 
 use crate::regression::Regression;
-use crate::statistics::{self, best_stretch, quantile};
+use crate::statistics::{best_stretch, quantile};
 
 /// A run has at least so many values, and the rest of its series so many.
 pub(super) const FEWEST: [usize; 2] = [4, 30];
 /// It is shifted by at least so many standard deviations of the rest.
 const LEAST_SHIFT: f64 = 0.6;
+/// The shifts that are sought, in standard deviations.
+const SHIFTS: [f64; 3] = [0.8, 1.6, 3.2];
 /// A value is drawn in to so many standard deviations from the median of its neighbourhood.
 const LONE: f64 = 2.0;
 /// A change in new rows is likelier to last than to end at any one row, by e to this power.
@@ -65,41 +67,48 @@ impl Series {
     /// The likeliest run, with a rough log-likelihood ratio, unless that is far from the `needed` one.
     pub(super) fn candidate(&self, needed: f64) -> Option<(f64, Range<usize>)> {
         let [mean, variance, link] = self.usual();
-        let standard = |x: &f64| if x.is_nan() { 0.0 } else { (x - mean) / variance.sqrt() };
+        let unit = variance.sqrt().recip();
+        let standard = |x: &f64| if x.is_nan() { 0.0 } else { (x - mean) * unit };
 
+        // Most series have no stretch that would stand out even among independent values.
+        let plain = |shift: f64| {
+            let gain = |x: &f64| if x.is_nan() { 0.0 } else { shift * (standard(x) - shift / 2.0) };
+            best_stretch(self.values[self.old..].iter().map(gain)).0
+                + LASTING * f64::from(self.old > 0)
+        };
+        if plain(-SHIFTS[0]).max(plain(SHIFTS[0])) < needed / 2.0 {
+            return None;
+        }
         let z: Vec<f64> = self.values[self.old..].iter().map(standard).collect();
         let is_seen = |k: usize| !self.values[self.old + k].is_nan();
         // Under an autoregression, the precision times z sums to the score of a shift.
-        let scan = |link: f64| {
-            let near = |k: usize| z.get(k).filter(|_| is_seen(k));
-            let pull = |k: usize, l: usize| {
-                near(l).map_or(link * (1.0 - link) * z[k], |x| link * (z[k] - x))
+
+        let near = |k: usize| z.get(k).filter(|_| is_seen(k));
+        let pull =
+            |k: usize, l: usize| near(l).map_or(link * (1.0 - link) * z[k], |x| link * (z[k] - x));
+        let of_level = (1.0 - link).powi(2);
+        let score = |k: usize| of_level * z[k] + pull(k, k.wrapping_sub(1)) + pull(k, k + 1);
+        let scores: Vec<f64> =
+            (0..z.len()).map(|k| if is_seen(k) { score(k) } else { 0.0 }).collect();
+        let best = |shift: f64| {
+            // A run at an end of the series has one step less.
+            let ends =
+                |run: Range<usize>| f64::from(run.start == 0) + f64::from(run.end == z.len());
+            let lasts = |end: usize| LASTING * f64::from(self.lasts(self.old + end));
+            let gain = |k: usize| {
+                shift * (scores[k] - shift / 2.0 * of_level * f64::from(is_seen(k)))
+                    + lasts(k + 1) * (1.0 - link * link)
+                    + (shift * link).powi(2) / 2.0 * ends(k..k + 1)
             };
-            let of_level = (1.0 - link).powi(2);
-            let score = |k: usize| of_level * z[k] + pull(k, k.wrapping_sub(1)) + pull(k, k + 1);
-            let scores: Vec<f64> =
-                (0..z.len()).map(|k| if is_seen(k) { score(k) } else { 0.0 }).collect();
-            let best = |shift: f64| {
-                // A run at an end of the series has one step less.
-                let ends =
-                    |run: Range<usize>| f64::from(run.start == 0) + f64::from(run.end == z.len());
-                let lasts = |end: usize| LASTING * f64::from(self.lasts(self.old + end));
-                let gain = |k: usize| {
-                    shift * (scores[k] - shift / 2.0 * of_level * f64::from(is_seen(k)))
-                        + lasts(k + 1) * (1.0 - link * link)
-                        + (shift * link).powi(2) / 2.0 * ends(k..k + 1)
-                };
-                let run = best_stretch((0..z.len()).map(gain)).1;
-                let information =
-                    of_level * run.len() as f64 + link * (2.0 - link * ends(run.clone()));
-                let square = scores[run.clone()].iter().sum::<f64>().powi(2);
-                let ratio = square / (2.0 * information * (1.0 - link * link)) + lasts(run.end);
-                (if run.len() < FEWEST[0] { 0.0 } else { ratio }, run)
-            };
-            let shifts = [-0.8, 0.8, -1.6, 1.6, -3.2, 3.2].into_iter();
-            shifts.map(best).max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > needed / 2.0)
+            let run = best_stretch((0..z.len()).map(gain)).1;
+            let information = of_level * run.len() as f64 + link * (2.0 - link * ends(run.clone()));
+            let square = scores[run.clone()].iter().sum::<f64>().powi(2);
+            let ratio = square / (2.0 * information * (1.0 - link * link)) + lasts(run.end);
+            (if run.len() < FEWEST[0] { 0.0 } else { ratio }, run)
         };
-        let (ratio, run) = scan(0.0).and_then(|_| scan(link))?;
+        let tried = SHIFTS.into_iter().flat_map(|shift| [-shift, shift]).map(best);
+        let (ratio, run) =
+            tried.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > needed / 2.0)?;
         Some((ratio, self.old + run.start..self.old + run.end))
     }
 
@@ -118,14 +127,19 @@ impl Series {
         mean_and_variance(rest.take(if self.old > 0 { self.old } else { usize::MAX }).copied())
     }
 
-    /// The log-likelihood ratio of a `run`, or 0 if it is too slight or too short to matter.
-    pub(super) fn evidence(&self, run: &Range<usize>) -> f64 {
+    /// The log-likelihood ratio of a `run`. It is 0 if the run is too slight or too short to matter, or
+    /// cannot have the `needed` one.
+    pub(super) fn evidence(&self, run: &Range<usize>, needed: f64) -> f64 {
         let [_, within, count] = mean_and_variance(self.values[run.clone()].iter().copied());
-        let ([mean, variance, others], shift) = (self.rest(run), self.shift(run));
+        let ([_, variance, others], shift) = (self.rest(run), self.shift(run));
         let fewest = (FEWEST[1] as f64).max(if self.old > 0 { 0.0 } else { count });
-        // A few rows far out, as those of one category, move the mean too.
- let moved = statistics::count(&self.values[run.clone()], |x| (x - mean) / shift > 0.5) as f64;
- if count < FEWEST[0] as f64 || 2.0 * moved < count
+        // However smooth the rest is, a run must differ from it as if its values were independent. And a
+        // few values from a long tail are no shift.
+        let plain = shift * shift / (2.0 * (variance.max(within) / count + variance / others))
+            * count
+            / (count + FEWEST[0] as f64 / 2.0);
+        if count < FEWEST[0] as f64
+            || plain + LASTING < needed
             || others < fewest
             || shift.abs() < LEAST_SHIFT * variance.sqrt().max(0.3)
         {
@@ -141,10 +155,7 @@ impl Series {
         let weight = if self.old > 0 { 2.0 } else { 1.0 };
         let ratio =
             fits.iter().map(|fit| weight * (best - fit[0]) + fit[1]).fold(f64::MAX, f64::min);
-        // However smooth the rest is, a run must differ from it as if its values were independent.
-        let plain = shift * shift / (2.0 * (variance.max(within) / count + variance / others));
-        // A few values from a long tail are no shift.
-        let ratio = ratio.min(plain * count / (count + FEWEST[0] as f64 / 2.0));
+        let ratio = ratio.min(plain);
         // A series that wanders shows a run by its two steps, and chance has many pairs of steps.
         let pairs = self.usual()[2] * LASTING * f64::from(self.old > 0);
         if self.lasts(run.end) { ratio + LASTING - pairs } else { ratio - 1.7 * pairs }

@@ -14,9 +14,9 @@ use crate::labels::{Categories, Mislabelled};
 use crate::predictive::model::Model;
 use crate::rows::Company;
 use crate::rows::groups::{Groups, Key};
-use crate::runs::Run;
+use crate::runs::{Run, Search};
 use crate::slips::Cause;
-use crate::statistics::{lower_median, sums_by};
+use crate::statistics::sums_by;
 
 /// A new category is like the others in a column if it has so many unflagged cells for each flag.
 const VOUCHING: f64 = 4.0;
@@ -31,9 +31,9 @@ pub(crate) struct Claims<'a> {
 }
 
 impl Claims<'_> {
-    /// A run has the flags whose `scores` are like those beside them, and all other cells of the columns
+    /// A run has the flags that do not stand out in it, and all other cells of the columns
     /// that have moved. Their proposals undo the shift.
-    pub(crate) fn of_runs(&mut self, runs: &[Run], scores: &[f64], cutoff: f64) {
+    pub(crate) fn of_runs(&mut self, runs: &[Run], search: &Search) {
         let (mut by_row, mut taken) = (BTreeMap::<usize, Vec<usize>>::new(), BTreeSet::new());
         for (k, case) in self.cases.iter().enumerate().filter(|_| !runs.is_empty()) {
             by_row.entry(case.row).or_default().extend((!case.members.is_empty()).then_some(k));
@@ -41,14 +41,11 @@ impl Claims<'_> {
         }
         for run in runs {
             let mut own = Vec::new();
-            for (place, &row) in run.rows.iter().enumerate() {
+            for (place, row) in run.rows.iter().map(|&i| i as usize).enumerate() {
                 let is_like = |&&k: &&usize| {
-                    let scores = &scores[self.cases[k].evidence.column * self.frame.rows()..];
-                    let near =
-                        run.rows[place.saturating_sub(3)..].iter().take(7).map(|&i| scores[i]);
-                    let usual = lower_median(near.filter(|score| !score.is_nan()));
-                    (scores[row] - usual).abs() < cutoff.max(usual.abs())
-                        && scores[row].abs() > cutoff
+                    let Case { evidence, .. } = &self.cases[k];
+                    evidence.rivals.is_none()
+                        && !search.is_lone(&run.rows, place, evidence.column, 1.0)
                 };
                 own.extend(by_row.get(&row).into_iter().flatten().filter(is_like));
                 for &(column, shift) in &run.shifts {
