@@ -47,7 +47,8 @@ day_length <- function(key) {
   if (key$kind == "date") 1 else 86400
 }
 
-# `axis` has the `key` of column j, the `places` of its rows, and the `offset` of these from their times.
+# `axis` has the `key` of column j, the `places` of its rows, and the `offset` of these from their
+# times.
 date_events <- function(table, j, axis, is_time) {
   misplaced <- misplaced_rows(axis)
   suspects <- c(misplaced, if (is_time) odd_rows(replace(axis$places, misplaced$rows, NA), table))
@@ -106,7 +107,8 @@ odd_rows <- function(places, table) {
   votes <- (distance(tied) - distance(tied + 1L)) / (distance(tied) + distance(tied + 1L))
   room <- c(0, steps)[tied] - c(steps, 0)[tied + 1L]
   beside <- row_at(tied + ifelse(room > 0, -1L, 2L))
-  is_placed <- abs(room) > pmin(c(0, steps)[tied], c(steps, 0)[tied + 1L]) / 2 & abs(beside - row_at(tied)) <= 2L
+  least <- pmin(c(0, steps)[tied], c(steps, 0)[tied + 1L]) / 2
+  is_placed <- abs(room) > least & abs(beside - row_at(tied)) <= 2L
   is_second <- ifelse(is_placed, abs(beside - row_at(tied)) > 1L, rowSums(votes, na.rm = TRUE) <= 0)
   is_far <- c(TRUE, steps > lone_date_steps * stats::median(steps[steps > 0]), TRUE)
   # A few wrong dates may stand together.
@@ -117,8 +119,8 @@ odd_rows <- function(places, table) {
   )
 }
 
-# For each of the suspect `rows`, the index of the `slip` that puts it where its series has room, and
-# the date as `text`, or NA. The first of them are the `misplaced` ones.
+# For each of the suspect `rows`, the index of the `slip` that puts it where its series has room,
+# and the date as `text`, or NA. The first of them are the `misplaced` ones.
 mended_dates <- function(column, rows, axis, misplaced) {
   others <- sort(axis$places[-rows])
   steps <- diff(others)
@@ -130,20 +132,23 @@ mended_dates <- function(column, rows, axis, misplaced) {
   ends <- around(axis$places[rows])
   is_misplaced <- seq_along(rows) <= length(misplaced$rows)
   # A date that occurs twice may belong in the room on either side.
-  ends$before <- ifelse(ends$after - ends$before > 1.5 * step, ends$before, around(ends$before - step / 2)$before)
+  is_wide <- ends$after - ends$before > 1.5 * step
+  ends$before <- ifelse(is_wide, ends$before, around(ends$before - step / 2)$before)
   ends$after <- around(ends$before)$after
   ends <- Map(replace, ends, list(is_misplaced), list(misplaced$before, misplaced$after))
   is_regular <- mean(abs(steps / step - 1) < 0.11) > 0.8
   has_room <- is_regular & abs((ends$after - ends$before) / step - 2) < 0.22
   texts <- date_slips(column[rows])
-  texts <- cbind(texts, ifelse(has_room, next_date(ends$before - axis$offset[rows], step, axis$key), NA))
+  following <- next_date(ends$before - axis$offset[rows], step, axis$key)
+  texts <- cbind(texts, ifelse(has_room, following, NA))
   places <- axis$offset[rows] + key_values(c(texts), axis$key)
   near <- around(places)
   is_free <- places - near$before > step / 2 & near$after - places > step / 2 & is_regular &
     pmin(places - near$before, near$after - places) < lone_date_steps * step / 2
   is_between <- places >= ends$before & places <= ends$after &
     pmin(places - ends$before, ends$after - places) < lone_date_steps * step
-  fits <- matrix(ifelse(rep_len(is_misplaced, length(places)), is_between, is_free) %in% TRUE, length(rows))
+  fits <- ifelse(rep_len(is_misplaced, length(places)), is_between, is_free)
+  fits <- matrix(fits %in% TRUE, length(rows))
   slip <- ifelse(rowSums(fits) > 0, max.col(fits, "first"), NA)
   list(slip = slip, text = texts[cbind(seq_along(rows), slip)])
 }

@@ -11,7 +11,8 @@ bind_records <- function(empty, entries) {
   new_frame(do.call(Map, c(list(c, empty), unname(entries))))
 }
 
-# What is needed to put rows into words. `columns` are the table's, in the order of the inspected one.
+# What is needed to put rows into words. `columns` are the table's, in the order of the inspected
+# one.
 worded_table <- function(frame, columns, reading) {
   list(frame = frame, columns = columns, reading = reading, labels = all_labels(reading$numbers))
 }
@@ -104,9 +105,7 @@ place_words <- function(event, table) {
     subject <- list(label = frame$subject)
     c(if (length(groups) %in% 1:4) level_words(subject, rows, table), period_words(rows, table))
   }
-  is_stretch <- event$kind == "run" && length(rows) > 2L && !is.unsorted(rows) &&
-    length(rows) > 0.8 * diff(range(rows))
-  count <- if (is_stretch) {
+  count <- if (event$kind == "run" && is_stretch(rows)) {
     paste0("rows ", big(rows[1L]), " to ", big(rows[length(rows)]), if (length(clauses) > 0L) ",")
   } else if (length(clauses) == 0L) {
     row_words(sort(rows), frame$row_names)
@@ -116,6 +115,10 @@ place_words <- function(event, table) {
     paste0(counted(length(rows), "row"), if (event$kind == "cycle") " at equal distances")
   }
   paste0(count, if (length(clauses) > 0L) " in which ", paste(clauses, collapse = " and "))
+}
+
+is_stretch <- function(rows) {
+  length(rows) > 2L && !is.unsorted(rows) && length(rows) > 0.8 * diff(range(rows))
 }
 
 row_words <- function(rows, row_names) {

@@ -50,7 +50,8 @@ first_frame <- function(table, codes) {
     reading, table$values, lapply(labels[is_kept], `[[`, "codes"), joint, time, table$row_names
   )
   texts <- match(table$texts, table$numeric)
-  list(frame = with_limits(frame, texts[!is.na(texts)], table$read[!is.na(texts)]), reading = reading)
+  is_read <- !is.na(texts)
+  list(frame = with_limits(frame, texts[is_read], table$read[is_read]), reading = reading)
 }
 
 new_engine_frame <- function(reading, values, codes, joint, time, row_names) {

@@ -84,15 +84,15 @@
 #' Company need not be made of flags. A shift of the mean over some neighbouring rows is sought in
 #' each column, and in what the other columns leave of it. A series may wander without any shift, so
 #' it is taken for an autoregression plus noise, and the shift must be far likelier than every such
-#' process that fits. For new rows that process is learned from up to 400 rows of each subject of the
-#' reference. Within one table, the run must also stand out among the other stretches of its length.
-#' The finding names the fewest columns whose shifts explain it.
+#' process that fits. For new rows that process is learned from up to 400 rows of each subject of
+#' the reference. Within one table, the run must also stand out among the other stretches of its
+#' length. The finding names the fewest columns whose shifts explain it.
 #'
 #' @section Labels:
 #' Within each category, the columns that tell the categories apart are taken to follow a t
 #' distribution with a common scatter. A row's label is in doubt if another category makes the row
-#' likelier than its own does, with or without some wrong numbers. Its flags then count as explained.
-#' A row whose date is in doubt is judged without its time.
+#' likelier than its own does, with or without some wrong numbers. Its flags then count as
+#' explained. A row whose date is in doubt is judged without its time.
 #'
 #' @section Where it fails:
 #' * **A plausible wrong value** is found only if the other columns, the subject or the series say

@@ -39,8 +39,9 @@
 #'   `c(dose = "context", visits = "count")`. See the section on roles.
 #' @param rules Rules to add or to drop, as R expressions, such as
 #'   `list(~ low <= high, drop = "a == b")`. `FALSE` uses none. See [inspection-rules].
-#' @param reference An earlier inspection, by whose model the rows of `data` are judged. Of the other
-#'   arguments, only `cutoff`, `threads` and `silent` can then be given. See the section on new rows.
+#' @param reference An earlier inspection, by whose model the rows of `data` are judged. Of the
+#'   other arguments, only `cutoff`, `threads` and `silent` can then be given. See the section on
+#'   new rows.
 #'
 #' @return A list of class `"cell_inspection"`: plain data, which [saveRDS()] keeps whole. Its
 #'   matrices have a row for every row of `data`. They have a column for each measure and count, and
@@ -146,25 +147,26 @@
 #' @section Labels and dates:
 #' A label or a date that looks wrong is always a finding, with its proposal in the column `text` of
 #' the plan. The numbers of its row then stay.
-#' * A label is **misspelt** if it differs from a much commoner one in case, spaces or accents, or by
-#'   one slip of the keys. Labels of under 4 letters, and their digits, are not searched for slips.
+#' * A label is **misspelt** if it differs from a much commoner one in case, spaces or accents, or
+#'   by one slip of the keys. Labels of under 4 letters, and their digits, are not searched for
+#'   slips.
 #' * A label is **wrong** if the numbers of its row fit another category far better, or if the other
 #'   rows of its subject all have another. Most exchanged labels cannot be found.
 #' * A **date** is in doubt if it breaks the order of its column, or if it is a `time` that occurs
 #'   twice where few do. The proposal is a year later or earlier, day and month exchanged, or a date
 #'   that the series lacks.
 #'
-#' Rows that repeat an earlier one in every column are one finding, unless chance explains them. They
-#' count once in the learning. The repair never removes a row.
+#' Rows that repeat an earlier one in every column are one finding, unless chance explains them.
+#' They count once in the learning. The repair never removes a row.
 #'
 #' @section Numbers as text:
-#' A column of text that is mostly numbers is judged, and a note in the printout says how it was read.
-#' It may have a word such as `"."` for a gap, one unit as in `"81.2 kg"`, and decimal commas. A
-#' repair writes text of the same form. A limit such as `"<0.5"` counts as its number and is never
+#' A column of text that is mostly numbers is judged, and a note in the printout says how it was
+#' read. It may have a word such as `"."` for a gap, one unit as in `"81.2 kg"`, and decimal commas.
+#' A repair writes text of the same form. A limit such as `"<0.5"` counts as its number and is never
 #' changed. Nor is any other word, or a number in another unit.
 #'
-#' Text stays text if it has leading zeros, or is whole numbers of one length from 4 digits on, or is
-#' a factor of whole numbers. So does a column that you give the role `"context"`.
+#' Text stays text if it has leading zeros, or is whole numbers of one length from 4 digits on, or
+#' is a factor of whole numbers. So does a column that you give the role `"context"`.
 #'
 #' @section Groups:
 #' With `by`, each group has its own level in each column, and from 8 rows on its own spread.
@@ -189,9 +191,9 @@
 #' readings in between are flagged, although they agree with each other. They may be a fault or a
 #' real event, such as a flood or a strike. So they are a finding, and so is a peak that recurs.
 #'
-#' Rows that follow each other and together differ from the rest are a finding too, even if no single
-#' cell is flagged. Without `time`, the order of the table counts. The cells of such a run have lines
-#' in the plan, and accepting it takes the shift out of them.
+#' Rows that follow each other and together differ from the rest are a finding too, even if no
+#' single cell is flagged. Without `time`, the order of the table counts. The cells of such a run
+#' have lines in the plan, and accepting it takes the shift out of them.
 #'
 #' @section New rows:
 #' `inspect_cells(today, reference = inspection)` judges new rows by the model, the roles and the

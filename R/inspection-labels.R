@@ -42,7 +42,8 @@ meant_labels <- function(labels, counts) {
   tidy <- stringi::stri_trim_both(stringi::stri_replace_all_regex(labels, paste0(spaces, "+"), " "))
   keys <- stringi::stri_trans_casefold(tidy)
   foreign <- !stringi::stri_enc_isascii(keys)
-  keys[foreign] <- stringi::stri_replace_all_regex(stringi::stri_trans_nfkd(keys[foreign]), "\\p{Mn}", "")
+  decomposed <- stringi::stri_trans_nfkd(keys[foreign])
+  keys[foreign] <- stringi::stri_replace_all_regex(decomposed, "\\p{Mn}", "")
   # Of the spellings of one word, a tidy one leads, and then the commonest. Capitals lose a tie.
   ranked <- order(labels != tidy, -counts, labels == toupper(labels))
   lead <- ranked[match(keys, keys[ranked])]
@@ -76,7 +77,8 @@ exchanged_labels <- function(wrong, table) {
   })
 }
 
-# A label belongs to the subject if at most this share of the rows differ from most of their subject's.
+# A label belongs to the subject if at most this share of the rows differ from most of their
+# subject's.
 most_stray_share <- 0.03
 
 # One event for each such column, with the rows that are alone in their subject with their label.
@@ -89,17 +91,20 @@ stray_labels <- function(table) {
     pairs <- subjects + as.double(max(subjects, 0L, na.rm = TRUE)) * codes
     sample <- which(subjects %in% subjects[spread_rows(length(pairs), 50L)] & !is.na(pairs))
     is_lone <- function(rows) {
-      alike <- tabulate(match(pairs[rows], pairs[rows]), length(rows))[match(pairs[rows], pairs[rows])]
+      first <- match(pairs[rows], pairs[rows])
+      alike <- tabulate(first, length(rows))[first]
       ranked <- order(-alike)
       lead <- ranked[match(subjects[rows], subjects[rows][ranked])]
-      list(differs = pairs[rows] != pairs[rows][lead], is_so = alike == 1L & alike[lead] > 2L, lead = rows[lead])
+      list(
+        differs = first != first[lead], is_so = alike == 1L & alike[lead] > 2L, lead = rows[lead]
+      )
     }
     # Rows of different subjects must differ far more often.
     least <- min(most_stray_share, (1 - max(tabulate(codes)) / length(codes)) / 5)
     if (isTRUE(mean(is_lone(sample)$differs) <= 2 * least)) {
       rows <- which(!is.na(pairs))
       found <- is_lone(rows)
-      if (any(found$is_so) && mean(found$differs) <= least && mean(found$is_so) > mean(found$differs) / 2) {
+      if (mean(found$differs) <= least && mean(found$is_so) > mean(found$differs) / 2) {
         meant <- as.character(table$columns[[entries[[k]]$column]][found$lead[found$is_so]])
         label_event(table, rows[found$is_so], entries[[k]]$column, meant, "label", c(
           ", unlike the other rows of the same ", code(frame$label_names[frame$subject])

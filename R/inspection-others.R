@@ -1,17 +1,17 @@
-# Verdicts on cells outside the matrices: labels, dates, and numbers with few values. Each is part of
-# a finding. The `others` of an inspection are
+# Verdicts on cells outside the matrices: labels, dates, and numbers with few values. Each is part
+# of a finding. The `others` of an inspection are
 #   row, column  the place of each cell, among the flat columns of the table that was learned from
 #   value, text  its proposal, as a number or as text, or else NA
 #   finding      the rank of its finding
-# An event is a list of the `rows`, the `column`, the `value` and the `text` of its cells, the `name`
-# of that column, its `kind` and its `words`. One about whole rows has no column.
+# An event is a list of the `rows`, the `column`, the `value` and the `text` of its cells, the
+# `name` of that column, its `kind` and its `words`. One about whole rows has no column.
 
 no_others <- list(
   row = integer(), column = integer(), value = numeric(), text = character(), finding = integer()
 )
 
-# The `cells` of judge_frame(), with their `findings` in words and their `others`. `events` are those
-# that were found before the numbers were judged.
+# The `cells` of judge_frame(), with their `findings` in words and their `others`. `events` are
+# those that were found before the numbers were judged.
 with_findings <- function(cells, model, table, events, is_new) {
   cells$findings <- finding_record(cells, table)
   with_others(cells, c(
@@ -28,7 +28,8 @@ with_others <- function(cells, events) {
   if (length(events) == 0L) {
     return(cells)
   }
-  others <- lapply(c(row = "rows", column = "column", value = "value", text = "text"), function(name) {
+  fields <- c(row = "rows", column = "column", value = "value", text = "text")
+  others <- lapply(fields, function(name) {
     unlist(lapply(events, function(own) rep_len(otherwise(own[[name]], NA), length(own$rows))))
   })
   owner <- rep(seq_along(events), vapply(events, function(own) length(own$rows), 0L))
@@ -72,7 +73,8 @@ known_values <- function(learned, frame, advice) {
   })
 }
 
-# An event for each such column whose new values lie farther outside the `known` ones than these span.
+# An event for each such column whose new values lie farther outside the `known` ones than these
+# span.
 unheard_values <- function(known, table) {
   events <- lapply(which(lengths(known) > 0L), function(j) {
     ends <- known[[j]][-2L]

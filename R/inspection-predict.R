@@ -4,8 +4,8 @@
 #' groups. [inspect_cells()] tells how new rows are judged.
 #'
 #' @param object An inspection from [inspect_cells()].
-#' @param newdata A matrix or a data frame, or a vector for one row. Leave it out to get the cells of
-#'   the inspection itself.
+#' @param newdata A matrix or a data frame, or a vector for one row. Leave it out to get the cells
+#'   of the inspection itself.
 #' @inheritParams inspect_cells
 #' @param ... Not used.
 #' @return A list of the matrices `score`, `flagged`, `observed`, `expected`, `lower`, `upper`,

@@ -44,7 +44,8 @@ print.cell_inspection <- function(x, cells = 10, digits = 4, ...) {
   flagged <- sum(columns$flagged)
   write_wrapped(paste0(
     "An inspection of ", paste(describe_size(nrow(x$score), ncol(x$score)), collapse = ""), ": ",
-    counted(flagged, "cell"), " flagged (", sprintf("%.1f%%", 100 * flagged / max(length(x$score), 1)),
+    counted(flagged, "cell"), " flagged (",
+    sprintf("%.1f%%", 100 * flagged / max(length(x$score), 1)),
     "), and ", big(sum(x$columns$missing)), " missing."
   ))
   print_cells(x, cells, digits)

@@ -1,6 +1,7 @@
 # Records that stand in a table more than once.
 
-# Columns depend on each other, so rows may agree by chance this many times as often as if they did not.
+# Columns depend on each other, so rows may agree by chance this many times as often as if they did
+# not.
 dependence_factor <- 30
 
 # The event of the rows that repeat an earlier one in every column, or NULL if chance explains them.
@@ -13,7 +14,8 @@ repeated_records <- function(table) {
   }
   sample <- spread_rows(count, most_inspected)
   # The probability that two different rows agree in each column.
-  ties <- vapply(seq_len(if (length(columns) > 0L) length(columns) else ncol(numbers)), FUN.VALUE = 0, function(j) {
+  width <- if (length(columns) > 0L) length(columns) else ncol(numbers)
+  ties <- vapply(seq_len(width), FUN.VALUE = 0, function(j) {
     values <- column_at(j, sample)
     sum(tabulate(match(values, values))^2) / length(sample)^2
   })
@@ -24,7 +26,8 @@ repeated_records <- function(table) {
   mix <- function(key, j) pi * key + numbers[, j]
   for (j in c(0L, order(ties))) {
     if (length(rows) > 0L) {
-      values <- if (j > 0L) column_at(j, rows) else Reduce(mix, utils::head(seq_len(ncol(numbers))), 0 * first)
+      leading <- utils::head(seq_len(ncol(numbers)))
+      values <- if (j > 0L) column_at(j, rows) else Reduce(mix, leading, 0 * first)
       pairs <- if (j > 0L) first * as.double(length(rows)) + match(values, values) else values
       is_shared <- pairs %in% pairs[duplicated(pairs)]
       rows <- rows[is_shared]

@@ -1,6 +1,8 @@
-# Rules on labels and dates: the orders that two columns of dates keep, and the cells that break a rule.
+# Rules on labels and dates: the orders that two columns of dates keep, and the cells that break a
+# rule.
 
-# Dates of different rows must be out of order this often, and those of one row at most a quarter as often.
+# Dates of different rows must be out of order this often, and those of one row at most a quarter as
+# often.
 least_date_overlap <- 0.1
 most_date_columns <- 20L
 # So many of a column's commonest labels are tried in the place of one that breaks a rule.
@@ -12,7 +14,7 @@ date_orders <- function(table) {
   pairs <- which(outer(dates, dates, `!=`), arr.ind = TRUE)
   Filter(length, Map(dates[pairs[, 1L]], dates[pairs[, 2L]], USE.NAMES = FALSE, f = function(a, b) {
     key <- new_key(table$columns[[a]])
-    times <- stats::na.omit(cbind(key_values(table$columns[[a]], key), key_values(table$columns[[b]], key)))
+    times <- stats::na.omit(do.call(cbind, lapply(table$columns[c(a, b)], key_values, key)))
     count <- nrow(times)
     overlap <- mean(findInterval(times[, 1L], sort(times[, 2L]), left.open = TRUE)) / count
     broken <- mean(times[, 1L] > times[, 2L])
@@ -26,7 +28,8 @@ date_orders <- function(table) {
   }))
 }
 
-# The events of the conditions of a `model` that use no judged number, for each column that is blamed.
+# The events of the conditions of a `model` that use no judged number, for each column that is
+# blamed.
 ruled_entries <- function(model, table) {
   delayedAssign("variables", rule_variables(table$columns, table$labels, table$frame))
   unlist(recursive = FALSE, lapply(model$rules$conditions, function(condition) {
@@ -46,14 +49,16 @@ ruled_entries <- function(model, table) {
   }))
 }
 
-# For each of the `rows`, the best `text` in the column `name` that mends the condition, or NA, and its
-# `merit`. A date gains by coming nearer to the other dates, and a label by being near in its letters.
+# For each of the `rows`, the best `text` in the column `name` that mends the condition, or NA, and
+# its `merit`. A date gains by coming nearer to the other dates, and a label by being near in its
+# letters.
 mended_entries <- function(name, condition, variables, rows) {
   column <- variables[[name]]
   if (is_dates(column)) {
     texts <- date_slips(column[rows])
     times <- key_values(column, new_key(column))
-    away <- function(own) abs(own - stats::median(times, na.rm = TRUE)) / day_length(new_key(column))
+    centre <- stats::median(times, na.rm = TRUE)
+    away <- function(own) abs(own - centre) / day_length(new_key(column))
     merits <- 1 + atan((away(times[rows]) - away(key_values(c(texts), new_key(column)))) / 365) / 2
   } else if (is_text(column)) {
     labels <- utils::head(names(sort(-tally(as.character(column[-rows])))), most_tried_labels)

@@ -14,7 +14,7 @@
 #' * **Agreements** of two columns that measure one thing, such as `abs(a - b) <= 0.6`. Their `kind`
 #'   is `"sum"`.
 #' * **Orders**, such as `low <= high`, that hold in many rows although the ranges of the two
-#'   columns overlap. At most 2,000 are kept.
+#'   columns overlap. At most 2,000 are kept. Two columns of dates may have an order too.
 #' * **Constants**, such as `constant(height, by = person)`: nearly all rows of each category have
 #'   the same value. `constant(co2, by = fuel, everywhere = FALSE)` says that the rows of some
 #'   categories share a value that is rare in the others. That rule fills gaps and flags nothing.
@@ -46,6 +46,9 @@
 #'   If one slip explains both surprising cells, they are one error, and are repaired together.
 #' * **It binds the repair.** The new cells of a row or a category are moved together, as little as
 #'   the rules allow. A cell that has no such value stays as it is, and [plan_repairs()] says so.
+#'
+#' A row that breaks a rule on dates or labels is a finding. Its line in the plan has a proposal in
+#' `text` if one slip, or another label of the column, mends the row.
 #'
 #' @section Adding and dropping rules:
 #' Give `rules` as one-sided formulas, as an [expression()] or as text, or as a list of these. A

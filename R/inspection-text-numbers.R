@@ -83,11 +83,14 @@ text_note <- function(columns, readings, labels) {
       if (length(entries) > 0L) paste(enumerate(quoted(entries), most = 3L), words)
     }
     details <- c(
-      if (is.na(read_numbers(read$example)) && !is.na(read$example)) paste("as in", quoted(read$example)),
+      if (is.na(read_numbers(read$example)) && !is.na(read$example)) {
+        paste("as in", quoted(read$example))
+      },
       listed(is.na(read$values) & !read$is_word & has_entry(columns[[j]]), "for a gap"),
       listed(read$is_limit, "for a limit, which stays"), listed(read$is_word, "not read, and kept")
     )
-    paste0(code(labels[j]), if (length(details) > 0L) paste0(" (", paste(details, collapse = "; "), ")"))
+    listed <- paste(details, collapse = "; ")
+    paste0(code(labels[j]), if (nzchar(listed)) paste0(" (", listed, ")"))
   })
   paste0("Text that was read as numbers: ", enumerate(parts, most = 12L), ".")
 }
@@ -96,7 +99,8 @@ text_note <- function(columns, readings, labels) {
 numbers_as_text <- function(values, column) {
   read <- text_numbers(column)
   text <- chartr(".", if (read$mark %in% ",") "," else ".", exact_text(signif(values, 15L)))
-  around <- stringi::stri_match_first_regex(read$example, "^(.*?)[-+\u2212]?[.,]?\\d[\\d.,]*(?:[eE][-+]?\\d+)?(.*)$")
+  pattern <- "^(.*?)[-+\u2212]?[.,]?\\d[\\d.,]*(?:[eE][-+]?\\d+)?(.*)$"
+  around <- stringi::stri_match_first_regex(read$example, pattern)
   if (is.na(around[1L])) text else replace(paste0(around[2L], text, around[3L]), is.na(values), NA)
 }
 

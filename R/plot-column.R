@@ -82,7 +82,8 @@ draw_column <- function(cells, kinds, template) {
     col = cell_colours[["peer"]]
   )
   flags <- cells[!is.na(cells$fate), ]
-  graphics::points(flags$x, flags$y, pch = fate_symbols[flags$fate], col = cell_colours[["observed"]])
+  symbols <- fate_symbols[flags$fate]
+  graphics::points(flags$x, flags$y, pch = symbols, col = cell_colours[["observed"]])
   if (nrow(beyond) > 0L) {
     graphics::text(beyond$x, inside(beyond$y), in_words(beyond$y), pos = 4L, cex = 0.7, xpd = NA)
   }

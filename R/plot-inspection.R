@@ -19,8 +19,8 @@
 #' circle if it is part of a finding, and else a ring. A run is shaded, and has the number of its
 #' finding above it. A value that would squeeze the others into a line is drawn at the edge.
 #'
-#' With `by` and `time`, each group gets a panel. Of more than four groups, those with the most flags
-#' and findings in the column are shown. Choose others with `rows`.
+#' With `by` and `time`, each group gets a panel. Of more than four groups, those with the most
+#' flags and findings in the column are shown. Choose others with `rows`.
 #'
 #' @section One cell:
 #' The cell is drawn against the column that says most about it, beside the other rows of its
@@ -59,13 +59,11 @@ plot.cell_inspection <- function(x, rows = NULL, columns = NULL, main = NULL, ..
                                  row = NULL, column = NULL, col = NULL) {
   x <- open_inspection(x, "x")
   cells <- cells_of_inspection(x, labels)
-  if (!is.null(row) && !is.null(rows) || !is.null(column) && !is.null(columns)) {
-    abort("argument", "Give `row` or `rows`, and `column` or `columns`, but not both.")
-  }
-  rows <- otherwise(row, rows)
+  rows <- one_of_two(row, rows)
+  columns <- one_of_two(column, columns)
   shown <- if (!is.null(column)) shown_cells(cells, otherwise(rows, TRUE), column)
   if (length(shown$columns) != 1L) {
-    return(plot_cell_map(cells, rows, otherwise(column, columns), list(main = main, col = col, ...)))
+    return(plot_cell_map(cells, rows, columns, list(main = main, col = col, ...)))
   }
   main <- optional(check_label)(main, "main")
   if (is.null(x$input$table)) {
@@ -79,6 +77,13 @@ plot.cell_inspection <- function(x, rows = NULL, columns = NULL, main = NULL, ..
     plot_column(x, shown$rows, shown$columns, main)
   })
   invisible(x$score[shown$rows, shown$columns, drop = FALSE])
+}
+
+one_of_two <- function(one, many) {
+  if (!is.null(one) && !is.null(many)) {
+    abort("argument", "Give `row` or `rows`, and `column` or `columns`, but not both.")
+  }
+  otherwise(one, many)
 }
 
 #' @rdname plot.cell_inspection

@@ -110,7 +110,8 @@ check_what <- function(what) {
   what
 }
 
-# Every repair ends here. `lines` has the `row`, `column`, `value`, `text` and `action` of each cell.
+# Every repair ends here. `lines` has the `row`, `column`, `value`, `text` and `action` of each
+# cell.
 apply_plan <- function(table, lines) {
   changed <- which(lines$action != "keep")
   values <- replace(lines$value[changed], lines$action[changed] == "blank", NA)

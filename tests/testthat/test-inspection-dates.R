@@ -47,7 +47,9 @@ test_that("a date that is not the time, and one in new rows, is checked too", {
 
 test_that("uneven dates, common ties and long pauses are no findings", {
   withr::local_seed(2)
-  days <- list(cumsum(rpois(420, 1)), cumsum(1 + rgeom(420, 0.1)), c(1:200, 901:1120), sample(9000, 420))
+  days <- list(
+    cumsum(rpois(420, 1)), cumsum(1 + rgeom(420, 0.1)), c(1:200, 901:1120), sample(9000, 420)
+  )
   for (days in days) {
     inspection <- inspect_cells(transform(truth, when = when[1] + days), time = "when")
     expect_false("date" %in% inspection$findings$kind)

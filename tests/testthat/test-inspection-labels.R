@@ -35,14 +35,17 @@ test_that("a label that differs from the other rows of its subject is a finding"
 
 test_that("each misspelling is one finding, and is never replaced unasked", {
   data <- truth
-  wrong <- c("Melon", "MELON", "melon ", " melon", "m\u00e9lon", "meoln", "meln", "mellon", "mellon")
+  wrong <- c(
+    "Melon", "MELON", "melon ", " melon", "m\u00e9lon", "meoln", "meln", "mellon", "mellon"
+  )
   data$fruit[which(truth$fruit == "melon")[seq_along(wrong)]] <- wrong
   inspection <- inspect_cells(data)
   expect_event(inspection, "spelling", "2 rows", "\"mellon\"", "a misspelling of \"melon\"")
   expect_identical(nrow(inspection$findings), 8L)
   expect_identical(quiet_repair(inspection, threshold = 0)$fruit, data$fruit)
   expect_asked(inspection, truth)
-  today <- suppressWarnings(inspect_cells(data[data$fruit == "meoln", ], reference = inspect_cells(truth)))
+  misspelt <- data[data$fruit == "meoln", ]
+  today <- suppressWarnings(inspect_cells(misspelt, reference = inspect_cells(truth)))
   expect_identical(quiet_repair(today, accept = TRUE)$fruit, "melon")
 })
 
@@ -71,10 +74,12 @@ test_that("a proposal is written in the class of its column", {
   wanted <- data
   levels(wanted$level)[3] <- "middle"
   wanted[1, -(1:3)] <- list(
-    "=b", "middle", FALSE, "y", 2L, as.Date("2023-02-28"), as.POSIXct("2023-02-28 14:30", "Asia/Tokyo")
+    "=b", "middle", FALSE, "y", 2L, as.Date("2023-02-28"),
+    as.POSIXct("2023-02-28 14:30", "Asia/Tokyo")
   )
   expect_identical(quiet_repair(inspection, plan = plan), wanted)
-  expect_true(all(is.na(quiet_repair(inspection, plan = transform(plan, action = "blank"))[1, -(1:3)])))
+  blanked <- quiet_repair(inspection, plan = transform(plan, action = "blank"))
+  expect_true(all(is.na(blanked[1, -(1:3)])))
   plan$text[6] <- "28/02/2023"
   expect_refusal(quiet_repair(inspection, plan = plan), "Line 6 ", "\"28/02/2023\"", "`day`")
 })
@@ -91,7 +96,9 @@ test_that("records that are repeated are one finding, and count once in the lear
 })
 
 test_that("rows that agree by chance are no repeated records", {
-  data <- withr::with_seed(1, data.frame(a = rpois(2000, 9), b = rpois(2000, 20), c = rpois(2000, 7)))
+  data <- withr::with_seed(1, {
+    data.frame(a = rpois(2000, 9), b = rpois(2000, 20), c = rpois(2000, 7))
+  })
   expect_gt(sum(duplicated(data)), 100)
   expect_false("repeats" %in% inspect_cells(data)$findings$kind)
 })

@@ -74,7 +74,8 @@ test_that("a shift of 1.5 standard deviations shows within 20 rows, and few clea
       data <- boiler_table(400, seed, link)
       reference <- inspect_cells(data[1:300, ], time = "day")
       findings <- function(data) inspect_cells(data[301:400, ], reference = reference)$findings
-      together <- Reduce(function(data, j) shifted(data, 381:400, j, 1.5 * sd(data[[j]])), 2:4, data)
+      shift <- function(data, j) shifted(data, 381:400, j, 1.5 * sd(data[[j]]))
+      together <- Reduce(shift, 2:4, data)
       c(
         nrow(findings(data)) > 0, "heat" %in% findings(shifted(data, 381:400, "heat", 3.2))$column,
         link > 0 || "run" %in% findings(together)$kind

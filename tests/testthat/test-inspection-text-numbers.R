@@ -11,7 +11,8 @@ test_that("numbers with a word for a gap, a unit or a decimal comma are judged a
     expect_silent(inspection <- inspect_cells(transform(slipped, weight = way(weight))))
     expect_identical(quiet_repair(inspection), transform(numbers, weight = way(weight)))
     expect_identical(plan_repairs(inspection)$observed[1], slipped$weight[8])
-    expect_identical(quiet_repair(inspection, plan = plan_repairs(inspection)), quiet_repair(inspection))
+    planned <- quiet_repair(inspection, plan = plan_repairs(inspection))
+    expect_identical(planned, quiet_repair(inspection))
     new <- transform(slipped, weight = way(weight))[6:9, ]
     expect_identical(quiet_repair(inspection, new), quiet_repair(inspection)[6:9, ])
   }
@@ -29,13 +30,17 @@ test_that("a limit, a word and another unit stay, whatever is asked", {
   inspection <- inspect_cells(data)
   expect_lte(inspection$probability[1, "weight"], 0.5)
   what <- c("flagged", "missing", "structural")
-  expect_identical(which(quiet_repair(inspection, what = what, threshold = 0)$weight != data$weight)[1], 4L)
+  repaired <- quiet_repair(inspection, what = what, threshold = 0)
+  expect_identical(which(repaired$weight != data$weight)[1], 4L)
   is_limit <- startsWith(data$weight, "<")
-  expect_identical(quiet_repair(inspection, what = what, threshold = 0)$weight[is_limit], data$weight[is_limit])
+  expect_identical(repaired$weight[is_limit], data$weight[is_limit])
 })
 
 test_that("one note says how the columns were read", {
-  data <- transform(numbers, height = replace(height, 3, "."), weight = replace(weight, 4:5, c(">200", "lost")))
+  data <- transform(
+    numbers,
+    height = replace(height, 3, "."), weight = replace(weight, 4:5, c(">200", "lost"))
+  )
   expect_identical(inspect_cells(data)$notes, paste(
     "Text that was read as numbers: `height` (\".\" for a gap) and `weight` (\">200\" for a limit,",
     "which stays; \"lost\" not read, and kept)."
@@ -49,6 +54,7 @@ test_that("identifiers and codes stay text, and draw no advice", {
   )
   expect_silent(inspection <- inspect_cells(data))
   expect_identical(colnames(inspection$score), names(numbers))
-  as_context <- inspect_cells(transform(numbers, waist = paste(waist, "cm")), roles = c(waist = "context"))
+  with_unit <- transform(numbers, waist = paste(waist, "cm"))
+  as_context <- inspect_cells(with_unit, roles = c(waist = "context"))
   expect_identical(colnames(as_context$score), c("height", "weight"))
 })
