@@ -1,4 +1,5 @@
-//! Events become findings: merged where they concern the same rows, and ranked by how much they matter.
+//! Events become findings: merged where they concern the same rows, and ranked by how much they
+//! matter.
 
 use std::collections::BTreeMap;
 
@@ -77,14 +78,16 @@ fn content(own: &[usize], cases: &[Case], setting: &Setting) -> u64 {
     own.iter().fold(0, |sum, &case| sum.wrapping_add(setting.hashes[cases[case].row]))
 }
 
-/// The findings among the doubtful `events` and the sure ones, each with its cases, and the finding of
-/// each case. The first is the one whose cells are together the farthest from their expected values.
-/// Gaps and totals are no such harm, and come last.
+pub(super) type WithCases = (Finding, Vec<usize>);
+
+/// The findings among the doubtful `events` and the sure ones, each with its cases, and the finding
+/// of each case. The first is the one whose cells are together the farthest from their expected
+/// values. Gaps and totals are no such harm, and come last.
 pub(super) fn ranked(
     events: [Vec<Event>; 2],
     cases: &[Case],
     setting: &Setting,
-) -> (Vec<(Finding, Vec<usize>)>, Vec<Option<usize>>) {
+) -> (Vec<WithCases>, Vec<Option<usize>>) {
     let mut findings = Vec::new();
     for (events, is_error) in events.into_iter().zip([false, true]) {
         let finding = |(company, own): Event| (Finding { company, is_error }, own);
