@@ -1,14 +1,10 @@
 //! R objects in, R objects out. A failure returns as data, for R to word: an R error would jump
 //! over destructors.
 
-#[cfg(target_os = "linux")]
-mod allocator;
 mod assembly;
 mod each;
 mod failure;
 mod fitting;
-#[cfg(target_os = "linux")]
-mod free_lists;
 mod guard;
 mod inspection;
 mod matrices;
@@ -50,8 +46,6 @@ fn engine_fit(x: &Robj, settings: &Robj, progress: &Robj, outline: &Robj) -> SEX
 
 /// Fits the tables that the environment `frame` supplies, and hands it their results.
 fn engine_fit_each(frame: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
-    #[cfg(target_os = "linux")]
-    free_lists::open();
     as_data(|_| each::fit_each(frame, settings, progress))
 }
 
@@ -135,8 +129,6 @@ fn run(
     settings: &Robj,
     progress: &Robj,
 ) -> SEXP {
-    #[cfg(target_os = "linux")]
-    free_lists::open();
     as_data(|fields| {
         let (given, session) = (Value::from_r(settings)?, Session::new(progress, x.len()));
         let settings = Settings(&given);

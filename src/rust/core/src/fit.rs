@@ -122,7 +122,7 @@ impl Fit {
         if options.refine || !are_low(&self.penalties, &self.ddcw, options, runner.isa)? {
             return Ok(None);
         }
-        collapse(&self.path.estimate.covariance, &self.ddcw, screened, runner.isa)
+        collapse(&self.path.estimate.covariance, &self.ddcw, screened)
     }
 }
 

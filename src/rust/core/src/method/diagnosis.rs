@@ -9,9 +9,8 @@ use crate::data::marginal::Marginal;
 use crate::data::table::Table;
 use crate::error::Result;
 use crate::machine::runner::Runner;
-use crate::machine::simd::Isa;
+use crate::numeric::linalg;
 use crate::numeric::quantiles::ROOT_CHI2_1_99;
-use crate::numeric::{eigen, linalg};
 
 /// The standard errors of skew, or of heavy tails, from which a column is named.
 const LEAST_ERRORS: f64 = 3.0;
@@ -298,12 +297,11 @@ pub(crate) fn collapse(
     covariance: &Mat<f64>,
     start: &Mat<f64>,
     screened: &Screened,
-    isa: Isa,
 ) -> Result<Option<Finding>> {
-    let (d, (values, vectors)) = (start.nrows(), eigen::decompose(start, isa)?);
+    let (d, (values, vectors)) = (start.nrows(), linalg::eigen(start.as_ref())?);
     let whitening = linalg::matrix(d, d, |k, j| vectors[(j, k)] / values[k].sqrt())?;
     let whitened = linalg::sandwich(whitening.as_ref(), covariance.as_ref())?;
-    let (ratios, directions) = eigen::decompose(&whitened, isa)?;
+    let (ratios, directions) = linalg::eigen(whitened.as_ref())?;
     let weight = |j| linalg::dot(whitening.col_as_slice(j), directions.col_as_slice(0)).abs();
     let leading = (0..d).max_by(|&a, &b| weight(a).total_cmp(&weight(b)));
     Ok(leading.filter(|_| ratios[0] < COLLAPSE).map(|j| {

@@ -9,8 +9,8 @@ use faer::Mat;
 
 use super::cholesky::Cholesky;
 use super::inverse::Inverse;
+use super::linalg;
 use super::product::{self, Square};
-use super::{eigen, linalg};
 use crate::error::Result;
 use crate::machine::memory::Buffer;
 use crate::machine::simd::{Chunk, Isa, LANES, Vector, each_lane, inlined, with_simd};
@@ -63,7 +63,7 @@ impl EigenvalueFloor {
         {
             self.decompositions += 1;
         }
-        let (values, vectors) = eigen::decompose(matrix, isa)?;
+        let (values, vectors) = linalg::eigen(matrix.as_ref())?;
         self.is_binding = linalg::lift_eigenvalues(matrix, (&values, &vectors), floor)?;
         self.vectors =
             followed(&values, floor).map(|count| Basis::of(&vectors, count)).transpose()?;
@@ -171,7 +171,7 @@ impl Basis {
                 return Ok(None);
             }
             // The method of Rayleigh and Ritz.
-            let (values, turn) = eigen::decompose(&projected, isa)?;
+            let (values, turn) = linalg::eigen(projected.as_ref())?;
             let values = Vec::from_iter(values.iter().rev().map(|value| value * limit));
             // A value that is still too low may yet rise above the limit.
             let [large, near] =
@@ -217,7 +217,7 @@ impl Basis {
             }
             for other in later.chunks_exact_mut(self.width) {
                 let overlap = dot::<V>(own, other);
-                eigen::subtract::<V>(other, overlap, own);
+                subtract::<V>(other, overlap, own);
             }
         }
     }
@@ -226,7 +226,13 @@ impl Basis {
     #[inline(always)]
     fn set_turned<V: Vector>(&mut self, vectors: &Self, turn: &Mat<f64>) {
         for (a, out) in self.values.vectors_mut().chunks_exact_mut(self.width).rev().enumerate() {
-            eigen::combine::<V>(vectors.values.vectors(), turn.col_as_slice(a), 0, out);
+            let (weights, zero) = (turn.col_as_slice(a), inlined!(|_| V::zero()));
+            product::subtract_rows(
+                out,
+                zero,
+                vectors.values.vectors(),
+                inlined!(|b: usize| -weights[b]),
+            );
         }
     }
 
@@ -236,7 +242,7 @@ impl Basis {
         let mut squares = 0.0;
         let images = self.values.vectors_mut().chunks_exact_mut(self.width);
         for (a, (image, &value)) in images.zip(values).enumerate() {
-            eigen::subtract::<V>(image, value, vectors.vector(a));
+            subtract::<V>(image, value, vectors.vector(a));
             squares += dot::<V>(image, image);
         }
         squares.sqrt()
@@ -250,6 +256,13 @@ fn is_above(side: usize, fill: impl Fn(usize, &mut [f64]), floor: f64, isa: Isa)
         row[j] -= floor;
     };
     Ok(Cholesky::of(side, shifted, isa)?.is_some())
+}
+
+#[inline(always)]
+fn subtract<V: Vector>(out: &mut [Chunk], weight: f64, row: &[Chunk]) {
+    for (out, chunk) in out.iter_mut().zip(row) {
+        *out = V::load(out).sub_product(V::splat(weight), V::load(chunk)).to_chunk();
+    }
 }
 
 #[inline(always)]

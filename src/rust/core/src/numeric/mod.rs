@@ -5,7 +5,6 @@ pub(crate) mod bivariate;
 pub(crate) mod cholesky;
 pub(crate) mod covariance;
 pub(crate) mod distances;
-pub(crate) mod eigen;
 pub(crate) mod floor;
 pub(crate) mod functions;
 pub(crate) mod inverse;

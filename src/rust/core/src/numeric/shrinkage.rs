@@ -2,20 +2,19 @@
 
 use faer::Mat;
 
-use super::{eigen, linalg};
+use super::linalg;
 use crate::error::Result;
-use crate::machine::simd::Isa;
 
 /// The linear inverse shrinkage of Ledoit and Wolf, which aims at the least Kullback-Leibler
 /// discrepancy, applied to the correlations. `ratio` is c, the columns over the rows, below 1.
 ///
 /// With x the inverse eigenvalues, xᵢ becomes (1 − c)xᵢ + 2c xᵢ meanⱼ(xⱼ(xⱼ − xᵢ)/((xⱼ − xᵢ)² +
 /// h²xⱼ²)), and no less than the least of the x. The bandwidth is h = (c²/d)^0.35.
-pub(crate) fn shrink(covariance: &mut Mat<f64>, ratio: f64, isa: Isa) -> Result<()> {
+pub(crate) fn shrink(covariance: &mut Mat<f64>, ratio: f64) -> Result<()> {
     let d = covariance.nrows();
     let deviations: Vec<f64> = (0..d).map(|j| covariance[(j, j)].sqrt()).collect();
     linalg::to_correlation(covariance);
-    let (values, vectors) = eigen::decompose(covariance, isa)?;
+    let (values, vectors) = linalg::eigen(covariance.as_ref())?;
     let inverses: Vec<f64> = values.iter().map(|value| 1.0 / value).collect();
     let bandwidth = (ratio * ratio / d as f64).powf(0.35);
     let shrunken = |own: f64| {

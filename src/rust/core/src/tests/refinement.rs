@@ -179,12 +179,12 @@ fn awkward_tables_get_sound_results() {
 
 #[test]
 fn shrinkage_brings_a_sample_covariance_closer() {
-    for_seeds(5, |random, runner| {
+    for_seeds(5, |random, _| {
         let (n, d) = (60, 20);
         let sample = Mat::from_fn(n, d, |_, _| random.normal() / (n as f64).sqrt());
         let (mut covariance, truth) = (sample.transpose() * &sample, Mat::identity(d, d));
         let before = discrepancy(&entries(&covariance), &truth);
-        shrinkage::shrink(&mut covariance, d as f64 / n as f64, runner.isa).unwrap();
+        shrinkage::shrink(&mut covariance, d as f64 / n as f64).unwrap();
         assert!(discrepancy(&entries(&covariance), &truth) < 0.5 * before);
     });
 }

@@ -11,8 +11,8 @@ use crate::data::standardized::Standardized;
 use crate::method::start::ddcw::ddcw;
 use crate::numeric::bivariate::correlation::strong_correlations;
 use crate::numeric::bivariate::slope;
+use crate::numeric::linalg;
 use crate::numeric::univariate::Scratch;
-use crate::numeric::{eigen, linalg};
 use crate::{Marginal, Runner, Table};
 
 #[test]
@@ -148,31 +148,5 @@ fn the_floor_raises_just_the_low_eigenvalues() {
             (plain::floored(&matrix, floor), linalg::eigen(matrix.as_ref()).unwrap().0[0]);
         assert_eq!(linalg::floor_eigenvalues(&mut matrix, floor), Ok(lowest < floor));
         assert_all_close(&entries(&matrix), &entries(&expected), 1e-12);
-    });
-}
-
-#[test]
-fn eigenvalues_are_faers_and_their_vectors_rebuild_the_matrix() {
-    for_seeds(120, |random, runner| {
-        let largest = [4, 12, 45, 135][random.within(0..=3)];
-        let d = random.within(1..=largest);
-        // Regular, singular, diagonal, of equal correlations, or with scales far apart.
-        let (shape, regular) = (random.within(0..=4), any_covariance(random, d));
-        let scales: Vec<f64> = (0..d).map(|_| 1e3_f64.powf(1.0 - 9.0 * random.uniform())).collect();
-        let matrix = Mat::from_fn(d, d, |i, j| match shape {
-            0 => regular[(i.min(j), i.max(j))],
-            1 => regular[(i.min(j) / 3, i.max(j) / 3)],
-            2 => f64::from(i == j) * (i % 3) as f64,
-            3 => 0.5 + 0.5 * f64::from(i == j),
-            _ => regular[(i.min(j), i.max(j))] * (scales[i] * scales[j]),
-        });
-        let (values, vectors) = eigen::decompose(&matrix, runner.isa).unwrap();
-        let expected = linalg::eigen(matrix.as_ref()).unwrap().0;
-        let tolerance = 1e-13 * (1.0 + expected[d - 1]);
-        assert_all_close(&values, &expected, tolerance);
-        let scaled = Mat::from_fn(d, d, |i, j| vectors[(i, j)] * values[j]);
-        assert_all_close(&entries(&(scaled * vectors.transpose())), &entries(&matrix), tolerance);
-        let products = vectors.transpose() * &vectors;
-        assert_all_close(&entries(&products), &entries(&Mat::identity(d, d)), 1e-13);
     });
 }

@@ -94,7 +94,7 @@ impl Chain {
         &mut self,
         (tally, distributions): (&Tally, &Distributions),
         phase: Phase,
-        (options, isa): (&Options, Isa),
+        options: &Options,
     ) -> Result<()> {
         let mut estimate = tally.clean.estimate(options.fixed_centre)?;
         let (rows, covariance) = (tally.clean.rows as f64, &mut estimate.covariance);
@@ -108,7 +108,7 @@ impl Chain {
         }
         self.is_floored = linalg::floor_eigenvalues(covariance, options.eigenvalue_floor)?;
         if phase == Phase::Estimation {
-            shrinkage::shrink(covariance, (SHRINKAGE * ratio).min(MOST_SHRINKAGE), isa)?;
+            shrinkage::shrink(covariance, (SHRINKAGE * ratio).min(MOST_SHRINKAGE))?;
             self.is_floored |= linalg::floor_eigenvalues(covariance, options.eigenvalue_floor)?;
         }
         self.mixture.clean = estimate;
@@ -216,7 +216,7 @@ impl<'a> Steps<'a> {
         let (tally, likelihood) =
             self.scanner.scan((&distributions, &mut chain.flags), stream, extra)?;
         if tally.clean.rows > tally.cluster.rows {
-            chain.update_clean((tally, &distributions), phase, (self.options, isa))?;
+            chain.update_clean((tally, &distributions), phase, self.options)?;
         }
         chain.update_cluster(tally, &distributions, isa)?;
         chain.update_shares(tally, self.options);

@@ -7,8 +7,8 @@ use crate::data::marginal::Marginal;
 use crate::data::row_set::RowSet;
 use crate::error::Result;
 use crate::machine::runner::Runner;
+use crate::numeric::linalg;
 use crate::numeric::univariate::Scratch;
-use crate::numeric::{eigen, linalg};
 
 /// What the scale along each axis is taken about.
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ pub(super) fn covariance(
     runner: Runner,
 ) -> Result<Mat<f64>> {
     // Project the rows on their principal axes.
-    let (variances, axes) = eigen::decompose(&table.covariance(chosen, runner)?, runner.isa)?;
+    let (variances, axes) = linalg::eigen(table.covariance(chosen, runner)?.as_ref())?;
     let flat = variances.partition_point(|&variance| variance < floor);
     let axes = axes.subcols(flat, variances.len() - flat);
     projected.set_product((table, chosen), axes, runner)?;
