@@ -15,14 +15,6 @@ pub(crate) fn flip_costs<V: Vector>(gradient: V, diagonal: V, net_penalty: V) ->
     ln(diagonal.abs()) + net_penalty - gradient * gradient / diagonal
 }
 
-/// For cells with this swept diagonal, 1 over the size of the gradient at which Δ = q. It is
-/// infinite where Δ > q whatever the gradient.
-#[inline(always)]
-pub(crate) fn gradient_scales<V: Vector>(diagonal: V, net_penalty: V) -> V {
-    let square = (diagonal.abs() * net_penalty).add_product(diagonal, ln(diagonal.abs()));
-    V::splat(1.0) / square.max(V::zero()).sqrt()
-}
-
 /// A cost below this is too close to call.
 pub(crate) const CLOSE: f64 = 1e-8;
 

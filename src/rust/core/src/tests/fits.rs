@@ -90,7 +90,7 @@ fn the_steps_equal_their_plain_twin() {
     for_seeds(20, |random, runner| compare_steps(Case::small(random), 3, random, runner));
 }
 
-/// These tables are tall enough to go by patterns. In the later steps most rows are passed over.
+/// Many rows share their flags, and in the later steps few flags change.
 #[test]
 fn the_steps_of_a_narrow_table_equal_their_plain_twin() {
     for_seeds(12, |random, runner| {
@@ -255,7 +255,7 @@ fn the_sums_of_a_long_wide_table_equal_their_plain_twin() {
     assert_all_close(&covariance, &entries(&plain.law.covariance), 1e-10);
 }
 
-/// The rules for blocks and patterns are at work here, in rows of one chunk and of two.
+/// The rules for blocks are at work here, in rows of one chunk and of two.
 #[test]
 fn a_tall_table_keeps_its_bits_on_any_threads_and_follows_its_twin() {
     for (seed, columns) in [(1, 7), (2, 9), (3, 10)] {

@@ -4,7 +4,6 @@
 
 use super::by_columns::ByColumns;
 pub(crate) use super::by_columns::Keep;
-use super::by_patterns::ByPatterns;
 use super::by_rows;
 use super::inputs::{Pass, Workspace};
 use super::row_table::RowTable;
@@ -26,7 +25,6 @@ pub(crate) struct Passes<'a> {
     /// Of the proposed flags, for each block of rows.
     sums: Vec<Sums>,
     spaces: Vec<Workspace>,
-    by_patterns: Option<ByPatterns>,
     by_columns: Option<ByColumns>,
     pub(crate) bounds: TableBounds,
 }
@@ -34,8 +32,7 @@ pub(crate) struct Passes<'a> {
 impl<'a> Passes<'a> {
     /// At first only the unusable cells are flagged.
     pub(crate) fn new(data: &'a RowTable, runner: Runner<'a>) -> Result<Self> {
-        let (blocks, by_patterns) =
-            (Blocks::new(data.rows, data.columns), ByPatterns::if_suited(data)?);
+        let blocks = Blocks::new(data.rows, data.columns);
         Ok(Self {
             flags: data.unusable.copy()?,
             proposed: Flags::none(data.rows, data.columns)?,
@@ -44,7 +41,6 @@ impl<'a> Passes<'a> {
                 .per_thread(blocks.ranges().len(), || Workspace::new(data.rows, data.columns))?,
             by_columns: None,
             bounds: TableBounds::default(),
-            by_patterns,
             data,
             runner,
             blocks,
@@ -62,10 +58,7 @@ impl<'a> Passes<'a> {
         }
         let bounds = self.bounds.blocks(blocks.size);
         let (proposed, sums, spaces) = (&mut self.proposed, &mut self.sums, &mut self.spaces);
-        match &mut self.by_patterns {
-            Some(by_patterns) => by_patterns.update(pass, order, proposed, sums, spaces),
-            None => by_rows::update(pass, (order, bounds), proposed, sums, spaces),
-        }?;
+        by_rows::update(pass, (order, bounds), proposed, sums, spaces)?;
         Ok(sums::flag_counts(&self.sums))
     }
 
@@ -79,7 +72,6 @@ impl<'a> Passes<'a> {
     ) -> Result<Vec<usize>> {
         let Self { data, blocks, runner, .. } = *self;
         let pass = Pass { data, model, flags: &self.flags, blocks, runner };
-        self.by_patterns.iter_mut().for_each(ByPatterns::forget);
         self.bounds.prepare(data.rows, model, runner.isa)?;
         let by_columns = match &mut self.by_columns {
             Some(by_columns) => by_columns,
@@ -114,12 +106,7 @@ impl<'a> Passes<'a> {
     pub(crate) fn objective(&mut self, law: (&Model, &[f64]), counts: &[usize]) -> Result<f64> {
         let Self { data, blocks, runner, .. } = *self;
         let pass = Pass { data, model: law.0, flags: &self.flags, blocks, runner };
-        match &mut self.by_patterns {
-            Some(by_patterns) => {
-                by_patterns.find_flag_terms(pass, &mut self.sums, &mut self.spaces)
-            }
-            None => sums::find_flag_terms(pass, &mut self.sums, &mut self.spaces),
-        }?;
+        sums::find_flag_terms(pass, &mut self.sums, &mut self.spaces)?;
         Ok(sums::objective(&self.sums, data, law, counts, self.runner.isa))
     }
 

@@ -28,8 +28,6 @@ pub(crate) enum Unusable {
 pub(crate) struct RowTable {
     pub(crate) rows: usize,
     pub(crate) columns: usize,
-    /// No |z| exceeds this.
-    pub(crate) reach: f64,
     /// One more chunk follows the last row, so that any row can be read in whole chunks.
     values: Buffer,
     /// The cells that are always flagged.
@@ -85,7 +83,7 @@ impl RowTable {
         })?;
         let Moments { sum, scatter } = Moments::total(parts);
         let unusable_counts = unusable.count_by_column(d);
-        Ok(Self { rows: n, columns: d, reach, values, unusable, unusable_counts, sum, scatter })
+        Ok(Self { rows: n, columns: d, values, unusable, unusable_counts, sum, scatter })
     }
 
     /// Row i, and what follows it.

@@ -96,20 +96,6 @@ impl Sums {
         Ok(())
     }
 
-    /// Adds, for some narrow rows in which column j is flagged, their Σ e and their number, and row
-    /// j of their Σ (e(z + e/2)ᵀ + C/2).
-    #[inline(always)]
-    pub(crate) fn add_column<V: Vector, const W: usize>(
-        &mut self,
-        j: usize,
-        (change, rows): (f64, f64),
-        half_scatter: [V; W],
-    ) {
-        let Pending::Narrow(sums) = &mut self.pending else { unreachable!("the rows are narrow") };
-        self.totals.count(j, change, rows);
-        sums.add_column(j, half_scatter);
-    }
-
     /// Adds row i; a sign of −1 takes it out again.
     #[inline(always)]
     pub(crate) fn add<V: Vector>(

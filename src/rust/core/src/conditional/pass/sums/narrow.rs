@@ -73,15 +73,6 @@ impl HalfScatter {
         }
     }
 
-    /// Adds to row j.
-    #[inline(always)]
-    pub(super) fn add_column<V: Vector, const W: usize>(&mut self, j: usize, terms: [V; W]) {
-        self.is_zero = false;
-        for (sum, term) in self.sums.vectors_mut()[j * W..].iter_mut().zip(terms) {
-            *sum = (V::load(sum) + term).to_chunk();
-        }
-    }
-
     /// Adds a row with the values `z`; a sign of −1 takes it out again.
     #[inline(always)]
     pub(super) fn add<V: Vector>(
