@@ -55,18 +55,13 @@ impl<V: Vector> Row<'_, V> {
         V::select(V::mask(lanes(self.flags, c)), costs, V::zero() - costs)
     }
 
-    /// The columns of a chunk whose flags may be wrong. The gradients of the unflagged ones may be
-    /// off by an `error`.
+    /// The columns of a chunk whose flags may be wrong.
     #[inline(always)]
-    pub(crate) fn candidates(&self, c: usize, error: Option<V>) -> u8 {
+    pub(crate) fn candidates(&self, c: usize) -> u8 {
         let (g, a) = (V::load(&self.gradient[c]), V::load(&self.diagonal[c]));
-        let largest = match error {
-            Some(error) => (g.abs() + error).min(V::splat(f64::INFINITY)),
-            None => g,
-        };
         // Either gain, with the sign of the diagonal.
         let limit = V::splat(-CLOSE).add_product(a.abs().rough_log2(), V::splat(LN_2));
-        let squares = V::select(a.lt(V::zero()), V::zero() - g * g, largest * largest);
+        let squares = V::select(a.lt(V::zero()), V::zero() - g * g, g * g);
         V::bits(
             (limit * a.abs()).add_product(V::load(&self.constants[c].net_penalty), a).lt(squares),
         )

@@ -1,12 +1,10 @@
 //! The normal distribution of the cells of a row, given the row's other unflagged cells.
 //!
 //! A `model` holds the precision matrix, and `flags` the matrix W. `row` follows one row as its
-//! flags change, `batch` solves eight rows whose flags are given, `bounds` spares most of that work
-//! in a wide table, and `pass` goes over a whole table. Kernels that need this distribution belong
-//! here; the rules that use them belong in `method`.
+//! flags change, `batch` solves eight rows whose flags are given, and `pass` goes over a whole table.
+//! Kernels that need this distribution belong here; the rules that use them belong in `method`.
 
 pub(crate) mod batch;
-pub(crate) mod bounds;
 pub(crate) mod cells;
 pub(crate) mod delta;
 pub(crate) mod flags;

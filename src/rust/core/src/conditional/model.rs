@@ -36,8 +36,6 @@ pub(crate) struct Model {
     pub(crate) width: usize,
     /// Θ, with each row padded by zeros to whole chunks.
     pub(crate) precision: Buffer,
-    /// μ, padded in the same way.
-    pub(crate) mean: Buffer,
     pub(crate) constants: Vec<Constants>,
     /// qⱼ − ln 2π once more, to be looked up by column.
     pub(crate) net_penalties: Vec<f64>,
@@ -75,11 +73,9 @@ impl Model {
             entry.least_diagonal[lane] = 0.5 / estimate.covariance[(j, j)];
             entry.net_penalty[lane] = net_penalties[j];
         }
-        let mut mean = Buffer::new(d)?;
-        mean[..d].copy_from_slice(&estimate.mean);
         with_simd!(isa, V => {
             for (j, row) in precision.chunks_exact(stride).enumerate() {
-                constants[j / LANES].precision_mean[j % LANES] = dot::<V>(row, &mean);
+                constants[j / LANES].precision_mean[j % LANES] = dot::<V>(&estimate.mean, row);
             }
             for entry in &mut constants {
                 let cutoff = V::load(&entry.net_penalty) + ln(V::load(&entry.diagonal));
@@ -87,7 +83,6 @@ impl Model {
             }
         });
         Ok(Self {
-            mean,
             columns: d,
             width: stride / LANES,
             precision,
@@ -95,17 +90,6 @@ impl Model {
             net_penalties,
             log_determinant,
         })
-    }
-
-    /// Entry j of Θ(z − μ). Enough finite values must follow z to fill whole chunks.
-    #[inline(always)]
-    pub(crate) fn gradient<V: Vector>(&self, z: &[f64], j: usize) -> f64 {
-        let row = &self.precision[j * self.width * LANES..][..self.width * LANES];
-        dot::<V>(row, z) - self.constants[j / LANES].precision_mean[j % LANES]
-    }
-
-    pub(crate) fn precision_trace(&self) -> f64 {
-        self.precision.iter().step_by(self.width * LANES + 1).take(self.columns).sum()
     }
 }
 

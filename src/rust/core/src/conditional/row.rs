@@ -20,8 +20,8 @@ use crate::machine::memory::Buffer;
 use crate::machine::simd::{Chunk, LANES, Vector, for_each_bit, inlined};
 use crate::numeric::product::subtract_rows;
 
-/// For the gradient, the diagonal, and the swept rows that a batch pads its last tile with.
-const SPARE_ROWS: usize = 5;
+/// For the gradient, the diagonal, and a row that is staged.
+const SPARE_ROWS: usize = 3;
 
 /// Memory for a [`Row`].
 pub(crate) struct RowSpace {
@@ -107,31 +107,6 @@ impl<'a, V: Vector> Row<'a, V> {
         self.count = 0;
     }
 
-    /// Takes these flags without a sweep. Returns the gradient, the diagonal and the swept rows in
-    /// the order of their columns, for the caller to fill in.
-    #[inline(always)]
-    pub(crate) fn replace_flags(&mut self, flags: &[u64]) -> [&mut [Chunk]; 3] {
-        self.flags.copy_from_slice(flags);
-        self.count = 0;
-        let list = inlined!(|j: usize| {
-            self.members[self.count] = j;
-            self.count += 1;
-        });
-        for_each_bit(flags, list);
-        [self.gradient, self.diagonal, self.swept]
-    }
-
-    /// Gives the unflagged cell j the swept gradient that follows from its `unswept` one.
-    #[inline(always)]
-    pub(crate) fn set_gradient(&mut self, j: usize, unswept: f64) {
-        let own = self.precision[j * self.width..].as_flattened();
-        let (errors, mut gradient) = (self.gradient.as_flattened(), unswept);
-        for &member in &self.members[..self.count] {
-            gradient -= own[member] * errors[member];
-        }
-        V::splat(gradient).store_lanes(1 << (j % LANES), &mut self.gradient[j / LANES]);
-    }
-
     /// Flags these cells, none of which is flagged yet, and reports the pivot of each.
     #[inline(always)]
     pub(crate) fn flag_all(&mut self, flags: &[u64], mut report: impl FnMut(Pivot)) {
@@ -150,11 +125,6 @@ impl<'a, V: Vector> Row<'a, V> {
             gradient: self.gradient.as_flattened()[j],
             diagonal: self.diagonal.as_flattened()[j],
         }
-    }
-
-    #[inline(always)]
-    pub(crate) fn flagged_columns(&self) -> &[usize] {
-        &self.members[..self.count]
     }
 
     /// Each flagged column, with its swept row of Θ.

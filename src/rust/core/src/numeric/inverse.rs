@@ -1,14 +1,14 @@
 //! The inverse of the covariance matrix, which every step needs, in rows of whole chunks.
 
-use faer::Mat;
+use faer::{Mat, MatMut};
 
-use super::cholesky::Cholesky;
 use super::functions::ln;
+use super::linalg;
 use crate::error::{Error, Result};
 use crate::machine::memory::Buffer;
 use crate::machine::simd::{Chunk, Isa, LANES, Vector, in_strips, with_simd};
 
-/// Up to this many chunks in a row, the fixed costs of a Cholesky factor outweigh the work.
+/// Up to this many chunks in a row, faer's fixed costs outweigh the work.
 const MOST_SWEPT: usize = 5;
 
 /// The inverse of a positive definite matrix. It is symmetric up to rounding.
@@ -23,11 +23,14 @@ pub(crate) struct Inverse {
 impl Inverse {
     pub(crate) fn of(matrix: &Mat<f64>, isa: Isa) -> Result<Self> {
         let (side, width) = (matrix.nrows(), matrix.nrows().div_ceil(LANES));
+        let stride = width * LANES;
+        let mut rows = Buffer::new(side * stride)?;
         if width > MOST_SWEPT {
-            return Self::exactly_symmetric(matrix, isa);
+            let padded = MatMut::from_column_major_slice_mut(&mut rows, stride, side);
+            let log_determinant = linalg::invert(matrix.as_ref(), padded.subrows_mut(0, side))?;
+            return Ok(Self { rows, side, log_determinant });
         }
-        let mut rows = Buffer::new(side * width * LANES)?;
-        for (j, row) in rows.chunks_exact_mut(width * LANES).enumerate() {
+        for (j, row) in rows.chunks_exact_mut(stride).enumerate() {
             row[..side].copy_from_slice(matrix.col_as_slice(j));
         }
         // So narrow a row is one strip.
@@ -39,17 +42,20 @@ impl Inverse {
         if log_determinant.is_finite() { Ok(inverse) } else { Err(Error::IllConditioned) }
     }
 
-    /// By way of the Cholesky factor.
-    pub(crate) fn exactly_symmetric(matrix: &Mat<f64>, isa: Isa) -> Result<Self> {
-        let side = matrix.nrows();
-        let fill = |j: usize, row: &mut [f64]| row.copy_from_slice(matrix.col_as_slice(j));
-        let factor = Cholesky::of(side, fill, isa)?.ok_or(Error::IllConditioned)?;
-        let mut rows = Buffer::new(side * side.next_multiple_of(LANES))?;
-        factor.invert(rows.vectors_mut(), isa)?;
-        Ok(Self { rows, side, log_determinant: factor.log_determinant() })
+    /// Raises each eigenvalue of `matrix` below `floor` to it. Returns the inverse of the result,
+    /// and whether there was such an eigenvalue.
+    pub(crate) fn of_floored(matrix: &mut Mat<f64>, floor: f64, isa: Isa) -> Result<(Self, bool)> {
+        let unfloored = Self::of(matrix, isa).ok();
+        // No eigenvalue is below 1/trace Θ.
+        let is_above = unfloored.as_ref().is_some_and(|inverse| inverse.trace() * floor < 1.0);
+        let is_raised = !is_above && linalg::floor_eigenvalues(matrix, floor)?;
+        match unfloored {
+            Some(inverse) if !is_raised => Ok((inverse, false)),
+            _ => Ok((Self::of(matrix, isa)?, is_raised)),
+        }
     }
 
-    pub(crate) fn trace(&self) -> f64 {
+    fn trace(&self) -> f64 {
         (0..self.side).map(|j| self.row(j)[j]).sum()
     }
 

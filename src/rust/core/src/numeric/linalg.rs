@@ -1,7 +1,7 @@
 //! Dense d × d algebra, by faer.
 
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
-use faer::linalg::cholesky::llt::factor;
+use faer::linalg::cholesky::llt::{factor, inverse};
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::{Accum, ColMut, Mat, MatMut, MatRef, Par};
 
@@ -120,9 +120,7 @@ fn cholesky(symmetric: MatRef<f64>, shift: f64) -> Result<Option<Mat<f64>>> {
 }
 
 /// Writes the inverse of a positive definite matrix to `out`, and returns ln det of the matrix.
-#[cfg(test)]
 pub(crate) fn invert(symmetric: MatRef<f64>, mut out: MatMut<f64>) -> Result<f64> {
-    use faer::linalg::cholesky::llt::inverse;
     let d = symmetric.nrows();
     let lower = cholesky(symmetric, 0.0)?.ok_or(Error::IllConditioned)?;
     let mut space = workspace(inverse::inverse_scratch::<f64>(d, Par::Seq))?;
@@ -137,15 +135,6 @@ pub(crate) fn floor_eigenvalues(symmetric: &mut Mat<f64>, floor: f64) -> Result<
         return Ok(false);
     }
     let (values, vectors) = eigen(symmetric.as_ref())?;
-    lift_eigenvalues(symmetric, (&values, &vectors), floor)
-}
-
-/// The same for a matrix whose eigenvalues and eigenvectors are known.
-pub(crate) fn lift_eigenvalues(
-    symmetric: &mut Mat<f64>,
-    (values, vectors): (&[f64], &Mat<f64>),
-    floor: f64,
-) -> Result<bool> {
     let low = values.partition_point(|&value| value < floor);
     let lift = matrix(low, low, |i, j| if i == j { floor - values[i] } else { 0.0 })?;
     *symmetric += sandwich(vectors.subcols(0, low), lift.as_ref())?;

@@ -2,10 +2,8 @@
 //! correlation, transformations, quantiles and dense matrices.
 
 pub(crate) mod bivariate;
-pub(crate) mod cholesky;
 pub(crate) mod covariance;
 pub(crate) mod distances;
-pub(crate) mod floor;
 pub(crate) mod functions;
 pub(crate) mod inverse;
 pub mod linalg;

@@ -2,14 +2,12 @@
 //!
 //! The eight lists of weights may lie anywhere, so nothing is copied to bring them together.
 
-use crate::machine::simd::{
-    Chunk, LANES, Pair, PairChunk, SumChunk, Vector, each_lane, ends_narrow, in_strips, inlined,
-};
+use crate::machine::simd::{Chunk, LANES, Vector, each_lane, ends_narrow, in_strips, inlined};
 
 /// A square matrix, with each row padded by zeros to whole chunks.
 #[derive(Clone, Copy)]
-pub(crate) struct Square<'a, C = Chunk> {
-    pub(crate) chunks: &'a [C],
+pub(crate) struct Square<'a> {
+    pub(crate) chunks: &'a [Chunk],
     pub(crate) side: usize,
     /// The chunks in a row.
     pub(crate) width: usize,
@@ -23,68 +21,35 @@ impl Square<'_> {
         weights: [&[f64]; LANES],
         mut store: impl FnMut(usize, usize, V),
     ) {
-        let add = inlined!(|sum: V, weight: f64, chunk: &Chunk| {
-            sum.add_product(V::splat(weight), V::load(chunk))
-        });
-        let whole = self.width - usize::from(ends_narrow::<V>(self.side));
-        self.blocks::<V, _, _>(whole, (weights, V::zero(), add), &mut store);
-        if whole < self.width {
-            let mut store = inlined!(|r, c, sum: V| store(r, c, sum.narrowed(V::zero())));
-            self.block::<_, _, LANES, 1>((weights, V::zero(), add), 0, whole, &mut store);
-        }
-    }
-}
-
-impl Square<'_, PairChunk> {
-    /// [`Square::combine`] for whole numbers, with two rows side by side as one.
-    #[inline(always)]
-    pub(crate) fn combine_pairs<V: Vector>(
-        self,
-        weights: [&[Pair]; LANES],
-        mut store: impl FnMut(usize, usize, SumChunk),
-    ) {
-        let add = inlined!(|sums, weights, pairs: &PairChunk| V::add_pairs(sums, weights, pairs));
-        self.blocks::<V, _, _>(self.width, (weights, [0; 2 * LANES], add), &mut store);
-    }
-}
-
-/// The weights, an empty sum, and how a weighted chunk is added to a sum.
-type Terms<'a, W, S, Add> = ([&'a [W]; LANES], S, Add);
-
-impl<C: Copy> Square<'_, C> {
-    /// The first so many `chunks` of each sum.
-    #[inline(always)]
-    fn blocks<V: Vector, W: Copy, S: Copy>(
-        self,
-        chunks: usize,
-        terms: Terms<W, S, impl Fn(S, W, &C) -> S + Copy>,
-        store: &mut impl FnMut(usize, usize, S),
-    ) {
-        let mut first = 0;
-        while first < chunks {
+        let (whole, mut first) = (self.width - usize::from(ends_narrow::<V>(self.side)), 0);
+        while first < whole {
             // The sums of a block must stay in registers.
-            first += match (V::HAS_MANY_REGISTERS, chunks - first) {
-                (true, 1) => self.block::<W, S, LANES, 1>(terms, 0, first, store),
-                (true, 2 | 4) => self.block::<W, S, LANES, 2>(terms, 0, first, store),
-                (true, _) => self.block::<W, S, LANES, 3>(terms, 0, first, store),
+            first += match (V::HAS_MANY_REGISTERS, whole - first) {
+                (true, 1) => self.block::<V, LANES, 1>(weights, 0, first, &mut store),
+                (true, 2 | 4) => self.block::<V, LANES, 2>(weights, 0, first, &mut store),
+                (true, _) => self.block::<V, LANES, 3>(weights, 0, first, &mut store),
                 (false, _) => {
-                    self.block::<W, S, 4, 1>(terms, 0, first, store);
-                    self.block::<W, S, 4, 1>(terms, 4, first, store)
+                    self.block::<V, 4, 1>(weights, 0, first, &mut store);
+                    self.block::<V, 4, 1>(weights, 4, first, &mut store)
                 }
             };
+        }
+        if whole < self.width {
+            let mut store = inlined!(|r, c, sum: V| store(r, c, sum.narrowed(V::zero())));
+            self.block::<V, LANES, 1>(weights, 0, whole, &mut store);
         }
     }
 
     /// `N` chunks, at most three, from `first` on, of `R` sums from `top` on. Returns `N`.
     #[inline(always)]
-    fn block<W: Copy, S: Copy, const R: usize, const N: usize>(
+    fn block<V: Vector, const R: usize, const N: usize>(
         self,
-        (weights, zero, add): Terms<W, S, impl Fn(S, W, &C) -> S>,
+        weights: [&[f64]; LANES],
         top: usize,
         first: usize,
-        store: &mut impl FnMut(usize, usize, S),
+        store: &mut impl FnMut(usize, usize, V),
     ) -> usize {
-        let (mut own, mut sums) = ([&[][..]; R], [[zero; N]; R]);
+        let (mut own, mut sums) = ([&[][..]; R], [[V::zero(); N]; R]);
         for r in 0..R {
             own[r] = &weights[top + r][..self.side];
         }
@@ -93,7 +58,8 @@ impl<C: Copy> Square<'_, C> {
             let row = &row[first..first + N];
             // A loop here or below would keep the sums in memory.
             each_lane!(r => each_lane!(c => if r < R && c < N {
-                sums[r % R][c % N] = add(sums[r % R][c % N], own[r % R][j], &row[c]);
+                let sum = &mut sums[r % R][c % N];
+                *sum = sum.add_product(V::splat(own[r % R][j]), V::load(&row[c]));
             }; 0 1 2));
         }
         each_lane!(r => each_lane!(c => if r < R && c < N {

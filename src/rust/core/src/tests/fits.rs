@@ -100,8 +100,8 @@ fn the_steps_of_a_narrow_table_equal_their_plain_twin() {
     });
 }
 
-/// These tables are wide enough for the bounds. In the first step some cell of each column lies a
-/// hair from its penalty.
+/// These tables are too wide for their rows to stay in registers. In the first step some cell of
+/// each column lies a hair from its penalty.
 #[test]
 fn the_steps_of_a_wide_table_equal_their_plain_twin() {
     for (seed, isa) in (0..9).zip(Isa::available().collect::<Vec<_>>().into_iter().cycle()) {

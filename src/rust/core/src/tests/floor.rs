@@ -2,21 +2,21 @@ use faer::Mat;
 
 use super::plain_cstep::inverse;
 use super::plain_start::floored;
-use super::{any_covariance, assert_all_close, assert_close, entries, for_seeds};
-use crate::numeric::floor::EigenvalueFloor;
+use super::{assert_all_close, assert_close, entries, for_seeds};
+use crate::numeric::inverse::Inverse;
 use crate::numeric::linalg;
 use crate::synthetic::Random;
 
 const FLOOR: f64 = 1e-4;
 
 /// Applies the floor to the matrix with these eigenvectors and eigenvalues, as its twin does.
-fn check(floor: &mut EigenvalueFloor, (axes, values): (&Mat<f64>, &[f64]), isa: crate::Isa) {
+fn check(axes: &Mat<f64>, values: &[f64], isa: crate::Isa) {
     let d = values.len();
     let diagonal = Mat::from_fn(d, d, |i, j| if i == j { values[i] } else { 0.0 });
     let mut matrix = linalg::sandwich(axes.as_ref(), diagonal.as_ref()).unwrap();
     let expected = floored(&matrix, FLOOR);
-    let found = floor.apply(&mut matrix, FLOOR, isa).unwrap();
-    assert_eq!(floor.is_binding, values.iter().any(|&value| value < FLOOR));
+    let (found, is_raised) = Inverse::of_floored(&mut matrix, FLOOR, isa).unwrap();
+    assert_eq!(is_raised, values.iter().any(|&value| value < FLOOR));
     assert_all_close(&entries(&matrix), &entries(&expected), 1e-13);
     assert!(matrix == matrix.transpose());
     let scaled: Vec<f64> = (0..d).flat_map(|j| found.row(j)).map(|entry| entry * FLOOR).collect();
@@ -40,29 +40,14 @@ fn any_spectrum(random: &mut Random, d: usize) -> Vec<f64> {
 }
 
 #[test]
-fn a_matrix_that_drifts_is_decomposed_only_once() {
-    for_seeds(10, |random, runner| {
-        let d = random.within(24..=90);
-        let mut axes = linalg::eigen(any_covariance(random, d).as_ref()).unwrap().1;
-        let (mut floor, values) = (EigenvalueFloor::default(), any_spectrum(random, d));
-        for _ in 0..5 {
-            check(&mut floor, (&axes, &values), runner.isa);
-            axes = turned(&axes, 1e-3, random);
-        }
-        assert_eq!(floor.decompositions, 1);
-    });
-}
-
-/// No iteration can find an eigenvector that is at right angles to all that it starts from.
-#[test]
-fn an_eigenvalue_that_jumps_below_the_floor_is_raised_too() {
+fn every_eigenvalue_below_the_floor_is_raised() {
     for_seeds(10, |random, runner| {
         let d = random.within(3..=70);
-        let (mut floor, mut values) = (EigenvalueFloor::default(), any_spectrum(random, d));
+        let mut values = any_spectrum(random, d);
         let angle = [0.0, 1.0][random.within(0..=1)];
         let axes = turned(&Mat::identity(d, d), angle, random);
         for _ in 0..8 {
-            check(&mut floor, (&axes, &values), runner.isa);
+            check(&axes, &values, runner.isa);
             let value = [0.0, 1e-9, 0.9 * FLOOR, 0.9 * FLOOR, 1.0][random.within(0..=4)];
             values[random.within(0..=d - 1)] = value;
             if random.uniform() < 0.2 {

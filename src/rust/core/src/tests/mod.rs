@@ -1,6 +1,5 @@
 //! Seeded property tests. Each fast kernel is held to a plain twin, written from the formula.
 
-mod bounds;
 mod fits;
 mod floor;
 mod layers;

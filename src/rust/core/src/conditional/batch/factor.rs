@@ -3,7 +3,6 @@
 //! With Θ_MM = LLᵀ, R = L⁻¹ and y = R g_M, the flagged cells have the errors e = z − ẑ = Rᵀy and
 //! the conditional covariance C = RᵀR. A large system is solved four rows at a time.
 
-use super::rows::{Rows, Wanted};
 use super::solve::{Batch, Member};
 use super::triangle::{SIDE, Transposed, each_of_tile, store, sum_of_products, triangle};
 use crate::conditional::model::Model;
@@ -20,16 +19,16 @@ impl Batch {
         self.factor_whole(system);
     }
 
-    /// For `rows` with more flags. It finds g_M too, unless all cells are wanted.
-    pub(super) fn factor_many(&mut self, rows: Rows, model: &Model, isa: Isa) {
+    /// For rows with more flags.
+    pub(super) fn factor_many(&mut self, model: &Model, isa: Isa) {
         let tiles = self.most.div_ceil(SIDE);
         with_simd!(isa, V => {
             for i in 0..tiles {
                 match self.most - SIDE * i {
-                    1 => self.load::<V, 1>(i, rows, model),
-                    2 => self.load::<V, 2>(i, rows, model),
-                    3 => self.load::<V, 3>(i, rows, model),
-                    _ => self.load::<V, SIDE>(i, rows, model),
+                    1 => self.gather::<V, 1>(i, model),
+                    2 => self.gather::<V, 2>(i, model),
+                    3 => self.gather::<V, 3>(i, model),
+                    _ => self.gather::<V, SIDE>(i, model),
                 }
             }
             // Products of tiles would work mostly on zeros in so small a system.
@@ -91,14 +90,6 @@ impl Batch {
         self.impute::<V>(tiles);
     }
 
-    #[inline(always)]
-    fn load<V: Vector, const K: usize>(&mut self, i: usize, rows: Rows, model: &Model) {
-        match rows.wanted {
-            Wanted::All => self.gather::<V, K>(i, model),
-            _ => self.multiply_and_gather::<V, K>(i, rows, model),
-        }
-    }
-
     /// Puts `K` rows of Θ_MM in the place of those of R.
     #[inline(always)]
     fn gather<V: Vector, const K: usize>(&mut self, i: usize, model: &Model) {
@@ -113,47 +104,6 @@ impl Batch {
         each_of_tile!(r => each_of_tile!(c => if c <= r && r < K {
             tiles[i][r][c] = precision_between::<V>(model, &own[r % K], &own[c % K]).to_chunk();
         }));
-    }
-
-    /// The same, and finds their g_M. Both come from the same rows of Θ, which are then in the
-    /// first-level cache.
-    #[inline(always)]
-    fn multiply_and_gather<V: Vector, const K: usize>(
-        &mut self,
-        i: usize,
-        rows: Rows,
-        model: &Model,
-    ) {
-        let tiles = &mut self.inverse_factor.tiles_mut()[triangle(i)..triangle(i + 1)];
-        let (earlier, members) = self.members.split_at_mut(SIDE * i);
-        let (members, precision, width) =
-            (&mut members[..K], model.precision.vectors(), model.width);
-        let mut terms = [[V::zero(); LANES]; K];
-        for lane in 0..LANES {
-            let columns = each_of_tile!(r => members[r % K].column(lane));
-            let own = each_of_tile!(r => &precision[columns[r] * width..][..width]);
-            let (values, mut sums) =
-                (&rows.values(self.rows[lane])[..width * LANES], [V::zero(); K]);
-            for (c, z) in (0..width).zip(values.chunks_exact(LANES)) {
-                each_of_tile!(r => if r < K {
-                    sums[r % K] = sums[r % K].add_product(V::load(&own[r][c]), V::load_at(z, 0));
-                });
-            }
-            let own = each_of_tile!(r => own[r].as_flattened());
-            for (tile, others) in tiles.iter_mut().zip(earlier.chunks_exact(SIDE)) {
-                each_of_tile!(c => {
-                    let j = others[c].column(lane);
-                    each_of_tile!(r => if r < K { tile[r][c][lane] = own[r][j] });
-                });
-            }
-            each_of_tile!(r => if r < K {
-                terms[r % K][lane] = sums[r % K];
-                each_of_tile!(c => if c <= r { tiles[i][r][c][lane] = own[r][columns[c]] });
-            });
-        }
-        for (member, terms) in members.iter_mut().zip(&terms) {
-            member.take_gradient(*terms, model);
-        }
     }
 
     /// Turns `K` rows of Θ_MM into those of L, and these into those of R. The other rows of these

@@ -8,8 +8,6 @@ pub(crate) enum Wanted {
     All,
     /// Rows without flags are passed over. Enough values must follow a row to fill whole chunks.
     Flagged,
-    /// The same, but rows without flags come in batches too.
-    FlaggedOfEveryRow,
 }
 
 /// Some rows of a table, with the flags of all.

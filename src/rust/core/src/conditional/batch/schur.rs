@@ -116,7 +116,7 @@ impl Batch {
 
     /// Vᵀy and the swept diagonal, for up to three chunks from `first` on of the row in a lane.
     #[inline(always)]
-    pub(crate) fn sweep_chunks<V: Vector, const N: usize>(
+    fn sweep_chunks<V: Vector, const N: usize>(
         &self,
         (lane, first): (usize, usize),
         model: &Model,
@@ -139,7 +139,7 @@ impl Batch {
 
     /// The same chunks of the four rows of V that row i of the tiles of R gives.
     #[inline(always)]
-    pub(super) fn whiten<V: Vector, const N: usize>(
+    fn whiten<V: Vector, const N: usize>(
         &self,
         (lane, first): (usize, usize),
         i: usize,
@@ -164,7 +164,7 @@ impl Batch {
 
 /// Adds a multiple of the first chunks of a row to each of four sums that has a weight.
 #[inline(always)]
-pub(super) fn add_multiples<V: Vector, const N: usize>(
+fn add_multiples<V: Vector, const N: usize>(
     sums: &mut [[V; N]; SIDE],
     weights: [Option<f64>; SIDE],
     row: &[Chunk],

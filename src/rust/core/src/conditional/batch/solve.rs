@@ -36,7 +36,7 @@ impl Member {
 
     /// Finds g_M from the terms of Θz of each row.
     #[inline(always)]
-    pub(super) fn take_gradient<V: Vector>(&mut self, terms: [V; LANES], model: &Model) {
+    fn take_gradient<V: Vector>(&mut self, terms: [V; LANES], model: &Model) {
         let precision_mean = each_lane!(lane => {
             let j = self.column(lane);
             model.constants[j / LANES].precision_mean[j % LANES]
@@ -125,8 +125,7 @@ impl Batch {
             }
             match rows.wanted {
                 Wanted::All => self.multiply::<V>(rows, model, width),
-                _ if self.most <= SIDE => self.multiply_flagged::<V>(rows, model, width),
-                _ => {}
+                Wanted::Flagged => self.multiply_flagged::<V>(rows, model, width),
             }
             match self.most {
                 1 => self.factor_few::<V, 1>((model, width)),
@@ -137,7 +136,7 @@ impl Batch {
             }
         });
         if self.most > SIDE {
-            self.factor_many(rows, model, isa);
+            self.factor_many(model, isa);
         }
     }
 

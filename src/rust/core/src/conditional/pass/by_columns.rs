@@ -1,16 +1,15 @@
 //! The flag update under the coverage constraint, which ties the rows together at each column.
 //!
 //! The margins Δ − q are kept, and a row is evaluated again only when its flag changes. A column's
-//! cut is never below 0, so an unflagged cell that the bounds put below 0 needs no exact margin.
+//! cut is never below 0, so an unflagged cell that is clearly below 0 needs no exact margin.
 
 use std::ops::Range;
 
 use super::inputs::{Pass, Workspace};
 use super::sums::Sums;
+use crate::conditional::batch::close_cells::CloseCell;
 use crate::conditional::batch::rows::Wanted;
 use crate::conditional::batch::solve::Batch;
-use crate::conditional::bounds::close_cells::{Bounds, CloseCell, Sought};
-use crate::conditional::bounds::table::TableBounds;
 use crate::conditional::delta::flip_costs;
 use crate::conditional::flags::{Flags, lanes, toggle};
 use crate::conditional::model::with_width;
@@ -93,19 +92,18 @@ impl ByColumns {
         &mut self,
         pass: Pass,
         (order, mut choose): (&[usize], impl FnMut(usize, usize) -> Keep),
-        bounds: &mut TableBounds,
         updated: &mut Flags,
         sums: &mut [Sums],
         spaces: &mut [Workspace],
     ) -> Result<()> {
         let (size, are_current) =
             (pass.blocks.size, std::mem::replace(&mut self.are_current, true));
-        let blocks = self.blocks.iter_mut().zip(sums.iter_mut().zip(bounds.blocks(size)));
-        pass.runner.for_each_with(spaces, blocks, |space, (margins, (sums, bounds))| {
+        let blocks = self.blocks.iter_mut().zip(sums.iter_mut());
+        pass.runner.for_each_with(spaces, blocks, |space, (margins, sums)| {
             if !are_current {
                 margins.read_flags(pass);
             }
-            margins.begin(pass, (sums, bounds), space)
+            margins.begin(pass, sums, space)
         })?;
         updated.words.copy_from_slice(&pass.flags.words);
         let runner = pass.runner.for_light_work(pass.data.rows * pass.data.columns);
@@ -124,13 +122,13 @@ impl ByColumns {
             if threads == 0 {
                 continue;
             }
-            let outputs = sums.iter_mut().zip(updated.blocks_mut(size)).zip(bounds.blocks(size));
+            let outputs = sums.iter_mut().zip(updated.blocks_mut(size));
             let blocks = self.blocks.iter_mut().zip(outputs).filter(|(block, _)| may_change(block));
             runner.for_each_with(&mut spaces[..threads], blocks, |space, (margins, outputs)| {
                 margins.apply(pass, (j, cut), outputs, &mut space.row)
             })?;
         }
-        runner.for_each(sums.iter_mut(), |sums| sums.fold(pass.data, runner.isa))
+        Ok(())
     }
 
     /// The cut that keeps `fewest` cells of column j.
@@ -198,29 +196,22 @@ impl Margins {
     fn begin(
         &mut self,
         pass: Pass,
-        (sums, mut bounds): (&mut Sums, Option<Bounds>),
+        sums: &mut Sums,
         Workspace { ranking, close_cells, .. }: &mut Workspace,
     ) -> Result<()> {
         let (model, isa) = (pass.model, pass.runner.isa);
-        let wanted = if bounds.is_some() { Wanted::FlaggedOfEveryRow } else { Wanted::All };
-        let rows = pass.data.with(pass.flags, wanted);
         with_simd!(isa, V => for (margins, &kept) in self.values.vectors_mut().iter_mut().zip(&self.were_kept) {
             V::splat(CLEARED).store_lanes(kept, margins);
         });
         sums.clear();
-        sums.flag_terms = pass.for_each_batch((self.rows.clone(), wanted), ranking, |batch| {
-            let close = match &mut bounds {
-                Some(bounds) => close_cells.find((batch, rows, Sought::All), model, bounds, isa),
-                None => close_cells.find_exactly(batch, model, isa),
-            };
-            with_simd!(isa, V => self.store::<V>(batch, close, pass));
-            sums.add_batch(batch, batch.used, pass)
-        })?;
+        sums.flag_terms =
+            pass.for_each_batch((self.rows.clone(), Wanted::All), ranking, |batch| {
+                let close = close_cells.find(batch, model, isa);
+                with_simd!(isa, V => self.store::<V>(batch, close, pass));
+                sums.add_batch(batch, batch.used, pass);
+                Ok(())
+            })?;
         with_simd!(isa, V => self.tally::<V>());
-        if bounds.is_some() {
-            // Else every block would hold its lists until the last column.
-            sums.fold(pass.data, isa)?;
-        }
         Ok(())
     }
 
@@ -284,7 +275,7 @@ impl Margins {
         &mut self,
         pass: Pass,
         (j, cut): (usize, Cut),
-        ((sums, flags), mut bounds): ((&mut Sums, &mut [u64]), Option<Bounds>),
+        (sums, flags): (&mut Sums, &mut [u64]),
         space: &mut RowSpace,
     ) -> Result<()> {
         let (d, chunks) = (pass.data.columns, self.chunks());
@@ -300,13 +291,10 @@ impl Margins {
                     let (z, flags) = (pass.data.row(i), &mut flags[within * words..]);
                     row.begin_from_values(&z[..d]);
                     row.flag_all(flags, inlined!(|_| ()));
-                    sums.add((&row, i), -1.0, pass)?;
+                    sums.add(&row, z, -1.0);
                     row.flip(j);
                     toggle(flags, j);
-                    sums.add((&row, i), 1.0, pass)?;
-                    if let Some(bounds) = &mut bounds {
-                        bounds.variances.renew_row(i, &row);
-                    }
+                    sums.add(&row, z, 1.0);
                     for c in 0..width {
                         let usable = V::mask(!lanes(pass.data.unusable.row(i), c));
                         self.replace((within, c), row.margins(c).or_missing(usable), !lanes(row.flags, c));

@@ -1,11 +1,10 @@
 //! The flag update without the coverage constraint: each row goes through all columns on its own.
 
-use super::flips::{Rough, visit_columns};
+use super::flips::visit_columns;
 use super::inputs::{Pass, Workspace, turns};
 use super::sums::Sums;
 use crate::conditional::batch::rows::Wanted;
 use crate::conditional::batch::solve::Batch;
-use crate::conditional::bounds::close_cells::{Bounds, CloseCells, Sought};
 use crate::conditional::delta::{
     CLOSE, flip_costs, rough_gain_of_flagging, rough_gain_of_unflagging,
 };
@@ -13,42 +12,27 @@ use crate::conditional::flags::{Flags, words_for};
 use crate::conditional::model::with_width;
 use crate::conditional::row::{Row, RowSpace};
 use crate::error::Result;
-use crate::machine::simd::{Vector, each_lane, inlined, lanes_of, with_simd};
+use crate::machine::simd::{Vector, each_lane, inlined, lanes_of};
 
-/// Visits the columns in `order`, which may be empty, and forms the sums of the `updated` flags.
-///
-/// In a block without `bounds`, every cell gets its exact distribution.
-pub(crate) fn update<'a>(
+/// Visits the columns in `order`, and forms the sums of the `updated` flags.
+pub(crate) fn update(
     pass: Pass,
-    (order, bounds): (&[usize], impl Iterator<Item = Option<Bounds<'a>>>),
+    order: &[usize],
     updated: &mut Flags,
     sums: &mut [Sums],
     spaces: &mut [Workspace],
 ) -> Result<()> {
     let turns = turns(order, pass.data.columns);
     let blocks = pass.blocks.ranges().zip(sums).zip(updated.blocks_mut(pass.blocks.size));
-    pass.runner.for_each_with(spaces, blocks.zip(bounds), |space, (block, mut bounds)| {
-        let (((rows, sums), updated), words) = (block, pass.flags.stride);
+    pass.runner.for_each_with(spaces, blocks, |space, ((rows, sums), updated)| {
+        let words = pass.flags.stride;
         updated.copy_from_slice(&pass.flags.words[rows.start * words..rows.end * words]);
         sums.clear();
-        let Workspace { row, ranking, close_cells, candidates } = space;
+        let Workspace { row, ranking, candidates, .. } = space;
         let mut block = Block { turns: &turns, first: rows.start, updated, sums, row, candidates };
-        block.sums.flag_terms = match &mut bounds {
-            _ if order.is_empty() => {
-                pass.for_each_batch((rows, Wanted::Flagged), ranking, |batch| {
-                    block.sums.add_batch(batch, batch.used, pass)
-                })
-            }
-            None => pass.for_each_batch((rows, Wanted::All), ranking, |batch| {
-                block.update_exactly(batch, pass)
-            }),
-            Some(bounds) => {
-                pass.for_each_batch((rows, Wanted::FlaggedOfEveryRow), ranking, |batch| {
-                    block.update_by_bounds(batch, pass, (bounds, close_cells))
-                })
-            }
-        }?;
-        block.sums.fold(pass.data, pass.runner.isa)
+        block.sums.flag_terms =
+            pass.for_each_batch((rows, Wanted::All), ranking, |batch| block.update(batch, pass))?;
+        Ok(())
     })
 }
 
@@ -65,60 +49,23 @@ struct Block<'a> {
 
 impl Block<'_> {
     /// Gives the rows of a batch their new flags, and adds them to the sums.
-    fn update_exactly(&mut self, batch: &Batch, pass: Pass) -> Result<()> {
+    fn update(&mut self, batch: &Batch, pass: Pass) -> Result<()> {
         let unsettled = unsettled_rows(batch, pass);
-        self.sums.add_batch(batch, batch.used & !unsettled, pass)?;
+        self.sums.add_batch(batch, batch.used & !unsettled, pass);
         if unsettled == 0 {
             return Ok(());
         }
         with_width!(pass.runner.isa, pass.model, V, width => {
             let (mut row, words) = (Row::<V>::new(pass.model, width, self.row), words_for(width));
             for lane in lanes_of(unsettled) {
+                pass.runner.row_checkpoint(width)?;
                 let i = batch.rows[lane];
                 row.begin(batch.gradient(lane, width));
                 row.flag_all(pass.flags.row(i), inlined!(|_| ()));
                 let unusable = &pass.data.unusable.row(i)[..words];
-                visit_columns((&mut row, None), self.turns, unusable, &mut self.candidates[..words]);
+                visit_columns(&mut row, self.turns, unusable, &mut self.candidates[..words]);
                 self.updated[(i - self.first) * words..][..words].copy_from_slice(row.flags);
-                self.sums.add((&row, i), 1.0, pass)?;
-            }
-            Ok(())
-        })
-    }
-
-    /// The same for a batch without its gradients. The bounds are left with the new flags.
-    fn update_by_bounds(
-        &mut self,
-        batch: &Batch,
-        pass: Pass,
-        (bounds, close_cells): (&mut Bounds, &mut CloseCells),
-    ) -> Result<()> {
-        let Pass { data, model, runner, .. } = pass;
-        let unflagging = with_simd!(runner.isa, V => may_unflag::<V>(batch, pass));
-        let rows = data.with(pass.flags, Wanted::FlaggedOfEveryRow);
-        let sought = Sought::SomeIn(batch.used & !unflagging);
-        let close = close_cells.find((batch, rows, sought), model, bounds, runner.isa);
-        let unsettled = close.iter().fold(unflagging, |lanes, cell| lanes | 1 << cell.lane);
-        self.sums.add_batch(batch, batch.used & !unsettled, pass)?;
-        if unsettled == 0 {
-            return Ok(());
-        }
-        with_simd!(runner.isa, V => {
-            let (mut row, words) = (Row::<V>::new(model, model.width, self.row), pass.flags.stride);
-            for lane in lanes_of(unsettled) {
-                runner.row_checkpoint(model.width)?;
-                let (i, gradients) = (batch.rows[lane], &close_cells.gradients);
-                for (c, out) in row.gradient.iter_mut().enumerate() {
-                    *out = gradients.at::<V>((lane, c), (model.width, bounds.precision)).to_chunk();
-                }
-                let unit = gradients.of_row(lane, model.width).1;
-                batch.hand_over((lane, pass.flags.row(i)), model, &mut row);
-                let rough = Rough { errors: bounds.precision.errors(), unit, model, values: data.row(i) };
-                let (unusable, candidates) = (data.unusable.row(i), &mut self.candidates[..words]);
-                visit_columns((&mut row, Some(rough)), self.turns, unusable, candidates);
-                self.updated[(i - self.first) * words..][..words].copy_from_slice(row.flags);
-                self.sums.add((&row, i), 1.0, pass)?;
-                bounds.variances.renew_row(i, &row);
+                self.sums.add(&row, pass.data.row(i), 1.0);
             }
             Ok(())
         })

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::row_table::RowTable;
+use crate::conditional::batch::close_cells::CloseCells;
 use crate::conditional::batch::ranking::Ranking;
 use crate::conditional::batch::rows::Wanted;
 use crate::conditional::batch::solve::Batch;
-use crate::conditional::bounds::close_cells::CloseCells;
 use crate::conditional::flags::{Flags, words_for};
 use crate::conditional::model::Model;
 use crate::conditional::row::RowSpace;

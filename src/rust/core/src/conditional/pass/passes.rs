@@ -8,13 +8,12 @@ use super::by_rows;
 use super::inputs::{Pass, Workspace};
 use super::row_table::RowTable;
 use super::sums::{self, Sums};
-use crate::conditional::bounds::table::TableBounds;
 use crate::conditional::flags::Flags;
 use crate::conditional::model::Model;
-use crate::data::estimate::Estimate;
 use crate::error::Result;
 use crate::machine::blocks::Blocks;
 use crate::machine::runner::Runner;
+use crate::numeric::covariance::Moments;
 
 pub(crate) struct Passes<'a> {
     data: &'a RowTable,
@@ -26,7 +25,6 @@ pub(crate) struct Passes<'a> {
     sums: Vec<Sums>,
     spaces: Vec<Workspace>,
     by_columns: Option<ByColumns>,
-    pub(crate) bounds: TableBounds,
 }
 
 impl<'a> Passes<'a> {
@@ -40,7 +38,6 @@ impl<'a> Passes<'a> {
             spaces: runner
                 .per_thread(blocks.ranges().len(), || Workspace::new(data.rows, data.columns))?,
             by_columns: None,
-            bounds: TableBounds::default(),
             data,
             runner,
             blocks,
@@ -52,14 +49,10 @@ impl<'a> Passes<'a> {
     pub(crate) fn propose_by_rows(&mut self, model: &Model, order: &[usize]) -> Result<Vec<usize>> {
         let Self { data, blocks, runner, .. } = *self;
         let pass = Pass { data, model, flags: &self.flags, blocks, runner };
-        if !order.is_empty() {
-            self.bounds.prepare(data.rows, model, runner.isa)?;
-            self.by_columns.iter_mut().for_each(ByColumns::forget);
-        }
-        let bounds = self.bounds.blocks(blocks.size);
+        self.by_columns.iter_mut().for_each(ByColumns::forget);
         let (proposed, sums, spaces) = (&mut self.proposed, &mut self.sums, &mut self.spaces);
-        by_rows::update(pass, (order, bounds), proposed, sums, spaces)?;
-        Ok(sums::flag_counts(&self.sums))
+        by_rows::update(pass, order, proposed, sums, spaces)?;
+        Ok(sums::flag_counts(&self.sums, data.columns))
     }
 
     /// Takes the columns in `order`. `choose` gets the index of each and its number of cells with
@@ -72,7 +65,6 @@ impl<'a> Passes<'a> {
     ) -> Result<Vec<usize>> {
         let Self { data, blocks, runner, .. } = *self;
         let pass = Pass { data, model, flags: &self.flags, blocks, runner };
-        self.bounds.prepare(data.rows, model, runner.isa)?;
         let by_columns = match &mut self.by_columns {
             Some(by_columns) => by_columns,
             empty => empty.insert(ByColumns::new(pass)?),
@@ -80,26 +72,31 @@ impl<'a> Passes<'a> {
         by_columns.update(
             pass,
             (order, choose),
-            &mut self.bounds,
             &mut self.proposed,
             &mut self.sums,
             &mut self.spaces,
         )?;
-        Ok(sums::flag_counts(&self.sums))
+        Ok(sums::flag_counts(&self.sums, data.columns))
     }
 
     /// Adopts the last proposal. Returns the objective of the flags from before, of which each
     /// column had `counts`.
     pub(crate) fn accept(&mut self, law: (&Model, &[f64]), counts: &[usize]) -> f64 {
         std::mem::swap(&mut self.flags, &mut self.proposed);
-        self.bounds.accept();
         sums::objective(&self.sums, self.data, law, counts, self.runner.isa)
     }
 
-    /// The mean and covariance of the rows, with the cells that were just flagged filled in by
-    /// their conditional law.
-    pub(crate) fn em_step(&mut self, fixed_centre: bool) -> Result<Estimate> {
-        sums::em_step(&mut self.sums, self.data, fixed_centre, self.runner.isa)
+    /// Forms the sums of the present flags, as a proposal does of its own.
+    pub(crate) fn sum_again(&mut self, model: &Model) -> Result<()> {
+        let Self { data, blocks, runner, .. } = *self;
+        let pass = Pass { data, model, flags: &self.flags, blocks, runner };
+        sums::of_present_flags(pass, &mut self.sums, &mut self.spaces)
+    }
+
+    /// Σ z and Σ zzᵀ, as they are expected to be given the unflagged cells. It uses up the sums of
+    /// the last pass.
+    pub(crate) fn expected_moments(&mut self) -> Result<Moments> {
+        sums::expected_moments(&mut self.sums, self.data, self.runner.isa)
     }
 
     /// The objective of the present flags, of which each column has `counts`.

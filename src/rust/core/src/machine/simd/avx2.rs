@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::ops::{Add, Div, Mul, Sub};
 
 use super::halves::{MASKS, place_in_front};
-use super::lanes::{Chunk, LANES, Pair, PairChunk, SumChunk, each_lane, inlined};
+use super::lanes::{Chunk, LANES, each_lane, inlined};
 use super::vector::Vector;
 
 /// Proof that the processor has AVX2, FMA and the bit instructions that came with them.
@@ -147,14 +147,6 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn sub_product(self, a: Self, b: Self) -> Self {
         Self(halves!(h => _mm256_fnmadd_pd(a.0[h], b.0[h], self.0[h])))
-    }
-    #[inline(always)]
-    fn add_pairs(sums: SumChunk, weights: Pair, pairs: &PairChunk) -> SumChunk {
-        let [sums, pairs]: [[__m256i; 2]; 2] = [bytemuck::cast(sums), bytemuck::cast(*pairs)];
-        bytemuck::cast(halves!(h => {
-            let weights = _mm256_set1_epi32(bytemuck::cast(weights));
-            _mm256_add_epi32(sums[h], _mm256_madd_epi16(weights, pairs[h]))
-        }))
     }
     #[inline(always)]
     fn lt(self, other: Self) -> Self::Mask {

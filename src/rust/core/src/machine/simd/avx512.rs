@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::ops::{Add, Div, Mul, Sub};
 
 use super::avx2;
-use super::lanes::{Chunk, Pair, PairChunk, SumChunk};
+use super::lanes::Chunk;
 use super::vector::Vector;
 
 /// Proof that the processor has AVX-512.
@@ -109,15 +109,6 @@ impl Vector for Avx512 {
     #[inline(always)]
     fn sub_product(self, a: Self, b: Self) -> Self {
         Self(intrinsic!(_mm512_fnmadd_pd(a.0, b.0, self.0)))
-    }
-    #[inline(always)]
-    fn add_pairs(sums: SumChunk, weights: Pair, pairs: &PairChunk) -> SumChunk {
-        intrinsic!({
-            let weights = _mm512_set1_epi32(bytemuck::cast(weights));
-            let products = _mm512_madd_epi16(weights, _mm512_loadu_si512(pairs.as_ptr().cast()));
-            let sums = _mm512_add_epi32(_mm512_loadu_si512(sums.as_ptr().cast()), products);
-            std::mem::transmute::<__m512i, SumChunk>(sums)
-        })
     }
     #[inline(always)]
     fn lt(self, other: Self) -> Self::Mask {

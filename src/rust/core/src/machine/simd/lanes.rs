@@ -5,12 +5,6 @@ pub const LANES: usize = 8;
 /// A vector's worth of values in memory.
 pub type Chunk = [f64; LANES];
 
-/// Two whole numbers, which are multiplied with two others and added up in one step.
-pub(crate) type Pair = [i16; 2];
-/// As much memory as a [`Chunk`], of pairs and of their sums.
-pub(crate) type PairChunk = [Pair; 2 * LANES];
-pub(crate) type SumChunk = [i32; 2 * LANES];
-
 /// A closure for use in a kernel. Unless it is inlined, it loses the kernel's instruction set.
 macro_rules! inlined {
     ($closure:expr) => {

@@ -6,7 +6,7 @@ use std::ops::{Add, Div, Mul, Sub};
 use bytemuck::cast;
 
 use super::halves::{MASKS, place_in_front};
-use super::lanes::{Chunk, LANES, Pair, PairChunk, SumChunk, each_lane};
+use super::lanes::{Chunk, LANES, each_lane};
 use super::vector::Vector;
 
 #[derive(Clone, Copy)]
@@ -121,16 +121,6 @@ impl Vector for Neon {
     #[inline(always)]
     fn sub_product(self, a: Self, b: Self) -> Self {
         Self(quarters!(q => vfmsq_f64(self.0[q], a.0[q], b.0[q])))
-    }
-    #[inline(always)]
-    fn add_pairs(sums: SumChunk, weights: Pair, pairs: &PairChunk) -> SumChunk {
-        let (sums, pairs): ([int32x4_t; 4], [int16x8_t; 4]) = (cast(sums), cast(*pairs));
-        cast(quarters!(q => {
-            let (near, far) = (pairs[q / 2 * 2], pairs[q / 2 * 2 + 1]);
-            let half = |both| if q % 2 == 0 { vget_low_s16(both) } else { vget_high_s16(both) };
-            let sums = vmlal_n_s16(sums[q], half(vuzp1q_s16(near, far)), weights[0]);
-            vmlal_n_s16(sums, half(vuzp2q_s16(near, far)), weights[1])
-        }))
     }
     #[inline(always)]
     fn lt(self, other: Self) -> Self::Mask {

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::lanes::{Chunk, LANES, Pair, PairChunk, SumChunk, each_lane};
+use super::lanes::{Chunk, LANES, each_lane};
 use super::vector::Vector;
 
 #[derive(Clone, Copy)]
@@ -67,24 +67,6 @@ impl Vector for Portable {
         self - a * b
     }
     /// The compiler does not find this instruction of SSE2 by itself.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn add_pairs(sums: SumChunk, weights: Pair, pairs: &PairChunk) -> SumChunk {
-        use std::arch::x86_64::{__m128i, _mm_add_epi32, _mm_madd_epi16, _mm_set1_epi32};
-        let [sums, pairs]: [[__m128i; 4]; 2] = [bytemuck::cast(sums), bytemuck::cast(*pairs)];
-        // SAFETY: every x86-64 processor has SSE2, and none of these touches memory.
-        let added = unsafe {
-            let weights = _mm_set1_epi32(bytemuck::cast(weights));
-            each_lane!(q => _mm_add_epi32(sums[q], _mm_madd_epi16(weights, pairs[q])); 0 1 2 3)
-        };
-        bytemuck::cast(added)
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    #[inline(always)]
-    fn add_pairs(sums: SumChunk, weights: Pair, pairs: &PairChunk) -> SumChunk {
-        let product = |i: usize, r: usize| i32::from(weights[r]) * i32::from(pairs[i][r]);
-        each_lane!(i => sums[i] + product(i, 0) + product(i, 1); 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
-    }
     #[inline(always)]
     fn lt(self, other: Self) -> Self::Mask {
         each_lane!(i => all_or_none(self.0[i] < other.0[i]))

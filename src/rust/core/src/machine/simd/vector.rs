@@ -2,9 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::lanes::{
-    Chunk, LANES, Pair, PairChunk, SumChunk, chunk_at, each_lane, first_lanes, inlined,
-};
+use super::lanes::{Chunk, LANES, chunk_at, each_lane, first_lanes, inlined};
 
 /// Eight doubles. Comparisons with NaN are false, which is how kernels skip missing values.
 pub trait Vector:
@@ -42,8 +40,6 @@ pub trait Vector:
     fn swap_lanes(self, distance: usize) -> Self;
     /// Splits positive normal numbers into a mantissa in [1, 2) and a power of two.
     fn split_exponent(self) -> (Self, Self);
-    /// Adds to each sum the two products of its pair with the `weights`. No sum may overflow.
-    fn add_pairs(sums: SumChunk, weights: Pair, pairs: &PairChunk) -> SumChunk;
 
     #[inline(always)]
     fn zero() -> Self {

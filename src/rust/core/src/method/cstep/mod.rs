@@ -1,6 +1,8 @@
 //! The concentration steps (section 4): update the flags, then take an EM step, until the
-//! covariance settles. No step raises the objective. `state` has the two parts of a step.
+//! covariance settles. No step raises the objective. `state` has the two parts of a step, and
+//! `em` the formulas of the second.
 
+mod em;
 pub(crate) mod order;
 pub(crate) mod state;
 
@@ -62,7 +64,7 @@ pub(crate) fn concentrate(
 
 /// An EM step with the flags as they are. Returns the estimate from before.
 pub(crate) fn em_step(state: &mut State, options: &Options) -> Result<Estimate> {
-    state.update_flags(&[], &[])?;
+    state.e_step()?;
     state.update_estimate(options)
 }
 

@@ -1,5 +1,6 @@
 //! The flags and the estimate as the C-steps change them, and the two parts of a step.
 
+use super::em::m_step;
 use crate::conditional::model::Model;
 use crate::conditional::pass::passes::{Keep, Passes};
 use crate::conditional::pass::row_table::RowTable;
@@ -7,7 +8,7 @@ use crate::data::estimate::Estimate;
 use crate::error::Result;
 use crate::machine::runner::Runner;
 use crate::method::options::Options;
-use crate::numeric::floor::EigenvalueFloor;
+use crate::numeric::inverse::Inverse;
 
 /// Which constraints the last step ran into.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,7 +27,6 @@ pub(crate) struct State<'a> {
     pub(crate) estimate: Estimate,
     /// The same, in the form that the passes need.
     model: Model,
-    floor: EigenvalueFloor,
     /// They hold W.
     pub(crate) passes: Passes<'a>,
     /// The zeros in each column of W.
@@ -44,7 +44,6 @@ impl<'a> State<'a> {
     ) -> Result<Self> {
         Ok(Self {
             model: Model::new(&estimate, penalties, runner.isa)?,
-            floor: EigenvalueFloor::default(),
             passes: Passes::new(data, runner)?,
             flag_counts: data.unusable_counts.clone(),
             binding: Binding { coverage: vec![false; data.columns], eigenvalue_floor: false },
@@ -62,14 +61,14 @@ impl<'a> State<'a> {
     /// flagging it adds q. So it is flagged when Δ > q (equation 20, whose Δ is our Δ − q). If that
     /// leaves fewer than h cells of the column, the h with the smallest Δ are kept.
     ///
-    /// Returns the objective from before. An empty order changes no flag, and only prepares part (b).
+    /// It also takes the E-step of the new flags. Returns the objective from before.
     pub(crate) fn update_flags(&mut self, order: &[usize], fewest_kept: &[usize]) -> Result<f64> {
         let (n, unusable) = (self.data.rows, &self.data.unusable_counts);
         let h = |j: usize| fewest_kept[j].min(n - unusable[j]);
 
         // Rows depend on each other only through h, so it is quicker to try each row on its own.
         // But an h that was binding in one step most likely is in the next.
-        let mut is_binding = !order.is_empty() && self.binding.coverage.contains(&true);
+        let mut is_binding = self.binding.coverage.contains(&true);
         let mut flagged = Vec::new();
         if !is_binding {
             flagged = self.passes.propose_by_rows(&self.model, order)?;
@@ -86,16 +85,20 @@ impl<'a> State<'a> {
         Ok(self.passes.accept((&self.model, &self.estimate.mean), &counts_before))
     }
 
-    /// Part (b), which must follow part (a): one EM step with the flagged cells as missing, after
-    /// which no eigenvalue of Σ may be below the floor. Returns the estimate from before.
+    /// The E-step alone, with the flags as they are.
+    pub(crate) fn e_step(&mut self) -> Result<()> {
+        self.passes.sum_again(&self.model)
+    }
+
+    /// Part (b), which must follow an E-step: the M-step, after which no eigenvalue of Σ may be below
+    /// the floor. Returns the estimate from before.
     pub(crate) fn update_estimate(&mut self, options: &Options) -> Result<Estimate> {
-        let mut estimate = self.passes.em_step(options.fixed_centre)?;
-        let isa = self.runner.isa;
-        let inverse = self.floor.apply(&mut estimate.covariance, options.eigenvalue_floor, isa)?;
-        self.binding.eigenvalue_floor = self.floor.is_binding;
+        let (expected, isa) = (self.passes.expected_moments()?, self.runner.isa);
+        let mut estimate = m_step(expected, self.data.rows, options.fixed_centre);
+        let (inverse, is_floored) =
+            Inverse::of_floored(&mut estimate.covariance, options.eigenvalue_floor, isa)?;
+        self.binding.eigenvalue_floor = is_floored;
         self.model = Model::with_inverse(&estimate, inverse, self.penalties, isa)?;
-        let after = (&estimate.covariance, &self.model);
-        self.passes.bounds.follow(&self.estimate.covariance, after, isa)?;
         Ok(std::mem::replace(&mut self.estimate, estimate))
     }
 
