@@ -80,7 +80,7 @@ fn awkward_column(random: &mut Random, len: usize) -> Vec<f64> {
     (0..len).map(value).collect()
 }
 
-/// Mostly short, and now and then long enough for several rounds of brackets.
+/// Mostly short, and now and then long enough for a sample to be drawn.
 fn any_length(random: &mut Random) -> usize {
     let longest = [20, 100, 600, 5000][random.within(0..=3)];
     random.within(1..=longest)

@@ -45,17 +45,6 @@ pub fn cell_law(law: &Estimate, z: &[f64], kept: &[bool], j: usize) -> (f64, f64
     (mean[0], variance[(0, 0)])
 }
 
-/// The error z − ẑ and the variance of each kept cell, given the others.
-pub fn kept_laws(law: &Estimate, z: &[f64], kept: &[bool]) -> Vec<Option<(f64, f64)>> {
-    let cells = indices(kept, true);
-    let precision = inverse(&block(&law.covariance, &cells, &cells));
-    let (gradient, mut laws) = (&precision * centred(law, z, &cells), vec![None; kept.len()]);
-    for (a, &j) in cells.iter().enumerate() {
-        laws[j] = Some((gradient[(a, 0)] / precision[(a, a)], 1.0 / precision[(a, a)]));
-    }
-    laws
-}
-
 /// Δ, which is infinite for a missing cell.
 pub fn delta(law: &Estimate, z: &[f64], kept: &[bool], j: usize) -> f64 {
     let (mean, variance) = cell_law(law, z, kept, j);

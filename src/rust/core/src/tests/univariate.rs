@@ -4,9 +4,9 @@ use crate::Marginal;
 use crate::machine::simd::{LANES, Vector, with_simd};
 use crate::numeric::functions::ln;
 use crate::numeric::quantiles::{CHI2_1_975, CHI2_2_99, ROOT_CHI2_1_90, ROOT_CHI2_1_99, chi2};
-use crate::numeric::univariate::Scratch;
 use crate::numeric::univariate::cut::Cut;
 use crate::numeric::univariate::psi::psi;
+use crate::numeric::univariate::{Scratch, select};
 
 #[test]
 fn sorting_agrees_with_the_standard_library() {
@@ -57,12 +57,12 @@ fn an_order_statistic_is_exact_where_single_precision_is_not() {
 
 #[test]
 fn ranks_in_a_long_column_are_exact_even_where_a_sample_misleads() {
-    for_seeds(16, |random, runner| {
-        let len = random.within(132_000..=150_000);
+    for_seeds(48, |random, runner| {
+        let len = [2_000, 10_000, 140_000][random.within(0..=2)] + random.within(0..=999);
         let mut column = awkward_column(random, len);
         if random.uniform() < 0.3 {
             // These are the chunks of the sample.
-            let step = len.div_ceil(LANES).isqrt() / 6;
+            let step = select::sample_step(len.div_ceil(LANES));
             let odd = [1e3, f64::NAN][random.within(0..=1)];
             column.chunks_mut(LANES).step_by(step).flatten().for_each(|value| *value += odd);
         }

@@ -1,6 +1,5 @@
 //! Robust statistics of one variable. NaN marks a missing value, and is skipped.
 
-mod bracket;
 pub(crate) mod cut;
 pub mod huber;
 pub(crate) mod marginal;

@@ -1,21 +1,27 @@
 //! Exact order statistics, of values that are computed as they are read.
 //!
-//! Their copies in single precision give a narrow [`Bracket`] around the wanted rank. The few
-//! values within it are computed again, and quickselect finishes on them. In a long column the
-//! bracket comes from a sample, and is checked as the values are read.
+//! Quickselect finds them. In a long column it gets only the values in a range around the wanted
+//! rank, which comes from a sample and is checked as the values are read (Floyd and Rivest, 1975).
 
-use super::bracket::{Bracket, Keys};
 use super::network::sort_padded;
 use super::partition::{MOST_ROUNDS, Parts, partition};
 use super::scratch::Scratch;
 use crate::data::columns::Column;
-use crate::machine::simd::{LANES, Vector, each_lane, for_each_bit, inlined, with_simd};
+use crate::machine::simd::{LANES, Vector, inlined, with_simd};
 
 /// Quickselect ends with a sorting network of up to this many vectors.
 const NETWORK: usize = 4;
 
-/// A column of this many chunks is read only once, since it does not stay in the cache.
-const LONG: usize = 1 << 14;
+/// From this many chunks on, a sample saves more than it costs.
+const LONG: usize = 256;
+/// A range of values that shuts out none.
+const EVERYTHING: (f64, f64) = (f64::NAN, f64::INFINITY);
+
+/// Every so many chunks of a long column are in its sample. The work on the sample then about equals
+/// that on the values in the range.
+pub(crate) fn sample_step(chunks: usize) -> usize {
+    (2.0 * (chunks as f64).cbrt()) as usize
+}
 
 #[derive(Clone, Copy)]
 enum Rank {
@@ -99,40 +105,37 @@ impl Scratch {
         source: impl Fn(usize) -> V + Copy,
         rank: Rank,
     ) -> (usize, (f64, f64)) {
-        // Keys are written for the whole of a short column, and for a sample of a long one.
-        let mut step = if chunks < LONG { 1 } else { chunks.isqrt() / 6 };
+        let (mut step, mut range) =
+            (if chunks < LONG { 1 } else { sample_step(chunks) }, EVERYTHING);
         loop {
-            let count = self.write_keys(chunks / step, inlined!(|i: usize| source(i * step)));
-            if step == 1 {
-                let rank = rank.among(count, 1);
-                let found = if rank < count {
-                    self.neighbours(chunks, source, rank, count)
-                } else {
-                    (f64::INFINITY, f64::INFINITY)
-                };
-                return (count, found);
+            let (count, below, len) =
+                self.collect(chunks / step, inlined!(|i: usize| source(i * step)), range);
+            let wanted = rank.among(count, step);
+            if step > 1 {
+                (step, range) = (1, self.likely_range(len, wanted));
+            } else if wanted >= count {
+                return (count, (f64::INFINITY, f64::INFINITY));
+            } else if below <= wanted && (wanted + 2).min(count) <= below + len {
+                return (count, self.select(len, wanted - below));
+            } else {
+                range = EVERYTHING;
             }
-            let range = self.likely_range(chunks / step, rank.among(count, step), count);
-            let (count, below, len) = self.collect(chunks, source, range);
-            if (below..(below + len).saturating_sub(1)).contains(&rank.among(count, 1)) {
-                return (count, self.select(len, rank.among(count, 1) - below));
-            }
-            step = 1;
         }
     }
 
-    /// From the keys of a sample, a range that most likely holds what has this rank in the sample.
-    fn likely_range(&mut self, chunks: usize, rank: usize, count: usize) -> (f64, f64) {
-        let keys = &bytemuck::cast_slice(&self.spare)[..chunks];
+    /// A range that most likely holds what has this rank in a sample, which is the first `len` values.
+    fn likely_range(&mut self, len: usize, rank: usize) -> (f64, f64) {
         // Three standard errors of the rank of the median.
-        let reach = 3 * count.isqrt() / 2;
-        let low = rank.checked_sub(reach).filter(|&rank| rank < count);
-        let high = Some(rank + reach).filter(|&rank| rank < count);
-        let bracket = |rank: usize| Bracket::of(rank, count, keys, self.isa).range();
-        (
-            low.map_or(f64::NAN, |rank| bracket(rank).0),
-            high.map_or(f64::INFINITY, |rank| bracket(rank).1),
-        )
+        let reach = 3 * len.isqrt() / 2;
+        self.values.copy_within(..len, len);
+        let mut at = |rank: Option<usize>| {
+            self.values.copy_within(len..2 * len, 0);
+            rank.filter(|&rank| rank < len).map(|rank| self.select(len, rank).0)
+        };
+        // The values that are tied with the lower end belong to the range.
+        let low = at(rank.checked_sub(reach))
+            .map_or(EVERYTHING.0, |low| low - low.abs() * f64::EPSILON - f64::MIN_POSITIVE);
+        (low, at(Some(rank + reach)).unwrap_or(EVERYTHING.1))
     }
 
     /// Copies the values above `low` and up to `high`. Returns the numbers of the values that are
@@ -153,42 +156,6 @@ impl Scratch {
             len = values.append(V::bits(values.le(V::splat(high))) & !lower, out, len);
         }
         (count, below, len)
-    }
-
-    /// Writes the keys to the front of the spare space, and counts the values that are present.
-    #[inline(always)]
-    fn write_keys<V: Vector>(&mut self, chunks: usize, source: impl Fn(usize) -> V) -> usize {
-        let keys: &mut [Keys] = bytemuck::cast_slice_mut(&mut self.spare);
-        let mut count = 0;
-        for (i, keys) in (0..chunks).zip(&mut keys[..chunks]) {
-            let values = source(i);
-            count += V::count(values.present());
-            let values = values.to_chunk();
-            *keys = each_lane!(lane => values[lane] as f32);
-        }
-        count
-    }
-
-    /// The values of rank `rank` and `rank + 1`, of `count` whose keys were just written.
-    #[inline(always)]
-    fn neighbours<V: Vector>(
-        &mut self,
-        chunks: usize,
-        source: impl Fn(usize) -> V,
-        rank: usize,
-        count: usize,
-    ) -> (f64, f64) {
-        let (keys, list) = self.spare.split_at_mut(chunks * LANES / 2);
-        let (keys, list) = (bytemuck::cast_slice(keys), bytemuck::cast_slice_mut(list));
-        let (bracket, listed) = Bracket::around(rank, count, keys, list, self.isa);
-        let (out, mut len) = (&mut self.values[..], 0);
-        for_each_bit(
-            listed,
-            inlined!(|i| {
-                len = source(i).append(bracket.holds::<V>(&keys[i]), out, len);
-            }),
-        );
-        self.select(len, rank - bracket.below())
     }
 
     /// The values of rank `rank` and `rank + 1` among the first `len`, which it disturbs.
