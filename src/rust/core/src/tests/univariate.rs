@@ -58,7 +58,7 @@ fn an_order_statistic_is_exact_where_single_precision_is_not() {
 #[test]
 fn ranks_in_a_long_column_are_exact_even_where_a_sample_misleads() {
     for_seeds(48, |random, runner| {
-        let len = [2_000, 10_000, 140_000][random.within(0..=2)] + random.within(0..=999);
+        let len = [260, 5_000, 140_000][random.within(0..=2)] + random.within(0..=999);
         let mut column = awkward_column(random, len);
         if random.uniform() < 0.3 {
             // These are the chunks of the sample.

@@ -13,14 +13,13 @@ use crate::machine::simd::{LANES, Vector, inlined, with_simd};
 const NETWORK: usize = 4;
 
 /// From this many chunks on, a sample saves more than it costs.
-const LONG: usize = 256;
+const LONG: usize = 32;
 /// A range of values that shuts out none.
 const EVERYTHING: (f64, f64) = (f64::NAN, f64::INFINITY);
 
-/// Every so many chunks of a long column are in its sample. The work on the sample then about equals
-/// that on the values in the range.
+/// Every so many chunks of a long column are in its sample.
 pub(crate) fn sample_step(chunks: usize) -> usize {
-    (2.0 * (chunks as f64).cbrt()) as usize
+    chunks.isqrt() * 5 / 4
 }
 
 #[derive(Clone, Copy)]
@@ -125,17 +124,14 @@ impl Scratch {
 
     /// A range that most likely holds what has this rank in a sample, which is the first `len` values.
     fn likely_range(&mut self, len: usize, rank: usize) -> (f64, f64) {
-        // Three standard errors of the rank of the median.
-        let reach = 3 * len.isqrt() / 2;
-        self.values.copy_within(..len, len);
-        let mut at = |rank: Option<usize>| {
-            self.values.copy_within(len..2 * len, 0);
-            rank.filter(|&rank| rank < len).map(|rank| self.select(len, rank).0)
-        };
+        // Two and a half standard errors of the rank of the median.
+        let reach = len.isqrt() * 5 / 4;
+        self.sort_front(len, None).expect("nothing stops this sort");
+        let sample = &self.values[..len];
         // The values that are tied with the lower end belong to the range.
-        let low = at(rank.checked_sub(reach))
-            .map_or(EVERYTHING.0, |low| low - low.abs() * f64::EPSILON - f64::MIN_POSITIVE);
-        (low, at(Some(rank + reach)).unwrap_or(EVERYTHING.1))
+        let low = rank.checked_sub(reach).and_then(|rank| sample.get(rank));
+        let just_below = |&low: &f64| low - low.abs() * f64::EPSILON - f64::MIN_POSITIVE;
+        (low.map_or(EVERYTHING.0, just_below), *sample.get(rank + reach).unwrap_or(&EVERYTHING.1))
     }
 
     /// Copies the values above `low` and up to `high`. Returns the numbers of the values that are

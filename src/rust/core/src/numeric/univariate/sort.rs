@@ -25,8 +25,13 @@ impl Sorted<'_> {
 impl Scratch {
     pub fn sort(&mut self, column: &[f64], runner: Runner) -> Result<Sorted<'_>> {
         let len = with_simd!(self.isa, V => copy_finite::<V>(column, &mut self.values));
-        with_simd!(self.isa, V => quicksort::<V>(&mut self.values, &mut self.spare, len, runner))?;
+        self.sort_front(len, Some(runner))?;
         Ok(Sorted { scratch: self, len })
+    }
+
+    /// Sorts the first `len` values. Only a `runner` can stop it.
+    pub(super) fn sort_front(&mut self, len: usize, runner: Option<Runner>) -> Result<()> {
+        with_simd!(self.isa, V => quicksort::<V>(&mut self.values, &mut self.spare, len, runner))
     }
 }
 
@@ -50,7 +55,7 @@ fn quicksort<V: Vector>(
     values: &mut [f64],
     spare: &mut [f64],
     len: usize,
-    runner: Runner,
+    runner: Option<Runner>,
 ) -> Result<()> {
     // A run goes from one space to the other in each round.
     let (mut pending, mut waiting) = ([(0, len, 0); MOST_ROUNDS + 1], 1);
@@ -60,7 +65,7 @@ fn quicksort<V: Vector>(
         let (run, spare) = (&mut values[start..], &mut spare[start..]);
         let mut are_tied = false;
         while len > LARGEST && rounds < MOST_ROUNDS && !are_tied {
-            if len > LONG_RUN {
+            if let Some(runner) = runner.filter(|_| len > LONG_RUN) {
                 runner.checkpoint()?;
             }
             let (from, to) =
