@@ -150,3 +150,28 @@ fn the_floor_raises_just_the_low_eigenvalues() {
         assert_all_close(&entries(&matrix), &entries(&expected), 1e-12);
     });
 }
+
+#[test]
+fn eigenvalues_and_their_vectors_rebuild_an_awkward_matrix() {
+    for_seeds(120, |random, _| {
+        let largest = [4, 12, 45, 135][random.within(0..=3)];
+        let d = random.within(1..=largest);
+        // Regular, singular, diagonal, of equal correlations, or with scales far apart.
+        let (shape, regular) = (random.within(0..=4), any_covariance(random, d));
+        let scales: Vec<f64> = (0..d).map(|_| 1e3_f64.powf(1.0 - 9.0 * random.uniform())).collect();
+        let matrix = Mat::from_fn(d, d, |i, j| match shape {
+            0 => regular[(i.min(j), i.max(j))],
+            1 => regular[(i.min(j) / 3, i.max(j) / 3)],
+            2 => f64::from(i == j) * (i % 3) as f64,
+            3 => 0.5 + 0.5 * f64::from(i == j),
+            _ => regular[(i.min(j), i.max(j))] * (scales[i] * scales[j]),
+        });
+        let (values, vectors) = linalg::eigen(matrix.as_ref()).unwrap();
+        let tolerance = 1e-13 * (1.0 + values[d - 1]);
+        assert!(values.is_sorted());
+        let scaled = Mat::from_fn(d, d, |i, j| vectors[(i, j)] * values[j]);
+        assert_all_close(&entries(&(scaled * vectors.transpose())), &entries(&matrix), tolerance);
+        let products = vectors.transpose() * &vectors;
+        assert_all_close(&entries(&products), &entries(&Mat::identity(d, d)), 1e-13);
+    });
+}
