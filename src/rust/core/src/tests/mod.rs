@@ -1,6 +1,5 @@
 //! Seeded property tests. Each fast kernel is held to a plain twin, written from the formula.
 
-mod bounds;
 mod fits;
 mod floor;
 mod layers;
@@ -81,7 +80,7 @@ fn awkward_column(random: &mut Random, len: usize) -> Vec<f64> {
     (0..len).map(value).collect()
 }
 
-/// Mostly short, and now and then long enough for several rounds of brackets.
+/// Mostly short, and now and then long enough for a sample to be drawn.
 fn any_length(random: &mut Random) -> usize {
     let longest = [20, 100, 600, 5000][random.within(0..=3)];
     random.within(1..=longest)

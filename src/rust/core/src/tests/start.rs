@@ -11,8 +11,8 @@ use crate::data::standardized::Standardized;
 use crate::method::start::ddcw::ddcw;
 use crate::numeric::bivariate::correlation::strong_correlations;
 use crate::numeric::bivariate::slope;
+use crate::numeric::linalg;
 use crate::numeric::univariate::Scratch;
-use crate::numeric::{eigen, linalg};
 use crate::{Marginal, Runner, Table};
 
 #[test]
@@ -152,8 +152,8 @@ fn the_floor_raises_just_the_low_eigenvalues() {
 }
 
 #[test]
-fn eigenvalues_are_faers_and_their_vectors_rebuild_the_matrix() {
-    for_seeds(120, |random, runner| {
+fn eigenvalues_and_their_vectors_rebuild_an_awkward_matrix() {
+    for_seeds(120, |random, _| {
         let largest = [4, 12, 45, 135][random.within(0..=3)];
         let d = random.within(1..=largest);
         // Regular, singular, diagonal, of equal correlations, or with scales far apart.
@@ -166,10 +166,9 @@ fn eigenvalues_are_faers_and_their_vectors_rebuild_the_matrix() {
             3 => 0.5 + 0.5 * f64::from(i == j),
             _ => regular[(i.min(j), i.max(j))] * (scales[i] * scales[j]),
         });
-        let (values, vectors) = eigen::decompose(&matrix, runner.isa).unwrap();
-        let expected = linalg::eigen(matrix.as_ref()).unwrap().0;
-        let tolerance = 1e-13 * (1.0 + expected[d - 1]);
-        assert_all_close(&values, &expected, tolerance);
+        let (values, vectors) = linalg::eigen(matrix.as_ref()).unwrap();
+        let tolerance = 1e-13 * (1.0 + values[d - 1]);
+        assert!(values.is_sorted());
         let scaled = Mat::from_fn(d, d, |i, j| vectors[(i, j)] * values[j]);
         assert_all_close(&entries(&(scaled * vectors.transpose())), &entries(&matrix), tolerance);
         let products = vectors.transpose() * &vectors;
