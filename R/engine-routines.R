@@ -11,6 +11,10 @@ engine_fit_each <- function(frame, settings, progress) {
 
 engine_predict <- function(x, settings, progress) .Call(wrap__engine_predict, x, settings, progress)
 
+engine_draw <- function(x, settings, progress) .Call(wrap__engine_draw, x, settings, progress)
+
+engine_gaps <- function(x, settings, progress) .Call(wrap__engine_gaps, x, settings, progress)
+
 engine_learn <- function(x, settings, progress) .Call(wrap__engine_learn, x, settings, progress)
 
 engine_judge <- function(x, settings, progress) .Call(wrap__engine_judge, x, settings, progress)

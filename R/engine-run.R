@@ -31,7 +31,8 @@ stage_words <- c(
   deviating = "detecting deviating cells", wrapping = "computing the start",
   step = "concentration step", reweighting = "reweighting", scoring = "scoring the rows",
   cells = "predicting the cells", transforming = "transforming the columns",
-  learning = "fitting the mixtures", refining = "refinement, iteration"
+  learning = "fitting the mixtures", refining = "refinement, iteration",
+  drawing = "drawing table"
 )
 
 describe_stage <- function(stage, step) {

@@ -51,11 +51,14 @@ is_without_cells <- function(fit) {
 
 # The numbers of rows that were fitted, and that were set aside.
 rows_fitted <- function(fit) {
-  otherwise(fit[["n.obs"]], nrow(fit$W))
+  otherwise(fit[["input"]]$fitted, otherwise(fit[["n.obs"]], nrow(fit$W)))
 }
 
 rows_set_aside <- function(fit) {
-  if (is_without_cells(fit)) fit$input$rows - fit$n.obs else sum(set_aside_of(fit)$kind == "row")
+  if (is_without_cells(fit)) {
+    return(fit$input$rows - rows_fitted(fit))
+  }
+  sum(set_aside_of(fit)$kind == "row")
 }
 
 set_aside_of <- function(fit) {

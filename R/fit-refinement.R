@@ -136,7 +136,7 @@ add_refinement <- function(fit, result, cells) {
 share_margin <- 0.05
 
 warn_of_excess <- function(fit) {
-  excessive <- which(fit$outlier_share > 1 - fit$h / fit$n.obs + share_margin)
+  excessive <- which(fit$outlier_share > 1 - fit$h / rows_fitted(fit) + share_margin)
   if (length(excessive) > 0L) {
     shares <- paste0(" (", round(100 * fit$outlier_share[excessive]), "%)")
     warn(

@@ -1,7 +1,7 @@
 # From the engine's result to a fit.
 
 # The layout of a saved fit. See docs/saved-fits.md before changing it.
-fit_format <- 2L
+fit_format <- 3L
 
 # The fields that grow with the rows, and that `cells = FALSE` leaves out.
 row_fields <- c("W", "preds", "csds", "Ximp", "Zres", "X", "rowInAnalysis")

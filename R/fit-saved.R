@@ -50,7 +50,8 @@ is_input <- function(input, fit, d) {
   all(
     is_counts(input$columns, 1L, d, .Machine$integer.max), is_names(input$names, input$columns),
     is_units(input$units, d), is.null(input$table) || length(dim(input$table)) == 2L,
-    identical(fit[["format"]], 1L) || is_counts(input$rows, 1L, max(3, fit[["n.obs"]]), most_cells)
+    identical(fit[["format"]], 1L) ||
+      is_counts(rows_fitted(fit), 1L, 3) && is_counts(input$rows, 1L, rows_fitted(fit), most_cells)
   )
 }
 
@@ -68,7 +69,7 @@ model_rules <- list(
   nosteps = function(value, fit, d) is_counts(value, 1L),
   objective = function(value, fit, d) is.numeric(value) && length(value) > 0L,
   converged = function(value, fit, d) is_flags(value, 1L),
-  n.obs = function(value, fit, d) is_counts(value, 1L, 3),
+  n.obs = function(value, fit, d) identical(value, NA_integer_) || is_counts(value, 1L, 3),
   input = is_input,
   colInAnalysis = function(value, fit, d) {
     is_indices(value, d, otherwise(fit[["input"]]$columns, Inf))
@@ -96,7 +97,7 @@ is_cells <- function(value, fit, d) {
 
 cell_rules <- list(
   W = function(value, fit, d) {
-    rows <- otherwise(fit[["n.obs"]], nrow(value))
+    rows <- rows_fitted(fit)
     (is.numeric(value) || is.logical(value)) && is.matrix(value) && all(dim(value) == c(rows, d)) &&
       !anyNA(value)
   },

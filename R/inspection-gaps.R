@@ -85,14 +85,17 @@ declared_gaps <- function(x, table, rows, lines) {
   }
   columns <- flat_columns(table)
   found <- locate_columns(x, columns)[x$input$layout$used]
-  unlist(Map(lines, columns[found], USE.NAMES = FALSE, f = function(lines, column) {
-    if (!typeof(column) %in% c("double", "integer") || has_class(column, "integer64")) {
-      return(integer())
-    }
-    stored <- .subset(column, rows[lines])
-    declared <- without_declared_gaps(stored, attr(column, "na_values"), attr(column, "na_range"))
-    lines[(is.na(declared) & !is.na(stored)) | is_tagged(stored)]
-  }))
+  declared <- function(lines, column) lines[is_declared(column, rows[lines])]
+  unlist(Map(declared, lines, columns[found]), use.names = FALSE)
+}
+
+is_declared <- function(column, rows) {
+  if (!typeof(column) %in% c("double", "integer") || has_class(column, "integer64")) {
+    return(logical(length(rows)))
+  }
+  stored <- .subset(column, rows)
+  declared <- without_declared_gaps(stored, attr(column, "na_values"), attr(column, "na_range"))
+  (is.na(declared) & !is.na(stored)) | is_tagged(stored)
 }
 
 # Stata and SAS have several kinds of NA. haven keeps the letter of each in its fifth byte.

@@ -9,6 +9,10 @@ warn <- function(kind, ...) {
   warning(new_condition(kind, "warning", ...))
 }
 
+inform <- function(kind, ...) {
+  message(new_condition(kind, "message", ..., "\n"))
+}
+
 need_package <- function(name, cause) {
   if (!requireNamespace(name, quietly = TRUE)) {
     abort("input", cause, ". Install the package ", name, ".")

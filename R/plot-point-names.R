@@ -66,10 +66,10 @@ place_names <- function(points, names, width_of, height, obstacles, frame, key =
   }
   kept <- which(!is.na(boxes[, 1L]))
   if (length(kept) < length(wanted)) {
-    message(new_condition(
-      "names", "message", "There is room for ", big(length(kept)), " of the ",
-      counted(length(wanted), "name"), ". For more, enlarge the figure or lower `cex.txt`.\n"
-    ))
+    inform(
+      "names", "There is room for ", big(length(kept)), " of the ",
+      counted(length(wanted), "name"), ". For more, enlarge the figure or lower `cex.txt`."
+    )
   }
   end <- function(of, k) of[kept, k + 0:1, drop = FALSE]
   centres <- (end(boxes, 1L) + end(boxes, 3L)) / 2

@@ -110,7 +110,7 @@ numbered_rows <- function(rows, numbers, name) {
     if (all(is.na(index))) {
       abort("argument", fact, " Choose other rows.")
     }
-    message(new_condition("rows", "message", fact, "\n"))
+    inform("rows", fact)
   }
   index[!is.na(index)]
 }

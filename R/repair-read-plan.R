@@ -33,6 +33,8 @@ read_plan <- function(plan, job, x, threads) {
   lines$text <- ifelse(is_needed, whole_digits(sheet, value, job$columns, column), text$text)
   lines$is_entry <- is_entry | !is.na(text$text)
   lines$line <- sheet$lines
+  is_unasked <- action == "keep" & grepl(grounds[["not_asked"]], plan_entries(sheet, "reason"), fixed = TRUE)
+  lines$is_decided <- !is_unasked & !text_key(plan_entries(sheet, "reviewed")) %in% c("false", "no")
   lines$unused <- lines$slack <- replace(given, action == "replace", NA)
   k <- which(!is.na(lines$unused))
   errors <- rounding_error(sheet$entries$value[k], readings[k, , drop = FALSE])

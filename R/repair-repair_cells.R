@@ -25,8 +25,8 @@
 #'
 #' A column keeps its type, except that an integer column becomes double if it must take a fraction.
 #'
-#' Filled values vary less than real ones. If you fill many cells, standard errors that are computed
-#' from the repaired table will be too small.
+#' A repaired table hides the doubt about its new values, so intervals from it are too narrow. For
+#' an analysis, use [draw_tables()].
 #'
 #' @section Your own decisions:
 #' [plan_repairs()] lists what the repair would do. Edit that list in R or in a spreadsheet, or have
@@ -96,7 +96,7 @@ repair_cells <- function(x, newdata = NULL, what = "flagged", threads = NULL, si
     } else {
       c(plan_words(lines, x, repaired), hint(unused_words(lines, x, newdata, threads)))
     }
-    message(new_condition("repair", "message", paste(words, collapse = " "), "\n"))
+    inform("repair", paste(words, collapse = " "))
   }
   repaired
 }
@@ -203,28 +203,36 @@ plan_words <- function(lines, x, repaired) {
 
 # The user may have corrected a `value`, and forgotten to change its `action`.
 unused_words <- function(lines, x, newdata, threads) {
-  is_near <- function(lines, values) (abs(lines$unused - values) <= lines$slack) %in% TRUE
-  lines <- take_lines(lines, !is.na(lines$unused) & !is_near(lines, lines$observed))
+  is_same <- abs(lines$unused - lines$observed) <= lines$slack
+  lines <- take_lines(lines, !is.na(lines$unused) & !is_same %in% TRUE)
   if (nrow(lines) == 0L) {
     return(NULL)
   }
   job <- suppressWarnings(judge_table(x, newdata, threads, silent = TRUE), "cellmcd_warning")
-  count <- nrow(job$table)
-  # The rules may have moved a proposal, depending on which other cells were to be replaced.
-  for (k in 1:6) {
-    if (nrow(lines) > 0L) {
-      choices <- list(what = c("flagged", if (k > 3L) "missing"), threshold = (k %% 3L) / 2)
-      drafted <- decide_cells(x, job, choices)
-      proposed <- drafted$value[match(cell_numbers(lines, count), cell_numbers(drafted, count))]
-      lines <- take_lines(lines, !is_near(lines, proposed))
-    }
-  }
+  lines <- take_lines(lines, !is_proposal(lines, "unused", x, job))
   if (nrow(lines) > 0L) {
     paste0(
       "The edited `value` of ", if (nrow(lines) == 1L) "line " else "lines ",
       enumerate(big(lines$line), most = 4L), " was not used: set `action` to \"replace\" to use it."
     )
   }
+}
+
+# Whether this `field` of each of the lines of read_plan() holds a value that we proposed.
+is_proposal <- function(lines, field, x, job) {
+  count <- nrow(job$table)
+  found <- logical(nrow(lines))
+  # The rules may have moved a proposal, depending on which other cells were to be replaced.
+  for (k in 1:6) {
+    if (!all(found)) {
+      choices <- list(what = c("flagged", if (k > 3L) "missing"), threshold = (k %% 3L) / 2)
+      drafted <- decide_cells(x, job, choices)
+      proposed <- drafted$value[match(cell_numbers(lines, count), cell_numbers(drafted, count))]
+      slack <- pmax(lines$slack, 1e-12 * abs(proposed), na.rm = TRUE)
+      found <- found | (abs(lines[[field]] - proposed) <= slack) %in% TRUE
+    }
+  }
+  found
 }
 
 count_phrase <- function(verb, count, noun) {

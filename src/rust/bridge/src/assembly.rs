@@ -97,8 +97,8 @@ impl Builder {
                 ("table", table),
                 ("units", self.subset(known(c"units"), columns)),
                 ("rows", self.keep(Rf_ScalarInteger(all_rows as i32))),
+                ("fitted", self.keep(Rf_ScalarInteger((all_rows - Rf_xlength(dropped)) as i32))),
             ]);
-            let rows_fitted = self.keep(Rf_ScalarInteger((all_rows - Rf_xlength(dropped)) as i32));
             // data.table changes a data frame in place, so no two fits may share one.
             let own_frame = |name| self.data_frame(self.keep(Rf_duplicate(known(name))));
             let fields = [
@@ -128,7 +128,8 @@ impl Builder {
                 ("format", Some(known(c"format"))),
                 ("cov", Some(covariance)),
                 ("center", Some(mu)),
-                ("n.obs", Some(rows_fitted)),
+                // NA, since a test that takes `cov` for that of a sample of this size is wrong.
+                ("n.obs", Some(self.keep(Rf_ScalarInteger(i32::MIN)))),
                 ("diagnoses", Some(own_frame(c"diagnoses"))),
             ];
             let present = fields.iter().filter_map(|&(name, object)| Some((name, object?)));

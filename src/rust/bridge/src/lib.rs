@@ -54,6 +54,11 @@ fn engine_predict(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
     run(predict, x, settings, progress)
 }
 
+/// Draws the true values of the cells of the double matrix `x`, which was fitted.
+fn engine_draw(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
+    run(refinement::draw, x, settings, progress)
+}
+
 /// Learns the model of an inspection from a table whose numbers are the double matrix `x`.
 fn engine_learn(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
     run(inspection::learn, x, settings, progress)
@@ -62,6 +67,11 @@ fn engine_learn(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
 /// Judges each cell of such a table.
 fn engine_judge(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
     run(inspection::judge, x, settings, progress)
+}
+
+/// Finds the structural gaps of such a table.
+fn engine_gaps(x: &Robj, settings: &Robj, progress: &Robj) -> SEXP {
+    run(inspection::gaps, x, settings, progress)
 }
 
 /// Checks such a table against its rules, or makes the values of a repair keep them.
@@ -146,8 +156,10 @@ routines! {
     engine_fit(x, settings, progress, outline);
     engine_fit_each(frame, settings, progress);
     engine_predict(x, settings, progress);
+    engine_draw(x, settings, progress);
     engine_learn(x, settings, progress);
     engine_judge(x, settings, progress);
+    engine_gaps(x, settings, progress);
     engine_rules(x, settings, progress);
     engine_entries(list);
     engine_checksum(list);

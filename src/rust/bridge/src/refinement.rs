@@ -1,11 +1,14 @@
-//! The refinement's mixture on its way to R and back, and the cells that it scores.
+//! The refinement's mixture on its way to R and back, the cells that it scores, and its draws.
 
 use cellmcd_core::{
-    Cluster, Estimate, Marginal, Mixture, Probabilities, Refinement, Runner, Table,
+    Cluster, Drawn, Estimate, Fitted, Marginal, Mixture, Options, Probabilities, Refinement,
+    Runner, Table,
 };
 
+use extendr_api::Robj;
+
 use crate::failure::Outcome;
-use crate::matrices::{CellMatrices, NewMatrices, cell_matrices};
+use crate::matrices::{CellMatrices, NewMatrices, cell_matrices, table_of};
 use crate::settings::Settings;
 use crate::value::Fields;
 use crate::value::Value::{self, Numbers, Record};
@@ -75,11 +78,41 @@ pub fn predict(table: &Table, settings: Settings, runner: Runner, out: &mut Fiel
         cluster,
         inflation: number("inflation")?,
     };
-    let units = settings.numbers("locations")?.iter().zip(settings.numbers("scales")?);
-    let marginals: Vec<_> = units.map(|(&location, &scale)| Marginal { location, scale }).collect();
+    let marginals = marginals(settings)?;
     let mut matrices = CellMatrices::new(table.rows(), table.columns(), cell_matrices(false))?;
     let probabilities =
         score(&mixture, (table, &marginals), (&mut matrices, CellMatrices::new), runner)?;
     out.extend(matrices.into_fields().chain(probabilities));
+    Ok(())
+}
+
+fn marginals(settings: Settings) -> Outcome<Vec<Marginal>> {
+    let units = settings.numbers("locations")?.iter().zip(settings.numbers("scales")?);
+    Ok(units.map(|(&location, &scale)| Marginal { location, scale }).collect())
+}
+
+/// Draws `tables`, each as the `row`, the `column` and the `value` of its drawn cells. The settings
+/// hold a fit, which R has checked, and the places of its `flagged` cells in the table.
+pub fn draw(x: &Robj, settings: Settings, runner: Runner, out: &mut Fields) -> Outcome<()> {
+    let table = table_of(x)?;
+    let place = |&at: &f64| ((at as usize - 1) % table.rows(), (at as usize - 1) / table.rows());
+    let fitted = Fitted {
+        marginals: &marginals(settings)?,
+        centre: settings.numbers("centre")?,
+        covariance: settings.numbers("covariance")?,
+        flagged: &mut settings.numbers("flagged")?.iter().map(place),
+    };
+    let options = Options {
+        coverage: settings.number("alpha")?,
+        fixed_centre: settings.flag("fixedCenter")?,
+        ..Options::default()
+    };
+    let wanted = (settings.count("m")?, settings.number("seed")?.to_bits());
+    let tables = cellmcd_core::draw_tables((&table, fitted), wanted, &options, runner)?;
+    let describe = |Drawn { rows, columns, values }| {
+        let (rows, columns) = (Value::Integers(rows), Value::Integers(columns));
+        ("", Record(vec![("row", rows), ("column", columns), ("value", Numbers(values))]))
+    };
+    out.push(("tables", Record(tables.into_iter().map(describe).collect())));
     Ok(())
 }

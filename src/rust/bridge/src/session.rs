@@ -112,6 +112,7 @@ fn describe(stage: Stage) -> (&'static str, usize) {
         Stage::Step(step) => ("step", step),
         Stage::Reweighting => ("reweighting", 0),
         Stage::Refining(iteration) => ("refining", iteration),
+        Stage::Drawing(table) => ("drawing", table),
         Stage::Transforming => ("transforming", 0),
         Stage::Learning => ("learning", 0),
         Stage::Scoring => ("scoring", 0),

@@ -38,6 +38,7 @@ pub use method::diagnosis::{Finding, Kind, diagnose, diagnose_cells};
 
 pub use method::options::{ColumnOrder, Given, GivenStart, Options, Penalty, Screening, Starts};
 pub use method::refinement::Refinement;
+pub use method::refinement::draws::{Drawn, Fitted, draw_tables};
 pub use method::refinement::mixture::{Cluster, Mixture};
 pub use method::scoring::{Predictor, predict};
 pub use method::screening::{Reason, Screened, screen};

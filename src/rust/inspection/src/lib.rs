@@ -59,6 +59,7 @@ pub use predictive::scoring::blend::Blend;
 pub use predictive::scoring::sources::Source;
 pub use rows::Company;
 pub use rows::groups::Key;
+pub use rows::sample::hashes;
 pub use runs::Baselines;
 pub use slips::{Cause, Conversion};
 pub use verdict::company::Precedent;

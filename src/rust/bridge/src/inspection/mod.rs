@@ -47,6 +47,19 @@ pub fn learn(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) 
     Ok(())
 }
 
+/// Gives the `gaps` of the numbers whose `roles` are judged.
+pub fn gaps(x: &Robj, settings: Settings, runner: Runner, fields: &mut Fields) -> Outcome<()> {
+    let frame = frame_of(x, settings)?;
+    let roles = settings.each("roles", |own| own.choice("role", words::ROLES))?;
+    if roles.len() != frame.numbers.columns() {
+        return Err(Failure::Altered);
+    }
+    let gaps =
+        inspection::gaps::find(&frame, &roles, &inspection::hashes(&frame, runner)?, runner)?;
+    fields.push(("gaps", describe_gaps(&gaps)));
+    Ok(())
+}
+
 /// Gives five matrices, the `verdicts` and the `findings`. Without `rates` the rows are those that
 /// were learned from, and the result has these, the `memories` and the `baselines`. New rows have
 /// their `unknown` categories.

@@ -5,7 +5,7 @@ use cellmcd_inspection::{Advice, Clue, Company, Key, Reason, Request, Role, Sour
 use crate::failure::Outcome;
 use crate::settings::Settings;
 
-const ROLES: [(&str, Role); 4] = [
+pub const ROLES: [(&str, Role); 4] = [
     ("measure", Role::Measure),
     ("count", Role::Count),
     ("context", Role::Context),

@@ -11,6 +11,15 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// From the units of the data.
+    pub(crate) fn standardize(&mut self, marginals: &[Marginal]) {
+        for (j, own) in marginals.iter().enumerate() {
+            self.mean[j] = (self.mean[j] - own.location) / own.scale;
+            let column = self.covariance.col_as_slice_mut(j).iter_mut().zip(marginals);
+            column.for_each(|(entry, other)| *entry = *entry / own.scale / other.scale);
+        }
+    }
+
     pub fn centre(&self, marginals: &[Marginal]) -> Vec<f64> {
         let columns = marginals.iter().zip(&self.mean);
         columns.map(|(marginal, mean)| marginal.location + marginal.scale * mean).collect()

@@ -12,6 +12,8 @@ pub enum Stage {
     Reweighting,
     /// An iteration of the refinement, counted from 1.
     Refining(usize),
+    /// The table that is being drawn, or 0 before the first.
+    Drawing(usize),
     Transforming,
     Learning,
     Scoring,

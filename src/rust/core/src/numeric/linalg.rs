@@ -119,6 +119,13 @@ fn cholesky(symmetric: MatRef<f64>, shift: f64) -> Result<Option<Mat<f64>>> {
     Ok(outcome.is_ok().then_some(lower))
 }
 
+/// The lower triangular L for which LLᵀ is this positive definite matrix.
+pub(crate) fn root(symmetric: &Mat<f64>) -> Result<Mat<f64>> {
+    let mut lower = cholesky(symmetric.as_ref(), 0.0)?.ok_or(Error::IllConditioned)?;
+    (0..lower.ncols()).for_each(|j| lower.col_as_slice_mut(j)[..j].fill(0.0));
+    Ok(lower)
+}
+
 /// Writes the inverse of a positive definite matrix to `out`, and returns ln det of the matrix.
 pub(crate) fn invert(symmetric: MatRef<f64>, mut out: MatMut<f64>) -> Result<f64> {
     let d = symmetric.nrows();

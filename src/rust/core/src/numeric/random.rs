@@ -1,5 +1,9 @@
 //! Uniform numbers that are a function of their place alone, so no thread depends on another.
 
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rand_distr::{Gamma, StandardNormal};
+
 /// The package's own seed: the first hexadecimal digits of the fraction of π.
 const SEED: u64 = 0x243F_6A88_85A3_08D3;
 /// 2⁶⁴ over the golden ratio.
@@ -11,6 +15,15 @@ pub struct Stream(u64);
 
 impl Stream {
     pub(crate) const ROOT: Self = Self(SEED);
+
+    pub(crate) fn seeded(seed: u64) -> Self {
+        Self(Self::mix(seed, 0))
+    }
+
+    #[inline(always)]
+    pub(crate) fn generator(self) -> Generator {
+        Generator(Xoshiro256PlusPlus::seed_from_u64(!self.0))
+    }
 
     /// An unrelated stream for each `index`.
     #[inline(always)]
@@ -42,5 +55,23 @@ impl Stream {
         bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
         bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
         bits ^ bits >> 31
+    }
+}
+
+/// Numbers from other distributions, one after another.
+pub(crate) struct Generator(Xoshiro256PlusPlus);
+
+impl Generator {
+    pub(crate) fn uniform(&mut self) -> f64 {
+        self.0.random()
+    }
+
+    pub(crate) fn normal(&mut self) -> f64 {
+        self.0.sample(StandardNormal)
+    }
+
+    /// Of scale 1. A `shape` that is not positive gives 0.
+    pub(crate) fn gamma(&mut self, shape: f64) -> f64 {
+        Gamma::new(shape, 1.0).map_or(0.0, |gamma| self.0.sample(gamma))
     }
 }

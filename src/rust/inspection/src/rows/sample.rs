@@ -15,7 +15,7 @@ const TASK_ROWS: usize = 1 << 14;
 
 /// A hash of each row. A number counts by its place in its column's range, which has no units, and
 /// a label by the numbers of all the rows that have it.
-pub(crate) fn hashes(frame: &Frame, runner: Runner) -> Result<Vec<u64>> {
+pub fn hashes(frame: &Frame, runner: Runner) -> Result<Vec<u64>> {
     const PLACES: f64 = (1 << 28) as f64;
     let numbers = (0..frame.numbers.columns()).map(|j| frame.numbers.column(j));
     let columns: Vec<&[f64]> = numbers.chain(frame.time).collect();

@@ -12,9 +12,13 @@ use crate::error::Result;
 use crate::machine::memory::Buffer;
 use crate::machine::simd::{Chunk, LANES, Vector, first_lanes, for_each_bit, inlined};
 use crate::numeric::functions::ln;
+use crate::numeric::linalg::dot;
+use crate::numeric::random::Generator;
 
 /// A class of rows with lower odds than one in a million is not drawn.
 const NEGLIGIBLE_LOG_ODDS: f64 = -14.0;
+/// Rounding may leave a conditional variance below this.
+const LEAST_VARIANCE: f64 = 1e-16;
 
 /// Memory for a [`Sampler`].
 pub(super) struct SamplerSpace {
@@ -285,6 +289,34 @@ impl<'a, V: Vector> Sampler<'a, V> {
         for (c, out) in out[..self.width].iter_mut().enumerate() {
             let errors = V::load(&row.gradient[c]).keep(V::mask(lanes(row.flags, c)));
             *out = (V::load(&self.values[c]) - errors).to_chunk();
+        }
+    }
+
+    /// Writes the row with a draw from the conditional distribution of its flagged cells.
+    /// `factor` is room for the Cholesky factor of their covariance.
+    #[inline(always)]
+    pub(super) fn draw_truth(
+        &self,
+        out: &mut [Chunk],
+        factor: &mut [f64],
+        generator: &mut Generator,
+    ) {
+        self.impute(out);
+        let (row, out) = (&self.current().row, out.as_flattened_mut());
+        let count = count_flags(row.flags);
+        let (normals, factor) = factor.split_at_mut(count);
+        for (a, (j, swept)) in row.flagged().enumerate() {
+            let (earlier, own) = factor.split_at_mut(a * count);
+            normals[a] = generator.normal();
+            for (b, (l, _)) in row.flagged().enumerate().take(a + 1) {
+                let other = if b < a { &earlier[b * count..][..b] } else { &own[..b] };
+                let left = -swept.as_flattened()[l] - dot(other, own);
+                own[b] = match b < a {
+                    true => left / earlier[b * count + b],
+                    false => left.max(LEAST_VARIANCE).sqrt(),
+                };
+            }
+            out[j] += dot(&own[..=a], normals);
         }
     }
 

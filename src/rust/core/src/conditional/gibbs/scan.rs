@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::machine::blocks::{Blocks, pieces};
 use crate::machine::memory::{self, Buffer};
 use crate::machine::runner::Runner;
-use crate::machine::simd::{LANES, Vector, inlined, with_simd};
+use crate::machine::simd::{LANES, Vector, for_each_bit, inlined, with_simd};
 use crate::numeric::random::Stream;
 
 const TILE_ROWS: usize = 64;
@@ -25,6 +25,9 @@ pub(crate) enum Extra<'a> {
     Cluster(&'a [usize]),
     /// Estimates the log likelihood.
     Likelihood,
+    /// Draws the true values of the flagged cells, in place of their means. The record gets just
+    /// these, with NaN in the other cells.
+    Truth(Option<&'a mut Record>),
 }
 
 /// The rows as a scan left them.
@@ -48,6 +51,13 @@ impl Record {
         self.values.chunks_exact(Self::stride(self.columns)).nth(i).expect("the row exists")
     }
 
+    /// After [`Extra::Truth`]: those of the first `rows` that are in the cluster.
+    pub(crate) fn clustered_rows(&mut self, rows: usize) -> impl Iterator<Item = &mut [f64]> {
+        let (columns, stride) = (self.columns, Self::stride(self.columns));
+        let rows = self.values.chunks_exact_mut(stride).take(rows);
+        rows.filter(move |row| row[stride - LANES] == 1.0).map(move |row| &mut row[..columns])
+    }
+
     pub(crate) fn imputed(&self, i: usize) -> &[f64] {
         &self.row(i)[..self.columns]
     }
@@ -69,6 +79,8 @@ struct Workspace {
     tile: Buffer,
     /// One for each cell of a row, and then one for its class.
     uniforms: Buffer,
+    truth: Buffer,
+    factor: Buffer,
 }
 
 pub(crate) struct Scanner<'a> {
@@ -88,6 +100,7 @@ struct Block<'a> {
     cluster: Option<&'a [usize]>,
     record: Option<&'a mut [f64]>,
     wants_likelihood: bool,
+    wants_truth: bool,
 }
 
 impl<'a> Scanner<'a> {
@@ -99,6 +112,8 @@ impl<'a> Scanner<'a> {
                 sampler: SamplerSpace::new(d)?,
                 tile: Buffer::new(TILE_ROWS * stride)?,
                 uniforms: Buffer::new(stride + 1)?,
+                truth: Buffer::new(d)?,
+                factor: Buffer::new(d * (d + 1))?,
             })
         })?;
         let tallies = (0..count).map(|_| Tally::new(d)).collect::<Result<_>>()?;
@@ -118,7 +133,11 @@ impl<'a> Scanner<'a> {
         let Self { z, runner, blocks, .. } = *self;
         let wants_likelihood = matches!(extra, Extra::Record(_) | Extra::Likelihood);
         let cluster = if let Extra::Cluster(rows) = extra { Some(rows) } else { None };
-        let records = if let Extra::Record(record) = extra { &mut *record.values } else { &mut [] };
+        let wants_truth = matches!(extra, Extra::Truth(_));
+        let records = match extra {
+            Extra::Record(record) | Extra::Truth(Some(record)) => &mut *record.values,
+            _ => &mut [],
+        };
         let mut records = records.chunks_mut(blocks.size * Record::stride(z.columns()));
         let parts = blocks.ranges().zip(flags.blocks_mut(blocks.size)).zip(&mut self.tallies);
         let tasks = parts.map(|((rows, flags), tally)| Block {
@@ -128,6 +147,7 @@ impl<'a> Scanner<'a> {
             cluster,
             record: records.next(),
             wants_likelihood,
+            wants_truth,
         });
         let tasks = tasks.zip(&mut self.likelihoods);
         runner.for_each_with(&mut self.spaces, tasks, |space, (mut block, likelihood)| {
@@ -173,9 +193,17 @@ impl Block<'_> {
                         Some(Err(_)) => Class::Ordinary,
                     };
                 sampler.set_class(class);
+                let mut generator = self.wants_truth.then(|| stream.branch(i).generator());
+                if let Some(generator) = &mut generator {
+                    sampler.move_flag(generator.uniform(), generator.uniform());
+                }
                 sampler.draw_flags(space.uniforms.vectors());
                 flags.copy_from_slice(sampler.flags);
-                self.tally.add_row(&sampler);
+                let truth = &mut space.truth.vectors_mut()[..width];
+                if let Some(generator) = &mut generator {
+                    sampler.draw_truth(truth, &mut space.factor, generator);
+                }
+                self.tally.add_row(&sampler, self.wants_truth.then_some(truth));
                 self.tally.scattered_rows += chances[Class::Scattered as usize];
                 if self.wants_likelihood {
                     let likelihood = sampler.log_weight() - chances[class as usize].ln();
@@ -186,6 +214,11 @@ impl Block<'_> {
                         row[width * LANES] = likelihood;
                         row[width * LANES + 1] = sampler.current().distance;
                     }
+                } else if let Some(record) = &mut self.record {
+                    let row = &mut record[place * Record::stride(d)..][..(width + 1) * LANES];
+                    row.fill(f64::NAN);
+                    for_each_bit(flags, inlined!(|j: usize| row[j] = space.truth[j]));
+                    row[width * LANES] = f64::from(class == Class::Clustered);
                 }
             }
         }

@@ -38,15 +38,18 @@ impl Moments {
     }
 
     #[inline(always)]
-    fn add_row<V: Vector>(&mut self, sampler: &Sampler<V>) {
+    fn add_row<V: Vector>(&mut self, sampler: &Sampler<V>, truth: Option<&[Chunk]>) {
         if self.waiting_rows == WAITING_ROWS {
             self.flush();
         }
         let row = &sampler.current().row;
         let imputed = &mut self.waiting.vectors_mut()[self.waiting_rows * row.width..][..row.width];
-        sampler.impute(imputed);
+        match truth {
+            Some(truth) => imputed.copy_from_slice(truth),
+            None => sampler.impute(imputed),
+        }
         add_chunks::<V>(&mut self.sum, imputed);
-        for (j, swept) in row.flagged() {
+        for (j, swept) in row.flagged().filter(|_| truth.is_none()) {
             let (column, swept) = (self.scatter.col_as_slice_mut(j), swept.as_flattened());
             for_each_bit(row.flags, inlined!(|l: usize| column[l] -= swept[l]));
         }
@@ -148,11 +151,11 @@ impl Tally {
         self.scattered_rows = 0.0;
     }
 
-    /// Adds a row whose flags have just been drawn.
+    /// Adds a row whose flags have just been drawn, or else a draw of its `truth`.
     #[inline(always)]
-    pub(super) fn add_row<V: Vector>(&mut self, sampler: &Sampler<V>) {
+    pub(super) fn add_row<V: Vector>(&mut self, sampler: &Sampler<V>, truth: Option<&[Chunk]>) {
         let is_clustered = sampler.class == Class::Clustered;
-        (if is_clustered { &mut self.cluster } else { &mut self.clean }).add_row(sampler);
+        (if is_clustered { &mut self.cluster } else { &mut self.clean }).add_row(sampler, truth);
         let counts = &mut self.classes[sampler.class as usize];
         counts.rows += 1;
         add_chunks::<V>(&mut counts.outliers, sampler.probabilities);

@@ -1,6 +1,7 @@
 //! Stochastic EM: an iteration draws every row's class and flags, and the mixture is estimated
 //! anew.
 
+use super::draws::draw_normal;
 use super::mixture::Mixture;
 use super::outliers::{self, Components};
 use crate::conditional::flags::Flags;
@@ -13,10 +14,9 @@ use crate::error::Result;
 use crate::machine::monitor::Stage;
 use crate::machine::runner::Runner;
 use crate::machine::simd::Isa;
-use crate::method::cstep::Path;
 use crate::method::options::Options;
 use crate::numeric::inverse::Inverse;
-use crate::numeric::random::Stream;
+use crate::numeric::random::{Generator, Stream};
 use crate::numeric::{linalg, shrinkage};
 
 /// The first share of scattered rows, and what is added to each column's share of flags.
@@ -25,6 +25,9 @@ const FIRST_SHARE: f64 = 0.02;
 const SHARE_PRIOR: f64 = 50.0;
 /// Each column is given so many outliers more, which keeps εⱼ above 0.
 const SPARE_OUTLIERS: f64 = 0.1;
+/// Outliers may look like clean cells, so the data hardly bound εⱼ from above, and its draws would
+/// wander up. So a column of n cells is given this times √n clean ones more.
+const SPARE_CLEAN: f64 = 3.0;
 /// Among the cells that are not far, εⱼ exceeds 1 − α by no more than this.
 const SHARE_MARGIN: f64 = 0.05;
 /// No share of cells or of rows is taken to be larger.
@@ -43,6 +46,8 @@ pub(super) enum Phase {
     /// Shrinkage is left out, since it would help outliers to mask each other.
     Search,
     Estimation,
+    /// Towards the table of this number. The parameters are drawn, and nothing is shrunk.
+    Drawing(usize),
 }
 
 pub(super) struct Chain {
@@ -57,7 +62,7 @@ pub(super) struct Chain {
 
 impl Chain {
     /// Begins where the C-steps ended.
-    pub(super) fn new(path: &Path, steps: &Steps) -> Result<Self> {
+    pub(super) fn new(clean: Estimate, flags: Flags, steps: &Steps) -> Self {
         let (n, d) = (steps.z.rows(), steps.z.columns());
         let share = |(j, flags): (usize, usize)| {
             let missing = steps.z.table.missing_in(j);
@@ -65,17 +70,16 @@ impl Chain {
             (share + FIRST_SHARE).min(most_outliers(steps.options))
         };
         let shares: Vec<f64> =
-            path.flags.count_by_column(d).into_iter().enumerate().map(share).collect();
+            flags.count_by_column(d).into_iter().enumerate().map(share).collect();
         let mixture = Mixture {
-            clean: path.estimate.clone(),
+            clean,
             cell_shares: shares.clone(),
             outlier_weights: outliers::first_weights(d),
             scattered_share: FIRST_SHARE,
             cluster: None,
             inflation: 1.0,
         };
-        let flags = path.flags.copy()?;
-        Ok(Self { mixture, flags, outlier_shares: shares, clustered_rows: 0, is_floored: false })
+        Self { mixture, flags, outlier_shares: shares, clustered_rows: 0, is_floored: false }
     }
 
     /// A copy for a table of these rows.
@@ -93,13 +97,14 @@ impl Chain {
     fn update_clean(
         &mut self,
         (tally, distributions): (&Tally, &Distributions),
-        phase: Phase,
+        (phase, generator): (Phase, Option<&mut Generator>),
         options: &Options,
     ) -> Result<()> {
         let mut estimate = tally.clean.estimate(options.fixed_centre)?;
         let (rows, covariance) = (tally.clean.rows as f64, &mut estimate.covariance);
         let ratio = covariance.ncols() as f64 / rows;
-        let part = 1.0 / rows + if phase == Phase::Search { ratio.min(0.5).powi(2) } else { 0.0 };
+        let part =
+            1.0 / rows + if phase == Phase::Estimation { 0.0 } else { ratio.min(0.5).powi(2) };
         let [ordinary, scattered, _] = &tally.classes;
         for j in 0..covariance.ncols() {
             // Missing cells would hand what they gain on to the next step, without end.
@@ -110,6 +115,9 @@ impl Chain {
         if phase == Phase::Estimation {
             shrinkage::shrink(covariance, (SHRINKAGE * ratio).min(MOST_SHRINKAGE))?;
             self.is_floored |= linalg::floor_eigenvalues(covariance, options.eigenvalue_floor)?;
+        }
+        if let Some(generator) = generator {
+            draw_normal(&mut estimate, (rows, options.fixed_centre), generator)?;
         }
         self.mixture.clean = estimate;
         Ok(())
@@ -146,7 +154,12 @@ impl Chain {
         Ok(())
     }
 
-    fn update_shares(&mut self, tally: &Tally, options: &Options) {
+    fn update_shares(
+        &mut self,
+        tally: &Tally,
+        options: &Options,
+        mut generator: Option<&mut Generator>,
+    ) {
         let ([ordinary, scattered, clustered], d) = (&tally.classes, self.outlier_shares.len());
         let outliers = |j: usize| ordinary.outliers[j] + clustered.outliers[j];
         let cells = |j: usize| ordinary.observed(j) + clustered.observed(j);
@@ -155,9 +168,11 @@ impl Chain {
             let observed = (cells(j) + scattered.observed(j)).max(1.0);
             let far = tally.far[j] / observed;
             let most = (far + (1.0 - far) * most_outliers(options)).min(LARGEST_SHARE);
-            let share =
-                (outliers(j) + SHARE_PRIOR * mean + SPARE_OUTLIERS) / (cells(j) + SHARE_PRIOR);
-            self.mixture.cell_shares[j] = share.min(most);
+            let count = outliers(j) + SHARE_PRIOR * mean + SPARE_OUTLIERS;
+            let spare = if generator.is_some() { SPARE_CLEAN * cells(j).sqrt() } else { 0.0 };
+            let mut shares = [count, cells(j) + SHARE_PRIOR - count + spare];
+            outliers::to_shares(&mut shares, generator.as_deref_mut());
+            self.mixture.cell_shares[j] = shares[0].min(most);
             self.outlier_shares[j] =
                 (ordinary.outliers[j] + scattered.outliers[j] + clustered.observed(j)) / observed;
         }
@@ -177,6 +192,7 @@ pub(super) struct Steps<'a> {
     pub(super) runner: Runner<'a>,
     /// The iterations so far, of all chains.
     pub(super) count: usize,
+    pub(super) stream: Stream,
     scanner: Scanner<'a>,
     components: Components,
 }
@@ -188,7 +204,7 @@ impl<'a> Steps<'a> {
         runner: Runner<'a>,
     ) -> Result<Self> {
         let (scanner, components) = (Scanner::new(z, runner)?, Components::new()?);
-        Ok(Self { z, options, runner, count: 0, scanner, components })
+        Ok(Self { z, options, runner, count: 0, stream: Stream::ROOT, scanner, components })
     }
 
     pub(super) fn take(
@@ -197,7 +213,9 @@ impl<'a> Steps<'a> {
         phase: Phase,
         iterations: usize,
     ) -> Result<()> {
-        (0..iterations).try_for_each(|_| self.take_one(chain, phase, Extra::Nothing).map(drop))
+        let extra =
+            || if let Phase::Drawing(_) = phase { Extra::Truth(None) } else { Extra::Nothing };
+        (0..iterations).try_for_each(|_| self.take_one(chain, phase, extra()).map(drop))
     }
 
     /// Returns the log likelihood of the mixture from before, if `extra` asks for it.
@@ -208,19 +226,28 @@ impl<'a> Steps<'a> {
         extra: Extra,
     ) -> Result<f64> {
         self.count += 1;
-        self.runner.enter(Stage::Refining(self.count))?;
+        let stream = self.stream.branch(self.count);
+        let (stage, mut generator) = match phase {
+            Phase::Drawing(table) => (Stage::Drawing(table), Some(stream.generator())),
+            _ => (Stage::Refining(self.count), None),
+        };
+        self.runner.enter(stage)?;
         let isa = self.runner.isa;
         let densities = self.components.densities(&chain.mixture.outlier_weights)?;
         let distributions = chain.mixture.distributions(&densities, isa)?;
-        let stream = Stream::ROOT.branch(self.count);
         let (tally, likelihood) =
             self.scanner.scan((&distributions, &mut chain.flags), stream, extra)?;
         if tally.clean.rows > tally.cluster.rows {
-            chain.update_clean((tally, &distributions), phase, self.options)?;
+            chain.update_clean(
+                (tally, &distributions),
+                (phase, generator.as_mut()),
+                self.options,
+            )?;
         }
         chain.update_cluster(tally, &distributions, isa)?;
-        chain.update_shares(tally, self.options);
-        self.components.update(&mut chain.mixture.outlier_weights, &densities, tally)?;
+        chain.update_shares(tally, self.options, generator.as_mut());
+        let weights = &mut chain.mixture.outlier_weights;
+        self.components.update(weights, (&densities, tally), generator.as_mut())?;
         Ok(likelihood)
     }
 }

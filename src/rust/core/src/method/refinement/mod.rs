@@ -3,10 +3,12 @@
 //! The cellwise MCD assigns each cell to one side of a mixture: clean, or an outlier with a flat
 //! density. From its result we estimate such a `mixture` by stochastic EM (`chain`), and learn the
 //! `outliers`' distribution on the way. A `cluster` of bad rows gets casewise starts of its own.
-//! `scoring` then gives the probabilities, for the fitted rows and for new ones alike.
+//! `scoring` then gives the probabilities, for the fitted rows and for new ones alike. The same
+//! chain `draws` plausible true tables.
 
 pub(crate) mod chain;
 pub(crate) mod cluster;
+pub(crate) mod draws;
 pub(crate) mod mixture;
 pub(crate) mod outliers;
 pub(crate) mod scoring;
@@ -41,9 +43,8 @@ pub(crate) fn refine(
     runner: Runner,
 ) -> Result<Refinement> {
     let mut steps = Steps::new(z, options, runner)?;
-    let mut chain = Chain::new(path, &steps)?;
-    steps.take(&mut chain, Phase::Search, SEARCH_ITERATIONS)?;
-    let mut chain = cluster::best_chain(chain, &mut steps)?;
+    let start = Chain::new(path.estimate.clone(), path.flags.copy()?, &steps);
+    let mut chain = search(start, &mut steps)?;
     steps.take(&mut chain, Phase::Estimation, SETTLING_ITERATIONS)?;
 
     let (mut mixture, mut outlier_shares) = (chain.mixture.clone(), chain.outlier_shares.clone());
@@ -57,4 +58,10 @@ pub(crate) fn refine(
     path.estimate = mixture.clean.clone();
     path.binding.eigenvalue_floor = chain.is_floored;
     Ok(Refinement { mixture, outlier_shares, iterations: steps.count })
+}
+
+/// Finds the masked outliers, and the cluster if there is one.
+fn search(mut chain: Chain, steps: &mut Steps) -> Result<Chain> {
+    steps.take(&mut chain, Phase::Search, SEARCH_ITERATIONS)?;
+    cluster::best_chain(chain, steps)
 }
