@@ -1,6 +1,8 @@
 //! R objects in, R objects out. A failure returns as data, for R to word: an R error would jump
 //! over destructors.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod assembly;
 mod each;
 mod failure;

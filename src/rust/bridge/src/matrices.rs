@@ -1,6 +1,5 @@
 //! The large R objects: the table that comes in, and the matrices that go out.
 
-use cellmcd_core::machine::memory::advise_huge_pages;
 use cellmcd_core::{Cells, Error, Table};
 use extendr_api::prelude::*;
 use extendr_ffi::{
@@ -96,7 +95,10 @@ impl CellMatrices {
             _ => None,
         });
         let matrices: Vec<_> = matrices.collect();
-        matrices.iter().for_each(|matrix| advise_huge_pages(matrix));
+        #[cfg(target_os = "linux")]
+        for matrix in &matrices {
+            crate::allocator::advise_huge_pages(matrix.as_ptr().cast(), size_of_val(*matrix));
+        }
         // SAFETY: R sets this once, as it starts.
         Cells { matrices, missing: unsafe { R_NaReal } }
     }
