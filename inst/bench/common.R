@@ -2,6 +2,7 @@
 
 has_cellwise <- requireNamespace("cellWise", quietly = TRUE)
 seed <- as.integer(Sys.getenv("BENCH_SEED", "1"))
+threads <- as.integer(Sys.getenv("BENCH_THREADS", "2"))
 
 # The paper's A09 data, with 10% of the cells at gamma = 4.
 draw_a09 <- function(n, d) {
@@ -73,9 +74,9 @@ theirs <- function(X, ...) {
   cellWise::cellMCD(X, ..., checkPars = list(silent = TRUE))
 }
 
-# A task runs on the threads that its attribute names, or else on 2.
+# A task runs on the threads that its attribute names, or else on BENCH_THREADS or 2.
 seconds_of <- function(task) {
-  options(cellmcd.threads = c(attr(task, "threads"), 2)[1L])
+  options(cellmcd.threads = c(attr(task, "threads"), threads)[1L])
   began <- Sys.time()
   task()
   as.double(Sys.time() - began, units = "secs")

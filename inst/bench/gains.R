@@ -1,7 +1,8 @@
 # The installed package beside an earlier build of it: time, results and peak memory.
 #   Rscript inst/bench/gains.R LIBRARY      the library that holds the earlier build
 # Each build runs on 2 threads in processes of its own, and the two take turns. BENCH_SEED chooses
-# other data. The whole run takes about a minute and a half. Memory needs Linux.
+# other data, and BENCH_THREADS other threads. The whole run takes about a minute and a half. Memory
+# needs Linux.
 
 bench <- new.env()
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
