@@ -10,6 +10,8 @@ most_drawn_levels <- 10L
 # So many rows are enough to rank the predictors.
 ranking_rows <- 2000L
 mice_iterations <- 5L
+# The weight of the prior that each slope is 0, in rows.
+ridge_rows <- 0.1
 
 # What impute() needs for every table: the frame's numbers, labels and time as `variables`, those
 # that are `used`, and the `predictors` of each. `lines` are the cells that may be drawn.
@@ -136,23 +138,24 @@ impute <- function(imputer, lines) {
 
 # For each of the `variables` and each row, a row that holds the value which mice drew for it.
 find_donors <- function(variables, starts, imputer) {
-  standard <- function(own, like) {
-    if (is.factor(own)) {
-      return(own)
-    }
-    # Half, since the difference of two huge values may overflow.
-    spread <- max(abs(like / 2 - stats::median(like, na.rm = TRUE) / 2), na.rm = TRUE)
-    shrunk <- function(values) (values / 2 - stats::median(like, na.rm = TRUE) / 2) / spread
-    shrunk(own) / stats::sd(shrunk(like), na.rm = TRUE)
-  }
-  data <- Map(standard, variables, variables)
-  starts <- Map(Map(standard, starts, variables), data, f = function(start, own) {
+  data <- Map(standardised, variables, variables)
+  starts <- Map(Map(standardised, starts, variables), data, f = function(start, own) {
     gaps <- which(!is.finite(as.double(start)))
     seen <- own[!is.na(own)]
     replace(start, gaps, seen[sample.int(length(seen), length(gaps), replace = TRUE)])
   })
   filled <- run_mice(data, starts, imputer)
   Map(match, filled, data, MoreArgs = list(incomparables = NA))
+}
+
+# `values` in the units that mice gets for the variable `like`. Its ridge is a share of each term's
+# mean square, so that must be near 1, and in no set of rows 0.
+standardised <- function(values, like) {
+  if (is.factor(values)) {
+    return(`attr<-`(values, "contrasts", 2 * stats::contr.treatment(levels(values)) - 1))
+  }
+  size <- max(abs(like), na.rm = TRUE)
+  (values / size - mean(like / size, na.rm = TRUE)) / stats::sd(like / size, na.rm = TRUE) + 0.01
 }
 
 run_mice <- function(data, starts, imputer) {
@@ -183,7 +186,9 @@ run_mice <- function(data, starts, imputer) {
     predictorMatrix = predictors, ignore = imputer$is_ignored,
     maxit = if (sum(has_gaps) + length(owners) > 1L) mice_iterations else 1L,
     data.init = new_frame(c(lapply(helpers, replace, TRUE, 0), starts, others)), printFlag = FALSE,
-    remove.collinear = FALSE, remove.constant = FALSE, maxcor = 1.1
+    # Where predictors are collinear, mice would drop some of them and draw wild slopes for others.
+    remove.collinear = FALSE, remove.constant = FALSE, eps = 0, ls.meth = "ridge",
+    ridge = ridge_rows / nrow(all)
   ))
   unname(as.list(mice::complete(imputed)[names(data)]))
 }
