@@ -26,8 +26,6 @@ use crate::rows::Company;
 use crate::rows::groups::Key;
 use crate::slips::{Cause, Conversion};
 
-/// The model is surer than real tables warrant, so odds above 1 are raised to this power.
-const CALIBRATION: f64 = 0.55;
 /// The numbers cannot tell whether an event is real.
 const EVENT: f64 = 0.5;
 /// The rates are learned from the rows of about so many cases.
@@ -74,11 +72,11 @@ struct Weighed {
 }
 
 impl Weighed {
-    fn of(case: &Case, posterior: Posterior) -> Self {
+    fn of(case: &Case, posterior: Posterior, rates: &Rates) -> Self {
         let odds = posterior.wrong() / posterior.right().max(1e-30);
         Self {
             probability: f64::from(1.0 - case.excuse)
-                * (1.0 - 1.0 / (1.0 + odds.min(odds.powf(CALIBRATION)))),
+                * (1.0 - 1.0 / (1.0 + odds.min(odds.powf(rates.calibration())))),
             surprise: if case.mask.is_some() || !case.is_own() {
                 1.0
             } else {
@@ -126,7 +124,7 @@ pub(crate) fn conclude(
     };
     let weigh = |(case, original): (&Case, &usize)| {
         let own = added.get(original).copied().unwrap_or_default();
-        Weighed::of(case, rates.weigh(&case.evidence, &own))
+        Weighed::of(case, rates.weigh(&case.evidence, &own), &rates)
     };
     let weighed: Vec<Weighed> = cases.iter().zip(&originals).map(weigh).collect();
 

@@ -28,6 +28,8 @@ pub(super) const UNEVEN: f64 = 2.0;
 /// unexplained ones are errors.
 const FEWEST_ERRORS: f64 = 4.0;
 const CLEAN_SHARE: f64 = 0.004;
+/// In a clean table, odds of an error above 1 are raised to this power.
+const CALIBRATION: f64 = 0.55;
 /// Sizes are counted on a grid of so many points, each four times the one before.
 const SIZES: usize = 8;
 const STEPS: usize = 15;
@@ -114,7 +116,18 @@ pub(super) fn likeliest(weights: &[f64; SLIPS], unknown: f64) -> Cause {
     causes.max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(Cause::Unknown)
 }
 
+/// From 0 for a clean table to 1 for one that is clearly damaged, by its share of surprises.
+fn damage(share: f64) -> f64 {
+    1.0 - 1.0 / (1.0 + (share / CLEAN_SHARE).powi(4))
+}
+
 impl Rates {
+    /// The power for odds above 1. Where errors are few, most of what looks like one is something
+    /// real that the model does not know, so it is surer than is warranted.
+    pub(crate) fn calibration(&self) -> f64 {
+        CALIBRATION + (1.0 - CALIBRATION) * damage(self.slips.iter().sum::<f64>() / 2.0)
+    }
+
     /// `own` is what the case has added to the counts.
     pub(crate) fn weigh(&self, case: &Evidence, own: &Posterior) -> Posterior {
         let (counts, side) = (&self.columns[case.column], usize::from(case.is_high));
@@ -220,7 +233,7 @@ impl Rates {
         // A surprise that a slip explains counts twice.
         let share =
             (2.0 * pooled.iter().sum::<f64>() - pooled[UNKNOWN] - FEWEST_ERRORS).max(0.0) / cells;
-        let damaged = 1.0 - 1.0 / (1.0 + (share / CLEAN_SHARE).powi(4));
+        let damaged = damage(share);
         // Even a damaged table has some real surprises.
         let real =
             ((1.0 - damaged) * pooled[UNKNOWN]).max(pooled[UNKNOWN].min(RARE_SHARE * cells) / 2.0);
