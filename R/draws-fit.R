@@ -12,7 +12,7 @@ draw_tables.cellMCD <- function(x, m = 20, ..., threads = NULL, silent = FALSE) 
   tables <- lapply(drawn$cells, function(cells) {
     rounded <- if (any(whole)) which(whole[cells$column])
     cells$value[rounded] <- round(cells$value[rounded])
-    within_memory(write_cells(drawn$table, cells$row, drawn$found[cells$column], cells$value))
+    write_cells(drawn$table, cells$row, drawn$found[cells$column], cells$value)
   })
   others <- all_labels(fit_layout(x))[-x$colInAnalysis]
   if (length(others) > 0L && !is.null(x$input$table) && !silent) {

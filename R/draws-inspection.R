@@ -31,7 +31,7 @@ draw_tables.cell_inspection <- function(x, m = 20, ..., plan = NULL, accept = NU
   tables <- lapply(seq_len(m), function(index) {
     progress("drawing", index)
     cells <- draw_once(x, job, open, imputer)
-    within_memory(write_cells(given, cells$row, cells$column, cells$value, cells$text))
+    write_cells(given, cells$row, cells$column, cells$value, cells$text)
   })
   progress("done")
   if (!silent) {
@@ -69,7 +69,7 @@ with_decisions <- function(lines, told, x, job) {
   told$is_code <- lines$is_code[known] %in% TRUE & told$action == "blank"
   told$is_gap <- !is.finite(told$observed) | told$is_code
   told$is_exact <- lines$is_exact[known] %in% TRUE & told$action == "replace"
-  with_lines(take_lines(lines, !seq_len(nrow(lines)) %in% known), told)
+  with_lines(take_lines(lines, !seq_len(nrow(lines)) %in% known), as.list(told))
 }
 
 # The `row`, `column`, `value` and `text` of the cells that differ in one table.

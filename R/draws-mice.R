@@ -149,10 +149,11 @@ find_donors <- function(variables, starts, imputer) {
 }
 
 # `values` in the units that mice gets for the variable `like`. Its ridge is a share of each term's
-# mean square, so that must be near 1, and in no set of rows 0.
+# mean square, so that must be 0 in no set of rows. The shift of a category's terms gives a level
+# that was never seen an effect of about two residual standard deviations.
 standardised <- function(values, like) {
   if (is.factor(values)) {
-    return(`attr<-`(values, "contrasts", 2 * stats::contr.treatment(levels(values)) - 1))
+    return(`attr<-`(values, "contrasts", diag(nlevels(values)) + 1.5))
   }
   size <- max(abs(like), na.rm = TRUE)
   (values / size - mean(like / size, na.rm = TRUE)) / stats::sd(like / size, na.rm = TRUE) + 0.01

@@ -1,6 +1,6 @@
 # Words for the failures that stop a fit.
 
-# A fit is reliable from this many rows per column.
+# With fewer rows per column, a fit comes with a warning.
 rows_per_column <- 5L
 
 abort_failure <- function(result, rows, table, settings) {
@@ -31,7 +31,7 @@ abort_failure <- function(result, rows, table, settings) {
     ),
     too_wide = abort(
       "data", "`X` has ", size, " to fit, but there cannot be more columns than rows. ",
-      "Choose fewer columns: a reliable fit needs ", rows_per_column, " rows for each. To find ",
+      "Choose fewer columns: a fit needs at least ", rows_per_column, " rows for each. To find ",
       "the wrong cells of the whole table, use `inspect_cells()`.", screened()
     ),
     no_spread = abort(

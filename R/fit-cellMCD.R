@@ -5,9 +5,9 @@
 #' `cellMCD()` in the package cellWise, version 2.5.7, apart from the ties described below.
 #' [cellMCD-method] has the rules of the estimator in full.
 #'
-#' The method assumes that each column is roughly Gaussian apart from its outliers, and it needs
-#' about 5 rows per column. For a table with skewed columns, spikes or groups, use
-#' [inspect_cells()].
+#' The method assumes that each column is roughly Gaussian apart from its outliers, and it needs many
+#' rows per column. It warns below 5, but even at 5 it flags several times too many cells of clean
+#' new rows. For a table with skewed columns, spikes or groups, use [inspect_cells()].
 #'
 #' @param X A matrix or a data frame, with a row for each case. A cell that is `NA`, `NaN` or
 #'   infinite is treated as missing. Columns that are not numeric are set aside: see the section on
@@ -41,7 +41,8 @@
 #'     flagged.
 #'   * `preds`, `csds`: the conditional mean and standard deviation of each cell, given the other
 #'     unflagged cells of its row.
-#'   * `Ximp`: the imputed table, which is `X` with `preds` in the flagged cells.
+#'   * `Ximp`: the imputed table, which is `X` with `preds` in the flagged cells. Intervals from
+#'     it are far too narrow: for an analysis, use [draw_tables()].
 #'   * `Zres`: the standardised residuals, `(X - preds) / csds`.
 #'   * `locsca`: the robust location `loc` and the `scale` of each column on its own. These
 #'     *marginal* estimates standardise the columns.
@@ -62,8 +63,8 @@
 #'   * `starts`: a data frame with the `objective`, `nosteps` and `converged` of each `start`, and
 #'     which was `best`.
 #'   * `reweighting`: `NULL`, or the `steps` of the reweighting and whether it `converged`.
-#'   * `cov`, `center`, `n.obs`: `raw.S`, `mu` and the number of rows, under the names that
-#'     [princomp()], [factanal()] and `robustbase::covPlot()` look for.
+#'   * `cov`, `center`, `n.obs`: `raw.S`, `mu` and `NA`, for functions that take a covariance list.
+#'     See [cellMCD-conventions].
 #'   * `diagnoses`: a data frame of what may make the fit misleading. See [cellMCD-diagnoses].
 #'   * `input`, `format`: for the package's own use.
 #'
@@ -79,7 +80,9 @@
 #'
 #' `S` has the same correlations, but its standard deviations are the marginal scales in `locsca`.
 #' It is the better one in a large table with hardly any outliers, where `raw.S` is a few percent
-#' too small. `vignette("simulation", package = "cellmcd")` measures both.
+#' too small. `vignette("simulation", package = "cellmcd")` measures both. In both, the correlations
+#' are a little too strong, since the estimator cuts off the tails. [confint.cellMCD()] gives
+#' intervals for the true ones.
 #'
 #' @section Tables:
 #' `X` may also be a tibble, a data.table, a sparse matrix, or an xts or zoo series, whose times

@@ -4,10 +4,12 @@
 #' covariance list that other functions take.
 #'
 #' @section A fit as a covariance list:
-#' A fit has the fields `center`, `cov` and `n.obs`, as a result of [cov.wt()] does. They are `mu`,
-#' `raw.S` and the number of rows that were fitted. So you can pass a fit as `covmat` to
-#' [princomp()] and [factanal()], and as `m.cov` to `robustbase::covPlot()`. The test that
-#' `factanal()` prints assumes a sample covariance matrix, so it is only a rough guide.
+#' A fit has the fields `center`, `cov` and `n.obs`, as a result of [cov.wt()] does. So you can pass
+#' it as `covmat` to [princomp()] and [factanal()], and as `m.cov` to `robustbase::covPlot()`. The
+#' first two are `mu` and `raw.S`. `n.obs` is `NA`, so that `factanal()` gives no test: that takes
+#' `cov` for a sample covariance, and rejects a true model far too often. `vignette("intervals")`
+#' shows a test by draws.
+#'
 #' `covPlot()` needs a table without missing cells, and a smaller `tol` if the columns have very
 #' different scales. Its chi-squared cutoff calls too many rows outlying, so prefer
 #' [row_distances()] for finding them.
@@ -16,7 +18,7 @@
 #' work on it, and so does `princomp(covmat = fit)`. For other functions, add the fields first:
 #'
 #' ```r
-#' fit[c("center", "cov", "n.obs")] <- list(fit$mu, fit$raw.S, nobs(fit))
+#' fit[c("center", "cov", "n.obs")] <- list(fit$mu, fit$raw.S, NA_integer_)
 #' ```
 #'
 #' @param object,x,covmat A fit from [cellMCD()]. Give `princomp()` either `x` or `covmat`.

@@ -12,7 +12,8 @@
 #' It relies on Gaussian clean data more than the plain fit does. It takes the long tail of a skewed
 #' column for outliers, and a small subpopulation for bad rows. Nothing holds its flags to the share
 #' `1 - alpha`, so it warns when a column has clearly more outliers than that. With 5 rows per
-#' column or fewer, its probabilities above one half are too high.
+#' column or fewer, its probabilities above one half are too high. The shrinkage weakens the
+#' correlations of a small table: 0.3 becomes about 0.25 at 10 rows per column.
 #'
 #' @section The result:
 #' `mu`, `raw.S`, `W` and the other matrices of cells are the refined ones, and `S` equals `raw.S`.

@@ -1,7 +1,7 @@
 #' A fit as tidy tables
 #'
 #' `tidy()` lists the flagged cells, `augment()` puts the imputed values beside your table, and
-#' `glance()` sums the fit up in one row.
+#' `glance()` sums the fit up in one row. For an analysis, use [draw_tables()], not imputed values.
 #'
 #' The three functions are those of the package generics, which broom and tidymodels export too. So
 #' they mask nothing, and work on other models as always.

@@ -60,8 +60,9 @@
 #' has beyond that is taken to be its own nature. Thus a lone value that no slip explains is only
 #' unusual in a clean table, and is an error in a table where errors are about.
 #'
-#' Real tables warrant less certainty than the model has. So odds of an error above 1 are raised to
-#' the power 0.55, which gives the `probability`.
+#' Where errors are few, real tables warrant less certainty than the model has. So odds of an error
+#' above 1 are raised to a power, which gives the `probability`. The power is 0.55 in a clean table,
+#' and nearly 1 if 2% of the cells are errors.
 #'
 #' @section Events:
 #' Flags of one sign are an event if chance would hardly put them so close together: in a run in

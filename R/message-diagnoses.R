@@ -6,7 +6,7 @@ warn_of_fit <- function(result, diagnoses, rows, table, settings) {
   if (rows < rows_per_column * length(labels)) {
     warn(
       "few_rows", "There are only ", describe_size(rows, length(labels)), ", so the fit may be ",
-      "unreliable. It needs ", rows_per_column,
+      "unreliable. It needs at least ", rows_per_column,
       " rows per column: add rows or choose fewer columns."
     )
   }

@@ -33,21 +33,27 @@ copy_column <- function(column) {
 # A private copy of the table `X` with each `value` in its `row` and `column`. The columns count as
 # in flat_columns(), and the values are in their units. A vector is one row. A cell that has a
 # `text` gets that.
-write_cells <- function(X, row, column, value, text = rep(NA, length(value))) {
+write_cells <- function(X, row, column, value, text = NA) {
+  text <- rep_len(text, length(value))
   if (is.null(dim(X))) {
     return(if (length(value) > 0L) write_values(X, column, value, text) else X)
   }
   edits <- vector("list", flat_width(X))
-  lines <- split(seq_along(column), as.integer(column))
-  edits[as.integer(names(lines))] <- lapply(lines, function(k) {
+  lines <- split_by(seq_along(column), column, length(edits))
+  edits[lengths(lines) > 0L] <- lapply(lines[lengths(lines) > 0L], function(k) {
     list(rows = row[k], values = value[k], text = text[k])
   })
-  X <- apply_edits(copy_table(X), edits)
-  if (!is.data.frame(X)) {
+  X <- within_memory(apply_edits(X, edits))
+  if (!inherits(X, c("data.table", "grouped_df", "rowwise_df"))) {
     return(X)
   }
   changed <- names(X)[unique(column_owners(X)[lengths(edits) > 0L])]
   if (inherits(X, "data.table")) revive_data_table(X, changed) else regroup(X, changed)
+}
+
+# split() by `groups` that count from 1 to `count`, without the cost of making a factor.
+split_by <- function(values, groups, count) {
+  split(values, `attributes<-`(as.integer(groups), list(levels = as.character(seq_len(count)), class = "factor")))
 }
 
 # `edits` has an entry for each of the flat columns of `part`, which is NULL if it stays as it is.
@@ -55,14 +61,17 @@ apply_edits <- function(part, edits) {
   if (is.data.frame(part)) {
     columns <- unclass(part)
     owner <- column_owners(part)
-    for (k in unique(owner[lengths(edits) > 0L])) {
-      columns[[k]] <- apply_edits(columns[[k]], edits[owner == k])
+    for (k in seq_along(columns)) {
+      columns[k] <- list(apply_edits(columns[[k]], edits[owner == k]))
     }
     return(with_frame_attributes(columns, part))
   }
   changed <- which(lengths(edits) > 0L)
   if (length(changed) == 0L) {
-    return(part)
+    return(copy_column(part))
+  }
+  if (is.double(part) && is.null(attributes(part))) {
+    return(replace(part, edits[[1L]]$rows, edits[[1L]]$values))
   }
   cells <- unlist(lapply(changed, function(j) edits[[j]]$rows + (j - 1) * NROW(part)))
   values <- unlist(lapply(edits[changed], `[[`, "values"))
@@ -147,7 +156,7 @@ revive_data_table <- function(X, changed) {
 regroup <- function(X, changed) {
   groups <- attr(X, "groups")
   grouping <- setdiff(names(groups), ".rows")
-  if (!inherits(X, c("grouped_df", "rowwise_df")) || !any(grouping %in% changed)) {
+  if (!any(grouping %in% changed)) {
     return(X)
   }
   need_package("dplyr", "The repair changes the groups of the table")

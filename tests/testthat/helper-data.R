@@ -45,3 +45,13 @@ row_objectives <- function(fit, X = fit$X, W = fit$W) {
 least_eigenvalue <- function(fit) {
   min(eigen(fit$raw.S / tcrossprod(fit$locsca$scale), symmetric = TRUE)$values)
 }
+
+# Every tenth row lies in a tight cluster, which the paper's estimator does not see.
+clustered_table <- function(n = 200, d = 10) {
+  withr::local_seed(2)
+  X <- matrix(stats::rnorm(n * d), n) %*% chol(cellmcd::cor_a09(d))
+  bad <- seq(10, n, 10)
+  X[bad, ] <- rep(3 * least_direction(cellmcd::cor_a09(d)), each = length(bad)) +
+    stats::rnorm(length(bad) * d, sd = 0.3)
+  X
+}

@@ -32,16 +32,17 @@ test_that("princomp() decomposes raw.S, and scores the imputed table", {
   expect_refusal(princomp(fit, covmat = fit), "do not give both")
 })
 
-test_that("factanal() takes a fit", {
+test_that("factanal() takes a fit, and gives no p-value for it", {
   ours <- stats::factanal(covmat = fit, factors = 2)
-  theirs <- stats::factanal(covmat = fit$raw.S, factors = 2, n.obs = 295L)
+  theirs <- stats::factanal(covmat = fit$raw.S, factors = 2, n.obs = NA_integer_)
+  expect_null(ours$PVAL)
   expect_identical(ours[names(ours) != "call"], theirs[names(ours) != "call"])
 })
 
 test_that("robustbase::covPlot() takes a fit, and an old one with the fields added", {
   skip_if_not_installed("robustbase")
   upgraded <- old$fit
-  upgraded[c("center", "cov", "n.obs")] <- list(upgraded$mu, upgraded$raw.S, nobs(upgraded))
+  upgraded[c("center", "cov", "n.obs")] <- list(upgraded$mu, upgraded$raw.S, NA_integer_)
   for (one in list(fit, upgraded)) {
     drawing <- drawn(robustbase::covPlot(one$Ximp, "distance", m.cov = one, tol = 1e-14))
     expect_equal(

@@ -5,16 +5,6 @@ refined_fit <- function(X, ..., threads = NULL, cells = TRUE) {
   )
 }
 
-# Every tenth row lies in a tight cluster, which the paper's estimator does not see.
-clustered_table <- function(n = 200, d = 10) {
-  withr::local_seed(2)
-  X <- matrix(stats::rnorm(n * d), n) %*% chol(cor_a09(d))
-  bad <- seq(10, n, 10)
-  X[bad, ] <- rep(3 * least_direction(cor_a09(d)), each = length(bad)) +
-    stats::rnorm(length(bad) * d, sd = 0.3)
-  X
-}
-
 scored_fields <- c(cell_fields, "probability", "row_probability")
 
 test_that("a refined fit has probabilities, and flags that follow them", {

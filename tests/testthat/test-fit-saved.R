@@ -12,10 +12,11 @@ test_that("a fit saved in format 1 prints, plots and predicts", {
   expect_identical(nrow(augment.cellMCD(fit)), 61L)
 })
 
-test_that("fits saved in format 2 print, plot and predict", {
-  saved <- readRDS(test_path("fixtures", "fit-format-2.rds"))
-  for (kind in names(saved$fits)) {
+test_that("fits saved in formats 2 and 3 print, plot and predict", {
+  for (format in 2:3) for (kind in c("plain", "refined", "without_cells")) {
+    saved <- readRDS(test_path("fixtures", paste0("fit-format-", format, ".rds")))
     fit <- saved$fits[[kind]]
+    expect_identical(c(fit$format, nobs(fit)), c(format, 61L))
     expect_printed(print(fit), "61 rows and 4 columns", "`Type`")
     expect_equal(predict(fit, saved$newdata), saved$scored[[kind]], tolerance = 1e-8)
     if (kind != "without_cells") {
@@ -39,8 +40,9 @@ test_that("today's fits begin with the fields of format 1, and keep their abbrev
 test_that("a fit has the fields that R's own functions ask of a covariance estimate", {
   fit <- quiet_fit(rbind(NA, a09_table()))
   expect_identical(fit[c("cov", "center", "n.obs")], list(
-    cov = fit$raw.S, center = fit$mu, n.obs = 100L
+    cov = fit$raw.S, center = fit$mu, n.obs = NA_integer_
   ))
+  expect_identical(nobs(fit), 100L)
 })
 
 test_that("a fit of a later format asks for an update", {

@@ -12,7 +12,7 @@ pub enum Stage {
     Reweighting,
     /// An iteration of the refinement, counted from 1.
     Refining(usize),
-    /// The table that is being drawn, or 0 before the first.
+    /// The table that is being drawn, counted from 1.
     Drawing(usize),
     Transforming,
     Learning,

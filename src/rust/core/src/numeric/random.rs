@@ -2,7 +2,7 @@
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rand_distr::{Gamma, StandardNormal};
+use rand_distr::{Beta, Gamma, StandardNormal};
 
 /// The package's own seed: the first hexadecimal digits of the fraction of π.
 const SEED: u64 = 0x243F_6A88_85A3_08D3;
@@ -68,6 +68,11 @@ impl Generator {
 
     pub(crate) fn normal(&mut self) -> f64 {
         self.0.sample(StandardNormal)
+    }
+
+    /// It is never 0.
+    pub(crate) fn beta(&mut self, hits: f64, misses: f64) -> f64 {
+        Beta::new(hits, misses).map_or(0.0, |beta| self.0.sample(beta)).max(f64::EPSILON)
     }
 
     /// Of scale 1. A `shape` that is not positive gives 0.

@@ -26,7 +26,7 @@ pub(crate) enum Extra<'a> {
     /// Estimates the log likelihood.
     Likelihood,
     /// Draws the true values of the flagged cells, in place of their means. The record gets just
-    /// these, with NaN in the other cells.
+    /// these, with NaN in the other cells. For it, one flag of each row may also move.
     Truth(Option<&'a mut Record>),
 }
 
@@ -194,7 +194,7 @@ impl Block<'_> {
                     };
                 sampler.set_class(class);
                 let mut generator = self.wants_truth.then(|| stream.branch(i).generator());
-                if let Some(generator) = &mut generator {
+                if let (Some(generator), Some(_)) = (&mut generator, &self.record) {
                     sampler.move_flag(generator.uniform(), generator.uniform());
                 }
                 sampler.draw_flags(space.uniforms.vectors());

@@ -169,10 +169,11 @@ impl Chain {
             let far = tally.far[j] / observed;
             let most = (far + (1.0 - far) * most_outliers(options)).min(LARGEST_SHARE);
             let count = outliers(j) + SHARE_PRIOR * mean + SPARE_OUTLIERS;
-            let spare = if generator.is_some() { SPARE_CLEAN * cells(j).sqrt() } else { 0.0 };
-            let mut shares = [count, cells(j) + SHARE_PRIOR - count + spare];
-            outliers::to_shares(&mut shares, generator.as_deref_mut());
-            self.mixture.cell_shares[j] = shares[0].min(most);
+            let all = cells(j) + SHARE_PRIOR;
+            let share = generator.as_mut().map_or(count / all, |generator| {
+                generator.beta(count, all - count + SPARE_CLEAN * cells(j).sqrt())
+            });
+            self.mixture.cell_shares[j] = share.min(most);
             self.outlier_shares[j] =
                 (ordinary.outliers[j] + scattered.outliers[j] + clustered.observed(j)) / observed;
         }
@@ -246,8 +247,7 @@ impl<'a> Steps<'a> {
         }
         chain.update_cluster(tally, &distributions, isa)?;
         chain.update_shares(tally, self.options, generator.as_mut());
-        let weights = &mut chain.mixture.outlier_weights;
-        self.components.update(weights, (&densities, tally), generator.as_mut())?;
+        self.components.update(&mut chain.mixture.outlier_weights, &densities, tally)?;
         Ok(likelihood)
     }
 }

@@ -1,7 +1,7 @@
 //! Plausible true tables, by data augmentation.
 //!
 //! The chain goes on from its search, but draws what it would estimate: the true values of the
-//! flagged and missing cells, then μ and Σ, each εⱼ, and the weights of each gⱼ.
+//! flagged and missing cells, then μ and Σ, and each εⱼ.
 
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Mat, Par};
@@ -21,9 +21,8 @@ use crate::method::options::Options;
 use crate::numeric::linalg;
 use crate::numeric::random::{Generator, Stream};
 
-/// The iterations that are discarded, and those from one table to the next.
-const WARM_UP: usize = 20;
-const SPACING: usize = 5;
+/// The iterations from the search to the first table, and from each to the next.
+const SPACING: usize = 4;
 
 /// The cells of one table that were drawn, column by column, in the units of the data.
 /// Rows and columns count from 1.
@@ -63,7 +62,6 @@ pub fn draw_tables(
     let mut steps = Steps::new(z, &options, runner)?;
     let mut chain = super::search(Chain::new(estimate, flags, &steps), &mut steps)?;
     steps.stream = Stream::seeded(seed);
-    steps.take(&mut chain, Phase::Drawing(0), WARM_UP)?;
     let mut record = Record::new(z)?;
     let draw = |index| {
         steps.take(&mut chain, Phase::Drawing(index), SPACING - 1)?;

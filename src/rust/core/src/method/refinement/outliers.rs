@@ -13,7 +13,6 @@ use crate::conditional::gibbs::distributions::{KNOTS, knot_value};
 use crate::conditional::gibbs::tally::Tally;
 use crate::error::Result;
 use crate::numeric::linalg;
-use crate::numeric::random::Generator;
 
 /// On each side of 0.
 const NARROW_PER_SIDE: usize = 15;
@@ -36,8 +35,6 @@ const STANDARD_WEIGHT: f64 = 5.0;
 const TABLE_PRIOR: f64 = 1.0;
 /// The distribution of a column is drawn towards that of the table by so many outliers' worth.
 const COLUMN_PRIOR: f64 = 25.0;
-
-const LEAST_COUNT: f64 = 1e-6;
 
 fn first_weight(component: usize) -> f64 {
     let weight = if component == STANDARD { STANDARD_WEIGHT } else { 1.0 };
@@ -86,8 +83,8 @@ impl Components {
     pub(super) fn update(
         &self,
         weights: &mut [f64],
-        (densities, tally): (&Mat<f64>, &Tally),
-        mut generator: Option<&mut Generator>,
+        densities: &Mat<f64>,
+        tally: &Tally,
     ) -> Result<()> {
         let d = densities.ncols();
         let ratios =
@@ -102,23 +99,18 @@ impl Components {
         let mut table: Vec<f64> = (0..COMPONENTS)
             .map(|k| (0..d).map(|j| counts[(k, j)]).sum::<f64>() + TABLE_PRIOR * first_weight(k))
             .collect();
-        to_shares(&mut table, None);
+        normalize(&mut table);
         for (j, column) in weights.chunks_exact_mut(COMPONENTS).enumerate() {
             for (k, weight) in column.iter_mut().enumerate() {
                 *weight = counts[(k, j)] + COLUMN_PRIOR * table[k];
             }
-            to_shares(column, generator.as_deref_mut());
+            normalize(column);
         }
         Ok(())
     }
 }
 
-/// Counts become their shares, or with a `generator` a draw of these from Dirichlet's distribution.
-pub(super) fn to_shares(weights: &mut [f64], generator: Option<&mut Generator>) {
-    if let Some(generator) = generator {
-        // A share of 0 could never grow again.
-        weights.iter_mut().for_each(|count| *count = generator.gamma(*count) + LEAST_COUNT);
-    }
+fn normalize(weights: &mut [f64]) {
     let total: f64 = weights.iter().sum();
     weights.iter_mut().for_each(|weight| *weight /= total);
 }
