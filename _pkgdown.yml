@@ -30,6 +30,10 @@ reference:
       - write_report
       - matches("cell_inspection")
       - step_repair_cells
+  - title: Intervals that cover
+    contents:
+      - draw_tables
+      - confint.cellMCD
   - title: Fit the cellwise MCD
     desc: A robust centre and covariance matrix, with the arguments and the results of cellWise.
     contents:

@@ -18,6 +18,9 @@
 #' With `by` and `time`, it also uses the subject's other rows and the neighbours in time. An
 #' interaction or a curve is weaker in the drawn cells than in the others.
 #'
+#' A glaring value that may be right stays in some tables, and widens every interval. Look it up, and
+#' decide on it in a `plan`.
+#'
 #' Findings stay unless you `accept` them. So do structural gaps, and gaps in dates, subjects,
 #' identifiers and constant columns.
 #'

@@ -27,7 +27,7 @@ draw_tables.cellMCD <- function(x, m = 20, ..., threads = NULL, silent = FALSE) 
 # The user's `table`, its fitted columns as `values` and where they were `found`, and for each of
 # `m` tables the `cells` that were drawn.
 draw_cells <- function(fit, name, m, threads, silent) {
-  check_fit(fit, name, union(shared_fields, scoring_fields))
+  fit <- open_fit(fit, name, union(shared_fields, scoring_fields))
   has_table <- !is.null(fit$input$table)
   table <- if (has_table) fit$input$table else bare_table(fit)
   read <- if (has_table) read_newdata(fit_layout(fit), table) else list(values = fit$X)

@@ -2,7 +2,7 @@
 #' @exportS3Method generics::augment cellMCD
 augment.cellMCD <- function(x, data = NULL, newdata = NULL, ...) {
   check_tidier_dots(...)
-  check_fit(x, "x", c(if (is.null(newdata)) shared_fields, scoring_fields))
+  x <- open_fit(x, "x", c(if (is.null(newdata)) shared_fields, scoring_fields))
   cells <- stats::predict(x, newdata)
   table <- if (is.null(newdata)) fitted_table(x, data) else as_rows(newdata)
   rows <- seq_len(nrow(table))

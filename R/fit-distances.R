@@ -52,7 +52,7 @@
 #' @export
 row_distances <- function(fit, newdata = NULL, threads = NULL) {
   is_new <- !is.null(newdata)
-  check_fit(fit, "fit", c(scoring_fields, if (!is_new) shared_fields))
+  fit <- open_fit(fit, "fit", c(scoring_fields, if (!is_new) shared_fields))
   metric <- distance_metric(fit, threads)
   cells <- if (is_new) stats::predict(fit, newdata, threads = threads) else fit
   distribution <- distance_law(fit, is_new)

@@ -1,4 +1,4 @@
-# What the methods read from a fit, which may have been saved long ago, or made by cellWise.
+# What the methods read from a fit, which may have been made by cellWise.
 
 # The labels of the columns of a fit. A fit by cellWise has no `input`.
 fit_labels <- function(fit) {
@@ -25,24 +25,7 @@ find_columns <- function(fit, chosen, name) {
 
 fit_layout <- function(fit) {
   input <- fit$input
-  units <- if (fit$format == 1L) format_1_units(fit) else input$units
-  list(names = input$names, columns = input$columns, used = fit$colInAnalysis, units = units)
-}
-
-# Format 1 has its units only in its table, and read only the field of seconds of a period.
-format_1_units <- function(fit) {
-  if (is.null(fit$input$table)) {
-    return(NULL)
-  }
-  columns <- flat_columns(check_table(fit$input$table, "X"))[fit$colInAnalysis]
-  is_period <- vapply(columns, has_class, NA, "Period")
-  if (any(is_period)) {
-    warn(
-      "fit", "Fit the data again: this fit is from version 0.1.0, which read only the seconds of ",
-      "the periods in ", enumerate(code(fit_labels(fit)[is_period])), "."
-    )
-  }
-  column_units(columns)
+  list(names = input$names, columns = input$columns, used = fit$colInAnalysis, units = input$units)
 }
 
 is_without_cells <- function(fit) {
@@ -51,7 +34,7 @@ is_without_cells <- function(fit) {
 
 # The numbers of rows that were fitted, and that were set aside.
 rows_fitted <- function(fit) {
-  otherwise(fit[["input"]]$fitted, otherwise(fit[["n.obs"]], nrow(fit$W)))
+  otherwise(fit[["input"]]$fitted, nrow(fit$W))
 }
 
 rows_set_aside <- function(fit) {

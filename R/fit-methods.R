@@ -59,7 +59,7 @@ NULL
 #' @export
 residuals.cellMCD <- function(object, type = "standardised", ...) {
   check_no_dots(...)
-  check_fit(object, "object")
+  object <- open_fit(object, "object")
   if (is_standardised(type)) object$Zres else object$X - object$preds
 }
 
@@ -73,7 +73,7 @@ is_standardised <- function(type) {
 #' @export
 fitted.cellMCD <- function(object, ...) {
   check_no_dots(...)
-  check_fit(object, "object")
+  object <- open_fit(object, "object")
   object$preds
 }
 
@@ -81,7 +81,7 @@ fitted.cellMCD <- function(object, ...) {
 #' @rdname cellMCD-conventions
 #' @export
 nobs.cellMCD <- function(object, ...) {
-  check_fit(object, "object", model_fields)
+  object <- open_fit(object, "object", model_fields)
   rows_fitted(object)
 }
 
@@ -96,7 +96,8 @@ princomp.cellMCD <- function(x, cor = FALSE, scores = TRUE, covmat = NULL, ...) 
   }
   fit <- if (has_x) x else covmat
   has_scores <- check_flag(scores, "scores") && has_x
-  check_fit(fit, if (has_x) "x" else "covmat", c(model_fields, "raw.S", if (has_scores) "Ximp"))
+  fields <- c(model_fields, "raw.S", if (has_scores) "Ximp")
+  fit <- open_fit(fit, if (has_x) "x" else "covmat", fields)
   covariance <- list(center = fit$mu, cov = fit$raw.S, n.obs = rows_fitted(fit))
   cor <- check_flag(cor, "cor")
   components <- if (has_scores) {
@@ -114,12 +115,10 @@ princomp.cellMCD <- function(x, cor = FALSE, scores = TRUE, covmat = NULL, ...) 
   components
 }
 
-# What predict() needs of a fit. Format 1 has its units only in its table.
+# What predict() needs of a fit.
 scoring_part <- function(fit) {
   part <- .subset(fit, intersect(c(scoring_fields, "refinement", "outlier_share"), names(fit)))
-  if (part$format > 1L) {
-    part$input$table <- NULL
-  }
+  part$input$table <- NULL
   part
 }
 

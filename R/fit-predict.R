@@ -47,9 +47,9 @@
 #' @export
 predict.cellMCD <- function(object, newdata, threads = NULL, silent = FALSE, ...) {
   check_no_dots(...)
-  check_fit(object, "object", scoring_fields)
+  object <- open_fit(object, "object", scoring_fields)
   if (missing(newdata) || is.null(newdata)) {
-    check_fit(object, "object")
+    object <- open_fit(object, "object")
     fields <- c(cell_fields, if (is_refined(object)) c("probability", "row_probability"))
     return(unclass(object)[fields])
   }

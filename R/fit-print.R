@@ -94,10 +94,11 @@ convergence_line <- function(fit) {
 #' @rdname summary.cellMCD
 #' @export
 print.cellMCD <- function(x, ...) {
-  check_fit(x, "x", if (is_without_cells(x)) c(model_fields, "input") else shared_fields)
+  given <- x
+  x <- open_fit(x, "x", if (is_without_cells(x)) c(model_fields, "input") else shared_fields)
   write_wrapped(c(
     size_line(x), flags_line(x), refinement_line(x), convergence_line(x), screening_lines(x),
     finding_lines(diagnoses_of(x))
   ))
-  invisible(x)
+  invisible(given)
 }

@@ -1,4 +1,4 @@
-# The check that a fit is one which the methods can read.
+# A fit on its way into a method: converted if it is of an older format, and checked.
 
 # Every fit has the first of these, and all but those made with `cells = FALSE` have the second.
 model_fields <- c("mu", "S", "quant")
@@ -7,12 +7,15 @@ scoring_fields <- c(
   model_fields, "raw.S", "locsca", "penalty", "input", "colInAnalysis", "format"
 )
 
-check_fit <- function(fit, name, fields = shared_fields) {
+open_fit <- function(fit, name, fields = shared_fields) {
   if (!is.list(fit) || is.data.frame(fit)) {
     wrong_argument(name, "a result of `cellMCD()`", fit)
   }
   if (is_amounts(fit[["format"]], 1L) && fit[["format"]] > fit_format) {
     abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
+  }
+  if (is_counts(fit[["format"]], 1L, 1, fit_format - 1L)) {
+    fit <- upgraded_fit(fit, name)
   }
   absent <- fields[lengths(.subset(fit, fields), FALSE) == 0L]
   if (any(absent %in% row_fields) && is_without_cells(fit)) {
@@ -32,6 +35,33 @@ check_fit <- function(fit, name, fields = shared_fields) {
     rules <- c(model_rules, if (any(fields %in% row_fields)) cell_rules)
     check_fields(fit, name, rules, "Fit the data again.", length(fit[["mu"]]))
   }
+  fit
+}
+
+# Format 2 has the number of fitted rows in `n.obs`. Format 1 has none, has its units only in its
+# table, and read only the field of seconds of a period.
+upgraded_fit <- function(fit, name) {
+  upgrade <- function(input) {
+    input$fitted <- otherwise(nrow(fit[["W"]]), fit[["n.obs"]])
+    if (fit$format == 1L) {
+      input$rows <- input$fitted + sum(fit$set_aside$kind == "row")
+    }
+    input
+  }
+  altered <- function(error) abort_altered("input", name)
+  fit$input <- tryCatch(upgrade(fit$input), error = altered, warning = altered)
+  if (fit$format == 1L && length(dim(fit$input$table)) == 2L) {
+    columns <- flat_columns(check_table(fit$input$table, "X"))[fit$colInAnalysis]
+    is_period <- vapply(columns, has_class, NA, "Period")
+    if (any(is_period)) {
+      warn(
+        "fit", "Fit the data again: this fit is from version 0.1.0, which read only the seconds ",
+        "of the periods in ", enumerate(code(fit_labels(fit)[is_period])), "."
+      )
+    }
+    fit$input["units"] <- list(column_units(columns))
+  }
+  replace(fit, c("format", "n.obs"), list(fit_format, NA_integer_))
 }
 
 without_table <- function(fit) {
@@ -50,8 +80,7 @@ is_input <- function(input, fit, d) {
   all(
     is_counts(input$columns, 1L, d, .Machine$integer.max), is_names(input$names, input$columns),
     is_units(input$units, d), is.null(input$table) || length(dim(input$table)) == 2L,
-    identical(fit[["format"]], 1L) ||
-      is_counts(rows_fitted(fit), 1L, 3) && is_counts(input$rows, 1L, rows_fitted(fit), most_cells)
+    is_counts(input$fitted, 1L, 3), is_counts(input$rows, 1L, input$fitted, most_cells)
   )
 }
 
@@ -69,7 +98,6 @@ model_rules <- list(
   nosteps = function(value, fit, d) is_counts(value, 1L),
   objective = function(value, fit, d) is.numeric(value) && length(value) > 0L,
   converged = function(value, fit, d) is_flags(value, 1L),
-  n.obs = function(value, fit, d) identical(value, NA_integer_) || is_counts(value, 1L, 3),
   input = is_input,
   colInAnalysis = function(value, fit, d) {
     is_indices(value, d, otherwise(fit[["input"]]$columns, Inf))

@@ -25,7 +25,7 @@
 #' summary(fit, cells = 5)
 #' @export
 summary.cellMCD <- function(object, cells = 10, ...) {
-  check_fit(object, "object")
+  object <- open_fit(object, "object")
   cells <- check_count(cells, "cells", least = 0L)
   flagged <- which(object$W == 0)
   residuals <- object$Zres[flagged]

@@ -36,7 +36,7 @@
 #' @exportS3Method generics::tidy cellMCD
 tidy.cellMCD <- function(x, ...) {
   check_tidier_dots(...)
-  check_fit(x, "x")
+  x <- open_fit(x, "x")
   flagged <- which(x$W == 0)
   cell_table(x, flagged[order((flagged - 1) %% nrow(x$W))])
 }
@@ -45,7 +45,7 @@ tidy.cellMCD <- function(x, ...) {
 #' @exportS3Method generics::glance cellMCD
 glance.cellMCD <- function(x, ...) {
   check_tidier_dots(...)
-  check_fit(x, "x", c(shared_fields, "objective", "set_aside"))
+  x <- open_fit(x, "x", c(shared_fields, "objective", "set_aside"))
   columns <- list(
     nobs = nrow(x$W),
     n_columns = ncol(x$W),

@@ -56,7 +56,7 @@ plot_cellMCD <- function(cellout, type = "Zres/X", whichvar = NULL, horizvar = N
                          vlines = FALSE, clines = TRUE, main = NULL, xlab = NULL, ylab = NULL,
                          xlim = NULL, ylim = NULL, cex = 1, cex.main = 1.2, cex.txt = 0.8,
                          cex.lab = 1, line = 2.0) {
-  check_fit(cellout, "cellout")
+  cellout <- open_fit(cellout, "cellout")
   given <- mget(names(formals(plot_cellMCD))[-(1:2)], environment())
   plot_variables(cellout, check_choice(type, "type", scatter_types), given, NULL)
 }

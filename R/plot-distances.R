@@ -25,7 +25,7 @@ plot_distances <- function(fit, given, labels) {
 
 # The plot as plain data, which base graphics and ggplot2 draw alike.
 distance_scene <- function(fit, style, labels) {
-  check_fit(fit, "x", scoring_fields)
+  fit <- open_fit(fit, "x", scoring_fields)
   rows <- rows_of_fit(fit, labels)
   ratios <- distance_points(fit, style$level)
   ids <- if (is.null(style$ids)) farthest_rows(ratios) else choose_rows(rows, style$ids, "ids")

@@ -99,7 +99,7 @@
 #' @export
 plot.cellMCD <- function(x, type = "cellmap", rows = NULL, columns = NULL, main = NULL, ...,
                          col = NULL, labels = NULL) {
-  check_fit(x, "x")
+  x <- open_fit(x, "x")
   given <- list(main = main, col = col, ...)
   switch(check_type(type, scatter_types, rows, columns),
     cellmap = plot_cell_map(cells_of_fit(x, labels), rows, columns, given),
@@ -121,7 +121,7 @@ check_type <- function(type, others, rows, columns) {
 #' @exportS3Method ggplot2::autoplot cellMCD
 autoplot.cellMCD <- function(object, rows = NULL, columns = NULL, main = NULL, ...,
                              type = "cellmap", col = NULL, labels = NULL) {
-  check_fit(object, "object")
+  object <- open_fit(object, "object")
   given <- list(main = main, col = col, ...)
   # plot() has the type in this place.
   if (missing(type) && identical(rows, "distance")) {

@@ -17,6 +17,8 @@ describe_crate <- function(folder) {
     stop(value("name"), " needs Rust ", value("rust-version"), ".")
   }
   notices <- list.files(folder, "^(LICEN[CS]E|COPYING|COPYRIGHT)", ignore.case = TRUE)
+  is_mit <- value("license") == "MIT" && !any(startsWith(toupper(notices), "LICEN"))
+  notices <- c(if (is_mit) "the MIT notice above", notices)
   authors <- c(Filter(nzchar, value("authors")), paste("the", value("name"), "developers"))[1L]
   strwrap(width = 100L, exdent = 4L, paste0(
     value("name"), " ", value("version"), " (", value("license"), "): ", authors, ".",

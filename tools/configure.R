@@ -69,12 +69,6 @@ kept_folder <- Sys.getenv("CELLMCD_TARGET_DIR")
 is_kept <- nzchar(kept_folder) || file.exists(".git")
 is_vendored <- file.exists("src/rust/vendor.tar.xz")
 
-# R CMD check reads the library's global symbols, so it keeps those. Only make can see its variable.
-strip <- paste(
-  "-Wl,--strip-debug -Wl,--discard-all",
-  "`test \"$${_R_SHLIB_BUILD_OBJECTS_SYMBOL_TABLES_}\" = TRUE || echo -Wl,--strip-all`"
-)
-
 values <- c(
   CARGO = cargo,
   RUSTC = rustc,
@@ -86,9 +80,9 @@ values <- c(
   LINK_FLAGS = if (is_windows) {
     "-lws2_32 -ladvapi32 -luserenv -lbcrypt -lntdll"
   } else if (is_macos) {
-    "-Wl,-dead_strip -Wl,-x -Wl,-S -Wl,-exported_symbol,_R_init_cellmcd"
+    "-Wl,-dead_strip -Wl,-exported_symbol,_R_init_cellmcd"
   } else {
-    paste("-pthread -Wl,--gc-sections -Wl,--exclude-libs,ALL", strip)
+    "-pthread -Wl,--gc-sections -Wl,--exclude-libs,ALL"
   }
 )
 makevars <- readLines("src/Makevars.in")

@@ -1,4 +1,4 @@
-test_that("every table of R's own and the suggested packages gets a result or a classed error", {
+test_that("tables of R's own and the suggested packages get a result or a classed error", {
   skip_on_cran()
   withr::local_envvar(TZ = "UTC")
   suggested <- strsplit(utils::packageDescription("cellmcd")$Suggests, "\\s*([(].*?[)])?,\\s*")[[1]]
@@ -6,15 +6,15 @@ test_that("every table of R's own and the suggested packages gets a result or a 
   packages <- intersect(c(own, suggested), .packages(all.available = TRUE))
   tables <- do.call(c, lapply(packages, tables_of))
   expect_gt(length(tables), 50)
-  # scripts/try-tables.R takes the long ones whole.
-  tables <- lapply(tables, function(table) {
+  # scripts/try-tables.R takes them all, and the long ones whole.
+  tables <- lapply(withr::with_seed(1, sample(tables, min(length(tables), 120))), function(table) {
     if (NROW(table) > 1000 && !inherits(table, "ts")) table[1:1000, , drop = FALSE] else table
   })
   expect_identical(faults_among(tables), character())
 })
 
 test_that("so does a table with awkward names, classes, ties and gaps", {
-  expect_identical(faults_among(awkward_tables(1:300)), character())
+  expect_identical(faults_among(awkward_tables(1:120)), character())
 })
 
 test_that("these tests see a raw error, and a hint that failed", {

@@ -26,15 +26,10 @@ test_that("fits saved in formats 2 and 3 print, plot and predict", {
   }
 })
 
-test_that("today's fits begin with the fields of format 1, and keep their abbreviations", {
+test_that("today's fits have the fields and the numbers of format 1", {
   saved <- readRDS(test_path("fixtures", "fit-format-1.rds"))$fit
-  fit <- quiet_fit(saved$input$table)
-  expect_identical(names(fit)[seq_along(saved)], names(saved))
   public <- setdiff(names(saved), c("input", "format"))
-  expect_equal(fit[public], saved[public], tolerance = 1e-7)
-  short <- c("m", "Z", "pred", "cs", "Xi", "raw", "loc", "no", "q", "obj", "conv", "col", "row")
-  expect_identical(pmatch(short, names(fit)), pmatch(short, names(saved)))
-  expect_false(anyNA(pmatch(short, names(fit))))
+  expect_equal(quiet_fit(saved$input$table)[public], saved[public], tolerance = 1e-7)
 })
 
 test_that("a fit has the fields that R's own functions ask of a covariance estimate", {

@@ -135,6 +135,8 @@ test_that("each rule that is found is R code that holds, and that drops it", {
 
 test_that("formulas, expressions and text state the same rules, as plain data", {
   data <- visits(5)
+  data$sbp[c(3, 50)] <- c(158, 1310)
+  data$weight[9] <- 171.5
   limit <- 150
   texts <- c("sbp <= 150", "weight < height - 80")
   ways <- list(texts, str2expression(texts), list(~ sbp <= limit & weight < height - 80))
@@ -143,6 +145,7 @@ test_that("formulas, expressions and text state the same rules, as plain data", 
   expect_identical(results[[1]], results[[3]])
   x <- results[[1]]
   expect_identical(x$rules$broken, with(data, c(sum(sbp > 150), sum(weight >= height - 80))))
+  expect_gt(min(x$rules$broken), 0L)
   expect_true(all(x$flagged[data$sbp > 150, "sbp"]))
   expect_true(with(repaired(x, threshold = 0), all(sbp <= 150 & weight < height - 80)))
 })

@@ -1,6 +1,6 @@
 study_file <- function(name) system.file("study", name, package = "cellmcd")
 
-test_that("the study gives its stored results, and goes on where it was", {
+test_that("the study gives the paper's figures, and goes on where it was", {
   skip_on_cran()
   folder <- withr::local_tempdir()
   withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
@@ -10,11 +10,9 @@ test_that("the study gives its stored results, and goes on where it was", {
   }
   expect_length(grep("1 estimators run", run()), 3)
   expect_length(grep("0 estimators run", run()), 3)
-  keys <- c("n", "d", "part", "type", "eps", "gamma", "method", "measure")
-  both <- merge(
-    utils::read.csv(file.path(folder, "results.csv")), utils::read.csv(study_file("results.csv")),
-    keys
-  )
-  expect_identical(sum(both$part == "order"), 9L)
-  expect_equal(both$mean.x, both$mean.y, tolerance = 1e-4)
+  ours <- utils::read.csv(file.path(folder, "results.csv"))
+  both <- merge(ours, utils::read.csv(study_file("paper.csv"), comment.char = "#"))
+  expect_identical(nrow(both), 9L)
+  # The paper's means have as many replications as ours, and so about the same standard error.
+  expect_lt(max(abs(both$mean - both$paper) / (sqrt(2) * both$se)), 3)
 })

@@ -68,7 +68,7 @@ struct Builder {
 }
 
 impl Builder {
-    /// The fields are in the order of `?cellMCD`, which `docs/saved-fits.md` says must stay.
+    /// The fields are in the order of `?cellMCD`, with cellWise's first.
     unsafe fn fit(&self) -> SEXP {
         // SAFETY: as for `assemble`. The result has these fields, of the sizes that they are given.
         unsafe {
