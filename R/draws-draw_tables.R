@@ -22,7 +22,7 @@
 #' decide on it in a `plan`.
 #'
 #' Findings stay unless you `accept` them. So do structural gaps, and gaps in dates, subjects,
-#' identifiers and constant columns.
+#' identifiers, constant columns, and context that most rows lack.
 #'
 #' Each line of a `plan` is a decision, so delete those that you have not made. A cell that it keeps
 #' stays, and a value that you typed is in every table. A cell that it blanks, or replaces by our

@@ -112,7 +112,8 @@ lost_context <- function(x, job, frame, settled) {
     for (gap in Filter(function(gap) gap$column == copy, gaps)) {
       rows <- rows[!is_absent(gap, wider, rows)]
     }
-    rows <- rows[!is_declared(job$columns[[column[j]]], rows)]
+    # Where most rows have none, as with remarks, a blank is meant.
+    rows <- rows[!is_declared(job$columns[[column[j]]], rows) & length(rows) <= sum(!is.na(values[, j]))]
     setdiff(rows, settled$row[settled$column == column[j]])
   })
   list(rows = rows, column = column)

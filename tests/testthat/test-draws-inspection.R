@@ -80,9 +80,10 @@ test_that("structural gaps stay, in numbers and in labels, and a code never does
   data[data$sex == "m", c("births", "ward")] <- NA
   data[1, c("births", "ward")] <- NA
   data[3, c("height", "sex")] <- list(-99, NA)
+  data$remark <- replace(rep(NA, 400), sample(6:400, 90), c("late", "ill"))
   data[5, ] <- NA
   table <- tables_for(data, 1, na_codes = -99)[[1]]
-  expect_identical(is.na(table), `[<-`(is.na(data), c(1, 3), , FALSE))
+  expect_identical(is.na(table), `[<-`(is.na(data), c(1, 3), 1:6, FALSE))
   expect_gt(table$height[3], 140)
 })
 
