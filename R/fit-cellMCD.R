@@ -1,29 +1,24 @@
 #' The cellwise minimum covariance determinant estimator
 #'
-#' Estimates a centre and a covariance matrix that single outlying cells cannot disturb, flags those
-#' cells, and predicts what they should have been. The arguments and the results are those of
-#' `cellMCD()` in the package cellWise, version 2.5.7, apart from the ties described below.
-#' [cellMCD-method] has the rules of the estimator in full.
+#' Estimates a centre and a covariance matrix that outlying cells cannot disturb, flags those cells,
+#' and predicts what they should have been. The arguments and results are those of cellWise 2.5.7,
+#' apart from ties. [cellMCD-method] has the rules.
 #'
-#' The method assumes that each column is roughly Gaussian apart from its outliers, and it needs many
-#' rows per column. It warns below 5, but even at 5 it flags several times too many cells of clean
-#' new rows. For a table with skewed columns, spikes or groups, use [inspect_cells()].
+#' Columns must be roughly Gaussian apart from their outliers: for others, use [inspect_cells()].
+#' The fit warns below 5 rows per column, but even at 5 it flags several times too many cells of
+#' clean new rows.
 #'
-#' @param X A matrix or a data frame, with a row for each case. A cell that is `NA`, `NaN` or
-#'   infinite is treated as missing. Columns that are not numeric are set aside: see the section on
-#'   tables. The limits are 1,000 numeric columns and 2 billion cells.
-#' @param alpha The share of the cells of each column that stay unflagged, at least. Values from 0.5
-#'   up are sensible. A column is *crowded* if more than the share `1 - alpha` of its cells are
-#'   missing or marginally outlying. In such a column `alpha` applies only to the remaining cells.
-#' @param quant The probability that sets the cutoff: a cell is flagged when its squared residual is
-#'   beyond about `qchisq(quant, 1)`.
-#' @param crit The tolerance for convergence. The steps end when no entry of the standardised
-#'   covariance matrix changes by more than this.
+#' @param X A matrix or a data frame, of at most 1,000 numeric columns and 2 billion cells. `NA`,
+#'   `NaN` and infinite cells are missing.
+#' @param alpha The least share of each column that stays unflagged, sensibly 0.5 or more. If more
+#'   than `1 - alpha` of a column is missing or marginally outlying, it is *crowded*, and `alpha`
+#'   applies to the rest.
+#' @param quant A cell is flagged when its squared residual is beyond about `qchisq(quant, 1)`.
+#' @param crit The steps end when no entry of the standardised covariance changes by more.
 #' @param noCits The maximum number of concentration steps.
-#' @param lmin The lower bound on the eigenvalues of the standardised covariance matrix. It must be
-#'   at least `1e-6`, and below 1.
-#' @param fixedCenter Whether to hold the centre at 0. A list in this place is taken as `checkPars`,
-#'   which was the seventh argument up to cellWise 2.5.3.
+#' @param lmin The least eigenvalue of the standardised covariance, from `1e-6` to below 1.
+#' @param fixedCenter Whether to hold the centre at 0. A list here is taken as `checkPars`, as up to
+#'   cellWise 2.5.3.
 #' @param checkPars A list of options for screening the table:
 #'   * `coreOnly` (`FALSE`): set nothing aside but the columns that are not numeric, and keep the
 #'     names as they are.
@@ -33,56 +28,36 @@
 #'   * `silent` (`FALSE`): print no report and show no progress. Warnings still come.
 #' @param control Further options, from [cellMCD_control()].
 #'
-#' @return A list of class `"cellMCD"`. It is plain data, which [saveRDS()] keeps whole. Its rows
-#'   and columns are those that were not set aside, named as [data.frame()] would name them.
-#'   * `mu`: the centre.
-#'   * `S`, `raw.S`: two covariance matrices. See the section on them.
-#'   * `W`: a matrix with 0 for each flagged cell and 1 for the others. Missing cells count as
-#'     flagged.
-#'   * `preds`, `csds`: the conditional mean and standard deviation of each cell, given the other
-#'     unflagged cells of its row.
-#'   * `Ximp`: the imputed table, which is `X` with `preds` in the flagged cells. Intervals from
-#'     it are far too narrow: for an analysis, use [draw_tables()].
-#'   * `Zres`: the standardised residuals, `(X - preds) / csds`.
-#'   * `locsca`: the robust location `loc` and the `scale` of each column on its own. These
-#'     *marginal* estimates standardise the columns.
-#'   * `nosteps`: the number of concentration steps.
-#'   * `X`: the rows and columns that were fitted, with `NA` in the missing cells.
-#'   * `quant`: the argument.
-#'   * `objective`: the value of the objective in standardised units, at the start and after each
-#'     step.
-#'   * `converged`: `FALSE` if the steps ended because they reached `noCits`.
-#'   * `penalty`, `h`: for each column, the penalty for flagging a cell, and the minimum number of
-#'     unflagged cells.
-#'   * `rowInAnalysis`, `colInAnalysis`: the numbers of the fitted rows and columns in your table.
-#'     A matrix inside a data frame counts as several columns.
-#'   * `set_aside`: a data frame of the other rows and columns, with their `kind`, `index` and
-#'     `name`, and the `reason`.
-#'   * `binding`: a list. `coverage` tells whether each column would have had more flags if `alpha`
-#'     had allowed it, and `floor` whether an eigenvalue was raised to `lmin`.
-#'   * `starts`: a data frame with the `objective`, `nosteps` and `converged` of each `start`, and
-#'     which was `best`.
-#'   * `reweighting`: `NULL`, or the `steps` of the reweighting and whether it `converged`.
-#'   * `cov`, `center`, `n.obs`: `raw.S`, `mu` and `NA`, for functions that take a covariance list.
-#'     See [cellMCD-conventions].
-#'   * `diagnoses`: a data frame of what may make the fit misleading. See [cellMCD-diagnoses].
-#'   * `input`, `format`: for the package's own use.
-#'
-#'   With `cellMCD_control(refine = TRUE)` the fit also has `probability`, `row_probability`,
-#'   `outlier_share` and `refinement`, and `S` equals `raw.S`. See [cellMCD-refinement].
-#'
-#'   With `cellMCD_control(cells = FALSE)` the fit lacks all that grows with the rows: `W`, `preds`,
-#'   `csds`, `Ximp`, `Zres`, `X`, `rowInAnalysis`, and the rows in `set_aside`.
+#' @return A list of class `"cellMCD"`, which [saveRDS()] keeps whole. It lacks the rows and columns
+#'   that were set aside, and has names as [data.frame()] gives them.
+#'   * `mu`, `S`, `raw.S`: the centre, and two covariance matrices.
+#'   * `W`: 0 for each flagged or missing cell, and else 1.
+#'   * `preds`, `csds`: the mean and standard deviation of each cell, given the other unflagged
+#'     cells of its row.
+#'   * `Ximp`: `X` with `preds` in the flagged cells. Intervals from it are far too narrow: use
+#'     [draw_tables()].
+#'   * `Zres`: the residuals `(X - preds) / csds`.
+#'   * `locsca`: the *marginal* location `loc` and `scale`, which standardise the columns.
+#'   * `X`, `quant`: the fitted cells, and the argument.
+#'   * `nosteps`, `converged`: the number of steps, and whether they ended before `noCits`.
+#'   * `objective`: in standardised units, at the start and after each step.
+#'   * `penalty`, `h`: each column's penalty for a flag, and its least number of unflagged cells.
+#'   * `rowInAnalysis`, `colInAnalysis`: the places of the fitted rows and columns in your table. A
+#'     matrix in a data frame counts as several columns.
+#'   * `set_aside`: the `kind`, `index`, `name` and `reason` of the others.
+#'   * `binding`: whether `alpha` limited each column's flags (`coverage`), and `lmin` an eigenvalue
+#'     (`floor`).
+#'   * `starts`: the `objective`, `nosteps` and `converged` of each `start`, and the `best`.
+#'   * `reweighting`: `NULL`, or its `steps` and whether it `converged`.
+#'   * `cov`, `center`, `n.obs`: see [cellMCD-conventions].
+#'   * `diagnoses`: see [cellMCD-diagnoses], which also lists the warnings.
+#'   * `input`, `format`: internal.
 #'
 #' @section The two covariance matrices:
-#' `raw.S` is the estimator of the paper, and the one behind the flags and the predictions. It is
-#' the more accurate of the two when there are outliers, so use it unless you have a reason not to.
-#'
-#' `S` has the same correlations, but its standard deviations are the marginal scales in `locsca`.
-#' It is the better one in a large table with hardly any outliers, where `raw.S` is a few percent
-#' too small. `vignette("simulation", package = "cellmcd")` measures both. In both, the correlations
-#' are a little too strong, since the estimator cuts off the tails. [confint.cellMCD()] gives
-#' intervals for the true ones.
+#' `raw.S` is the paper's estimator, which gives the flags, and the more accurate one among
+#' outliers. `S` has the same correlations, and the marginal scales. It is better in a large, nearly
+#' clean table, where `raw.S` is a few percent too small. The correlations are a little too strong,
+#' since the tails are cut off. [confint.cellMCD()] gives intervals for the true ones.
 #'
 #' @section Tables:
 #' `X` may also be a tibble, a data.table, a sparse matrix, or an xts or zoo series, whose times
@@ -98,15 +73,12 @@
 #' | any other | its stored numbers. It is set aside if `as.double()` gives other ones. |
 #'
 #' @section Ties:
-#' The marginal scale starts from the tightest half of a column. In a column of whole numbers with
-#' few distinct values, several halves can be equally tight. cellWise then takes the one that
-#' rounding error favours, so its result changes with the units. This package averages them, and
-#' gets the same result in any units. The two can differ much: for the first three columns of
-#' `robustbase::salinity`, `S[2, 2]` is 4.19 here and 2.89 in cellWise.
+#' In whole numbers with few values, several halves of a column can be equally tight. cellWise takes
+#' the one that rounding error favours, so its result changes with the units. We average them. For
+#' the first three columns of `robustbase::salinity`, `S[2, 2]` is 4.19 here and 2.89 in cellWise.
 #'
 #' @section Errors and warnings:
-#' They have the classes `"cellmcd_error"` and `"cellmcd_warning"`. [cellMCD-diagnoses] lists the
-#' warnings.
+#' They have the classes `"cellmcd_error"` and `"cellmcd_warning"`.
 #'
 #' @references Raymaekers, J. and Rousseeuw, P. J. (2024). The cellwise minimum covariance
 #'   determinant estimator. *Journal of the American Statistical Association*, 119(548), 2610-2621.

@@ -3,61 +3,44 @@
 #' The defaults give the estimator of the paper, and the results of cellWise.
 #'
 #' @param threads The maximum number of threads. See the section Threads.
-#' @param crowded What to do with a *crowded* column: one in which the share of cells that are
-#'   missing, or outlying within that column, exceeds `1 - alpha`. Such a column cannot keep the
-#'   share `alpha` of all its cells unflagged. `"relax"` gives a warning, and applies `alpha` to the
-#'   column's remaining cells. `"error"` refuses the table, as cellWise does.
-#' @param starts The initial estimates from which the concentration steps begin. With several, the
-#'   fit is the one that ends with the lowest objective, and its field `starts` tells how each start
-#'   did. The penalties are the same for all starts, so their objectives can be compared.
-#'   * `"ddcw"`: the paper's start, [ddcw()].
-#'   * `"all"`: that one and four more. They are the identity matrix, and the correlations of the
-#'     wrapped cells, of the cells clipped at 2 robust standard deviations, and of the cells' signs.
-#'   * A list of your own starts. Each is an earlier fit, or `list(mu = , S = )` in the units of the
-#'     data. Columns are matched by name, or else by position. A single start needs no outer list.
-#' @param penalty The penalty \eqn{q_j} that the objective adds for each flagged cell of column
-#'   \eqn{j}: one number, or one for each column. It is in standardised units, like the field
-#'   `penalty` of a fit. With `NULL` it is derived from `quant` and the DDCW start. With 0 you get
-#'   the estimator that the paper calls cellMCD_q0.
-#' @param column_order The order in which a step updates the flags of the columns. The names in
-#'   brackets are those of appendix A.6.2 of the paper.
-#'   * `"most_flagged"` or `"least_flagged"`: the column with the most or the fewest flags comes
-#'     first ("W ascending", "W descending").
-#'   * `"original"`: the order of the table.
-#'   * `"heaviest_tails"` or `"lightest_tails"`: the column with the largest or the smallest sum of
-#'     absolute standardised values comes first ("T descending", "T ascending").
-#' @param w_passes,em_steps How many times each step updates the flags, and how many times it then
-#'   updates the centre and the covariance (appendix A.6.3 of the paper).
-#' @param reweight Whether to end with the reweighting step of section 7 of the paper: flag just the
-#'   cells whose residual is beyond the cutoff of `quant`, and run EM to convergence on the others.
-#'   The estimate and the cells of the fit are then the reweighted ones; `objective` and `nosteps`
-#'   still describe the concentration steps.
-#' @param cells Whether the fit holds its results for every cell. With `FALSE` it leaves out `W`,
-#'   `preds`, `csds`, `Ximp`, `Zres` and the table itself, and takes only a few kilobytes. It still
-#'   has `mu`, `S` and `raw.S`, prints, and works in [predict()][predict.cellMCD()].
-#' @param refine Whether to go on to a more accurate covariance, with a probability for each cell
-#'   of being an outlier: see [cellMCD-refinement]. It cannot be combined with `reweight`.
+#' @param crowded For a crowded column (see [cellMCD()]), `"relax"` warns and goes on, and `"error"`
+#'   refuses the table, as cellWise does.
+#' @param starts The initial estimates. The one that ends with the lowest objective wins; all have
+#'   the same penalties.
+#'   * `"ddcw"`: the paper's, [ddcw()].
+#'   * `"all"`: also the identity, and the correlations of the wrapped cells, of the cells clipped
+#'     at 2, and of their signs.
+#'   * An earlier fit or `list(mu = , S = )` in the units of the data, or a list of such starts.
+#'     Columns match by name, or else by position.
+#' @param penalty The penalty \eqn{q_j} for a flag, in standardised units: one number, or one for
+#'   each column. `NULL` derives it from `quant` and the DDCW start, and 0 gives the paper's
+#'   cellMCD_q0.
+#' @param column_order The order in which a step updates the columns: `"most_flagged"`,
+#'   `"least_flagged"`, `"original"`, or by the sum of absolute standardised values,
+#'   `"heaviest_tails"` or `"lightest_tails"`. Appendix A.6.2 of the paper calls the first two "W
+#'   ascending" and "W descending", and the last two "T descending" and "T ascending".
+#' @param w_passes,em_steps How often each step updates the flags, and then the estimate (appendix
+#'   A.6.3).
+#' @param reweight Whether to end with the reweighting of section 7: flag just the cells beyond the
+#'   cutoff, and run EM on the others. `objective` and `nosteps` still describe the concentration
+#'   steps.
+#' @param cells `FALSE` leaves out all that grows with the rows: `W`, `preds`, `csds`, `Ximp`,
+#'   `Zres`, `X`, `rowInAnalysis`, and the rows of `set_aside`. Such a fit still prints and
+#'   predicts.
+#' @param refine Whether to go on to the [refinement][cellMCD-refinement]. It cannot be combined
+#'   with `reweight`.
 #'
 #' @section Threads:
-#' The result is the same, bit for bit, for any number of threads. That number is taken from the
-#' first of these that is set: the argument `threads`, `options(cellmcd.threads = )`, and the
-#' environment variable `CELLMCD_THREADS`.
+#' The result is the same, bit for bit, for any number of threads. That number comes from `threads`,
+#' else `options(cellmcd.threads = )`, else the environment variable `CELLMCD_THREADS`.
 #'
-#' If none is set, the package uses half of the cores, or 2 if there are 2 or 3. It uses fewer if it
-#' has to share them:
-#' * A worker of a socket cluster (parallel, future), or of callr, mirai, crew, clustermq or
-#'   batchtools, uses one.
-#' * It uses no more than `options(mc.cores = )`, `OMP_THREAD_LIMIT`, or the cores that a job
-#'   scheduler has allotted, as in `SLURM_CPUS_PER_TASK`. For Slurm, SGE, PBS, LSF, PJM and
-#'   Bioconductor it reads the variables that `parallelly::availableCores()` documents.
+#' The default is half of the cores, or 2 of 2 or 3. It is 1 in a worker of parallel, future, callr,
+#' mirai, crew, clustermq or batchtools. It is at most `options(mc.cores = )`, `OMP_THREAD_LIMIT`,
+#' and what a job scheduler allots by the variables that `parallelly::availableCores()` documents. A
+#' forked child always uses one thread, and `R CMD check` at most two.
 #'
-#' Whatever is set, a forked child (as in `parallel::mclapply()`) uses one thread, and `R CMD check`
-#' uses at most two.
-#'
-#' Extra threads would slow down a quick fit. So a very small table, such as 300 rows of 10 columns,
-#' always gets one. Any other table of fewer than 10,000 cells starts on one thread, and gets the
-#' others only if its fit lasts more than 3 milliseconds. [cellMCD_each()] uses all threads even for
-#' the smallest tables, by giving each thread its own tables.
+#' Threads would slow a quick fit, so a table of under 10,000 cells gets them only after 3
+#' milliseconds, and a very small one never.
 #'
 #' @return A list of class `"cellMCD_control"`, for the argument `control` of [cellMCD()] and
 #'   [cellMCD_each()].

@@ -1,12 +1,8 @@
 #' What a fit says about its table
 #'
-#' [cellMCD()] assumes roughly Gaussian columns, and looks for signs that the table is otherwise. It
-#' keeps what it finds in the field `diagnoses`, and shows it in its report, in `print()` and in
-#' `summary()`. A finding never changes the fit.
-#'
-#' `diagnoses` is a data frame with a row for each finding: its `kind`, the `column`, a `count` of
-#' cells and their `share` of the column, a `value`, and whether it is `serious` enough for a
-#' warning.
+#' A fit looks for signs that its columns are not Gaussian, and prints them. They never change it.
+#' Its field `diagnoses` has each one's `kind`, `column`, `count` and `share` of cells, `value`, and
+#' whether it is `serious` enough for a warning.
 #'
 #' | `kind` | what was found | `count` and `value` |
 #' |---|---|---|
@@ -25,21 +21,14 @@
 #' | `"total"` | a row that is the sum of the others | `value` is its number |
 #' | `"no_header"` | column names that look like data | |
 #'
-#' An imputation counts as impossible if it has a sign that no observed value of its column has, or
-#' passes 1 or 100 in a column whose values end just below that.
+#' An imputation is impossible if it has a sign that its column lacks, or passes 1 or 100 where the
+#' column ends just below. The rules for skew are cautious, and miss much in 50 rows.
 #'
-#' The rules are cautious, so that a Gaussian column with up to 20% of outliers is seldom called
-#' skewed. In return they miss much in a small table: a lognormal column with `sdlog = 0.8` is
-#' nearly always named from 200 rows on, but seldom in 50.
+#' Heavy tails are cells from 2.58 to 5 marginal scales out, and within 5 standard deviations of
+#' their prediction. Mild errors count too. They are not sought with `cells = FALSE`.
 #'
-#' A cell counts towards heavy tails if it lies from 2.58 to 5 marginal scales from the centre, and
-#' within 5 standard deviations of its prediction. Errors of that size count too, since nothing
-#' tells them from a heavy tail. A fit with `cells = FALSE` does not look for heavy tails.
-#'
-#' If cells are flagged more readily than with the default `quant = 0.99`, the fit can flag clean
-#' cells until the others lie close to a hyperplane. `raw.S` counts as collapsed if it then has less
-#' than a tenth of the variance of the [start][ddcw()] in some direction. The finding names the
-#' column with the largest weight in that direction.
+#' Below `quant = 0.99`, the fit can flag clean cells until the rest lie near a hyperplane. It has
+#' collapsed if some direction keeps under a tenth of the variance of the [start][ddcw()].
 #'
 #' @section Warnings:
 #' Each has the class `"cellmcd_warning"`, and one of these for [suppressWarnings()] or a handler:

@@ -1,14 +1,7 @@
 #' Fit many tables in one call
 #'
-#' Gives the fits of `lapply(tables, cellMCD)` in less time: each thread fits whole tables, while R
-#' prepares the next ones. Use it for groups, a bootstrap, a permutation test or a simulation. Each
-#' fit is identical to the one that [cellMCD()] gives for that table alone.
-#'
-#' If you need only the estimates, add `control = cellMCD_control(cells = FALSE)`. That is faster
-#' again, and each fit then takes a few kilobytes.
-#'
-#' In an interactive session, a call that takes more than 2 seconds shows how many tables are done.
-#' It can be interrupted like any other R code.
+#' Gives exactly the fits of `lapply(tables, cellMCD)` in less time, since each thread fits whole
+#' tables. `control = cellMCD_control(cells = FALSE)` is faster again.
 #'
 #' @param tables A list of matrices or data frames, such as [split()] gives. They may differ in
 #'   their rows and their columns.
@@ -22,13 +15,9 @@
 #'   `"cellMCD"`, or else the error that stopped that fit, of class `"cellmcd_error"`.
 #'
 #' @section Errors and warnings:
-#' A table that cannot be fitted does not stop the others, whatever the cause. A wrong argument
-#' stops the call before any table is fitted.
-#'
-#' The errors and warnings of all tables are summed up in one warning, of class
-#' `"cellmcd_warning_each"`. It counts the tables that had each kind, and quotes the first message
-#' of each kind. Its field `conditions` has them all: a list with the length and the names of
-#' `tables`, in which each entry is the list of that table's conditions, or `NULL`.
+#' A table that cannot be fitted does not stop the others. One warning, of class
+#' `"cellmcd_warning_each"`, sums up all errors and warnings. Its field `conditions` has the list of
+#' each table's own, or `NULL`.
 #'
 #' @seealso [cellMCD_control()] for the number of threads, and
 #'   `vignette("large-jobs", package = "cellmcd")`.
@@ -36,15 +25,6 @@
 #' fits <- cellMCD_each(split(iris[1:3], iris$Species))
 #' sapply(fits, function(fit) fit$mu)
 #'
-#' # The bootstrap standard error of a robust correlation.
-#' set.seed(1)
-#' cars <- log(as.matrix(topgear[c("Price", "BHP", "Weight")]))
-#' samples <- replicate(200, cars[sample(nrow(cars), replace = TRUE), ], simplify = FALSE)
-#' fits <- cellMCD_each(
-#'   samples, checkPars = list(silent = TRUE), control = cellMCD_control(cells = FALSE)
-#' )
-#' fits <- Filter(function(fit) inherits(fit, "cellMCD"), fits)
-#' sd(sapply(fits, function(fit) cov2cor(fit$S)["Price", "BHP"]))
 #' @export
 cellMCD_each <- function(tables, alpha = 0.75, quant = 0.99, crit = 1e-4, noCits = 100, lmin = 1e-4,
                          fixedCenter = FALSE, checkPars = list(), control = cellMCD_control()) {

@@ -10,16 +10,9 @@
 #' `cov` for a sample covariance, and rejects a true model far too often. `vignette("intervals")`
 #' shows a test by draws.
 #'
-#' `covPlot()` needs a table without missing cells, and a smaller `tol` if the columns have very
-#' different scales. Its chi-squared cutoff calls too many rows outlying, so prefer
-#' [row_distances()] for finding them.
-#'
-#' A fit that was saved under cellmcd 0.1.0 lacks these three fields. All the methods on this page
-#' work on it, and so does `princomp(covmat = fit)`. For other functions, add the fields first:
-#'
-#' ```r
-#' fit[c("center", "cov", "n.obs")] <- list(fit$mu, fit$raw.S, NA_integer_)
-#' ```
+#' `covPlot()` needs a complete table, and a smaller `tol` if the scales differ much. Prefer
+#' [row_distances()] to its cutoff. A fit that was saved under 0.1.0 needs these fields added, as in
+#' `fit[c("center", "cov", "n.obs")] <- list(fit$mu, fit$raw.S, NA)`.
 #'
 #' @param object,x,covmat A fit from [cellMCD()]. Give `princomp()` either `x` or `covmat`.
 #' @param type `"standardised"` for `Zres`, the residuals that the rest of the package shows, or
@@ -27,18 +20,11 @@
 #' @param cor Whether to use the correlation matrix. Do so if the columns have different units.
 #' @param scores Whether to compute the scores of the rows.
 #' @param ... For `princomp()`, further arguments of its default method. Otherwise not used.
-#' @return
-#'   * `fitted()` returns `preds`: the prediction of each cell from the other unflagged cells of its
-#'     row. `residuals()` returns a matrix of the same shape, with `NA` in the missing cells. Both
-#'     have the rows and columns of the fit, without those that were set aside.
-#'   * `nobs()` returns the number of rows that were fitted.
-#'   * `princomp()` returns the principal components of `raw.S`, in an object of class
-#'     `"princomp"`. `princomp(fit)` includes the scores of `Ximp`, the table with its flagged and
-#'     missing cells imputed, so a bad cell does not move its row. `princomp(covmat = fit)` has no
-#'     scores, as usual.
-#'   * `predict()` of these components reads, flags and imputes new rows by [predict.cellMCD()], and
-#'     returns the scores of the imputed rows. A fitted row gets its own scores again, unless
-#'     `predict()` flags other cells of it than the fit did.
+#' @return `fitted()` returns `preds`, `residuals()` a matrix of that shape, and `nobs()` the number
+#'   of fitted rows.
+#'
+#'   `princomp()` returns the components of `raw.S`. `princomp(fit)` has the scores of `Ximp`, so a
+#'   bad cell does not move its row. Its `predict()` first imputes new rows by [predict.cellMCD()].
 #' @seealso [tidy.cellMCD()] for a fit as tidy tables.
 #' @examples
 #' sizes <- topgear[c("Weight", "Length", "Width", "Height")]

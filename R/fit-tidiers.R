@@ -3,9 +3,6 @@
 #' `tidy()` lists the flagged cells, `augment()` puts the imputed values beside your table, and
 #' `glance()` sums the fit up in one row. For an analysis, use [draw_tables()], not imputed values.
 #'
-#' The three functions are those of the package generics, which broom and tidymodels export too. So
-#' they mask nothing, and work on other models as always.
-#'
 #' @param x A fit from [cellMCD()].
 #' @param data The rows that were fitted, in the same order, if you want other columns beside the
 #'   results. It may lack fitted columns, or have them as they were before a transformation. Rows

@@ -20,27 +20,22 @@
 #' @inheritSection plot.cellMCD Row numbers
 #'
 #' @param cellout A fit from [cellMCD()].
-#' @param type One of the five types in the table below.
-#' @param whichvar The variable to plot, by number or by name. Not for `"bivariate"`.
+#' @param type One of the five types below.
+#' @param whichvar The variable, by number or by name.
 #' @param horizvar,vertivar The two variables of `"bivariate"`.
-#' @param hband,vband Whether to draw the horizontal and the vertical band. `NULL` gives the default
-#'   in the table below. An index plot has no vertical band.
+#' @param hband,vband Whether to draw each band, or `NULL` for the default.
 #' @param drawellipse Whether `"bivariate"` draws the ellipse of `mu` and `S`.
-#' @param opacity The opacity of the black points, from 0 to 1.
-#' @param identify Whether to let the user click points, as [graphics::identify()] does.
-#' @param ids The rows to emphasise: names, numbers in your table, or a logical vector.
-#' @param labelpoints Whether to write the names of the rows in `ids`. Names never cover each other.
-#'   If there is no room for all, or there are over 200, a message says how many were written.
-#' @param vlines Whether to draw a dashed vertical line from each row in `ids` to a residual of
-#'   zero. In `"X/pred"` it ends on the diagonal.
-#' @param clines Whether `"bivariate"` draws a line from each row in `ids` to its imputed point,
-#'   which is blue.
-#' @param main,xlab,ylab The title and the labels of the axes.
-#' @param xlim,ylim The limits of the axes. By default they include the bands, whether or not those
-#'   are drawn. In `"bivariate"` they also include the ellipse and the imputed points.
-#' @param cex,cex.main,cex.txt,cex.lab The sizes of the points, the title, the names of rows and the
-#'   labels of the axes.
-#' @param line The distance of the axis labels from the plot, in lines of text.
+#' @param opacity That of the black points, from 0 to 1.
+#' @param identify Whether to let the user click points.
+#' @param ids The rows to emphasise: names, numbers, or a logical vector.
+#' @param labelpoints Whether to name them.
+#' @param vlines Whether to draw a line from each to a residual of zero.
+#' @param clines Whether `"bivariate"` draws a line from each to its imputed point, in blue.
+#' @param main,xlab,ylab The titles.
+#' @param xlim,ylim The limits. By default they include the bands, the ellipse and the imputed
+#'   points.
+#' @param cex,cex.main,cex.txt,cex.lab The sizes of the points, title, names and axis labels.
+#' @param line The distance of the axis labels from the plot.
 #' @return `NULL`, invisibly. With `identify = TRUE`, a list of the `ids` of the clicked points and
 #'   a matrix of their `coords`.
 #' @seealso [plot.cellMCD()] for a map of many variables at once.

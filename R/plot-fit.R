@@ -1,34 +1,24 @@
 #' Draw a cell map or a distance plot
 #'
-#' `plot()` of a fit draws a map of its cells, a plot of its outlying rows, or one of the plots of
-#' [plot_cellMCD()]. If you use ggplot2, `autoplot()` gives the first two as ggplots.
+#' `plot()` draws a map of the cells, the outlying rows, or a type of [plot_cellMCD()]. ggplot2's
+#' `autoplot()` gives the first two.
 #'
 #' @section The cell map:
-#' The map has a line for each row and a column for each variable. A flagged cell is orange to brown
-#' if it is too high, and light to dark blue if it is too low. The larger its standardised residual,
-#' the darker it is. A missing cell is white with a cross, and any other cell is pale grey.
+#' A flagged cell is orange to brown if too high and blue if too low, and darker with its residual.
+#' A missing cell is white with a cross. By default the map has the 30 rows, and at most the 40
+#' variables, whose flags have the largest sum of absolute residuals.
 #'
-#' By default the map shows the 30 most outlying rows, worst first, as measured by the sum of the
-#' absolute residuals of their flagged cells. Rows without a flagged cell are left out. If the fit
-#' has more than 40 variables, the variables are chosen in the same way.
+#' `block_rows` and `block_columns` let a tile stand for a block, and show the table whole. The area
+#' of each colour is then its share of the block. Blocks are also used beyond 500 rows or 100
+#' variables, unless you give a size of 1.
 #'
-#' To see a large table whole, let each tile stand for a block of cells: `block_rows = 10` and
-#' `block_columns = 25` give tiles of 10 rows by 25 variables. Either argument shows all rows or all
-#' variables, unless you choose some. Blocks are also used if you ask for more than 500 rows or 100
-#' variables; a size of 1 prevents that. The area of each colour in a tile is its share of the
-#' block's cells, and a very small share still gets a mark.
-#'
-#' For a [refined fit][cellMCD-refinement], the shade shows the probability that the cell is an
-#' outlier, and an unflagged cell is pale yellow if that is above 0.1. Residuals are weighted by
-#' their probabilities when the rows are ranked. A star marks each row that is more likely than not
-#' to be wrong as a whole.
+#' In a [refined fit][cellMCD-refinement] the shade is the probability, pale yellow for an unflagged
+#' cell above 0.1. A star marks a row that is wrong as a whole.
 #'
 #' @section The distance plot:
-#' `type = "distance"` draws a point for each row. The horizontal axis has its distance from
-#' [row_distances()], and the vertical axis has its distance without its worst cell. Each distance
-#' is divided by the cutoff at which its p-value is `level`, so that rows with missing cells can be
-#' compared with the others. The axes are logarithmic, and ratios below 0.1 are drawn at 0.1.
-#' The rows are of four kinds:
+#' Each row's [distance][row_distances()] is drawn against that without its worst cell. Both are
+#' divided by the cutoff at which the p-value is `level`, by default 0.01, and are drawn from 0.1 on
+#' logarithmic axes.
 #'
 #' | kind | place | meaning |
 #' |---|---|---|
@@ -37,13 +27,11 @@
 #' | several bad cells | upper right | The row is outlying even without its worst cell. |
 #' | wrong as a whole | upper right | The same, and the flags do not explain it: see below. |
 #'
-#' A row is wrong as a whole if a third or more of its observed cells are flagged (at least three,
-#' or all that it has), or if its unflagged cells are outlying together. A refined fit decides this
-#' by its `row_probability`.
+#' That takes a third of the observed cells flagged (at least three, or all), or unflagged cells
+#' that are outlying together. A refined fit goes by `row_probability`.
 #'
-#' `level` is 0.01 by default. `ids` chooses the rows to name, by default the two farthest of each
-#' outlying kind. Names never cover each other: in a crowd they move away, with a line to their
-#' point. If there is no room for all, or there are over 200, a message says how many were written.
+#' `ids` chooses the rows to name, by default two of each outlying kind. Names never overlap. A
+#' message says if some found no room, or there are over 200.
 #'
 #' @section Graphical arguments:
 #' Both `plot()` and `autoplot()` take these:
@@ -60,33 +48,24 @@
 #' | `cex.main`, `cex.lab`, `cex.axis` | as in [par()] | the same |
 #' | `las` | 1 for level names of variables, 2 for upright ones | as in [par()] |
 #'
-#' `plot()` also takes the parameters of [par()] for text and axes, such as `family`, `font.main`,
-#' `col.axis`, `xaxt`, `mgp` and `bty`. Style a ggplot further with `ggplot2::theme()`. The types of
-#' [plot_cellMCD()] also take those of `par()`, and `col` and `pch` for their two kinds of point.
+#' `plot()` also takes the parameters of [par()] for text and axes. The types of [plot_cellMCD()]
+#' take these, and `col` and `pch` for their two kinds of point.
 #'
 #' @section Row numbers:
-#' A row has the number that it has in your table, as in [tidy.cellMCD()] and [row_distances()],
-#' even if rows before it were set aside. This holds for `rows`, `ids` and the axes. A row that was
-#' set aside cannot be drawn, and a message says so if you give its number.
-#'
-#' The matrices of a fit, such as `fit$Zres`, lack the rows that were set aside: their row `i` is
-#' row `fit$rowInAnalysis[i]` of your table. A condition such as `fit$Zres[, 1] > 3` still chooses
-#' the right rows. So does `which()` of it, because its result carries their names.
+#' Rows are numbered as in your table, even if some were set aside. Row `i` of a matrix of the fit
+#' is row `fit$rowInAnalysis[i]`. A condition such as `fit$Zres[, 1] > 3`, or `which()` of it,
+#' chooses the right rows.
 #'
 #' @param x,object A fit from [cellMCD()].
 #' @param type `"cellmap"` or `"distance"`. `plot()` also has the types of [plot_cellMCD()].
-#' @param rows,columns The rows and the variables of the cell map: names, numbers, or a logical
-#'   vector. `TRUE` shows them all. The number of a variable is its place in `x$Zres`.
-#' @param main,col The title and the colours. See Graphical arguments.
-#' @param ... Other graphical arguments. Also `block_rows` and `block_columns` for the cell map,
-#'   `level` and `ids` for the distance plot, and the arguments of [plot_cellMCD()] for its types.
-#' @param labels What to call the rows, in place of their row names: the name of a column of your
-#'   table, several such names, or a vector with a label for each row. `rows` and `ids` then accept
-#'   these labels too.
-#' @return `autoplot()` returns a ggplot. For a cell map, `plot()` invisibly returns the part of
-#'   `Zres` that it shows. For the distance plot it returns a data frame with a row for each row of
-#'   your table: its coordinates `all_cells` and `without_worst`, and its `kind`. The types of
-#'   [plot_cellMCD()] return what that function does.
+#' @param rows,columns What the map shows: names, numbers, or a logical vector. `TRUE` shows all.
+#'   Variables count as in `x$Zres`.
+#' @param main,col The title and the colours.
+#' @param ... The other arguments above.
+#' @param labels What to call the rows, also in `rows` and `ids`: names of columns of your table, or
+#'   a label for each row.
+#' @return `autoplot()` returns a ggplot. `plot()` invisibly returns the part of `Zres` in the map,
+#'   or each row's `all_cells`, `without_worst` and `kind` in the distance plot.
 #' @examples
 #' cars <- topgear[c("Model", "Weight", "Length", "Width", "Height")]
 #' fit <- cellMCD(cars, checkPars = list(silent = TRUE))

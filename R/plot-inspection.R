@@ -1,49 +1,25 @@
 #' Draw the cell map of an inspection, one column, or one cell
 #'
-#' `plot()` draws a map of the cells that [inspect_cells()] flagged. With `column`, it draws that
-#' column in time, and with `row` too it shows why one cell is surprising. If you use ggplot2,
-#' `autoplot()` gives the map as a ggplot.
-#'
-#' @section The cell map:
-#' The map has a line for each row and a column for each variable. A flagged cell is orange to brown
-#' if it is too high, and light to dark blue if it is too low. The larger its score, the darker it
-#' is. A missing cell is white with a cross, a cell that was not inspected is dark grey, and any
-#' other cell is pale grey. The map shows all flags alike: errors, findings and unusual values.
-#'
-#' By default the map shows the 30 rows whose flagged cells have the largest sum of absolute scores,
-#' worst first. [plot.cellMCD()] tells how to draw a large table in blocks.
+#' `plot()` and ggplot2's `autoplot()` draw a map of the flags, as [plot.cellMCD()] describes.
+#' Errors, findings and unusual values look alike, and cells that were not inspected are dark grey.
 #'
 #' @section One column:
-#' The values are drawn against the `time`, or else against the number of their row. A blue band
-#' holds their 95% intervals. A flagged cell is a filled triangle if it is a likely error, a filled
-#' circle if it is part of a finding, and else a ring. A run is shaded, and has the number of its
-#' finding above it. A value that would squeeze the others into a line is drawn at the edge.
-#'
-#' With `by` and `time`, each group gets a panel. Of more than four groups, those with the most
-#' flags and findings in the column are shown. Choose others with `rows`.
+#' With `column`, the values are drawn in time, or by row, within their 95% band. A likely error is
+#' a filled triangle, a cell of a finding a filled circle, and another flag a ring. A run is shaded
+#' and numbered. The four groups with the most flags each get a panel: choose others with `rows`.
 #'
 #' @section One cell:
-#' The cell is drawn against the column that says most about it, beside the other rows of its
-#' category, or in its series. A bar marks its 95% interval, and a diamond the value that a repair
-#' proposes. The reason stands above the plot. The cell may also be a gap, or one without a flag.
-#'
-#' Grey points are the unflagged cells of the other rows, and dark ones those of the cell's own
-#' group. Rings are flagged cells of that group. A value that would squeeze the others into a line
-#' is drawn as a triangle at the edge.
+#' With `row` too, the cell is drawn against its best predictor, beside its category, or in its
+#' series. A bar marks its 95% interval, and a diamond the proposal. Dark points and rings are the
+#' unflagged and flagged cells of its group. Far values are drawn at the edge.
 #'
 #' @param x,object A result of [inspect_cells()].
-#' @param rows,columns The rows and the variables to show: names, numbers, or a logical vector.
-#'   `TRUE` shows them all. A row has the number that it has in your table. The number of a variable
-#'   is its place in `x$score`.
-#' @param main The title.
-#' @param col Two or more colours for the map, from too low to too high.
-#' @param ... For the map, `block_rows`, `block_columns`, and the graphical arguments of
-#'   [plot.cellMCD()], such as `xlab` and `cex`. For a column or a cell, only those of [par()].
-#' @param labels What to call the rows, in place of their row names: the name of a column of your
-#'   table, several such names, or a vector with a label for each row. `rows` then accepts these
-#'   labels too.
-#' @param row,column One variable, chosen in the same way, to draw that column, and one row to draw
-#'   its cell. Without one variable in `column`, they stand for `rows` and `columns`.
+#' @param rows,columns What the map shows: names, numbers, or a logical vector. `TRUE` shows all.
+#'   Variables count as in `x$score`.
+#' @param ... For the map, the arguments of [plot.cellMCD()]. Else those of [par()].
+#' @param row,column One row and one variable. Without one variable, they stand for `rows` and
+#'   `columns`.
+#' @inheritParams plot.cellMCD
 #' @return `plot()` invisibly returns the part of `score` that it shows. `autoplot()` returns a
 #'   ggplot.
 #' @examples

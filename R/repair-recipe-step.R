@@ -1,25 +1,17 @@
 #' Repair cells in a recipe
 #'
-#' A step for the package recipes. `prep()` learns from the training rows with [inspect_cells()].
-#' `bake()` then replaces the wrong cells of any rows, as [repair_cells()] does, and fills the gaps.
-#' New rows never change what was learnt.
+#' `prep()` learns from the training rows with [inspect_cells()], and keeps the model but not the
+#' rows. `bake()` replaces the likely errors of any rows. Select at least two numeric predictors.
+#' The other predictors serve as context, while outcomes and case weights take no part.
 #'
-#' Select at least two numeric predictors. Only the selected columns are changed. The recipe's other
-#' predictors, numeric or not, help to judge them as context. Outcomes and columns with other roles
-#' take no part, and case weights are not used.
+#' A model cannot take `NA`, so the step fills every gap of its columns. One that is not inspected,
+#' such as a dummy, gets its commonest value. Findings stay, unless `threshold` is below their
+#' probability.
 #'
-#' A model cannot take `NA`, so the step fills every gap of its columns, although [repair_cells()]
-#' by default fills none. That includes the structural gaps. A column that the inspection sets
-#' aside, such as a dummy variable, gets its most common value in the training rows. The step has no
-#' `accept`: it leaves the flagged cells of a finding that may be real, unless `threshold` is below
-#' their probability.
+#' `prep()` warns if an outcome is selected, or is in `by` or `time`. If a column's flags pile up in
+#' one class of an outcome, they may mark that class, so they stay, with a warning.
 #'
-#' `prep()` warns if an outcome is among the selected columns, or in `by` or `time`: it would leak
-#' into the predictors. If the flags of a column pile up in one class of an outcome, they may be
-#' what marks that class. The step then replaces no flagged cell of that column, and warns of that.
-#'
-#' The trained step keeps the model, but not the training rows. The package tune can tune `cutoff`,
-#' by default from 2.5 to 6, and `threshold`, from 0 to 1. It labels `cutoff` as a margin.
+#' tune can tune `cutoff`, which it labels as a margin, from 2.5 to 6, and `threshold` from 0 to 1.
 #'
 #' @param recipe A recipe, to which the step is added.
 #' @param ... Selectors for the columns to repair, as in other steps. Not used by `tidy()`.

@@ -1,55 +1,36 @@
 #' Repair the wrong cells of a table
 #'
-#' Returns the table with the proposed value in each cell that is a likely error. If you ask, it
-#' also applies findings and fills gaps. A short message says what was done, and what was left.
-#' Everything else stays as it was: the other cells, the order of the rows, the class and the
-#' attributes.
+#' Returns the table with the proposed value in each likely error, and a message on what was done
+#' and what was left. The other cells, the class and the attributes stay. An integer column becomes
+#' double if it must take a fraction.
 #'
-#' A flagged cell is replaced if its probability of being wrong is above `threshold`. If the
-#' inspection found the cause, such as a slipped decimal point, the proposal undoes it. Otherwise it
-#' is the value that the rest of the table suggests. A proposal has the decimals of its column and
-#' keeps the table's rules. A cell that no value can mend without breaking a rule is kept. The cells
-#' of one error, such as a swap, are replaced together or not at all.
+#' A proposal has the decimals of its column and keeps the table's [rules][inspection-rules]. The
+#' cells of one error, such as a swap, are replaced together or not at all. A finding may be real,
+#' and stays unless you `accept` it. Accepted totals become `NA`.
 #'
-#' A *finding* is one event in many cells, which may be real (see [inspect_cells()]). It is left
-#' unless you give its number as `accept`, or its sentence says that the repair replaces it.
-#' Accepting a finding gives each of its cells the proposal, whatever `what` and `threshold` are. A
-#' line of totals has no proposal, so its cells become `NA`.
-#'
-#' By default no gap is filled, since a blank may be a zero, or a month that has not come yet.
-#' `what = c("flagged", "missing")` fills the gaps that hold a lost value. A gap is *structural* if
-#' the table says that no value belongs there, as in an empty row, in a column that a whole category
-#' lacks, or where haven's labels give a reason. Such a gap stays unless `what` includes
-#' `"structural"`. One of the `na_codes` never stays, in any column: if it is not filled, it becomes
-#' `NA`.
-#'
-#' A column keeps its type, except that an integer column becomes double if it must take a fraction.
-#'
-#' A repaired table hides the doubt about its new values, so intervals from it are too narrow. For
-#' an analysis, use [draw_tables()].
+#' By default no gap is filled, since a blank may be a zero, or a month that has not come. One of
+#' the `na_codes` that is not filled becomes `NA`. Intervals from a repaired table are too narrow:
+#' for an analysis, use [draw_tables()].
 #'
 #' @section Your own decisions:
-#' [plan_repairs()] lists what the repair would do. Edit that list in R or in a spreadsheet, or have
-#' a colleague go through the page of [write_report()], and pass the result as `plan`. The repair
-#' then does exactly what the plan says, and warns if that breaks a rule.
+#' Edit the result of [plan_repairs()], or have a colleague use [write_report()], and pass that as
+#' `plan`. The repair does exactly what it says, and warns if that breaks a rule.
 #'
-#' For a quick change, set a cell of `x$flagged` to `FALSE` to keep its value, or to `TRUE` to have
-#' it replaced. This also holds for any row of `newdata` that has the same values.
+#' For a quick change, set a cell of `x$flagged` to `FALSE` to keep it, or to `TRUE` to replace it.
+#' This also holds for equal rows of `newdata`.
 #'
 #' @param x An inspection from [inspect_cells()].
-#' @param newdata New rows to repair, with `x` as their `reference` (see [inspect_cells()]). By
-#'   default the table that was inspected is repaired.
-#' @param what What to replace: any of `"flagged"` cells, `"missing"` values and `"structural"`
-#'   gaps. Cells that hold one of the `na_codes` count as missing. So do infinite ones, except in
-#'   new rows, where they are a finding.
-#' @param silent Whether to hide the message, and the progress of a long computation.
-#' @param threshold A flagged cell is replaced if its probability of being wrong is above this. A
-#'   value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.
-#' @param plan A plan from [plan_repairs()] or [write_report()]: a data frame, or the path of an
-#'   Excel or CSV file. It takes the place of `what`, `threshold` and `accept`.
-#' @param accept The numbers of the findings whose proposals are to be applied, as `print(x)` lists
-#'   them, or `TRUE` for all. With `newdata`, they number the findings among the new rows, as the
-#'   column `finding` of their plan does.
+#' @param newdata New rows to repair, with `x` as their `reference`.
+#' @param what What to replace: any of `"flagged"` cells, `"missing"` values and [`"structural"`
+#'   gaps][inspection-rules]. The `na_codes` count as missing. So do infinite cells, except in new
+#'   rows.
+#' @param silent Whether to hide the message and the progress.
+#' @param threshold A flagged cell is replaced if its probability is above this. Below 0.5 it also
+#'   reaches findings, and at 0 every flag.
+#' @param plan A data frame, or the path of an Excel or CSV file. It takes the place of `what`,
+#'   `threshold` and `accept`.
+#' @param accept The numbers of the findings to apply, or `TRUE` for all. With `newdata`, they
+#'   number the findings of the new rows.
 #' @inheritParams inspect_cells
 #' @return A table like the one that was inspected, or like `newdata`. The message has the class
 #'   `"cellmcd_message_repair"`.
@@ -64,9 +45,6 @@
 #' repair_cells(inspection)[c(20, 60:63), ]
 #' repair_cells(inspection, accept = 1)[c(20, 60:63), ]
 #'
-#' # Fill the gaps too, and replace only the surest errors.
-#' inspection <- inspect_cells(airquality)
-#' head(repair_cells(inspection, what = c("flagged", "missing"), threshold = 0.9))
 #' @export
 repair_cells <- function(x, newdata = NULL, what = "flagged", threads = NULL, silent = FALSE, ...,
                          threshold = 0.5, plan = NULL, accept = NULL) {
