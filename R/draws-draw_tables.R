@@ -14,12 +14,12 @@
 #' move as little as the table's [rules][inspection-rules] require.
 #'
 #' mice takes each value from a similar row, so no draw lies beyond its column's range. It predicts
-#' a column linearly from all others but the identifiers, with at most 100 terms, and 3 rows for each.
-#' With `by` and `time`, it also uses the subject's other rows and the neighbours in time. An
+#' a column linearly from all others but the identifiers, with at most 100 terms, and 3 rows for
+#' each. With `by` and `time`, it also uses the subject's other rows and the neighbours in time. An
 #' interaction or a curve is weaker in the drawn cells than in the others.
 #'
-#' A glaring value that may be right stays in some tables, and widens every interval. Look it up, and
-#' decide on it in a `plan`.
+#' A glaring value that may be right stays in some tables, and widens every interval. Look it up,
+#' and decide on it in a `plan`.
 #'
 #' Findings stay unless you `accept` them. So do structural gaps, and gaps in dates, subjects,
 #' identifiers, constant columns, and context that most rows lack.

@@ -83,7 +83,8 @@ bare_table <- function(fit) {
 confint.cellMCD <- function(object, parm = c("centre", "cor"), level = 0.95, ..., m = 20,
                             threads = NULL, silent = FALSE) {
   check_no_dots(...)
-  parm <- if (length(parm) > 0L && is.character(parm)) sub("^center$", "centre", parm) else list(parm)
+  is_words <- length(parm) > 0L && is.character(parm)
+  parm <- if (is_words) sub("^center$", "centre", parm) else list(parm)
   parm <- vapply(parm, check_choice, "", "parm", c("centre", "cor"), USE.NAMES = FALSE)
   level <- check_number(level, "level", "a number between 0 and 1", level > 0 && level < 1)
   m <- check_count(m, "m", 2L)

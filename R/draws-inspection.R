@@ -75,7 +75,8 @@ with_decisions <- function(lines, told, x, job) {
 # The `row`, `column`, `value` and `text` of the cells that differ in one table.
 draw_once <- function(x, job, lines, imputer) {
   cells <- job$cells
-  first <- ifelse(is.na(lines$hypothesis), seq_along(lines$at), match(lines$hypothesis, lines$hypothesis))
+  first <- match(lines$hypothesis, lines$hypothesis, incomparables = NA)
+  first[is.na(first)] <- which(is.na(first))
   lines <- take_lines(lines, (stats::runif(nrow(lines)) < lines$chance)[first])
   drawn <- impute(imputer, lines)
   lines$value <- drawn$values
@@ -103,8 +104,8 @@ lost_context <- function(x, job, frame, settled) {
     return(list(rows = rows, column = column))
   }
   wider <- replace(frame, "numbers", list(cbind(frame$numbers, values[, drawn, drop = FALSE])))
-  roles <- c(x$model$roles, rep("measure", length(drawn)))
-  settings <- list(roles = lapply(roles, function(role) list(role = role)), threads = NULL, silent = TRUE)
+  roles <- lapply(c(x$model$roles, rep("measure", length(drawn))), function(own) list(role = own))
+  settings <- list(roles = roles, threads = NULL, silent = TRUE)
   gaps <- run_inspection(engine_gaps, wider, settings)$gaps
   is_empty <- rowSums(!is.na(values)) == 0
   rows[drawn] <- Map(drawn, ncol(frame$numbers) + seq_along(drawn), f = function(j, copy) {
@@ -113,7 +114,8 @@ lost_context <- function(x, job, frame, settled) {
       rows <- rows[!is_absent(gap, wider, rows)]
     }
     # Where most rows have none, as with remarks, a blank is meant.
-    rows <- rows[!is_declared(job$columns[[column[j]]], rows) & length(rows) <= sum(!is.na(values[, j]))]
+    is_usual <- length(rows) > sum(!is.na(values[, j]))
+    rows <- rows[!is_usual & !is_declared(job$columns[[column[j]]], rows)]
     setdiff(rows, settled$row[settled$column == column[j]])
   })
   list(rows = rows, column = column)

@@ -17,9 +17,8 @@ ridge_rows <- 0.1
 # that are `used`, and the `predictors` of each. `lines` are the cells that may be drawn.
 new_imputer <- function(x, job, frame, lines, lost) {
   is_date <- vapply(x$model$reading$labels, function(own) own$key$kind %in% c("date", "time"), NA)
-  labels <- Map(frame$labels, c(is_date, FALSE)[seq_along(frame$labels)], f = function(own, is_date) {
-    if (is_date) as.double(own$codes) else factor(own$codes)
-  })
+  codes <- lapply(frame$labels, function(own) as.double(own$codes))
+  labels <- replace(lapply(codes, factor), which(is_date), codes[which(is_date)])
   numbers <- lapply(seq_len(ncol(frame$numbers)), function(j) unname(frame$numbers[, j]))
   variables <- c(numbers, labels, if (!is.null(frame$time)) list(frame$time))
   # Totals are no rows of data.
@@ -113,7 +112,7 @@ impute <- function(imputer, lines) {
   variables <- with_values(imputer$variables, j, lines$row, values)
   # Columns that determine each other hardly move from their start, so that is a draw too.
   normal <- stats::rnorm(length(at)) / stats::qnorm(0.975)
-  reach <- ifelse(normal > 0, cells$upper[at] - cells$expected[at], cells$expected[at] - cells$lower[at])
+  reach <- abs(ifelse(normal > 0, cells$upper[at], cells$lower[at]) - cells$expected[at])
   starts <- with_values(variables, j, lines$row, cells$expected[at] + normal * reach)
   lost <- imputer$lost
   context <- intersect(which(lengths(lost$rows) > 0L), imputer$used)
@@ -125,15 +124,21 @@ impute <- function(imputer, lines) {
     k <- j[own[1L]]
     values[own] <- otherwise(variables[[k]][donors[[k]][lines$row[own]]], NA)[seq_along(own)]
   }
-  from <- as.integer(unlist(Map(`[`, donors[context], lost$rows[context])))
-  column <- rep(lost$column[context], lengths(lost$rows[context]))
-  columns <- flat_columns(imputer$job$table)
-  text <- Map(function(k, rows) written_key(columns[[lost$column[k]]][donors[[k]][rows]]), context, lost$rows[context])
-  is_label <- vapply(columns, takes_text, NA)[column]
-  list(values = values, context = list(
-    row = as.integer(unlist(lost$rows[context])), column = column,
-    value = replace(held_numbers(columns, from, column), is_label, NA), text = as.character(unlist(text))
-  ))
+  rows <- lost$rows[context]
+  donors <- Map(`[`, donors[context], rows)
+  list(values = values, context = copied_cells(imputer$job, rows, donors, lost$column[context]))
+}
+
+# For each `column` of the table, its `rows` get what its `donors` hold.
+copied_cells <- function(job, rows, donors, column) {
+  columns <- flat_columns(job$table)
+  text <- Map(function(own, rows) written_key(own[rows]), columns[column], donors)
+  column <- rep(column, lengths(rows))
+  value <- held_numbers(columns, as.integer(unlist(donors)), column)
+  list(
+    row = as.integer(unlist(rows)), column = column, text = as.character(unlist(text)),
+    value = replace(value, vapply(columns, takes_text, NA)[column], NA)
+  )
 }
 
 # For each of the `variables` and each row, a row that holds the value which mice drew for it.
@@ -153,7 +158,8 @@ find_donors <- function(variables, starts, imputer) {
 # that was never seen an effect of about two residual standard deviations.
 standardised <- function(values, like) {
   if (is.factor(values)) {
-    return(`attr<-`(values, "contrasts", diag(nlevels(values)) + 1.5))
+    terms <- if (nlevels(values) <= most_terms) diag(nlevels(values)) + 1.5
+    return(`attr<-`(values, "contrasts", terms))
   }
   size <- max(abs(like), na.rm = TRUE)
   (values / size - mean(like / size, na.rm = TRUE)) / stats::sd(like / size, na.rm = TRUE) + 0.01
@@ -174,14 +180,15 @@ run_mice <- function(data, starts, imputer) {
   is_needed <- !(has_subject & names(formulas) == "subject")
   owners <- owners[is_needed]
   passive <- as.character(Map(gsub, "\\bv\\b", names(data)[owners], formulas[is_needed]))
-  # mice needs two columns, and computes a passive one where it has gaps.
+  # mice computes a passive column where it has gaps. It needs some predictor, and `one` will do.
   helpers <- rep(list(rep(NA_real_, length(data[[1L]]))), length(owners))
   names(helpers) <- sprintf("w%d", seq_along(owners))
-  others <- c(neighbours, list(row = seq_along(data[[1L]])))
+  others <- c(neighbours, list(one = rep(1, length(data[[1L]]))))
   all <- new_frame(c(helpers, data, others))
   predictors <- matrix(0, length(all), length(all), dimnames = list(names(all), names(all)))
   predictors[names(data), names(data)] <- imputer$predictors
   predictors[cbind(names(data)[owners], names(helpers))] <- 1
+  predictors[names(data), "one"] <- rowSums(imputer$predictors) == 0
   imputed <- suppressWarnings(mice::mice(
     all, m = 1L, method = c(passive, unname(method), character(length(others))),
     predictorMatrix = predictors, ignore = imputer$is_ignored,

@@ -53,7 +53,8 @@ write_cells <- function(X, row, column, value, text = NA) {
 
 # split() by `groups` that count from 1 to `count`, without the cost of making a factor.
 split_by <- function(values, groups, count) {
-  split(values, `attributes<-`(as.integer(groups), list(levels = as.character(seq_len(count)), class = "factor")))
+  shell <- list(levels = as.character(seq_len(count)), class = "factor")
+  split(values, `attributes<-`(as.integer(groups), shell))
 }
 
 # `edits` has an entry for each of the flat columns of `part`, which is NULL if it stays as it is.

@@ -29,19 +29,11 @@
 \item{scores}{Whether to compute the scores of the rows.}
 }
 \value{
-\itemize{
-\item \code{fitted()} returns \code{preds}: the prediction of each cell from the other unflagged cells of its
-row. \code{residuals()} returns a matrix of the same shape, with \code{NA} in the missing cells. Both
-have the rows and columns of the fit, without those that were set aside.
-\item \code{nobs()} returns the number of rows that were fitted.
-\item \code{princomp()} returns the principal components of \code{raw.S}, in an object of class
-\code{"princomp"}. \code{princomp(fit)} includes the scores of \code{Ximp}, the table with its flagged and
-missing cells imputed, so a bad cell does not move its row. \code{princomp(covmat = fit)} has no
-scores, as usual.
-\item \code{predict()} of these components reads, flags and imputes new rows by \code{\link[=predict.cellMCD]{predict.cellMCD()}}, and
-returns the scores of the imputed rows. A fitted row gets its own scores again, unless
-\code{predict()} flags other cells of it than the fit did.
-}
+\code{fitted()} returns \code{preds}, \code{residuals()} a matrix of that shape, and \code{nobs()} the number
+of fitted rows.
+
+\code{princomp()} returns the components of \code{raw.S}. \code{princomp(fit)} has the scores of \code{Ximp}, so a
+bad cell does not move its row. Its \code{predict()} first imputes new rows by \code{\link[=predict.cellMCD]{predict.cellMCD()}}.
 }
 \description{
 A fit has methods for \code{residuals()}, \code{fitted()}, \code{nobs()} and \code{princomp()}. It also serves as the
@@ -49,19 +41,15 @@ covariance list that other functions take.
 }
 \section{A fit as a covariance list}{
 
-A fit has the fields \code{center}, \code{cov} and \code{n.obs}, as a result of \code{\link[=cov.wt]{cov.wt()}} does. They are \code{mu},
-\code{raw.S} and the number of rows that were fitted. So you can pass a fit as \code{covmat} to
-\code{\link[=princomp]{princomp()}} and \code{\link[=factanal]{factanal()}}, and as \code{m.cov} to \code{robustbase::covPlot()}. The test that
-\code{factanal()} prints assumes a sample covariance matrix, so it is only a rough guide.
-\code{covPlot()} needs a table without missing cells, and a smaller \code{tol} if the columns have very
-different scales. Its chi-squared cutoff calls too many rows outlying, so prefer
-\code{\link[=row_distances]{row_distances()}} for finding them.
+A fit has the fields \code{center}, \code{cov} and \code{n.obs}, as a result of \code{\link[=cov.wt]{cov.wt()}} does. So you can pass
+it as \code{covmat} to \code{\link[=princomp]{princomp()}} and \code{\link[=factanal]{factanal()}}, and as \code{m.cov} to \code{robustbase::covPlot()}. The
+first two are \code{mu} and \code{raw.S}. \code{n.obs} is \code{NA}, so that \code{factanal()} gives no test: that takes
+\code{cov} for a sample covariance, and rejects a true model far too often. \code{vignette("intervals")}
+shows a test by draws.
 
-A fit that was saved under cellmcd 0.1.0 lacks these three fields. All the methods on this page
-work on it, and so does \code{princomp(covmat = fit)}. For other functions, add the fields first:
-
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit[c("center", "cov", "n.obs")] <- list(fit$mu, fit$raw.S, nobs(fit))
-}\if{html}{\out{</div>}}
+\code{covPlot()} needs a complete table, and a smaller \code{tol} if the scales differ much. Prefer
+\code{\link[=row_distances]{row_distances()}} to its cutoff. A fit that was saved under 0.1.0 needs these fields added, as in
+\code{fit[c("center", "cov", "n.obs")] <- list(fit$mu, fit$raw.S, NA)}.
 }
 
 \examples{

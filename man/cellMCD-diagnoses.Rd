@@ -4,14 +4,12 @@
 \alias{cellMCD-diagnoses}
 \title{What a fit says about its table}
 \description{
-\code{\link[=cellMCD]{cellMCD()}} assumes roughly Gaussian columns, and looks for signs that the table is otherwise. It
-keeps what it finds in the field \code{diagnoses}, and shows it in its report, in \code{print()} and in
-\code{summary()}. A finding never changes the fit.
+A fit looks for signs that its columns are not Gaussian, and prints them. They never change it.
+Its field \code{diagnoses} has each one's \code{kind}, \code{column}, \code{count} and \code{share} of cells, \code{value}, and
+whether it is \code{serious} enough for a warning.
 }
 \details{
-\code{diagnoses} is a data frame with a row for each finding: its \code{kind}, the \code{column}, a \code{count} of
-cells and their \code{share} of the column, a \code{value}, and whether it is \code{serious} enough for a
-warning.\tabular{lll}{
+\tabular{lll}{
    \code{kind} \tab what was found \tab \code{count} and \code{value} \cr
    \code{"right_skew"}, \code{"left_skew"} \tab a long tail \tab its cells beyond the cutoff \code{value} \cr
    \code{"heavy_tails"} \tab many mild outliers on both sides \tab those; \code{value} is the Gaussian number \cr
@@ -30,21 +28,14 @@ warning.\tabular{lll}{
 }
 
 
-An imputation counts as impossible if it has a sign that no observed value of its column has, or
-passes 1 or 100 in a column whose values end just below that.
+An imputation is impossible if it has a sign that its column lacks, or passes 1 or 100 where the
+column ends just below. The rules for skew are cautious, and miss much in 50 rows.
 
-The rules are cautious, so that a Gaussian column with up to 20\% of outliers is seldom called
-skewed. In return they miss much in a small table: a lognormal column with \code{sdlog = 0.8} is
-nearly always named from 200 rows on, but seldom in 50.
+Heavy tails are cells from 2.58 to 5 marginal scales out, and within 5 standard deviations of
+their prediction. Mild errors count too. They are not sought with \code{cells = FALSE}.
 
-A cell counts towards heavy tails if it lies from 2.58 to 5 marginal scales from the centre, and
-within 5 standard deviations of its prediction. Errors of that size count too, since nothing
-tells them from a heavy tail. A fit with \code{cells = FALSE} does not look for heavy tails.
-
-If cells are flagged more readily than with the default \code{quant = 0.99}, the fit can flag clean
-cells until the others lie close to a hyperplane. \code{raw.S} counts as collapsed if it then has less
-than a tenth of the variance of the \link[=ddcw]{start} in some direction. The finding names the
-column with the largest weight in that direction.
+Below \code{quant = 0.99}, the fit can flag clean cells until the rest lie near a hyperplane. It has
+collapsed if some direction keeps under a tenth of the variance of the \link[=ddcw]{start}.
 }
 \section{Warnings}{
 

@@ -4,43 +4,33 @@
 \alias{cellMCD-refinement}
 \title{A more accurate covariance, with a probability for every cell}
 \description{
-\code{cellMCD_control(refine = TRUE)} starts from the paper's estimator, and replaces its yes-or-no
-flags by probabilities. \strong{This method is the package's own.} It is not in the paper, and there
-is no proof of its breakdown value. Its evidence is simulation: see
-\code{vignette("simulation", package = "cellmcd")}. It takes 10 to 30 times as long as a plain fit.
+\code{cellMCD_control(refine = TRUE)} replaces the paper's flags by probabilities. \strong{This method is
+the package's own}, and has no proof of its breakdown value. Its evidence is in
+\code{vignette("simulation")}. It keeps the tails of clean data, learns where the outliers lie, and
+shrinks the eigenvalues.
 }
 \details{
-It gains accuracy in four ways. It does not cut off the tails of clean data. It counts a doubtful
-cell for as much as it is likely to be clean. It learns where the outliers lie, and so finds mild
-ones. And it shrinks the eigenvalues, which any sample covariance spreads too far.
-
-It relies on Gaussian clean data more than the plain fit does. It takes the long tail of a skewed
-column for outliers, and a small subpopulation for bad rows. Nothing holds its flags to the share
-\code{1 - alpha}, so it warns when a column has clearly more outliers than that. With 5 rows per
-column or fewer, its probabilities above one half are too high.
+It takes a skewed tail for outliers, and a small subpopulation for bad rows. It warns if a column
+has clearly more outliers than \code{1 - alpha}. With 5 rows per column or fewer, its high
+probabilities are too high. The shrinkage weakens correlations: 0.3 becomes 0.26 in 100 rows of
+10 columns.
 }
 \section{The result}{
 
-\code{mu}, \code{raw.S}, \code{W} and the other matrices of cells are the refined ones, and \code{S} equals \code{raw.S}.
-\code{objective}, \code{nosteps}, \code{converged}, \code{penalty} and \code{h} still describe the concentration steps.
-The fit has these further fields:
+The estimates and cells are the refined ones, and \code{S} equals \code{raw.S}. \code{objective}, \code{nosteps},
+\code{converged}, \code{penalty} and \code{h} still describe the concentration steps. There are further fields,
+and \link[=predict.cellMCD]{predict()} gives the first two for new rows:
 \itemize{
-\item \code{probability}: for each cell, the probability that it is an outlier, or \code{NA} if it is missing.
-\code{W} is 0 where this is above one half, and in the missing cells.
-\item \code{row_probability}: for each row, the probability that it is bad as a whole.
-\item \code{outlier_share}: for each column, the estimated share of outliers among its observed cells,
-those in bad rows included.
-\item \code{refinement}: the estimated model, in the standardised units of \code{locsca}, and the number of
-iterations, \code{sweeps}. Its \code{cluster} is \code{NULL} unless a cluster of bad rows was found.
+\item \code{probability}: that each cell is an outlier. \code{W} is 0 above one half.
+\item \code{row_probability}: that each row is bad as a whole.
+\item \code{outlier_share}: among each column's observed cells, bad rows included.
+\item \code{refinement}: the model in standardised units, its \code{cluster} or \code{NULL}, and the number of
+\code{sweeps}.
 }
 
-\link[=predict.cellMCD]{predict()} gives \code{probability} and \code{row_probability} for new rows. Each row's
-result depends on that row alone, and a fitted row gets the result that it has in the fit.
-
-The method draws random numbers from a generator of its own, with a fixed seed. So the result is
-the same on every run and for any number of threads, and R's random numbers are left alone. The
-draws leave an error of a few hundredths in a doubtful cell's probability, and at times more.
-Reordering the rows or the columns changes the draws, and so changes the result a little.
+The method has its own random numbers with a fixed seed, so every run gives the same result. They
+leave an error of a few hundredths in a probability, which changes with the order of the rows and
+columns.
 }
 
 \section{The model}{
@@ -88,16 +78,13 @@ The estimate is the mean of the last 20 iterations.
 
 \section{The search for a cluster}{
 
-A cluster of bad rows can stretch \eqn{\Sigma} until none of its cells stands out. So two
-casewise starts follow the first 30 iterations. In one, the candidate cluster is the group of
-nearby rows whose density most exceeds what the model expects. In the other, it is the long tail
-of the most skewed projection. Each runs for 15 iterations, and so does the model without a
-cluster.
+A cluster can stretch \eqn{\Sigma} until none of its cells stands out. So two casewise starts
+follow the first 30 iterations: the group of nearby rows whose density most exceeds the model's,
+and the long tail of the most skewed projection. Each runs for 15 iterations, on at most 1,000 or
+\eqn{20 d} rows.
 
-A cluster must have at least 3 rows and at most the share \code{1 - alpha} of them, and its centre
-must lie outside the 99\% tolerance ellipsoid. It is kept if it raises the log likelihood by more
-than \eqn{(d + 2) \ln(n) / 2}, as in the BIC. A tall table is searched on 1,000 of its rows, or
-on \eqn{20 d} if that is more.
+A cluster needs from 3 rows to the share \code{1 - alpha}, and a centre outside the 99\% ellipsoid. It
+is kept if it raises the log likelihood by \eqn{(d + 2) \ln(n) / 2}, as in the BIC.
 }
 
 \section{The probabilities}{

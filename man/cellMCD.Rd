@@ -17,27 +17,23 @@ cellMCD(
 )
 }
 \arguments{
-\item{X}{A matrix or a data frame, with a row for each case. A cell that is \code{NA}, \code{NaN} or
-infinite is treated as missing. Columns that are not numeric are set aside: see the section on
-tables. The limits are 1,000 numeric columns and 2 billion cells.}
+\item{X}{A matrix or a data frame, of at most 1,000 numeric columns and 2 billion cells. \code{NA},
+\code{NaN} and infinite cells are missing.}
 
-\item{alpha}{The share of the cells of each column that stay unflagged, at least. Values from 0.5
-up are sensible. A column is \emph{crowded} if more than the share \code{1 - alpha} of its cells are
-missing or marginally outlying. In such a column \code{alpha} applies only to the remaining cells.}
+\item{alpha}{The least share of each column that stays unflagged, sensibly 0.5 or more. If more
+than \code{1 - alpha} of a column is missing or marginally outlying, it is \emph{crowded}, and \code{alpha}
+applies to the rest.}
 
-\item{quant}{The probability that sets the cutoff: a cell is flagged when its squared residual is
-beyond about \code{qchisq(quant, 1)}.}
+\item{quant}{A cell is flagged when its squared residual is beyond about \code{qchisq(quant, 1)}.}
 
-\item{crit}{The tolerance for convergence. The steps end when no entry of the standardised
-covariance matrix changes by more than this.}
+\item{crit}{The steps end when no entry of the standardised covariance changes by more.}
 
 \item{noCits}{The maximum number of concentration steps.}
 
-\item{lmin}{The lower bound on the eigenvalues of the standardised covariance matrix. It must be
-at least \code{1e-6}, and below 1.}
+\item{lmin}{The least eigenvalue of the standardised covariance, from \code{1e-6} to below 1.}
 
-\item{fixedCenter}{Whether to hold the centre at 0. A list in this place is taken as \code{checkPars},
-which was the seventh argument up to cellWise 2.5.3.}
+\item{fixedCenter}{Whether to hold the centre at 0. A list here is taken as \code{checkPars}, as up to
+cellWise 2.5.3.}
 
 \item{checkPars}{A list of options for screening the table:
 \itemize{
@@ -52,67 +48,49 @@ names as they are.
 \item{control}{Further options, from \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 }
 \value{
-A list of class \code{"cellMCD"}. It is plain data, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. Its rows
-and columns are those that were not set aside, named as \code{\link[=data.frame]{data.frame()}} would name them.
+A list of class \code{"cellMCD"}, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. It lacks the rows and columns
+that were set aside, and has names as \code{\link[=data.frame]{data.frame()}} gives them.
 \itemize{
-\item \code{mu}: the centre.
-\item \code{S}, \code{raw.S}: two covariance matrices. See the section on them.
-\item \code{W}: a matrix with 0 for each flagged cell and 1 for the others. Missing cells count as
-flagged.
-\item \code{preds}, \code{csds}: the conditional mean and standard deviation of each cell, given the other
-unflagged cells of its row.
-\item \code{Ximp}: the imputed table, which is \code{X} with \code{preds} in the flagged cells.
-\item \code{Zres}: the standardised residuals, \code{(X - preds) / csds}.
-\item \code{locsca}: the robust location \code{loc} and the \code{scale} of each column on its own. These
-\emph{marginal} estimates standardise the columns.
-\item \code{nosteps}: the number of concentration steps.
-\item \code{X}: the rows and columns that were fitted, with \code{NA} in the missing cells.
-\item \code{quant}: the argument.
-\item \code{objective}: the value of the objective in standardised units, at the start and after each
-step.
-\item \code{converged}: \code{FALSE} if the steps ended because they reached \code{noCits}.
-\item \code{penalty}, \code{h}: for each column, the penalty for flagging a cell, and the minimum number of
-unflagged cells.
-\item \code{rowInAnalysis}, \code{colInAnalysis}: the numbers of the fitted rows and columns in your table.
-A matrix inside a data frame counts as several columns.
-\item \code{set_aside}: a data frame of the other rows and columns, with their \code{kind}, \code{index} and
-\code{name}, and the \code{reason}.
-\item \code{binding}: a list. \code{coverage} tells whether each column would have had more flags if \code{alpha}
-had allowed it, and \code{floor} whether an eigenvalue was raised to \code{lmin}.
-\item \code{starts}: a data frame with the \code{objective}, \code{nosteps} and \code{converged} of each \code{start}, and
-which was \code{best}.
-\item \code{reweighting}: \code{NULL}, or the \code{steps} of the reweighting and whether it \code{converged}.
-\item \code{cov}, \code{center}, \code{n.obs}: \code{raw.S}, \code{mu} and the number of rows, under the names that
-\code{\link[=princomp]{princomp()}}, \code{\link[=factanal]{factanal()}} and \code{robustbase::covPlot()} look for.
-\item \code{diagnoses}: a data frame of what may make the fit misleading. See \link{cellMCD-diagnoses}.
-\item \code{input}, \code{format}: for the package's own use.
+\item \code{mu}, \code{S}, \code{raw.S}: the centre, and two covariance matrices.
+\item \code{W}: 0 for each flagged or missing cell, and else 1.
+\item \code{preds}, \code{csds}: the mean and standard deviation of each cell, given the other unflagged
+cells of its row.
+\item \code{Ximp}: \code{X} with \code{preds} in the flagged cells. Intervals from it are far too narrow: use
+\code{\link[=draw_tables]{draw_tables()}}.
+\item \code{Zres}: the residuals \code{(X - preds) / csds}.
+\item \code{locsca}: the \emph{marginal} location \code{loc} and \code{scale}, which standardise the columns.
+\item \code{X}, \code{quant}: the fitted cells, and the argument.
+\item \code{nosteps}, \code{converged}: the number of steps, and whether they ended before \code{noCits}.
+\item \code{objective}: in standardised units, at the start and after each step.
+\item \code{penalty}, \code{h}: each column's penalty for a flag, and its least number of unflagged cells.
+\item \code{rowInAnalysis}, \code{colInAnalysis}: the places of the fitted rows and columns in your table. A
+matrix in a data frame counts as several columns.
+\item \code{set_aside}: the \code{kind}, \code{index}, \code{name} and \code{reason} of the others.
+\item \code{binding}: whether \code{alpha} limited each column's flags (\code{coverage}), and \code{lmin} an eigenvalue
+(\code{floor}).
+\item \code{starts}: the \code{objective}, \code{nosteps} and \code{converged} of each \code{start}, and the \code{best}.
+\item \code{reweighting}: \code{NULL}, or its \code{steps} and whether it \code{converged}.
+\item \code{cov}, \code{center}, \code{n.obs}: see \link{cellMCD-conventions}.
+\item \code{diagnoses}: see \link{cellMCD-diagnoses}, which also lists the warnings.
+\item \code{input}, \code{format}: internal.
 }
-
-With \code{cellMCD_control(refine = TRUE)} the fit also has \code{probability}, \code{row_probability},
-\code{outlier_share} and \code{refinement}, and \code{S} equals \code{raw.S}. See \link{cellMCD-refinement}.
-
-With \code{cellMCD_control(cells = FALSE)} the fit lacks all that grows with the rows: \code{W}, \code{preds},
-\code{csds}, \code{Ximp}, \code{Zres}, \code{X}, \code{rowInAnalysis}, and the rows in \code{set_aside}.
 }
 \description{
-Estimates a centre and a covariance matrix that single outlying cells cannot disturb, flags those
-cells, and predicts what they should have been. The arguments and the results are those of
-\code{cellMCD()} in the package cellWise, version 2.5.7, apart from the ties described below.
-\link{cellMCD-method} has the rules of the estimator in full.
+Estimates a centre and a covariance matrix that outlying cells cannot disturb, flags those cells,
+and predicts what they should have been. The arguments and results are those of cellWise 2.5.7,
+apart from ties. \link{cellMCD-method} has the rules.
 }
 \details{
-The method assumes that each column is roughly Gaussian apart from its outliers, and it needs
-about 5 rows per column. For a table with skewed columns, spikes or groups, use
-\code{\link[=inspect_cells]{inspect_cells()}}.
+Columns must be roughly Gaussian apart from their outliers: for others, use \code{\link[=inspect_cells]{inspect_cells()}}.
+The fit warns below 5 rows per column, but even at 5 it flags several times too many cells of
+clean new rows.
 }
 \section{The two covariance matrices}{
 
-\code{raw.S} is the estimator of the paper, and the one behind the flags and the predictions. It is
-the more accurate of the two when there are outliers, so use it unless you have a reason not to.
-
-\code{S} has the same correlations, but its standard deviations are the marginal scales in \code{locsca}.
-It is the better one in a large table with hardly any outliers, where \code{raw.S} is a few percent
-too small. \code{vignette("simulation", package = "cellmcd")} measures both.
+\code{raw.S} is the paper's estimator, which gives the flags, and the more accurate one among
+outliers. \code{S} has the same correlations, and the marginal scales. It is better in a large, nearly
+clean table, where \code{raw.S} is a few percent too small. The correlations are a little too strong,
+since the tails are cut off. \code{\link[=confint.cellMCD]{confint.cellMCD()}} gives intervals for the true ones.
 }
 
 \section{Tables}{
@@ -131,17 +109,14 @@ become the row names. The fit keeps its own copy, so sorting your table later do
 
 \section{Ties}{
 
-The marginal scale starts from the tightest half of a column. In a column of whole numbers with
-few distinct values, several halves can be equally tight. cellWise then takes the one that
-rounding error favours, so its result changes with the units. This package averages them, and
-gets the same result in any units. The two can differ much: for the first three columns of
-\code{robustbase::salinity}, \code{S[2, 2]} is 4.19 here and 2.89 in cellWise.
+In whole numbers with few values, several halves of a column can be equally tight. cellWise takes
+the one that rounding error favours, so its result changes with the units. We average them. For
+the first three columns of \code{robustbase::salinity}, \code{S[2, 2]} is 4.19 here and 2.89 in cellWise.
 }
 
 \section{Errors and warnings}{
 
-They have the classes \code{"cellmcd_error"} and \code{"cellmcd_warning"}. \link{cellMCD-diagnoses} lists the
-warnings.
+They have the classes \code{"cellmcd_error"} and \code{"cellmcd_warning"}.
 }
 
 \examples{

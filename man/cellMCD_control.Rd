@@ -20,51 +20,41 @@ cellMCD_control(
 \arguments{
 \item{threads}{The maximum number of threads. See the section Threads.}
 
-\item{crowded}{What to do with a \emph{crowded} column: one in which the share of cells that are
-missing, or outlying within that column, exceeds \code{1 - alpha}. Such a column cannot keep the
-share \code{alpha} of all its cells unflagged. \code{"relax"} gives a warning, and applies \code{alpha} to the
-column's remaining cells. \code{"error"} refuses the table, as cellWise does.}
+\item{crowded}{For a crowded column (see \code{\link[=cellMCD]{cellMCD()}}), \code{"relax"} warns and goes on, and \code{"error"}
+refuses the table, as cellWise does.}
 
-\item{starts}{The initial estimates from which the concentration steps begin. With several, the
-fit is the one that ends with the lowest objective, and its field \code{starts} tells how each start
-did. The penalties are the same for all starts, so their objectives can be compared.
+\item{starts}{The initial estimates. The one that ends with the lowest objective wins; all have
+the same penalties.
 \itemize{
-\item \code{"ddcw"}: the paper's start, \code{\link[=ddcw]{ddcw()}}.
-\item \code{"all"}: that one and four more. They are the identity matrix, and the correlations of the
-wrapped cells, of the cells clipped at 2 robust standard deviations, and of the cells' signs.
-\item A list of your own starts. Each is an earlier fit, or \code{list(mu = , S = )} in the units of the
-data. Columns are matched by name, or else by position. A single start needs no outer list.
+\item \code{"ddcw"}: the paper's, \code{\link[=ddcw]{ddcw()}}.
+\item \code{"all"}: also the identity, and the correlations of the wrapped cells, of the cells clipped
+at 2, and of their signs.
+\item An earlier fit or \code{list(mu = , S = )} in the units of the data, or a list of such starts.
+Columns match by name, or else by position.
 }}
 
-\item{penalty}{The penalty \eqn{q_j} that the objective adds for each flagged cell of column
-\eqn{j}: one number, or one for each column. It is in standardised units, like the field
-\code{penalty} of a fit. With \code{NULL} it is derived from \code{quant} and the DDCW start. With 0 you get
-the estimator that the paper calls cellMCD_q0.}
+\item{penalty}{The penalty \eqn{q_j} for a flag, in standardised units: one number, or one for
+each column. \code{NULL} derives it from \code{quant} and the DDCW start, and 0 gives the paper's
+cellMCD_q0.}
 
-\item{column_order}{The order in which a step updates the flags of the columns. The names in
-brackets are those of appendix A.6.2 of the paper.
-\itemize{
-\item \code{"most_flagged"} or \code{"least_flagged"}: the column with the most or the fewest flags comes
-first ("W ascending", "W descending").
-\item \code{"original"}: the order of the table.
-\item \code{"heaviest_tails"} or \code{"lightest_tails"}: the column with the largest or the smallest sum of
-absolute standardised values comes first ("T descending", "T ascending").
-}}
+\item{column_order}{The order in which a step updates the columns: \code{"most_flagged"},
+\code{"least_flagged"}, \code{"original"}, or by the sum of absolute standardised values,
+\code{"heaviest_tails"} or \code{"lightest_tails"}. Appendix A.6.2 of the paper calls the first two "W
+ascending" and "W descending", and the last two "T descending" and "T ascending".}
 
-\item{w_passes, em_steps}{How many times each step updates the flags, and how many times it then
-updates the centre and the covariance (appendix A.6.3 of the paper).}
+\item{w_passes, em_steps}{How often each step updates the flags, and then the estimate (appendix
+A.6.3).}
 
-\item{reweight}{Whether to end with the reweighting step of section 7 of the paper: flag just the
-cells whose residual is beyond the cutoff of \code{quant}, and run EM to convergence on the others.
-The estimate and the cells of the fit are then the reweighted ones; \code{objective} and \code{nosteps}
-still describe the concentration steps.}
+\item{reweight}{Whether to end with the reweighting of section 7: flag just the cells beyond the
+cutoff, and run EM on the others. \code{objective} and \code{nosteps} still describe the concentration
+steps.}
 
-\item{cells}{Whether the fit holds its results for every cell. With \code{FALSE} it leaves out \code{W},
-\code{preds}, \code{csds}, \code{Ximp}, \code{Zres} and the table itself, and takes only a few kilobytes. It still
-has \code{mu}, \code{S} and \code{raw.S}, prints, and works in \link[=predict.cellMCD]{predict()}.}
+\item{cells}{\code{FALSE} leaves out all that grows with the rows: \code{W}, \code{preds}, \code{csds}, \code{Ximp},
+\code{Zres}, \code{X}, \code{rowInAnalysis}, and the rows of \code{set_aside}. Such a fit still prints and
+predicts.}
 
-\item{refine}{Whether to go on to a more accurate covariance, with a probability for each cell
-of being an outlier: see \link{cellMCD-refinement}. It cannot be combined with \code{reweight}.}
+\item{refine}{Whether to go on to the \link[=cellMCD-refinement]{refinement}. It cannot be combined
+with \code{reweight}.}
 }
 \value{
 A list of class \code{"cellMCD_control"}, for the argument \code{control} of \code{\link[=cellMCD]{cellMCD()}} and
@@ -75,27 +65,16 @@ The defaults give the estimator of the paper, and the results of cellWise.
 }
 \section{Threads}{
 
-The result is the same, bit for bit, for any number of threads. That number is taken from the
-first of these that is set: the argument \code{threads}, \code{options(cellmcd.threads = )}, and the
-environment variable \code{CELLMCD_THREADS}.
+The result is the same, bit for bit, for any number of threads. That number comes from \code{threads},
+else \code{options(cellmcd.threads = )}, else the environment variable \code{CELLMCD_THREADS}.
 
-If none is set, the package uses half of the cores, or 2 if there are 2 or 3. It uses fewer if it
-has to share them:
-\itemize{
-\item A worker of a socket cluster (parallel, future), or of callr, mirai, crew, clustermq or
-batchtools, uses one.
-\item It uses no more than \code{options(mc.cores = )}, \code{OMP_THREAD_LIMIT}, or the cores that a job
-scheduler has allotted, as in \code{SLURM_CPUS_PER_TASK}. For Slurm, SGE, PBS, LSF, PJM and
-Bioconductor it reads the variables that \code{parallelly::availableCores()} documents.
-}
+The default is half of the cores, or 2 of 2 or 3. It is 1 in a worker of parallel, future, callr,
+mirai, crew, clustermq or batchtools. It is at most \code{options(mc.cores = )}, \code{OMP_THREAD_LIMIT},
+and what a job scheduler allots by the variables that \code{parallelly::availableCores()} documents. A
+forked child always uses one thread, and \verb{R CMD check} at most two.
 
-Whatever is set, a forked child (as in \code{parallel::mclapply()}) uses one thread, and \verb{R CMD check}
-uses at most two.
-
-Extra threads would slow down a quick fit. So a very small table, such as 300 rows of 10 columns,
-always gets one. Any other table of fewer than 10,000 cells starts on one thread, and gets the
-others only if its fit lasts more than 3 milliseconds. \code{\link[=cellMCD_each]{cellMCD_each()}} uses all threads even for
-the smallest tables, by giving each thread its own tables.
+Threads would slow a quick fit, so a table of under 10,000 cells gets them only after 3
+milliseconds, and a very small one never.
 }
 
 \examples{

@@ -20,20 +20,17 @@ cellMCD_each(
 \item{tables}{A list of matrices or data frames, such as \code{\link[=split]{split()}} gives. They may differ in
 their rows and their columns.}
 
-\item{alpha}{The share of the cells of each column that stay unflagged, at least. Values from 0.5
-up are sensible. A column is \emph{crowded} if more than the share \code{1 - alpha} of its cells are
-missing or marginally outlying. In such a column \code{alpha} applies only to the remaining cells.}
+\item{alpha}{The least share of each column that stays unflagged, sensibly 0.5 or more. If more
+than \code{1 - alpha} of a column is missing or marginally outlying, it is \emph{crowded}, and \code{alpha}
+applies to the rest.}
 
-\item{quant}{The probability that sets the cutoff: a cell is flagged when its squared residual is
-beyond about \code{qchisq(quant, 1)}.}
+\item{quant}{A cell is flagged when its squared residual is beyond about \code{qchisq(quant, 1)}.}
 
-\item{crit}{The tolerance for convergence. The steps end when no entry of the standardised
-covariance matrix changes by more than this.}
+\item{crit}{The steps end when no entry of the standardised covariance changes by more.}
 
 \item{noCits}{The maximum number of concentration steps.}
 
-\item{lmin}{The lower bound on the eigenvalues of the standardised covariance matrix. It must be
-at least \code{1e-6}, and below 1.}
+\item{lmin}{The least eigenvalue of the standardised covariance, from \code{1e-6} to below 1.}
 
 \item{fixedCenter}{Whether to hold the centre at 0.}
 
@@ -48,41 +45,20 @@ A list with the length and the names of \code{tables}. Each entry is a fit of cl
 \code{"cellMCD"}, or else the error that stopped that fit, of class \code{"cellmcd_error"}.
 }
 \description{
-Gives the fits of \code{lapply(tables, cellMCD)} in less time: each thread fits whole tables, while R
-prepares the next ones. Use it for groups, a bootstrap, a permutation test or a simulation. Each
-fit is identical to the one that \code{\link[=cellMCD]{cellMCD()}} gives for that table alone.
-}
-\details{
-If you need only the estimates, add \code{control = cellMCD_control(cells = FALSE)}. That is faster
-again, and each fit then takes a few kilobytes.
-
-In an interactive session, a call that takes more than 2 seconds shows how many tables are done.
-It can be interrupted like any other R code.
+Gives exactly the fits of \code{lapply(tables, cellMCD)} in less time, since each thread fits whole
+tables. \code{control = cellMCD_control(cells = FALSE)} is faster again.
 }
 \section{Errors and warnings}{
 
-A table that cannot be fitted does not stop the others, whatever the cause. A wrong argument
-stops the call before any table is fitted.
-
-The errors and warnings of all tables are summed up in one warning, of class
-\code{"cellmcd_warning_each"}. It counts the tables that had each kind, and quotes the first message
-of each kind. Its field \code{conditions} has them all: a list with the length and the names of
-\code{tables}, in which each entry is the list of that table's conditions, or \code{NULL}.
+A table that cannot be fitted does not stop the others. One warning, of class
+\code{"cellmcd_warning_each"}, sums up all errors and warnings. Its field \code{conditions} has the list of
+each table's own, or \code{NULL}.
 }
 
 \examples{
 fits <- cellMCD_each(split(iris[1:3], iris$Species))
 sapply(fits, function(fit) fit$mu)
 
-# The bootstrap standard error of a robust correlation.
-set.seed(1)
-cars <- log(as.matrix(topgear[c("Price", "BHP", "Weight")]))
-samples <- replicate(200, cars[sample(nrow(cars), replace = TRUE), ], simplify = FALSE)
-fits <- cellMCD_each(
-  samples, checkPars = list(silent = TRUE), control = cellMCD_control(cells = FALSE)
-)
-fits <- Filter(function(fit) inherits(fit, "cellMCD"), fits)
-sd(sapply(fits, function(fit) cov2cor(fit$S)["Price", "BHP"]))
 }
 \seealso{
 \code{\link[=cellMCD_control]{cellMCD_control()}} for the number of threads, and

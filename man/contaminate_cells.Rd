@@ -28,12 +28,10 @@ Mahalanobis distance \code{gamma * sqrt(k)} from the centre. Such cells need not
 columns, which makes them hard to find.
 }
 \details{
-The paper does not say which sign the eigenvector gets. Here its first nonzero entry is positive
-if \code{k} is odd and negative if \code{k} is even, so that a seed gives the same data on every machine,
-apart from rounding. The choice matters: with one sign for all \code{k} the outliers reinforce each
-other, and the errors of the estimators can be well above those in the paper. If the least
-eigenvalue is repeated, many eigenvectors qualify. The one that is used then lies closest to the
-axis of the first drawn cell (or of the next, if all of them are perpendicular to that axis).
+The paper leaves the sign open. Here the first nonzero entry is positive for odd \code{k} and negative
+for even \code{k}, so that a seed gives the same data everywhere. With one sign for all, the errors of
+the estimators can be well above the paper's. Of several least eigenvectors, the one closest to
+the axis of the first drawn cell is used.
 }
 \examples{
 set.seed(1)

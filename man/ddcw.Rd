@@ -7,15 +7,13 @@
 ddcw(X, alpha = 0.75, lmin = 1e-04, checkPars = list(), threads = NULL)
 }
 \arguments{
-\item{X}{A matrix or a data frame, with a row for each case. A cell that is \code{NA}, \code{NaN} or
-infinite is treated as missing. Columns that are not numeric are set aside: see the section on
-tables. The limits are 1,000 numeric columns and 2 billion cells.}
+\item{X}{A matrix or a data frame, of at most 1,000 numeric columns and 2 billion cells. \code{NA},
+\code{NaN} and infinite cells are missing.}
 
 \item{alpha}{At most the share \code{1 - alpha} of the cells of a column is imputed as deviating,
 unless the column is crowded (see \code{\link[=cellMCD]{cellMCD()}}).}
 
-\item{lmin}{The lower bound on the eigenvalues of the standardised covariance matrix. It must be
-at least \code{1e-6}, and below 1.}
+\item{lmin}{The least eigenvalue of the standardised covariance, from \code{1e-6} to below 1.}
 
 \item{checkPars}{Options for screening the table, as in \code{\link[=cellMCD]{cellMCD()}}.}
 

@@ -16,31 +16,28 @@ inspect_cells(
   ...,
   time = NULL,
   roles = NULL,
-  rules = NULL
+  rules = NULL,
+  reference = NULL
 )
 }
 \arguments{
 \item{data}{A matrix or a data frame, with a row for each case. A cell that is \code{NA}, \code{NaN} or
 infinite is a gap. Read an Excel file with \code{readxl::read_excel()} first.}
 
-\item{columns}{The numeric columns to use, by name or by number. By default all are used, each in
-the role that suits it. If you choose some, the other numeric columns take no part unless they
-are in \code{by}, \code{time} or \code{roles}. Categories still serve as context.}
+\item{columns}{The numeric columns to use, by name or by number. Other numeric ones then take no
+part unless they are in \code{by}, \code{time} or \code{roles}.}
 
-\item{by}{The columns that name each row's subject or group, by name or by number. The groups of
-a grouped tibble count too. See the section on groups.}
+\item{by}{The columns that name each row's subject or group. The groups of a grouped tibble count
+too.}
 
-\item{transform}{\code{TRUE} chooses a transformation for each column, and \code{FALSE} transforms none.
-To choose for yourself, give a named vector such as \code{c(price = "log", age = "none")}. The
-choices are \code{"auto"}, \code{"none"}, \code{"log"} and \code{"sqrt"}, and a column that is not named gets
-\code{"auto"}. One choice without a name holds for all columns.}
+\item{transform}{\code{TRUE} chooses a transformation for each column, and \code{FALSE} none. Or name your
+choices among \code{"auto"}, \code{"none"}, \code{"log"} and \code{"sqrt"}, as in \code{c(price = "log")}. One choice
+without a name holds for all columns.}
 
-\item{cutoff}{A cell is flagged if its score is beyond this number, in either direction. Raise it
-for fewer flags. In simulated tables without errors, the default flags fewer than 1 in 1,000
-cells, but 2 or 3 if the table has only 40 rows.}
+\item{cutoff}{A cell is flagged if its score is beyond this, in either direction.}
 
-\item{na_codes}{Values that mean "missing", such as \code{c(-999, 9999)}. They count as gaps. A named
-list, such as \code{list(insulin = 0)}, gives the codes of single columns.}
+\item{na_codes}{Values that count as gaps, such as \code{c(-999, 9999)}, or \code{list(insulin = 0)} for
+single columns.}
 
 \item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 
@@ -48,92 +45,78 @@ list, such as \code{list(insulin = 0)}, gives the codes of single columns.}
 
 \item{...}{Not used.}
 
-\item{time}{The column that orders the rows in time, within each group of \code{by}. It may hold
-dates, times, numbers, an ordered factor, or text such as \code{"2024-03-31 14:15"}.}
+\item{time}{The column that orders the rows of each group: dates, times, numbers, an ordered
+factor, or text such as \code{"2024-03-31 14:15"}.}
 
-\item{roles}{The roles of any columns for which you want to decide yourself, such as
-\code{c(dose = "context", visits = "count")}. See the section on roles.}
+\item{roles}{Roles of your own choice, such as \code{c(dose = "context")}.}
 
-\item{rules}{Rules to add or to drop, as R expressions, such as
-\code{list(~ low <= high, drop = "a == b")}. \code{FALSE} uses none. See \link{inspection-rules}.}
+\item{rules}{Rules to add or to drop. See \link{inspection-rules}.}
+
+\item{reference}{An earlier inspection, by which \code{data} is judged. Only \code{cutoff}, \code{threads} and
+\code{silent} can then be given.}
 }
 \value{
-A list of class \code{"cell_inspection"}: plain data, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. Its
-matrices have a row for every row of \code{data}. They have a column for each measure and count, and
-for numeric context with more than 5 distinct values, whose cells are never flagged.
+A list of class \code{"cell_inspection"}, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. Its matrices have a
+column for each measure and count, and for numeric context with more than 5 values.
 \itemize{
-\item \code{score}: how far the cell is from its expected value, in standard deviations on the
-transformed scale. It is positive if the cell is too high, and \code{NA} in a gap.
-\item \code{flagged}: whether the score is beyond \code{cutoff}, or the cell is blamed for a broken rule, or
-is part of a finding or of an error in several cells, such as a swap. So a flagged cell may
-have a small score. A gap is not flagged.
-\item \code{probability}: the probability that the cell is wrong, or \code{NA} in a gap.
-\item \code{cause}: for a flagged cell, the likeliest way in which it went wrong, and else \code{NA}.
+\item \code{score}: the distance from the expected value, in standard deviations on the transformed
+scale.
+\item \code{flagged}: whether that is beyond \code{cutoff}, or the cell is blamed for a broken rule or is
+part of a larger error. A gap is not flagged.
+\item \code{probability}: that the cell is wrong.
+\item \code{cause}: how a flagged cell most likely went wrong.
 \item \code{observed}: the data, with \code{NA} in the gaps.
-\item \code{expected}: the median of the cell, given the unflagged cells of its row and its context.
-\item \code{lower}, \code{upper}: a 95\% interval for the cell.
+\item \code{expected}, \code{lower}, \code{upper}: the cell's median and 95\% interval, given the unflagged cells
+of its row and its context.
 }
 
-The last four are in the units of the data. These data frames tell what was found:
+These data frames tell what was found:
 \itemize{
-\item \code{roles}: the \code{role} of every \code{column} of \code{data}, and the \code{reason} for it.
-\item \code{columns}: for each \code{column} of the matrices, its \code{role}, its \code{transformation}, and its
-numbers of cells that are \code{missing} (of which so many were \code{infinite} or \code{coded}) and
-\code{flagged}.
-\item \code{rules}: the sums, products, orders and constants that the table obeys. See
-\link{inspection-rules}.
-\item \code{findings}: a row for each finding, whose number is that of the row. It has the names of its
-columns in \code{column}, its numbers of \code{rows} and \code{cells}, its \code{kind}, its \code{probability} of
-being wrong, and the \code{finding} in words. \code{factor} is how many times too large its cells
-look, if one factor fits them, and is else missing.
+\item \code{roles}: the \code{role} of every \code{column}, and the \code{reason}.
+\item \code{columns}: for each \code{column} of the matrices, its \code{role}, \code{transformation}, and numbers of
+cells that are \code{missing} (of which \code{infinite} or \code{coded}) and \code{flagged}.
+\item \code{rules}: see \link{inspection-rules}.
+\item \code{findings}: each \code{finding} in words, with its \code{kind}, \code{column}, \code{probability}, numbers of
+\code{rows} and \code{cells}, and \code{first} and \code{last} row. \code{direction} is \code{"higher"}, \code{"lower"} or
+\code{"both"}. \code{factor} is how many times too large the cells look, if one factor fits.
 \item \code{spikes}: each \code{value} that many cells of a \code{column} share, its \code{share}, and whether it is
-\code{flagged}. (\code{group} is always \code{NA}.)
-\item \code{clusters}: each \code{column} whose unflagged values fall into two clusters far apart, a \code{value}
-between them, and the \code{share} above it. With \code{by}, no clusters are looked for.
-\item \code{set_aside}: the columns that are not in the matrices, with the \code{reason}, as in \code{\link[=cellMCD]{cellMCD()}}.
-Some of them still serve as context.
-\item \code{groups}: \code{NULL}, or for each \code{group} its number of \code{rows} and its \code{model}.
+\code{flagged}.
+\item \code{clusters}: without \code{by}, each \code{column} with two clusters far apart, a \code{value} between them,
+and the \code{share} above it.
+\item \code{set_aside}: the columns outside the matrices, as in \code{\link[=cellMCD]{cellMCD()}}.
+\item \code{groups}: \code{NULL}, or each \code{group} with its number of \code{rows} and its \code{model}.
 }
 
-\code{by} and \code{time} are the names of those columns, or \code{NULL}. If the table seems to have a subject
-or a time that you did not name, \code{suggestion} is a sentence with the call to make. \code{cutoff} is
-the argument. The other fields are for the package's own use.
+\code{by}, \code{time} and \code{cutoff} record the arguments. \code{suggestion} is the call to make if the table
+seems to have a subject or a time. The other fields are internal.
 }
 \description{
-Compares each cell with what the rest of the table leads one to expect, and flags the cells that
-are far off. Each flag comes with the probability that the cell is wrong, and with a likely
-cause. Unlike \code{\link[=cellMCD]{cellMCD()}}, this does not need Gaussian columns: they may be skewed, bounded,
-clustered or full of zeros, and may stand beside text, dates and identifiers.
+Flags the cells that are far from what the rest of the table leads one to expect, each with its
+probability of being wrong and a likely cause. Columns may be skewed, clustered or full of zeros,
+and may stand beside text, dates and identifiers. For repeated measurements or a series, also
+give \code{by} and \code{time}.
 }
 \details{
-Only \code{data} is needed. If the rows are repeated measurements or a series, also give \code{by} and
-\code{time}, so that each cell is compared with its own subject and its neighbours in time.
-
-A flag says that a value is surprising, not that it is wrong. Each flagged cell is a likely
-\emph{error}, part of a \emph{finding} such as a run of high readings, or only \emph{unusual}. Review them with
-\code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}. \code{\link[=repair_cells]{repair_cells()}} then replaces the errors, and the findings
-that you accept. \link{inspection-method} explains the method, and says where it fails.
+Review the flags with \code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}, and apply them with \code{\link[=repair_cells]{repair_cells()}}.
+\link{inspection-method} explains the method, and says where it fails.
 }
 \section{Errors, findings and unusual values}{
 
-Errors are accidents, and fall here and there. What really happens tends to show in many cells
-at once: a heat wave lasts for days, and an electric car differs from the others in several
-columns. So each flagged cell gets one of three verdicts.\tabular{lll}{
-   verdict \tab the cell \tab the default repair \cr
-   likely error \tab is more likely wrong than right \tab replaces it \cr
-   finding \tab is part of one event in many cells \tab leaves it, and says so \cr
-   unusual \tab is surprising, but more likely right than wrong \tab leaves it \cr
+Errors are accidents, and fall here and there. What really happens tends to show in many cells at
+once, as a heat wave does. So each flagged cell is one of these:
+\itemize{
+\item A \strong{likely error} is more likely wrong than right, and the repair replaces it. A common slip
+or a rule explains it, or the table has many such values.
+\item A \strong{finding} is one event in many cells. A flood and a broken sensor look alike, so its
+probability is at most 0.5, and it stays until you \code{accept} it by its number. The few that
+leave no doubt, such as a code of -999, say that the repair replaces them.
+\item An \strong{unusual} value is more likely right, and stays. A lone surprise with no explanation is
+usually one, however large its score.
 }
 
-
-A surprising value counts as an error if a common slip or a rule explains it, or if the table
-has many such values, scattered over its columns. A lone surprise with no explanation is usually
-only unusual, however large its score.
-
-A finding has a number, a sentence, and a proposal for each cell. Those whose cells are together
-farthest from what is expected come first. The \code{kind} says what the cells have in common:\tabular{ll}{
+The findings that lie farthest from what is expected come first.\tabular{ll}{
    \code{kind} \tab its cells \cr
-   \code{"run"} \tab follow each other in time \cr
+   \code{"run"} \tab follow each other in time, or in the table \cr
    \code{"cycle"} \tab recur at equal distances in time \cr
    \code{"moment"} \tab belong to many subjects at the same time \cr
    \code{"category"} \tab crowd into some categories, or into an hour, weekday, day or month \cr
@@ -143,19 +126,18 @@ farthest from what is expected come first. The \code{kind} says what the cells h
    \code{"stuck"} \tab repeat the value before them, as a stuck sensor does \cr
    \code{"totals"} \tab are the sums of other rows, and take no part in the inspection \cr
    \code{"gaps"} \tab are missing together, in several columns \cr
+   \code{"label"}, \code{"spelling"} \tab are labels that look wrong, or misspelt \cr
+   \code{"date"} \tab are dates that are out of order, or occur twice \cr
+   \code{"rule"} \tab are labels or dates that break a rule \cr
+   \code{"repeats"} \tab are whole rows that repeat earlier ones \cr
+   \code{"beyond"} \tab are new readings beyond the range, such as \code{Inf} or \code{">150"} \cr
+   \code{"new value"} \tab are new, in a column that was constant or had few values \cr
 }
-
-
-The numbers cannot tell whether such an event is real: a flood and a broken sensor look alike.
-So its probability is at most 0.5, and you decide. If it is not real, give its number as \code{accept}
-to \code{\link[=repair_cells]{repair_cells()}}, \code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}. A few findings are taken for errors,
-such as a code of -999 in many rows. Their sentence ends with "The repair replaces these cells."
 }
 
 \section{Roles}{
 
-Each column gets a role from its values, its class and its name. \code{print()} lists the roles, and
-the argument \code{roles} overrules them.\tabular{lll}{
+Each column gets a role from its values, class and name.\tabular{lll}{
    role \tab given to \tab its cells \cr
    \code{"measure"} \tab numbers that vary \tab are judged, and may be repaired \cr
    \code{"count"} \tab whole numbers from 0 up, among which 1, 2 and 3 are not rare \tab the same \cr
@@ -164,107 +146,112 @@ the argument \code{roles} overrules them.\tabular{lll}{
 }
 
 
-Numbers are context if they have at most 5 distinct values, are part of a date, have value
-labels, are case weights of the package hardhat, lie on a grid such as the doses of a trial, or
-identify the rows together with another column. Context is never flagged or filled. A category is
-used only for the columns that it clearly helps to predict.
+Numbers are context if they have at most 5 values, are part of a date, have value labels, are
+hardhat's case weights, lie on a grid as doses do, or help to identify the rows. Context is never
+changed unasked. Whole numbers named like an identifier or a phone number are not judged. An
+angle in degrees is flagged only outside the circle. A list is \code{"ignored"}.
+}
 
-Whole numbers that are named like an identifier or a phone number are not judged. An angle in
-degrees, such as a wind direction, is a measure that is flagged only where it lies outside the
-circle. A column that can play no role, such as a list, is recorded as \code{"ignored"}.
+\section{Labels and dates}{
+
+These are always findings, with their proposal in the plan's column \code{text}. The numbers of the
+row then stay.
+\itemize{
+\item A label is \strong{misspelt} if it differs from a much commoner one in case, spaces or accents, or,
+from 4 letters on, by one slip of the keys that is not a digit.
+\item A label is \strong{wrong} if its row fits another category far better, or its subject's other rows
+all have another.
+\item A \strong{date} is in doubt if it breaks the order of its column, or is a \code{time} that occurs twice
+where few do.
+}
+
+Repeated rows are one finding, and count once in the learning. The repair never removes a row.
+}
+
+\section{Numbers as text}{
+
+A column of text that is mostly numbers is judged, and the printout says how it was read. It may
+have \code{"."} for a gap, one unit as in \code{"81.2 kg"}, and decimal commas. A repair writes text of the
+same form, and never changes a word, another unit, or a limit such as \code{"<0.5"}. Text stays text
+if it has leading zeros, is whole numbers of one length from 4 digits on, is a factor of whole
+numbers, or has the role \code{"context"}.
 }
 
 \section{Groups}{
 
-With \code{by}, each group has its own level in each column, and from 8 rows on its own spread.
-A small group leans on the others, so groups may have any size. No cell helps to set its own
-expected value, and an error does not become its group's level. The field \code{groups} records which
-model each group got:
-\itemize{
-\item \code{"borrowed"}: the relations between the columns are those of all groups. This is the usual
-case.
-\item \code{"own"}: the group has relations of its own. That needs at least 50 rows and 10 rows per
-column, a clearly better fit, and no \code{time}.
-\item \code{"whole table"}: the group has one row, or its label is missing.
-}
+With \code{by}, each group has its own level in each column, and from 8 rows on its own spread. Groups
+may have any size. The \code{model} of a group is \code{"borrowed"} if the relations between the columns
+are those of all groups. It is \code{"own"} if these fit it clearly worse, it has 50 rows and 10 per
+column, and there is no \code{time}. It is \code{"whole table"} for a lone row or a missing label.
 }
 
 \section{Time}{
 
-With \code{time}, a cell is also compared with the values before and after it in its series, on the
-scale of the steps nearby. The rows may be in any order, and the times may be uneven or tied.
+With \code{time}, a cell is also compared with its neighbours in its series. Rows may be in any order,
+and times uneven, tied or missing. Text must start with the year, and may end in AM or PM and an
+offset. A time that cannot be read is an error.
 
-Text must start with the year, and may end in AM or PM and in an offset such as \code{+01:00}. In new
-rows, text without an offset is in the time zone of the inspected column. A time that cannot be
-read is an error, and so is a plain number among dates. A blank or \code{NA} is an unknown time.
+A jump to a lasting level is no error. Rows that follow each other and together differ are a
+finding, even if no cell is flagged. Without \code{time}, the order of the table counts. Accepting
+such a run takes the shift out of it.
+}
 
-A jump to a new level that lasts is no error, though it is a finding if it looks like a change of
-units. If the series soon returns to its old level, the readings in between are flagged, although
-they agree with each other. Such a run may be a fault or a real event, such as a flood or a
-strike. So it is a finding, and so is a peak that recurs.
+\section{New rows}{
+
+\code{reference} judges new rows by the model, roles, rules and time zone of an earlier inspection,
+which never changes. The \code{newdata} of other functions is short for it. The measures and counts
+are needed, and are matched as in \code{\link[=predict.cellMCD]{predict.cellMCD()}}.
+
+A drift is a finding once it has lasted for 4 rows, so pass the last weeks together. With \code{time},
+each series goes on from the end of the reference. Without it, a cell's score does not depend on
+the other new rows.
+
+An unseen group or category, or an absent column of them, draws one warning. A surprise in such a
+row is a finding, unless the other rows of its category are ordinary. So is a new number in a
+constant column, or one far outside a column of few values.
 }
 
 \section{Causes}{
-
-A surprising value may be an error, or a right value from a long tail. \code{probability} weighs the
-two. It is high if undoing a common slip gives just the expected value, or if the column's other
-values leave no room for such a tail. The shares of the slips are learned from the table.\tabular{lll}{
-   \code{cause} \tab what seems to have happened \tab the proposed value \cr
-   \code{"decimal"} \tab the decimal point has moved \tab the slip undone \cr
-   \code{"unit"} \tab other units, such as pounds for kg or Fahrenheit for Celsius \tab the slip undone \cr
-   \code{"sign"} \tab the sign is wrong \tab the slip undone \cr
-   \code{"transposed"} \tab two digits have changed places \tab the slip undone \cr
-   \code{"digit"} \tab a digit was lost, added or mistyped \tab the slip undone \cr
-   \code{"swapped"} \tab two cells of the row have changed places \tab the slip undone \cr
-   \code{"shifted"} \tab the cells of the row have moved by one column \tab the slip undone \cr
-   \code{"zero"}, \code{"code"} \tab 0, or a code such as 999, stands for "missing" \tab the expected value \cr
-   \code{"rule"} \tab it breaks a rule, or was computed from a wrong cell \tab one that keeps the rule \cr
-   \code{"unknown"} \tab none of these \tab the expected value \cr
+\tabular{ll}{
+   \code{cause} \tab what seems to have happened \cr
+   \code{"decimal"} \tab the decimal point has moved \cr
+   \code{"unit"} \tab other units, such as pounds for kg \cr
+   \code{"sign"} \tab the sign is wrong \cr
+   \code{"transposed"} \tab two digits have changed places \cr
+   \code{"digit"} \tab a digit was lost, added or mistyped \cr
+   \code{"swapped"}, \code{"shifted"} \tab two cells have changed places, or the row has moved by one column \cr
+   \code{"zero"}, \code{"code"} \tab 0, or a code such as 999, stands for "missing" \cr
+   \code{"rule"} \tab it breaks a rule, or was computed from a wrong cell \cr
+   \code{"unknown"} \tab none of these \cr
 }
 
 
-The cause is judged from the numbers alone. The method does not know what a column measures, so
-it may suggest pounds for kg in a column of prices. The cell may well be wrong all the same.
-
-One error may cover several cells: a swap, a shifted row, or a wrong value and the total that was
-computed from it. These cells share one probability, and are replaced together or not at all.
-
-If a category, a period or a large part of a column seems to be in other units, that is one
-finding. Its proposals convert the cells.
+The proposal undoes the slip or keeps the rule, and is else the expected value. Causes are judged
+from the numbers alone, so a price may be taken for pounds.
 }
 
 \section{Spikes}{
 
-A spike is a value that a good part of a column's cells share, and far more than share the values
-next to it: the zeros of an amount, or a cap. Its cells are not flagged, and the other cells are
-judged without them. A spike may also be a code for "missing", which only you can know. If it is,
-pass it as \code{na_codes}.
-
-A spike that cannot be a measurement, such as -999 among ages, is flagged. A spike at zero never
-is, since zero is a real value of many quantities.
+A spike is a value that many cells share, such as the zeros of an amount. The other cells are
+judged without it. It is flagged only if it cannot be a measurement, as -999 among ages, and
+never at zero. If it means "missing", pass it as \code{na_codes}.
 }
 
 \examples{
-cars <- topgear[c("Price", "BHP", "Torque", "Acceleration", "TopSpeed", "Weight", "Length")]
-inspect_cells(cars)
+cars <- topgear[c("Price", "BHP", "Acceleration", "TopSpeed", "Weight", "Length")]
+inspect_cells(cars, na_codes = list(Acceleration = 0))
 
-# An acceleration time of 0 means that it is not known.
-inspection <- inspect_cells(cars, na_codes = list(Acceleration = 0))
-repair_cells(inspection)["Renault Twizy", ]
-
-# Four years of the Nile are ten times too high. That is one finding, which we accept.
-nile <- data.frame(year = 1871:1970, flow = as.numeric(Nile))
-nile$flow[60:63] <- 10 * nile$flow[60:63]
-inspection <- inspect_cells(nile, time = "year")
-inspection$findings$finding
-repair_cells(inspection, accept = 1)[59:64, ]
-
-# Each chick is weighed every other day. Here 136 g is typed as 316 g, which other chicks reach.
+# 136 g is typed as 316 g, which other chicks reach.
 chicks <- as.data.frame(ChickWeight)
 chicks$weight[45] <- 316
 inspection <- inspect_cells(chicks, by = "Chick", time = "Time")
 tidy(inspection)[1, c("row", "observed", "probability", "cause", "proposed")]
 inspection$roles
+
+# A beaver gets active, and its temperature rises for good.
+beaver <- data.frame(minute = 10 * seq_along(beaver2$temp), temp = beaver2$temp)
+resting <- inspect_cells(beaver[1:32, ], time = "minute")
+inspect_cells(beaver[33:100, ], reference = resting)$findings$finding
 }
 \seealso{
 \code{\link[=print.cell_inspection]{print.cell_inspection()}}, \code{\link[=plot.cell_inspection]{plot.cell_inspection()}}, \code{\link[=summary.cell_inspection]{summary.cell_inspection()}},

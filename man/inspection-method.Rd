@@ -4,46 +4,35 @@
 \alias{inspection-method}
 \title{How an inspection works}
 \description{
-The model behind \code{\link[=inspect_cells]{inspect_cells()}}, and where it fails. The method is this package's own. It
-starts from the cellwise MCD, but has no proof of robustness, and its constants were chosen on
-public tables.
+The model behind \code{\link[=inspect_cells]{inspect_cells()}} is this package's own. It has no proof of robustness, and its
+constants were chosen on public tables. Its idea is that \emph{errors are independent accidents, and
+what really happens has company.}
 }
 \details{
-One idea runs through it: \emph{errors are independent accidents, and what really happens has
-company.} So each cell is first predicted from the rest of the table. Bayes' rule then asks
-whether a surprising value is more likely a slip or a rare truth. Surprises that come together
-are one event, and the numbers alone cannot say whether an event is real.
-
-The model is learned from at most 10,000 rows, and then judges every row. No random numbers are
-used. The result does not depend on the number of threads. Nor does it depend on the order of the
-rows or the columns, or on the spelling of a label, except through rounding. Lines of totals and
-shifted cells are the exceptions, since their place is what defines them.
+It is learned from at most 10,000 rows, without random numbers. The result does not depend on the
+threads, the order of the rows or columns, or the spelling of a label, except through rounding.
+Totals, shifted cells and runs are defined by their place, and so are exceptions.
 }
 \section{What a cell should hold}{
 
-\strong{Each column} is transformed by a Box-Cox or a Yeo-Johnson power that makes its centre Gaussian
-(Raymaekers and Rousseeuw, 2021). In the tails the curve goes on as a straight line, so that it
-cannot compress an error. A value that many cells share is a class of its own, called a spike. An
-angle is measured from the side of its circle that has the fewest values.
+\strong{Each column} gets a Box-Cox or Yeo-Johnson power that makes its centre Gaussian (Raymaekers
+and Rousseeuw, 2021). In the tails the curve is straight, so that it cannot compress an error.
 
-\strong{The columns together} follow a mixture of 8 multivariate t distributions. The components
-follow clusters, curves and unequal spreads, and each has its own probability of every spike. EM
-fits the mixture from a start by \code{\link[=cellMCD]{cellMCD()}}, with the doubtful cells as missing. While it does,
-each row is judged as if it had been left out. A table with more than 48 columns, or with fewer
-than 5 rows per column, is cut into sets of correlated columns that each get their own mixture.
+\strong{The columns together} follow a mixture of 8 multivariate t distributions, each with its own
+probability of every spike. EM fits it from a start by \code{\link[=cellMCD]{cellMCD()}}, with doubtful cells as
+missing and each row judged as if left out. Beyond 48 columns, or below 5 rows per column, sets
+of correlated columns get their own mixtures.
 
-\strong{Categories and subjects} are random effects, chosen for each column by forward selection.
-\strong{A series} is an Ornstein-Uhlenbeck process plus noise, whose variance follows the size of the
-steps nearby. A jump that lasts starts a new level. If the series soon returns to its old level,
-the values between do not predict each other.
+\strong{Categories and subjects} are random effects, chosen by forward selection. \strong{A series} is an
+Ornstein-Uhlenbeck process plus noise, whose variance follows the steps nearby. A jump that lasts
+starts a new level.
 
 Together these give each cell a mean \eqn{m} and a variance \eqn{v}, given the trusted cells of
 its row and its context. If \eqn{z} is its transformed value, its \strong{score} is
 \deqn{(z - m) / \sqrt{a^2 v + s^2}.}
-The factor \eqn{a \ge 1} allows for heavy tails, and the small term \eqn{s} keeps a cell from
-being flagged for a difference that no one cares about. With groups or time, large scores are
-more common among right values, so the scores are shrunk to match. The expected value is the
-median of the cell's distribution. Its interval is scaled to cover 95\% of the unflagged cells.
+The factor \eqn{a \ge 1} allows for heavy tails, and the small \eqn{s} for differences that do
+not matter. With groups or time the scores are shrunk, since large ones are commoner. Intervals
+are scaled to cover 95\% of the unflagged cells.
 }
 
 \section{What may have happened to it}{
@@ -60,61 +49,55 @@ would turn into \eqn{x}, where \eqn{f} is the cell's predictive distribution.
 \item \strong{It is wrong for an unknown reason}, and may then be any number.
 }
 
-A hypothesis may cover several cells of a row: a swap, a shift, one slip in all of them, or a
-wrong value with the total that was computed from it. It is weighed once, and applied whole or
-not at all. A \link[=inspection-rules]{rule} is one more factor of the likelihood, and a source of true
-values.
+A hypothesis may cover several cells of a row, as a swap does, and is weighed once. A
+\link[=inspection-rules]{rule} is one more factor of the likelihood.
 
-EM learns from the table how common each account is, and no cell counts towards its own prior.
-Accidents befall all columns alike, so their rate is that of the median column. What one column
-has beyond that is taken to be its own nature. Thus a lone value that no slip explains is only
-unusual in a clean table, and is an error in a table where errors are about.
+EM learns how common each account is, and no cell counts towards its own prior. Accidents befall
+all columns alike, so their rate is that of the median column. What one column has beyond that is
+its own nature.
 
-Real tables warrant less certainty than the model has. So odds of an error above 1 are raised to
-the power 0.55, which gives the \code{probability}.
+Where errors are few, real tables warrant less certainty than the model has. So odds of an error
+above 1 are raised to a power, which gives the \code{probability}. The power is 0.55 in a clean table,
+and nearly 1 if 2\% of the cells are errors.
 }
 
 \section{Events}{
 
-Flags of one sign are an event if chance would hardly put them so close together: in a run in
-time, at equal distances, in a category or a phase of the calendar, in one row, in one column, or
-at one value. Events in the same rows are merged into one \emph{finding}. Findings are ranked by how
-far their cells lie, in all, from their expected values.
+Flags of one sign are an event if chance would hardly put them so close together. Events in the
+same rows are merged into one finding. Only codes for "missing", a power of ten in a few whole
+rows, and a scattered second cluster in other units count as errors.
 
-The cells of a finding share one probability, of at most 0.5. Only three kinds leave no innocent
-reading, and count as errors: codes for "missing", a power of ten in a few whole rows, and
-scattered cells that form a clear second cluster in other units.
+Many cells with one fault would make each other look right. So the model is learned without
+totals, stuck sensors, blocks in other units, and the cells that \code{\link[=cellMCD]{cellMCD()}} sets far apart if
+every column has many. New rows are weighed at the rates of their reference, and may join its
+events.
 
-Many cells with the same fault would make each other look right. So these are sought first, and
-the model is learned without them: lines of totals, a sensor that is stuck, a block in other
-units, and the cells that \code{\link[=cellMCD]{cellMCD()}} sets far apart if every column has many.
+\strong{A run} is a shift of the mean, in a column or in what the others leave of it. It must be far
+likelier than every autoregression plus noise that fits. That is learned from up to 400 rows of
+each subject of the reference. Within one table, the run must also stand out among the stretches
+of its length.
 
-New rows are weighed at the rates of the inspected table. They keep company in their own row, in
-time, and with that table's events.
+\strong{A label} is in doubt if another category makes its row likelier, under t distributions with a
+common scatter. A row whose date is in doubt is judged without its time.
 }
 
 \section{Where it fails}{
 
 \itemize{
-\item \strong{A plausible wrong value} is found only if the other columns, the subject or the series say
-enough about it.
-\item \strong{A lone error that no slip explains} is only unusual if the table is otherwise clean. It is
-flagged, and stays until you decide.
-\item \strong{Real values may pass for errors} if every column has a very long tail, and the far values
-do not come in the same rows. They then look just like scattered accidents.
-\item \strong{Errors with company} are a finding, and stay until you accept it. That includes many swaps
-of the same two columns, and many wrong signs in one.
-\item \strong{A column that mixes quantities}, as in a long table, may have its largest values flagged.
-Give each quantity a column of its own.
-\item \strong{A slow drift} of a series is not flagged.
+\item \strong{A plausible wrong value}, or an exchanged label, is found only if the rest says enough about
+it.
+\item \strong{A lone error that no slip explains} is only unusual in a clean table, and may get a very low
+probability.
+\item \strong{Real values may pass for errors} if every column has a very long tail, in different rows.
+\item \strong{Errors with company}, such as many swaps of two columns, are only a finding.
+\item \strong{A column that mixes quantities} may have its largest values flagged.
+\item \strong{A small shift} is often missed in a column that wanders. A change of spread is not sought,
+nor a run in a subject of under 34 rows. A sorted table may get false runs.
 \item \strong{A block in other units} is missed if it overlaps the other rows, or is half of its column.
-\item \strong{Zeros.} A frequent one that means "missing" is taken for a spike: use \code{na_codes}. A rare one
-that is real may be taken for a missing value.
-\item \strong{The wrong cell may be blamed} if two cells disagree and nothing else favours either.
-\item \strong{A rare category of a large table} may have few rows among those that are learned from.
-\item \strong{The intervals of a table's own gaps} cover only about 90\% if it has few rows per column.
-\item \strong{Mild outliers in Gaussian data} are found more often by \code{\link[=cellMCD]{cellMCD()}}, at the price of more
-false flags.
+\item \strong{A zero} that is frequent is taken for real, and a rare one may be taken for missing.
+\item \strong{The wrong cell may be blamed} if two disagree.
+\item \strong{A rare category of a large table} may have few rows to learn from.
+\item \strong{Mild outliers in Gaussian data} are found more often by \code{\link[=cellMCD]{cellMCD()}}.
 }
 }
 

@@ -4,100 +4,71 @@
 \alias{inspection-rules}
 \title{The rules of a table, and the gaps that stay gaps}
 \description{
-\code{\link[=inspect_cells]{inspect_cells()}} looks for the sums, products, orders and constants that a table obeys. A row
-that breaks such a rule gets a flag, and \code{\link[=repair_cells]{repair_cells()}} never breaks one. The argument \code{rules}
-adds your own, and drops those that you do not want.
+\code{\link[=inspect_cells]{inspect_cells()}} finds the sums, products, orders and constants that a table obeys. A row that
+breaks one gets a flag, and no repair breaks one.
 }
 \section{The rules that are found}{
 
 \itemize{
-\item \strong{Sums}, such as \code{a + b == total}, that hold in nearly all complete rows. There may be any
-number of parts, and the total may be a constant. If the cells were rounded, a sum may miss by
-half a unit in the last decimal of each. Three shares with one decimal may add up to 99.9.
-\item \strong{Products and ratios}, such as \code{total == quantity * price}. They may have a constant factor
-and small whole powers, as in \code{weight == height^2 * bmi}. A product is listed with the room
-that rounding leaves it: \code{abs(total - quantity * price) < 0.01}.
-\item \strong{Agreements} of two columns that measure one thing, such as \code{abs(a - b) <= 0.6}. Their \code{kind}
-is \code{"sum"}.
-\item \strong{Orders}, such as \code{low <= high}, that hold in many rows although the ranges of the two
-columns overlap. At most 2,000 are kept.
-\item \strong{Constants}, such as \code{constant(height, by = person)}: nearly all rows of each category have
-the same value. \code{constant(co2, by = fuel, everywhere = FALSE)} says that the rows of some
-categories share a value that is rare in the others. That rule fills gaps and flags nothing.
+\item \strong{Sums} of any number of parts, such as \code{a + b == total}, within rounding. The total may be a
+constant. Weighted sums are not sought. In a very wide table, the columns must be adjacent or
+clearly correlated.
+\item \strong{Products and ratios}, with a constant factor and small whole powers, listed with their
+rounding: \code{abs(total - quantity * price) < 0.01}.
+\item \strong{Agreements}, such as \code{abs(a - b) <= 0.6}. Their \code{kind} is \code{"sum"}.
+\item \strong{Orders} of two numbers or dates whose ranges overlap, such as \code{low <= high}. At most 2,000
+are kept.
+\item \strong{Constants}, such as \code{constant(height, by = person)}. With \code{everywhere = FALSE}, only some
+categories share a value; that fills gaps and flags nothing.
 }
 
-Weighted sums are not looked for. In a very wide table, a sum is found only if its columns are
-adjacent or its total correlates clearly with a part.
-
-The field \code{rules} of the inspection has a row for each rule: the \code{rule} as R code, its \code{kind},
-its \code{status}, and the numbers of rows in which it could be \code{checked} and is \code{broken}. The status
-is one of these:
-\itemize{
-\item \code{"found"}: chance cannot explain the rule.
-\item \code{"tentative"}: it may be an accident. It flags no cell, but a repair keeps it.
-\item \code{"stated"}: you gave it.
-}
-
-Two correlated columns are often in order by accident. So an order is tentative unless the
-differences between its columns stop abruptly, where they would otherwise thin out. A sum is
-tentative if many rows miss it in the same direction, as when the table lacks a rare part. A
-value that changes for good within a category is no constant.
+The field \code{rules} has each \code{rule} as R code, its \code{kind}, the numbers of rows \code{checked} and
+\code{broken}, and its \code{status}: \code{"stated"}, \code{"found"} or \code{"tentative"}. A tentative rule may be an
+accident, as the order of two correlated columns often is. It flags nothing, but a repair keeps
+it.
 }
 
 \section{What a rule does}{
 
 \itemize{
-\item \strong{It flags.} A row that breaks it gets a flag on its likeliest cell, however small the
-difference. If a total is a little off and no slip explains that, any of its cells may be the
-wrong one. The \code{probability} of the flagged cell is then low, and by default it is kept.
-\item \strong{It gives exact values.} The one gap or error in a sum or a product, and any in a constant,
-gets the value that the rule implies, with an interval of no width. New rows get the constant
-that their category had in the inspected table.
-\item \strong{It confirms.} A sum or a product that holds speaks for its cells, and so do the other rows
-of a category that have the same constant. But an error may be made before a total is computed.
-If one slip explains both surprising cells, they are one error, and are repaired together.
-\item \strong{It binds the repair.} The new cells of a row or a category are moved together, as little as
-the rules allow. A cell that has no such value stays as it is, and \code{\link[=plan_repairs]{plan_repairs()}} says so.
+\item \strong{It flags} the likeliest cell of a row that breaks it, however small the difference. If any
+cell may be the wrong one, the default repair keeps them. A broken rule on dates or labels is a
+finding.
+\item \strong{It gives the exact value} of the one gap or error in a sum or product, and of any in a
+constant.
+\item \strong{It confirms} its cells, unless one slip explains both a part and its total.
+\item \strong{It binds the repair.} New cells move together, as little as the rules allow. A cell that has
+no such value stays.
 }
 }
 
 \section{Adding and dropping rules}{
 
-Give \code{rules} as one-sided formulas, as an \code{\link[=expression]{expression()}} or as text, or as a list of these. A
-rule is a condition on the cells of one row, and is not checked where it gives \code{NA}. One that
-looks at other rows, as \code{sum()}, \code{max()} and \code{cumsum()} do, is an error: use \code{a + b} or \code{pmax()},
-or put the total in a column. \code{if (a) b} says that \code{b} holds in the rows where \code{a} does.
-\code{constant(x, by = g)} says that \code{x} has one value in each category of \code{g}. The field \code{rules} of
-an inspection will do too: on the same table, \code{rules = x$rules} changes nothing.
+Give \code{rules} as one-sided formulas, an \code{\link[=expression]{expression()}}, text, or a list of these. A rule is a
+condition on one row, and is not checked where it gives \code{NA}. One that looks at other rows, as
+\code{sum()} and \code{max()} do, is an error: use \code{a + b} or \code{pmax()}. \code{if (a) b} says that \code{b} holds
+where \code{a} does. \code{constant()} and an inspection's field \code{rules} will do too.
 
-A rule can use any column, the functions of base R, and others as \code{package::name()}. A variable
-that is no column is replaced by its present value. Linear equations and inequalities are solved
-exactly and together. An equation of products and ratios holds within rounding, as one that is
-found does. Any other rule is mended one cell at a time: by its formula, if it has the form
-\code{x == ...}, and else by a search near the expected value.
+A rule can use any column, base R, and \code{package::name()}. Any other variable is replaced by its
+present value. Linear rules are solved exactly and together, and products within rounding. Others
+are mended one cell at a time: by the formula of \code{x == ...}, or else by a search.
 
-The entry \code{drop} of a list names rules that were found, and are not to be used. \code{drop = TRUE}
-drops them all, so that only yours count. \code{rules = FALSE} uses none.
+The entry \code{drop} names found rules that are not to be used, or is \code{TRUE} for all. \code{rules = FALSE}
+uses none.
 }
 
 \section{Structural gaps}{
 
-\code{\link[=repair_cells]{repair_cells()}} fills gaps only if its \code{what} includes \code{"missing"}. But not every gap is a value
-that was lost. These gaps stay even then, unless \code{what} includes \code{"structural"}:
+No value belongs in these gaps, so a repair fills them only if \code{what} includes \code{"structural"}:
 \itemize{
-\item Its category never has the column, as men have no pregnancies. The category must have too many
-rows for that to be chance.
-\item Another column predicts the gap: nearly all rows beyond some threshold have it, as children
-have no income.
-\item Nearly all of the column is missing.
-\item The row is empty, and has neither a subject nor a time to be filled from.
-\item The gap has a declared reason: one of haven's \code{na_values}, or a tagged \code{NA}.
-\item The column's role is context.
+\item Its category never has the column, as men have no pregnancies.
+\item Nearly all rows beyond a threshold of another column have it, as children have no income.
+\item Nearly all of the column is missing, or the column is context.
+\item The row is empty, and has no subject or time.
+\item It is one of haven's \code{na_values}, or a tagged \code{NA}.
 }
 
-The first three are learned from the inspected table, and hold for new rows too. Columns that are
-missing together in many rows are a finding, whose gaps are filled if you accept it or ask for
-\code{"structural"}. Every gap still has its \code{expected} value.
+Columns that are missing together in many rows are a finding, which you may also accept.
 }
 
 \examples{

@@ -22,14 +22,13 @@ plan_repairs(
 \item{keys}{The columns by which you know a row, such as a subject and a date, by name or by
 number. \code{"row.names"} stands for the names of the rows.}
 
-\item{newdata}{New rows to repair, as in \code{\link[=predict.cell_inspection]{predict.cell_inspection()}}. By default the table that
-was inspected is repaired. Rows of a group that the inspection has not seen draw a warning.}
+\item{newdata}{New rows to repair, with \code{x} as their \code{reference}.}
 
-\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and \code{"structural"}
-gaps. Infinite cells and those that hold one of the \code{na_codes} count as missing.}
+\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and . The \code{na_codes} count as missing. So do infinite cells, except in new
+rows.}
 
-\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. A
-value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.}
+\item{threshold}{A flagged cell is replaced if its probability is above this. Below 0.5 it also
+reaches findings, and at 0 every flag.}
 
 \item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 
@@ -37,9 +36,8 @@ value below 0.5 also reaches findings. At 0 every flagged cell with a proposal i
 
 \item{...}{Not used.}
 
-\item{accept}{The numbers of the findings whose proposals are to be applied, as \code{print(x)} lists
-them, or \code{TRUE} for all. With \code{newdata}, they number the findings among the new rows, as the
-column \code{finding} of their plan does.}
+\item{accept}{The numbers of the findings to apply, or \code{TRUE} for all. With \code{newdata}, they
+number the findings of the new rows.}
 }
 \value{
 A data frame, with the flagged cells first and then the gaps, each in the order of the
@@ -56,19 +54,21 @@ becomes text, which keeps its digits in a spreadsheet and in \code{rbind()}.
 \code{\link[=inspect_cells]{inspect_cells()}}. They are \code{NA} for a gap, unless a shifted value moves back into it.
 \item \code{reason}: why, in words.
 \item \code{finding}: the number of the finding that the cell is part of, or \code{NA}.
+\item \code{text}: the proposal for a label or a date, such as \code{"2024-03-31"}, and else \code{NA}.
 }
 }
 \description{
-Returns what \code{\link[=repair_cells]{repair_cells()}} would do, with a line for each flagged cell and each gap. Change
-the \code{action} or the \code{value} of any line, in R or in a spreadsheet, and pass the result to
-\code{repair_cells(x, plan = )}. An unedited plan gives the default repair, so the plan is also the
-record of what was changed and why.
+Returns what \code{\link[=repair_cells]{repair_cells()}} would do, with a line for each flagged cell, each cell of a finding
+and each gap. Change the \code{action} or the \code{value} of any line, in R or in a spreadsheet, and pass
+the result to \code{repair_cells(x, plan = )}. An unedited plan gives the default repair, so the plan
+is also the record of what was changed and why.
 }
 \section{Editing a plan}{
 \tabular{lll}{
    to \tab set \code{action} to \tab and \cr
    take the proposal \tab \code{"replace"} \tab leave \code{value} as it is \cr
    give the true value \tab \code{"replace"} \tab put it in \code{value} \cr
+   give the true label or date \tab \code{"replace"} \tab put it in \code{text} \cr
    leave the cell alone \tab \code{"keep"} \tab or delete the line \cr
    make the cell \code{NA} \tab \code{"blank"} \tab  \cr
 }
@@ -77,7 +77,7 @@ record of what was changed and why.
 To take all proposals of a finding, give its number as \code{accept}, or set the \code{action} of its
 lines. A plan is carried out line by line, so treat the cells of a swap or a shifted row alike.
 
-You may sort the lines, add columns, and add a line for any other numeric cell. Only \code{row},
+You may sort the lines, add columns, and add a line for any other cell. Only \code{row},
 \code{column}, \code{action} and \code{value} are needed. \code{observed} and the keys are compared with the table,
 so that a plan cannot be used on the wrong one.
 }

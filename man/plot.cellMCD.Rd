@@ -32,57 +32,43 @@
 
 \item{type}{\code{"cellmap"} or \code{"distance"}. \code{plot()} also has the types of \code{\link[=plot_cellMCD]{plot_cellMCD()}}.}
 
-\item{rows, columns}{The rows and the variables of the cell map: names, numbers, or a logical
-vector. \code{TRUE} shows them all. The number of a variable is its place in \code{x$Zres}.}
+\item{rows, columns}{What the map shows: names, numbers, or a logical vector. \code{TRUE} shows all.
+Variables count as in \code{x$Zres}.}
 
-\item{main, col}{The title and the colours. See Graphical arguments.}
+\item{main, col}{The title and the colours.}
 
-\item{...}{Other graphical arguments. Also \code{block_rows} and \code{block_columns} for the cell map,
-\code{level} and \code{ids} for the distance plot, and the arguments of \code{\link[=plot_cellMCD]{plot_cellMCD()}} for its types.}
+\item{...}{The other arguments above.}
 
-\item{labels}{What to call the rows, in place of their row names: the name of a column of your
-table, several such names, or a vector with a label for each row. \code{rows} and \code{ids} then accept
-these labels too.}
+\item{labels}{What to call the rows, also in \code{rows} and \code{ids}: names of columns of your table, or
+a label for each row.}
 }
 \value{
-\code{autoplot()} returns a ggplot. For a cell map, \code{plot()} invisibly returns the part of
-\code{Zres} that it shows. For the distance plot it returns a data frame with a row for each row of
-your table: its coordinates \code{all_cells} and \code{without_worst}, and its \code{kind}. The types of
-\code{\link[=plot_cellMCD]{plot_cellMCD()}} return what that function does.
+\code{autoplot()} returns a ggplot. \code{plot()} invisibly returns the part of \code{Zres} in the map,
+or each row's \code{all_cells}, \code{without_worst} and \code{kind} in the distance plot.
 }
 \description{
-\code{plot()} of a fit draws a map of its cells, a plot of its outlying rows, or one of the plots of
-\code{\link[=plot_cellMCD]{plot_cellMCD()}}. If you use ggplot2, \code{autoplot()} gives the first two as ggplots.
+\code{plot()} draws a map of the cells, the outlying rows, or a type of \code{\link[=plot_cellMCD]{plot_cellMCD()}}. ggplot2's
+\code{autoplot()} gives the first two.
 }
 \section{The cell map}{
 
-The map has a line for each row and a column for each variable. A flagged cell is orange to brown
-if it is too high, and light to dark blue if it is too low. The larger its standardised residual,
-the darker it is. A missing cell is white with a cross, and any other cell is pale grey.
+A flagged cell is orange to brown if too high and blue if too low, and darker with its residual.
+A missing cell is white with a cross. By default the map has the 30 rows, and at most the 40
+variables, whose flags have the largest sum of absolute residuals.
 
-By default the map shows the 30 most outlying rows, worst first, as measured by the sum of the
-absolute residuals of their flagged cells. Rows without a flagged cell are left out. If the fit
-has more than 40 variables, the variables are chosen in the same way.
+\code{block_rows} and \code{block_columns} let a tile stand for a block, and show the table whole. The area
+of each colour is then its share of the block. Blocks are also used beyond 500 rows or 100
+variables, unless you give a size of 1.
 
-To see a large table whole, let each tile stand for a block of cells: \code{block_rows = 10} and
-\code{block_columns = 25} give tiles of 10 rows by 25 variables. Either argument shows all rows or all
-variables, unless you choose some. Blocks are also used if you ask for more than 500 rows or 100
-variables; a size of 1 prevents that. The area of each colour in a tile is its share of the
-block's cells, and a very small share still gets a mark.
-
-For a \link[=cellMCD-refinement]{refined fit}, the shade shows the probability that the cell is an
-outlier, and an unflagged cell is pale yellow if that is above 0.1. Residuals are weighted by
-their probabilities when the rows are ranked. A star marks each row that is more likely than not
-to be wrong as a whole.
+In a \link[=cellMCD-refinement]{refined fit} the shade is the probability, pale yellow for an unflagged
+cell above 0.1. A star marks a row that is wrong as a whole.
 }
 
 \section{The distance plot}{
 
-\code{type = "distance"} draws a point for each row. The horizontal axis has its distance from
-\code{\link[=row_distances]{row_distances()}}, and the vertical axis has its distance without its worst cell. Each distance
-is divided by the cutoff at which its p-value is \code{level}, so that rows with missing cells can be
-compared with the others. The axes are logarithmic, and ratios below 0.1 are drawn at 0.1.
-The rows are of four kinds:\tabular{lll}{
+Each row's \link[=row_distances]{distance} is drawn against that without its worst cell. Both are
+divided by the cutoff at which the p-value is \code{level}, by default 0.01, and are drawn from 0.1 on
+logarithmic axes.\tabular{lll}{
    kind \tab place \tab meaning \cr
    not outlying \tab left \tab The p-value of the row is at least \code{level}. \cr
    one bad cell \tab lower right \tab The row is outlying, but not without its worst cell. \cr
@@ -91,13 +77,11 @@ The rows are of four kinds:\tabular{lll}{
 }
 
 
-A row is wrong as a whole if a third or more of its observed cells are flagged (at least three,
-or all that it has), or if its unflagged cells are outlying together. A refined fit decides this
-by its \code{row_probability}.
+That takes a third of the observed cells flagged (at least three, or all), or unflagged cells
+that are outlying together. A refined fit goes by \code{row_probability}.
 
-\code{level} is 0.01 by default. \code{ids} chooses the rows to name, by default the two farthest of each
-outlying kind. Names never cover each other: in a crowd they move away, with a line to their
-point. If there is no room for all, or there are over 200, a message says how many were written.
+\code{ids} chooses the rows to name, by default two of each outlying kind. Names never overlap. A
+message says if some found no room, or there are over 200.
 }
 
 \section{Graphical arguments}{
@@ -116,20 +100,15 @@ Both \code{plot()} and \code{autoplot()} take these:\tabular{lll}{
 }
 
 
-\code{plot()} also takes the parameters of \code{\link[=par]{par()}} for text and axes, such as \code{family}, \code{font.main},
-\code{col.axis}, \code{xaxt}, \code{mgp} and \code{bty}. Style a ggplot further with \code{ggplot2::theme()}. The types of
-\code{\link[=plot_cellMCD]{plot_cellMCD()}} also take those of \code{par()}, and \code{col} and \code{pch} for their two kinds of point.
+\code{plot()} also takes the parameters of \code{\link[=par]{par()}} for text and axes. The types of \code{\link[=plot_cellMCD]{plot_cellMCD()}}
+take these, and \code{col} and \code{pch} for their two kinds of point.
 }
 
 \section{Row numbers}{
 
-A row has the number that it has in your table, as in \code{\link[=tidy.cellMCD]{tidy.cellMCD()}} and \code{\link[=row_distances]{row_distances()}},
-even if rows before it were set aside. This holds for \code{rows}, \code{ids} and the axes. A row that was
-set aside cannot be drawn, and a message says so if you give its number.
-
-The matrices of a fit, such as \code{fit$Zres}, lack the rows that were set aside: their row \code{i} is
-row \code{fit$rowInAnalysis[i]} of your table. A condition such as \code{fit$Zres[, 1] > 3} still chooses
-the right rows. So does \code{which()} of it, because its result carries their names.
+Rows are numbered as in your table, even if some were set aside. Row \code{i} of a matrix of the fit
+is row \code{fit$rowInAnalysis[i]}. A condition such as \code{fit$Zres[, 1] > 3}, or \code{which()} of it,
+chooses the right rows.
 }
 
 \examples{

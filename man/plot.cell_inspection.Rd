@@ -3,7 +3,7 @@
 \name{plot.cell_inspection}
 \alias{plot.cell_inspection}
 \alias{autoplot.cell_inspection}
-\title{Draw the cell map of an inspection, or one cell}
+\title{Draw the cell map of an inspection, one column, or one cell}
 \usage{
 \method{plot}{cell_inspection}(
   x,
@@ -30,52 +30,39 @@
 \arguments{
 \item{x, object}{A result of \code{\link[=inspect_cells]{inspect_cells()}}.}
 
-\item{rows, columns}{The rows and the variables to show: names, numbers, or a logical vector.
-\code{TRUE} shows them all. A row has the number that it has in your table. The number of a variable
-is its place in \code{x$score}.}
+\item{rows, columns}{What the map shows: names, numbers, or a logical vector. \code{TRUE} shows all.
+Variables count as in \code{x$score}.}
 
-\item{main}{The title.}
+\item{main, col}{The title and the colours.}
 
-\item{...}{For the map, \code{block_rows}, \code{block_columns}, and the graphical arguments of
-\code{\link[=plot.cellMCD]{plot.cellMCD()}}, such as \code{xlab} and \code{cex}. For one cell, only those of \code{\link[=par]{par()}}.}
+\item{...}{For the map, the arguments of \code{\link[=plot.cellMCD]{plot.cellMCD()}}. Else those of \code{\link[=par]{par()}}.}
 
-\item{labels}{What to call the rows, in place of their row names: the name of a column of your
-table, several such names, or a vector with a label for each row. \code{rows} then accepts these
-labels too.}
+\item{labels}{What to call the rows, also in \code{rows} and \code{ids}: names of columns of your table, or
+a label for each row.}
 
-\item{row, column}{One row and one variable, chosen in the same way, to draw that cell. If only
-one of the two is given, or either chooses several, they stand for \code{rows} and \code{columns}.}
-
-\item{col}{Two or more colours for the map, from too low to too high.}
+\item{row, column}{One row and one variable. Without one variable, they stand for \code{rows} and
+\code{columns}.}
 }
 \value{
 \code{plot()} invisibly returns the part of \code{score} that it shows. \code{autoplot()} returns a
 ggplot.
 }
 \description{
-\code{plot()} draws a map of the cells that \code{\link[=inspect_cells]{inspect_cells()}} flagged. With \code{row} and \code{column}, it
-shows why one cell is surprising. If you use ggplot2, \code{autoplot()} gives the map as a ggplot.
+\code{plot()} and ggplot2's \code{autoplot()} draw a map of the flags, as \code{\link[=plot.cellMCD]{plot.cellMCD()}} describes.
+Errors, findings and unusual values look alike, and cells that were not inspected are dark grey.
 }
-\section{The cell map}{
+\section{One column}{
 
-The map has a line for each row and a column for each variable. A flagged cell is orange to brown
-if it is too high, and light to dark blue if it is too low. The larger its score, the darker it
-is. A missing cell is white with a cross, a cell that was not inspected is dark grey, and any
-other cell is pale grey. The map shows all flags alike: errors, findings and unusual values.
-
-By default the map shows the 30 rows whose flagged cells have the largest sum of absolute scores,
-worst first. \code{\link[=plot.cellMCD]{plot.cellMCD()}} tells how to draw a large table in blocks.
+With \code{column}, the values are drawn in time, or by row, within their 95\% band. A likely error is
+a filled triangle, a cell of a finding a filled circle, and another flag a ring. A run is shaded
+and numbered. The four groups with the most flags each get a panel: choose others with \code{rows}.
 }
 
 \section{One cell}{
 
-The cell is drawn against the column that says most about it, beside the other rows of its
-category, or in its series. A bar marks its 95\% interval, and a diamond the value that a repair
-proposes. The reason stands above the plot. The cell may also be a gap, or one without a flag.
-
-Grey points are the unflagged cells of the other rows, and dark ones those of the cell's own
-group. Rings are flagged cells of that group. A value that would squeeze the others into a line
-is drawn as a triangle at the edge.
+With \code{row} too, the cell is drawn against its best predictor, beside its category, or in its
+series. A bar marks its 95\% interval, and a diamond the proposal. Dark points and rings are the
+unflagged and flagged cells of its group. Far values are drawn at the edge.
 }
 
 \examples{
@@ -83,4 +70,7 @@ inspection <- inspect_cells(topgear[c("Type", "Price", "BHP", "Weight", "Length"
 plot(inspection)
 plot(inspection, rows = topgear$Make == "Peugeot", labels = "Type")
 plot(inspection, row = "Peugeot 107", column = "Weight")
+
+beaver <- data.frame(minute = 10 * seq_along(beaver1$temp), temp = beaver1$temp)
+plot(inspect_cells(beaver, time = "minute"), column = "temp")
 }

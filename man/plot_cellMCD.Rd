@@ -34,41 +34,36 @@ plot_cellMCD(
 \arguments{
 \item{cellout}{A fit from \code{\link[=cellMCD]{cellMCD()}}.}
 
-\item{type}{One of the five types in the table below.}
+\item{type}{One of the five types below.}
 
-\item{whichvar}{The variable to plot, by number or by name. Not for \code{"bivariate"}.}
+\item{whichvar}{The variable, by number or by name.}
 
 \item{horizvar, vertivar}{The two variables of \code{"bivariate"}.}
 
-\item{hband, vband}{Whether to draw the horizontal and the vertical band. \code{NULL} gives the default
-in the table below. An index plot has no vertical band.}
+\item{hband, vband}{Whether to draw each band, or \code{NULL} for the default.}
 
 \item{drawellipse}{Whether \code{"bivariate"} draws the ellipse of \code{mu} and \code{S}.}
 
-\item{opacity}{The opacity of the black points, from 0 to 1.}
+\item{opacity}{That of the black points, from 0 to 1.}
 
-\item{identify}{Whether to let the user click points, as \code{\link[graphics:identify]{graphics::identify()}} does.}
+\item{identify}{Whether to let the user click points.}
 
-\item{ids}{The rows to emphasise: names, numbers in your table, or a logical vector.}
+\item{ids}{The rows to emphasise: names, numbers, or a logical vector.}
 
-\item{labelpoints}{Whether to write the names of the rows in \code{ids}. Names never cover each other.
-If there is no room for all, or there are over 200, a message says how many were written.}
+\item{labelpoints}{Whether to name them.}
 
-\item{vlines}{Whether to draw a dashed vertical line from each row in \code{ids} to a residual of
-zero. In \code{"X/pred"} it ends on the diagonal.}
+\item{vlines}{Whether to draw a line from each to a residual of zero.}
 
-\item{clines}{Whether \code{"bivariate"} draws a line from each row in \code{ids} to its imputed point,
-which is blue.}
+\item{clines}{Whether \code{"bivariate"} draws a line from each to its imputed point, in blue.}
 
-\item{main, xlab, ylab}{The title and the labels of the axes.}
+\item{main, xlab, ylab}{The titles.}
 
-\item{xlim, ylim}{The limits of the axes. By default they include the bands, whether or not those
-are drawn. In \code{"bivariate"} they also include the ellipse and the imputed points.}
+\item{xlim, ylim}{The limits. By default they include the bands, the ellipse and the imputed
+points.}
 
-\item{cex, cex.main, cex.txt, cex.lab}{The sizes of the points, the title, the names of rows and the
-labels of the axes.}
+\item{cex, cex.main, cex.txt, cex.lab}{The sizes of the points, title, names and axis labels.}
 
-\item{line}{The distance of the axis labels from the plot, in lines of text.}
+\item{line}{The distance of the axis labels from the plot.}
 }
 \value{
 \code{NULL}, invisibly. With \code{identify = TRUE}, a list of the \code{ids} of the clicked points and
@@ -97,13 +92,9 @@ scales from the robust location of the plotted values.
 }
 \section{Row numbers}{
 
-A row has the number that it has in your table, as in \code{\link[=tidy.cellMCD]{tidy.cellMCD()}} and \code{\link[=row_distances]{row_distances()}},
-even if rows before it were set aside. This holds for \code{rows}, \code{ids} and the axes. A row that was
-set aside cannot be drawn, and a message says so if you give its number.
-
-The matrices of a fit, such as \code{fit$Zres}, lack the rows that were set aside: their row \code{i} is
-row \code{fit$rowInAnalysis[i]} of your table. A condition such as \code{fit$Zres[, 1] > 3} still chooses
-the right rows. So does \code{which()} of it, because its result carries their names.
+Rows are numbered as in your table, even if some were set aside. Row \code{i} of a matrix of the fit
+is row \code{fit$rowInAnalysis[i]}. A condition such as \code{fit$Zres[, 1] > 3}, or \code{which()} of it,
+chooses the right rows.
 }
 
 \examples{

@@ -25,35 +25,20 @@ that is all missing is predicted by the centre. A \link[=cellMCD-refinement]{ref
 \code{probability} and \code{row_probability}.
 }
 \description{
-Flags and imputes the cells of new rows, with a fit that stays as it is. Each row is treated on
-its own, so its result does not depend on the other rows of \code{newdata}.
+Flags and imputes new rows, each on its own, with a fit that stays as it is.
 }
 \details{
-A row gets the flags that minimise its term of the objective, under the fit's \code{mu}, \code{raw.S} and
-\code{penalty}. The search changes the one flag that helps most, or else the best pair of flags, until
-no change helps. It does so from several starts, and the order of the columns plays no part.
-
-The penalty of a column allows for its variance given all other columns. In a row with gaps, it
-is raised to allow for the variance given the columns that the row has. A clean cell is therefore
-flagged about as seldom as in a complete row, even if its best predictor is missing.
-
-The rows that were fitted can get other flags here than they have in the fit. The fit visits the
-columns in turn, must leave \code{h} cells of each unflagged, always flags a cell that is beyond 3
-marginal scales, and uses the same penalties in every row.
-
-A \link[=cellMCD-refinement]{refined fit} flags by probability instead, in new rows as in its own.
+A row gets the flags that minimise its term of the objective, by changes of one or two flags from
+several starts. In a row with gaps, each penalty allows for the variance given the columns that
+the row has. Fitted rows can get other flags here, since the fit must leave \code{h} cells unflagged,
+flags every cell beyond 3 marginal scales, and has the same penalties in every row. A \link[=cellMCD-refinement]{refined fit} flags by probability.
 }
 \section{How the columns are matched}{
 
-Columns match by name, in your spelling or the fit's, and other columns are ignored. A name that
-is needed may not be repeated. Without names, columns match by position: give either the columns
-of the fit, or all those of the table that was fitted.
-
-A column with units, or a duration, is converted to the unit that was fitted. A unit that does
-not convert is an error. If a column of a data frame has a unit on one side only, its numbers are
-taken as they are, with a warning. A plain matrix or vector is taken to be in the fitted units.
-
-In a text column, the entries that are not plain numbers count as missing, with a warning.
+Columns match by name, in your spelling or the fit's, and others are ignored. Without names, give
+the columns of the fit, or all those of its table. Units and durations are converted, or else
+refused. If only one side of a data frame's column has a unit, the numbers are taken as they are,
+with a warning. In a text column, what is no plain number is missing, with a warning.
 }
 
 \examples{

@@ -2,17 +2,15 @@
 % Please edit documentation in R/inspection-predict.R
 \name{predict.cell_inspection}
 \alias{predict.cell_inspection}
-\title{Inspect new rows}
+\title{The cells of new rows, as matrices}
 \usage{
 \method{predict}{cell_inspection}(object, newdata, threads = NULL, silent = FALSE, ...)
 }
 \arguments{
 \item{object}{An inspection from \code{\link[=inspect_cells]{inspect_cells()}}.}
 
-\item{newdata}{A matrix or a data frame, or a vector for one row. It needs the measures and the
-counts, which are matched as in \code{\link[=predict.cellMCD]{predict.cellMCD()}}. A column of context that it lacks counts
-as unknown, and so does a category that the inspection has not seen. Leave \code{newdata} out to get
-the cells of the inspection itself.}
+\item{newdata}{A matrix or a data frame, or a vector for one row. Leave it out to get the cells
+of the inspection itself.}
 
 \item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 
@@ -26,21 +24,10 @@ A list of the matrices \code{score}, \code{flagged}, \code{observed}, \code{expe
 findings among these rows are in its attribute \code{"findings"}.
 
 If there are groups, \code{unseen_group} tells for each row whether its group is new or unknown.
-Such a row is compared with the other groups.
 }
 \description{
-Judges new rows by the model of an inspection, which stays fixed.
-}
-\details{
-Without \code{time}, the scores and flags of a row do not depend on the other rows of \code{newdata}. With
-\code{time}, the new rows are judged together: they are each other's neighbours, and each series
-continues from the last rows that the inspection has kept of it. So pass a stretch of a series in
-one call.
-
-New rows have findings of their own within a row and, with \code{time}, along a series. A flag is also
-part of a finding if it is like those of one in the inspected table, as in the same category.
-Rows with the same flags may be joined in one finding, and then share its probability. A new
-block in other units is not looked for, so its cells are judged one by one.
+Gives the matrices of \code{inspect_cells(newdata, reference = object)}, and no warning of unseen
+groups. \code{\link[=inspect_cells]{inspect_cells()}} tells how new rows are judged.
 }
 \examples{
 inspection <- inspect_cells(topgear[c("Weight", "Length", "Width", "Height")])

@@ -19,70 +19,51 @@ repair_cells(
 \arguments{
 \item{x}{An inspection from \code{\link[=inspect_cells]{inspect_cells()}}.}
 
-\item{newdata}{New rows to repair, as in \code{\link[=predict.cell_inspection]{predict.cell_inspection()}}. By default the table that
-was inspected is repaired. Rows of a group that the inspection has not seen draw a warning.}
+\item{newdata}{New rows to repair, with \code{x} as their \code{reference}.}
 
-\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and \code{"structural"}
-gaps. Infinite cells and those that hold one of the \code{na_codes} count as missing.}
+\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and . The \code{na_codes} count as missing. So do infinite cells, except in new
+rows.}
 
 \item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}
 
-\item{silent}{Whether to hide the message, and the progress of a long computation.}
+\item{silent}{Whether to hide the message and the progress.}
 
 \item{...}{Not used.}
 
-\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. A
-value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.}
+\item{threshold}{A flagged cell is replaced if its probability is above this. Below 0.5 it also
+reaches findings, and at 0 every flag.}
 
-\item{plan}{A plan from \code{\link[=plan_repairs]{plan_repairs()}} or \code{\link[=write_report]{write_report()}}: a data frame, or the path of an
-Excel or CSV file. It takes the place of \code{what}, \code{threshold} and \code{accept}.}
+\item{plan}{A data frame, or the path of an Excel or CSV file. It takes the place of \code{what},
+\code{threshold} and \code{accept}.}
 
-\item{accept}{The numbers of the findings whose proposals are to be applied, as \code{print(x)} lists
-them, or \code{TRUE} for all. With \code{newdata}, they number the findings among the new rows, as the
-column \code{finding} of their plan does.}
+\item{accept}{The numbers of the findings to apply, or \code{TRUE} for all. With \code{newdata}, they
+number the findings of the new rows.}
 }
 \value{
 A table like the one that was inspected, or like \code{newdata}. The message has the class
 \code{"cellmcd_message_repair"}.
 }
 \description{
-Returns the table with the proposed value in each cell that is a likely error. If you ask, it
-also applies findings and fills gaps. A short message says what was done, and what was left.
-Everything else stays as it was: the other cells, the order of the rows, the class and the
-attributes.
+Returns the table with the proposed value in each likely error, and a message on what was done
+and what was left. The other cells, the class and the attributes stay. An integer column becomes
+double if it must take a fraction.
 }
 \details{
-A flagged cell is replaced if its probability of being wrong is above \code{threshold}. If the
-inspection found the cause, such as a slipped decimal point, the proposal undoes it. Otherwise it
-is the value that the rest of the table suggests. A proposal has the decimals of its column and
-keeps the table's rules. A cell that no value can mend without breaking a rule is kept. The cells
-of one error, such as a swap, are replaced together or not at all.
+A proposal has the decimals of its column and keeps the table's \link[=inspection-rules]{rules}. The
+cells of one error, such as a swap, are replaced together or not at all. A finding may be real,
+and stays unless you \code{accept} it. Accepted totals become \code{NA}.
 
-A \emph{finding} is one event in many cells, which may be real (see \code{\link[=inspect_cells]{inspect_cells()}}). It is left
-unless you give its number as \code{accept}, or its sentence says that the repair replaces it.
-Accepting a finding gives each of its cells the proposal, whatever \code{what} and \code{threshold} are. A
-line of totals has no proposal, so its cells become \code{NA}.
-
-By default no gap is filled, since a blank may be a zero, or a month that has not come yet.
-\code{what = c("flagged", "missing")} fills the gaps that hold a lost value. A gap is \emph{structural} if
-the table says that no value belongs there, as in an empty row, in a column that a whole category
-lacks, or where haven's labels give a reason. Such a gap stays unless \code{what} includes
-\code{"structural"}. One of the \code{na_codes} never stays, in any column: if it is not filled, it becomes
-\code{NA}.
-
-A column keeps its type, except that an integer column becomes double if it must take a fraction.
-
-Filled values vary less than real ones. If you fill many cells, standard errors that are computed
-from the repaired table will be too small.
+By default no gap is filled, since a blank may be a zero, or a month that has not come. One of
+the \code{na_codes} that is not filled becomes \code{NA}. Intervals from a repaired table are too narrow:
+for an analysis, use \code{\link[=draw_tables]{draw_tables()}}.
 }
 \section{Your own decisions}{
 
-\code{\link[=plan_repairs]{plan_repairs()}} lists what the repair would do. Edit that list in R or in a spreadsheet, or have
-a colleague go through the page of \code{\link[=write_report]{write_report()}}, and pass the result as \code{plan}. The repair
-then does exactly what the plan says, and warns if that breaks a rule.
+Edit the result of \code{\link[=plan_repairs]{plan_repairs()}}, or have a colleague use \code{\link[=write_report]{write_report()}}, and pass that as
+\code{plan}. The repair does exactly what it says, and warns if that breaks a rule.
 
-For a quick change, set a cell of \code{x$flagged} to \code{FALSE} to keep its value, or to \code{TRUE} to have
-it replaced. This also holds for any row of \code{newdata} that has the same values.
+For a quick change, set a cell of \code{x$flagged} to \code{FALSE} to keep it, or to \code{TRUE} to replace it.
+This also holds for equal rows of \code{newdata}.
 }
 
 \examples{
@@ -96,7 +77,4 @@ inspection$findings$finding
 repair_cells(inspection)[c(20, 60:63), ]
 repair_cells(inspection, accept = 1)[c(20, 60:63), ]
 
-# Fill the gaps too, and replace only the surest errors.
-inspection <- inspect_cells(airquality)
-head(repair_cells(inspection, what = c("flagged", "missing"), threshold = 0.9))
 }

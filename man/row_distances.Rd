@@ -28,33 +28,20 @@ in the row, and that residual.
 }
 }
 \description{
-Gives each row its robust Mahalanobis distance from the centre of a fit, with a p-value. Use this
-in place of \code{\link[=mahalanobis]{mahalanobis()}} and a chi-squared cutoff, which cannot handle missing cells and call
-too many clean rows outlying.
+Gives each row its Mahalanobis distance under \code{mu} and \code{raw.S}, with a p-value. A chi-squared
+cutoff would call too many clean rows outlying, since the fit cuts off the tails and suits its
+own rows best.
 }
 \section{The p-values}{
 
-The distances use the centre \code{mu} and the covariance \code{raw.S}. The p-value is the probability that
-a clean row from a Gaussian distribution, with as many observed cells, would be at least as far.
+They are for a clean Gaussian row with as many observed cells, and come from a scaled F
+distribution. Its mean follows from the fit's cutoffs and size, and its spread was chosen by
+simulation. The distances play no part in this, so far rows cannot mask each other.
 
-The squared distance of such a row tends to be larger than a chi-squared variable, for two
-reasons. The fit flags the most extreme clean cells too, which makes \code{raw.S} too small. And
-\code{raw.S} is estimated from a limited number of rows, so it suits those rows better than new ones.
-The p-values therefore come from a scaled F distribution. Its mean follows from the cutoff that
-the fit used in each column, and from the numbers of rows and columns. Its spread has one
-constant for fitted rows and one for new rows, which were chosen by simulation. The distances
-themselves play no part in this, so far-off rows cannot raise the cutoff for each other. A
-refined fit does not cut off the tails, and needs only the allowance for its number of rows.
-
-The p-values are approximate, and less accurate with fewer than 10 rows per column. They are too
-small if the columns are skewed or have heavy tails, and you get a warning if the fit
-\link[=cellMCD-diagnoses]{found} either. You also get one if the fit has fewer than 5 rows per column,
-or flags more readily than the default \code{quant = 0.99} does: \code{raw.S} can then be far too small in
-some directions. A fit made with \code{cells = FALSE} does not know how many of its cells were missing
-or flagged, so its p-values are somewhat too small if many were.
-
-The p-values are not adjusted for the number of rows, so about 1\% of clean rows fall below 0.01.
-Use \code{\link[=p.adjust]{p.adjust()}} to control false discoveries.
+They are less accurate below 10 rows per column. They are too small, with a warning, for skewed
+or heavy-tailed columns, below 5 rows per column, and below \code{quant = 0.99}. With \code{cells = FALSE}
+they are somewhat too small if many cells were flagged or missing. Use \code{\link[=p.adjust]{p.adjust()}} to allow for
+the number of rows.
 }
 
 \examples{

@@ -47,8 +47,8 @@ cells include the \code{"structural"} gaps.}
 
 \item{id}{A name for the step that is unique in the recipe.}
 
-\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. A
-value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.}
+\item{threshold}{A flagged cell is replaced if its probability is above this. Below 0.5 it also
+reaches findings, and at 0 every flag.}
 
 \item{time}{A selector for the column that orders the rows in time.}
 
@@ -63,27 +63,19 @@ reason if it was \code{set_aside}, and the \code{id} of the step. Before \code{p
 selectors and the other values are \code{NA}.
 }
 \description{
-A step for the package recipes. \code{prep()} learns from the training rows with \code{\link[=inspect_cells]{inspect_cells()}}.
-\code{bake()} then replaces the wrong cells of any rows, as \code{\link[=repair_cells]{repair_cells()}} does, and fills the gaps.
-New rows never change what was learnt.
+\code{prep()} learns from the training rows with \code{\link[=inspect_cells]{inspect_cells()}}, and keeps the model but not the
+rows. \code{bake()} replaces the likely errors of any rows. Select at least two numeric predictors.
+The other predictors serve as context, while outcomes and case weights take no part.
 }
 \details{
-Select at least two numeric predictors. Only the selected columns are changed. The recipe's other
-predictors, numeric or not, help to judge them as context. Outcomes and columns with other roles
-take no part, and case weights are not used.
+A model cannot take \code{NA}, so the step fills every gap of its columns. One that is not inspected,
+such as a dummy, gets its commonest value. Findings stay, unless \code{threshold} is below their
+probability.
 
-A model cannot take \code{NA}, so the step fills every gap of its columns, although \code{\link[=repair_cells]{repair_cells()}}
-by default fills none. That includes the structural gaps. A column that the inspection sets
-aside, such as a dummy variable, gets its most common value in the training rows. The step has no
-\code{accept}: it leaves the flagged cells of a finding that may be real, unless \code{threshold} is below
-their probability.
+\code{prep()} warns if an outcome is selected, or is in \code{by} or \code{time}. If a column's flags pile up in
+one class of an outcome, they may mark that class, so they stay, with a warning.
 
-\code{prep()} warns if an outcome is among the selected columns, or in \code{by} or \code{time}: it would leak
-into the predictors. If the flags of a column pile up in one class of an outcome, they may be
-what marks that class. The step then replaces no flagged cell of that column, and warns of that.
-
-The trained step keeps the model, but not the training rows. The package tune can tune \code{cutoff},
-by default from 2.5 to 6, and \code{threshold}, from 0 to 1. It labels \code{cutoff} as a margin.
+tune can tune \code{cutoff}, which it labels as a margin, from 2.5 to 6, and \code{threshold} from 0 to 1.
 }
 \examples{
 \dontshow{if (requireNamespace("recipes", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

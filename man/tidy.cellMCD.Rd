@@ -44,11 +44,7 @@ observed cells.
 }
 \description{
 \code{tidy()} lists the flagged cells, \code{augment()} puts the imputed values beside your table, and
-\code{glance()} sums the fit up in one row.
-}
-\details{
-The three functions are those of the package generics, which broom and tidymodels export too. So
-they mask nothing, and work on other models as always.
+\code{glance()} sums the fit up in one row. For an analysis, use \code{\link[=draw_tables]{draw_tables()}}, not imputed values.
 }
 \examples{
 cars <- topgear[c("Type", "Weight", "Length", "Width")]

@@ -43,5 +43,5 @@ count_case <- function(case, k) {
 counts <- Reduce(`+`, Map(count_case, bench$cases, seq_along(bench$cases)))
 bench$show_table(
   "The labels, after all proposals were taken",
-  cbind(cells = rowSums(counts), right = counts[, 1L], "wrong, %" = 100 * proportions(counts, 1L)[, 2L])
+  cbind(cells = rowSums(counts), right = counts[, 1L], wrong = counts[, 2L])
 )

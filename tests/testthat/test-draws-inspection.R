@@ -76,7 +76,8 @@ test_that("a finding stays unless it is accepted", {
 
 test_that("structural gaps stay, in numbers and in labels, and a code never does", {
   withr::local_seed(1)
-  data <- cbind(body, sex = c("f", "m"), births = rpois(400, 8), ward = sample(c("a", "b"), 400, TRUE))
+  data <- cbind(body, sex = c("f", "m"), births = rpois(400, 8))
+  data$ward <- sample(c("a", "b"), 400, TRUE)
   data[data$sex == "m", c("births", "ward")] <- NA
   data[1, c("births", "ward")] <- NA
   data[3, c("height", "sex")] <- list(-99, NA)
@@ -119,7 +120,8 @@ test_that("subjects and times inform the draws", {
     truth <- truth[c("person", "visit", "a")]
     rows <- seq(2, nrow(truth), 7)
     data <- transform(truth, a = replace(a, rows, NA))
-    errors <- cells_in(tables_for(data, 5, by = "person", time = "visit"), rows, "a") - truth$a[rows]
+    tables <- tables_for(data, 5, by = "person", time = "visit")
+    errors <- cells_in(tables, rows, "a") - truth$a[rows]
     expect_lt(sd(errors), 0.5 * sd(truth$a))
     expect_lt(abs(mean(errors)), 1)
   }

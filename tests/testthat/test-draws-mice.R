@@ -83,6 +83,12 @@ test_that("a table with more columns than rows keeps its best predictors", {
   expect_gt(cor(table$waist[rows], body$waist[rows]), 0.5)
 })
 
+test_that("a column alone is drawn from its own values", {
+  drawn <- tables_for(gappy["waist"], 1)[[1]]$waist[lost]
+  expect_true(all(drawn %in% gappy$waist[-lost]))
+  expect_equal(sd(drawn), sd(body$waist), tolerance = 0.2)
+})
+
 test_that("the user's random numbers go on, and are not reset", {
   x <- inspect_cells(gappy)
   after <- function(seed) withr::with_seed(seed, list(draw_tables(x, 1, silent = TRUE), runif(1)))
