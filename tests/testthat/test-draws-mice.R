@@ -83,10 +83,11 @@ test_that("a table with more columns than rows keeps its best predictors", {
   expect_gt(cor(table$waist[rows], body$waist[rows]), 0.5)
 })
 
-test_that("a column alone is drawn from its own values", {
-  drawn <- tables_for(gappy["waist"], 1)[[1]]$waist[lost]
-  expect_true(all(drawn %in% gappy$waist[-lost]))
-  expect_equal(sd(drawn), sd(body$waist), tolerance = 0.2)
+test_that("a column with too few values for any predictor is drawn from its own", {
+  alone <- list(predictors = matrix(0), is_ignored = logical(400), subject = integer())
+  drawn <- withr::with_seed(1, find_donors(list(gappy$waist), list(gappy$waist), alone))[[1]][lost]
+  expect_false(any(drawn %in% lost))
+  expect_equal(sd(body$waist[drawn]), sd(body$waist), tolerance = 0.2)
 })
 
 test_that("the user's random numbers go on, and are not reset", {
