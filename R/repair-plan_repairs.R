@@ -81,12 +81,12 @@ plan_repairs <- function(x, keys = NULL, newdata = NULL, what = "flagged", thres
   keys <- key_columns(job, keys)
   lines <- decide_cells(x, job, check_choices(job, what, threshold, accept))
   lines <- take_lines(lines, order(lines$is_gap, lines$row, lines$column))
-  plan_frame(lines, job, keys, explain_lines(x, job, lines)$reason)
+  plan_frame(lines, job, keys, explain_lines(x, job, lines))
 }
 
 plan_columns <- c(
   "row", "column", "observed", "value", "action", "probability", "cause", "reason", "finding",
-  "text", "reviewed"
+  "text", "reviewed", "review_choice", "review_proposal", "review_note", "review_by"
 )
 
 take_lines <- function(lines, chosen) {
@@ -140,29 +140,33 @@ key_candidates <- function(job) {
   candidates
 }
 
-# What reasons_for() says of each line, and why the line has its action.
-explain_lines <- function(x, job, lines) {
+# What reasons_for() says of each line.
+line_reasons <- function(x, job, lines) {
   count <- length(lines$at)
   why <- list(
     reason = character(count), predictor = rep(NA_character_, count), in_time = logical(count)
   )
-  is_structural <- lines$is_gap & !is.na(lines$ground) & !lines$ground %in% grounds
-  judged <- which(!is.na(lines$at) & !is_structural)
+  judged <- which(!is.na(lines$at) & !is_structural(lines))
   if (length(judged) > 0L) {
     told <- reasons_for(x, job$cells, lines$at[judged], job$table)
     why <- Map(replace, why, list(judged), as.list(told)[names(why)])
   }
-  own <- which(!is.na(lines$finding))
-  sentences <- job$cells$findings$finding[lines$finding[own]]
-  why$reason[own] <- paste0(
-    why$reason[own], ifelse(is.na(lines$at[own]), "", " "), "Finding ", lines$finding[own], ": ",
-    sentences
-  )
-  why$reason <- with_grounds(why$reason, lines)
   why
 }
 
-with_grounds <- function(reason, lines) {
+is_structural <- function(lines) {
+  lines$is_gap & !is.na(lines$ground) & !lines$ground %in% grounds
+}
+
+# The same as sentences, with the line's finding, and why it has its action.
+explain_lines <- function(x, job, lines) {
+  reason <- line_reasons(x, job, lines)$reason
+  own <- which(!is.na(lines$finding))
+  sentences <- job$cells$findings$finding[lines$finding[own]]
+  reason[own] <- paste0(
+    reason[own], ifelse(is.na(lines$at[own]), "", " "), "Finding ", lines$finding[own], ": ",
+    sentences
+  )
   kept <- which(!is.na(lines$ground))
   verbs <- c("Kept: ", "Not filled: ")[1L + lines$is_gap[kept]]
   reason[kept] <- paste0(verbs, lines$ground[kept], ". ", reason[kept])
