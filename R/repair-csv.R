@@ -9,38 +9,33 @@ as_utf8 <- function(text) {
   enc2utf8(readable(text))
 }
 
-# A spreadsheet takes text that starts with one of these for a formula.
-formula_start <- "[-=+@\uFF0D\uFF1D\uFF0B\uFF20]"
 spaces <- "[\\s\u00A0\u2007\u2009\u202F\u200B\uFEFF]"
+# The review page puts an apostrophe before what a spreadsheet would take for a formula.
+formula_apostrophe <- paste0("'(?=(?:", spaces, "|[\"'])*[-=+@\uFF0D\uFF1D\uFF0B\uFF20])")
 
-# Text as fields of a CSV file. An apostrophe goes before what could start a formula, also after a
-# separator or a line break, where a spreadsheet that expects another dialect would start a cell.
-csv_text <- function(text) {
-  text <- as_utf8(replace(text, is.na(text), ""))
-  pattern <- paste0("(^|[,;\t\r\n])(?=(?:", spaces, "|\")*", formula_start, ")")
-  text <- gsub(pattern, "\\1'", text, perl = TRUE)
-  needs_quotes <- grepl("[,;\"\t\r\n]", text, perl = TRUE)
-  text[needs_quotes] <- paste0("\"", gsub("\"", "\"\"", text[needs_quotes], fixed = TRUE), "\"")
-  text
+tidy_spaces <- function(text) {
+  trimws(gsub(paste0(spaces, "+"), " ", text, perl = TRUE))
 }
 
-csv_numbers <- function(numbers) {
-  text <- exact_text(numbers)
-  replace(text, !is.finite(numbers), csv_text(text[!is.finite(numbers)]))
+# What `convert` gives for each of the `values`, which it sees only once.
+by_distinct <- function(values, convert) {
+  distinct <- unique(values)
+  converted <- convert(distinct)
+  at <- match(values, distinct)
+  if (is.matrix(converted)) converted[at, , drop = FALSE] else converted[at]
 }
 
-# Text without the spaces around it, and without the apostrophes of csv_text().
+# Text without the spaces around it, and without such apostrophes.
 trimmed <- function(text) {
-  text <- as.character(text)
-  distinct <- unique(text)
-  clean <- as_utf8(replace(distinct, is.na(distinct), ""))
-  clean <- gsub(paste0("'(?=(?:", spaces, "|\")*", formula_start, ")"), "", clean, perl = TRUE)
-  clean <- gsub(paste0(spaces, "+"), " ", clean, perl = TRUE)
-  trimws(clean)[match(text, distinct)]
+  by_distinct(as.character(text), function(text) {
+    text <- as_utf8(replace(text, is.na(text), ""))
+    odd <- matches("[^!-&(-~]", text)
+    replace(text, odd, tidy_spaces(gsub(formula_apostrophe, "", text[odd], perl = TRUE)))
+  })
 }
 
 text_key <- function(text) {
-  tolower(trimmed(text))
+  by_distinct(as.character(text), function(text) tolower(trimmed(text)))
 }
 
 # read.csv() puts dots in the place of spaces, and may put a byte order mark in the first heading.
@@ -51,9 +46,13 @@ heading_key <- function(names) {
 
 # Numbers as text, with an ordinary minus, and without spaces or apostrophes between the thousands.
 number_text <- function(entries) {
-  text <- gsub("[\u2212\u2013]", "-", text_key(entries))
-  text <- sub("^'", "", sub("^\\(([0-9.,' ]+)\\)$", "-\\1", text))
-  gsub("(?<=\\d)[ '\u2019](?=\\d{3}(?!\\d))", "", text, perl = TRUE)
+  text <- as.character(entries)
+  odd <- is.na(text) | matches("[^-0-9.,]", text)
+  replace(text, odd, by_distinct(text[odd], function(text) {
+    text <- gsub("[\u2212\u2013]", "-", text_key(text))
+    text <- sub("^'", "", sub("^\\(([0-9.,' ]+)\\)$", "-\\1", text))
+    gsub("(?<=\\d)[ '\u2019](?=\\d{3}(?!\\d))", "", text, perl = TRUE)
+  }))
 }
 
 # A matrix of what each entry means if the decimal mark is a point, and if it is a comma. An entry
@@ -62,13 +61,17 @@ number_readings <- function(entries) {
   if (is.numeric(entries)) {
     return(matrix(as.double(entries), length(entries), 2L))
   }
-  text <- number_text(entries)
   read <- function(text) {
     whole <- "(\\d*|[1-9]\\d{0,2}(,\\d{2,3})*,\\d{3})"
     pattern <- paste0("^[-+]?(inf|(?=\\.?\\d)", whole, "(\\.\\d*)?(e[-+]?\\d+)?)$")
-    read_numbers(replace(gsub(",", "", text, fixed = TRUE), !matches(pattern, text), NA))
+    is_number <- matches(pattern, text)
+    numbers <- read_numbers(gsub(",", "", text[is_number], fixed = TRUE))
+    replace(rep(NA_real_, length(text)), is_number, numbers)
   }
-  cbind(read(text), read(chartr(".,", ",.", text)))
+  by_distinct(as.character(entries), function(entries) {
+    text <- number_text(entries)
+    cbind(read(text), read(chartr(".,", ",.", text)))
+  })
 }
 
 # The number that each entry stands for, or NA. Only the `notation` of find_notation() can decide

@@ -228,10 +228,11 @@ with_other_lines <- function(lines, x, job, choices) {
   has_proposal <- !is.na(others$value) | !is.na(others$text)
   is_accepted <- others$finding %in% choices$accept
   others$column <- locate_columns(x, job$columns)[others$column]
+  ground <- ifelse(has_proposal, NA, grounds[["no_proposal"]])
   with_lines(lines, c(others, list(
     is_gap = FALSE, probability = 0.5, cause = "unknown",
     action = ifelse(is_accepted & has_proposal, "replace", "keep"),
-    ground = ifelse(is_accepted, ifelse(has_proposal, NA, grounds[["no_proposal"]]), grounds[["finding"]])
+    ground = ifelse(is_accepted, ground, grounds[["finding"]])
   )))
 }
 

@@ -5,10 +5,9 @@ plan_actions <- c("replace", "keep", "blank")
 needed_columns <- c("row", "column", "value", "action")
 
 # A data frame with the `row`, `column`, `observed`, `value` and `action` of each cell of the plan.
-# It also has the number of its `line`, and as `unused` the value of a line that does not replace,
-# with the `slack` that rounding allows it. `text` is as in write_cells(), and
-# `is_entry` says whether the cell holds a label or a date. `job` is from
-# open_table().
+# It also has the number of its `line`, and as `unused` a value that may have been edited in a line
+# that does not replace, with the `slack` that rounding allows it. `text` is as in write_cells(),
+# and `is_entry` says whether the cell holds a label or a date. `job` is from open_table().
 read_plan <- function(plan, job, x, threads) {
   sheet <- plan_sheet(plan)
   row <- plan_rows(sheet, nrow(job$table))
@@ -24,16 +23,25 @@ read_plan <- function(plan, job, x, threads) {
   check_keys(sheet, job, row)
   readings <- number_readings(sheet$entries$value)
   is_entry <- !vapply(job$columns, can_take_numbers, NA)[column]
-  text <- plan_text(sheet, job, column, action == "replace" & (is_entry | !nzchar(plan_entries(sheet, "value"))))
+  lacks_value <- replace(is.na(readings[, 1L]), action != "replace", FALSE)
+  lacks_value[lacks_value] <- !nzchar(plan_entries(sheet, "value", lacks_value))
+  text <- plan_text(sheet, job, column, action == "replace" & is_entry | lacks_value)
   is_needed <- action == "replace" & is.na(text$text) & is.na(text$value)
   given <- plan_values(sheet, readings, is_needed, find_notation(sheet, fits))
   value <- ifelse(is_needed, given, text$value)
   lines <- list(row = row, column = column, observed = observed, value = value, action = action)
-  check_thousands(sheet, lines, job, x, threads)
+  # The review page tells a typed number again in words, where no spreadsheet can multiply it.
+  typed <- by_distinct(plan_entries(sheet, "review_choice"), function(choices) {
+    read_numbers(sub("^typed ", "", choices))
+  })
+  doubted <- replace(lines, "value", list(replace(value, which(value == typed), NA)))
+  check_thousands(sheet, doubted, job, x, threads)
   lines$text <- ifelse(is_needed, whole_digits(sheet, value, job$columns, column), text$text)
   lines$is_entry <- is_entry | !is.na(text$text)
   lines$line <- sheet$lines
-  lines$unused <- lines$slack <- replace(given, action == "replace", NA)
+  is_proposal <- given == number_readings(plan_entries(sheet, "review_proposal"))
+  is_used <- action == "replace" | rowSums(is_proposal, na.rm = TRUE) > 0
+  lines$unused <- lines$slack <- replace(given, is_used, NA)
   k <- which(!is.na(lines$unused))
   errors <- rounding_error(sheet$entries$value[k], readings[k, , drop = FALSE])
   lines$slack[k] <- ifelse((readings[k, 1L] == given[k]) %in% TRUE, errors[, 1L], errors[, 2L])
@@ -231,8 +239,8 @@ plan_values <- function(sheet, readings, is_needed, notation) {
 }
 
 # The entries under a heading without their outer spaces, and with "" for NA.
-plan_entries <- function(sheet, name) {
-  entries <- trimmed(otherwise(sheet$entries[[name]], character(length(sheet$lines))))
+plan_entries <- function(sheet, name, chosen = seq_along(sheet$lines)) {
+  entries <- trimmed(otherwise(sheet$entries[[name]], character(length(sheet$lines)))[chosen])
   replace(entries, entries == "NA", "")
 }
 
@@ -245,11 +253,12 @@ plan_text <- function(sheet, job, column, use) {
   for (k in split(which(use), column[use])) {
     own <- job$columns[[column[k[1L]]]]
     if (takes_text(own)) {
-      # A label that the column has keeps its own spaces.
-      labels <- if (is_text(own)) unique(as.character(own))
-      written <- as.character(sheet$entries[["text"]])[k]
-      text <- ifelse(written %in% labels, written, given[k])
-      found$text[k] <- replace(text, !nzchar(given[k]), NA)
+      written <- as_utf8(as.character(sheet$entries[["text"]])[k])
+      written <- gsub(paste0("(?<![^,;|\t\r\n])", formula_apostrophe), "", written, perl = TRUE)
+      # A label that the column has keeps its own spaces, and may be "NA".
+      labels <- if (is_text(own)) as_utf8(unique(as.character(own)))
+      text <- ifelse(nzchar(given[k]), tidy_spaces(written), NA)
+      found$text[k] <- ifelse(written %in% labels & has_entry(written), written, text)
       is_refused[k] <- is.na(write_text(own[rep(1L, length(k))], seq_along(k), found$text[k]))
     } else if (has_class(own, "haven_labelled")) {
       found$value[k] <- attr(own, "labels")[match(given[k], trimmed(names(attr(own, "labels"))))]
@@ -257,18 +266,22 @@ plan_text <- function(sheet, job, column, use) {
   }
   refuse_line(sheet, is_refused, function(k) {
     c(
-      entry_words(sheet, "text", k), ", but \"replace\" needs one that ", code(job$labels[column[k]]),
-      " can hold. Give a label, or a date as \"2024-03-31\", or write \"keep\" or \"blank\"."
+      entry_words(sheet, "text", k), ", but \"replace\" needs one that ",
+      code(job$labels[column[k]]), " can hold. Give a label, or a date as \"2024-03-31\", or ",
+      "write \"keep\" or \"blank\"."
     )
   })
   found
 }
 
-# These classes hold only whole numbers, below a size. Returns the digits of each `value` that goes
-# into one, if its entry spells them out, or NA.
+# These classes hold only whole numbers, below 2 to this power.
+whole_bits <- function(column) {
+  min(c(63, 31)[c("integer64", "ITime") %in% .class2(column)], Inf)
+}
+
+# The digits of each `value` that goes into such a column, if its entry spells them out, or NA.
 whole_digits <- function(sheet, value, columns, column) {
-  limit <- function(own) min(c(2^63, 2^31)[c("integer64", "ITime") %in% .class2(own)], Inf)
-  limits <- vapply(columns, limit, 0)[column]
+  limits <- unname(2^vapply(columns, whole_bits, 0))[column]
   is_limited <- is.finite(limits) & !is.na(value)
   refuse_line(sheet, is_limited & (value != round(value) | abs(value) >= limits), function(k) {
     c(

@@ -1,202 +1,130 @@
-# What the page of write_report() shows, as plain data for the scripts in inst/report. They count
-# columns from 0. `job` is from judge_table(), and `lines` from decide_cells().
+# What the page of write_report() shows, as inst/report/data.js describes it. The page gets every
+# line of the plan, and does the counting itself. `job` is from judge_table().
 
-most_shown <- c(flags = 5000L, gaps = 2000L)
-# A row is shown with at most so many of its columns, each cut to so many characters.
-most_row_columns <- 40L
-longest_entry <- 80L
+# So many lines get a reason, a picture and their whole row.
+most_explained <- c(flags = 5000L, gaps = 2000L)
 # The points of a picture.
 most_report_cloud <- 400L
 most_report_peers <- 24L
+# The picture of a finding reaches at least so many rows beyond it on either side.
+least_finding_margin <- 30L
 
-report_data <- function(x, job, lines, keys, most = most_shown) {
-  lines$group <- ifelse(lines$is_gap, "gap", "unusual")
-  is_likely <- lines$action == "replace" | lines$ground %in% grounds[c("rule", "not_asked")] &
-    lines$probability > 0.5
-  lines$group[which(!lines$is_gap & is_likely)] <- "likely"
-  size <- abs(job$cells$score[lines$at])
-  lines <- take_lines(lines, order(
-    match(lines$group, c("likely", "unusual")), lines$action != "replace",
-    -round(as.double(lines$probability), 2L), -size, lines$row
-  ))
-  # The page has no cards for labels and dates, so their lines go into its plan as they are.
-  lines$group[!vapply(job$columns, can_take_numbers, NA)[lines$column] | !is.na(lines$text)] <- "text"
-  is_shown <- lines$group != "text" & ifelse(
-    lines$is_gap, cumsum(lines$is_gap) <= most[["gaps"]], cumsum(!lines$is_gap) <= most[["flags"]]
-  )
-  shown <- take_lines(lines, is_shown)
-  why <- explain_lines(x, job, shown)
+report_data <- function(x, job, choices, keys) {
+  lines <- report_lines(x, job, choices)
+  leads <- lead_lines(lines, job)
+  rank <- ifelse(lines$is_gap, cumsum(lines$is_gap), cumsum(!lines$is_gap))
+  explained <- sort(union(leads, which(rank <= most_explained[1L + lines$is_gap])))
+  shown <- take_lines(lines, explained)
+  why <- line_reasons(x, job, shown)
   drawn <- with_time_axis(x, job)
   views <- cell_views(x, drawn, shown$row, shown$column, why, most_report_peers)
-  map <- report_map(x, job)
-  list(
-    summary = report_summary(x, job, lines),
-    columns = report_columns(x, job, lines),
-    rules = report_rules(x, job),
-    findings = as.character(job$cells$findings$finding),
-    map = map,
-    cells = report_cells(x, job, shown, why),
-    pictures = report_pictures(drawn, shown, views),
-    rows = report_rows(x, job, keys, union(shown$row, map$rows), c(shown$column, views$predictor)),
-    plan = report_plan(job, keys, shown, why$reason, take_lines(lines, !is_shown))
-  )
-}
-
-report_summary <- function(x, job, lines) {
-  lapply(FUN = jsonlite::unbox, list(
-    rows = nrow(job$table), columns = length(job$columns), cutoff = x$cutoff,
-    likely = sum(lines$group == "likely"), unusual = sum(lines$group == "unusual"),
-    gap = sum(lines$is_gap), filled = sum(lines$is_gap & lines$action == "replace"),
-    unseen = sum(job$cells[["unseen_group"]]), date = format(Sys.Date()),
-    version = unname(getNamespaceVersion("cellmcd"))
-  ))
-}
-
-report_columns <- function(x, job, lines) {
-  count <- length(job$labels)
-  role <- replace(rep("not used", count), job$found[!is.na(job$found)], "measure")
-  reason <- as.character(x$set_aside$reason)[match(job$labels, x$set_aside$name)]
-  known <- match(job$labels, x[["roles"]]$column)
-  role[!is.na(known)] <- as.character(x[["roles"]]$role)[known[!is.na(known)]]
-  reason[!is.na(known)] <- as.character(x[["roles"]]$reason)[known[!is.na(known)]]
-  in_group <- function(group) tabulate(lines$column[lines$group == group], count)
-  list(
-    name = job$labels, role = role, reason = sub(";.*`columns`.*", "", reason),
-    likely = in_group("likely"), unusual = in_group("unusual"), gap = in_group("gap")
-  )
-}
-
-# A tentative rule flags nothing, so the reader need not know of it.
-report_rules <- function(x, job) {
-  rules <- as.character(x[["rules"]]$rule[x[["rules"]]$status != "tentative"])
-  broken <- if (length(rules) > 0L) broken_rules(x, job$table)$rule
-  list(rule = rules, broken = tabulate(match(broken, rules), length(rules)))
-}
-
-report_map <- function(x, job) {
-  x[c("score", "flagged", "observed")] <- job$cells[c("score", "flagged", "observed")]
-  cells <- cells_of_inspection(x, NULL)
-  chosen <- shown_cells(cells, NULL, NULL)
-  columns <- chosen$columns[!is.na(job$found[chosen$columns])]
-  shades <- lapply(columns, function(j) cell_shades(cells, column_cells(cells, chosen$rows, j)))
-  key <- map_key(cells$key, unlist(shades))
-  list(
-    title = jsonlite::unbox(gsub("variable", "column", sub("\n", " ", chosen$title))),
-    rows = chosen$rows, columns = job$found[columns] - 1L,
-    colours = lapply(shades, function(shades) unname(shade_colours[shades])),
-    key = list(label = key$labels, colour = unname(shade_colours[key$shades]))
-  )
-}
-
-report_cells <- function(x, job, shown, why) {
-  j <- match(shown$column, job$found)
-  bound <- function(name) signif(in_table_units(job$cells[[name]][shown$at], j, x, job), 7L)
-  held <- held_numbers(job$columns, shown$row, shown$column)
-  list(
-    row = shown$row, column = shown$column - 1L, group = shown$group, action = shown$action,
-    held = replace(exact_text(held), is.na(held), ""),
-    proposal = csv_numbers(shown$value), lower = bound("lower"), upper = bound("upper"),
-    probability = round(shown$probability, 4L),
-    score = signif(abs(job$cells$score[shown$at]), 4L), cause = as.character(shown$cause),
-    isCode = shown$is_code, reason = why$reason
-  )
-}
-
-# The pictures share one `cloud` of rows for each column, and each has its own peers.
-report_pictures <- function(job, shown, views) {
-  has_axis <- views$kind %in% c("series", "pair")
-  used <- sort(unique(c(shown$column, views$predictor[has_axis])))
   sample <- spread_rows(nrow(job$table), most_report_cloud)
-  none <- rep(list(numeric()), length(shown$row))
-  points <- list(x = rep(NA_real_, length(shown$row)), peerX = none, peerY = none, peerFlags = none)
-  axes <- vector("list", length(used))
-  for (k in seq_along(used)) {
-    j <- used[k]
-    column <- job$columns[[j]]
-    values <- axis_numbers(job, j)
-    is_time <- inherits(column, c("Date", "POSIXt"))
-    place <- function(rows) {
-      # A time is drawn on its own clock, whatever the reader's time zone is.
-      if (is_time) local_seconds(column[rows]) else signif(values[rows], 7L)
-    }
-    across <- which(has_axis & views$predictor == j)
-    points$x[across] <- place(shown$row[across])
-    points$peerX[across] <- lapply(views$peers[across], place)
-    up <- which(shown$column == j)
-    points$peerY[up] <- lapply(views$peers[up], place)
-    points$peerFlags[up] <- lapply(views$peers[up], function(rows) {
-      which(has_flag(job, j, rows)) - 1L
-    })
-    cloud <- replace(place(sample), has_flag(job, j, sample), NA)
-    kinds <- list(isTime = is_time, isLog = !is_time && is_log_axis(cloud))
-    axes[[k]] <- c(list(cloud = cloud), lapply(kinds, jsonlite::unbox))
+  around <- finding_surroundings(x, drawn, lines, length(leads))
+  rules <- report_rules(x, job)
+  time <- match(x[["time"]], job$labels)[1L]
+  lead <- match(leads, explained)
+  named <- stringi::stri_extract_all_regex(why$reason, "`[^`]*`")
+  wanted <- list(
+    cells_in(lines$row, lines$column), cells_in(lines$row, views$predictor[lead][lines$finding]),
+    cells_in(views$peers, shown$column), cells_in(views$peers, views$predictor),
+    cells_in(shown$row, views$predictor), cells_in(around, shown$column[lead]),
+    cells_in(around, rep(time, length(around))),
+    cells_in(rep(shown$row, lengths(named)), match(unlist(named), code(job$labels)))
+  )
+  ruled <- unlist(lapply(rules, `[[`, "columns"))
+  numbers <- c("row", "column", "value", "probability", "score", "hypothesis", "finding")
+  texts <- c("text", "action", "offer", "ground", "cause")
+  list(
+    rows = nrow(job$table), cutoff = x$cutoff, time = time, sample = packed(sample),
+    unseen = sum(job$cells[["unseen_group"]]), rules = rules,
+    columns = report_columns(x, job, drawn, keys, wanted, list(
+      listed = lines$row, explained = shown$row, sample = sample, ruled = ruled
+    )),
+    lines = lapply(FUN = packed, c(lines[c(numbers, texts)], list(
+      held = held_numbers(job$columns, lines$row, lines$column), isGap = lines$is_gap,
+      isCode = lines$is_code, isStructural = is_structural(lines)
+    ))),
+    details = lapply(FUN = packed, list(
+      line = explained, reason = why$reason, kind = views$kind, predictor = views$predictor,
+      group = views$group, peers = as.integer(unlist(views$peers)), counts = lengths(views$peers),
+      lower = table_values(x, job, "lower", shown), upper = table_values(x, job, "upper", shown)
+    )),
+    findings = unname(Map(
+      function(words, kind, lead, rows) list(words = words, kind = kind, lead = lead, rows = rows),
+      job$cells$findings$finding, job$cells$findings$kind, leads, lapply(around, packed)
+    ))
+  )
+}
+
+# The lines of decide_cells(), the most pressing first. The `offer` of each is its action if the
+# reader accepts it, and its `value` is then the one that `accept` and `what` would have written.
+report_lines <- function(x, job, choices) {
+  lines <- offered <- decide_cells(x, job, choices)
+  if (NROW(x[["rules"]]) + NROW(job$cells$findings) > 0L) {
+    everything <- c("flagged", "missing", "structural")
+    offered <- decide_cells(x, job, check_choices(job, everything, choices$threshold, TRUE))
   }
-  c(points, list(
-    kind = views$kind, predictor = views$predictor - 1L, group = views$group, sample = sample,
-    axisColumns = used - 1L, axes = axes
+  open <- which(lines$action != "replace")
+  is_barred <- offered$ground %in% grounds[c("rule", "partner", "worded", "cleared", "no_proposal")]
+  has_proposal <- !is_barred & (is.finite(offered$value) | !is.na(offered$text))
+  offer <- c("keep", "blank")[1L + is.na(offered$ground)]
+  lines$offer <- replace(lines$action, open, replace(offer, has_proposal, "replace")[open])
+  lines$value[open] <- offered$value[open]
+  lines$score <- job$cells$score[lines$at]
+  take_lines(lines, order(
+    lines$action == "keep", !is.na(lines$at), !is.na(lines$finding),
+    -round(as.double(lines$probability), 2L), -abs(lines$score), lines$row
   ))
 }
 
-# The `name` and the `entries` of these rows. In a wide table, the `wanted` columns come first.
-report_rows <- function(x, job, keys, rows, wanted) {
-  is_plain <- !vapply(job$columns, function(column) is.list(column) && !is.object(column), NA)
-  priority <- order(-tabulate(wanted, length(job$columns)))
-  columns <- sort(utils::head(priority[is_plain[priority]], most_row_columns))
-  if (length(keys) == 0L) {
-    identifiers <- utils::head(x[["roles"]]$column[x[["roles"]]$role == "identifier"], 1L)
-    has_names <- !is.null(given_row_names(job$table))
-    names <- intersect(c(if (!has_names) identifiers, x[["by"]], x[["time"]]), job$labels[is_plain])
-    keys <- key_columns(job, c(if (has_names) "row.names", names))
-  }
-  words <- Map(keys, sub("^key_", "", names(keys)), f = function(key, name) {
-    text <- entry_text(key[rows])
-    # A bare number says nothing without the name of its column.
-    is_bare <- !is.na(read_numbers(text)) & name != "row.names"
-    replace(text, is_bare, paste(name, text[is_bare]))
+# For each finding, its first line in the column that it has most of, or NA.
+lead_lines <- function(lines, job) {
+  own <- which(!is.na(lines$finding))
+  pairs <- paste(lines$finding[own], lines$column[own])
+  own <- own[order(-tabulate(match(pairs, pairs))[match(pairs, pairs)])]
+  own[match(seq_len(NROW(job$cells$findings)), lines$finding[own])]
+}
+
+# For each of `count` findings, rows of its groups from some time before it to some time after.
+finding_surroundings <- function(x, job, lines, count) {
+  by <- job$columns[stats::na.omit(match(x[["by"]], job$labels))]
+  time <- match(x[["time"]], job$labels)[1L]
+  rows <- seq_len(nrow(job$table))
+  delayedAssign("groups", if (length(by) > 0L) joint_words(by, rows) else 0L * rows)
+  delayedAssign("sorted", order(xtfrm(factor(groups)), if (is.na(time)) rows else {
+    axis_numbers(job, time)
+  }))
+  delayedAssign("places", order(sorted))
+  lapply(unname(split(lines$row, factor(lines$finding, seq_len(count)))), function(own) {
+    ends <- if (length(own) > 0L) range(places[own]) else c(1L, 1L)
+    margin <- max(least_finding_margin, diff(ends))
+    near <- sorted[max(ends[1L] - margin, 1L):min(ends[2L] + margin, length(rows))]
+    near <- near[groups[near] %in% groups[own]]
+    near[spread_rows(length(near), most_report_cloud / 2L)]
   })
-  list(
-    row = rows, columns = columns - 1L, names = unname(words),
-    entries = unname(lapply(job$columns[columns], function(column) entry_text(column[rows])))
-  )
 }
 
-# The entries of a column as the reader knows them, with NA in the gaps.
-entry_text <- function(values) {
-  is_labelled <- has_class(values, "haven_labelled")
-  plain <- if (is_labelled) stored_values(values) else otherwise(column_numbers(values), values)
-  text <- if (is.numeric(plain) && !is.object(plain) && !has_class(values, "integer64")) {
-    sprintf(c("%.7g", "%.15g")[1L + (abs(plain) >= 1e6 & !is.na(plain))], as.double(plain))
-  } else {
-    as.character(if (is_labelled) plain else values)
-  }
-  if (is_labelled) {
-    labels <- attr(values, "labels", exact = TRUE)
-    named <- which(plain %in% labels)
-    text[named] <- paste0(text[named], " (", names(labels)[match(plain[named], labels)], ")")
-  }
-  text[is.na(plain)] <- NA
-  as.character(shorten(readable(text), longest_entry))
+table_values <- function(x, job, name, lines) {
+  values <- job$cells[[name]][lines$at]
+  values[is_structural(lines)] <- NA
+  in_table_units(values, match(lines$column, job$found, 0L), x, job)
 }
 
-# The plan as CSV. The page puts the reader's value and action between the `before` and the `after`
-# of each cell that it shows, and adds the `rest`.
-report_plan <- function(job, keys, shown, reason, rest) {
-  fields <- function(lines, reason) {
-    lapply(plan_frame(lines, job, keys, reason), function(column) {
-      if (is.numeric(column) && !is.object(column)) {
-        csv_numbers(as.double(column))
-      } else {
-        csv_text(as.character(column))
-      }
-    })
-  }
-  joined <- function(fields) do.call(paste, c(unname(fields), sep = ","))
-  own <- fields(shown, reason)
-  value <- length(keys) + 4L
-  others <- fields(rest, with_grounds(character(nrow(rest)), rest))
-  list(
-    header = jsonlite::unbox(paste(csv_text(c(names(own), "reviewed")), collapse = ",")),
-    before = joined(own[seq_len(value - 1L)]), after = joined(own[-seq_len(value + 1L)]),
-    rest = joined(others)
-  )
+# Sums, orders and products come with their numbers, so that the page can check a row. A tentative
+# rule flags nothing, so the reader need not know of it.
+report_rules <- function(x, job) {
+  book <- x$model[["rules"]]
+  rules <- Filter(function(rule) rule$trust > 0, c(book$rules, book$conditions))
+  delayedAssign("broken", broken_rules(x, job$table)$rule)
+  places <- locate_columns(x, job$columns)[x$model$reading$numbers$used]
+  lapply(unname(rules), function(rule) {
+    columns <- c(places[rule[["columns"]]], match(variable_names(rule$expression), job$labels))
+    j <- match(columns, job$found, 0L)
+    has_other_units <- any(in_table_units(rep(1, length(j)), j, x, job) != 1)
+    form <- rule[names(rule) %in% c("coefficients", "range", "slack", "factor", "roundings")]
+    list(
+      text = rule$text, broken = sum(broken == rule$text), columns = as.list(columns),
+      form = if (length(form) > 0L && !has_other_units) lapply(form, packed)
+    )
+  })
 }

@@ -1,27 +1,40 @@
 #' Write a page on which to review the flagged cells
 #'
-#' Writes one HTML file for the person who knows the data, and who may not use R. It shows each
-#' flagged cell with its row, a picture and the reason. The reader accepts the proposal, keeps the
-#' value or corrects it, and saves these decisions as a plan for `repair_cells(x, plan = )`.
+#' Writes one HTML file for the person who knows the data, and who may not use R. The reader accepts
+#' each proposal, keeps the value or corrects it, and saves these decisions as a plan for
+#' `repair_cells(x, plan = )`. The page works offline, by mouse or by keyboard, and sends nothing.
 #'
-#' The page begins with a summary and the findings. The cells of a finding are listed with the
-#' unusual values, or with the likely errors if you `accept` it. The page also has the cell map, the
-#' role of each column and the table's rules. It works offline in any current browser, by mouse or
-#' by keyboard, and sends nothing anywhere. The browser remembers the decisions if the page is
-#' closed and opened again.
+#' The page opens with the findings, each with one answer for all its cells. Then come the errors,
+#' the labels and dates, the unusual values and the gaps. The cells of one error, such as a swap,
+#' are one decision. A group can be decided at once, by column, cause, finding or category, and its
+#' button says how many cells will change. The page warns if a decision leaves a sum, an order or a
+#' product broken.
 #'
-#' The page shows the 5,000 flagged cells that are most likely wrong, and 2,000 gaps. It says so if
-#' there are more. The saved plan always has a line for every cell of [plan_repairs()], and a cell
-#' that the reader did not decide keeps its default action. The plan's further column `reviewed`
-#' tells which cells the reader decided. Text that a spreadsheet would take for a formula gets an
-#' apostrophe in front.
+#' Every cell of [plan_repairs()] can be decided. The 5,000 that are most likely wrong and 2,000
+#' gaps also have a reason, a picture and their row. So the file holds your data: these rows, the
+#' keys and categories of the others, and a sample. Share it only with those who may see the table.
 #'
-#' The file holds your data: the rows of the cells that it shows, and a sample of the other rows for
-#' the pictures. Share it only with those who may see the table.
+#' The browser remembers the work if it can, and the page asks before it is closed with work that is
+#' not saved. A saved plan can be loaded again, also into another page for the same table.
 #'
-#' @param file The path of the HTML file. An existing file is overwritten.
+#' @section The saved plan:
+#' It is a CSV file, named after the `title` if you give one, and else after `file`. A cell that the
+#' reader did not decide has its default action. Text that a spreadsheet would take for a formula
+#' gets an apostrophe in front. Beside the columns of [plan_repairs()], it has:
+#'
+#' | column | content |
+#' |---|---|
+#' | `reviewed` | whether the reader decided the cell |
+#' | `review_choice` | how, as in `"kept"`, `"accepted with its finding"` or `"typed 12.5"` |
+#' | `review_proposal` | what the page proposed |
+#' | `review_note`, `review_by` | the reader's note and name |
+#'
+#' A note on a finding has a line of its own, without a `row`, which the repair passes over.
+#'
+#' @param file The path of the page, which must end in `.html` or `.htm`. An existing file is
+#'   replaced once the new one is complete.
 #' @param keys The columns by which the reader knows a row, as in [plan_repairs()]. They are also
-#'   saved in the plan. By default the page uses the row names, the identifiers, `by` and `time`.
+#'   saved in the plan. By default they are the row names or an identifier, `by` and `time`.
 #' @param title The heading of the page.
 #' @inheritParams plan_repairs
 #' @return `file`, invisibly.
@@ -38,12 +51,20 @@ write_report <- function(x, file, keys = NULL, newdata = NULL, what = "flagged",
                          accept = NULL) {
   check_no_dots(...)
   file <- check_text(if (!missing(file)) file, "file", "the path of a file")
+  if (!matches("\\.html?\\z", file)) {
+    abort(
+      "file", "The report is a web page, so it is not written to ", quoted(file, Inf),
+      ". Give a `file` that ends in \".html\"."
+    )
+  }
+  name <- if (missing(title)) sub("\\.\\w+$", "", basename(file)) else title
   title <- check_text(title, "title", "one piece of text")
   x <- open_repair(if (!missing(x)) x, newdata)
   job <- judge_table(x, newdata, threads, check_flag(silent, "silent"))
-  keys <- key_columns(job, keys)
-  lines <- decide_cells(x, job, check_choices(job, what, threshold, accept))
-  write_page(c(list(title = jsonlite::unbox(title)), report_data(x, job, lines, keys)), file)
+  data <- report_data(x, job, check_choices(job, what, threshold, accept), key_columns(job, keys))
+  stamp <- paste("cellmcd", getNamespaceVersion("cellmcd"), "on", Sys.Date())
+  data <- as_json(c(list(title = title, name = name, file = basename(file)), data))
+  replace_file(file, page_lines(list(data = data, stamp = stamp)))
   invisible(file)
 }
 
@@ -54,32 +75,46 @@ check_text <- function(value, name, wanted) {
   value
 }
 
-# inst/report/report.html, with each line {{name}} replaced by that file or by the data.
-write_page <- function(data, file) {
-  part <- function(name) {
-    readLines(system.file("report", name, package = "cellmcd", mustWork = TRUE), encoding = "UTF-8")
-  }
-  page <- unlist(lapply(part("report.html"), function(line) {
+# inst/report/report.html, with each line {{name}} replaced by that one of the `parts`, or else by
+# that file. The modules become one script, since a page that is opened as a file can import none.
+page_lines <- function(parts) {
+  read <- function(name) readLines(system.file("report", name, package = "cellmcd"))
+  unlist(lapply(read("report.html"), function(line) {
     name <- sub("^\\{\\{(.*)\\}\\}$", "\\1", line)
-    if (name == line) line else if (name == "data") as_json(data) else part(name)
+    if (name == line) line else otherwise(parts[[name]], {
+      gsub("(?m)^import [^;]*;\n|^export ", "", paste(read(name), collapse = "\n"), perl = TRUE)
+    })
   }))
-  write <- function() {
-    connection <- suppressWarnings(file(file, "wb", raw = TRUE))
-    on.exit(close(connection))
-    writeLines(page, connection, useBytes = TRUE)
-  }
-  tryCatch(write(), error = function(error) {
-    abort(
-      "file", "The report cannot be written to ", quoted(file, Inf),
-      ". Give the path of a file in a folder that exists, and in which you may write."
-    )
-  })
 }
 
-# A vector is an array, even of length 1, unless it went through jsonlite::unbox().
+# An existing file stays as it was unless all `lines` could be written.
+replace_file <- function(file, lines) {
+  draft <- tempfile("report", dirname(file), ".part")
+  on.exit(unlink(draft))
+  write <- function() {
+    connection <- file(draft, "wb")
+    on.exit(close(connection))
+    if (file.exists(file)) Sys.chmod(draft, file.mode(file), use_umask = FALSE)
+    writeLines(lines, connection, useBytes = TRUE)
+  }
+  # A full disk may raise no error.
+  is_written <- suppressWarnings(tryCatch(error = function(error) FALSE, {
+    write()
+    file.size(draft) == sum(nchar(lines, "bytes") + 1) &&
+      (!file.exists(file) || file.access(file, 2L) == 0L) && file.rename(draft, file)
+  }))
+  if (!is_written) {
+    abort(
+      "file", "The report cannot be written to ", quoted(file, Inf), ". Give the path of a file ",
+      "in a folder that exists, in which you may write, and which has room."
+    )
+  }
+}
+
+# A vector of length 1 is an array only if it went through I().
 as_json <- function(value) {
-  value <- rapply(value, as_utf8, "character", how = "replace")
-  json <- jsonlite::toJSON(value, na = "null", digits = NA)
+  value <- rapply(value, as_utf8, c("character", "AsIs"), how = "replace")
+  json <- jsonlite::toJSON(value, na = "null", null = "null", auto_unbox = TRUE, digits = NA)
   # Without "<", no text can end the script that it stands in.
   gsub("<", "\\u003c", json, fixed = TRUE)
 }

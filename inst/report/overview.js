@@ -1,70 +1,85 @@
-// The parts of the page that do not change: the summary, the cell map, the columns and the rules.
+// The plan from above: the cell map, the counts of each column, and the rules.
 
-function showSummary() {
-  const { rows, columns, likely, unusual, gap, unseen, date, version } = data.summary;
-  document.title = byId("title").textContent = data.title;
-  const flagged = likely + unusual;
-  byId("summary").textContent =
-    `Among ${counted(rows, "row")} and ${counted(columns, "column")}, ${flagged ? counted(flagged, "cell") : "no cell"} ` +
-    `${flagged > 1 ? "differ" : "differs"} from what the rest of the table suggests.`;
-  byId("footer").textContent =
-    `Written by the R package cellmcd ${version} on ${date}. This page works offline, ` +
-    "and sends nothing anywhere. A cell's expected range should hold 95% of right values.";
-  const notice = (id, ...words) => byId(id).append(html("p", { class: "notice" }, ...words));
-  for (const [k, finding] of data.findings.entries())
-    notice("findings", html("b", {}, `Finding ${k + 1}. `), withNames(finding));
-  if (unseen > 0) {
-    notice(
-      "findings",
-      `The inspection has not seen the group of ${counted(unseen, "row")}. Their flags are less sure.`,
-    );
+import { resultWords, rowHeading } from "./card.js";
+import { cellAt, cells, columns, rules } from "./data.js";
+import {
+  big,
+  button,
+  byId,
+  counted,
+  html,
+  isolated,
+  plainTable,
+  setChildren,
+  shorten,
+} from "./dom.js";
+import { changeView, showCell, tabNouns } from "./list.js";
+import { willChange } from "./plan.js";
+import { shownChange } from "./values.js";
+import { noFilters, tabs } from "./view.js";
+import { ruleWords, sentence } from "./words.js";
+
+/** @import { Cell, Column } from "./data.js" */
+
+const mostMapRows = 30;
+const mostMapColumns = 40;
+
+/**
+ * The keys whose cells weigh the most, and the number of all keys.
+ * @template Key
+ * @param {Cell[]} some
+ * @param {(cell: Cell) => Key} keyOf
+ * @param {number} most
+ * @returns {[Key[], number]}
+ */
+function heaviest(some, keyOf, most) {
+  const weights = new Map();
+  for (const cell of some) {
+    const weight = Math.min(Math.abs(cell.score) * cell.probability, Number.MAX_SAFE_INTEGER) || 0;
+    weights.set(keyOf(cell), (weights.get(keyOf(cell)) ?? 0) + weight);
   }
-  const gaps = cells.filter((cell) => cell.group === "gap").length;
-  const parts = [
-    cells.length - gaps < flagged &&
-      `the ${big(cells.length - gaps)} of the ${big(flagged)} flagged cells that are most likely wrong`,
-    gaps < gap && `${big(gaps)} of the ${big(gap)} gaps`,
-  ].filter((part) => part);
-  if (parts.length > 0) {
-    notice(
-      "notices",
-      `This page shows only ${parts.join(", and ")}. The saved plan has the others too, ` +
-        "each with its suggested choice.",
-    );
-  }
-  if (data.rows.columns.length < columns && cells.length > 0) {
-    notice(
-      "notices",
-      `Each row is shown with ${big(data.rows.columns.length)} of its ${big(columns)} columns.`,
-    );
-  }
+  return [
+    [...weights]
+      .sort((a, b) => b[1] - a[1])
+      .slice(0, most)
+      .map(([key]) => key),
+    weights.size,
+  ];
 }
 
-function showMap() {
-  const { title, rows, columns, colours, key } = data.map;
-  const heading = title === "Cell map" ? "All rows" : title;
-  byId("map-title").textContent = rows.length
-    ? `${heading}. Click a coloured cell to review it. ` +
-      "Its score says how many standard deviations it is from the expected value."
-    : "No cell is flagged.";
-  byId("map-panel").hidden = rows.length === 0;
-  const tile = (row, i) => (column, j) => {
-    const cell = cellAt.get(`${row} ${column}`);
-    const words = `${columnNames[column]} in row ${row}: ${cell?.held || "empty"}`;
-    return html(
-      "td",
-      { style: `background: ${colours[j][i]}` },
-      cell
-        ? html("button", {
-            type: "button",
-            title: words,
-            "aria-label": words,
-            click: () => showCell(cell),
-          })
-        : null,
-    );
-  };
-  byId("map-table").append(
+/** @type {(column: Column, row: number) => HTMLElement} */
+function tile(column, row) {
+  const cell = cellAt(column, row);
+  if (!cell) return html("td");
+  const words = `${column.name} in row ${row} is ${shownChange(cell).held}, and ${resultWords(cell)}`;
+  const kind = willChange(cell) ? "changed" : cell.isGap ? "gap" : "doubted";
+  const sign = cell.score > 0 ? "+" : cell.score < 0 ? "\u2212" : "";
+  return html(
+    "td",
+    { class: kind },
+    button(sign, () => showCell(cell), { title: words, "aria-label": words }),
+  );
+}
+
+export function showMap() {
+  const doubted = cells.filter((cell) => !cell.isGap);
+  const [rows, count] = heaviest(doubted, (cell) => cell.row, mostMapRows);
+  const [first] = heaviest(
+    doubted.filter((cell) => rows.includes(cell.row)),
+    (cell) => cell.column,
+    mostMapColumns,
+  );
+  const judged = columns.filter((column) => column.role === "measure" || column.role === "count");
+  const shown = [...new Set([...first, ...judged])]
+    .slice(0, mostMapColumns)
+    .sort((a, b) => a.index - b.index);
+  byId("map-title").textContent =
+    count === 0
+      ? "No cell is in doubt."
+      : `${count > rows.length ? `The ${rows.length} most surprising of the` : "The"} ${counted(count, "row")} with a cell in doubt. Choose a cell to review it.`;
+  byId("map-panel").hidden = count === 0;
+  setChildren(
+    byId("map-table"),
     html(
       "thead",
       {},
@@ -72,95 +87,81 @@ function showMap() {
         "tr",
         {},
         html("th"),
-        columns.map((column) =>
-          html("th", { scope: "col" }, html("span", {}, columnNames[column])),
+        shown.map((column) =>
+          html(
+            "th",
+            { scope: "col", title: column.name },
+            html("span", {}, shorten(column.name, 28)),
+          ),
         ),
       ),
     ),
     html(
       "tbody",
       {},
-      rows.map((row, i) =>
+      rows.map((row) =>
         html(
           "tr",
           {},
-          html("th", { scope: "row" }, shorten(rowName(row), 26), html("small", {}, `row ${row}`)),
-          columns.map(tile(row, i)),
+          html("th", { scope: "row" }, rowHeading(row)),
+          shown.map((column) => tile(column, row)),
         ),
       ),
     ),
   );
-  byId("map-key").append(
-    ...key.label.map((label, k) =>
-      html(
-        "li",
-        {},
-        html("i", { style: `background: ${key.colour[k]}` }),
-        label.replace(", ", ", score "),
-      ),
-    ),
-  );
 }
 
-function showTable(id, headings, firstNumber, lines) {
-  const line = (tag, entries) =>
-    html(
-      "tr",
-      {},
-      entries.map((entry, k) => html(tag, { class: k >= firstNumber && "number" }, entry)),
-    );
-  byId(id).append(
-    html("thead", {}, line("th", headings)),
-    html(
-      "tbody",
-      {},
-      lines.map((one) => line("td", one)),
-    ),
+export function showColumns() {
+  const counts = columns.map(() => ({ tabs: tabs.map(() => 0), changes: 0 }));
+  for (const cell of cells) {
+    counts[cell.column.index].tabs[tabs.indexOf(cell.unit.tab)]++;
+    if (willChange(cell)) counts[cell.column.index].changes++;
+  }
+  const lines = columns
+    .filter((column) => column.name)
+    .map((column) => [
+      [
+        html("b", {}, isolated(column.name)),
+        html(
+          "small",
+          {},
+          column.role ?? "not used",
+          column.reason ? [": ", sentence(column.reason)] : null,
+        ),
+      ],
+      tabs.map((tab, k) => {
+        const count = counts[column.index].tabs[k];
+        const label =
+          tab === "findings"
+            ? `${counted(count, "cell")} in findings`
+            : counted(count, ...tabNouns[tab]);
+        return (
+          count > 0 &&
+          button(
+            label,
+            () => {
+              changeView({ ...noFilters(), section: "review", tab, column: String(column.index) });
+              byId("count").focus();
+            },
+            { class: "link" },
+          )
+        );
+      }),
+      big(counts[column.index].changes),
+    ]);
+  setChildren(
+    byId("column-table"),
+    plainTable(["Column", "To review", "Cells that change"], lines),
   );
-}
-
-function showColumns() {
-  const listable = new Set(data.cells.column);
-  const link = (name, column) => {
-    const count = data.columns[name][column];
-    const click = () => {
-      showList(name, column);
-      byId("review").scrollIntoView();
-    };
-    return count === 0
-      ? ""
-      : listable.has(column)
-        ? html("button", { type: "button", click }, big(count))
-        : big(count);
-  };
-  showTable(
-    "column-table",
-    ["Column", "Role", "Why", "Likely errors", "Unusual", "Gaps"],
-    3,
-    columnNames.map((name, column) => [
-      name,
-      data.columns.role[column],
-      withNames(data.columns.reason[column] ?? ""),
-      ...Object.keys(groups).map((name) => link(name, column)),
-    ]),
-  );
-}
-
-function showRules() {
-  const { rule, broken } = data.rules;
-  byId("rule-note").textContent = rule.length
+  byId("rule-note").textContent = rules.length
     ? "The table follows these rules, and the suggested repairs keep them."
     : "No rule is known for this table, such as a sum, a product or an order among its columns.";
-  byId("rule-panel").hidden = rule.length === 0;
-  showTable(
-    "rule-table",
-    ["Rule", "Rows that break it"],
-    1,
-    rule.map((text, k) => [html("code", {}, text), big(broken[k] ?? 0)]),
+  byId("rule-table").hidden = rules.length === 0;
+  setChildren(
+    byId("rule-table"),
+    plainTable(
+      ["Rule", "Rows that break it"],
+      rules.map((rule) => [ruleWords(rule), big(rule.broken)]),
+    ),
   );
 }
-
-showSummary();
-showMap();
-showColumns();
-showRules();

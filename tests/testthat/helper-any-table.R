@@ -50,7 +50,8 @@ faults_with <- function(table) {
     try_out("the fullest repair", cellmcd::repair_cells(inspection, what = all, accept = TRUE))
     plan <- try_out("plan_repairs()", cellmcd::plan_repairs(inspection, what = all[1:2]))
     try_out("the plan's repair", if (!is.null(plan)) cellmcd::repair_cells(inspection, plan = plan))
-    try_out("write_report()", cellmcd::write_report(inspection, withr::local_tempfile()))
+    page <- withr::local_tempfile(fileext = ".html")
+    try_out("write_report()", cellmcd::write_report(inspection, page))
     try_out("predict() of the inspection", stats::predict(inspection, table))
   }
   c(faults, if (!identical(contents(table), before)) "The table was changed.")
