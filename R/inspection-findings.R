@@ -76,6 +76,7 @@ event_words <- function(event, slip, table) {
   names <- enumerate(code(event$names), most = 5L)
   verb <- function(one, several) if (length(event$names) == 1L) one else several
   values <- unique(event$observed)
+  layout <- table$reading$numbers
   state <- if (event$kind == "gaps") {
     " are missing together. Such gaps are often meant"
   } else if (event$kind == "totals") {
@@ -85,7 +86,7 @@ event_words <- function(event, slip, table) {
   } else if (length(values) == 1L) {
     c(if (event$kind == "stuck") " stays at " else verb(" is ", " are "), in_words(values))
   } else if (!is.null(slip) && !is.na(slip$factor)) {
-    c(verb(" looks", " look"), " like ", conversion_words(slip))
+    c(verb(" looks", " look"), " like ", conversion_words(slip, event$names[1L], layout))
   } else {
     names <- direction_words(event)
     if (isTRUE(slip$cause == "sign")) ", and would fit with the other sign"

@@ -230,8 +230,8 @@
 #' | `"rule"` | it breaks a rule, or was computed from a wrong cell | one that keeps the rule |
 #' | `"unknown"` | none of these | the expected value |
 #'
-#' The cause is judged from the numbers alone. The method does not know what a column measures, so
-#' it may suggest pounds for kg in a column of prices. The cell may well be wrong all the same.
+#' The cause is judged from the numbers alone, so it may be a unit that the column cannot have. The
+#' units are named only if the name or the class of the column suggests them.
 #'
 #' One error may cover several cells: a swap, a shifted row, or a wrong value and the total that was
 #' computed from it. These cells share one probability, and are replaced together or not at all.

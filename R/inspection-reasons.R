@@ -13,7 +13,7 @@ reasons_for <- function(x, cells, at, table) {
   subject <- ifelse(nzchar(named), paste("Going by", named), "Going by the rest of the table")
   value <- expectation_words(cells$expected[at], cells$lower[at], cells$upper[at])
   expected <- paste0(subject, ", it should be ", value, ".")
-  story <- cause_words(cells, at, proposals)
+  story <- cause_words(cells, at, proposals, x$input$layout)
   is_likely <- (proposals$probability > 0.5) %in% TRUE
   story <- paste0(" ", ifelse(is_likely, capitalised(story), paste("If it is wrong,", story)), ".")
   has_story <- !proposals$cause %in% c(NA, "unknown", "rule")
@@ -40,8 +40,10 @@ capitalised <- function(text) {
   paste0(toupper(substr(text, 1L, 1L)), substring(text, 2L))
 }
 
-# Each number by itself, with at least so many digits.
-in_words <- function(values, digits = 7L) {
+# Each number by itself, with at least so many digits. By default one that was written, and not
+# computed, keeps all of its own.
+in_words <- function(values, digits = 7L + 5L * (signif(values, 12L) == signif(values, 14L))) {
+  digits[is.na(digits)] <- 7L
   is_plain <- values == 0 | (abs(values) >= 1e-4 & abs(values) < 1e15)
   whole <- pmax(floor(log10(abs(values))) + 1, digits, na.rm = TRUE)
   sprintf("%.*g", as.integer(ifelse(is_plain %in% TRUE, whole, digits)), values + 0)
@@ -97,5 +99,5 @@ cell_sources <- function(x, cells, at, table) {
 
 held_words <- function(values) {
   numbers <- column_numbers(values)
-  if (is.null(numbers)) shown_names(values, 30L) else in_words(as.double(numbers), 6L)
+  if (is.null(numbers)) shown_names(values, 30L) else in_words(as.double(numbers))
 }

@@ -69,3 +69,15 @@ test_that("a value that is only unusual stays, unless the threshold is 0", {
   expect_identical(quiet_repair(inspection), data)
   expect_lt(quiet_repair(inspection, threshold = 0)$weight[1], 75)
 })
+
+test_that("units are named only if the column suggests them, and a value keeps its decimals", {
+  data <- body_table()
+  data[7, ] <- list(170.2, 159.6, 85.3)
+  reason <- function(table) with(plan_repairs(inspect_cells(table)), reason[row == 7])
+  names(data)[2] <- "sales"
+  expect_match(reason(data), "2.2046 times too large: 72.4.", fixed = TRUE)
+  expect_identical(in_words(c(125775.53, 1 / 3, NA)), c("125775.53", "0.3333333", "NA"))
+  skip_if_not_installed("units")
+  data$sales <- units::set_units(data$sales, "kg")
+  expect_match(reason(data), "too large (as pounds for kg): 72.4.", fixed = TRUE)
+})
