@@ -53,7 +53,7 @@ function cardCommands(card) {
     a: choose("accept"),
     k: choose("keep"),
     b: choose("blank"),
-    c: enter(".typed, .link"),
+    c: enter("input.typed, button.link"),
     t: enter(".note"),
   };
 }

@@ -115,5 +115,5 @@ export const rowNames = (row) =>
   keyColumns.flatMap((column) => {
     const entry = shownEntry(column, row);
     if (entry === null || (!column.name && entry === String(row))) return [];
-    return /^[-\d.\u2026]+$/.test(entry) ? `${column.name} ${entry}`.trim() : entry;
+    return /^-?[\d.]+\u2026?$/.test(entry) ? `${column.name} ${entry}`.trim() : entry;
   });

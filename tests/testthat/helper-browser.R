@@ -25,7 +25,7 @@ local_browser <- function(frame = parent.frame()) {
   browser$replies <- file(replies, "rb")
   browser$unread <- raw()
   browser$events <- list()
-  browser$count <- 0L
+  browser$count <- browser$asked <- 0L
   browser$downloads <- file.path(folder, "downloads")
   withr::defer(envir = frame, {
     close(process$get_input_connection())
@@ -34,12 +34,24 @@ local_browser <- function(frame = parent.frame()) {
     close(browser$replies)
   })
   send(browser, "Browser.setDownloadBehavior", behavior = "allow", downloadPath = browser$downloads)
+  new_tab(browser)
+  browser
+}
+
+# Opens a tab and goes to it. Returns what switch_to() takes.
+new_tab <- function(browser) {
+  browser$session <- NULL
   target <- send(browser, "Target.createTarget", url = "about:blank")$targetId
   browser$session <- send(browser, "Target.attachToTarget", targetId = target, flatten = TRUE)[[1L]]
-  for (domain in c("Runtime", "Network", "Log")) {
+  for (domain in c("Runtime", "Network", "Log", "Page")) {
     send(browser, paste0(domain, ".enable"))
   }
-  browser
+  browser$session
+}
+
+switch_to <- function(browser, tab) {
+  browser$session <- tab
+  send(browser, "Page.bringToFront")
 }
 
 wait_until <- function(is_done, what) {
@@ -52,11 +64,17 @@ wait_until <- function(is_done, what) {
   }
 }
 
-send <- function(browser, command, ...) {
-  id <- browser$count <- browser$count + 1L
-  message <- list(id = id, method = command, params = list(...), sessionId = browser$session)
+post <- function(browser, command, params, session = browser$session) {
+  browser$count <- browser$count + 1L
+  message <- list(id = browser$count, method = command, params = params, sessionId = session)
   json <- jsonlite::toJSON(Filter(length, message), auto_unbox = TRUE)
   browser$process$write_input(c(charToRaw(enc2utf8(json)), as.raw(0L)))
+  browser$count
+}
+
+# If the page asks whether it may be left, the answer is yes, and `browser$asked` counts that.
+send <- function(browser, command, ...) {
+  id <- post(browser, command, list(...))
   reply <- NULL
   wait_until(what = command, function() {
     bytes <- c(browser$unread, readBin(browser$replies, "raw", 1e6))
@@ -64,6 +82,10 @@ send <- function(browser, command, ...) {
     for (text in readBin(bytes, "character", length(ends))) {
       one <- jsonlite::parse_json(text, simplifyVector = TRUE)
       if (identical(one$id, id)) reply <<- one else browser$events <- c(browser$events, list(one))
+      if (identical(one$method, "Page.javascriptDialogOpening")) {
+        browser$asked <- browser$asked + 1L
+        post(browser, "Page.handleJavaScriptDialog", list(accept = TRUE), one$sessionId)
+      }
     }
     browser$unread <- bytes[seq_along(bytes) > max(ends, 0L)]
     !is.null(reply) || !browser$process$is_alive()
@@ -94,47 +116,67 @@ visit <- function(browser, file, width = 1280L, height = 900L) {
   })
 }
 
+as_js <- function(value) {
+  jsonlite::toJSON(value, auto_unbox = TRUE)
+}
+
 # The value of `property` for each element that matches.
 read_page <- function(browser, selector, property = "textContent") {
-  selector <- jsonlite::toJSON(selector, auto_unbox = TRUE)
-  elements <- paste0("[...document.querySelectorAll(", selector, ")]")
+  elements <- paste0("[...document.querySelectorAll(", as_js(selector), ")]")
   unlist(run_script(browser, elements, ".map(e => e.", property, ")"))
 }
 
-click <- function(browser, selector) {
+click <- function(browser, selector, times = 1L) {
   point <- run_script(
-    browser, "{ const e = document.querySelector(", jsonlite::toJSON(selector, auto_unbox = TRUE),
-    "); e.scrollIntoView({block: 'center'}); const r = e.getBoundingClientRect();",
-    "[r.x + r.width / 2, r.y + r.height / 2] }"
+    browser, "{ const e = document.querySelector(", as_js(selector),
+    "); if (!e.closest('#bar')) e.scrollIntoView({block: 'center'});",
+    "const r = e.getBoundingClientRect();",
+    "if (r.width === 0) throw new Error('It is hidden.'); [r.x + r.width / 2, r.y + r.height / 2] }"
   )
-  for (type in c("mousePressed", "mouseReleased")) {
+  for (count in seq_len(times)) for (type in c("mousePressed", "mouseReleased")) {
     send(
       browser, "Input.dispatchMouseEvent", type = type, x = point[1L], y = point[2L],
-      button = "left", clickCount = 1L
+      button = "left", clickCount = count
     )
   }
 }
 
-# Each key is a character, "Enter" or "ArrowDown".
-press <- function(browser, ...) {
+named_keys <- c(Backspace = 8L, Tab = 9L, Enter = 13L, Escape = 27L, ArrowDown = 40L)
+
+# Each key is a character or one of `named_keys`. `more` has further fields of the event.
+press <- function(browser, ..., more = list()) {
   for (key in c(...)) {
-    text <- switch(key, Enter = "\r", ArrowDown = "", key)
-    code <- switch(key, Enter = 13L, ArrowDown = 40L, 0L)
+    is_named <- key %in% names(named_keys)
+    event <- list(
+      key = key, text = if (key == "Enter") "\r" else if (is_named) "" else key,
+      windowsVirtualKeyCode = if (is_named) named_keys[[key]] else 0L
+    )
     for (type in c("keyDown", "keyUp")) {
-      send(
-        browser, "Input.dispatchKeyEvent", type = type, key = key, text = text,
-        windowsVirtualKeyCode = code
-      )
+      do.call(send, c(list(browser, "Input.dispatchKeyEvent", type = type), event, more))
     }
   }
 }
 
+# Puts the text in the place of what a field holds.
+fill_in <- function(browser, selector, text) {
+  click(browser, selector)
+  run_script(browser, "document.activeElement.select()")
+  if (nzchar(text)) send(browser, "Input.insertText", text = text) else press(browser, "Backspace")
+}
+
+# The count behind the text of an option is left out.
 choose_option <- function(browser, id, text) {
   run_script(
     browser, "{ const e = document.getElementById('", id, "');",
-    "e.value = [...e.options].find(o => o.text === '", text, "').value;",
-    "e.dispatchEvent(new Event('input', {bubbles: true})) }"
+    "e.value = [...e.options].find(o => o.text.replace(/ \\([\\d,]+\\)$/, '') === ", as_js(text),
+    ").value; e.dispatchEvent(new Event('input', {bubbles: true})) }"
   )
+}
+
+choose_file <- function(browser, id, path) {
+  element <- sprintf("document.getElementById('%s')", id)
+  input <- send(browser, "Runtime.evaluate", expression = element)
+  send(browser, "DOM.setFileInputFiles", files = list(path), objectId = input$result$objectId)
 }
 
 # The path of the file that `action` makes the page save.
