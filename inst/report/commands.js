@@ -4,7 +4,7 @@ import { cells, units } from "./data.js";
 import { big, byId, control, counted, say } from "./dom.js";
 import { goTo, placeInList, presentCard, showCell } from "./list.js";
 import { loadPlan } from "./load.js";
-import { changeWords, countCells, isDecided, isTyped, outcomeOf, willChange } from "./plan.js";
+import { changeWords, isTyped, outcomeOf, tallyOf } from "./plan.js";
 import { downloadPlan, planName } from "./save.js";
 import {
   markSaved,
@@ -44,7 +44,7 @@ export function savePlan() {
   }
   downloadPlan();
   markSaved();
-  say(`Saved as ${planName}: ${changeWords(countCells(units, willChange))}. Send that file back.`);
+  say(`Saved as ${planName}: ${changeWords(tallyOf(units).changes)}. Send that file back.`);
 }
 
 async function loadChosenFile() {
@@ -64,10 +64,10 @@ function startAgain() {
 }
 
 export function refreshBar() {
-  const decided = countCells(units, (cell) => isDecided(cell.unit));
+  const { decided, changes } = tallyOf(units);
   const state = savedState();
   byId("progress").textContent =
-    `${big(decided)} of ${big(cells.length)} decided, ${changeWords(countCells(units, willChange))}` +
+    `${big(decided)} of ${big(cells.length)} decided, ${changeWords(changes)}` +
     { untouched: "", saved: ", saved", unsaved: ", not saved" }[state];
   for (const [id, step] of Object.entries({ undo: stepToUndo(), redo: stepToRedo() })) {
     control(id).disabled = !step;

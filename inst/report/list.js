@@ -17,15 +17,7 @@ import {
   setChildren,
 } from "./dom.js";
 import { groupOffers, showFilters, startFilters } from "./filters.js";
-import {
-  changeWords,
-  countCells,
-  countChanges,
-  decide,
-  isDecided,
-  isPossible,
-  willChange,
-} from "./plan.js";
+import { changeWords, decide, isDecided, tallyOf } from "./plan.js";
 import { decisions, findingSlot } from "./state.js";
 import { shownChange } from "./values.js";
 import { applyFilters, hasFilter, listed, noFilters, rememberView, tabs, view } from "./view.js";
@@ -57,21 +49,13 @@ export const tabNouns = {
 let cards = [];
 let firstCard = 0;
 
-const anyCell = () => true;
-
-/** @type {(tab: Tab, some: Unit[], own: Finding[]) => number} */
-const tabCount = (tab, some, own) =>
-  tab === "findings"
-    ? own.filter((finding) => finding.tab === tab).length
-    : countCells(some, anyCell);
+/** @type {(tab: Tab, cells: number, own: Finding[]) => number} */
+const tabCount = (tab, cells, own) =>
+  tab === "findings" ? own.filter((finding) => finding.tab === tab).length : cells;
 
 const tabParts = tabs.map((tab) => ({
   tab,
-  total: tabCount(
-    tab,
-    units.filter((unit) => unit.tab === tab),
-    findings,
-  ),
+  total: tabCount(tab, cellsOf(units.filter((unit) => unit.tab === tab)).length, findings),
   node: button(null, () => changeView({ tab, finding: "" }), { "data-tab": tab }),
 }));
 
@@ -108,9 +92,7 @@ function showPage() {
       rememberView();
     }),
   );
-  const elsewhere = tabParts.some(
-    ({ tab }) => tabCount(tab, listed.units[tab], listed.findings) > 0,
-  );
+  const elsewhere = listed.findings.length > 0 || tabs.some((tab) => listed.units[tab].length > 0);
   const nothing = hasFilter()
     ? `No cell ${elsewhere ? "of this kind fits these filters, but some of another kind do" : "fits these filters"}.`
     : `There is no ${tabNouns[view.tab][0]}.`;
@@ -127,12 +109,11 @@ function showPage() {
   refreshList();
 }
 
-const undecidedUnits = () => listed.units[view.tab].filter((unit) => !isDecided(unit));
-
 export function refreshList() {
   for (const card of cards) card.refresh();
   for (const { tab, total, node } of tabParts) {
-    const count = tabCount(tab, listed.units[tab], listed.findings);
+    const tally = tallyOf(listed.units[tab]);
+    const count = tabCount(tab, tally.cells, listed.findings);
     node.setAttribute("aria-pressed", String(tab === view.tab));
     setChildren(
       node,
@@ -143,33 +124,26 @@ export function refreshList() {
         count < total && ` of ${big(total)}`,
         ` ${tabNouns[tab][total === 1 ? 0 : 1]}`,
       ),
-      html("small", {}, changeWords(countCells(listed.units[tab], willChange))),
+      html("small", {}, changeWords(tally.changes)),
     );
+    if (tab === view.tab) refreshHead(tally);
   }
-  const own = listed.units[view.tab];
-  const open = undecidedUnits();
-  const [all, left] = [countCells(own, anyCell), countCells(open, anyCell)];
-  const brief = countCells(own, (cell) => !cell.detail);
-  byId("count").textContent = `${counted(all, "cell")}, ${big(all - left)} decided`;
+}
+
+/** @param {ReturnType<typeof tallyOf>} tally of the list */
+function refreshHead({ cells, decided, brief, accept, keep }) {
+  const open = cells - decided;
+  const isSearch = view.search.trim() !== "";
+  byId("count").textContent = `${counted(cells, "cell")}, ${big(decided)} decided`;
   byId("brief").textContent =
     brief === 0 || (view.tab === "findings" && !view.finding)
       ? ""
       : `${counted(brief, "cell is", "cells are")} listed without a picture or a reason. A decision on all covers them too.`;
-  const isSearch = view.search.trim() !== "";
-  byId("loose").hidden = !isSearch || open.length === 0;
-  byId("bulk").hidden = isSearch || open.length === 0;
-  byId("bulk-label").textContent = `The ${counted(left, "cell")} not decided:`;
-  control("accept-all").disabled = !isPossible(open, "accept");
-  setChildren(
-    byId("accept-all"),
-    "Accept all",
-    html("small", {}, changeWords(countChanges(open, "accept"))),
-  );
-  setChildren(
-    byId("keep-all"),
-    "Keep all",
-    html("small", {}, changeWords(countChanges(open, "keep"))),
-  );
+  byId("loose").hidden = !isSearch || open === 0;
+  byId("bulk").hidden = isSearch || open === 0;
+  byId("bulk-label").textContent = `The ${counted(open, "cell")} not decided:`;
+  setChildren(byId("accept-all"), "Accept all", html("small", {}, changeWords(accept)));
+  setChildren(byId("keep-all"), "Keep all", html("small", {}, changeWords(keep)));
 }
 
 /** @returns {Card | undefined} */
@@ -264,8 +238,8 @@ export function startList() {
   startFilters(changeView);
   for (const choice of /** @type {const} */ (["accept", "keep"])) {
     byId(`${choice}-all`).addEventListener("click", () => {
-      const open = undecidedUnits();
-      say(decide(open, choice, "group", counted(countCells(open, anyCell), "cell")));
+      const open = listed.units[view.tab].filter((unit) => !isDecided(unit));
+      say(decide(open, choice, "group", counted(cellsOf(open).length, "cell")));
       byId("count").focus({ preventScroll: true });
     });
   }

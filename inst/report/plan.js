@@ -69,6 +69,28 @@ export function countCells(some, test) {
 /** @type {(some: Unit[], choice: Choice) => number} */
 export const countChanges = (some, choice) => countCells(some, (cell) => wouldChange(cell, choice));
 
+/**
+ * The cells of these units: how many there are, are `decided`, will change, and are `brief` for lack
+ * of room. Of those that are not decided, `accept` and `keep` would change so many. It is all
+ * counted in one pass, since that is done after each key.
+ * @param {Unit[]} some
+ */
+export function tallyOf(some) {
+  const tally = { cells: 0, decided: 0, changes: 0, brief: 0, accept: 0, keep: 0 };
+  for (const unit of some) {
+    const decided = isDecided(unit);
+    for (const cell of unit.cells) {
+      tally.cells++;
+      if (decided) tally.decided++;
+      if (willChange(cell)) tally.changes++;
+      if (cell.detail === null) tally.brief++;
+      if (!decided && wouldChange(cell, "accept")) tally.accept++;
+      if (!decided && wouldChange(cell, "keep")) tally.keep++;
+    }
+  }
+  return tally;
+}
+
 /** @param {number} count */
 export const changeWords = (count) =>
   count ? `${counted(count, "cell")} will change` : "no cell will change";
