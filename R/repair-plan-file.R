@@ -60,9 +60,14 @@ cell_text <- function(cells) {
 
 read_csv <- function(path, source) {
   bytes <- readBin(path, "raw", file.size(path))
-  encoding <- stringi::stri_enc_detect(bytes)[[1L]]$Encoding[1L]
-  text <- suppressWarnings(stringi::stri_encode(bytes, encoding, "UTF-8"))
-  lines <- stringi::stri_split_regex(text, "\\r+\\n?|\\n|\\x1A$")[[1L]]
+  text <- if (stringi::stri_enc_isutf8(bytes)) {
+    rawToChar(bytes)
+  } else {
+    encoding <- stringi::stri_enc_detect(bytes)[[1L]]$Encoding[1L]
+    suppressWarnings(stringi::stri_encode(bytes, encoding, "UTF-8"))
+  }
+  text <- gsub("\\r+\\n?|\\x1A$", "\n", text, perl = TRUE, useBytes = TRUE)
+  lines <- stringi::stri_split_fixed(`Encoding<-`(text, "UTF-8"), "\n")[[1L]]
   separators <- c(",", ";", "\t", "|")
   counts <- lapply(separators, function(separator) {
     heading_counts(strsplit(utils::head(lines, most_title_lines), separator, fixed = TRUE))
@@ -83,9 +88,11 @@ read_csv <- function(path, source) {
 split_lines <- function(lines, separator) {
   # To scan() every quote opens or closes, so one that encloses no field, as in 5" pipe, is escaped.
   stray <- sprintf("(?<![^%1$s\n]) *+\"([^\"]++|\"\")*+\" *+(?![^%1$s\n])(*SKIP)(*F)|\"", separator)
-  text <- gsub(stray, "\"\"\"\"", paste(lines, collapse = "\n"), perl = TRUE, useBytes = TRUE)
+  text <- stringi::stri_flatten(c(lines, ""), "\n")
+  bytes <- rawConnection(charToRaw(gsub(stray, "\"\"\"\"", text, perl = TRUE, useBytes = TRUE)))
+  on.exit(close(bytes))
   scan(
-    text = `Encoding<-`(text, "UTF-8"), sep = separator, quote = "\"", na.strings = character(),
+    bytes, encoding = "UTF-8", sep = separator, quote = "\"", na.strings = character(),
     what = rep(list(""), max(stringi::stri_count_fixed(lines, separator)) + 2L),
     fill = TRUE, flush = TRUE, blank.lines.skip = FALSE, quiet = TRUE
   )

@@ -163,7 +163,10 @@ can_take_numbers <- function(column) {
 check_observed <- function(sheet, held, row, labels) {
   entries <- sheet$entries$observed
   readings <- number_readings(entries)
-  fits <- readings == held | abs(readings - held) <= rounding_error(entries, readings)
+  fits <- readings == held
+  k <- which(rowSums(!fits, na.rm = TRUE) > 0)
+  near <- readings[k, , drop = FALSE]
+  fits[k, ] <- fits[k, ] | abs(near - held[k]) <= rounding_error(entries[k], near)
   # In 15 digits, the largest numbers read as infinite.
   fits <- fits | (is.infinite(readings) & readings == held * (1 + 1e-14))
   fits[is.na(fits)] <- FALSE
