@@ -86,6 +86,8 @@ spread_rows <- function(count, most) {
 # A weaker rank correlation than this shows nothing, and so many rows are enough to find one.
 least_drawn_correlation <- 0.3
 most_correlated_rows <- 500L
+# For the cells of many columns, only so many pairs of columns are tried, the nearest first.
+most_correlated_pairs <- 5000L
 
 # Where the inspection names no predictor: the most correlated column with a sound cell in the row.
 closest_columns <- function(job, row, column) {
@@ -97,14 +99,17 @@ closest_columns <- function(job, row, column) {
   rows <- spread_rows(nrow(cells$observed), most_correlated_rows)
   ranks <- cells$observed[rows, , drop = FALSE]
   ranks[] <- apply(ranks, 2L, rank, na.last = "keep")
-  for (j in intersect(column, job$found)) {
-    own <- match(j, job$found)
-    strength <- abs(suppressWarnings(stats::cor(ranks[, own], ranks, "pairwise.complete.obs")))
-    strong <- setdiff(which(strength > least_drawn_correlation), own)
-    for (k in strong[order(-strength[strong])]) {
-      open <- which(column == j & is.na(closest))
+  asked <- split(seq_along(row), match(column, job$found))
+  for (open in asked) {
+    own <- match(column[open[1L]], job$found)
+    near <- order(abs(seq_along(job$found) - own))
+    near <- sort(utils::head(near, max(most_correlated_pairs / length(asked), 10L)))
+    strength <- abs(suppressWarnings(stats::cor(ranks[, own], ranks[, near], "pairwise")))
+    strong <- which(strength > least_drawn_correlation & near != own)
+    for (k in near[strong[order(-strength[strong])]]) {
       is_sound <- !is.na(cells$observed[row[open], k]) & !cells$flagged[row[open], k] %in% TRUE
       closest[open[is_sound]] <- job$found[k]
+      open <- open[!is_sound]
     }
   }
   closest
