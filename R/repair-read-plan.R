@@ -39,8 +39,11 @@ read_plan <- function(plan, job, x, threads) {
   lines$text <- ifelse(is_needed, whole_digits(sheet, value, job$columns, column), text$text)
   lines$is_entry <- is_entry | !is.na(text$text)
   lines$line <- sheet$lines
-  is_proposal <- given == number_readings(plan_entries(sheet, "review_proposal"))
-  is_used <- action == "replace" | rowSums(is_proposal, na.rm = TRUE) > 0
+  reasons <- otherwise(sheet$entries[["reason"]], "")
+  is_unasked <- action == "keep" & matches(grounds[["not_asked"]], reasons)
+  lines$is_decided <- !is_unasked & !text_key(plan_entries(sheet, "reviewed")) %in% c("false", "no")
+  is_unedited <- given == number_readings(plan_entries(sheet, "review_proposal"))
+  is_used <- action == "replace" | rowSums(is_unedited, na.rm = TRUE) > 0
   lines$unused <- lines$slack <- replace(given, is_used, NA)
   k <- which(!is.na(lines$unused))
   errors <- rounding_error(sheet$entries$value[k], readings[k, , drop = FALSE])

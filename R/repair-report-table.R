@@ -28,8 +28,7 @@ report_columns <- function(x, job, drawn, keys, wanted, parts) {
   # The page cannot tell where a name with a backtick ends, in a reason.
   whole <- c(seq_len(most_row_columns), parts$ruled, grep("`", job$labels, fixed = TRUE))
   field <- function(name) as.integer(unlist(lapply(wanted, `[[`, name)))
-  places <- structure(field("column"), levels = as.character(all), class = "factor")
-  wanted <- split(field("row"), places)
+  wanted <- split_by(field("row"), field("column"), length(all))
   is_listed <- tabulate(parts$listed, nrow(job$table)) > 0L
   lapply(union(all, keys[keys > 0L]), function(j) {
     is_held <- is_listed & j %in% groups
