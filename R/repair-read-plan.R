@@ -7,7 +7,8 @@ needed_columns <- c("row", "column", "value", "action")
 # A data frame with the `row`, `column`, `observed`, `value` and `action` of each cell of the plan.
 # It also has the number of its `line`, and as `unused` a value that may have been edited in a line
 # that does not replace, with the `slack` that rounding allows it. `text` is as in write_cells(),
-# and `is_entry` says whether the cell holds a label or a date. `job` is from open_table().
+# `is_entry` says whether the cell holds a label or a date, and `is_decided` whether the line is more
+# than a default that nobody looked at. `job` is from open_table().
 read_plan <- function(plan, job, x, threads) {
   sheet <- plan_sheet(plan)
   row <- plan_rows(sheet, nrow(job$table))
@@ -23,9 +24,9 @@ read_plan <- function(plan, job, x, threads) {
   check_keys(sheet, job, row)
   readings <- number_readings(sheet$entries$value)
   is_entry <- !vapply(job$columns, can_take_numbers, NA)[column]
-  lacks_value <- replace(is.na(readings[, 1L]), action != "replace", FALSE)
-  lacks_value[lacks_value] <- !nzchar(plan_entries(sheet, "value", lacks_value))
-  text <- plan_text(sheet, job, column, action == "replace" & is_entry | lacks_value)
+  value <- sheet$entries$value
+  lacks_value <- if (is.numeric(value)) is.na(value) else !nzchar(plan_entries(sheet, "value"))
+  text <- plan_text(sheet, job, column, action == "replace" & (is_entry | lacks_value))
   is_needed <- action == "replace" & is.na(text$text) & is.na(text$value)
   given <- plan_values(sheet, readings, is_needed, find_notation(sheet, fits))
   value <- ifelse(is_needed, given, text$value)
@@ -245,8 +246,8 @@ plan_values <- function(sheet, readings, is_needed, notation) {
 }
 
 # The entries under a heading without their outer spaces, and with "" for NA.
-plan_entries <- function(sheet, name, chosen = seq_along(sheet$lines)) {
-  entries <- trimmed(otherwise(sheet$entries[[name]], character(length(sheet$lines)))[chosen])
+plan_entries <- function(sheet, name) {
+  entries <- trimmed(otherwise(sheet$entries[[name]], character(length(sheet$lines))))
   replace(entries, entries == "NA", "")
 }
 

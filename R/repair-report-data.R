@@ -11,19 +11,25 @@ least_finding_margin <- 30L
 
 report_data <- function(x, job, choices, keys) {
   lines <- report_lines(x, job, choices)
-  leads <- lead_lines(lines, job)
+  findings <- job$cells$findings
+  leads <- lead_lines(lines, NROW(findings))
   rank <- ifelse(lines$is_gap, cumsum(lines$is_gap), cumsum(!lines$is_gap))
   explained <- sort(union(leads, which(rank <= most_explained[1L + lines$is_gap])))
   shown <- take_lines(lines, explained)
+  lead <- match(leads, explained)
   why <- line_reasons(x, job, shown)
   drawn <- with_time_axis(x, job)
   views <- cell_views(x, drawn, shown$row, shown$column, why, most_report_peers)
-  sample <- spread_rows(nrow(job$table), most_report_cloud)
-  around <- finding_surroundings(x, drawn, lines, length(leads))
-  rules <- report_rules(x, job)
   time <- match(x[["time"]], job$labels)[1L]
-  lead <- match(leads, explained)
+  by <- which(job$labels %in% x[["by"]])
+  around <- finding_surroundings(drawn, lines, length(leads), by, time)
+  rules <- report_rules(x, job)
   named <- stringi::stri_extract_all_regex(why$reason, "`[^`]*`")
+  parts <- list(
+    listed = lines$row, explained = c(shown$row, stats::na.omit(findings$first)),
+    sample = spread_rows(nrow(job$table), most_report_cloud), context = c(by, time[!is.na(time)]),
+    ruled = unlist(lapply(rules, `[[`, "columns"))
+  )
   wanted <- list(
     cells_in(lines$row, lines$column), cells_in(lines$row, views$predictor[lead][lines$finding]),
     cells_in(views$peers, shown$column), cells_in(views$peers, views$predictor),
@@ -31,27 +37,21 @@ report_data <- function(x, job, choices, keys) {
     cells_in(around, rep(time, length(around))),
     cells_in(rep(shown$row, lengths(named)), match(unlist(named), code(job$labels)))
   )
-  ruled <- unlist(lapply(rules, `[[`, "columns"))
-  numbers <- c("row", "column", "value", "probability", "score", "hypothesis", "finding")
-  texts <- c("text", "action", "offer", "ground", "cause")
+  bounds <- lapply(job$cells[c("lower", "upper")], function(values) {
+    in_table_units(values[shown$at], match(shown$column, job$found, 0L), x, job)
+  })
   list(
-    rows = nrow(job$table), cutoff = x$cutoff, time = time, sample = packed(sample),
-    unseen = sum(job$cells[["unseen_group"]]), rules = rules,
-    columns = report_columns(x, job, drawn, keys, wanted, list(
-      listed = lines$row, explained = shown$row, sample = sample, ruled = ruled
-    )),
-    lines = lapply(FUN = packed, c(lines[c(numbers, texts)], list(
-      held = held_numbers(job$columns, lines$row, lines$column), isGap = lines$is_gap,
-      isCode = lines$is_code, isStructural = is_structural(lines)
+    rows = nrow(job$table), time = time, sample = packed(parts$sample), rules = rules,
+    unseen = sum(job$cells[["unseen_group"]]),
+    columns = report_columns(x, job, drawn, keys, wanted, parts),
+    lines = lapply(lines[setdiff(names(lines), c("at", "is_exact", "is_by_hand"))], packed),
+    details = lapply(FUN = packed, c(bounds, views[c("kind", "predictor", "group")], list(
+      line = explained, reason = why$reason, peers = as.integer(unlist(views$peers)),
+      counts = lengths(views$peers)
     ))),
-    details = lapply(FUN = packed, list(
-      line = explained, reason = why$reason, kind = views$kind, predictor = views$predictor,
-      group = views$group, peers = as.integer(unlist(views$peers)), counts = lengths(views$peers),
-      lower = table_values(x, job, "lower", shown), upper = table_values(x, job, "upper", shown)
-    )),
-    findings = unname(Map(
-      function(words, kind, lead, rows) list(words = words, kind = kind, lead = lead, rows = rows),
-      job$cells$findings$finding, job$cells$findings$kind, leads, lapply(around, packed)
+    findings = lapply(FUN = packed, list(
+      words = findings$finding, kind = findings$kind, first = findings$first, lead = leads,
+      rows = as.integer(unlist(around)), counts = lengths(around)
     ))
   )
 }
@@ -71,6 +71,8 @@ report_lines <- function(x, job, choices) {
   lines$offer <- replace(lines$action, open, replace(offer, has_proposal, "replace")[open])
   lines$value[open] <- offered$value[open]
   lines$score <- job$cells$score[lines$at]
+  lines$held <- held_numbers(job$columns, lines$row, lines$column)
+  lines$is_structural <- is_structural(lines)
   take_lines(lines, order(
     lines$action == "keep", !is.na(lines$at), !is.na(lines$finding),
     -round(as.double(lines$probability), 2L), -abs(lines$score), lines$row
@@ -78,36 +80,26 @@ report_lines <- function(x, job, choices) {
 }
 
 # For each finding, its first line in the column that it has most of, or NA.
-lead_lines <- function(lines, job) {
-  own <- which(!is.na(lines$finding))
-  pairs <- paste(lines$finding[own], lines$column[own])
-  own <- own[order(-tabulate(match(pairs, pairs))[match(pairs, pairs)])]
-  own[match(seq_len(NROW(job$cells$findings)), lines$finding[own])]
+lead_lines <- function(lines, count) {
+  pairs <- cell_numbers(list(row = lines$finding, column = lines$column), count)
+  ranked <- order(-tabulate(match(pairs, pairs))[match(pairs, pairs)])
+  ranked[match(seq_len(count), lines$finding[ranked])]
 }
 
-# For each of `count` findings, rows of its groups from some time before it to some time after.
-finding_surroundings <- function(x, job, lines, count) {
-  by <- job$columns[stats::na.omit(match(x[["by"]], job$labels))]
-  time <- match(x[["time"]], job$labels)[1L]
+# For each of `count` findings, rows of its groups from some `time` before it to some time after.
+finding_surroundings <- function(job, lines, count, by, time) {
   rows <- seq_len(nrow(job$table))
-  delayedAssign("groups", if (length(by) > 0L) joint_words(by, rows) else 0L * rows)
-  delayedAssign("sorted", order(xtfrm(factor(groups)), if (is.na(time)) rows else {
-    axis_numbers(job, time)
-  }))
+  delayedAssign("groups", if (length(by) > 0L) joint_words(job$columns[by], rows) else 0L * rows)
+  delayedAssign("times", if (is.na(time)) rows else axis_numbers(job, time))
+  delayedAssign("sorted", order(match(groups, groups), times))
   delayedAssign("places", order(sorted))
-  lapply(unname(split(lines$row, factor(lines$finding, seq_len(count)))), function(own) {
-    ends <- if (length(own) > 0L) range(places[own]) else c(1L, 1L)
+  lapply(unname(split_by(lines$row, lines$finding, count)), function(own) {
+    ends <- range(places[own], if (length(own) == 0L) 1L)
     margin <- max(least_finding_margin, diff(ends))
     near <- sorted[max(ends[1L] - margin, 1L):min(ends[2L] + margin, length(rows))]
     near <- near[groups[near] %in% groups[own]]
     near[spread_rows(length(near), most_report_cloud / 2L)]
   })
-}
-
-table_values <- function(x, job, name, lines) {
-  values <- job$cells[[name]][lines$at]
-  values[is_structural(lines)] <- NA
-  in_table_units(values, match(lines$column, job$found, 0L), x, job)
 }
 
 # Sums, orders and products come with their numbers, so that the page can check a row. A tentative

@@ -11,20 +11,20 @@ cells_in <- function(rows, columns) {
 }
 
 # `wanted` is a list from cells_in(). `parts` has the rows that are `listed`, those that are
-# `explained` and a `sample`, and the columns that are `ruled`. The names of the rows come last, if
-# they are a key.
+# `explained` and a `sample`, and the columns that are `context` or `ruled`. The names of the rows
+# come last, if they are a key.
 report_columns <- function(x, job, drawn, keys, wanted, parts) {
   candidates <- key_candidates(job)
   all <- seq_along(job$columns)
   known <- match(job$labels, x[["roles"]]$column)
   roles <- as.character(x[["roles"]]$role)[known]
-  context <- match(c(x[["by"]], x[["time"]]), job$labels, 0L)
   keys <- match(names(keys), names(candidates))
   if (length(keys) == 0L) {
-    has_names <- !is.null(given_row_names(job$table))
-    keys <- c(if (has_names) length(candidates) else match("identifier", roles, 0L), context)
+    # The numbers that rows had in a larger table are no names.
+    has_names <- any(matches("[^0-9.]", utils::head(given_row_names(job$table))))
+    keys <- c(if (has_names) length(candidates) else match("identifier", roles, 0L), parts$context)
   }
-  groups <- c(keys, context, utils::head(which(roles == "context"), most_group_columns))
+  groups <- c(keys, parts$context, utils::head(which(roles == "context"), most_group_columns))
   # The page cannot tell where a name with a backtick ends, in a reason.
   whole <- c(seq_len(most_row_columns), parts$ruled, grep("`", job$labels, fixed = TRUE))
   field <- function(name) as.integer(unlist(lapply(wanted, `[[`, name)))
@@ -55,8 +55,10 @@ column_entries <- function(job, drawn, j, column, rows, sample) {
   labels <- if (has_class(column, "haven_labelled")) attr(column, "labels", exact = TRUE)
   texts <- if (!is.null(labels) && is_number) {
     as.character(names(labels))[match(numbers, labels)]
-  } else if (!is_number || is.object(column) || is_text(column)) {
-    entry_text(column[rows])
+  } else if (has_class(column, c("integer64", "haven_labelled"))) {
+    written_key(if (is_text(column)) stored_values(column)[rows] else column[rows])
+  } else if (!is_number || is_text(column) || has_class(column, c("hms", "ITime", "Period"))) {
+    as.character(column[rows])
   }
   kinds <- c(number = is_number, date = inherits(column, "Date"), time = is_dates(column),
              logical = is.logical(column), text = TRUE)
@@ -66,15 +68,6 @@ column_entries <- function(job, drawn, j, column, rows, sample) {
     texts = packed(texts), isLabelled = !is.null(labels) && is_number, isTime = is_dates(axis),
     isLog = is_log_axis(cloud[!has_flag(job, j, sample)]), wholeBits = whole_bits(column)
   )
-}
-
-# NULL for amounts that their class would only round.
-entry_text <- function(values) {
-  if (has_class(values, c("integer64", "haven_labelled"))) {
-    written_key(if (is_text(values)) stored_values(values) else values)
-  } else if (!has_class(values, c("units", "difftime")) || has_class(values, "hms")) {
-    as.character(values)
-  }
 }
 
 # A vector as text that is quick to write and to read, and loses no digit: the size of its entries,

@@ -1,35 +1,21 @@
 #' Write a page on which to review the flagged cells
 #'
 #' Writes one HTML file for the person who knows the data, and who may not use R. The reader accepts
-#' each proposal, keeps the value or corrects it, and saves these decisions as a plan for
-#' `repair_cells(x, plan = )`. The page works offline, by mouse or by keyboard, and sends nothing.
+#' each proposal, keeps the value or corrects it, and saves a plan for `repair_cells(x, plan = )`.
+#' The page works offline. It keeps the work in the browser, and can load a saved plan again.
 #'
 #' The page opens with the findings, each with one answer for all its cells. Then come the errors,
-#' the labels and dates, the unusual values and the gaps. The cells of one error, such as a swap,
-#' are one decision. A group can be decided at once, by column, cause, finding or category, and its
-#' button says how many cells will change. The page warns if a decision leaves a sum, an order or a
-#' product broken.
+#' the labels and dates, the unusual values and the gaps. A swap is one decision. So is a group that
+#' is chosen by column, cause, finding or category, whose button says how many cells will change.
 #'
 #' Every cell of [plan_repairs()] can be decided. The 5,000 that are most likely wrong and 2,000
 #' gaps also have a reason, a picture and their row. So the file holds your data: these rows, the
 #' keys and categories of the others, and a sample. Share it only with those who may see the table.
 #'
-#' The browser remembers the work if it can, and the page asks before it is closed with work that is
-#' not saved. A saved plan can be loaded again, also into another page for the same table.
-#'
-#' @section The saved plan:
-#' It is a CSV file, named after the `title` if you give one, and else after `file`. A cell that the
-#' reader did not decide has its default action. Text that a spreadsheet would take for a formula
-#' gets an apostrophe in front. Beside the columns of [plan_repairs()], it has:
-#'
-#' | column | content |
-#' |---|---|
-#' | `reviewed` | whether the reader decided the cell |
-#' | `review_choice` | how, as in `"kept"`, `"accepted with its finding"` or `"typed 12.5"` |
-#' | `review_proposal` | what the page proposed |
-#' | `review_note`, `review_by` | the reader's note and name |
-#'
-#' A note on a finding has a line of its own, without a `row`, which the repair passes over.
+#' The saved plan is a CSV file, named after the `title` if you give one, and else after `file`. A
+#' cell that was not `reviewed` has its default action. `review_choice` says how the reader decided,
+#' as in `"kept"` or `"typed 12.5"`, beside `review_proposal`, `review_note` and `review_by`. A note
+#' on a finding has a line without a `row`. Text that looks like a formula gets an apostrophe.
 #'
 #' @param file The path of the page, which must end in `.html` or `.htm`. An existing file is
 #'   replaced once the new one is complete.
@@ -52,10 +38,7 @@ write_report <- function(x, file, keys = NULL, newdata = NULL, what = "flagged",
   check_no_dots(...)
   file <- check_text(if (!missing(file)) file, "file", "the path of a file")
   if (!matches("\\.html?\\z", file)) {
-    abort(
-      "file", "The report is a web page, so it is not written to ", quoted(file, Inf),
-      ". Give a `file` that ends in \".html\"."
-    )
+    abort("file", quoted(file, Inf), " is no web page. Give a `file` that ends in \".html\".")
   }
   name <- if (missing(title)) sub("\\.\\w+$", "", basename(file)) else title
   title <- check_text(title, "title", "one piece of text")

@@ -1,12 +1,13 @@
 // What the cards of the list have in common.
 
-import { html, isolated, shorten } from "./dom.js";
-import { isTyped, outcomeOf } from "./plan.js";
+import { cellAt, columns, placeOf } from "./data.js";
+import { counted, html, isolated, shorten } from "./dom.js";
+import { brokenRules, isTyped, outcomeOf } from "./plan.js";
 import { decisions, takeStep } from "./state.js";
-import { rowNames, shownChange, shownNumber } from "./values.js";
+import { rowNames, shownChange, shownEntry, shownNumber } from "./values.js";
 import { sentence } from "./words.js";
 
-/** @import { Cell, Finding } from "./data.js" */
+/** @import { Cell, Column, Finding, Unit } from "./data.js" */
 /** @import { Choice } from "./plan.js" */
 
 /**
@@ -93,3 +94,40 @@ export const findingLine = (finding) =>
     html("b", {}, `Finding ${finding.number}. `),
     sentence(finding.words),
   );
+
+// A wider row shows only the columns that matter, and the others on request.
+const mostRowEntries = 16;
+
+/** @type {(row: number, unit: Unit | null) => HTMLElement} */
+export function rowEntries(row, unit) {
+  const known = columns.filter((column) => column.name && placeOf(column, row) >= 0);
+  const reasons = unit?.cells.map((cell) => cell.detail?.reason ?? "").join() ?? "";
+  const ruled = unit ? brokenRules(unit).flatMap((rule) => rule.columns) : [];
+  /** @param {Column} column */
+  const matters = (column) =>
+    known.length <= mostRowEntries ||
+    column.isComplete ||
+    reasons.includes(column.token) ||
+    ruled.includes(column) ||
+    cellAt(column, row)?.unit === unit ||
+    cellAt(column, row)?.isGap === false;
+  /** @param {Column[]} some */
+  const list = (some) =>
+    html(
+      "dl",
+      {},
+      some.map((column) => {
+        const cell = cellAt(column, row);
+        return html(
+          "div",
+          { class: cell?.unit === unit ? "own" : cell && !cell.isGap ? "flagged" : null },
+          html("dt", {}, isolated(column.name)),
+          html("dd", {}, isolated(shorten(shownEntry(column, row) ?? "\u2013", 160))),
+        );
+      }),
+    );
+  const others = known.filter((column) => !matters(column));
+  const more = html("details", {}, html("summary", {}, counted(others.length, "other column")));
+  more.addEventListener("toggle", () => more.append(list(others)), { once: true });
+  return html("div", { class: "row" }, list(known.filter(matters)), others.length > 0 && more);
+}

@@ -75,6 +75,7 @@ import { byId } from "./dom.js";
  * @property {Tab} tab
  * @property {Unit[]} units
  * @property {Cell | null} lead The cell whose column is drawn.
+ * @property {number} first Its first row, or 0.
  * @property {Numbers} rows Those around it.
  */
 
@@ -145,13 +146,7 @@ export const rules = /** @type {any[]} */ (sent.rules).map((rule) => ({
 const labelKinds = ["spelling", "label", "date", "rule"];
 
 /** @type {Finding[]} */
-export const findings = /** @type {any[]} */ (sent.findings).map((finding, k) => ({
-  ...finding,
-  number: k + 1,
-  tab: labelKinds.includes(finding.kind) ? "labels" : "findings",
-  units: [],
-  rows: unpack(finding.rows),
-}));
+export const findings = [];
 
 /** @type {Cell[]} */
 export const cells = [];
@@ -159,6 +154,24 @@ export const cells = [];
 export const units = [];
 /** @type {Map<number, Cell[]>} */
 const cellsByRow = new Map();
+
+/** Returns the line of each lead. */
+function readFindings() {
+  const { words, kind, first, lead, rows, counts } = unpackAll(sent.findings);
+  for (let k = 0, start = 0; k < lead.length; start += counts[k++]) {
+    findings.push({
+      number: k + 1,
+      words: textOf(words, k) ?? "",
+      kind: textOf(kind, k) ?? "",
+      tab: labelKinds.includes(textOf(kind, k) ?? "") ? "labels" : "findings",
+      units: [],
+      lead: null,
+      first: first[k],
+      rows: rows.subarray(start, start + counts[k]),
+    });
+  }
+  return lead;
+}
 
 function readLines() {
   const lines = unpackAll(sent.lines);
@@ -184,8 +197,8 @@ function readLines() {
       cause: textOf(lines.cause, index),
       probability: lines.probability[index],
       score: lines.score[index],
-      isGap: lines.isGap[index] > 0,
-      isCode: lines.isCode[index] > 0,
+      isGap: lines.is_gap[index] > 0,
+      isCode: lines.is_code[index] > 0,
       detail: null,
       unit,
     };
@@ -193,7 +206,7 @@ function readLines() {
     unit.cells.push(cell);
     if (!cellsByRow.get(cell.row)?.push(cell)) cellsByRow.set(cell.row, [cell]);
     if (lines.finding[index]) unit.finding = findings[lines.finding[index] - 1];
-    if (lines.isStructural[index]) unit.tab = "absent";
+    if (lines.is_structural[index]) unit.tab = "absent";
   }
   for (const unit of units) {
     const suspects = unit.cells.filter((cell) => !cell.isGap);
@@ -218,11 +231,12 @@ function readDetails() {
       group: textOf(details.group, k),
     };
   }
-  findings.forEach((finding, k) => (finding.lead = cells[sent.findings[k].lead - 1] ?? null));
 }
 
+const leadLines = readFindings();
 readLines();
 readDetails();
+findings.forEach((finding, k) => (finding.lead = cells[leadLines[k] - 1] ?? null));
 
 /** @type {(row: number) => Cell[]} */
 export const cellsInRow = (row) => cellsByRow.get(row) ?? [];

@@ -1,6 +1,6 @@
 // The card of a finding: a question, with one answer for all its cells.
 
-import { allChoices, findingLine, keptField, markButtons, rowHeading } from "./card.js";
+import { allChoices, findingLine, keptField, markButtons, rowEntries, rowHeading } from "./card.js";
 import { cellsOf } from "./data.js";
 import { big, button, counted, html, isolated, say, setChildren } from "./dom.js";
 import { findingPicture } from "./picture.js";
@@ -93,6 +93,11 @@ export function findingCard(finding, showCells) {
       { class: "text" },
       html("h3", {}, cells.length ? question : "Is this meant?"),
       findingLine(finding),
+      cells.length === 0 &&
+        finding.first > 0 && [
+          html("p", { class: "muted" }, "The first is ", rowHeading(finding.first), "."),
+          rowEntries(finding.first, null),
+        ],
       cells.length > 0 && [
         cellTable(cells),
         button(`See its ${big(cells.length)} cells one by one`, showCells, { class: "link" }),

@@ -134,7 +134,7 @@ export function refreshList() {
 function refreshHead({ cells, decided, brief, accept, keep }) {
   const open = cells - decided;
   const isSearch = view.search.trim() !== "";
-  byId("count").textContent = `${counted(cells, "cell")}, ${big(decided)} decided`;
+  byId("count").textContent = cells ? `${counted(cells, "cell")}, ${big(decided)} decided` : "";
   byId("brief").textContent =
     brief === 0 || (view.tab === "findings" && !view.finding)
       ? ""

@@ -28,7 +28,7 @@ const eventsInOneSeries = ["run", "stuck"];
 
 /** @param {Cell} cell */
 export function cellPicture(cell) {
-  if (!cell.detail || Number.isNaN(cell.detail.lower)) return null;
+  if (!cell.detail || Number.isNaN(cell.detail.lower) || cell.unit.tab === "absent") return null;
   const { kind, predictor, peers, group, lower, upper } = cell.detail;
   const hasAxis = kind === "pair" || kind === "series";
   return draw({

@@ -6,10 +6,10 @@ import {
   keptField,
   markButtons,
   resultWords,
+  rowEntries,
   rowHeading,
 } from "./card.js";
-import { cellAt, columns, placeOf } from "./data.js";
-import { button, counted, html, isolated, say, setChildren, shorten } from "./dom.js";
+import { button, html, isolated, say, setChildren, shorten } from "./dom.js";
 import { cellPicture } from "./picture.js";
 import {
   actionOf,
@@ -23,15 +23,12 @@ import {
   outcomeOf,
 } from "./plan.js";
 import { decisions } from "./state.js";
-import { shownChange, shownEntry } from "./values.js";
+import { shownChange } from "./values.js";
 import { causes, plainSentence, ruleWords, sentence } from "./words.js";
 
 /** @import { Card } from "./card.js" */
-/** @import { Cell, Column, Unit } from "./data.js" */
+/** @import { Cell, Unit } from "./data.js" */
 /** @import { Choice } from "./plan.js" */
-
-// A wider row shows only the columns that matter, and the others on request.
-const mostRowEntries = 16;
 
 /** @param {Unit} unit */
 const unitName = (unit) =>
@@ -74,41 +71,6 @@ function changeLine(cell, isAlone) {
       value(label, "proposed", proposal),
     ],
   );
-}
-
-/** @param {Unit} unit */
-function rowEntries(unit) {
-  const { row } = unit.cells[0];
-  const known = columns.filter((column) => column.name && placeOf(column, row) >= 0);
-  const reasons = unit.cells.map((cell) => cell.detail?.reason ?? "").join();
-  const ruled = brokenRules(unit).flatMap((rule) => rule.columns);
-  /** @param {Column} column */
-  const matters = (column) =>
-    known.length <= mostRowEntries ||
-    column.isComplete ||
-    reasons.includes(column.token) ||
-    ruled.includes(column) ||
-    cellAt(column, row)?.unit === unit ||
-    cellAt(column, row)?.isGap === false;
-  /** @param {Column[]} some */
-  const list = (some) =>
-    html(
-      "dl",
-      {},
-      some.map((column) => {
-        const cell = cellAt(column, row);
-        return html(
-          "div",
-          { class: cell?.unit === unit ? "own" : cell && !cell.isGap ? "flagged" : null },
-          html("dt", {}, isolated(column.name)),
-          html("dd", {}, isolated(shorten(shownEntry(column, row) ?? "\u2013", 160))),
-        );
-      }),
-    );
-  const others = known.filter((column) => !matters(column));
-  const more = html("details", {}, html("summary", {}, counted(others.length, "other column")));
-  more.addEventListener("toggle", () => more.append(list(others)), { once: true });
-  return html("div", { class: "row" }, list(known.filter(matters)), others.length > 0 && more);
 }
 
 /** @param {Unit} unit */
@@ -189,7 +151,7 @@ export function unitCard(unit) {
           ),
     ),
     cellPicture(lead),
-    rowEntries(unit),
+    rowEntries(lead.row, unit),
     html(
       "div",
       { class: "choices" },

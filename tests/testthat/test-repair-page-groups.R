@@ -91,6 +91,7 @@ test_that("repeated records are a finding with a note, and no word of R", {
   visit(browser, local_report(x))
   expect_match(read_page(browser, finding_card(1, ".reason")), "in every column.$")
   expect_null(read_page(browser, finding_card(1, "[data-choice]")))
+  expect_equal(as.double(read_page(browser, finding_card(1, "dd"))), unname(unlist(table[1, ])))
   fill_in(browser, finding_card(1, ".note"), "Entered twice")
   path <- saved_plan(browser)
   expect_identical(with(read_saved(path), finding[review_note == "Entered twice"]), 1L)
