@@ -7,8 +7,8 @@ needed_columns <- c("row", "column", "value", "action")
 # A data frame with the `row`, `column`, `observed`, `value` and `action` of each cell of the plan.
 # It also has the number of its `line`, and as `unused` a value that may have been edited in a line
 # that does not replace, with the `slack` that rounding allows it. `text` is as in write_cells(),
-# `is_entry` says whether the cell holds a label or a date, and `is_decided` whether the line is more
-# than a default that nobody looked at. `job` is from open_table().
+# `is_entry` says whether the cell holds a label or a date, and `is_decided` whether the line is
+# more than a default that nobody looked at. `job` is from open_table().
 read_plan <- function(plan, job, x, threads) {
   sheet <- plan_sheet(plan)
   row <- plan_rows(sheet, nrow(job$table))

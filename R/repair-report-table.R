@@ -4,6 +4,8 @@
 # its keys and so many categories, by which the reader can choose a group.
 most_row_columns <- 40L
 most_group_columns <- 20L
+# The numbers of these are shown as their class writes them.
+worded_classes <- c("character", "factor", "hms", "ITime", "Period")
 
 # `rows` has a row or a vector of rows for each of these `columns`.
 cells_in <- function(rows, columns) {
@@ -43,30 +45,30 @@ report_columns <- function(x, job, drawn, keys, wanted, parts) {
 
 # What the `column` holds in these `rows`, and what it can take.
 column_entries <- function(job, drawn, j, column, rows, sample) {
-  rows <- rows[is.atomic(column) || is.object(column)]
-  axis <- if (j <= length(drawn$columns)) drawn$columns[[j]]
-  is_number <- j %in% job$found || is_axis(column) && !is_dates(column)
+  rows <- rows[is.atomic(column) | is.object(column)]
+  axis <- drawn$columns[j][[1L]]
+  kinds <- c(date = inherits(column, "Date"), time = is_dates(column),
+             number = j %in% job$found | is_axis(column), logical = is.logical(column), text = TRUE)
+  kind <- names(which(kinds))[1L]
   numbers <- if (is_dates(axis)) {
     # A time is drawn on its own clock, whatever the reader's time zone is.
     local_seconds(axis[rows])
-  } else if (is_number || is_axis(axis)) {
+  } else if (kind == "number" || is_axis(axis)) {
     held_numbers(list(axis), rows, rep(1L, length(rows)))
   }
-  labels <- if (has_class(column, "haven_labelled")) attr(column, "labels", exact = TRUE)
-  texts <- if (!is.null(labels) && is_number) {
-    as.character(names(labels))[match(numbers, labels)]
+  is_labelled <- has_class(column, "haven_labelled") & !is_text(column)
+  texts <- if (is_labelled) {
+    as.character(names(attr(column, "labels")))[match(numbers, attr(column, "labels"))]
   } else if (has_class(column, c("integer64", "haven_labelled"))) {
     written_key(if (is_text(column)) stored_values(column)[rows] else column[rows])
-  } else if (!is_number || is_text(column) || has_class(column, c("hms", "ITime", "Period"))) {
+  } else if (kind != "number" || has_class(column, worded_classes)) {
     as.character(column[rows])
   }
-  kinds <- c(number = is_number, date = inherits(column, "Date"), time = is_dates(column),
-             logical = is.logical(column), text = TRUE)
-  cloud <- if (j %in% job$found) job$cells$observed[sample, match(j, job$found)]
+  cloud <- job$cells$observed[sample, match(j, job$found, 0L)]
   list(
-    kind = names(which(kinds))[1L], rows = packed(rows), numbers = packed(numbers),
-    texts = packed(texts), isLabelled = !is.null(labels) && is_number, isTime = is_dates(axis),
-    isLog = is_log_axis(cloud[!has_flag(job, j, sample)]), wholeBits = whole_bits(column)
+    kind = kind, rows = packed(rows), numbers = packed(numbers), texts = packed(texts),
+    isLabelled = is_labelled, isTime = is_dates(axis), wholeBits = whole_bits(column),
+    isLog = is_log_axis(cloud[!has_flag(job, j, sample)])
   )
 }
 

@@ -21,16 +21,18 @@ write_report(
 \arguments{
 \item{x}{An inspection from \code{\link[=inspect_cells]{inspect_cells()}}.}
 
-\item{file}{The path of the HTML file. An existing file is overwritten.}
+\item{file}{The path of the page, which must end in \code{.html} or \code{.htm}. An existing file is
+replaced once the new one is complete.}
 
 \item{keys}{The columns by which the reader knows a row, as in \code{\link[=plan_repairs]{plan_repairs()}}. They are also
-saved in the plan. By default the page uses the row names, the identifiers, \code{by} and \code{time}.}
+saved in the plan. By default they are the row names or an identifier, \code{by} and \code{time}.}
 
-\item{newdata}{New rows to repair, as in \code{\link[=predict.cell_inspection]{predict.cell_inspection()}}. By default the table that
-was inspected is repaired. Rows of a group that the inspection has not seen draw a warning.}
+\item{newdata}{New rows to repair, with \code{x} as their \code{reference} (see \code{\link[=inspect_cells]{inspect_cells()}}). By
+default the table that was inspected is repaired.}
 
 \item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and \code{"structural"}
-gaps. Infinite cells and those that hold one of the \code{na_codes} count as missing.}
+gaps. Cells that hold one of the \code{na_codes} count as missing. So do infinite ones, except in
+new rows, where they are a finding.}
 
 \item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. A
 value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.}
@@ -51,25 +53,23 @@ column \code{finding} of their plan does.}
 \code{file}, invisibly.
 }
 \description{
-Writes one HTML file for the person who knows the data, and who may not use R. It shows each
-flagged cell with its row, a picture and the reason. The reader accepts the proposal, keeps the
-value or corrects it, and saves these decisions as a plan for \code{repair_cells(x, plan = )}.
+Writes one HTML file for the person who knows the data, and who may not use R. The reader accepts
+each proposal, keeps the value or corrects it, and saves a plan for \code{repair_cells(x, plan = )}.
+The page works offline. It keeps the work in the browser, and can load a saved plan again.
 }
 \details{
-The page begins with a summary and the findings. The cells of a finding are listed with the
-unusual values, or with the likely errors if you \code{accept} it. The page also has the cell map, the
-role of each column and the table's rules. It works offline in any current browser, by mouse or
-by keyboard, and sends nothing anywhere. The browser remembers the decisions if the page is
-closed and opened again.
+The page opens with the findings, each with one answer for all its cells. Then come the errors,
+the labels and dates, the unusual values and the gaps. A swap is one decision. So is a group that
+is chosen by column, cause, finding or category, whose button says how many cells will change.
 
-The page shows the 5,000 flagged cells that are most likely wrong, and 2,000 gaps. It says so if
-there are more. The saved plan always has a line for every cell of \code{\link[=plan_repairs]{plan_repairs()}}, and a cell
-that the reader did not decide keeps its default action. The plan's further column \code{reviewed}
-tells which cells the reader decided. Text that a spreadsheet would take for a formula gets an
-apostrophe in front.
+Every cell of \code{\link[=plan_repairs]{plan_repairs()}} can be decided. The 5,000 that are most likely wrong and 2,000
+gaps also have a reason, a picture and their row. So the file holds your data: these rows, the
+keys and categories of the others, and a sample. Share it only with those who may see the table.
 
-The file holds your data: the rows of the cells that it shows, and a sample of the other rows for
-the pictures. Share it only with those who may see the table.
+The saved plan is a CSV file, named after the \code{title} if you give one, and else after \code{file}. A
+cell that was not \code{reviewed} has its default action. \code{review_choice} says how the reader decided,
+as in \code{"kept"} or \code{"typed 12.5"}, beside \code{review_proposal}, \code{review_note} and \code{review_by}. A note
+on a finding has a line without a \code{row}. Text that looks like a formula gets an apostrophe.
 }
 \examples{
 inspection <- inspect_cells(topgear[c("Type", "Price", "BHP", "Weight", "Length", "Width")])

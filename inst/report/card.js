@@ -65,7 +65,8 @@ export function resultWords(cell) {
   if (problem) return "cannot be read";
   if (action !== "replace") return action === "keep" ? `stays ${held}` : "becomes empty";
   if (!isTyped(cell)) return `becomes ${proposal}`;
-  return `becomes ${text ?? (/^-?\d{16,}$/.test(value ?? "") ? value : shownNumber(cell.column, Number(value), true))}`;
+  const isLong = /^-?\d{16,}$/.test(value ?? "");
+  return `becomes ${text ?? (isLong ? value : shownNumber(cell.column, Number(value), true))}`;
 }
 
 /**

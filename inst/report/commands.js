@@ -38,9 +38,8 @@ export function savePlan() {
     /** @type {HTMLElement | null | undefined} */ (
       presentCard()?.node.querySelector("[aria-invalid=true]")
     )?.focus();
-    return say(
-      `Not saved: ${counted(unread.length, "typed value")} cannot be read. Correct this one, or empty its field.`,
-    );
+    const values = counted(unread.length, "typed value");
+    return say(`Not saved: ${values} cannot be read. Correct this one, or empty its field.`);
   }
   downloadPlan();
   markSaved();

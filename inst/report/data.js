@@ -17,7 +17,7 @@ import { byId } from "./dom.js";
  * @property {string | null} role
  * @property {string | null} reason For its role.
  * @property {"number" | "date" | "time" | "logical" | "text"} kind
- * @property {number | null} wholeBits If it holds only whole numbers, they are below 2 to this power.
+ * @property {number | null} wholeBits If it takes only whole numbers, the bits that they may have.
  * @property {Numbers} rows Those whose entries the page has, in their order.
  * @property {Numbers | null} numbers Times are in seconds.
  * @property {Texts | null} texts
@@ -84,7 +84,7 @@ import { byId } from "./dom.js";
  * @property {string} text As R code.
  * @property {number} broken The number of rows that break it.
  * @property {Column[]} columns
- * @property {Record<string, Numbers>} form The numbers of a sum, an order or a product, if it is one.
+ * @property {Record<string, Numbers>} form The numbers of a sum, an order or a product.
  */
 
 export const source = byId("data").textContent ?? "";

@@ -3,7 +3,8 @@
 
 /** @typedef {Node | string | null | false} Child */
 /** @typedef {Child | (Child | (Child | Child[])[])[]} Children */
-/** @typedef {Record<string, string | number | boolean | null | ((event: Event) => unknown)>} Attributes */
+/** @typedef {(event: Event) => unknown} Listener */
+/** @typedef {Record<string, string | number | boolean | null | Listener>} Attributes */
 
 /** @param {string} id */
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));

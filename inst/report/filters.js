@@ -3,7 +3,7 @@
 import { cells, columns, findings } from "./data.js";
 import { big, button, byId, control, html, isolated, setChildren, shorten } from "./dom.js";
 import { folded, searchWords, textTest } from "./search.js";
-import { shownEntry, withSpaces } from "./values.js";
+import { shownEntry, shownNumber, withSpaces } from "./values.js";
 import { categoryOf, hasFilter, listed, matchingUnits, noFilters, view } from "./view.js";
 import { causes, plainSentence } from "./words.js";
 
@@ -83,11 +83,10 @@ function showEntries() {
 }
 
 /** @type {(column: Column, entry: string | null) => (string | HTMLElement)[]} */
-const groupLabel = (column, entry) => [
-  isolated(column.name),
-  " is ",
-  isolated(shorten(entryLabel(entry), 60)),
-];
+function groupLabel(column, entry) {
+  const shown = entry !== null && !column.texts ? shownNumber(column, Number(entry)) : entry;
+  return [isolated(column.name), " is ", isolated(shorten(entryLabel(shown), 60))];
+}
 
 /**
  * A button for each exact group that the words of the search may stand for.
@@ -106,7 +105,10 @@ export function groupOffers(change) {
     .slice(0, mostOffers)
     .map(({ column, entry, text }) =>
       button(groupLabel(column, entry), () => {
-        const search = words.filter((_, k) => !tests[k](text)).join(" ");
+        // In "Ideal E", the group Ideal uses up only the first word.
+        const whole = words.filter((word) => text.split(/\s+/).includes(word));
+        const used = whole.length > 0 ? whole : words.filter((_, k) => tests[k](text));
+        const search = words.filter((word) => !used.includes(word)).join(" ");
         change({
           search,
           category: String(column.index),

@@ -131,14 +131,14 @@ export function findingCard(finding, showCells) {
         own.length > 0 &&
         own.every((cell) => !isReviewed(cell) && actionOf(cell, choice) === cell.action),
     );
-    const apart = cells.length - own.length;
+    const apart = counted(cells.length - own.length, "cell");
+    const result = changeWords(countCells(finding.units, willChange));
+    const leaves = ` An answer here leaves the ${apart} that you decided in another way.`;
     status.textContent =
       cells.length === 0
         ? "No cell is changed for this. A note reaches the person who gets the plan."
-        : `${decided ? "Decided:" : "Unless you decide otherwise,"} ${changeWords(countCells(finding.units, willChange))}.` +
-          (apart > 0
-            ? ` An answer here leaves the ${counted(apart, "cell")} that you decided in another way.`
-            : "");
+        : `${decided ? "Decided:" : "Unless you decide otherwise,"} ${result}.` +
+          (own.length < cells.length ? leaves : "");
   };
   return { node, refresh, choose };
 }

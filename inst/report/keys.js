@@ -29,8 +29,7 @@ function advance() {
 function leaveField(key, field, card) {
   if (!card) resume();
   else if (key === "escape" || field.matches(".note")) goTo(view.place);
-  else if (field.matches("[aria-invalid=true]"))
-    card.node.querySelector("button:not([data-choice])")?.scrollIntoView({ block: "nearest" });
+  else if (field.matches("[aria-invalid=true]")) say("This value cannot be read yet.");
   else if (field.nextElementSibling?.matches(".typed"))
     /** @type {HTMLElement} */ (field.nextElementSibling).focus();
   else advance();

@@ -93,9 +93,10 @@ function showPage() {
     }),
   );
   const elsewhere = listed.findings.length > 0 || tabs.some((tab) => listed.units[tab].length > 0);
-  const nothing = hasFilter()
-    ? `No cell ${elsewhere ? "of this kind fits these filters, but some of another kind do" : "fits these filters"}.`
-    : `There is no ${tabNouns[view.tab][0]}.`;
+  const unfit = elsewhere
+    ? "No cell of this kind fits these filters, but some of another kind do."
+    : "No cell fits these filters.";
+  const nothing = hasFilter() ? unfit : `There is no ${tabNouns[view.tab][0]}.`;
   setChildren(
     byId("cards"),
     cards.length ? cards.map((card) => card.node) : html("p", { class: "panel empty" }, nothing),
@@ -138,7 +139,8 @@ function refreshHead({ cells, decided, brief, accept, keep }) {
   byId("brief").textContent =
     brief === 0 || (view.tab === "findings" && !view.finding)
       ? ""
-      : `${counted(brief, "cell is", "cells are")} listed without a picture or a reason. A decision on all covers them too.`;
+      : `${counted(brief, "cell is", "cells are")} listed without a picture or a reason. ` +
+        "A decision on all covers them too.";
   byId("loose").hidden = !isSearch || open === 0;
   byId("bulk").hidden = isSearch || open === 0;
   byId("bulk-label").textContent = `The ${counted(open, "cell")} not decided:`;

@@ -28,7 +28,7 @@ function showSummary() {
     `This page asks about ${counted(cells.length - gaps, "value")}` +
     (gaps > 0 ? ` and ${counted(gaps, "gap")}.` : ".") +
     (about.unseen
-      ? ` The group of ${counted(about.unseen, "row")} is new, so less is known of what to expect there.`
+      ? ` The group of ${counted(about.unseen, "row")} is new, so less is known of them.`
       : "");
 }
 

@@ -51,7 +51,8 @@ function heaviest(some, keyOf, most) {
 function tile(column, row) {
   const cell = cellAt(column, row);
   if (!cell) return html("td");
-  const words = `${column.name} in row ${row} is ${shownChange(cell).held}, and ${resultWords(cell)}`;
+  const { held } = shownChange(cell);
+  const words = `${column.name} in row ${row} is ${held}, and ${resultWords(cell)}`;
   const kind = willChange(cell) ? "changed" : cell.isGap ? "gap" : "doubted";
   const sign = cell.score > 0 ? "+" : cell.score < 0 ? "\u2212" : "";
   return html(
@@ -73,10 +74,11 @@ export function showMap() {
   const shown = [...new Set([...first, ...judged])]
     .slice(0, mostMapColumns)
     .sort((a, b) => a.index - b.index);
+  const which = count > rows.length ? `The ${rows.length} most surprising of the` : "The";
   byId("map-title").textContent =
     count === 0
       ? "No cell is in doubt."
-      : `${count > rows.length ? `The ${rows.length} most surprising of the` : "The"} ${counted(count, "row")} with a cell in doubt. Choose a cell to review it.`;
+      : `${which} ${counted(count, "row")} with a cell in doubt. Choose a cell to review it.`;
   byId("map-panel").hidden = count === 0;
   setChildren(
     byId("map-table"),

@@ -149,7 +149,7 @@ function draw(scene) {
   const shape = (side, radius = 0.85 * size) =>
     side
       ? `m0 ${-side * size}l${size} ${2 * side * size}h${-2 * size}z`
-      : `m${-radius} 0a${radius} ${radius} 0 1 0 ${2 * radius} 0a${radius} ${radius} 0 1 0 ${-2 * radius} 0`;
+      : `m0 ${-radius}a${radius} ${radius} 0 1 0 0.01 0z`;
   const diamond = `m0 ${-size}l${size} ${size}l${-size} ${size}l${-size} ${-size}z`;
   const near = doubted.filter((point) =>
     [x.share(point[0]), y.share(point[1])].every((share) => share > 0.03 && share < 0.97),

@@ -70,8 +70,8 @@ export function countCells(some, test) {
 export const countChanges = (some, choice) => countCells(some, (cell) => wouldChange(cell, choice));
 
 /**
- * The cells of these units: how many there are, are `decided`, will change, and are `brief` for lack
- * of room. Of those that are not decided, `accept` and `keep` would change so many. It is all
+ * The cells of these units: how many there are, are `decided`, will change, and have no detail.
+ * Of those that are not decided, `accept` and `keep` would change so many. It is all
  * counted in one pass, since that is done after each key.
  * @param {Unit[]} some
  */
@@ -128,10 +128,11 @@ export function decide(some, choice, way, name) {
     (cell) => cell.isCode && choice !== "blank" && actionOf(cell, choice) === "blank",
   );
   const left = countCells(some, (cell) => choice === "accept" && actionOf(cell, choice) === "keep");
+  const verb = { accept: "Accepted", keep: "Kept", blank: "Blanked" }[choice];
+  const emptied = counted(codes, "code becomes", "codes become");
   return [
-    `${{ accept: "Accepted", keep: "Kept", blank: "Blanked" }[choice]} ${name}: ${changeWords(countChanges(some, choice))}.`,
-    codes > 0 &&
-      `A code for a missing value never stays, so ${counted(codes, "code becomes", "codes become")} empty.`,
+    `${verb} ${name}: ${changeWords(countChanges(some, choice))}.`,
+    codes > 0 && `A code for a missing value never stays, so ${emptied} empty.`,
     left > 0 &&
       `${counted(left, "cell has no proposal, and stays", "cells have no proposal, and stay")}.`,
   ]

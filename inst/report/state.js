@@ -46,12 +46,12 @@ export const pagePrefix = `${subjectPrefix}${hashOf(source)} `;
 const stepPrefix = `${pagePrefix}step `;
 const savedKey = `${pagePrefix}saved`;
 
-/** Whether the browser remembers the work, and whether it has work of another page on these cells. */
+/** Whether the browser remembers the work, and has work of another page on these cells. */
 export const storage = { works: true, hasOtherWork: false };
 
 /** @type {Map<string, Step>} */
 const steps = new Map();
-/** @type {Map<string, string | null>} What the storage held under each key when it was last seen. */
+/** @type {Map<string, string | null>} What the storage was last seen to hold. */
 const lastSeen = new Map();
 /** @type {(() => void)[]} */
 const listeners = [];

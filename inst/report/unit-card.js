@@ -31,20 +31,26 @@ import { causes, plainSentence, ruleWords, sentence } from "./words.js";
 /** @import { Choice } from "./plan.js" */
 
 /** @param {Unit} unit */
-const unitName = (unit) =>
-  `${unit.cells.map((cell) => shorten(cell.column.name, 40)).join(" and ")} in row ${unit.cells[0].row}`;
+function unitName({ cells }) {
+  const names = cells.map((cell) => shorten(cell.column.name, 40));
+  return `${names.join(" and ")} in row ${cells[0].row}`;
+}
 
 /** @param {Unit} unit */
 function tagsOf({ cells, finding }) {
   const { probability, cause, isCode } = cells.find((cell) => !cell.isGap) ?? cells[0];
   const percent = Math.round(100 * probability);
-  const likelihood = `${percent > 99 ? "Over 99" : percent < 1 ? "Under 1" : percent}% likely wrong`;
+  const likelihood = percent > 99 ? "Over 99" : percent < 1 ? "Under 1" : percent;
   return html(
     "span",
     { class: "tags" },
     !finding &&
       !Number.isNaN(percent) &&
-      html("span", { class: probability > 0.5 ? "tag sure" : "tag" }, likelihood),
+      html(
+        "span",
+        { class: probability > 0.5 ? "tag sure" : "tag" },
+        `${likelihood}% likely wrong`,
+      ),
     cause !== null && cause !== "unknown" && html("span", { class: "tag" }, causes[cause] ?? cause),
     isCode && html("span", { class: "tag" }, "Code for missing, which never stays"),
   );
@@ -91,12 +97,11 @@ export function unitCard(unit) {
   const name = unitName(unit);
   const { held, proposal } = shownChange(lead);
   const isNothing = lead.isCode || isEmpty(lead);
+  const all = cells.length === 2 ? "both" : `all ${cells.length}`;
   const labels = {
-    accept: isAlone
-      ? ["Accept ", isolated(shorten(proposal ?? "", 30))]
-      : `Accept all ${cells.length}`,
+    accept: isAlone ? ["Accept ", isolated(shorten(proposal ?? "", 30))] : `Accept ${all}`,
     keep: !isAlone
-      ? `Keep all ${cells.length}`
+      ? `Keep ${all}`
       : isNothing
         ? "Leave empty"
         : ["Keep ", isolated(shorten(held, 30))],
@@ -165,6 +170,9 @@ export function unitCard(unit) {
       status,
     ),
   );
+  for (const { input } of fields) {
+    input.addEventListener("input", () => status.scrollIntoView({ block: "nearest" }));
+  }
   let shown = "";
   const refresh = () => {
     const decided = isDecided(unit);

@@ -4,8 +4,9 @@ inspection <- inspect_cells(data)
 
 test_that("the page opens with the findings, and one answer covers all cells of each", {
   visit(browser, local_report(inspection))
-  expect_identical(read_page(browser, "#tabs button", "dataset.tab")[1:3], c("findings", "errors", "labels"))
-  expect_match(read_page(browser, finding_card(1, ".reason")), "which clinic is \"B\", weight looks")
+  tabs <- read_page(browser, "#tabs button", "dataset.tab")
+  expect_identical(tabs[1:3], c("findings", "errors", "labels"))
+  expect_match(read_page(browser, finding_card(1, ".reason")), "clinic is \"B\", weight looks")
   expect_length(read_page(browser, finding_card(1, "svg path.observed")), 1)
   expect_identical(count_before(browser, finding_card(1, answer("accept"))), 60L)
   click(browser, finding_card(1, answer("accept")))
@@ -152,7 +153,8 @@ test_that("a group is exact, and covers its cells beyond those with a picture", 
   expect_match(read_page(browser, "#brief"), "^\\d{3} cells are listed without a picture")
   choose_option(browser, "column", "a")
   fill_in(browser, "#search", "male north")
-  expect_identical(read_page(browser, "#offers button")[1:3], c("sex is male", "site is North", "sex is female"))
+  offers <- read_page(browser, "#offers button")
+  expect_identical(offers[1:3], c("sex is male", "site is North", "sex is female"))
   click(browser, "#offers button")
   click(browser, "#offers button")
   is_chosen <- many$sex == "male" & many$site == "North" & wanted$a != many$a

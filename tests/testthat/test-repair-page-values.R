@@ -11,7 +11,8 @@ test_that("a value has all the decimals of its column", {
   fill_in(browser, "#search", "row 8")
   shown <- read_page(browser, ".card dd")[1:4]
   expect_identical(shown[-2], c("100775.53", "25000.00", "125775.50"))
-  expect_match(shown[2], paste0("^", substr(format(table$other[8], digits = 15), 1, 8), "\\d*\u2026$"))
+  digits <- substr(format(table$other[8], digits = 15), 1, 8)
+  expect_match(shown[2], paste0("^", digits, "\\d*\u2026$"))
   change <- read_page(browser, ".card .change b")[1:2]
   expect_match(change, "\\.\\d\\d$")
   expect_equal(abs(diff(as.double(change))), 0.03)
@@ -60,6 +61,24 @@ test_that("a column of integer64 takes only whole numbers, with all their digits
   expect_identical(as.character(reviewed_table(browser, x)$b[5]), "9008199254740993")
 })
 
+test_that("labelled values, numbers with a unit and times are shown and changed in their class", {
+  skip_if_not_installed("haven")
+  table <- body_table(200)
+  table$weight <- paste(replace(table$weight, 4, 10 * table$weight[4]), "kg")
+  table$sex <- haven::labelled(rep(1:2, 100), c(male = 1L, female = 2L))
+  table$seen <- as.POSIXct("2024-01-01 09:30", "Asia/Tokyo") + 86400 * (1:200 + 365 * (1:200 == 50))
+  x <- inspect_cells(table, time = "seen")
+  visit(browser, local_report(x))
+  expect_match(read_page(browser, card(4, "weight", ".own dd")), "^\\d+ kg$")
+  expect_identical(read_page(browser, card(4, "weight", "dd"))[4], "2 (female)")
+  fill_in(browser, card(4, "weight", ".typed"), "70,5")
+  open_tab(browser, "labels")
+  fill_in(browser, card(50, "seen", ".typed"), "2024-02-20 9:45")
+  repaired <- reviewed_table(browser, x)
+  expect_identical(repaired$weight[4], "70.5 kg")
+  expect_identical(format(repaired$seen[50]), "2024-02-20 09:45:00")
+})
+
 test_that("the user's text stays text, in the page and in the plan", {
   texts <- c(
     "</script><b id=bold>x</b>", "=1+1", "+31 6 1234", "-A", "@home", " =2", "a;=3", "a,\n=4",
@@ -98,7 +117,7 @@ test_that("names stand as they are, and can be told apart", {
   expect_identical(read_page(browser, ".card h3 > bdi")[1], long[1])
   expect_setequal(read_page(browser, ".card:first-child .reason bdi"), names(table)[-2])
   expect_true(long[1] %in% read_page(browser, "#column option"))
-  labels <- function(low, high) run_script(browser, "evenTicks(", low, ",", high, ").map(t => t[1])")
+  labels <- function(...) run_script(browser, "evenTicks(", toString(c(...)), ").map(t => t[1])")
   expect_identical(labels(5819650, 5819850), sprintf("%d", seq(5819650L, 5819850L, 50L)))
   expect_identical(labels(-113.4032, -113.401)[1:2], c("-113.403", "-113.4025"))
   expect_identical(labels(0, 2e6), c("0", "500k", "1m", "1.5m", "2m"))

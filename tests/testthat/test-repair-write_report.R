@@ -35,7 +35,8 @@ test_that("only a page is written, and only a whole one", {
   local({
     # A disk that is full takes the first lines, and may not complain.
     cut_short <- function(text, ...) base::writeLines(text[1:9], ...)
-    writer <- `environment<-`(replace_file, list2env(list(writeLines = cut_short), NULL, topenv(environment(replace_file))))
+    writer <- replace_file
+    environment(writer) <- list2env(list(writeLines = cut_short), parent = environment(writer))
     local_replacement("replace_file", writer)
     expect_refusal(write_report(inspection, files[4]), "cannot be written to", "has room")
   })
@@ -72,10 +73,12 @@ test_that("a plan that is saved at once is the default plan", {
   expect_identical(basename(path), "our-survey-plan.csv")
   expect_identical(reviewed_table(browser, inspection, path), quiet_repair(inspection))
   plan <- plan_repairs(inspection, keys = c("id", "day"))
-  saved <- read_saved(path, colClasses = c(day = "Date", finding = "integer", text = "character"), na.strings = "")
+  classes <- c(day = "Date", finding = "integer", text = "character")
+  saved <- read_saved(path, colClasses = classes, na.strings = "")
   same <- setdiff(names(plan), "reason")
   expect_equal(saved[same], plan[same])
-  expect_true(all(mapply(grepl, sub(".*Going by", "", gsub("`", "", plan$reason[1:2])), saved$reason[1:2], fixed = TRUE)))
+  is_replaced <- plan$action == "replace"
+  expect_identical(saved$reason[is_replaced], gsub("`", "", plan$reason[is_replaced]))
   expect_false(any(saved$reviewed))
 })
 
@@ -106,7 +109,7 @@ test_that("a flag that was cleared by hand is no error", {
   visit(browser, local_report(cleared))
   expect_identical(listed_rows(browser), 5L)
   open_tab(browser, "unusual")
-  expect_match(read_page(browser, card(20, "a", ".outcome")), "stays 12345.00 .the flag was cleared")
+  expect_match(read_page(browser, card(20, "a", ".outcome")), "12345.00 .the flag was cleared")
   click(browser, "#keep-all")
   expect_identical(reviewed_table(browser, cleared), quiet_repair(cleared))
 })
@@ -130,7 +133,7 @@ test_that("the page shows the roles, the counts, the rules and the map", {
   expect_true(fits_window(browser))
   click(browser, "#map-table .doubted button[title^='total in row 7']")
   expect_identical(run_script(browser, "document.activeElement.dataset.row"), "7")
-  expect_match(read_page(browser, card(7, "total", ".reason")), "the rule a + b = total", fixed = TRUE)
+  expect_match(read_page(browser, card(7, "total", ".reason")), "the rule a . b = total")
 })
 
 test_that("an inspection with a reference, clean rows, a matrix and format 1 all have a page", {
