@@ -65,7 +65,7 @@ number_readings <- function(entries) {
     whole <- "(\\d*|[1-9]\\d{0,2}(,\\d{2,3})*,\\d{3})"
     pattern <- paste0("^[-+]?(inf|(?=\\.?\\d)", whole, "(\\.\\d*)?(e[-+]?\\d+)?)$")
     is_number <- matches(pattern, text)
-    numbers <- read_numbers(gsub(",", "", text[is_number], fixed = TRUE))
+    numbers <- as.double(gsub(",", "", text[is_number], fixed = TRUE))
     replace(rep(NA_real_, length(text)), is_number, numbers)
   }
   by_distinct(as.character(entries), function(entries) {

@@ -108,7 +108,9 @@ check_split <- function(sheet, separator, header) {
     )
   })
   line <- sprintf("\n(?=(.*[%s]){3}).*\\b(%s)\\b", separator, paste(plan_actions, collapse = "|"))
-  refuse_line(sheet, Reduce(`|`, lapply(sheet$entries, matches, pattern = line)), function(k) {
+  long <- which(c(diff(sheet$lines) > 1L, TRUE)[seq_along(sheet$lines)])
+  is_run_on <- Reduce(`|`, lapply(sheet$entries, function(own) matches(line, own[long])))
+  refuse_line(sheet, seq_along(sheet$lines) %in% long[is_run_on], function(k) {
     "opens a quote that runs on into the next lines of the plan. Close it or remove it."
   })
 }

@@ -40,8 +40,9 @@ read_plan <- function(plan, job, x, threads) {
   lines$text <- ifelse(is_needed, whole_digits(sheet, value, job$columns, column), text$text)
   lines$is_entry <- is_entry | !is.na(text$text)
   lines$line <- sheet$lines
-  reasons <- otherwise(sheet$entries[["reason"]], "")
-  is_unasked <- action == "keep" & matches(grounds[["not_asked"]], reasons)
+  is_unasked <- action == "keep"
+  reasons <- otherwise(sheet$entries[["reason"]][is_unasked], "")
+  is_unasked[is_unasked] <- matches(grounds[["not_asked"]], reasons)
   lines$is_decided <- !is_unasked & !text_key(plan_entries(sheet, "reviewed")) %in% c("false", "no")
   is_unedited <- given == number_readings(plan_entries(sheet, "review_proposal"))
   is_used <- action == "replace" | rowSums(is_unedited, na.rm = TRUE) > 0
@@ -91,7 +92,7 @@ plan_sheet <- function(plan) {
     entries <- sheet$entries[[name]]
     if (is.numeric(entries)) is.na(entries) else text_key(entries) %in% c("", "na", name)
   }))
-  sheet$entries <- lapply(sheet$entries, `[`, !is_filler)
+  sheet$entries <- lapply(sheet$entries, `[`, which(!is_filler))
   sheet$lines <- sheet$lines[!is_filler]
   sheet
 }

@@ -117,7 +117,6 @@ export function matchingUnits({ search, column, cause, finding, state, groups })
 
 /** @type {Record<string, (a: Unit, b: Unit) => number>} */
 const orders = {
-  rank: () => 0,
   score: (a, b) => (Math.abs(b.cells[0].score) || 0) - (Math.abs(a.cells[0].score) || 0),
   row: ({ cells: [a] }, { cells: [b] }) => a.row - b.row || a.column.index - b.column.index,
   column: ({ cells: [a] }, { cells: [b] }) => a.column.index - b.column.index || a.row - b.row,
@@ -131,11 +130,11 @@ export const listed = { units: {}, findings: [], items: [] };
 
 export function applyFilters() {
   listed.units = Object.fromEntries(tabs.map((tab) => [tab, []]));
-  /** @type {Set<Finding | null>} */
+  /** @type {Set<Finding>} */
   const touched = new Set();
   for (const unit of matchingUnits(view)) {
     listed.units[unit.tab].push(unit);
-    touched.add(unit.finding);
+    if (unit.finding) touched.add(unit.finding);
   }
   const tests = searchWords(view.search).map(textTest);
   /** @param {Finding} finding */
@@ -146,7 +145,8 @@ export function applyFilters() {
       test(folded(`Finding ${finding.number} ${plainSentence(finding.words)}`)),
     );
   listed.findings = findings.filter((finding) => touched.has(finding) || isFoundByWords(finding));
-  const sorted = [...listed.units[view.tab]].sort(orders[view.sort]);
+  const ranked = listed.units[view.tab];
+  const sorted = view.sort === "rank" ? ranked : [...ranked].sort(orders[view.sort]);
   const own = listed.findings.filter((finding) => finding.tab === view.tab);
   const isWhole = own.length > 0 && !view.finding;
   const ordered =
