@@ -3,9 +3,6 @@
 #' `tidy()` lists the flagged cells, `augment()` puts the imputed values beside your table, and
 #' `glance()` sums the fit up in one row. For an analysis, use [draw_tables()], not imputed values.
 #'
-#' The three functions are those of the package generics, which broom and tidymodels export too. So
-#' they mask nothing, and work on other models as always.
-#'
 #' @param x A fit from [cellMCD()].
 #' @param data The rows that were fitted, in the same order, if you want other columns beside the
 #'   results. It may lack fitted columns, or have them as they were before a transformation. Rows
@@ -36,7 +33,7 @@
 #' @exportS3Method generics::tidy cellMCD
 tidy.cellMCD <- function(x, ...) {
   check_tidier_dots(...)
-  check_fit(x, "x")
+  x <- open_fit(x, "x")
   flagged <- which(x$W == 0)
   cell_table(x, flagged[order((flagged - 1) %% nrow(x$W))])
 }
@@ -45,7 +42,7 @@ tidy.cellMCD <- function(x, ...) {
 #' @exportS3Method generics::glance cellMCD
 glance.cellMCD <- function(x, ...) {
   check_tidier_dots(...)
-  check_fit(x, "x", c(shared_fields, "objective", "set_aside"))
+  x <- open_fit(x, "x", c(shared_fields, "objective", "set_aside"))
   columns <- list(
     nobs = nrow(x$W),
     n_columns = ncol(x$W),
