@@ -27,15 +27,13 @@ replaced once the new one is complete.}
 \item{keys}{The columns by which the reader knows a row, as in \code{\link[=plan_repairs]{plan_repairs()}}. They are also
 saved in the plan. By default they are the row names or an identifier, \code{by} and \code{time}.}
 
-\item{newdata}{New rows to repair, with \code{x} as their \code{reference} (see \code{\link[=inspect_cells]{inspect_cells()}}). By
-default the table that was inspected is repaired.}
+\item{newdata}{New rows to repair, with \code{x} as their \code{reference}.}
 
-\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and \code{"structural"}
-gaps. Cells that hold one of the \code{na_codes} count as missing. So do infinite ones, except in
-new rows, where they are a finding.}
+\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and . The \code{na_codes} count as missing. So do infinite cells, except in new
+rows.}
 
-\item{threshold}{A flagged cell is replaced if its probability of being wrong is above this. A
-value below 0.5 also reaches findings. At 0 every flagged cell with a proposal is replaced.}
+\item{threshold}{A flagged cell is replaced if its probability is above this. Below 0.5 it also
+reaches findings, and at 0 every flag.}
 
 \item{title}{The heading of the page.}
 
@@ -45,9 +43,8 @@ value below 0.5 also reaches findings. At 0 every flagged cell with a proposal i
 
 \item{...}{Not used.}
 
-\item{accept}{The numbers of the findings whose proposals are to be applied, as \code{print(x)} lists
-them, or \code{TRUE} for all. With \code{newdata}, they number the findings among the new rows, as the
-column \code{finding} of their plan does.}
+\item{accept}{The numbers of the findings to apply, or \code{TRUE} for all. With \code{newdata}, they
+number the findings of the new rows.}
 }
 \value{
 \code{file}, invisibly.
