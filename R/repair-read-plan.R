@@ -5,10 +5,10 @@ plan_actions <- c("replace", "keep", "blank")
 needed_columns <- c("row", "column", "value", "action")
 
 # A data frame with the `row`, `column`, `observed`, `value` and `action` of each cell of the plan.
-# It also has the number of its `line`, and as `unused` the value of a line that does not replace,
-# with the `slack` that rounding allows it. `text` is as in write_cells(), and
-# `is_entry` says whether the cell holds a label or a date. `job` is from
-# open_table().
+# It also has the number of its `line`, and as `unused` a value that may have been edited in a line
+# that does not replace, with the `slack` that rounding allows it. `text` is as in write_cells(),
+# `is_entry` says whether the cell holds a label or a date, and `is_decided` whether the line is
+# more than a default that nobody looked at. `job` is from open_table().
 read_plan <- function(plan, job, x, threads) {
   sheet <- plan_sheet(plan)
   row <- plan_rows(sheet, nrow(job$table))
@@ -24,18 +24,29 @@ read_plan <- function(plan, job, x, threads) {
   check_keys(sheet, job, row)
   readings <- number_readings(sheet$entries$value)
   is_entry <- !vapply(job$columns, can_take_numbers, NA)[column]
-  text <- plan_text(sheet, job, column, action == "replace" & (is_entry | !nzchar(plan_entries(sheet, "value"))))
+  value <- sheet$entries$value
+  lacks_value <- if (is.numeric(value)) is.na(value) else !nzchar(plan_entries(sheet, "value"))
+  text <- plan_text(sheet, job, column, action == "replace" & (is_entry | lacks_value))
   is_needed <- action == "replace" & is.na(text$text) & is.na(text$value)
   given <- plan_values(sheet, readings, is_needed, find_notation(sheet, fits))
   value <- ifelse(is_needed, given, text$value)
   lines <- list(row = row, column = column, observed = observed, value = value, action = action)
-  check_thousands(sheet, lines, job, x, threads)
+  # The review page tells a typed number again in words, where no spreadsheet can multiply it.
+  typed <- by_distinct(plan_entries(sheet, "review_choice"), function(choices) {
+    read_numbers(sub("^typed ", "", choices))
+  })
+  doubted <- replace(lines, "value", list(replace(value, which(value == typed), NA)))
+  check_thousands(sheet, doubted, job, x, threads)
   lines$text <- ifelse(is_needed, whole_digits(sheet, value, job$columns, column), text$text)
   lines$is_entry <- is_entry | !is.na(text$text)
   lines$line <- sheet$lines
-  is_unasked <- action == "keep" & grepl(grounds[["not_asked"]], plan_entries(sheet, "reason"), fixed = TRUE)
+  is_unasked <- action == "keep"
+  reasons <- otherwise(sheet$entries[["reason"]][is_unasked], "")
+  is_unasked[is_unasked] <- matches(grounds[["not_asked"]], reasons)
   lines$is_decided <- !is_unasked & !text_key(plan_entries(sheet, "reviewed")) %in% c("false", "no")
-  lines$unused <- lines$slack <- replace(given, action == "replace", NA)
+  is_unedited <- given == number_readings(plan_entries(sheet, "review_proposal"))
+  is_used <- action == "replace" | rowSums(is_unedited, na.rm = TRUE) > 0
+  lines$unused <- lines$slack <- replace(given, is_used, NA)
   k <- which(!is.na(lines$unused))
   errors <- rounding_error(sheet$entries$value[k], readings[k, , drop = FALSE])
   lines$slack[k] <- ifelse((readings[k, 1L] == given[k]) %in% TRUE, errors[, 1L], errors[, 2L])
@@ -81,7 +92,7 @@ plan_sheet <- function(plan) {
     entries <- sheet$entries[[name]]
     if (is.numeric(entries)) is.na(entries) else text_key(entries) %in% c("", "na", name)
   }))
-  sheet$entries <- lapply(sheet$entries, `[`, !is_filler)
+  sheet$entries <- lapply(sheet$entries, `[`, which(!is_filler))
   sheet$lines <- sheet$lines[!is_filler]
   sheet
 }
@@ -157,7 +168,10 @@ can_take_numbers <- function(column) {
 check_observed <- function(sheet, held, row, labels) {
   entries <- sheet$entries$observed
   readings <- number_readings(entries)
-  fits <- readings == held | abs(readings - held) <= rounding_error(entries, readings)
+  fits <- readings == held
+  k <- which(rowSums(!fits, na.rm = TRUE) > 0)
+  near <- readings[k, , drop = FALSE]
+  fits[k, ] <- fits[k, ] | abs(near - held[k]) <= rounding_error(entries[k], near)
   # In 15 digits, the largest numbers read as infinite.
   fits <- fits | (is.infinite(readings) & readings == held * (1 + 1e-14))
   fits[is.na(fits)] <- FALSE
@@ -247,11 +261,12 @@ plan_text <- function(sheet, job, column, use) {
   for (k in split(which(use), column[use])) {
     own <- job$columns[[column[k[1L]]]]
     if (takes_text(own)) {
-      # A label that the column has keeps its own spaces.
-      labels <- if (is_text(own)) unique(as.character(own))
-      written <- as.character(sheet$entries[["text"]])[k]
-      text <- ifelse(written %in% labels, written, given[k])
-      found$text[k] <- replace(text, !nzchar(given[k]), NA)
+      written <- as_utf8(as.character(sheet$entries[["text"]])[k])
+      written <- gsub(paste0("(?<![^,;|\t\r\n])", formula_apostrophe), "", written, perl = TRUE)
+      # A label that the column has keeps its own spaces, and may be "NA".
+      labels <- if (is_text(own)) as_utf8(unique(as.character(own)))
+      text <- ifelse(nzchar(given[k]), tidy_spaces(written), NA)
+      found$text[k] <- ifelse(written %in% labels & has_entry(written), written, text)
       is_refused[k] <- is.na(write_text(own[rep(1L, length(k))], seq_along(k), found$text[k]))
     } else if (has_class(own, "haven_labelled")) {
       found$value[k] <- attr(own, "labels")[match(given[k], trimmed(names(attr(own, "labels"))))]
@@ -259,18 +274,22 @@ plan_text <- function(sheet, job, column, use) {
   }
   refuse_line(sheet, is_refused, function(k) {
     c(
-      entry_words(sheet, "text", k), ", but \"replace\" needs one that ", code(job$labels[column[k]]),
-      " can hold. Give a label, or a date as \"2024-03-31\", or write \"keep\" or \"blank\"."
+      entry_words(sheet, "text", k), ", but \"replace\" needs one that ",
+      code(job$labels[column[k]]), " can hold. Give a label, or a date as \"2024-03-31\", or ",
+      "write \"keep\" or \"blank\"."
     )
   })
   found
 }
 
-# These classes hold only whole numbers, below a size. Returns the digits of each `value` that goes
-# into one, if its entry spells them out, or NA.
+# These classes hold only whole numbers, below 2 to this power.
+whole_bits <- function(column) {
+  min(c(63, 31)[c("integer64", "ITime") %in% .class2(column)], Inf)
+}
+
+# The digits of each `value` that goes into such a column, if its entry spells them out, or NA.
 whole_digits <- function(sheet, value, columns, column) {
-  limit <- function(own) min(c(2^63, 2^31)[c("integer64", "ITime") %in% .class2(own)], Inf)
-  limits <- vapply(columns, limit, 0)[column]
+  limits <- unname(2^vapply(columns, whole_bits, 0))[column]
   is_limited <- is.finite(limits) & !is.na(value)
   refuse_line(sheet, is_limited & (value != round(value) | abs(value) >= limits), function(k) {
     c(
