@@ -6,6 +6,8 @@ use std::collections::HashMap;
 const FEWEST_LETTERS: usize = 4;
 /// The right spelling is at least so many times as common, divided by its letters, and at least twice.
 const COMMONER: f64 = 20.0;
+/// The share of a word's cells that are taken to be misspelt, where chance is its rival.
+const SLIP_RATE: f64 = 0.001;
 
 /// For each of the `words`, which occur so often, the much commoner one that it is one slip away from.
 /// Digits tell codes apart, so no slip concerns them.
@@ -22,26 +24,31 @@ pub fn meant_words(words: &[String], counts: &[f64]) -> Vec<Option<usize>> {
     for k in (0..words.len()).filter(|&k| counts[k] >= 2.0 && letters(k) >= FEWEST_LETTERS) {
         stems(&words[k]).into_iter().for_each(|stem| by_stem.entry(stem).or_default().push(k));
     }
-    let most = counts.iter().copied().fold(0.0, f64::max);
-    let meant = |own: usize| {
-        let is_meant = |&k: &usize| {
-            // Another first letter makes another word.
-            let [a, b] = [own, k].map(|k| words[k].chars().skip(1));
-            !a.eq(b)
-                && counts[k] >= counts[own] * (COMMONER / letters(k) as f64).max(2.0)
-                && strsim::osa_distance(&words[own], &words[k]) == 1
-        };
-        let stems = if 2.0 * counts[own] <= most { stems(&words[own]) } else { Vec::new() };
+    // The repeated words that share a stem with this one, and those of them that a slip leads from.
+    let neighbours = |own: usize| {
+        let stems = stems(&words[own]);
         let mut near: Vec<usize> =
             stems.iter().filter_map(|stem| by_stem.get(stem)).flatten().copied().collect();
         near.sort_unstable();
         near.dedup();
+        let others = near.iter().filter(|&&k| k != own).count();
+        // Another first letter makes another word.
+        near.retain(|&k| {
+            let [a, b] = [own, k].map(|k| words[k].chars().skip(1));
+            !a.eq(b) && strsim::osa_distance(&words[own], &words[k]) == 1
+        });
+        (others, near.into_iter().max_by(|&a, &b| counts[a].total_cmp(&counts[b])))
+    };
+    let found: Vec<_> = (0..words.len()).map(neighbours).collect();
+    let ratio = |own: usize| found[own].1.map_or(0.0, |k| counts[k] / counts[own]);
+    // Among names, words that are about equally common are one slip apart by chance.
+    let repeated = || (0..words.len()).filter(|&k| counts[k] >= 2.0);
+    let chance = repeated().filter(|&k| (0.5..2.0).contains(&ratio(k))).count() as f64
+        / (repeated().count() as f64 + COMMONER);
+    let meant = |own: usize| {
+        let least = |k: usize| (COMMONER / letters(k) as f64).max(2.0).max(chance / SLIP_RATE);
         // Among codes, each is one slip away from several others.
-        let is_code = near.iter().filter(|&&k| k != own).count() > 2;
-        near.into_iter()
-            .filter(is_meant)
-            .max_by(|&a, &b| counts[a].total_cmp(&counts[b]))
-            .filter(|_| !is_code)
+        found[own].1.filter(|&k| found[own].0 <= 2 && ratio(own) >= least(k))
     };
     (0..words.len()).map(meant).collect()
 }
