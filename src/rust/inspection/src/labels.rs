@@ -65,6 +65,11 @@ pub(crate) fn learn(
     runner: Runner,
 ) -> Result<Vec<Categories>> {
     let (n, labels) = (sample.rows(), sample.labels.iter().enumerate());
+    let judged = |own: &(usize, &ColumnModel)| own.1.is_judged && !sample.labels.is_empty();
+    let judged = Vec::from_iter(columns.iter().enumerate().filter(judged));
+    let values = runner.map(judged.into_iter(), |(j, column)| {
+        Ok((j, Vec::from_iter((0..n).map(|i| value(sample, column, i)))))
+    })?;
     let found = runner.map(labels, |(label, own)| {
         let sizes: Vec<f64> =
             sums_by(own.levels, (0..n).map(|i| (own.level(i), [1.0]))).into_flattened();
@@ -75,42 +80,44 @@ pub(crate) fn learn(
             return Ok(None);
         }
         let mut fits = Vec::new();
-        for (j, column) in columns.iter().enumerate().filter(|own| own.1.is_judged) {
-            let z: Vec<f64> =
-                (0..n).map(|i| level(i).map_or(f64::NAN, |_| value(sample, column, i))).collect();
-            let (mut centres, mut residuals, mut reach) = (vec![0.0; own.levels], z.clone(), REACH);
-            for _ in 0..4 {
-                let seen = (0..n).filter(|&i| !z[i].is_nan());
-                let sums = sums_by(
-                    own.levels,
-                    seen.map(|i| (level(i), [residuals[i].clamp(-reach, reach), 1.0])),
-                );
-                centres
-                    .iter_mut()
-                    .zip(sums)
-                    .for_each(|(centre, [sum, count])| *centre += sum / count.max(1.0));
-                residuals =
-                    (0..n).map(|i| z[i] - level(i).map_or(0.0, |level| centres[level])).collect();
-                let mut sizes: Vec<f64> =
-                    residuals.iter().map(|x| x.abs()).filter(|x| !x.is_nan()).collect();
-                reach =
-                    REACH * (quantile(&mut sizes, 0.9).unwrap_or(0.0) / 1.64).max(LEAST_DEVIATION);
+        for (j, z) in &values {
+            let seen = (0..n).filter(|&i| !z[i].is_nan()).filter_map(|i| Some((i, level(i)?)));
+            let seen: Vec<(usize, usize)> = seen.collect();
+            if 2 * seen.len() <= n {
+                continue;
             }
-            residuals
-                .iter_mut()
-                .for_each(|x| *x = if x.is_nan() { 0.0 } else { x.clamp(-reach, reach) });
-            let seen = z.iter().filter(|z| !z.is_nan()).count() as f64;
-            let unit = (n as f64 / (seen - own.levels as f64).max(seen / 2.0)).sqrt();
-            residuals.iter_mut().for_each(|x| *x *= unit);
-            let mean = |term: &dyn Fn(f64) -> f64| {
-                (0..n).filter_map(level).map(|k| term(centres[k])).sum::<f64>() / n as f64
-            };
-            let between = mean(&|centre| centre * centre) - mean(&|centre| centre).powi(2);
-            let share = between / (between + (reach / REACH).powi(2));
-            fits.extend(
-                (share > TELLING.0 && 2.0 * seen > n as f64)
-                    .then_some((share, j, centres, residuals)),
-            );
+            let (mut centres, mut reach, mut share) = (vec![0.0; own.levels], REACH, 0.0);
+            let residual = |&(i, level): &(usize, usize), centres: &[f64]| z[i] - centres[level];
+            for _ in 0..4 {
+                let term = |own| residual(own, &centres).clamp(-reach, reach);
+                let terms = seen.iter().map(|own| (Some(own.1), [term(own), 1.0]));
+                let sums = sums_by(own.levels, terms);
+                for (centre, [sum, count]) in centres.iter_mut().zip(sums) {
+                    *centre += sum / count.max(1.0);
+                }
+                let mut misses =
+                    Vec::from_iter(seen.iter().map(|own| residual(own, &centres).abs()));
+                reach =
+                    REACH * (quantile(&mut misses, 0.9).unwrap_or(0.0) / 1.64).max(LEAST_DEVIATION);
+                let mean = |power: i32| {
+                    sizes.iter().zip(&centres).map(|(size, x)| size * x.powi(power)).sum::<f64>()
+                        / n as f64
+                };
+                let between = mean(2) - mean(1).powi(2);
+                share = between / (between + (reach / REACH).powi(2));
+                // The later rounds change it little.
+                if share < TELLING.0 / 2.0 {
+                    break;
+                }
+            }
+            if share > TELLING.0 {
+                let (count, mut residuals) = (seen.len() as f64, vec![0.0; n]);
+                let unit = (n as f64 / (count - own.levels as f64).max(count / 2.0)).sqrt();
+                for own in &seen {
+                    residuals[own.0] = unit * residual(own, &centres).clamp(-reach, reach);
+                }
+                fits.push((share, *j, centres, residuals));
+            }
         }
         fits.sort_by(|a, b| b.0.total_cmp(&a.0));
         fits.truncate(TELLING.1.min(n / 10));

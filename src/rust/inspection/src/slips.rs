@@ -224,6 +224,11 @@ fn retyped(x: f64, decimals: Option<i32>, mut offer: impl FnMut(Cause, f64, f64,
     offer(Cause::Digit, near(whole / 10), 0.05, 0.1);
 }
 
+/// Of a column with this `step` between its values, which is 0 if they are not rounded.
+pub(crate) fn decimals_of(step: f64) -> Option<i32> {
+    (step > 0.0).then(|| -step.log10().round() as i32)
+}
+
 /// Gives `each` way to the `written` value, in a column with this `step`, from a true one that `is_true`
 /// or is near `right`.
 pub(crate) fn ways(
@@ -232,8 +237,7 @@ pub(crate) fn ways(
     step: f64,
     mut each: impl FnMut(Origin),
 ) {
-    let decimals = (step > 0.0).then(|| -step.log10().round() as i32);
-    origins(written, decimals, [f64::MIN, f64::MAX], |origin| {
+    origins(written, decimals_of(step), [f64::MIN, f64::MAX], |origin| {
         let Origin { value, span, chance, .. } = origin;
         if value.is_nan() || span == 0.0 && is_true(value) {
             each(origin);

@@ -3,8 +3,17 @@
 /// The finite values, in rising order.
 pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.into_iter().filter(|x| x.is_finite()).collect();
-    values.sort_unstable_by(f64::total_cmp);
+    in_total_order(&mut values, <[i64]>::sort_unstable);
     values
+}
+
+/// Lets `arrange` work on whole numbers that have the order of the values, and compare faster.
+fn in_total_order(values: &mut [f64], arrange: impl FnOnce(&mut [i64])) {
+    let keys: &mut [i64] = bytemuck::cast_slice_mut(values);
+    let flip = |keys: &mut [i64]| keys.iter_mut().for_each(|key| *key ^= *key >> 63 & i64::MAX);
+    flip(keys);
+    arrange(keys);
+    flip(keys);
 }
 
 /// The same, each once.
@@ -17,7 +26,8 @@ pub(crate) fn distinct(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
 /// The value that this `share` of the others lie below, if there are any.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
     let rank = ((share * values.len() as f64) as usize).min(values.len().checked_sub(1)?);
-    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
+    in_total_order(values, |keys| _ = keys.select_nth_unstable(rank));
+    Some(values[rank])
 }
 
 /// The median, of an even number the lower one, and of none 0.
@@ -29,6 +39,16 @@ pub(crate) fn lower_median(values: impl Iterator<Item = f64>) -> f64 {
 pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     let finite = values.into_iter().filter(|x| x.is_finite());
     finite.fold([f64::MAX, f64::MIN], |[least, greatest], x| [least.min(x), greatest.max(x)])
+}
+
+/// The sum of the logarithms of some values, each of which is within 10 to the power ±30.
+pub(crate) fn sum_of_logs(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, product) =
+        values.fold((0.0, 1.0), |(sum, product): (f64, f64), x| match product * x {
+            product @ 1e-250..1e250 => (sum, product),
+            product => (sum + product.ln(), 1.0),
+        });
+    sum + product.ln()
 }
 
 /// How many of the values something `holds` for.

@@ -26,12 +26,19 @@ pub fn zeros<T: Zeroable>(len: usize) -> Result<Vec<T>> {
 struct CacheLine(Chunk);
 
 /// Whole cache lines of values, zero at first. No other thread's memory shares a line with them.
-pub(crate) struct Buffer<T = f64>(Vec<CacheLine>, PhantomData<T>);
+pub struct Buffer<T = f64>(Vec<CacheLine>, PhantomData<T>);
 
 impl<T: Pod> Buffer<T> {
     /// Room for `len` values, rounded up to whole lines.
     pub(crate) fn new(len: usize) -> Result<Self> {
         Ok(Self(zeros(len.div_ceil(size_of::<CacheLine>() / size_of::<T>()))?, PhantomData))
+    }
+}
+
+impl FromIterator<Chunk> for Buffer<Chunk> {
+    /// For a few chunks, whose allocation cannot report a failure.
+    fn from_iter<I: IntoIterator<Item = Chunk>>(chunks: I) -> Self {
+        Self(chunks.into_iter().map(CacheLine).collect(), PhantomData)
     }
 }
 

@@ -1,6 +1,7 @@
 //! What a numeric column is: a measure, a count, context or an identifier.
 
 use cellmcd_core::method::shape::{Serial, Shape};
+use cellmcd_core::numeric::random::Stream;
 
 use super::transformation::Unusable;
 use crate::frame::{Frame, Labels, Role};
@@ -182,14 +183,15 @@ pub(super) fn key_columns(frame: &Frame, candidates: &[usize]) -> Vec<usize> {
     let all_pairs = (frame.rows() as f64).powi(2) / 2.0;
     let is_key = |&(a, b): &(usize, usize)| {
         let by_chance = columns[a].0 * columns[b].0 / all_pairs;
-        let both = || columns[a].2.iter().zip(&columns[b].2).collect();
+        let both = |(&a, &b): (&u64, &u64)| Stream::mix(a, 0).wrapping_add(b);
+        let both = || columns[a].2.iter().zip(&columns[b].2).map(both).collect();
         by_chance >= TELLING_PAIRS && 100.0 * equal_pairs(both()) <= by_chance
     };
     let key = (0..columns.len()).flat_map(|b| (0..b).map(move |a| (a, b))).find(is_key);
     key.into_iter().flat_map(|(a, b)| [columns[a].1, columns[b].1]).flatten().collect()
 }
 
-fn equal_pairs<T: Ord>(mut values: Vec<T>) -> f64 {
+fn equal_pairs(mut values: Vec<u64>) -> f64 {
     values.sort_unstable();
     values.chunk_by(|a, b| a == b).map(|run| (run.len() * (run.len() - 1) / 2) as f64).sum()
 }

@@ -176,7 +176,9 @@ impl Sample {
     fn best_power(&self, quantiles: &[f64]) -> (f64, f64) {
         let criterion =
             |shape: &Rectified| distance_from_normal(&self.transformed(shape), quantiles);
-        let first = least_of(STEPS[0], |lambda| criterion(&self.for_search(lambda))).0;
+        let better = |best: (f64, f64), next: (f64, f64)| if next.1 < best.1 { next } else { best };
+        let tried = grid(STEPS[0]).into_iter().map(|own| (own, criterion(&self.for_search(own))));
+        let first = tried.fold((1.0, f64::INFINITY), better).0;
         let (mut lambda, mut shape) = (first, self.for_search(first));
         for _ in 0..2 {
             let y = self.transformed(&shape);
@@ -212,7 +214,15 @@ impl Sample {
             let squares: f64 = y.iter().map(|y| (y - mean).powi(2)).sum();
             count / 2.0 * squares.ln() - (lambda - 1.0) * log_slopes
         };
-        let (lambda, least) = least_of(STEPS[1], minus_log_likelihood);
+        // The likelihood has one peak.
+        let grid = grid(STEPS[1]);
+        let pairs = Vec::from_iter(grid.windows(2));
+        let rises = |pair: &&[f64]| minus_log_likelihood(pair[1]) < minus_log_likelihood(pair[0]);
+        let lambda = grid[pairs.partition_point(rises)];
+        let least = minus_log_likelihood(lambda);
+        if least.is_nan() || least == f64::INFINITY {
+            return 1.0;
+        }
         let simple: &[f64] = if self.family == Family::BoxCox { &[0.0, 1.0] } else { &[1.0] };
         let simple = simple.iter().map(|&lambda| (lambda, minus_log_likelihood(lambda)));
         let simplest = simple.min_by(|a, b| a.1.total_cmp(&b.1));
@@ -246,12 +256,10 @@ impl Sample {
     }
 }
 
-/// The λ on a grid with the least value, and that value.
-fn least_of(step: f64, value: impl Fn(f64) -> f64) -> (f64, f64) {
+/// The values of λ that are tried.
+fn grid(step: f64) -> Vec<f64> {
     let steps = (GREATEST_LAMBDA / step).round();
-    let grid = (0..=steps as usize).map(|k| GREATEST_LAMBDA * k as f64 / steps);
-    let better = |best: (f64, f64), next: (f64, f64)| if next.1 < best.1 { next } else { best };
-    grid.map(|lambda| (lambda, value(lambda))).fold((1.0, f64::INFINITY), better)
+    (0..=steps as usize).map(|k| GREATEST_LAMBDA * k as f64 / steps).collect()
 }
 
 /// Of (i − ⅓)/(n + ⅓).

@@ -4,6 +4,7 @@
 //! ordinary in their other columns, and the conversion must leave no difference at all. A period, or
 //! rows that nothing tells apart, may have any factor if they lie far apart.
 
+use cellmcd_core::numeric::univariate::Scratch;
 use cellmcd_core::numeric::univariate::huber::median_and_spread;
 use cellmcd_core::{Result, Runner, Table};
 
@@ -67,7 +68,7 @@ pub(super) fn find(
     };
     let search = |frame: &Frame, wanted: &[(usize, Option<Conversion>)]| {
         let finder = Finder::new(frame, columns, runner)?;
-        let best = |&(j, known): &(usize, _)| Ok(finder.best(&columns[j], &nearest(j), known));
+        let best = |&(j, known): &(usize, _)| finder.best(&columns[j], &nearest(j), known, runner);
         let found = runner.map(wanted.iter(), best)?;
         Result::Ok(explained(found.into_iter().flatten().collect(), columns))
     };
@@ -138,21 +139,25 @@ impl<'a> Finder<'a> {
         column: &ColumnModel,
         near: &[usize],
         like: Option<Conversion>,
-    ) -> Option<Block> {
+        runner: Runner,
+    ) -> Result<Option<Block>> {
         let is_usable = |x: &f64| !column.spikes.contains(x) && !column.codes.contains(x);
         let cells = self.frame.numbers.column(column.number).iter();
         let values: Vec<f64> = cells.map(|x| if is_usable(x) { *x } else { f64::NAN }).collect();
         let fewest = FEWEST_ROWS.max((LEAST_SHARE * values.len() as f64) as usize);
         let seen = values.iter().filter(|x| x.is_finite()).count();
-        let mut found: Vec<Block> = Vec::new();
+        let (mut found, mut scratch) = (Vec::new(), Scratch::new(values.len(), runner.isa)?);
+        let scales = [false, true]
+            .map(|is_factor| Vec::from_iter(values.iter().map(|&x| scaled(x, is_factor))));
         for (predictors, is_factor) in [(near, true), (&[], true), (near, false), (&[], false)] {
             if like.is_some_and(|like| (like.offset == 0.0) != is_factor) {
                 continue;
             }
-            let own: Vec<f64> = values.iter().map(|&x| scaled(x, is_factor)).collect();
-            let residuals = residuals(&own, &self.others, predictors);
-            let all = sorted(residuals.iter().copied());
-            let Some((centre, spread)) = majority(&all).filter(|_| 5 * all.len() > 4 * seen) else {
+            let own = &scales[usize::from(is_factor)];
+            let residuals = residuals(own, &self.others, predictors);
+            let ordered = scratch.sort(&residuals, runner)?;
+            let all = ordered.values();
+            let Some((centre, spread)) = majority(all).filter(|_| 5 * all.len() > 4 * seen) else {
                 continue;
             };
             let known = Conversion::all().filter(|way| (way.0.offset == 0.0) == is_factor);
@@ -167,6 +172,14 @@ impl<'a> Finder<'a> {
                 let of_factor = conversion.factor.ln();
                 let is_unlike = |like: Conversion| (like.factor.ln() - of_factor).abs() > 0.25;
                 if is_factor && of_factor.abs() < APART * spread || like.is_some_and(is_unlike) {
+                    continue;
+                }
+                // Only a residual that the factor brings near the centre can be clear.
+                let below = |side: f64| {
+                    let bound = centre + of_factor + side * MOST_GAIN.sqrt() * spread;
+                    all.partition_point(|&x| x < bound)
+                };
+                if is_factor && below(1.0) - below(-1.0) < fewest {
                     continue;
                 }
                 let shift = |i: usize| {
@@ -205,7 +218,7 @@ impl<'a> Finder<'a> {
             odds / (1.0 + odds) + f64::from(mask.company != Some(Company::Column)) / 3.0
                 - unusual.len() as f64
         };
-        found.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b)))
+        Ok(found.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b))))
     }
 
     /// `share` is that of its conversion among all, or `None` if the factor was estimated.

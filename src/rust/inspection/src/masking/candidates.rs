@@ -20,30 +20,31 @@ pub(super) const MOST_GAIN: f64 = 4.0;
 /// The sets of rows whose `gains` add up to the most: of some categories, of a period in each of
 /// the `orders`, and anywhere. Each holds most of all the gain.
 pub(super) fn sets(frame: &Frame, orders: &[Order], gains: &[f64]) -> Vec<(Company, Vec<usize>)> {
-    let mut sets: Vec<(Company, Vec<bool>)> = Vec::new();
+    let (mut sets, rows) = (Vec::new(), || 0..gains.len());
     let least = MOST_GAIN / 2.0 * FEWEST_ROWS as f64;
+    let enough = 0.6 * gains.iter().map(|gain| gain.max(0.0)).sum::<f64>();
     for (k, labels) in frame.labels.iter().enumerate() {
-        let sums = sums_by(labels.levels, (0..gains.len()).map(|i| (labels.level(i), [gains[i]])));
-        let gains_much = |at: usize| sums[at][0] > least;
-        let inside = (0..gains.len()).map(|i| labels.level(i).is_some_and(gains_much));
-        sets.push((Company::Category(Key::Label(k)), inside.collect()));
+        let sums = sums_by(labels.levels, rows().map(|i| (labels.level(i), [gains[i]])));
+        if sums.iter().flatten().filter(|&&sum| sum > least).sum::<f64>() > enough {
+            let inside = rows().filter(|&i| labels.level(i).is_some_and(|at| sums[at][0] > least));
+            sets.push((Company::Category(Key::Label(k)), inside.collect()));
+        }
     }
     for order in orders {
-        let mut inside = vec![false; gains.len()];
+        let mut inside = Vec::new();
         for series in order.series() {
             let (sum, period) = best_stretch(series.iter().map(|&i| gains[i as usize]));
             // A whole series is no period, but a category.
             if sum > least && period.len() < series.len() {
-                series[period].iter().for_each(|&i| inside[i as usize] = true);
+                inside.extend(series[period].iter().map(|&i| i as usize));
             }
         }
+        inside.sort_unstable();
         sets.push((Company::Run, inside));
     }
-    sets.push((Company::Column, gains.iter().map(|&gain| gain > 1.0).collect()));
-    let all: f64 = gains.iter().map(|gain| gain.max(0.0)).sum();
-    let rows = |inside: Vec<bool>| (0..gains.len()).filter(|&i| inside[i]).collect::<Vec<_>>();
-    let sets = sets.into_iter().map(|(company, inside)| (company, rows(inside)));
-    sets.filter(|set| set.1.iter().map(|&i| gains[i]).sum::<f64>() > 0.6 * all).collect()
+    sets.push((Company::Column, rows().filter(|&i| gains[i] > 1.0).collect()));
+    sets.retain(|set| set.1.iter().map(|&i| gains[i]).sum::<f64>() > enough);
+    sets
 }
 
 /// What a few of these columns of `others` leave of the values, by stagewise least squares.

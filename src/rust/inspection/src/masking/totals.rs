@@ -27,9 +27,9 @@ impl Sum {
     }
 
     fn is(self, total: f64) -> bool {
-        self.1 >= FEWEST_PARTS
+        (self.0 - total).abs() <= TOLERANCE * total.abs()
+            && self.1 >= FEWEST_PARTS
             && (total.abs() > SMALL || total.fract() != 0.0)
-            && (self.0 - total).abs() <= TOLERANCE * total.abs()
     }
 }
 

@@ -22,9 +22,10 @@ use crate::rows::order::Order;
 use crate::rows::sample::{MOST_ROWS, hashes};
 use crate::statistics::distinct;
 
-/// A model averages so many mixtures, but has only one if it must judge more cells than this.
+/// A model averages so many mixtures. One is steady enough if it has more rows than this, and must do
+/// for more cells than this.
 const USUAL_MIXTURES: usize = 3;
-const MOST_CELLS_FOR_SEVERAL: usize = 2_000_000;
+const MOST_FOR_SEVERAL: (usize, usize) = (2500, 2_000_000);
 /// A subject may get mixtures of its own from so many rows, and so many for each column,
 const FEWEST_OWN_ROWS: (usize, usize) = (50, 10);
 /// if they raise the log density of its cells by this much on average.
@@ -40,7 +41,8 @@ pub(crate) fn learn(
     runner: Runner,
 ) -> Result<Model> {
     let columns = models(surveys);
-    let is_large = frame.rows() * columns.len() > MOST_CELLS_FOR_SEVERAL;
+    let is_large =
+        sample.rows() > MOST_FOR_SEVERAL.0 || frame.rows() * columns.len() > MOST_FOR_SEVERAL.1;
     let mixtures = if is_large { 1 } else { USUAL_MIXTURES };
     let model = Model { columns, ..Model::default() };
     let mut learner = Learner { model, left_out: LeftOut::default(), mixtures, runner };
@@ -86,11 +88,14 @@ impl Learner<'_> {
             let fitted =
                 fit_panel(&table, &self.model.columns, members, self.mixtures, self.runner)?;
             let Fitted { panel, cells, own, .. } = fitted;
-            for (place, &j) in panel.members.iter().enumerate() {
+            let columns = self.model.columns.iter_mut().enumerate();
+            let own_columns = columns.filter(|own| panel.members.contains(&own.0)).enumerate();
+            self.runner.for_each(own_columns, |(place, (j, column))| {
                 let is_trusted = |i: usize| cells[i * panel.members.len() + place].value().1;
-                describe(&mut self.model.columns[j], table.column(j), is_trusted);
-                self.model.columns[j].allowance = panel.allowances[place].min(1.0);
-            }
+                describe(column, table.column(j), is_trusted);
+                column.allowance = panel.allowances[place].min(1.0);
+                Ok(())
+            })?;
             fits.iter_mut().zip(fitted.fits).for_each(|(sum, fit)| *sum += fit);
             self.model.panels.push(panel);
             self.left_out.panels.push(own);

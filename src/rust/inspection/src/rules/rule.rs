@@ -3,7 +3,7 @@
 use crate::column::digits::is_written_as_code;
 use crate::column::model::FAR;
 use crate::rows::groups::Key;
-use crate::slips::{Cause, ways};
+use crate::slips::{Cause, decimals_of, origins};
 
 /// What the rules need to know of a numeric column.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,7 +54,8 @@ impl Scale {
     pub(super) fn is_plain_error(&self, written: f64, right: f64) -> bool {
         let is_large = (written - right).abs() > 2.0 * self.spread;
         let mut is_plain = is_large && right != 0.0 && self.is_far(written);
-        ways(written, (right, |x: f64| (x - right).abs() <= 1e-9 * x.abs()), self.step, |way| {
+        let near = [-1e-9, 1e-9].map(|share| right + share * right.abs());
+        origins(written, decimals_of(self.step), near, |way| {
             is_plain |= match way.cause {
                 Cause::Decimal | Cause::Sign => way.span == 0.0,
                 Cause::Digit | Cause::Unit => false,

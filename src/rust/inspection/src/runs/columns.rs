@@ -85,7 +85,7 @@ impl Columns {
         for (k, slope) in regression.slopes(j) {
             values.iter_mut().zip(&self.filled[k]).for_each(|(x, other)| *x -= slope * other);
         }
-        Series::new(values, self.own[j].old)
+        Series::new(values, self.own[j].old, self.own[j].isa)
     }
 
     /// The runs with the `needed` evidence in a column, or in what the others leave of it. Their cells
@@ -137,7 +137,7 @@ impl Columns {
             |(j, own): (usize, &Series)| or_zero(own.shift(run) / self.regression.squares(j));
         let weights: Vec<f64> = residuals.iter().enumerate().map(weight).collect();
         let (unit, rows) = (dot(&weights, &weights).sqrt().recip(), self.filled[0].len());
-        let mut sum = Series { values: vec![0.0; rows], old: self.own[0].old };
+        let mut sum = Series { values: vec![0.0; rows], ..self.own[0] };
         for (weight, filled) in weights.iter().zip(&self.filled) {
             sum.values.iter_mut().zip(filled).for_each(|(sum, x)| *sum += unit * weight * x);
         }

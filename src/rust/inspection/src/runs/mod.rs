@@ -2,6 +2,7 @@
 //! in the order of their times or else of the table, and each subject's are searched apart.
 
 mod columns;
+pub(crate) mod passes;
 mod series;
 
 use cellmcd_core::{Result, Runner};
@@ -109,7 +110,7 @@ impl Search<'_> {
                     .map(|row| if row[j].is_finite() { row[j] } else { f64::NAN });
                 let new = (0..rows.len())
                     .map(|k| if is_copy(k) { f64::NAN } else { self.value(rows, k, j) });
-                Series::new(old.chain(new).collect(), first)
+                Series::new(old.chain(new).collect(), first, runner.isa)
             };
 
             let run = |Found { places, shifts, .. }| Run {

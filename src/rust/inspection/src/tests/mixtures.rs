@@ -11,9 +11,10 @@ use statrs::function::gamma::ln_gamma;
 use super::{assert_close, for_seeds};
 use crate::column::model::Content;
 use crate::column::transformation::choose;
+use crate::predictive::kernels::hidden::Pattern;
 use crate::predictive::kernels::predictions::{LEAST_DEVIATION, Predictions};
 use crate::predictive::kernels::row::Contribution;
-use crate::predictive::kernels::sums::Sums;
+use crate::predictive::kernels::sums::{Row, Sums};
 use crate::predictive::kernels::{COMPONENTS, Components, FREEDOM, Mixture};
 use crate::{Curve, Family, Rectified, Request, Transformation};
 
@@ -132,9 +133,9 @@ fn a_row_adds_its_weighted_and_filled_values_to_the_sums() {
         let z: Vec<f64> = (0..d).map(|_| random.normal()).collect();
         let mut row: Vec<Content> = z.iter().map(|&z| Content::Trusted(z)).collect();
         row[1] = Content::Gap;
-        let mut sums = Sums::new(d, 1, runner.isa);
         let mixture = Mixture::new(&components, &[0], 10.0, runner.isa).unwrap();
-        sums.add_row(&mixture, &row, &mut Contribution::default(), None);
+        let (cells, own) = ((&row[..], Pattern::of(&row)), &mut Contribution::default());
+        let sums = Sums::of(&mixture, &mut [Row { cells, own, assigned: None }], runner.isa);
         let parts: [_; COMPONENTS] = from_fn(|k| plain_prediction(&components, &row, 1, k));
         let total: f64 = parts.iter().map(|part| part[0]).sum();
         for (k, [weight, mean, variance]) in parts.into_iter().enumerate() {
@@ -173,8 +174,8 @@ fn a_row_is_judged_as_if_it_had_been_left_out() {
             [Mixture::new(&components, &[], prior, runner.isa).unwrap()]
         };
         let (without, mut own) = (with_weight(0.0, size), [Contribution::default()]);
-        let mut sums = Sums::new(d, 0, runner.isa);
-        sums.add_row(&without[0], &row, &mut own[0], Some(0));
+        let first = Row { cells: (&row, Pattern::of(&row)), own: &mut own[0], assigned: Some(0) };
+        let sums = Sums::of(&without[0], &mut [first], runner.isa);
         let with = with_weight(sums.weights[0], size + 1.0);
         let means = |mixtures: &[Mixture], own: &[Contribution]| {
             let mut predictions = Predictions::new(d, 0, runner.isa);

@@ -3,10 +3,15 @@
 //! All components see the same cells of a row, so one pass of arithmetic serves them all. `predictions`
 //! gives each cell's distribution given the others, and `sums` what an EM step needs.
 
+pub(crate) mod hidden;
 pub(crate) mod predictions;
 pub(crate) mod row;
 pub(crate) mod sums;
 
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use cellmcd_core::machine::memory::Buffer;
 use cellmcd_core::machine::simd::{Chunk, Isa, Kernel, LANES, Vector};
 use cellmcd_core::{Error, Result};
 
@@ -34,16 +39,17 @@ pub struct Components {
 
 /// A mixture in the form that rows are evaluated in.
 pub(crate) struct Mixture {
+    /// No other mixture has this number, which is never 0.
+    serial: usize,
     sizes: Chunk,
     /// The weight, in rows, of what each scatter matrix was shrunk towards.
     prior_rows: f64,
-    means: Vec<Chunk>,
-    precision: Vec<Chunk>,
+    means: Buffer<Chunk>,
+    precision: Buffer<Chunk>,
     determinant: Chunk,
-    /// The column of each spike, and its shares.
-    spikes: Vec<(usize, Chunk)>,
-    /// For each column that has spikes, the probability that a cell holds none of them.
-    ordinary_shares: Vec<Option<Chunk>>,
+    spike_shares: Vec<Chunk>,
+    /// Each column that has spikes, with these and the probability that a cell holds none of them.
+    spiked: Vec<(usize, Range<usize>, Chunk)>,
 }
 
 impl Mixture {
@@ -53,28 +59,30 @@ impl Mixture {
         prior_rows: f64,
         isa: Isa,
     ) -> Result<Self> {
+        static COUNT: AtomicUsize = AtomicUsize::new(1);
         let d = components.means.len();
-        let mut precision = components.scatters.clone();
+        let mut precision = Buffer::from_iter(components.scatters.iter().copied());
         let mut determinant = [0.0; LANES];
         isa.run(Inversion(&mut precision, d, &mut determinant));
         if !determinant.iter().all(|&value| value > 0.0 && value.is_finite()) {
             return Err(Error::IllConditioned);
         }
-        let spikes: Vec<_> =
-            spike_columns.iter().copied().zip(components.spike_shares.iter().copied()).collect();
-        let mut ordinary_shares = vec![None; d];
-        for (column, shares) in &spikes {
-            let rest: &mut Chunk = ordinary_shares[*column].get_or_insert([1.0; LANES]);
-            rest.iter_mut().zip(shares).for_each(|(rest, share)| *rest -= share);
-        }
+        let (spike_shares, mut first) = (components.spike_shares.clone(), 0);
+        let spiked = spike_columns.chunk_by(|a, b| a == b).map(|same| {
+            let own = first..first + same.len();
+            let rest = |k: usize| own.clone().fold(1.0, |rest, at| rest - spike_shares[at][k]);
+            first = own.end;
+            (same[0], own.clone(), std::array::from_fn(rest))
+        });
         Ok(Self {
+            serial: COUNT.fetch_add(1, Ordering::Relaxed),
             sizes: components.sizes,
             prior_rows,
-            means: components.means.clone(),
+            means: components.means.iter().copied().collect(),
             precision,
             determinant,
-            spikes,
-            ordinary_shares,
+            spiked: spiked.collect(),
+            spike_shares,
         })
     }
 }
@@ -110,6 +118,10 @@ fn invert<V: Vector>(matrix: &mut [Chunk], side: usize) -> V {
         }
     }
     determinant
+}
+
+fn zeros(len: usize) -> Buffer<Chunk> {
+    std::iter::repeat_n([0.0; LANES], len).collect()
 }
 
 /// `sum += a * b`

@@ -1,8 +1,10 @@
 //! One row under each component of a mixture, given the cells that are not hidden.
 
+use cellmcd_core::machine::memory::Buffer;
 use cellmcd_core::machine::simd::{Chunk, LANES, Vector};
 
-use super::{FREEDOM, Mixture, PerComponent, add_to, invert, power};
+use super::hidden::{Pattern, Sweeps};
+use super::{FREEDOM, Mixture, PerComponent, power, zeros};
 use crate::column::model::{Content, FAR};
 
 /// What a row added to the parameters, so that it can be judged as if it had been left out.
@@ -16,18 +18,15 @@ pub(crate) struct Contribution {
     pub(super) distance: PerComponent,
 }
 
-/// The memory in which a row is conditioned. Θ is the precision, and M the cells not trusted.
-pub(crate) struct Conditioned {
-    pub(super) hidden: Vec<usize>,
-    residuals: Vec<Chunk>,
-    /// Θ times the residuals.
-    product: Vec<Chunk>,
-    /// The precision of the trusted cells, times their residuals.
-    pub(super) gradient: Vec<Chunk>,
-    /// Θ_MM⁻¹, the conditional scatter of the hidden cells.
-    pub(super) hidden_scatter: Vec<Chunk>,
-    /// Their conditional means.
-    pub(super) hidden_means: Vec<Chunk>,
+/// The memory in which a row is conditioned.
+pub(super) struct Conditioned {
+    pub(super) sweeps: Sweeps,
+    residuals: Buffer<Chunk>,
+    /// The precision times the residuals.
+    product: Buffer<Chunk>,
+    /// The precision of the trusted cells, times their residuals. For a hidden cell, its conditional
+    /// mean.
+    pub(super) gradient: Buffer<Chunk>,
 }
 
 /// The row's fit to each component.
@@ -66,33 +65,56 @@ const LEAST_SIZE: f64 = 0.1;
 const MOST_SHRINKAGE: f64 = 0.1;
 /// A weight relative to the largest is at least this, so that no sum of weights vanishes.
 const LEAST_WEIGHT: f64 = 1e-100;
+/// So many lines of the precision are multiplied at a time.
+const STRIP: usize = 4;
 
 impl Conditioned {
-    pub(crate) fn new(d: usize) -> Self {
-        let chunks = |len: usize| vec![[0.0; LANES]; len];
-        Self {
-            hidden: Vec::with_capacity(d),
-            residuals: chunks(d),
-            product: chunks(d),
-            gradient: chunks(d),
-            hidden_scatter: chunks(d * d),
-            hidden_means: chunks(d),
-        }
+    pub(super) fn new(d: usize) -> Self {
+        Self { sweeps: Sweeps::new(d), residuals: zeros(d), product: zeros(d), gradient: zeros(d) }
     }
 
     /// Takes in the values of a row. This is the one costly product, and no flag affects it.
     #[inline(always)]
     pub(super) fn load<V: Vector>(&mut self, mixture: &Mixture, row: &[Content]) {
-        for ((residual, mean), content) in self.residuals.iter_mut().zip(&mixture.means).zip(row) {
-            *residual = match *content {
-                Content::Trusted(z) => (V::splat(z) - V::load(mean)).to_chunk(),
-                Content::Flagged(z) if z.abs() <= FAR => (V::splat(z) - V::load(mean)).to_chunk(),
-                _ => [0.0; LANES],
-            };
+        for ((residual, mean), content) in self.residuals.iter_mut().zip(&*mixture.means).zip(row) {
+            let (z, is_trusted) = content.value();
+            let is_used = V::mask(if is_trusted || z.abs() <= FAR { u8::MAX } else { 0 });
+            *residual = (V::splat(z) - V::load(mean)).keep(is_used).to_chunk();
         }
-        let lines = mixture.precision.chunks_exact(row.len());
-        for (product, line) in self.product.iter_mut().zip(lines) {
-            *product = dot::<V>(line, &self.residuals).to_chunk();
+        let single = row.len() % STRIP;
+        for first in 0..single {
+            self.multiply::<V, 1>(&mixture.precision, first);
+        }
+        for first in (single..row.len()).step_by(STRIP) {
+            self.multiply::<V, STRIP>(&mixture.precision, first);
+        }
+    }
+
+    /// The part of the product that has N lines of the lower triangle, and their mirror image.
+    #[inline(always)]
+    fn multiply<V: Vector, const N: usize>(&mut self, precision: &[Chunk], first: usize) {
+        let (d, residuals) = (self.residuals.len(), &self.residuals[..first + N]);
+        let lines: [&[Chunk]; N] =
+            std::array::from_fn(|a| &precision[(first + a) * d..][..first + N]);
+        let (mut own, mut sums) = ([V::zero(); N], [V::zero(); N]);
+        for a in 0..N {
+            own[a] = V::load(&residuals[first + a]);
+        }
+        let (earlier, later) = self.product.split_at_mut(first);
+        for l in 0..first {
+            let (residual, mut mirrored) = (V::load(&residuals[l]), V::load(&earlier[l]));
+            for a in 0..N {
+                let entry = V::load(&lines[a][l]);
+                sums[a] = sums[a].add_product(entry, residual);
+                mirrored = mirrored.add_product(entry, own[a]);
+            }
+            earlier[l] = mirrored.to_chunk();
+        }
+        for a in 0..N {
+            for (entry, own) in lines[a][first..].iter().zip(own) {
+                sums[a] = sums[a].add_product(V::load(entry), own);
+            }
+            later[a] = sums[a].to_chunk();
         }
     }
 
@@ -101,15 +123,22 @@ impl Conditioned {
     pub(super) fn condition<V: Vector>(
         &mut self,
         mixture: &Mixture,
-        row: &[Content],
+        (row, pattern): (&[Content], Pattern),
         own: &Contribution,
     ) -> Evidence<V> {
         let (d, one) = (row.len(), V::splat(1.0));
-        self.hidden.clear();
-        self.hidden.extend((0..d).filter(|&j| !matches!(row[j], Content::Trusted(_))));
-        self.gradient.copy_from_slice(&self.product);
-        let determinant = V::load(&mixture.determinant) * self.integrate_hidden::<V>(mixture);
-        let distance = dot::<V>(&self.gradient, &self.residuals).max(V::zero());
+        self.sweeps.hide::<V>(mixture, pattern);
+        let (gradient, mut distance) = (&mut *self.gradient, V::zero());
+        gradient.copy_from_slice(&self.product);
+        self.sweeps.apply::<V>(gradient);
+        for j in pattern.trusted(d) {
+            distance = distance.add_product(V::load(&gradient[j]), V::load(&self.residuals[j]));
+        }
+        for &m in &self.sweeps.hidden {
+            let offset = V::load(&self.residuals[m]) - V::load(&gradient[m]);
+            gradient[m] = (V::load(&mixture.means[m]) + offset).to_chunk();
+        }
+        let (distance, determinant) = (distance.max(V::zero()), V::load(self.sweeps.diagonal().1));
 
         // Without the row, the mean moves away from it and the scatter loses a term of rank one.
         let (sizes, membership) = (V::load(&mixture.sizes), V::load(&own.membership));
@@ -123,16 +152,18 @@ impl Conditioned {
         let stretch = shift / (shrinkage * inflation);
         let distance_without = distance * shift * stretch;
 
-        let trusted = (d - self.hidden.len()) as u32;
+        let trusted = (d - self.sweeps.hidden.len()) as u32;
         let size = (sizes - membership).max(V::zero()) + V::splat(LEAST_SIZE);
         let mut base = size / (determinant * shrinkage * power(inflation, trusted)).sqrt();
-        if !mixture.spikes.is_empty() {
-            for (j, &content) in row.iter().enumerate() {
-                base = base * spike_factor::<V>(mixture, j, content);
-            }
+        for (j, _, ordinary) in &mixture.spiked {
+            base = base * spike_factor::<V>(mixture, ordinary, row[*j]);
         }
-        let largest = base.to_chunk().into_iter().fold(f64::MIN_POSITIVE, f64::max);
-        let nearest = distance_without.to_chunk().into_iter().fold(f64::INFINITY, f64::min);
+        let (mut largest, mut nearest) =
+            (base.max(V::splat(f64::MIN_POSITIVE)), distance_without.min(V::splat(f64::INFINITY)));
+        for lanes in [1, 2, 4] {
+            largest = largest.max(largest.swap_lanes(lanes));
+            nearest = nearest.min(nearest.swap_lanes(lanes));
+        }
         Evidence {
             freedom: FREEDOM + trusted,
             distance,
@@ -140,74 +171,18 @@ impl Conditioned {
             downdate: loss / shrinkage,
             inflation,
             stretch,
-            base: (base * V::splat(1.0 / largest)).max(V::splat(LEAST_WEIGHT)),
-            reference: V::splat(f64::from(FREEDOM) + nearest),
+            base: (base / largest).max(V::splat(LEAST_WEIGHT)),
+            reference: V::splat(FREEDOM.into()) + nearest,
         }
-    }
-
-    /// Takes the hidden cells out of the gradient, finds their distribution, and returns det Θ_MM.
-    #[inline(always)]
-    fn integrate_hidden<V: Vector>(&mut self, mixture: &Mixture) -> V {
-        let (d, k) = (self.gradient.len(), self.hidden.len());
-        for (a, &m) in self.hidden.iter().enumerate() {
-            for (b, &l) in self.hidden.iter().enumerate() {
-                self.hidden_scatter[a * k + b] = mixture.precision[m * d + l];
-            }
-        }
-        let determinant = invert::<V>(&mut self.hidden_scatter, k);
-        for a in 0..k {
-            let mut offset = V::zero();
-            for (entry, &l) in self.hidden_scatter[a * k..].iter().zip(&self.hidden) {
-                offset = offset.sub_product(V::load(entry), V::load(&self.gradient[l]));
-            }
-            self.hidden_means[a] = offset.to_chunk();
-        }
-        for (mean, &m) in self.hidden_means.iter_mut().zip(&self.hidden) {
-            let offset = V::load(mean);
-            for (gradient, entry) in self.gradient.iter_mut().zip(&mixture.precision[m * d..]) {
-                add_to(gradient, offset, V::load(entry));
-            }
-            *mean = (offset + V::load(&self.residuals[m]) + V::load(&mixture.means[m])).to_chunk();
-        }
-        determinant
-    }
-
-    /// Entry j of the diagonal of the precision of the trusted cells.
-    #[inline(always)]
-    pub(super) fn diagonal<V: Vector>(&self, mixture: &Mixture, j: usize) -> V {
-        let (d, k) = (self.gradient.len(), self.hidden.len());
-        let line = &mixture.precision[j * d..][..d];
-        let mut diagonal = V::load(&line[j]);
-        for (a, &m) in self.hidden.iter().enumerate() {
-            let mut slope = V::zero();
-            for (entry, &l) in self.hidden_scatter[a * k..].iter().zip(&self.hidden) {
-                slope = slope.add_product(V::load(entry), V::load(&line[l]));
-            }
-            diagonal = diagonal.sub_product(slope, V::load(&line[m]));
-        }
-        diagonal
     }
 }
 
-/// The probability, in each component, that cell j is a spike or is none, as it is in this row.
+/// The probability, in each component, that a cell is a spike or is `ordinary`, as it is in this row.
 #[inline(always)]
-pub(super) fn spike_factor<V: Vector>(mixture: &Mixture, j: usize, content: Content) -> V {
-    match (content, &mixture.ordinary_shares[j]) {
-        (Content::Spike(index), _) => V::load(&mixture.spikes[index].1),
-        (Content::Gap, _) | (_, None) => V::splat(1.0),
-        (_, Some(shares)) => V::load(shares),
-    }
-}
-
-#[inline(always)]
-fn dot<V: Vector>(left: &[Chunk], right: &[Chunk]) -> V {
-    let (mut even, mut odd) = (V::zero(), V::zero());
-    for (left, right) in left.chunks_exact(2).zip(right.chunks_exact(2)) {
-        even = even.add_product(V::load(&left[0]), V::load(&right[0]));
-        odd = odd.add_product(V::load(&left[1]), V::load(&right[1]));
-    }
-    if left.len() % 2 == 1 {
-        even = even.add_product(V::load(&left[left.len() - 1]), V::load(&right[left.len() - 1]));
-    }
-    even + odd
+pub(super) fn spike_factor<V: Vector>(mixture: &Mixture, ordinary: &Chunk, content: Content) -> V {
+    V::load(match content {
+        Content::Spike(index) => &mixture.spike_shares[index],
+        Content::Gap => &[1.0; LANES],
+        _ => ordinary,
+    })
 }

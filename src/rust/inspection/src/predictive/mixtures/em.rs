@@ -12,16 +12,20 @@ use super::panel::{Panel, prior_rows};
 use super::splits::assign_rows;
 use super::start::Start;
 use crate::column::model::{ColumnModel, Content, read_row, spike_columns};
+use crate::predictive::kernels::hidden::Pattern;
 use crate::predictive::kernels::predictions::Predictions;
 use crate::predictive::kernels::row::Contribution;
-use crate::predictive::kernels::sums::Sums;
+use crate::predictive::kernels::sums::{Row, Sums};
 use crate::predictive::kernels::{COMPONENTS, Components, Mixture, PerComponent};
 use crate::predictive::scoring::predictor::{Predictor, Ready};
 use crate::predictive::scoring::search::{LEAST_DENSITY, Search};
+use crate::statistics::sum_of_logs;
 
 /// The flags are drawn up anew so many times, each after so many EM steps.
 const ROUNDS: usize = 4;
 const STEPS_PER_ROUND: usize = 3;
+/// All but the last round need only so many rows.
+const EARLY_ROWS: usize = 1000;
 /// A column in which the start flags more than this share is not Gaussian, rather than wrong.
 const CROWDED: f64 = 0.15;
 /// Only its flags beyond this many scales are taken over.
@@ -76,10 +80,13 @@ pub(crate) fn fit_panel(
     let (n, d) = (table.rows(), members.len());
     let columns: Vec<&ColumnModel> = members.iter().map(|&j| &columns[j]).collect();
     let table = table.with_columns(&members);
-    let transformed = Table::build(n, d, |i, j| columns[j].ordinary_value(table.column(j)[i]))?;
+    let stride = (n / EARLY_ROWS).max(1);
+    let early = table.with_rows(&Vec::from_iter((0..n).step_by(stride)))?;
+    let transformed =
+        Table::build(early.rows(), d, |i, j| columns[j].ordinary_value(early.column(j)[i]))?;
     let start = Start::of(&transformed, runner)?;
     runner.enter(Stage::Learning)?;
-    let mut learner = Learner::new(&table, &columns, start, mixtures, runner)?;
+    let mut learner = Learner::new(&early, &columns, start, mixtures, runner)?;
     let filled = learner.filled()?;
     let assigned = runner.map(0..mixtures, |rank| Ok(assign_rows(&filled, d, rank)))?;
     let (mut residuals, mut fits) = (Vec::new(), Vec::new());
@@ -87,11 +94,38 @@ pub(crate) fn fit_panel(
         for step in 0..STEPS_PER_ROUND {
             learner.em_step((round + step == 0).then_some(&assigned))?;
         }
+        if round + 2 == ROUNDS && stride > 1 {
+            learner.take_all(&table, stride)?;
+        }
         (residuals, fits) = learner.update_flags()?;
     }
     let Learner { components, cells, own, .. } = learner;
     let panel = Panel { members, allowances: allowances(&residuals, d), mixtures: components };
     Ok(Fitted { panel, cells, own, fits })
+}
+
+/// Row by row, if there is room to learn so many mixtures from it.
+fn read_table(
+    table: &Table,
+    columns: &[&ColumnModel],
+    mixtures: usize,
+    runner: Runner,
+) -> Result<(Vec<Content>, Blocks)> {
+    let (n, d) = (table.rows(), table.columns());
+    let blocks = Blocks::new(n, d);
+    let matrices = 2 * (blocks.ranges().len() + 2) * mixtures * d * d * size_of::<PerComponent>();
+    ensure_room(
+        matrices + n * (3 * d * size_of::<Content>() + mixtures * size_of::<Contribution>()),
+    )?;
+    let mut cells = vec![Content::Gap; n * d];
+    runner.for_each(blocks.ranges().zip(cells.chunks_mut(blocks.size * d)), |(rows, cells)| {
+        for (i, row) in rows.zip(cells.chunks_exact_mut(d)) {
+            let value = |j: usize| table.column(j)[i];
+            read_row(columns, value, |j| columns[j].transform(value(j)), row);
+        }
+        Ok(())
+    })?;
+    Ok((cells, blocks))
 }
 
 impl<'a> Learner<'a> {
@@ -103,17 +137,7 @@ impl<'a> Learner<'a> {
         runner: Runner<'a>,
     ) -> Result<Self> {
         let (n, d) = (table.rows(), table.columns());
-        let blocks = Blocks::new(n, d);
-        let matrices =
-            2 * (blocks.ranges().len() + 2) * mixtures * d * d * size_of::<PerComponent>();
-        ensure_room(
-            matrices + n * (3 * d * size_of::<Content>() + mixtures * size_of::<Contribution>()),
-        )?;
-        let mut cells = vec![Content::Gap; n * d];
-        for (i, row) in cells.chunks_exact_mut(d).enumerate() {
-            let value = |j: usize| table.column(j)[i];
-            read_row(columns, value, |j| columns[j].transform(value(j)), row);
-        }
+        let (mut cells, blocks) = read_table(table, columns, mixtures, runner)?;
         for j in (0..d).filter(|&j| columns[j].is_judged) {
             let values = (0..n).map(|i| (i, cells[i * d + j].value()));
             let trusted: Vec<_> =
@@ -136,6 +160,18 @@ impl<'a> Learner<'a> {
         let (own, components) =
             (vec![Contribution::default(); n * mixtures], vec![first; mixtures]);
         Ok(Self { d, columns, cells, own, components, spike_columns, covariance, blocks, runner })
+    }
+
+    /// Goes on with the whole `table`, of which it had one row in so many.
+    fn take_all(&mut self, table: &Table, stride: usize) -> Result<()> {
+        let count = self.components.len();
+        (self.cells, self.blocks) = read_table(table, self.columns, count, self.runner)?;
+        let mut all = vec![Contribution::default(); table.rows() * count];
+        for (all, own) in all.chunks_mut(stride * count).zip(self.own.chunks_exact(count)) {
+            all[..count].copy_from_slice(own);
+        }
+        self.own = all;
+        Ok(())
     }
 
     fn mixtures(&self) -> Result<Vec<Mixture>> {
@@ -175,16 +211,20 @@ impl<'a> Learner<'a> {
     /// `assigned` fixes the component of each row in each mixture.
     fn em_step(&mut self, assigned: Option<&Vec<Vec<usize>>>) -> Result<()> {
         let (mixtures, size, d) = (self.mixtures()?, self.blocks.size, self.d);
-        let (count, spikes, isa) = (mixtures.len(), self.spike_columns.len(), self.runner.isa);
+        let (count, isa) = (mixtures.len(), self.runner.isa);
         let tasks = self.cells.chunks(size * d).zip(self.own.chunks_mut(size * count)).enumerate();
         let blocks = self.runner.map(tasks, |(block, (cells, own))| {
+            let rows = cells.chunks_exact(d).zip(own.chunks_exact_mut(count)).zip(block * size..);
+            let rows = rows.map(|((row, own), i)| (Pattern::of(row), i, row, own));
+            let mut rows: Vec<_> = rows.collect();
+            rows.sort_unstable_by_key(|row| (row.0, row.1));
             let sums = mixtures.iter().enumerate().map(|(m, mixture)| {
-                let mut sums = Sums::new(d, spikes, isa);
-                for (i, row) in cells.chunks_exact(d).enumerate() {
-                    let component = assigned.map(|assigned| assigned[m][block * size + i]);
-                    sums.add_row(mixture, row, &mut own[i * count + m], component);
-                }
-                sums
+                let rows = rows.iter_mut().map(|(pattern, i, row, own)| Row {
+                    cells: (row, *pattern),
+                    own: &mut own[m],
+                    assigned: assigned.map(|assigned| assigned[m][*i]),
+                });
+                Sums::of(mixture, &mut rows.collect::<Vec<_>>(), isa)
             });
             Ok(sums.collect::<Vec<Sums>>())
         })?;
@@ -232,17 +272,20 @@ impl<'a> Learner<'a> {
         let tasks = self.cells.chunks_mut(size * d).zip(self.own.chunks(size * count));
         let blocks = runner.map(tasks, |(cells, own)| {
             let mut predictor = Predictor::new(columns.to_vec(), ready, runner.isa);
-            let (mut residuals, mut fits) = (Vec::with_capacity(cells.len()), Vec::new());
-            for (row, own) in cells.chunks_exact_mut(d).zip(own.chunks_exact(count)) {
+            let (mut residuals, mut fits) =
+                (vec![f64::NAN; cells.len()], vec![0.0; cells.len() / d]);
+            let mut rows: Vec<_> = cells.chunks_exact_mut(d).enumerate().collect();
+            rows.sort_by_cached_key(|row| Pattern::of(row.1));
+            for (i, row) in rows {
                 runner.checkpoint()?;
-                predictor.ready.own = own;
+                predictor.ready.own = &own[i * count..][..count];
                 Search { row, predictor: &mut predictor }.quickly();
                 let seen = predictor.cells.iter().filter(|cell| cell.density > 0.0);
-                fits.push(seen.map(|cell| cell.density.max(LEAST_DENSITY).ln()).sum::<f64>());
-                for (content, cell) in row.iter().zip(&predictor.cells) {
-                    let (z, is_trusted) = content.value();
-                    let size = (z - cell.mean).abs() / cell.variance.sqrt();
-                    residuals.push(if is_trusted { size } else { f64::NAN });
+                fits[i] = sum_of_logs(seen.map(|cell| cell.density.max(LEAST_DENSITY)));
+                for (j, (content, cell)) in row.iter().zip(&predictor.cells).enumerate() {
+                    if let Content::Trusted(z) = content {
+                        residuals[i * d + j] = (z - cell.mean).abs() / cell.variance.sqrt();
+                    }
                 }
             }
             Ok((residuals, fits))
