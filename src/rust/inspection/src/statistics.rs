@@ -1,19 +1,21 @@
 //! Small summaries of some values.
 
+use cellmcd_core::machine::simd::Isa;
+use cellmcd_core::numeric::univariate::Scratch;
+use cellmcd_core::{Result, Runner};
+
 /// The finite values, in rising order.
 pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.into_iter().filter(|x| x.is_finite()).collect();
-    in_total_order(&mut values, <[i64]>::sort_unstable);
+    // Every instruction set gives the same order. Without room for vectors, it is found in place.
+    let in_vectors: Result<()> = Runner::run(Isa::best(), 1, &(), |runner| {
+        let mut scratch = Scratch::new(values.len(), runner.isa)?;
+        let sorted = scratch.sort(&values, runner)?;
+        values.copy_from_slice(sorted.values());
+        Ok(())
+    });
+    in_vectors.unwrap_or_else(|_| values.sort_unstable_by(f64::total_cmp));
     values
-}
-
-/// Lets `arrange` work on whole numbers that have the order of the values, and compare faster.
-fn in_total_order(values: &mut [f64], arrange: impl FnOnce(&mut [i64])) {
-    let keys: &mut [i64] = bytemuck::cast_slice_mut(values);
-    let flip = |keys: &mut [i64]| keys.iter_mut().for_each(|key| *key ^= *key >> 63 & i64::MAX);
-    flip(keys);
-    arrange(keys);
-    flip(keys);
 }
 
 /// The same, each once.
@@ -26,7 +28,12 @@ pub(crate) fn distinct(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
 /// The value that this `share` of the others lie below, if there are any.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
     let rank = ((share * values.len() as f64) as usize).min(values.len().checked_sub(1)?);
-    in_total_order(values, |keys| _ = keys.select_nth_unstable(rank));
+    // Whole numbers with the order of the values compare faster.
+    let keys: &mut [i64] = bytemuck::cast_slice_mut(values);
+    let flip = |keys: &mut [i64]| keys.iter_mut().for_each(|key| *key ^= *key >> 63 & i64::MAX);
+    flip(keys);
+    keys.select_nth_unstable(rank);
+    flip(keys);
     Some(values[rank])
 }
 

@@ -4,7 +4,6 @@
 //! ordinary in their other columns, and the conversion must leave no difference at all. A period, or
 //! rows that nothing tells apart, may have any factor if they lie far apart.
 
-use cellmcd_core::numeric::univariate::Scratch;
 use cellmcd_core::numeric::univariate::huber::median_and_spread;
 use cellmcd_core::{Result, Runner, Table};
 
@@ -68,7 +67,7 @@ pub(super) fn find(
     };
     let search = |frame: &Frame, wanted: &[(usize, Option<Conversion>)]| {
         let finder = Finder::new(frame, columns, runner)?;
-        let best = |&(j, known): &(usize, _)| finder.best(&columns[j], &nearest(j), known, runner);
+        let best = |&(j, known): &(usize, _)| Ok(finder.best(&columns[j], &nearest(j), known));
         let found = runner.map(wanted.iter(), best)?;
         Result::Ok(explained(found.into_iter().flatten().collect(), columns))
     };
@@ -139,14 +138,13 @@ impl<'a> Finder<'a> {
         column: &ColumnModel,
         near: &[usize],
         like: Option<Conversion>,
-        runner: Runner,
-    ) -> Result<Option<Block>> {
+    ) -> Option<Block> {
         let is_usable = |x: &f64| !column.spikes.contains(x) && !column.codes.contains(x);
         let cells = self.frame.numbers.column(column.number).iter();
         let values: Vec<f64> = cells.map(|x| if is_usable(x) { *x } else { f64::NAN }).collect();
         let fewest = FEWEST_ROWS.max((LEAST_SHARE * values.len() as f64) as usize);
         let seen = values.iter().filter(|x| x.is_finite()).count();
-        let (mut found, mut scratch) = (Vec::new(), Scratch::new(values.len(), runner.isa)?);
+        let mut found: Vec<Block> = Vec::new();
         let scales = [false, true]
             .map(|is_factor| Vec::from_iter(values.iter().map(|&x| scaled(x, is_factor))));
         for (predictors, is_factor) in [(near, true), (&[], true), (near, false), (&[], false)] {
@@ -155,9 +153,8 @@ impl<'a> Finder<'a> {
             }
             let own = &scales[usize::from(is_factor)];
             let residuals = residuals(own, &self.others, predictors);
-            let ordered = scratch.sort(&residuals, runner)?;
-            let all = ordered.values();
-            let Some((centre, spread)) = majority(all).filter(|_| 5 * all.len() > 4 * seen) else {
+            let all = sorted(residuals.iter().copied());
+            let Some((centre, spread)) = majority(&all).filter(|_| 5 * all.len() > 4 * seen) else {
                 continue;
             };
             let known = Conversion::all().filter(|way| (way.0.offset == 0.0) == is_factor);
@@ -218,7 +215,7 @@ impl<'a> Finder<'a> {
             odds / (1.0 + odds) + f64::from(mask.company != Some(Company::Column)) / 3.0
                 - unusual.len() as f64
         };
-        Ok(found.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b))))
+        found.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b)))
     }
 
     /// `share` is that of its conversion among all, or `None` if the factor was estimated.

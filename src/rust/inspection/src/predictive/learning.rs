@@ -22,10 +22,11 @@ use crate::rows::order::Order;
 use crate::rows::sample::{MOST_ROWS, hashes};
 use crate::statistics::distinct;
 
-/// A model averages so many mixtures. One is steady enough if it has more rows than this, and must do
-/// for more cells than this.
+/// A model averages so many mixtures, but has only one if it must judge more cells than this,
 const USUAL_MIXTURES: usize = 3;
-const MOST_FOR_SEVERAL: (usize, usize) = (2500, 2_000_000);
+const MOST_CELLS_FOR_SEVERAL: usize = 2_000_000;
+/// or has more than so many rows and so many columns. In a narrow table one alone is too sure.
+const AMPLE: (usize, usize) = (2500, 10);
 /// A subject may get mixtures of its own from so many rows, and so many for each column,
 const FEWEST_OWN_ROWS: (usize, usize) = (50, 10);
 /// if they raise the log density of its cells by this much on average.
@@ -41,9 +42,13 @@ pub(crate) fn learn(
     runner: Runner,
 ) -> Result<Model> {
     let columns = models(surveys);
-    let is_large =
-        sample.rows() > MOST_FOR_SEVERAL.0 || frame.rows() * columns.len() > MOST_FOR_SEVERAL.1;
-    let mixtures = if is_large { 1 } else { USUAL_MIXTURES };
+    let is_large = frame.rows() * columns.len() > MOST_CELLS_FOR_SEVERAL
+        || sample.rows() > AMPLE.0 && columns.len() > AMPLE.1;
+    let mixtures = if is_large {
+        std::env::var("XM").map_or(1, |x| x.parse().unwrap())
+    } else {
+        USUAL_MIXTURES
+    };
     let model = Model { columns, ..Model::default() };
     let mut learner = Learner { model, left_out: LeftOut::default(), mixtures, runner };
     learner.fit_mixtures(sample)?;

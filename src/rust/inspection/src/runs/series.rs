@@ -35,9 +35,19 @@ fn mean_and_variance(values: impl Iterator<Item = f64>) -> [f64; 3] {
     [sum / count, squares / count - (sum / count).powi(2), count]
 }
 
+/// Of values that are not NaN.
+fn in_order(a: f64, b: f64) -> [f64; 2] {
+    [if a < b { a } else { b }, if a < b { b } else { a }]
+}
+
+fn median_of_three(a: f64, b: f64, c: f64) -> f64 {
+    let [low, high] = in_order(a, b);
+    in_order(low, in_order(high, c)[0])[1]
+}
+
 fn median_of_five(&[a, b, c, d, e]: &[f64; 5]) -> f64 {
-    let (low, high) = (a.min(b).max(c.min(d)), a.max(b).min(c.max(d)));
-    low.min(high).max(low.max(high).min(e))
+    let ([a, b], [c, d]) = (in_order(a, b), in_order(c, d));
+    median_of_three(in_order(a, c)[1], in_order(b, d)[0], e)
 }
 
 impl Series {
@@ -52,10 +62,10 @@ impl Series {
         let of_few = quantile(&mut seen[..seen.len().min(5)].to_vec(), 0.5).unwrap_or(0.0);
         for (k, x) in values.iter_mut().filter(|x| !x.is_nan()).enumerate() {
             let near = &seen[k.saturating_sub(2).min(seen.len().saturating_sub(5))..];
-            let median = near.first_chunk().map_or(of_few, median_of_five);
-            let is_lone = step(k).max(step((k + 1).min(seen.len() - 1))) > reach;
-            let room = if is_lone { reach } else { f64::INFINITY };
-            *x = x.max(median - room).min(median + room);
+            if in_order(step(k), step((k + 1).min(seen.len() - 1)))[1] > reach {
+                let median = near.first_chunk().map_or(of_few, median_of_five);
+                *x = median_of_three(median - reach, median + reach, *x);
+            }
         }
         Self { values, old, isa }
     }

@@ -46,10 +46,11 @@ impl Effect {
         if weight < 1e-14 {
             return [0.0, self.variance];
         }
-        let mean = sum / weight;
-        let widened = (EFFECT_FREEDOM * self.variance + mean * mean) / (EFFECT_FREEDOM + 1.0);
-        let prior = self.variance.max(widened);
-        let share = prior / (prior * weight + noise);
+        // Both variances are multiplied by the squared weight, which saves a division.
+        let usual = self.variance * weight * weight;
+        let prior =
+            usual.max((EFFECT_FREEDOM * usual + sum * sum) * (EFFECT_FREEDOM + 1.0).recip());
+        let share = prior / (weight * (prior + noise * weight));
         [share * sum, share * noise]
     }
 }

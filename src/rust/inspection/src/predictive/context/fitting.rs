@@ -28,6 +28,8 @@ const SPREAD_PRIORS: [f64; 3] = [30.0, 10.0, 3.0];
 /// the sudden steps, among all, by this factor.
 const SUDDEN: f64 = 3.0;
 const COMMON_STEP: (f64, f64) = (0.86, 8.0);
+/// A variance is not estimated again once it has changed by less than this share.
+const SETTLED: f64 = 0.1;
 /// Fewer trusted cells show nothing.
 const FEWEST_CELLS: usize = 8;
 
@@ -84,6 +86,10 @@ fn choose_effects(
             Some((factor, Analysis::of(&residuals, &input.layout.factors[factor], least)?))
         };
         let found: Vec<(usize, Analysis)> = open.iter().filter_map(analyse).collect();
+        // The first effect may have hidden others, but the later ones are too small for that.
+        if !effects.is_empty() {
+            open = found.iter().map(|own| own.0).collect();
+        }
         let merit =
             |(factor, analysis): &(usize, Analysis)| analysis.gain + f64::from(is_subject(*factor));
         let Some((factor, best)) = found.into_iter().max_by(|a, b| merit(a).total_cmp(&merit(b)))
@@ -153,7 +159,8 @@ fn robust_variance(mut values: Vec<f64>) -> f64 {
     mean_square.max(least * least).max(LEAST_VARIANCE)
 }
 
-/// Gives a channel with effects its noise, and a series or spreads if they help. Returns its loss too.
+/// Gives a channel with effects its noise, and a series or spreads if they help. Returns its loss too,
+/// if there is anything to compare.
 fn complete(
     input: &Input,
     trust: &[Trust],
@@ -172,8 +179,14 @@ fn complete(
         let errors: Vec<f64> = trusted().filter(has_others).map(error).collect();
         let errors =
             if errors.len() < FEWEST_CELLS { trusted().map(error).collect() } else { errors };
-        channel.noise = robust_variance(errors).min(channel.total);
+        let old = std::mem::replace(&mut channel.noise, robust_variance(errors).min(channel.total));
+        if (channel.noise / old - 1.0).abs() < SETTLED {
+            break;
+        }
         sums = channel.levels(input, trust, None)?.0;
+    }
+    if !has_time && input.layout.subject.is_none() {
+        return Ok((0.0, channel));
     }
     let trial = Trial { input, trust, sums: &sums };
     let plain = (trial.run(&channel)?.loss, channel);
@@ -249,6 +262,9 @@ impl Trial<'_> {
         let tune = |mut rate: f64, ratio: f64, adaptation: f64| -> Result<(f64, [f64; 3])> {
             let first = self.run(&with(rate, ratio, adaptation))?;
             rate = (rate * first.excess).clamp(1e-9, 3.0);
+            if (first.excess - 1.0).abs() < SETTLED {
+                return Ok((first.loss, [rate, ratio, adaptation]));
+            }
             let second = self.run(&with(rate, ratio, adaptation))?;
             Ok((second.loss, [(rate * second.excess).clamp(1e-9, 3.0), ratio, adaptation]))
         };
