@@ -14,14 +14,14 @@ slip_phrases <- c(
 cause_words <- function(cells, at, proposals) {
   verdicts <- cells$verdicts
   lines <- match(at, verdicts$cell)
-  value <- in_words(proposals$value)
+  value <- each_once(proposals$value, in_words)
   words <- unname(slip_phrases[proposals$cause])
   units <- which(proposals$cause == "unit")
   words[units] <- paste("it looks like", conversion_words(lapply(verdicts, `[`, lines[units])))
   partners <- partner_lines(verdicts)[lines]
   is_computed <- proposals$cause %in% "rule" & !is.na(partners)
   words[is_computed] <- "it was computed from a cell that looks wrong"
-  words <- paste0(words, ifelse(proposals$is_exact, ": ", ": about "), value)
+  words <- paste0(words, c(": about ", ": ")[1L + proposals$is_exact], value)
   swapped <- which(proposals$cause == "swapped")
   own <- column_of(cells, at[swapped])
   other <- column_of(cells, verdicts$cell[partners[swapped]])

@@ -177,7 +177,9 @@ with_gaps <- function(values, codes) {
   is_odd <- !is.finite(.colSums(values, nrow(values), ncol(values))) | lengths(codes) > 0L
   for (j in which(is_odd)) {
     column <- values[, j]
-    gaps <- which(is.infinite(column) | is.nan(column) | column %in% codes[[j]])
+    odd <- if (length(codes[[j]]) > 0L) seq_along(column) else which(!is.finite(column))
+    column <- column[odd]
+    gaps <- odd[is.infinite(column) | is.nan(column) | column %in% codes[[j]]]
     if (length(gaps) > 0L) {
       values[gaps, j] <- NA
     }

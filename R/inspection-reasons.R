@@ -8,32 +8,69 @@
 reasons_for <- function(x, cells, at, table) {
   proposals <- proposals_for(x, cells, at)
   sources <- cell_sources(x, cells, at, table)
-  is_gap <- is.na(cells$observed[at])
-  named <- apply(sources$words, 2L, function(words) enumerate(words[!is.na(words)]))
-  subject <- ifelse(nzchar(named), paste("Going by", named), "Going by the rest of the table")
-  value <- expectation_words(cells$expected[at], cells$lower[at], cells$upper[at])
-  expected <- paste0(subject, ", it should be ", value, ".")
-  story <- cause_words(cells, at, proposals)
-  is_likely <- (proposals$probability > 0.5) %in% TRUE
-  story <- paste0(" ", ifelse(is_likely, capitalised(story), paste("If it is wrong,", story)), ".")
-  has_story <- !proposals$cause %in% c(NA, "unknown", "rule")
-  lead <- ifelse(is_gap, "The value is missing. ", "")
+  lead <- c("", "The value is missing. ")[1L + is.na(cells$observed[at])]
   lead[proposals$is_by_hand] <- "It was flagged by hand. "
+  told <- which(!proposals$cause %in% c(NA, "unknown", "rule"))
+  is_likely <- (proposals$probability[told] > 0.5) %in% TRUE
+  story <- character(length(at))
+  story[told] <- each_once(cause_words(cells, at[told], take_lines(proposals, told)), function(own) {
+    c(paste0(" If it is wrong, ", own, "."), paste0(" ", capitalised(own), "."))
+  }, 1L + is_likely)
+  # A plan may have a million lines, and each string that R makes on the way takes its time.
+  pieces <- c(
+    list(lead, "Going by "), listed_sources(sources$words), ", it should be ",
+    expectation_pieces(cells$expected[at], cells$lower[at], cells$upper[at]), list(".", story)
+  )
   new_frame(list(
-    reason = paste0(lead, expected, ifelse(has_story, story, ""))[seq_along(at)],
+    reason = do.call(paste0, pieces)[seq_along(at)],
     predictor = sources$predictor, in_time = sources$in_time
   ))
 }
 
-# The three numbers get enough digits to tell the ends of the interval apart.
-expectation_words <- function(expected, lower, upper) {
-  needed <- ceiling(log10(pmax(abs(lower), abs(upper)) / (upper - lower))) + 1
-  digits <- pmin(pmax(needed, 3, na.rm = TRUE), 15)
-  roughly <- paste0(
-    "about ", in_words(expected, digits), ", most likely from ", in_words(lower, digits), " to ",
-    in_words(upper, digits)
+# What `word` makes of the `values`, which sees each of them once. If it gives several versions, one
+# after the other, each value gets that of its `version`.
+each_once <- function(values, word, version = 1L) {
+  distinct <- unique(values)
+  word(distinct)[match(values, distinct) + (version - 1L) * length(distinct)]
+}
+
+# The pieces of "a, b and c", for each column of `words` without its NA.
+listed_sources <- function(words) {
+  is_named <- !is.na(words)
+  words[!is_named] <- ""
+  words[1L, colSums(is_named) == 0] <- "the rest of the table"
+  list(
+    words[1L, ], c("", " and ", ", ")[1L + (is_named[1L, ] & is_named[2L, ]) * (1L + is_named[3L, ])],
+    words[2L, ], c("", " and ")[1L + (is_named[3L, ] & (is_named[1L, ] | is_named[2L, ]))],
+    words[3L, ]
   )
-  ifelse(lower == upper, in_words(expected), roughly)
+}
+
+# The three numbers get enough digits to tell the ends of the interval apart.
+expectation_pieces <- function(expected, lower, upper) {
+  needed <- ceiling(log10(pmax(abs(lower), abs(upper)) / (upper - lower))) + 1
+  digits <- as.integer(pmin(pmax(needed, 3, na.rm = TRUE), 15))
+  is_exact <- (lower == upper) %in% TRUE
+  piece <- function(values, lead) {
+    words <- character(length(values))
+    for (own in split(which(!is_exact), digits[!is_exact])) {
+      word <- function(values) paste0(lead, in_words(values, digits[own[1L]]))
+      words[own] <- each_once(rounded_for_words(values[own], digits[own[1L]]), word)
+    }
+    words
+  }
+  list(
+    replace(piece(expected, "about "), is_exact, in_words(expected[is_exact])),
+    piece(lower, ", most likely from "), piece(upper, " to ")
+  )
+}
+
+# Values that in_words() writes alike mostly become equal. One near a tie stays as it is.
+rounded_for_words <- function(values, digits) {
+  unit <- (10^(0:22))[match(pmax(digits - 1 - floor(log10(abs(values))), 0), 0:22)]
+  whole <- floor(values * unit + 0.5)
+  is_clear <- which(abs(values * unit - whole) < 0.49 & abs(whole) < 1e12)
+  replace(values, is_clear, (whole / unit)[is_clear])
 }
 
 capitalised <- function(text) {
@@ -52,37 +89,42 @@ in_words <- function(values, digits = 7L) {
 cell_sources <- function(x, cells, at, table) {
   stored <- cells$verdicts
   slots <- rep(3L * match(at, stored$cell), each = 3L) - 2:0
-  kinds <- source_kinds[as.integer(stored$kinds)[slots]]
+  kind <- as.integer(stored$kinds)[slots]
+  is_kind <- function(kinds) (source_kinds %in% kinds)[kind]
+  named <- which(is_kind(c("number", "label")))
   indices <- as.integer(stored$indices)[slots]
   rows <- rep(row_of(cells, at), each = 3L)
   words <- names <- rep(NA_character_, length(slots))
-  if (any(kinds %in% c("number", "label"))) {
+  if (length(named) > 0L) {
     reading <- x$model$reading
     columns <- flat_columns(table)
     found <- locate_columns(x, columns)
     labels <- all_labels(reading$numbers)
     by <- vapply(reading$by, `[[`, 0L, "column")
     categories <- c(lapply(reading$labels, `[[`, "column"), list(by))
-    named <- which(kinds %in% c("number", "label"))
-    for (lines in split(named, paste(kinds, indices)[named])) {
+    for (lines in split(named, indices[named] * length(source_kinds) + kind[named])) {
       first <- lines[1L]
-      used <- (if (kinds[first] == "number") reading$numbers$used else categories)[[indices[first]]]
+      is_number <- source_kinds[kind[first]] == "number"
+      used <- (if (is_number) reading$numbers$used else categories)[[indices[first]]]
       # What is unknown says nothing.
       if (anyNA(found[used])) next
       lines <- lines[!is.na(columns[[found[used[1L]]]][rows[lines]])]
-      entry <- if (kinds[first] == "label") reading$labels[indices[first]][[1L]]
+      entry <- if (!is_number) reading$labels[indices[first]][[1L]]
       held <- lapply(used, function(j) {
         values <- columns[[found[j]]][rows[lines]]
-        words <- if (is.null(entry$phase)) held_words(values) else phase_words(values, entry)
-        name <- category_names(list(list(column = j, phase = entry$phase)), labels)
-        paste0(code(name), " (", words, ")")
+        name <- code(category_names(list(list(column = j, phase = entry$phase)), labels))
+        word <- function(values) {
+          words <- if (is.null(entry$phase)) held_words(values) else phase_words(values, entry)
+          paste0(name, " (", words, ")")
+        }
+        if (is.object(values)) word(values) else each_once(values, word)
       })
-      words[lines] <- do.call(paste, c(held, sep = " with "))
+      words[lines] <- Reduce(function(first, second) paste(first, "with", second), held)
       names[lines] <- labels[used[1L]]
     }
   }
-  words[kinds %in% "neighbours"] <- "the values just before and after it"
-  of_rule <- which(kinds == "rule")
+  words[which(is_kind("neighbours"))] <- "the values just before and after it"
+  of_rule <- which(is_kind("rule"))
   words[of_rule] <- paste0("the rule `", x$rules$rule[indices[of_rule]], "`")
   names <- matrix(names, 3L)
   predictor <- names[1L, ]
@@ -91,7 +133,7 @@ cell_sources <- function(x, cells, at, table) {
   }
   list(
     words = matrix(words, 3L), predictor = predictor,
-    in_time = kinds[3L * seq_along(at) - 2L] %in% "neighbours"
+    in_time = is_kind("neighbours")[3L * seq_along(at) - 2L] %in% TRUE
   )
 }
 

@@ -4,22 +4,20 @@
 column_record <- function(model, cells, written) {
   numbers <- modelled_numbers(model$engine)
   count <- length(numbers)
-  missing <- if (anyNA(cells$observed)) colSums(is.na(cells$observed)) else integer(count)
-  among_gaps <- function(is_chosen) {
-    vapply(seq_len(count), FUN.VALUE = 0L, function(j) {
-      gaps <- if (missing[j] > 0) which(is.na(cells$observed[, j]))
-      sum(is_chosen(written[gaps, numbers[j]], numbers[j]))
-    })
-  }
-  codes <- model$reading$numbers$codes
+  gaps <- if (anyNA(cells$observed)) which(is.na(cells$observed))
+  j <- column_of(cells, gaps)
+  held <- written[gaps + (numbers[j] - j) * as.double(nrow(written))]
+  codes <- model$reading$numbers$codes[numbers]
+  is_coded <- is.finite(held)
+  is_coded[is_coded] <- as.logical(Map(`%in%`, held[is_coded], codes[j[is_coded]]))
   new_frame(list(
     column = colnames(cells$score),
     transformation = vapply(unname(model$engine$columns), FUN.VALUE = "", function(column) {
       transformation_words(column$transformation)
     }),
-    missing = as.integer(missing),
-    infinite = among_gaps(function(x, j) is.infinite(x)),
-    coded = among_gaps(function(x, j) is.finite(x) & x %in% codes[[j]]),
+    missing = tabulate(j, count),
+    infinite = tabulate(j[is.infinite(held)], count),
+    coded = tabulate(j[is_coded], count),
     flagged = tabulate(column_of(cells, cells$flags), count),
     role = model$roles[numbers]
   ))

@@ -21,7 +21,9 @@ suggest_arguments <- function(table, roles) {
   for (time in utils::head(times, 5L)) {
     rows <- rows_at_some_times(column_at(time))
     codes <- function(j) new_categories(column_at(j)[rows])$codes
-    identifies <- function(by) mean(duplicated(joint_codes(lapply(c(by, time), codes)))) < 0.02
+    join <- function(key, j) match(key, key, incomparables = NA) * as.double(length(rows)) + codes(j)
+    when <- codes(time)
+    identifies <- function(by) mean(duplicated(Reduce(join, by, when))) < 0.02
     if (identifies(table$by)) {
       return(list(by = table$by, time = time))
     }

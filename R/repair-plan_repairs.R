@@ -164,8 +164,9 @@ explain_lines <- function(x, job, lines) {
 
 with_grounds <- function(reason, lines) {
   kept <- which(!is.na(lines$ground))
+  is_bare <- !nzchar(reason) | !is.na(lines$finding)
   verbs <- c("Kept: ", "Not filled: ")[1L + lines$is_gap[kept]]
   reason[kept] <- paste0(verbs, lines$ground[kept], ". ", reason[kept])
   reason[lines$is_code] <- paste("This is a declared code.", reason[lines$is_code])
-  trimws(reason)
+  replace(reason, is_bare, trimws(reason[is_bare]))
 }

@@ -52,7 +52,7 @@ test_that("a reason goes by nothing unknown, and states no unlikely story as a f
 
 test_that("the ends of a narrow interval are told apart", {
   expect_identical(
-    expectation_words(c(1013.24, 5), c(1013.04, 5), c(1013.46, 5)),
+    do.call(paste0, expectation_pieces(c(1013.24, 5), c(1013.04, 5), c(1013.46, 5))),
     c("about 1013.2, most likely from 1013 to 1013.5", "5")
   )
 })
