@@ -174,15 +174,14 @@ frame_numbers <- function(x, columns) {
 # The values with NA for each code, and for each cell that is not finite.
 with_gaps <- function(values, codes) {
   # A finite sum shows that there is nothing to do, without a copy of the table.
-  is_odd <- !is.finite(.colSums(values, nrow(values), ncol(values))) | lengths(codes) > 0L
-  for (j in which(is_odd)) {
-    column <- values[, j]
-    odd <- if (length(codes[[j]]) > 0L) seq_along(column) else which(!is.finite(column))
-    column <- column[odd]
-    gaps <- odd[is.infinite(column) | is.nan(column) | column %in% codes[[j]]]
-    if (length(gaps) > 0L) {
-      values[gaps, j] <- NA
-    }
+  is_odd <- anyNA(values) || !is.finite(sum(values))
+  odd <- if (is_odd) which(!is.finite(values))
+  gaps <- odd[is.infinite(values[odd]) | is.nan(values[odd])]
+  for (j in which(lengths(codes) > 0L)) {
+    gaps <- c(gaps, (j - 1) * nrow(values) + which(values[, j] %in% codes[[j]]))
+  }
+  if (length(gaps) > 0L) {
+    values[gaps] <- NA
   }
   values
 }

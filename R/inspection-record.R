@@ -42,7 +42,8 @@ least_repeated_share <- 0.25
 
 spike_record <- function(engine, cells) {
   at <- cells$flags
-  flagged <- split(cells$observed[at], factor(column_of(cells, at), seq_along(engine$columns)))
+  owners <- structure(column_of(cells, at), levels = paste(seq_along(engine$columns)), class = "factor")
+  flagged <- split(cells$observed[at], owners)
   entries <- Map(engine$columns, flagged, seq_along(flagged), f = function(column, flagged, j) {
     counts <- tabulate(match(flagged, flagged), length(flagged))
     fewest <- max(fewest_repeated_flags, least_repeated_share * length(flagged))

@@ -41,7 +41,8 @@ text_numbers <- function(column) {
 # Whether a column is text that should be judged as numbers.
 is_text_numbers <- function(column) {
   seen <- some_entries(column)
-  if (!isTRUE(mean(matches("\\d", seen[!is_gap_word(seen)])) > 0.5) || is_numbering(column)) {
+  has_digit <- each_once(seen, function(own) replace(matches("\\d", own), is_gap_word(own), NA))
+  if (!isTRUE(mean(has_digit, na.rm = TRUE) > 0.5) || is_numbering(column)) {
     return(FALSE)
   }
   read <- text_numbers(seen)
@@ -53,7 +54,7 @@ is_text_numbers <- function(column) {
 # Whole numbers are names if they are the levels of a factor, if they are all equally long as postal
 # codes are, or if they would lose digits as numbers.
 is_numbering <- function(column) {
-  seen <- some_entries(column)
+  seen <- unique(some_entries(column))
   is.factor(column) && all(matches("^\\w*\\d\\w*$", seen)) ||
     all(matches("^\\d{4,}$", seen), nchar(seen, "bytes") == nchar(seen[1L], "bytes")) ||
     any(matches(identifier_digits, seen))

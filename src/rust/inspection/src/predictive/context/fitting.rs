@@ -7,7 +7,7 @@ use super::effects::{Effect, Sums};
 use super::layout::Factor;
 use super::series::{Series, Track, Trust};
 use super::smoother::Process;
-use crate::statistics::{quantile, sum_of_logs, sums_by};
+use crate::statistics::{quantile, sum_of_logs};
 
 /// A column has the effects of at most so many factors.
 const MOST_EFFECTS: usize = 6;
@@ -73,11 +73,9 @@ fn choose_effects(
     factors: &[usize],
 ) -> Vec<Effect> {
     let reach = 4.0 * plain.total.sqrt();
-    let residual = |(x, &trust): (&f64, &Trust)| match trust {
-        Trust::Trusted => (x - plain.centre).clamp(-reach, reach),
-        _ => f64::NAN,
-    };
-    let mut residuals: Vec<f64> = input.values.iter().zip(trust).map(residual).collect();
+    let trusted = Vec::from_iter((0..trust.len()).filter(|&i| trust[i] == Trust::Trusted));
+    let residual = |&i: &usize| (i, (input.values[i] - plain.centre).clamp(-reach, reach));
+    let mut residuals: Vec<(usize, f64)> = trusted.iter().map(residual).collect();
     let (mut open, mut effects) = (factors.to_vec(), Vec::new());
     let is_subject = |factor: usize| Some(factor) == input.layout.subject;
     while effects.len() < MOST_EFFECTS {
@@ -96,8 +94,9 @@ fn choose_effects(
         else {
             break;
         };
-        for (residual, &code) in residuals.iter_mut().zip(&input.layout.factors[factor].codes) {
-            *residual -= best.means.get(code as usize).unwrap_or(&0.0);
+        let codes = &input.layout.factors[factor].codes;
+        for (i, residual) in &mut residuals {
+            *residual -= best.means.get(codes[*i] as usize).unwrap_or(&0.0);
         }
         effects.push(Effect { factor, variance: best.variance });
         open.retain(|&other| other != factor);
@@ -114,18 +113,16 @@ struct Analysis {
 }
 
 impl Analysis {
-    /// `None` unless the levels differ by `least` standard errors.
-    fn of(values: &[f64], factor: &Factor, least: f64) -> Option<Self> {
-        let seen = values.iter().zip(&factor.codes).filter(|cell| !cell.0.is_nan());
-        let levels =
-            sums_by(factor.levels, seen.map(|(&x, &code)| (Some(code as usize), [x, 1.0, x * x])));
-        let squares: f64 = levels.iter().map(|level| level[2]).sum();
+    /// Of some positions with their values. `None` unless the levels differ by `least` standard errors.
+    fn of(values: &[(usize, f64)], factor: &Factor, least: f64) -> Option<Self> {
+        let (mut levels, mut squares) = (vec![[0.0; 2]; factor.levels], 0.0);
+        for &(i, x) in values {
+            if let Some(level) = levels.get_mut(factor.codes[i] as usize) {
+                (*level, squares) = ([level[0] + x, level[1] + 1.0], squares + x * x);
+            }
+        }
         let over = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
-            levels
-                .iter()
-                .filter(|level| level[1] > 0.0)
-                .map(|&[sum, count, _]| term(sum, count))
-                .sum()
+            levels.iter().filter(|level| level[1] > 0.0).map(|&[sum, count]| term(sum, count)).sum()
         };
         let (n, k, explained) =
             (over(&|_, count| count), over(&|_, _| 1.0), over(&|sum, count| sum * sum / count));
@@ -143,7 +140,7 @@ impl Analysis {
         let unsure =
             over(&|_, count| count * variance * within / (within + (count - 1.0) * variance));
         let gain = (variance - unsure / n) / (variance + within);
-        let shrunk = |&[sum, count, _]: &[f64; 3]| sum / (count + within / variance);
+        let shrunk = |&[sum, count]: &[f64; 2]| sum / (count + within / variance);
         let means = || levels.iter().map(shrunk).collect();
         (evidence > least && gain > LEAST_GAIN).then(|| Self { variance, gain, means: means() })
     }
@@ -268,10 +265,11 @@ impl Trial<'_> {
             let second = self.run(&with(rate, ratio, adaptation))?;
             Ok((second.loss, [(rate * second.excess).clamp(1e-9, 3.0), ratio, adaptation]))
         };
-        let of_steps = (step / MEAN_SIZE).powi(2) / (2.0 * plain.noise);
+        let mut of_steps = (step / MEAN_SIZE).powi(2) / (2.0 * plain.noise);
         let mut best = (f64::INFINITY, [0.0; 3]);
         for ratio in NOISE_RATIOS {
             let tried = tune(of_steps / (1.0 + 2.0 * ratio), ratio, 0.0)?;
+            of_steps = tried.1[0] * (1.0 + 2.0 * ratio);
             if tried.0 >= best.0 {
                 break;
             }
