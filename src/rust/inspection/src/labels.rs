@@ -205,24 +205,26 @@ impl Categories {
         };
         let log_density = |distance: f64| -(freedom + count) / 2.0 * (distance / freedom).ln_1p();
         let of_other = distance(&errors[1], &seen);
+        // The row must be an ordinary one of the other category.
+        if of_other.is_nan() || of_other >= count + 4.0 * (2.0 * count).sqrt() {
+            return 0.0;
+        }
         // Under its own label, the row's worst cells may be wrong, one more at a time.
         let (mut best, mut cost) = (log_density(distance(&errors[0], &seen)), 0.0);
         for _ in 0..count as usize {
+            cost += (ERROR_SHARE * ANY_VALUE / 0.4).ln();
+            if cost < best {
+                break;
+            }
             let pulls = seen.solve(&errors[0]);
             let size = |k: usize| pulls[k].powi(2) * seen.squares(k);
             let worst = (0..z.len())
                 .filter(|&k| seen.is_predictor(k))
                 .max_by(|&a, &b| size(a).total_cmp(&size(b)));
             worst.into_iter().for_each(|k| seen.toggle(k));
-            cost += (ERROR_SHARE * ANY_VALUE / 0.4).ln();
             best = best.max(cost + log_density(distance(&errors[0], &seen)));
         }
         let share = self.sizes[other] / self.sizes.iter().sum::<f64>();
-        // The row must be an ordinary one of the other category.
-        let is_ordinary = of_other < count + 4.0 * (2.0 * count).sqrt();
-        f64::from(is_ordinary)
-            * WRONG_LABELS
-            * share
-            * (log_density(of_other) - best).min(50.0).exp()
+        WRONG_LABELS * share * (log_density(of_other) - best).min(50.0).exp()
     }
 }

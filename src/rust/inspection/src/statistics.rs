@@ -6,7 +6,8 @@ use cellmcd_core::{Result, Runner};
 
 /// The finite values, in rising order.
 pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let mut values: Vec<f64> = values.into_iter().filter(|x| x.is_finite()).collect();
+    let mut values = Vec::from_iter(values);
+    values.retain(|x| x.is_finite());
     // Every instruction set gives the same order. Without room for vectors, it is found in place.
     let in_vectors: Result<()> = Runner::run(Isa::best(), 1, &(), |runner| {
         let mut scratch = Scratch::new(values.len(), runner.isa)?;

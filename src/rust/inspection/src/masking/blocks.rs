@@ -244,18 +244,21 @@ impl<'a> Finder<'a> {
             (inside[i], shift, converted[i]) =
                 (true, shift + (converted[i] - truth).abs() / count, truth);
         }
+        let sides = [true, false].map(|side| {
+            Vec::from_iter(
+                (0..values.len()).filter(|&i| inside[i] == side && !converted[i].is_nan()),
+            )
+        });
         let parts = |values: &[f64]| {
-            [true, false].map(|side| {
-                let part =
-                    (0..values.len()).filter(|&i| inside[i] == side && !converted[i].is_nan());
-                median_and_spread(&sorted(part.map(|i| values[i])))
-            })
+            sides.each_ref().map(|rows| median_and_spread(&sorted(rows.iter().map(|&i| values[i]))))
         };
         let error = 1.25 * (1.0 / count + 1.0 / (seen - count)).sqrt();
         // The seasons and trends of a series set any period apart.
         let (unusual, ordinary): (Vec<usize>, Vec<usize>) = near.iter().partition(|&&l| {
-            let [own, rest] = parts(self.others.column(l));
-            !is_period && (own.0 - rest.0).abs() > (0.25 + 3.0 * error) * rest.1
+            !is_period && {
+                let [own, rest] = parts(self.others.column(l));
+                (own.0 - rest.0).abs() > (0.25 + 3.0 * error) * rest.1
+            }
         });
         let residuals = residuals(&converted, &self.others, &ordinary);
         let ([own, rest], [own_plain, plain]) = (parts(&residuals), parts(&converted));

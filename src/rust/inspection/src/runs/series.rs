@@ -29,9 +29,22 @@ pub(super) struct Series {
     pub(super) isa: Isa,
 }
 
-fn mean_and_variance(values: impl Iterator<Item = f64>) -> [f64; 3] {
-    let seen = values.filter(|x| !x.is_nan());
-    let [count, sum, squares] = seen.fold([0.0; 3], |[n, a, b], x| [n + 1.0, a + x, b + x * x]);
+/// Of the values in all these `parts`, with their number.
+fn mean_and_variance(parts: &[&[f64]]) -> [f64; 3] {
+    // Several sums of each kind need not wait for each other.
+    let mut sums = [[0.0; LANES]; 3];
+    let mut add = |chunk: &[f64]| {
+        for (k, &x) in chunk.iter().enumerate() {
+            let [count, x] = if x.is_nan() { [0.0; 2] } else { [1.0, x] };
+            [sums[0][k], sums[1][k], sums[2][k]] =
+                [sums[0][k] + count, sums[1][k] + x, sums[2][k] + x * x];
+        }
+    };
+    for mut chunks in parts.iter().map(|part| part.chunks_exact(LANES)) {
+        chunks.by_ref().for_each(&mut add);
+        add(chunks.remainder());
+    }
+    let [count, sum, squares] = sums.map(|sums| sums.iter().sum::<f64>());
     [sum / count, squares / count - (sum / count).powi(2), count]
 }
 
@@ -73,8 +86,9 @@ impl Series {
     /// The mean, the variance and the autocorrelation of the reference, or without one of all values.
     fn usual(&self) -> [f64; 3] {
         let usual = if self.old > 0 { &self.values[..self.old] } else { &self.values };
-        let [mean, variance, _] = mean_and_variance(usual.iter().copied());
-        let steps = mean_and_variance(usual.windows(2).map(|pair| pair[1] - pair[0]))[1];
+        let [mean, variance, _] = mean_and_variance(&[usual]);
+        let steps = Vec::from_iter(usual.windows(2).map(|pair| pair[1] - pair[0]));
+        let steps = mean_and_variance(&[&steps])[1];
         [mean, variance, (1.0 - steps / (2.0 * variance)).max(0.0).min(LINKS[LINKS.len() - 1])]
     }
 
@@ -123,18 +137,20 @@ impl Series {
 
     /// The difference between the mean of a `run` and that of the rest.
     pub(super) fn shift(&self, run: &Range<usize>) -> f64 {
-        mean_and_variance(self.values[run.clone()].iter().copied())[0] - self.rest(run)[0]
+        mean_and_variance(&[&self.values[run.clone()]])[0] - self.rest(run)[0]
     }
 
     fn rest(&self, run: &Range<usize>) -> [f64; 3] {
-        let rest = self.values[..run.start].iter().chain(&self.values[run.end..]);
-        mean_and_variance(rest.take(if self.old > 0 { self.old } else { usize::MAX }).copied())
+        match self.old {
+            0 => mean_and_variance(&[&self.values[..run.start], &self.values[run.end..]]),
+            old => mean_and_variance(&[&self.values[..old]]),
+        }
     }
 
     /// The log-likelihood ratio of a `run`. It is 0 if the run is too slight or too short to matter, or
     /// cannot have the `needed` one.
     pub(super) fn evidence(&self, run: &Range<usize>, needed: f64) -> f64 {
-        let [mean, within, count] = mean_and_variance(self.values[run.clone()].iter().copied());
+        let [mean, within, count] = mean_and_variance(&[&self.values[run.clone()]]);
         let [usual, variance, others] = self.rest(run);
         let shift = mean - usual;
         let fewest = (FEWEST[1] as f64).max(if self.old > 0 { 0.0 } else { count });

@@ -149,6 +149,67 @@ fn a_row_adds_its_weighted_and_filled_values_to_the_sums() {
     });
 }
 
+/// Many share their first gaps.
+fn any_rows(random: &mut Random, d: usize) -> Vec<Vec<Content>> {
+    let mut rows = vec![any_row(random, d)];
+    for i in 0..20 {
+        let (kept, mut row) = (random.within(0..=d), any_row(random, d));
+        row[..kept].copy_from_slice(&rows[i][..kept]);
+        rows.push(row);
+    }
+    rows
+}
+
+#[test]
+fn a_prediction_does_not_depend_on_the_rows_or_the_mixtures_before_it() {
+    for_seeds(10, |random, runner| {
+        let d = random.within(2..=48);
+        let mixtures = [0, 1]
+            .map(|_| Mixture::new(&any_components(random, d), &[0], 10.0, runner.isa).unwrap());
+        let mut used = Predictions::new(d, 1, runner.isa);
+        for (i, row) in any_rows(random, d).iter().enumerate() {
+            let found = |predictions: &mut Predictions| {
+                predictions.find(&mixtures[i / 4 % 2..][..1], row, &[]);
+                let cells = predictions.cells.iter();
+                Vec::from_iter(cells.map(|cell| [cell.mean, cell.variance, cell.density]))
+            };
+            assert_eq!(found(&mut used), found(&mut Predictions::new(d, 1, runner.isa)));
+        }
+    });
+}
+
+#[test]
+fn the_sums_of_many_rows_have_the_scatter_of_their_hidden_cells() {
+    for_seeds(10, |random, runner| {
+        let (d, k) = (random.within(2..=12), random.within(0..=COMPONENTS - 1));
+        let (components, rows) = (any_components(random, d), any_rows(random, d));
+        let mixture = Mixture::new(&components, &[0], 10.0, runner.isa).unwrap();
+        let mut own = vec![Contribution::default(); rows.len()];
+        let given = rows.iter().zip(&mut own);
+        let given =
+            given.map(|(row, own)| Row { cells: (row, Pattern::of(row)), own, assigned: Some(k) });
+        let sums = Sums::of(&mixture, &mut given.collect::<Vec<_>>(), runner.isa);
+        let scatter = Mat::from_fn(d, d, |a, b| components.scatters[a * d + b][k]);
+        let mut products = Mat::<f64>::zeros(d, d);
+        for row in &rows {
+            let seen = Vec::from_iter((0..d).filter(|&j| row[j].value().1));
+            let cross = Mat::from_fn(d, seen.len(), |j, b| scatter[(j, seen[b])]);
+            let block = Mat::from_fn(seen.len(), seen.len(), |a, b| cross[(seen[a], b)]);
+            let residual = |j: usize| row[j].value().0 - components.means[j][k];
+            let residuals = Mat::from_fn(seen.len(), 1, |a, _| residual(seen[a]));
+            let inverse = block.partial_piv_lu().inverse();
+            let distance = (residuals.transpose() * &inverse * &residuals)[(0, 0)];
+            let filled =
+                Mat::from_fn(d, 1, |j, _| components.means[j][k]) + &cross * &inverse * residuals;
+            products += (NU + seen.len() as f64) / (NU + distance) * &filled * filled.transpose();
+            products += &scatter - &cross * inverse * cross.transpose();
+        }
+        for (j, l) in (0..d).flat_map(|j| (0..=j).map(move |l| (j, l))) {
+            assert_close(sums.products[j * d + l][k], products[(j, l)], 1e-8);
+        }
+    });
+}
+
 #[test]
 fn a_row_is_judged_as_if_it_had_been_left_out() {
     for_seeds(10, |random, runner| {

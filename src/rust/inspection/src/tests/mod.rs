@@ -3,6 +3,7 @@
 mod context;
 mod mixtures;
 mod rules;
+mod runs;
 mod slips;
 mod whole;
 

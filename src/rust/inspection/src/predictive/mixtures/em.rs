@@ -24,7 +24,7 @@ use crate::statistics::sum_of_logs;
 /// The flags are drawn up anew so many times, each after so many EM steps.
 const ROUNDS: usize = 4;
 const STEPS_PER_ROUND: usize = 3;
-/// All but the last round need only so many rows.
+/// All but the last round need only so many rows. After them, one step on all rows is enough.
 const EARLY_ROWS: usize = 1000;
 /// A column in which the start flags more than this share is not Gaussian, rather than wrong.
 const CROWDED: f64 = 0.15;
@@ -91,7 +91,7 @@ pub(crate) fn fit_panel(
     let assigned = runner.map(0..mixtures, |rank| Ok(assign_rows(&filled, d, rank)))?;
     let (mut residuals, mut fits) = (Vec::new(), Vec::new());
     for round in 0..ROUNDS {
-        for step in 0..STEPS_PER_ROUND {
+        for step in 0..if round + 1 == ROUNDS && stride > 1 { 1 } else { STEPS_PER_ROUND } {
             learner.em_step((round + step == 0).then_some(&assigned))?;
         }
         if round + 2 == ROUNDS && stride > 1 {
