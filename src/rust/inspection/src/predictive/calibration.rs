@@ -129,16 +129,10 @@ fn search_rows(
         for part in parts.iter() {
             for (place, &j) in part.members.iter().enumerate() {
                 let (z, is_trusted) = part.row[place].value();
-                let (sides, least_deviation) =
-                    (part.predictor.sides[place], part.predictor.least_deviation(place));
-                cells[first + j] = Cell {
-                    value: scorer.value(i, j),
-                    z,
-                    is_trusted,
-                    is_sampled,
-                    sides,
-                    least_deviation,
-                };
+                let (value, sides) = (scorer.value(i, j), part.predictor.sides[place]);
+                let least_deviation = part.predictor.least_deviation(place);
+                cells[first + j] =
+                    Cell { value, z, is_trusted, is_sampled, sides, least_deviation };
             }
         }
     })

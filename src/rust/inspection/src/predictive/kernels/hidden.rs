@@ -6,7 +6,7 @@
 use cellmcd_core::machine::memory::Buffer;
 use cellmcd_core::machine::simd::{Chunk, Vector};
 
-use super::{Mixture, add_to, zeros};
+use super::{add_to, zeros};
 use crate::column::model::Content;
 
 /// The spikes, the gaps and the flags of a row, with its first column in the highest bit. Rows that
@@ -29,7 +29,7 @@ impl Pattern {
 
     /// In the order of their sweeps.
     #[inline(always)]
-    fn hidden(self) -> impl Iterator<Item = usize> {
+    pub(super) fn hidden(self) -> impl Iterator<Item = usize> + Clone {
         columns(self.0[0]).chain(columns(self.0[1])).chain(columns(self.0[2]))
     }
 
@@ -41,7 +41,7 @@ impl Pattern {
 }
 
 #[inline(always)]
-fn columns(mut set: u64) -> impl Iterator<Item = usize> {
+fn columns(mut set: u64) -> impl Iterator<Item = usize> + Clone {
     std::iter::from_fn(move || {
         let j = (set != 0).then_some(set.leading_zeros() as usize)?;
         set ^= FIRST >> j;
@@ -53,8 +53,8 @@ fn columns(mut set: u64) -> impl Iterator<Item = usize> {
 /// 1/w is its entry (m, m).
 pub(super) struct Sweeps {
     d: usize,
-    /// Of the mixture.
-    serial: usize,
+    /// That of the matrix, which outlives its sweeps.
+    address: usize,
     pub(super) hidden: Vec<usize>,
     /// The u and the w of each sweep.
     columns: Buffer<Chunk>,
@@ -67,28 +67,31 @@ pub(super) struct Sweeps {
 impl Sweeps {
     pub(super) fn new(d: usize) -> Self {
         let (columns, weights, diagonals) = (zeros(d * d), zeros(d), zeros((d + 1) * (d + 1)));
-        Self { d, serial: 0, hidden: Vec::with_capacity(d), columns, weights, diagonals }
+        Self { d, address: 0, hidden: Vec::with_capacity(d), columns, weights, diagonals }
     }
 
-    /// How many of the sweeps a row with this `pattern` begins with too.
+    /// How many of the sweeps a row with these `hidden` cells begins with too.
     #[inline(always)]
-    pub(super) fn shared(&self, pattern: Pattern) -> usize {
-        self.hidden.iter().zip(pattern.hidden()).take_while(|(old, new)| *old == new).count()
+    pub(super) fn shared(&self, hidden: impl Iterator<Item = usize>) -> usize {
+        self.hidden.iter().zip(hidden).take_while(|(old, new)| *old == new).count()
     }
 
+    /// `determinant` is that of the inverse of the `matrix`.
     #[inline(always)]
-    pub(super) fn hide<V: Vector>(&mut self, mixture: &Mixture, pattern: Pattern) {
-        let d = self.d;
-        if self.serial != mixture.serial {
-            self.serial = mixture.serial;
+    pub(super) fn hide<V: Vector>(
+        &mut self,
+        (matrix, determinant): (&[Chunk], &Chunk),
+        hidden: impl Iterator<Item = usize> + Clone,
+    ) {
+        let (d, address) = (self.d, matrix.as_ptr().addr());
+        if std::mem::replace(&mut self.address, address) != address {
             self.hidden.clear();
-            (0..d).for_each(|j| self.diagonals[j] = mixture.precision[j * d + j]);
-            self.diagonals[d] = mixture.determinant;
+            (0..d).for_each(|j| self.diagonals[j] = matrix[j * d + j]);
+            self.diagonals[d] = *determinant;
         }
-        let shared = self.shared(pattern);
-        self.hidden.truncate(shared);
-        for m in pattern.hidden().skip(shared) {
-            self.sweep::<V>(&mixture.precision[m * d..][..d], m);
+        self.hidden.truncate(self.shared(hidden.clone()));
+        for m in hidden.skip(self.hidden.len()) {
+            self.sweep::<V>(&matrix[m * d..][..d], m);
         }
     }
 

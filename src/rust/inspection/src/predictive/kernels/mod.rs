@@ -9,11 +9,11 @@ pub(crate) mod row;
 pub(crate) mod sums;
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use cellmcd_core::machine::memory::Buffer;
 use cellmcd_core::machine::simd::{Chunk, Isa, Kernel, LANES, Vector};
 use cellmcd_core::{Error, Result};
+use hidden::Sweeps;
 
 pub(crate) const COMPONENTS: usize = LANES;
 /// The degrees of freedom of a component. Its heavy tails allow for a row that is unusual as a
@@ -39,8 +39,6 @@ pub struct Components {
 
 /// A mixture in the form that rows are evaluated in.
 pub(crate) struct Mixture {
-    /// No other mixture has this number, which is never 0.
-    serial: usize,
     sizes: Chunk,
     /// The weight, in rows, of what each scatter matrix was shrunk towards.
     prior_rows: f64,
@@ -59,11 +57,8 @@ impl Mixture {
         prior_rows: f64,
         isa: Isa,
     ) -> Result<Self> {
-        static COUNT: AtomicUsize = AtomicUsize::new(1);
-        let d = components.means.len();
-        let mut precision = Buffer::from_iter(components.scatters.iter().copied());
-        let mut determinant = [0.0; LANES];
-        isa.run(Inversion(&mut precision, d, &mut determinant));
+        let (mut precision, mut determinant) = (zeros(components.scatters.len()), [0.0; LANES]);
+        isa.run(Inversion(components, &mut precision, &mut determinant));
         if !determinant.iter().all(|&value| value > 0.0 && value.is_finite()) {
             return Err(Error::IllConditioned);
         }
@@ -75,7 +70,6 @@ impl Mixture {
             (same[0], own.clone(), std::array::from_fn(rest))
         });
         Ok(Self {
-            serial: COUNT.fetch_add(1, Ordering::Relaxed),
             sizes: components.sizes,
             prior_rows,
             means: components.means.iter().copied().collect(),
@@ -87,37 +81,22 @@ impl Mixture {
     }
 }
 
-/// The matrices, their side, and where their determinants go.
-struct Inversion<'a>(&'a mut [Chunk], usize, &'a mut Chunk);
+/// Gives the inverses of the scatter matrices, and their determinants.
+struct Inversion<'a>(&'a Components, &'a mut [Chunk], &'a mut Chunk);
 
 impl Kernel for Inversion<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) {
-        *self.2 = invert::<V>(self.0, self.1).to_chunk();
-    }
-}
-
-/// Inverts a positive definite matrix in each lane by Gauss-Jordan, and returns the determinants.
-#[inline(always)]
-fn invert<V: Vector>(matrix: &mut [Chunk], side: usize) -> V {
-    let mut determinant = V::splat(1.0);
-    for p in 0..side {
-        let pivot = V::load(&std::mem::replace(&mut matrix[p * side + p], [1.0; LANES]));
-        determinant = determinant * pivot;
-        let inverse = V::splat(1.0) / pivot;
-        for entry in &mut matrix[p * side..][..side] {
-            *entry = (V::load(entry) * inverse).to_chunk();
+        let (d, mut sweeps) = (self.0.means.len(), Sweeps::new(self.0.means.len()));
+        sweeps.hide::<V>((&self.0.scatters, &[1.0; LANES]), 0..d);
+        for a in 0..d {
+            sweeps.add_scatter(a, V::splat(1.0), self.1);
         }
-        for i in (0..side).filter(|&i| i != p) {
-            let factor = V::load(&std::mem::take(&mut matrix[i * side + p]));
-            for j in 0..side {
-                let term = V::load(&matrix[p * side + j]);
-                let entry = &mut matrix[i * side + j];
-                *entry = V::load(entry).sub_product(factor, term).to_chunk();
-            }
-        }
+        (0..d * d)
+            .filter(|at| at % d > at / d)
+            .for_each(|at| self.1[at] = self.1[at % d * d + at / d]);
+        *self.2 = *sweeps.diagonal().1;
     }
-    determinant
 }
 
 fn zeros(len: usize) -> Buffer<Chunk> {

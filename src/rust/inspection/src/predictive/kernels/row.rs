@@ -127,7 +127,7 @@ impl Conditioned {
         own: &Contribution,
     ) -> Evidence<V> {
         let (d, one) = (row.len(), V::splat(1.0));
-        self.sweeps.hide::<V>(mixture, pattern);
+        self.sweeps.hide::<V>((&mixture.precision, &mixture.determinant), pattern.hidden());
         let (gradient, mut distance) = (&mut *self.gradient, V::zero());
         gradient.copy_from_slice(&self.product);
         self.sweeps.apply::<V>(gradient);

@@ -47,7 +47,7 @@ impl Kernel for Addition<'_, '_> {
             let mut weights = [V::zero(); BATCH];
             for (b, Row { cells, own, assigned }) in batch.iter_mut().enumerate() {
                 let (row, pattern) = *cells;
-                let shared = conditioned.sweeps.shared(pattern);
+                let shared = conditioned.sweeps.shared(pattern.hidden());
                 sums.add_scatters::<V>(&conditioned, shared, &mut shares);
                 conditioned.load::<V>(mixture, row);
                 let evidence = conditioned.condition::<V>(mixture, *cells, own);
