@@ -13,9 +13,9 @@ reasons_for <- function(x, cells, at, table) {
   told <- which(!proposals$cause %in% c(NA, "unknown", "rule"))
   is_likely <- (proposals$probability[told] > 0.5) %in% TRUE
   story <- character(length(at))
-  story[told] <- each_once(cause_words(cells, at[told], take_lines(proposals, told)), function(own) {
-    c(paste0(" If it is wrong, ", own, "."), paste0(" ", capitalised(own), "."))
-  }, 1L + is_likely)
+  word <- function(own) c(paste0(" If it is wrong, ", own, "."), paste0(" ", capitalised(own), "."))
+  causes <- cause_words(cells, at[told], take_lines(proposals, told))
+  story[told] <- each_once(causes, word, 1L + is_likely)
   # A plan may have a million lines, and each string that R makes on the way takes its time.
   pieces <- c(
     list(lead, "Going by "), listed_sources(sources$words), ", it should be ",
@@ -39,11 +39,9 @@ listed_sources <- function(words) {
   is_named <- !is.na(words)
   words[!is_named] <- ""
   words[1L, colSums(is_named) == 0] <- "the rest of the table"
-  list(
-    words[1L, ], c("", " and ", ", ")[1L + (is_named[1L, ] & is_named[2L, ]) * (1L + is_named[3L, ])],
-    words[2L, ], c("", " and ")[1L + (is_named[3L, ] & (is_named[1L, ] | is_named[2L, ]))],
-    words[3L, ]
-  )
+  first <- c("", " and ", ", ")[1L + (is_named[1L, ] & is_named[2L, ]) * (1L + is_named[3L, ])]
+  second <- c("", " and ")[1L + (is_named[3L, ] & (is_named[1L, ] | is_named[2L, ]))]
+  list(words[1L, ], first, words[2L, ], second, words[3L, ])
 }
 
 # The three numbers get enough digits to tell the ends of the interval apart.

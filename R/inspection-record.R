@@ -42,7 +42,8 @@ least_repeated_share <- 0.25
 
 spike_record <- function(engine, cells) {
   at <- cells$flags
-  owners <- structure(column_of(cells, at), levels = paste(seq_along(engine$columns)), class = "factor")
+  levels <- as.character(seq_along(engine$columns))
+  owners <- structure(column_of(cells, at), levels = levels, class = "factor")
   flagged <- split(cells$observed[at], owners)
   entries <- Map(engine$columns, flagged, seq_along(flagged), f = function(column, flagged, j) {
     counts <- tabulate(match(flagged, flagged), length(flagged))

@@ -21,7 +21,7 @@ suggest_arguments <- function(table, roles) {
   for (time in utils::head(times, 5L)) {
     rows <- rows_at_some_times(column_at(time))
     codes <- function(j) new_categories(column_at(j)[rows])$codes
-    join <- function(key, j) match(key, key, incomparables = NA) * as.double(length(rows)) + codes(j)
+    join <- function(key, j) match(key, key, incomparables = NA) * (length(rows) + 1) + codes(j)
     when <- codes(time)
     identifies <- function(by) mean(duplicated(Reduce(join, by, when))) < 0.02
     if (identifies(table$by)) {
