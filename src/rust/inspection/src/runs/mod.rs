@@ -2,7 +2,7 @@
 //! in the order of their times or else of the table, and each subject's are searched apart.
 
 mod columns;
-pub(crate) mod passes;
+pub(crate) mod filter;
 mod series;
 
 use cellmcd_core::{Result, Runner};

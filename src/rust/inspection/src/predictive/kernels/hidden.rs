@@ -32,12 +32,6 @@ impl Pattern {
     pub(super) fn hidden(self) -> impl Iterator<Item = usize> + Clone {
         columns(self.0[0]).chain(columns(self.0[1])).chain(columns(self.0[2]))
     }
-
-    /// Among the first d columns.
-    #[inline(always)]
-    pub(super) fn trusted(self, d: usize) -> impl Iterator<Item = usize> {
-        columns(!(self.0[0] | self.0[1] | self.0[2] | u64::MAX >> d))
-    }
 }
 
 #[inline(always)]
@@ -70,12 +64,6 @@ impl Sweeps {
         Self { d, address: 0, hidden: Vec::with_capacity(d), columns, weights, diagonals }
     }
 
-    /// How many of the sweeps a row with these `hidden` cells begins with too.
-    #[inline(always)]
-    pub(super) fn shared(&self, hidden: impl Iterator<Item = usize>) -> usize {
-        self.hidden.iter().zip(hidden).take_while(|(old, new)| *old == new).count()
-    }
-
     /// `determinant` is that of the inverse of the `matrix`.
     #[inline(always)]
     pub(super) fn hide<V: Vector>(
@@ -89,7 +77,8 @@ impl Sweeps {
             (0..d).for_each(|j| self.diagonals[j] = matrix[j * d + j]);
             self.diagonals[d] = *determinant;
         }
-        self.hidden.truncate(self.shared(hidden.clone()));
+        let shared = self.hidden.iter().zip(hidden.clone()).take_while(|(old, new)| *old == new);
+        self.hidden.truncate(shared.count());
         for m in hidden.skip(self.hidden.len()) {
             self.sweep::<V>(&matrix[m * d..][..d], m);
         }

@@ -1,11 +1,10 @@
 //! The distribution of each cell given the other trusted cells of its row, averaged over some mixtures.
 
-use cellmcd_core::machine::memory::Buffer;
-use cellmcd_core::machine::simd::{Chunk, Isa, Kernel, LANES, Vector};
+use cellmcd_core::machine::simd::{Chunk, Isa, Kernel, Vector};
 
 use super::hidden::Pattern;
 use super::row::{Conditioned, Contribution, Evidence, spike_factor};
-use super::{FREEDOM, Mixture, add_to, power, zeros};
+use super::{FREEDOM, Mixture, power};
 use crate::column::model::Content;
 
 /// Within a component, a cell's density is that of a t distribution with this many degrees of freedom,
@@ -45,10 +44,6 @@ pub(crate) struct Predictions {
     parts: Vec<Part>,
     /// The row under each mixture.
     conditioned: Vec<Conditioned>,
-    /// For each cell, its weights, and these times the mean, the mean square and the density.
-    terms: [Buffer<Chunk>; 4],
-    /// The last three, summed over the components and the mixtures, with a cell in each lane.
-    totals: Vec<[Chunk; 3]>,
     isa: Isa,
 }
 
@@ -66,7 +61,7 @@ impl Kernel for Conditioning<'_> {
     fn run<V: Vector>(self) {
         let Self { predictions, mixtures, row, own, is_new } = self;
         let pattern = Pattern::of(row);
-        predictions.totals.fill([[0.0; LANES]; 3]);
+        predictions.cells.fill(Prediction::default());
         predictions.spikes.fill(0.0);
         let (share, none) = (1.0 / mixtures.len() as f64, Contribution::default());
         for (index, mixture) in mixtures.iter().enumerate() {
@@ -79,16 +74,12 @@ impl Kernel for Conditioning<'_> {
                 (row, pattern),
                 own.get(index).unwrap_or(&none),
             );
-            predictions.find_parts::<V>(index, (row, pattern), evidence);
+            predictions.find_parts::<V>(index, row, evidence);
             predictions.weigh_spikes::<V>(index, mixture, row, share);
             predictions.add_parts::<V>(index, row, share);
         }
-        for (j, cell) in predictions.cells.iter_mut().enumerate() {
-            let totals = &predictions.totals[j / LANES];
-            let [mean, square, density] = [0, 1, 2].map(|k| totals[k][j % LANES]);
-            *cell =
-                Prediction { mean, variance: square - mean * mean, density: CELL_PEAK * density };
-        }
+        // Until here `variance` held the mean square.
+        predictions.cells.iter_mut().for_each(|cell| cell.variance -= cell.mean * cell.mean);
     }
 }
 
@@ -99,8 +90,6 @@ impl Predictions {
             spikes: vec![0.0; spikes],
             parts: Vec::new(),
             conditioned: Vec::new(),
-            terms: std::array::from_fn(|_| zeros(d.next_multiple_of(LANES))),
-            totals: vec![[[0.0; LANES]; 3]; d.div_ceil(LANES)],
             isa,
         }
     }
@@ -129,32 +118,28 @@ impl Predictions {
 
     /// Short loops let the processor work on the divisions and roots of several cells at once.
     #[inline(always)]
-    fn find_parts<V: Vector>(
-        &mut self,
-        index: usize,
-        (row, pattern): (&[Content], Pattern),
-        evidence: Evidence<V>,
-    ) {
+    fn find_parts<V: Vector>(&mut self, index: usize, row: &[Content], evidence: Evidence<V>) {
         let conditioned = &self.conditioned[index];
         let parts = &mut self.parts[index * row.len()..][..row.len()];
         let (freedom, diagonal) = (V::splat(FREEDOM.into()), conditioned.sweeps.diagonal().0);
         let per_freedom = V::splat(1.0 / f64::from(evidence.freedom - 1));
-        for j in pattern.trusted(row.len()) {
+        for (j, (part, content)) in parts.iter_mut().zip(row).enumerate() {
+            let Content::Trusted(z) = *content else { continue };
             let (gradient, diagonal) = (V::load(&conditioned.gradient[j]), V::load(&diagonal[j]));
             let scatter =
                 evidence.inflation / diagonal.add_product(evidence.downdate * gradient, gradient);
             let gradient = gradient * evidence.stretch;
             let error = gradient * scatter;
             let others = evidence.distance_without.sub_product(gradient, error).max(V::zero());
-            parts[j] = Part {
-                mean: (V::splat(row[j].value().0) - error).to_chunk(),
+            *part = Part {
+                mean: (V::splat(z) - error).to_chunk(),
                 variance: scatter.to_chunk(),
                 weights: (freedom + others).to_chunk(),
             };
         }
         // So far `variance` holds the scatter, and `weights` the freedom plus the others' distance.
-        for j in pattern.trusted(row.len()) {
-            let part = &mut parts[j];
+        for (part, content) in parts.iter_mut().zip(row) {
+            let Content::Trusted(_) = content else { continue };
             let (scatter, spread) = (V::load(&part.variance), V::load(&part.weights));
             let density =
                 (scatter * power(evidence.reference / spread, evidence.freedom - 1)).sqrt();
@@ -195,38 +180,19 @@ impl Predictions {
 
     #[inline(always)]
     fn add_parts<V: Vector>(&mut self, index: usize, row: &[Content], share: f64) {
-        let (parts, terms) = (&self.parts[index * row.len()..], &mut self.terms);
-        for (j, (part, content)) in parts.iter().zip(row).enumerate() {
+        let parts = &self.parts[index * row.len()..];
+        for ((prediction, part), content) in self.cells.iter_mut().zip(parts).zip(row) {
             let (mean, variance, weights) =
                 (V::load(&part.mean), V::load(&part.variance), V::load(&part.weights));
-            let density = match *content {
-                Content::Trusted(z) | Content::Flagged(z) => {
-                    cell_density(V::splat(z) - mean, variance)
-                }
-                _ => V::zero(),
-            };
-            terms[0][j] = part.weights;
-            terms[1][j] = (weights * mean).to_chunk();
-            terms[2][j] = (weights * variance.add_product(mean, mean)).to_chunk();
-            terms[3][j] = (weights * density).to_chunk();
-        }
-        for (group, totals) in self.totals.iter_mut().enumerate() {
-            let unit = V::splat(share) / sums_of::<V>(&terms[0][group * LANES..]);
-            for (total, terms) in totals.iter_mut().zip(&terms[1..]) {
-                add_to(total, unit, sums_of::<V>(&terms[group * LANES..]));
+            let unit = share / weights.sum();
+            prediction.mean += unit * (weights * mean).sum();
+            prediction.variance += unit * (weights * variance.add_product(mean, mean)).sum();
+            if let Content::Trusted(z) | Content::Flagged(z) = *content {
+                prediction.density +=
+                    unit * CELL_PEAK * (weights * cell_density(V::splat(z) - mean, variance)).sum();
             }
         }
     }
-}
-
-/// Lane i is the sum of chunk i.
-#[inline(always)]
-fn sums_of<V: Vector>(chunks: &[Chunk]) -> V {
-    let mut vectors = [V::zero(); LANES];
-    for (vector, chunk) in vectors.iter_mut().zip(&chunks[..LANES]) {
-        *vector = V::load(chunk);
-    }
-    V::reduce_each(vectors, V::add)
 }
 
 /// The density of a cell within one component. `variance` is the square of its scale.

@@ -131,7 +131,7 @@ impl Conditioned {
         let (gradient, mut distance) = (&mut *self.gradient, V::zero());
         gradient.copy_from_slice(&self.product);
         self.sweeps.apply::<V>(gradient);
-        for j in pattern.trusted(d) {
+        for j in (0..d).filter(|&j| row[j].value().1) {
             distance = distance.add_product(V::load(&gradient[j]), V::load(&self.residuals[j]));
         }
         for &m in &self.sweeps.hidden {

@@ -1,7 +1,7 @@
 //! The E-step of a mixture: what the rows add up to in each component.
 
 use cellmcd_core::machine::memory::Buffer;
-use cellmcd_core::machine::simd::{Chunk, Isa, Kernel, LANES, Vector};
+use cellmcd_core::machine::simd::{Isa, Kernel, LANES, Vector};
 
 use super::hidden::Pattern;
 use super::row::{Conditioned, Contribution};
@@ -10,8 +10,6 @@ use crate::column::model::Content;
 
 /// A smaller membership counts as none.
 const LEAST_MEMBERSHIP: f64 = 1e-3;
-/// The products of so many rows are added at a time.
-const BATCH: usize = 8;
 
 pub(crate) struct Sums {
     pub(crate) sizes: PerComponent,
@@ -40,45 +38,42 @@ impl Kernel for Addition<'_, '_> {
     fn run<V: Vector>(self) {
         let Self(sums, mixture, rows) = self;
         let (d, one) = (sums.values.len(), V::splat(1.0));
-        let (mut conditioned, mut filled) = (Conditioned::new(d), zeros(d * BATCH));
-        // For each sweep, the memberships of the rows that have shared it.
-        let mut shares = zeros(d);
-        for batch in rows.chunks_mut(BATCH) {
-            let mut weights = [V::zero(); BATCH];
-            for (b, Row { cells, own, assigned }) in batch.iter_mut().enumerate() {
-                let (row, pattern) = *cells;
-                let shared = conditioned.sweeps.shared(pattern.hidden());
-                sums.add_scatters::<V>(&conditioned, shared, &mut shares);
-                conditioned.load::<V>(mixture, row);
-                let evidence = conditioned.condition::<V>(mixture, *cells, own);
-                let membership = if let Some(component) = *assigned {
-                    one.keep(V::mask(1 << component))
-                } else {
-                    let weights = evidence.weights();
-                    let shares = weights * V::splat(1.0 / weights.sum());
-                    shares.keep(V::splat(LEAST_MEMBERSHIP).le(shares))
-                };
-                weights[b] = membership * V::splat(evidence.freedom.into())
-                    / (V::splat(super::FREEDOM.into()) + evidence.distance);
-                **own = Contribution {
-                    membership: membership.to_chunk(),
-                    weight: weights[b].to_chunk(),
-                    distance: evidence.distance.to_chunk(),
-                };
-                for (filled, content) in filled.chunks_exact_mut(BATCH).zip(row) {
-                    filled[b] = [content.value().0; LANES];
-                }
-                for (&m, share) in conditioned.sweeps.hidden.iter().zip(&mut *shares) {
-                    filled[m * BATCH + b] = conditioned.gradient[m];
-                    add_to(share, membership, one);
-                }
-                add_to(&mut sums.sizes, membership, one);
-                add_to(&mut sums.weights, weights[b], one);
-                sums.add_spikes::<V>(mixture, row, membership);
+        let (mut conditioned, mut filled) = (Conditioned::new(d), zeros(d));
+        for Row { cells: (row, pattern), own, assigned } in rows {
+            conditioned.load::<V>(mixture, row);
+            let evidence = conditioned.condition::<V>(mixture, (row, *pattern), own);
+            let membership = if let Some(component) = *assigned {
+                one.keep(V::mask(1 << component))
+            } else {
+                let weights = evidence.weights();
+                let shares = weights * V::splat(1.0 / weights.sum());
+                shares.keep(V::splat(LEAST_MEMBERSHIP).le(shares))
+            };
+            let weight = membership * V::splat(evidence.freedom.into())
+                / (V::splat(super::FREEDOM.into()) + evidence.distance);
+            **own = Contribution {
+                membership: membership.to_chunk(),
+                weight: weight.to_chunk(),
+                distance: evidence.distance.to_chunk(),
+            };
+            for (filled, content) in filled.iter_mut().zip(*row) {
+                *filled = [content.value().0; LANES];
             }
-            sums.add_products::<V>(&filled, weights);
+            for (a, &m) in conditioned.sweeps.hidden.iter().enumerate() {
+                filled[m] = conditioned.gradient[m];
+                conditioned.sweeps.add_scatter(a, membership, &mut sums.products);
+            }
+            add_to(&mut sums.sizes, membership, one);
+            add_to(&mut sums.weights, weight, one);
+            sums.add_spikes::<V>(mixture, row, membership);
+            for (j, products) in sums.products.chunks_exact_mut(d).enumerate() {
+                let weighted = weight * V::load(&filled[j]);
+                add_to(&mut sums.values[j], weighted, one);
+                for (product, value) in products.iter_mut().zip(&filled[..=j]) {
+                    add_to(product, weighted, V::load(value));
+                }
+            }
         }
-        sums.add_scatters::<V>(&conditioned, 0, &mut shares);
     }
 }
 
@@ -92,14 +87,6 @@ impl Sums {
         sums
     }
 
-    /// Settles the sweeps from the `first` on.
-    #[inline(always)]
-    fn add_scatters<V: Vector>(&mut self, row: &Conditioned, first: usize, shares: &mut [Chunk]) {
-        for (a, share) in shares[..row.sweeps.hidden.len()].iter_mut().enumerate().skip(first) {
-            row.sweeps.add_scatter(a, V::load(&std::mem::take(share)), &mut self.products);
-        }
-    }
-
     #[inline(always)]
     fn add_spikes<V: Vector>(&mut self, mixture: &Mixture, row: &[Content], share: V) {
         for (j, spikes, _) in mixture.spiked.iter().filter(|own| row[own.0] != Content::Gap) {
@@ -107,26 +94,6 @@ impl Sums {
                 let [held, observed] = &mut self.spikes[index];
                 add_to(held, share, V::splat((row[*j] == Content::Spike(index)).into()));
                 add_to(observed, share, V::splat(1.0));
-            }
-        }
-    }
-
-    /// `filled` has a batch of rows, column by column.
-    #[inline(always)]
-    fn add_products<V: Vector>(&mut self, filled: &[Chunk], weights: [V; BATCH]) {
-        let lines = self.products.chunks_exact_mut(self.values.len());
-        for (j, (products, value)) in lines.zip(&mut self.values).enumerate() {
-            let mut weighted = weights;
-            for (weighted, z) in weighted.iter_mut().zip(&filled[j * BATCH..][..BATCH]) {
-                *weighted = *weighted * V::load(z);
-                add_to(value, *weighted, V::splat(1.0));
-            }
-            for (product, others) in products[..=j].iter_mut().zip(filled.chunks_exact(BATCH)) {
-                let mut sum = V::load(product);
-                for b in 0..BATCH {
-                    sum = sum.add_product(weighted[b], V::load(&others[b]));
-                }
-                *product = sum.to_chunk();
             }
         }
     }
