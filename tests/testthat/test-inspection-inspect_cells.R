@@ -148,3 +148,18 @@ test_that("awkward tables get finite results", {
     expect_consistent(suppressWarnings(inspect_cells(table), classes = "cellmcd_warning_few_rows"))
   }
 })
+
+test_that("a long table, whose early rounds see a part of its rows, is judged alike in any order", {
+  withr::local_seed(1)
+  X <- matrix(stats::rnorm(3200 * 12), 3200) %*% chol(cor_a09(12))
+  colnames(X) <- letters[1:12]
+  wrong <- cbind(seq(7, 3200, 40), rep_len(1:12, 80))
+  X[wrong] <- X[wrong] + 6
+  X[cbind(seq(20, 3200, 5), rep_len(1:5, 637))] <- NA
+  inspection <- inspect_cells(X, threads = 1, silent = TRUE)
+  expect_true(all(inspection$flagged[wrong]))
+  expect_lt(mean(replace(inspection$flagged, wrong, FALSE)), 0.002)
+  expect_identical(inspect_cells(X, threads = 2, silent = TRUE)$score, inspection$score)
+  reversed <- inspect_cells(X[3200:1, 12:1], silent = TRUE)
+  expect_equal(reversed$score[3200:1, 12:1], inspection$score, tolerance = 1e-6)
+})
