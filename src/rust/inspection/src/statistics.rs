@@ -1,9 +1,21 @@
 //! Small summaries of some values.
 
+use cellmcd_core::machine::simd::Isa;
+use cellmcd_core::numeric::univariate::Scratch;
+use cellmcd_core::{Result, Runner};
+
 /// The finite values, in rising order.
 pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let mut values: Vec<f64> = values.into_iter().filter(|x| x.is_finite()).collect();
-    values.sort_unstable_by(f64::total_cmp);
+    let mut values = Vec::from_iter(values);
+    values.retain(|x| x.is_finite());
+    // Every instruction set gives the same order. Without room for vectors, it is found in place.
+    let in_vectors: Result<()> = Runner::run(Isa::best(), 1, &(), |runner| {
+        let mut scratch = Scratch::new(values.len(), runner.isa)?;
+        let sorted = scratch.sort(&values, runner)?;
+        values.copy_from_slice(sorted.values());
+        Ok(())
+    });
+    in_vectors.unwrap_or_else(|_| values.sort_unstable_by(f64::total_cmp));
     values
 }
 
@@ -53,7 +65,9 @@ pub(crate) fn sums_by<const N: usize>(
 pub(crate) fn best_stretch(gains: impl Iterator<Item = f64>) -> (f64, std::ops::Range<usize>) {
     let (mut best, mut start, mut sum) = ((0.0, 0..0), 0, 0.0);
     for (at, gain) in gains.enumerate() {
-        (start, sum) = if sum > 0.0 { (start, sum + gain) } else { (at, gain) };
+        // The sign of the sum is hard to predict, so nothing branches on it.
+        start = start.max(at * usize::from(sum <= 0.0));
+        sum = gain + f64::max(sum, 0.0);
         if sum > best.0 {
             best = (sum, start..at + 1);
         }

@@ -169,6 +169,12 @@ impl<'a> Finder<'a> {
                 if is_factor && of_factor.abs() < APART * spread || like.is_some_and(is_unlike) {
                     continue;
                 }
+                // Only a residual that the factor brings near the centre can be clear.
+                let (at, reach) = (centre + of_factor, MOST_GAIN.sqrt() * spread);
+                let below = |bound: f64| all.partition_point(|&x| x < bound);
+                if is_factor && below(at + reach) - below(at - reach) < fewest {
+                    continue;
+                }
                 let shift = |i: usize| {
                     if is_factor { of_factor } else { values[i] - conversion.undo(values[i]) }
                 };

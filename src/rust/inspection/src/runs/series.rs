@@ -5,7 +5,9 @@
 
 use std::ops::Range;
 
-use crate::regression::Regression;
+use cellmcd_core::machine::simd::Isa;
+
+use super::filter::{Filter, Filtered, LINKS};
 use crate::statistics::{best_stretch, quantile};
 
 /// A run has at least so many values, and the rest of its series so many.
@@ -18,10 +20,7 @@ const SHIFTS: [f64; 3] = [0.8, 1.6, 3.2];
 const LONE: f64 = 2.0;
 /// A change in new rows is likelier to last than to end at any one row, by e to this power.
 const LASTING: f64 = 2.5;
-/// New rows may begin about so many steps after their reference has ended.
-const PAUSE: i32 = 20;
-/// The process has one of these autocorrelations, and one of these shares of noise.
-const LINKS: [f64; 8] = [0.0, 0.3, 0.55, 0.75, 0.88, 0.95, 0.985, 0.998];
+/// The process has one of the [`LINKS`], and one of these shares of noise.
 const NOISES: [f64; 5] = [0.0, 0.02, 0.15, 0.4, 0.7];
 
 /// NaN is a gap.
@@ -29,6 +28,7 @@ pub(super) struct Series {
     pub(super) values: Vec<f64>,
     /// The first so many are those of the reference, and have no run.
     pub(super) old: usize,
+    pub(super) isa: Isa,
 }
 
 fn mean_and_variance(values: impl Iterator<Item = f64>) -> [f64; 3] {
@@ -37,23 +37,31 @@ fn mean_and_variance(values: impl Iterator<Item = f64>) -> [f64; 3] {
     [sum / count, squares / count - (sum / count).powi(2), count]
 }
 
+fn median_of_five(&[a, b, c, d, e]: &[f64; 5]) -> f64 {
+    let order = |a: f64, b: f64| [if a < b { a } else { b }, if a < b { b } else { a }];
+    let ([a, b], [c, d]) = (order(a, b), order(c, d));
+    let [low, high] = order(order(a, c)[1], order(b, d)[0]);
+    order(low, order(high, e)[0])[1]
+}
+
 impl Series {
     /// Draws the lone values in.
-    pub(super) fn new(given: Vec<f64>, old: usize) -> Self {
-        let seen: Vec<usize> = (0..given.len()).filter(|&i| !given[i].is_nan()).collect();
-        let step = |k: usize| (given[seen[k]] - given[seen[k.saturating_sub(1)]]).abs();
+    pub(super) fn new(mut values: Vec<f64>, old: usize, isa: Isa) -> Self {
+        let mut seen = values.clone();
+        seen.retain(|x| !x.is_nan());
+        let step = |k: usize| (seen[k] - seen[k.saturating_sub(1)]).abs();
         let steps = (1..seen.len()).step_by(1 + seen.len() / 500).map(step);
         // Four in five steps of Gaussian noise are within 1.8 standard deviations.
         let reach = LONE / 1.8 * quantile(&mut steps.collect::<Vec<_>>(), 0.8).unwrap_or(0.0);
-        let mut values = given.clone();
-        for k in (0..seen.len()).filter(|&k| step(k).max(step((k + 1).min(seen.len() - 1))) > reach)
-        {
+        let of_few = quantile(&mut seen[..seen.len().min(5)].to_vec(), 0.5).unwrap_or(0.0);
+        for (k, x) in values.iter_mut().filter(|x| !x.is_nan()).enumerate() {
             let near = &seen[k.saturating_sub(2).min(seen.len().saturating_sub(5))..];
-            let mut near: Vec<f64> = near.iter().take(5).map(|&i| given[i]).collect();
-            let (median, x) = (quantile(&mut near, 0.5).unwrap_or(0.0), &mut values[seen[k]]);
-            *x = x.clamp(median - reach, median + reach);
+            if step(k).max(step((k + 1).min(seen.len() - 1))) > reach {
+                let median = near.first_chunk().map_or(of_few, median_of_five);
+                *x = x.clamp(median - reach, median + reach);
+            }
         }
-        Self { values, old }
+        Self { values, old, isa }
     }
 
     /// The mean, the variance and the autocorrelation of the reference, or without one of all values.
@@ -145,11 +153,7 @@ impl Series {
         {
             return 0.0;
         }
-        let noises = |link: f64| {
-            NOISES.into_iter().take(if link > 0.0 { 5 } else { 1 }).map(move |noise| (link, noise))
-        };
-        let fits = LINKS.into_iter().flat_map(noises).map(|process| self.fit(run, process));
-        let fits: Vec<[f64; 2]> = fits.collect();
+        let fits = Vec::from_iter(NOISES.into_iter().flat_map(|noise| self.fits(run, noise)));
         let best = fits.iter().map(|fit| fit[0]).fold(f64::MIN, f64::max);
         // What the reference hardly supports is no excuse for new rows.
         let weight = if self.old > 0 { 2.0 } else { 1.0 };
@@ -177,47 +181,27 @@ impl Series {
         1.28 * self.shift(run).abs() / quantile(&mut means, 0.8).unwrap_or(f64::MAX)
     }
 
-    /// The log-likelihood of a process, and what the `run` adds to it. A Kalman filter runs over the
-    /// values, the constant 1 and the run's indicator. If there is a reference, that alone gives the
-    /// likelihood and the variance, so that a drift cannot pass for the usual wandering.
-    fn fit(&self, run: &Range<usize>, (link, noise): (f64, f64)) -> [f64; 2] {
-        let (mut state, mut unsure, mut reference) = ([0.0; 3], 1.0 - noise, None);
-        let (mut products, mut count, mut logs, mut last) = ([[0.0; 3]; 3], 0.0, 0.0, [1.0, 0.0]);
-        for (k, &x) in self.values.iter().enumerate() {
-            let link = if k == self.old { link.powi(PAUSE) * f64::from(k > 0) } else { link };
-            if k == self.old && k > 0 {
-                reference = Some((products, count, logs));
-            }
-            (state, unsure) =
-                (state.map(|x| link * x), 1.0 - noise + link * link * (unsure - 1.0 + noise));
-            if x.is_nan() {
-                continue;
-            }
-            let errors = [x - state[0], 1.0 - state[1], f64::from(run.contains(&k)) - state[2]];
-            let (variance, gain) = (unsure + noise, unsure / (unsure + noise));
-            for a in 0..3 {
-                (0..=a).for_each(|b| products[a][b] += errors[a] * errors[b] / variance);
-                state[a] += gain * errors[a];
-            }
-            last = if (variance / last[0] - 1.0).abs() < 1e-4 {
-                last
-            } else {
-                [variance, variance.ln()]
-            };
-            (unsure, count, logs) = (gain * noise, count + 1.0, logs + last[1]);
-        }
-        let squares = |products: [[f64; 3]; 3], predictors: usize| {
-            let mut regression = Regression::new(3, |a, b| products[a][b]);
-            (1..=predictors).for_each(|k| regression.toggle(k));
-            regression.squares(0).max(1e-9)
+    /// The log-likelihood of each process, and what the `run` adds to it. If there is a reference, that
+    /// alone gives the likelihood and the variance, so that a drift cannot pass for the usual wandering.
+    fn fits(&self, run: &Range<usize>, noise: f64) -> [[f64; 2]; LINKS.len()] {
+        let mut filtered = Default::default();
+        self.isa.run(Filter((&self.values, self.old), run, noise, &mut filtered));
+        let usual = if self.old > 0 { &self.values[..self.old] } else { &self.values };
+        let (count, [old, all]) = (usual.iter().filter(|x| !x.is_nan()).count() as f64, filtered);
+        // What the constant leaves of the values, and what it and the run leave.
+        let squares = |own: &Filtered, k: usize| {
+            let [xx, cx, cc, rx, rc, rr] = own.0.map(|own| own[k]);
+            let without = xx - cx * cx / cc;
+            [without, without - (rx - rc * cx / cc).powi(2) / (rr - rc * rc / cc)]
+                .map(|squares| squares.max(1e-9))
         };
-        let [without, with] = [1, 2].map(|predictors| squares(products, predictors));
-        match reference.map(|(products, count, logs)| (squares(products, 1), count, logs)) {
-            Some((old, count, logs)) => {
-                [-(count * old.ln() + logs), count * (without - with) / old]
+        std::array::from_fn(|k| {
+            let ([without, with], [usual, _]) = (squares(&all, k), squares(&old, k));
+            match self.old {
+                0 => [-(count * with.ln() + all.1[k]), count * (without / with).ln()],
+                _ => [-(count * usual.ln() + old.1[k]), count * (without - with) / usual],
             }
-            None => [-(count * with.ln() + logs), count * (without / with).ln()],
-        }
-        .map(|twice| twice / 2.0)
+            .map(|twice| twice / 2.0)
+        })
     }
 }

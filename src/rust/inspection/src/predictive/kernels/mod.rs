@@ -3,12 +3,17 @@
 //! All components see the same cells of a row, so one pass of arithmetic serves them all. `predictions`
 //! gives each cell's distribution given the others, and `sums` what an EM step needs.
 
+pub(crate) mod hidden;
 pub(crate) mod predictions;
 pub(crate) mod row;
 pub(crate) mod sums;
 
+use std::ops::Range;
+
+use cellmcd_core::machine::memory::Buffer;
 use cellmcd_core::machine::simd::{Chunk, Isa, Kernel, LANES, Vector};
 use cellmcd_core::{Error, Result};
+use hidden::Sweeps;
 
 pub(crate) const COMPONENTS: usize = LANES;
 /// The degrees of freedom of a component. Its heavy tails allow for a row that is unusual as a
@@ -37,13 +42,12 @@ pub(crate) struct Mixture {
     sizes: Chunk,
     /// The weight, in rows, of what each scatter matrix was shrunk towards.
     prior_rows: f64,
-    means: Vec<Chunk>,
-    precision: Vec<Chunk>,
+    means: Buffer<Chunk>,
+    precision: Buffer<Chunk>,
     determinant: Chunk,
-    /// The column of each spike, and its shares.
-    spikes: Vec<(usize, Chunk)>,
-    /// For each column that has spikes, the probability that a cell holds none of them.
-    ordinary_shares: Vec<Option<Chunk>>,
+    spike_shares: Vec<Chunk>,
+    /// Each column that has spikes, with these and the probability that a cell holds none of them.
+    spiked: Vec<(usize, Range<usize>, Chunk)>,
 }
 
 impl Mixture {
@@ -53,63 +57,50 @@ impl Mixture {
         prior_rows: f64,
         isa: Isa,
     ) -> Result<Self> {
-        let d = components.means.len();
-        let mut precision = components.scatters.clone();
-        let mut determinant = [0.0; LANES];
-        isa.run(Inversion(&mut precision, d, &mut determinant));
+        let (mut precision, mut determinant) = (zeros(components.scatters.len()), [0.0; LANES]);
+        isa.run(Inversion(components, &mut precision, &mut determinant));
         if !determinant.iter().all(|&value| value > 0.0 && value.is_finite()) {
             return Err(Error::IllConditioned);
         }
-        let spikes: Vec<_> =
-            spike_columns.iter().copied().zip(components.spike_shares.iter().copied()).collect();
-        let mut ordinary_shares = vec![None; d];
-        for (column, shares) in &spikes {
-            let rest: &mut Chunk = ordinary_shares[*column].get_or_insert([1.0; LANES]);
-            rest.iter_mut().zip(shares).for_each(|(rest, share)| *rest -= share);
-        }
+        let (spike_shares, mut first) = (components.spike_shares.clone(), 0);
+        let spiked = spike_columns.chunk_by(|a, b| a == b).map(|same| {
+            let own = first..first + same.len();
+            let rest = |k: usize| own.clone().fold(1.0, |rest, at| rest - spike_shares[at][k]);
+            first = own.end;
+            (same[0], own.clone(), std::array::from_fn(rest))
+        });
         Ok(Self {
             sizes: components.sizes,
             prior_rows,
-            means: components.means.clone(),
+            means: components.means.iter().copied().collect(),
             precision,
             determinant,
-            spikes,
-            ordinary_shares,
+            spiked: spiked.collect(),
+            spike_shares,
         })
     }
 }
 
-/// The matrices, their side, and where their determinants go.
-struct Inversion<'a>(&'a mut [Chunk], usize, &'a mut Chunk);
+/// Gives the inverses of the scatter matrices, and their determinants.
+struct Inversion<'a>(&'a Components, &'a mut [Chunk], &'a mut Chunk);
 
 impl Kernel for Inversion<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) {
-        *self.2 = invert::<V>(self.0, self.1).to_chunk();
+        let (d, mut sweeps) = (self.0.means.len(), Sweeps::new(self.0.means.len()));
+        sweeps.hide::<V>((&self.0.scatters, &[1.0; LANES]), 0..d);
+        for a in 0..d {
+            sweeps.add_scatter(a, V::splat(1.0), self.1);
+        }
+        (0..d * d)
+            .filter(|at| at % d > at / d)
+            .for_each(|at| self.1[at] = self.1[at % d * d + at / d]);
+        *self.2 = *sweeps.diagonal().1;
     }
 }
 
-/// Inverts a positive definite matrix in each lane by Gauss-Jordan, and returns the determinants.
-#[inline(always)]
-fn invert<V: Vector>(matrix: &mut [Chunk], side: usize) -> V {
-    let mut determinant = V::splat(1.0);
-    for p in 0..side {
-        let pivot = V::load(&std::mem::replace(&mut matrix[p * side + p], [1.0; LANES]));
-        determinant = determinant * pivot;
-        let inverse = V::splat(1.0) / pivot;
-        for entry in &mut matrix[p * side..][..side] {
-            *entry = (V::load(entry) * inverse).to_chunk();
-        }
-        for i in (0..side).filter(|&i| i != p) {
-            let factor = V::load(&std::mem::take(&mut matrix[i * side + p]));
-            for j in 0..side {
-                let term = V::load(&matrix[p * side + j]);
-                let entry = &mut matrix[i * side + j];
-                *entry = V::load(entry).sub_product(factor, term).to_chunk();
-            }
-        }
-    }
-    determinant
+fn zeros(len: usize) -> Buffer<Chunk> {
+    std::iter::repeat_n([0.0; LANES], len).collect()
 }
 
 /// `sum += a * b`

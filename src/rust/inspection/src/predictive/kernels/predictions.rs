@@ -2,6 +2,7 @@
 
 use cellmcd_core::machine::simd::{Chunk, Isa, Kernel, Vector};
 
+use super::hidden::Pattern;
 use super::row::{Conditioned, Contribution, Evidence, spike_factor};
 use super::{FREEDOM, Mixture, power};
 use crate::column::model::Content;
@@ -26,6 +27,7 @@ pub(crate) struct Prediction {
 
 /// The distribution of a cell in each component of one mixture.
 #[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 struct Part {
     mean: Chunk,
     variance: Chunk,
@@ -58,6 +60,7 @@ impl Kernel for Conditioning<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) {
         let Self { predictions, mixtures, row, own, is_new } = self;
+        let pattern = Pattern::of(row);
         predictions.cells.fill(Prediction::default());
         predictions.spikes.fill(0.0);
         let (share, none) = (1.0 / mixtures.len() as f64, Contribution::default());
@@ -66,9 +69,12 @@ impl Kernel for Conditioning<'_> {
             if is_new {
                 conditioned.load::<V>(mixture, row);
             }
-            let evidence =
-                conditioned.condition::<V>(mixture, row, own.get(index).unwrap_or(&none));
-            predictions.find_parts::<V>(index, mixture, row, evidence);
+            let evidence = conditioned.condition::<V>(
+                mixture,
+                (row, pattern),
+                own.get(index).unwrap_or(&none),
+            );
+            predictions.find_parts::<V>(index, row, evidence);
             predictions.weigh_spikes::<V>(index, mixture, row, share);
             predictions.add_parts::<V>(index, row, share);
         }
@@ -112,21 +118,14 @@ impl Predictions {
 
     /// Short loops let the processor work on the divisions and roots of several cells at once.
     #[inline(always)]
-    fn find_parts<V: Vector>(
-        &mut self,
-        index: usize,
-        mixture: &Mixture,
-        row: &[Content],
-        evidence: Evidence<V>,
-    ) {
+    fn find_parts<V: Vector>(&mut self, index: usize, row: &[Content], evidence: Evidence<V>) {
         let conditioned = &self.conditioned[index];
         let parts = &mut self.parts[index * row.len()..][..row.len()];
-        let (freedom, k) = (V::splat(FREEDOM.into()), conditioned.hidden.len());
+        let (freedom, diagonal) = (V::splat(FREEDOM.into()), conditioned.sweeps.diagonal().0);
         let per_freedom = V::splat(1.0 / f64::from(evidence.freedom - 1));
         for (j, (part, content)) in parts.iter_mut().zip(row).enumerate() {
             let Content::Trusted(z) = *content else { continue };
-            let gradient = V::load(&conditioned.gradient[j]);
-            let diagonal = conditioned.diagonal::<V>(mixture, j);
+            let (gradient, diagonal) = (V::load(&conditioned.gradient[j]), V::load(&diagonal[j]));
             let scatter =
                 evidence.inflation / diagonal.add_product(evidence.downdate * gradient, gradient);
             let gradient = gradient * evidence.stretch;
@@ -147,13 +146,13 @@ impl Predictions {
             part.weights = (evidence.base * density).to_chunk();
             part.variance = (spread * scatter * per_freedom).to_chunk();
         }
-        if k > 0 {
+        if !conditioned.sweeps.hidden.is_empty() {
             let weights = evidence.weights().to_chunk();
             let spread = (freedom + evidence.distance_without) / V::splat(evidence.freedom.into());
-            for (a, &j) in conditioned.hidden.iter().enumerate() {
-                let scatter = V::load(&conditioned.hidden_scatter[a * k + a]) * evidence.inflation;
+            for &j in &conditioned.sweeps.hidden {
+                let scatter = V::zero().sub_product(V::load(&diagonal[j]), evidence.inflation);
                 let variance = (spread * scatter).to_chunk();
-                parts[j] = Part { mean: conditioned.hidden_means[a], variance, weights };
+                parts[j] = Part { mean: conditioned.gradient[j], variance, weights };
             }
         }
     }
@@ -168,16 +167,14 @@ impl Predictions {
         share: f64,
     ) {
         let parts = &mut self.parts[index * row.len()..][..row.len()];
-        for (j, ordinary) in mixture.ordinary_shares.iter().enumerate() {
-            let Some(ordinary) = ordinary else { continue };
-            let weights = V::load(&parts[j].weights) / spike_factor::<V>(mixture, j, row[j]);
+        for (j, spikes, ordinary) in &mixture.spiked {
+            let part = &mut parts[*j];
+            let weights = V::load(&part.weights) / spike_factor::<V>(mixture, ordinary, row[*j]);
             let unit = share / weights.sum();
-            for (sum, (column, shares)) in self.spikes.iter_mut().zip(&mixture.spikes) {
-                if *column == j {
-                    *sum += unit * (weights * V::load(shares)).sum();
-                }
+            for at in spikes.clone() {
+                self.spikes[at] += unit * (weights * V::load(&mixture.spike_shares[at])).sum();
             }
-            parts[j].weights = (weights * V::load(ordinary)).to_chunk();
+            part.weights = (weights * V::load(ordinary)).to_chunk();
         }
     }
 
