@@ -29,7 +29,13 @@ pub(crate) fn distinct(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
 /// The value that this `share` of the others lie below, if there are any.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
     let rank = ((share * values.len() as f64) as usize).min(values.len().checked_sub(1)?);
-    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
+    // Whole numbers with the order of the values compare faster.
+    let keys: &mut [i64] = bytemuck::cast_slice_mut(values);
+    let flip = |keys: &mut [i64]| keys.iter_mut().for_each(|key| *key ^= *key >> 63 & i64::MAX);
+    flip(keys);
+    keys.select_nth_unstable(rank);
+    flip(keys);
+    Some(values[rank])
 }
 
 /// The median, of an even number the lower one, and of none 0.
@@ -41,6 +47,16 @@ pub(crate) fn lower_median(values: impl Iterator<Item = f64>) -> f64 {
 pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     let finite = values.into_iter().filter(|x| x.is_finite());
     finite.fold([f64::MAX, f64::MIN], |[least, greatest], x| [least.min(x), greatest.max(x)])
+}
+
+/// The sum of the logarithms of some values, each of which is within 10 to the power ±30.
+pub(crate) fn sum_of_logs(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, product) =
+        values.fold((0.0, 1.0), |(sum, product): (f64, f64), x| match product * x {
+            product @ 1e-250..1e250 => (sum, product),
+            product => (sum + product.ln(), 1.0),
+        });
+    sum + product.ln()
 }
 
 /// How many of the values something `holds` for.
@@ -65,9 +81,7 @@ pub(crate) fn sums_by<const N: usize>(
 pub(crate) fn best_stretch(gains: impl Iterator<Item = f64>) -> (f64, std::ops::Range<usize>) {
     let (mut best, mut start, mut sum) = ((0.0, 0..0), 0, 0.0);
     for (at, gain) in gains.enumerate() {
-        // The sign of the sum is hard to predict, so nothing branches on it.
-        start = start.max(at * usize::from(sum <= 0.0));
-        sum = gain + f64::max(sum, 0.0);
+        (start, sum) = if sum > 0.0 { (start, sum + gain) } else { (at, gain) };
         if sum > best.0 {
             best = (sum, start..at + 1);
         }

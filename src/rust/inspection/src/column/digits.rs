@@ -28,7 +28,7 @@ fn last_place(x: f64) -> usize {
         return UNROUNDED;
     }
     let mut place = first as i32 + 1 - DIGITS;
-    let mut digits = (x.abs() * 10_f64.powi(-place)).round() as u64;
+    let mut digits = (x.abs() * power_of_ten(-place)).round() as u64;
     if digits % 1000 != 0 {
         return UNROUNDED;
     }
@@ -72,7 +72,7 @@ impl Digits {
 
     /// The step between the values that the column can have, or 0 if they are not rounded.
     pub(crate) fn step(&self) -> f64 {
-        self.decimals.map_or(0.0, |decimals| 10_f64.powi(-decimals))
+        self.decimals.map_or(0.0, |decimals| power_of_ten(-decimals))
     }
 
     /// Real values are round at least as often as chance has it, and an unseen place is no likelier.
@@ -127,7 +127,7 @@ impl Digits {
 fn spacing(x: f64, class: usize) -> f64 {
     match class {
         UNROUNDED => 1e-10 * x.abs(),
-        _ => 10_f64.powi(class as i32 - MOST_PLACES) / 0.9,
+        _ => power_of_ten(class as i32 - MOST_PLACES) / 0.9,
     }
 }
 
@@ -135,9 +135,18 @@ pub(crate) fn round_to(x: f64, decimals: Option<i32>) -> f64 {
     decimals.map_or(x, |decimals| shift(shift(x, decimals).round(), -decimals))
 }
 
+fn power_of_ten(places: i32) -> f64 {
+    const POWERS: [f64; 13] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12];
+    match POWERS.get(places.unsigned_abs() as usize) {
+        Some(power) if places < 0 => 1.0 / power,
+        Some(&power) => power,
+        None => 10_f64.powi(places),
+    }
+}
+
 /// x · 10ᵖ. A division gives the double that is nearest to the decimal, and a product may not.
 pub(crate) fn shift(x: f64, places: i32) -> f64 {
-    if places < 0 { x / 10_f64.powi(-places) } else { x * 10_f64.powi(places) }
+    if places < 0 { x / power_of_ten(-places) } else { x * power_of_ten(places) }
 }
 
 /// The double that is nearest to the decimal that `x` stands for, but for rounding errors.

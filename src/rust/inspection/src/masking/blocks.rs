@@ -145,12 +145,14 @@ impl<'a> Finder<'a> {
         let fewest = FEWEST_ROWS.max((LEAST_SHARE * values.len() as f64) as usize);
         let seen = values.iter().filter(|x| x.is_finite()).count();
         let mut found: Vec<Block> = Vec::new();
+        let scales = [false, true]
+            .map(|is_factor| Vec::from_iter(values.iter().map(|&x| scaled(x, is_factor))));
         for (predictors, is_factor) in [(near, true), (&[], true), (near, false), (&[], false)] {
             if like.is_some_and(|like| (like.offset == 0.0) != is_factor) {
                 continue;
             }
-            let own: Vec<f64> = values.iter().map(|&x| scaled(x, is_factor)).collect();
-            let residuals = residuals(&own, &self.others, predictors);
+            let own = &scales[usize::from(is_factor)];
+            let residuals = residuals(own, &self.others, predictors);
             let all = sorted(residuals.iter().copied());
             let Some((centre, spread)) = majority(&all).filter(|_| 5 * all.len() > 4 * seen) else {
                 continue;
@@ -170,9 +172,11 @@ impl<'a> Finder<'a> {
                     continue;
                 }
                 // Only a residual that the factor brings near the centre can be clear.
-                let (at, reach) = (centre + of_factor, MOST_GAIN.sqrt() * spread);
-                let below = |bound: f64| all.partition_point(|&x| x < bound);
-                if is_factor && below(at + reach) - below(at - reach) < fewest {
+                let below = |side: f64| {
+                    let bound = centre + of_factor + side * MOST_GAIN.sqrt() * spread;
+                    all.partition_point(|&x| x < bound)
+                };
+                if is_factor && below(1.0) - below(-1.0) < fewest {
                     continue;
                 }
                 let shift = |i: usize| {
@@ -240,18 +244,21 @@ impl<'a> Finder<'a> {
             (inside[i], shift, converted[i]) =
                 (true, shift + (converted[i] - truth).abs() / count, truth);
         }
+        let sides = [true, false].map(|side| {
+            Vec::from_iter(
+                (0..values.len()).filter(|&i| inside[i] == side && !converted[i].is_nan()),
+            )
+        });
         let parts = |values: &[f64]| {
-            [true, false].map(|side| {
-                let part =
-                    (0..values.len()).filter(|&i| inside[i] == side && !converted[i].is_nan());
-                median_and_spread(&sorted(part.map(|i| values[i])))
-            })
+            sides.each_ref().map(|rows| median_and_spread(&sorted(rows.iter().map(|&i| values[i]))))
         };
         let error = 1.25 * (1.0 / count + 1.0 / (seen - count)).sqrt();
         // The seasons and trends of a series set any period apart.
         let (unusual, ordinary): (Vec<usize>, Vec<usize>) = near.iter().partition(|&&l| {
-            let [own, rest] = parts(self.others.column(l));
-            !is_period && (own.0 - rest.0).abs() > (0.25 + 3.0 * error) * rest.1
+            !is_period && {
+                let [own, rest] = parts(self.others.column(l));
+                (own.0 - rest.0).abs() > (0.25 + 3.0 * error) * rest.1
+            }
         });
         let residuals = residuals(&converted, &self.others, &ordinary);
         let ([own, rest], [own_plain, plain]) = (parts(&residuals), parts(&converted));

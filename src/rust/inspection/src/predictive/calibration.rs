@@ -18,7 +18,7 @@ use crate::statistics::quantile;
 pub(super) const CUTOFF: f64 = 3.4;
 /// So many cells are enough, if they are at least so many rows.
 const ENOUGH: (usize, usize) = (400_000, 1000);
-/// A blend is chosen on so many cells.
+/// A blend is chosen on so many cells, and the intervals and the tails on as many rows or a few more.
 const BLEND_CELLS: usize = 3000;
 /// With context, large scores are more common among right values. They are shrunk by up to this.
 const MOST_STRETCH: f64 = 1.7;
@@ -31,6 +31,8 @@ struct Cell {
     /// NaN for a gap or a spike.
     z: f64,
     is_trusted: bool,
+    /// Else its row is here only since it may widen a range.
+    is_sampled: bool,
     sides: Sides,
     least_deviation: f64,
 }
@@ -49,7 +51,8 @@ pub(super) fn calibrate(
     let mut blends = vec![Blend::default(); d];
     if let Some(context) = &mut model.context {
         blends = runner.map(0..d, |j| {
-            let informed = column(j).filter(|cell| cell.sides.explained > 0.0 && cell.is_trusted);
+            let informed = column(j).filter(|cell| cell.is_sampled && cell.is_trusted);
+            let informed = informed.filter(|cell| cell.sides.explained > 0.0);
             let cells = informed.take(BLEND_CELLS).map(|cell| (cell.z, cell.sides));
             Ok(Blend::fit(&cells.collect::<Vec<_>>()))
         })?;
@@ -58,31 +61,34 @@ pub(super) fn calibrate(
             let [mean, variance] = blends[at % d].apply(&cell.sides);
             if cell.is_trusted { (cell.z - mean).abs() / variance.sqrt() } else { f64::NAN }
         };
-        let allowances = allowances(&cells.iter().enumerate().map(residual).collect::<Vec<_>>(), d);
+        let sampled = cells.iter().enumerate().filter(|cell| cell.1.is_sampled);
+        let allowances = allowances(&sampled.map(residual).collect::<Vec<_>>(), d);
         for (j, allowance) in allowances.into_iter().enumerate() {
             if context.channels[j].each().next().is_some() {
                 model.columns[j].allowance = allowance;
             }
         }
     }
-    for (j, blend) in blends.iter().enumerate() {
-        let own = &mut model.columns[j];
-        let mut sizes = Vec::new();
-        for cell in column(j) {
-            let [mean, variance] = blend.apply(&cell.sides);
-            let size = (cell.z - mean).abs() / score_unit(own, variance, cell.least_deviation);
-            if size <= CUTOFF && !own.is_impossible(cell.value) {
-                let x = own.unwound(cell.value);
-                own.range = [own.range[0].min(x), own.range[1].max(x)];
+    let stretches =
+        runner.map(model.columns.iter_mut().zip(&blends).enumerate(), |(j, (own, blend))| {
+            let (mut sizes, mut explained) = (Vec::new(), 0.0);
+            for cell in column(j) {
+                let [mean, variance] = blend.apply(&cell.sides);
+                let size = (cell.z - mean).abs() / score_unit(own, variance, cell.least_deviation);
+                if size <= CUTOFF && !own.is_impossible(cell.value) {
+                    let x = own.unwound(cell.value);
+                    own.range = [own.range[0].min(x), own.range[1].max(x)];
+                }
+                if cell.is_sampled {
+                    sizes.push(size);
+                    explained += cell.sides.explained;
+                }
             }
-            sizes.push(size);
-        }
-        // The more the context explains, the more of a tail is its doing.
-        if let Some(context) = &mut model.context {
-            let explained = column(j).map(|cell| cell.sides.explained).sum::<f64>();
-            let share = explained / sizes.len().max(1) as f64;
-            context.stretches[j] = 1.0 + share * (stretch(sizes) - 1.0);
-        }
+            // The more the context explains, the more of a tail is its doing.
+            Ok(1.0 + explained / sizes.len().max(1) as f64 * (stretch(sizes) - 1.0))
+        })?;
+    if let Some(context) = &mut model.context {
+        context.stretches = stretches;
     }
     Ok(())
 }
@@ -96,7 +102,7 @@ fn stretch(mut sizes: Vec<f64>) -> f64 {
     ratio.powf(2.0 * rank as f64 / (rank as f64 + STRETCH_WEIGHT)).clamp(1.0, MOST_STRETCH)
 }
 
-/// The first rows, one after another.
+/// Some of the first rows, one after another. Without context, only the ranges are left to learn.
 fn search_rows(
     scorer: &Scorer,
     sheets: &mut Sheets,
@@ -105,9 +111,16 @@ fn search_rows(
 ) -> Result<Vec<Cell>> {
     let d = sheets.columns;
     let rows = (ENOUGH.0 / d).max(ENOUGH.1);
+    let stride = (rows.min(sheets.rows) / BLEND_CELLS).max(1);
+    let is_outside = |i: usize, j: usize| {
+        let (column, x) = (&scorer.model.columns[j], scorer.value(i, j));
+        let [least, greatest] = column.range;
+        (column.unwound(x) < least || column.unwound(x) > greatest) && !column.spikes.contains(&x)
+    };
     let scratch = || scorer.parts(hints.is_some());
     sheets.for_rows(hints.is_some(), runner, scratch, |parts, i, entries, cells| {
-        if i >= rows {
+        let is_sampled = hints.is_some() && i % stride == 0;
+        if i >= rows || !is_sampled && !(0..d).any(|j| is_outside(i, j)) {
             return;
         }
         scorer.search(i, hints.map(|hints| (&*entries, hints)), parts);
@@ -116,10 +129,10 @@ fn search_rows(
         for part in parts.iter() {
             for (place, &j) in part.members.iter().enumerate() {
                 let (z, is_trusted) = part.row[place].value();
-                let (sides, least_deviation) =
-                    (part.predictor.sides[place], part.predictor.least_deviation(place));
+                let (value, sides) = (scorer.value(i, j), part.predictor.sides[place]);
+                let least_deviation = part.predictor.least_deviation(place);
                 cells[first + j] =
-                    Cell { value: scorer.value(i, j), z, is_trusted, sides, least_deviation };
+                    Cell { value, z, is_trusted, is_sampled, sides, least_deviation };
             }
         }
     })

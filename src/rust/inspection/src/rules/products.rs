@@ -79,8 +79,11 @@ fn assess(terms: Terms, sample: &Sample, logarithms: &Sample) -> Option<Rule> {
     let log =
         |&row: &usize| terms.iter().map(|&(j, power)| power * sample.row(row)(j).ln()).sum::<f64>();
     let median = lower_median(rows.iter().map(log)).exp();
+    let most = (most_misses(&terms) * rows.len() as f64) as usize;
     let misses = |product: &Product, room: f64| {
-        rows.iter().filter(|&&row| product.holds(sample.row(row), room) == Some(false)).count()
+        let broken =
+            rows.iter().filter(|&&row| product.holds(sample.row(row), room) == Some(false));
+        broken.take(most + rows.len() / 50 + 1).count()
     };
     // One cell was computed and rounded, and perhaps those with decimals were rounded too.
     let half_step = |k: usize| sample.scales[terms[k].0].step / 2.0;
@@ -97,7 +100,10 @@ fn assess(terms: Terms, sample: &Sample, logarithms: &Sample) -> Option<Rule> {
     let rounded = |x: f64, digits: usize| format!("{x:.digits$e}").parse().unwrap_or(x);
     let factors =
         (0..7).flat_map(|digits| [rounded(median, digits), 1.0 / rounded(1.0 / median, digits)]);
-    let factors: Vec<f64> = factors.collect();
+    let factors = factors.fold(Vec::new(), |mut distinct, factor| {
+        distinct.extend((!distinct.contains(&factor)).then_some(factor));
+        distinct
+    });
     let (product, missed) = ways.into_iter().find_map(|roundings| {
         let with = |&factor: &f64| {
             let product = Product { terms: terms.clone(), factor, roundings: roundings.clone() };
@@ -107,9 +113,8 @@ fn assess(terms: Terms, sample: &Sample, logarithms: &Sample) -> Option<Rule> {
         let fewest = tried.iter().map(|tried| tried.0).min()?;
         let (missed, product) =
             tried.into_iter().find(|tried| tried.0 <= fewest + rows.len() / 50)?;
-        let is_sharp = missed - misses(&product, 2.0) <= rows.len() / 200;
-        (is_sharp && missed as f64 <= most_misses(&terms) * rows.len() as f64)
-            .then_some((product, missed))
+        let is_sharp = || missed - misses(&product, 2.0) <= rows.len() / 200;
+        (missed <= most && is_sharp()).then_some((product, missed))
     })?;
     let broken = rows.iter().filter(|&&row| product.holds(sample.row(row), 1.0) == Some(false));
     // A cell that is off by a factor of 10 is a plain error, and any smaller miss may be an exception.

@@ -88,10 +88,10 @@ impl Columns {
         Series::new(values, self.own[j].old, self.own[j].isa)
     }
 
-    /// The runs with the `needed` evidence in a column, or in what the others leave of it. Their cells
-    /// become gaps.
-    pub(super) fn runs(&mut self, needed: f64) -> Vec<Found> {
-        let (d, mut found) = (self.own.len(), Vec::<Found>::new());
+    /// The runs with the `needed` evidence in a column, or in what the others leave of it.
+    pub(super) fn runs(mut self, needed: f64) -> Vec<Found> {
+        // The cells of a run become gaps while the next ones are sought.
+        let (d, mut parts, mut least) = (self.own.len(), Vec::<(Found, Vec<Vec<f64>>)>::new(), 0.0);
         for count in 0..=MOST_RUNS {
             let residuals: Vec<Series> =
                 (0..d).map(|j| self.residuals(j, &self.regression)).collect();
@@ -105,7 +105,7 @@ impl Columns {
                 let distance =
                     own.distance(&run).powi(2).max(sum.distance(&places).powi(2) - 2.0 * d as f64);
 
-                let is_new = !found.iter().any(|old: &Found| places.contains(&old.places.start));
+                let is_new = !parts.iter().any(|old| places.contains(&old.0.places.start));
                 if !is_new || own.old == 0 && distance <= APART * APART {
                     return None;
                 }
@@ -118,16 +118,32 @@ impl Columns {
                 break;
             };
             if count == MOST_RUNS && self.own[0].old == 0 {
-                found.retain(|run| run.evidence > 3.0 * evidence);
+                least = 3.0 * evidence;
                 break;
             }
-            let run = Found { shifts: self.shifts(&places, needed / 2.0), places, evidence };
-            self.own.iter_mut().for_each(|own| own.values[run.places.clone()].fill(f64::NAN));
+            let take = |own: &mut Series| {
+                own.values.splice(places.clone(), places.clone().map(|_| f64::NAN)).collect()
+            };
+            let cells = self.own.iter_mut().map(take).collect();
+            parts.push((Found { shifts: Vec::new(), places, evidence }, cells));
+        }
+        if parts.iter().all(|part| part.0.evidence <= least) {
+            return Vec::new();
+        }
+        for (run, cells) in parts.iter_mut().rev() {
+            for (own, cells) in self.own.iter_mut().zip(cells) {
+                own.values[run.places.clone()].copy_from_slice(cells);
+            }
+            run.shifts = self.shifts(&run.places, needed / 2.0);
+        }
+        let mut found = Vec::<Found>::new();
+        for (run, _) in parts {
             match found.iter_mut().find(|old| old.goes_on_in(&run)) {
                 Some(old) => old.extend(&run),
                 None => found.push(run),
             }
         }
+        found.retain(|run| run.evidence > least);
         found
     }
 

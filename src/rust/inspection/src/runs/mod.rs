@@ -2,7 +2,7 @@
 //! in the order of their times or else of the table, and each subject's are searched apart.
 
 mod columns;
-pub(crate) mod filter;
+pub(crate) mod passes;
 mod series;
 
 use cellmcd_core::{Result, Runner};

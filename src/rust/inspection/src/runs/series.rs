@@ -5,23 +5,21 @@
 
 use std::ops::Range;
 
-use cellmcd_core::machine::simd::Isa;
+use cellmcd_core::machine::simd::{Chunk, Isa, LANES};
 
-use super::filter::{Filter, Filtered, LINKS};
-use crate::statistics::{best_stretch, quantile};
+use super::passes::{Filtered, LINKS, Stretches, filter};
+use crate::statistics::quantile;
 
 /// A run has at least so many values, and the rest of its series so many.
 pub(super) const FEWEST: [usize; 2] = [4, 30];
 /// It is shifted by at least so many standard deviations of the rest.
 const LEAST_SHIFT: f64 = 0.6;
-/// The shifts that are sought, in standard deviations.
-const SHIFTS: [f64; 3] = [0.8, 1.6, 3.2];
+/// The shifts that are sought, in standard deviations, in as many lanes.
+const SHIFTS: [f64; 6] = [-0.8, 0.8, -1.6, 1.6, -3.2, 3.2];
 /// A value is drawn in to so many standard deviations from the median of its neighbourhood.
 const LONE: f64 = 2.0;
 /// A change in new rows is likelier to last than to end at any one row, by e to this power.
 const LASTING: f64 = 2.5;
-/// The process has one of the [`LINKS`], and one of these shares of noise.
-const NOISES: [f64; 5] = [0.0, 0.02, 0.15, 0.4, 0.7];
 
 /// NaN is a gap.
 pub(super) struct Series {
@@ -31,17 +29,38 @@ pub(super) struct Series {
     pub(super) isa: Isa,
 }
 
-fn mean_and_variance(values: impl Iterator<Item = f64>) -> [f64; 3] {
-    let seen = values.filter(|x| !x.is_nan());
-    let [count, sum, squares] = seen.fold([0.0; 3], |[n, a, b], x| [n + 1.0, a + x, b + x * x]);
+/// Of the values in all these `parts`, with their number.
+fn mean_and_variance(parts: &[&[f64]]) -> [f64; 3] {
+    // Several sums of each kind need not wait for each other.
+    let mut sums = [[0.0; LANES]; 3];
+    let mut add = |chunk: &[f64]| {
+        for (k, &x) in chunk.iter().enumerate() {
+            let [count, x] = if x.is_nan() { [0.0; 2] } else { [1.0, x] };
+            [sums[0][k], sums[1][k], sums[2][k]] =
+                [sums[0][k] + count, sums[1][k] + x, sums[2][k] + x * x];
+        }
+    };
+    for mut chunks in parts.iter().map(|part| part.chunks_exact(LANES)) {
+        chunks.by_ref().for_each(&mut add);
+        add(chunks.remainder());
+    }
+    let [count, sum, squares] = sums.map(|sums| sums.iter().sum::<f64>());
     [sum / count, squares / count - (sum / count).powi(2), count]
 }
 
+/// Of values that are not NaN.
+fn in_order(a: f64, b: f64) -> [f64; 2] {
+    [if a < b { a } else { b }, if a < b { b } else { a }]
+}
+
+fn median_of_three(a: f64, b: f64, c: f64) -> f64 {
+    let [low, high] = in_order(a, b);
+    in_order(low, in_order(high, c)[0])[1]
+}
+
 fn median_of_five(&[a, b, c, d, e]: &[f64; 5]) -> f64 {
-    let order = |a: f64, b: f64| [if a < b { a } else { b }, if a < b { b } else { a }];
-    let ([a, b], [c, d]) = (order(a, b), order(c, d));
-    let [low, high] = order(order(a, c)[1], order(b, d)[0]);
-    order(low, order(high, e)[0])[1]
+    let ([a, b], [c, d]) = (in_order(a, b), in_order(c, d));
+    median_of_three(in_order(a, c)[1], in_order(b, d)[0], e)
 }
 
 impl Series {
@@ -56,9 +75,9 @@ impl Series {
         let of_few = quantile(&mut seen[..seen.len().min(5)].to_vec(), 0.5).unwrap_or(0.0);
         for (k, x) in values.iter_mut().filter(|x| !x.is_nan()).enumerate() {
             let near = &seen[k.saturating_sub(2).min(seen.len().saturating_sub(5))..];
-            if step(k).max(step((k + 1).min(seen.len() - 1))) > reach {
+            if in_order(step(k), step((k + 1).min(seen.len() - 1)))[1] > reach {
                 let median = near.first_chunk().map_or(of_few, median_of_five);
-                *x = x.clamp(median - reach, median + reach);
+                *x = median_of_three(median - reach, median + reach, *x);
             }
         }
         Self { values, old, isa }
@@ -67,8 +86,9 @@ impl Series {
     /// The mean, the variance and the autocorrelation of the reference, or without one of all values.
     fn usual(&self) -> [f64; 3] {
         let usual = if self.old > 0 { &self.values[..self.old] } else { &self.values };
-        let [mean, variance, _] = mean_and_variance(usual.iter().copied());
-        let steps = mean_and_variance(usual.windows(2).map(|pair| pair[1] - pair[0]))[1];
+        let [mean, variance, _] = mean_and_variance(&[usual]);
+        let steps = Vec::from_iter(usual.windows(2).map(|pair| pair[1] - pair[0]));
+        let steps = mean_and_variance(&[&steps])[1];
         [mean, variance, (1.0 - steps / (2.0 * variance)).max(0.0).min(LINKS[LINKS.len() - 1])]
     }
 
@@ -76,45 +96,35 @@ impl Series {
     pub(super) fn candidate(&self, needed: f64) -> Option<(f64, Range<usize>)> {
         let [mean, variance, link] = self.usual();
         let unit = variance.sqrt().recip();
-        let standard = |x: &f64| if x.is_nan() { 0.0 } else { (x - mean) * unit };
-
+        let z: Vec<f64> = self.values[self.old..].iter().map(|x| (x - mean) * unit).collect();
+        let shifts: Chunk = std::array::from_fn(|k| *SHIFTS.get(k).unwrap_or(&0.0));
+        let lasting = LASTING * f64::from(self.old > 0);
         // Most series have no stretch that would stand out even among independent values.
-        let plain = |shift: f64| {
-            let gain = |x: &f64| if x.is_nan() { 0.0 } else { shift * (standard(x) - shift / 2.0) };
-            best_stretch(self.values[self.old..].iter().map(gain)).0
-                + LASTING * f64::from(self.old > 0)
-        };
-        if plain(-SHIFTS[0]).max(plain(SHIFTS[0])) < needed / 2.0 {
+        let plain = Stretches { shifts, scores: &z, information: 1.0, bonuses: Default::default() };
+        let [low, high, ..] = plain.best(self.isa);
+        if low.0.max(high.0) + lasting < needed / 2.0 {
             return None;
         }
-        let z: Vec<f64> = self.values[self.old..].iter().map(standard).collect();
-        let is_seen = |k: usize| !self.values[self.old + k].is_nan();
         // Under an autoregression, the precision times z sums to the score of a shift.
-
-        let near = |k: usize| z.get(k).filter(|_| is_seen(k));
+        let near = |k: usize| z.get(k).filter(|x| !x.is_nan());
         let pull =
             |k: usize, l: usize| near(l).map_or(link * (1.0 - link) * z[k], |x| link * (z[k] - x));
         let of_level = (1.0 - link).powi(2);
         let score = |k: usize| of_level * z[k] + pull(k, k.wrapping_sub(1)) + pull(k, k + 1);
-        let scores: Vec<f64> =
-            (0..z.len()).map(|k| if is_seen(k) { score(k) } else { 0.0 }).collect();
-        let best = |shift: f64| {
-            // A run at an end of the series has one step less.
-            let ends =
-                |run: Range<usize>| f64::from(run.start == 0) + f64::from(run.end == z.len());
-            let lasts = |end: usize| LASTING * f64::from(self.lasts(self.old + end));
-            let gain = |k: usize| {
-                shift * (scores[k] - shift / 2.0 * of_level * f64::from(is_seen(k)))
-                    + lasts(k + 1) * (1.0 - link * link)
-                    + (shift * link).powi(2) / 2.0 * ends(k..k + 1)
-            };
-            let run = best_stretch((0..z.len()).map(gain)).1;
-            let information = of_level * run.len() as f64 + link * (2.0 - link * ends(run.clone()));
-            let square = scores[run.clone()].iter().sum::<f64>().powi(2);
-            let ratio = square / (2.0 * information * (1.0 - link * link)) + lasts(run.end);
+        let scores: &[f64] = &Vec::from_iter((0..z.len()).map(score));
+        // A run at an end of the series has one step less.
+        let bonuses = [0.0, lasting * (1.0 - link * link)]
+            .map(|bonus| shifts.map(|shift| bonus + (shift * link).powi(2) / 2.0));
+        let weigh = |(_, run): (f64, Range<usize>)| {
+            let ends = f64::from(run.start == 0) + f64::from(run.end == z.len());
+            let information = of_level * run.len() as f64 + link * (2.0 - link * ends);
+            let square = scores[run.clone()].iter().filter(|x| !x.is_nan()).sum::<f64>().powi(2);
+            let ratio = square / (2.0 * information * (1.0 - link * link))
+                + LASTING * f64::from(self.lasts(self.old + run.end));
             (if run.len() < FEWEST[0] { 0.0 } else { ratio }, run)
         };
-        let tried = SHIFTS.into_iter().flat_map(|shift| [-shift, shift]).map(best);
+        let found = Stretches { shifts, scores, information: of_level, bonuses }.best(self.isa);
+        let tried = found.into_iter().take(SHIFTS.len()).map(weigh);
         let (ratio, run) =
             tried.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > needed / 2.0)?;
         Some((ratio, self.old + run.start..self.old + run.end))
@@ -127,19 +137,22 @@ impl Series {
 
     /// The difference between the mean of a `run` and that of the rest.
     pub(super) fn shift(&self, run: &Range<usize>) -> f64 {
-        mean_and_variance(self.values[run.clone()].iter().copied())[0] - self.rest(run)[0]
+        mean_and_variance(&[&self.values[run.clone()]])[0] - self.rest(run)[0]
     }
 
     fn rest(&self, run: &Range<usize>) -> [f64; 3] {
-        let rest = self.values[..run.start].iter().chain(&self.values[run.end..]);
-        mean_and_variance(rest.take(if self.old > 0 { self.old } else { usize::MAX }).copied())
+        match self.old {
+            0 => mean_and_variance(&[&self.values[..run.start], &self.values[run.end..]]),
+            old => mean_and_variance(&[&self.values[..old]]),
+        }
     }
 
     /// The log-likelihood ratio of a `run`. It is 0 if the run is too slight or too short to matter, or
     /// cannot have the `needed` one.
     pub(super) fn evidence(&self, run: &Range<usize>, needed: f64) -> f64 {
-        let [_, within, count] = mean_and_variance(self.values[run.clone()].iter().copied());
-        let ([_, variance, others], shift) = (self.rest(run), self.shift(run));
+        let [mean, within, count] = mean_and_variance(&[&self.values[run.clone()]]);
+        let [usual, variance, others] = self.rest(run);
+        let shift = mean - usual;
         let fewest = (FEWEST[1] as f64).max(if self.old > 0 { 0.0 } else { count });
         // However smooth the rest is, a run must differ from it as if its values were independent. And a
         // few values from a long tail are no shift.
@@ -153,7 +166,7 @@ impl Series {
         {
             return 0.0;
         }
-        let fits = Vec::from_iter(NOISES.into_iter().flat_map(|noise| self.fits(run, noise)));
+        let fits = self.fits(run);
         let best = fits.iter().map(|fit| fit[0]).fold(f64::MIN, f64::max);
         // What the reference hardly supports is no excuse for new rows.
         let weight = if self.old > 0 { 2.0 } else { 1.0 };
@@ -161,7 +174,7 @@ impl Series {
             fits.iter().map(|fit| weight * (best - fit[0]) + fit[1]).fold(f64::MAX, f64::min);
         let ratio = ratio.min(plain);
         // A series that wanders shows a run by its two steps, and chance has many pairs of steps.
-        let pairs = self.usual()[2] * LASTING * f64::from(self.old > 0);
+        let pairs = if self.old > 0 { self.usual()[2] * LASTING } else { 0.0 };
         if self.lasts(run.end) { ratio + LASTING - pairs } else { ratio - 1.7 * pairs }
     }
 
@@ -183,25 +196,26 @@ impl Series {
 
     /// The log-likelihood of each process, and what the `run` adds to it. If there is a reference, that
     /// alone gives the likelihood and the variance, so that a drift cannot pass for the usual wandering.
-    fn fits(&self, run: &Range<usize>, noise: f64) -> [[f64; 2]; LINKS.len()] {
-        let mut filtered = Default::default();
-        self.isa.run(Filter((&self.values, self.old), run, noise, &mut filtered));
+    fn fits(&self, run: &Range<usize>) -> Vec<[f64; 2]> {
+        let [old, all] = filter((&self.values, self.old), run, self.isa);
         let usual = if self.old > 0 { &self.values[..self.old] } else { &self.values };
-        let (count, [old, all]) = (usual.iter().filter(|x| !x.is_nan()).count() as f64, filtered);
+        let count = usual.iter().filter(|x| !x.is_nan()).count() as f64;
         // What the constant leaves of the values, and what it and the run leave.
         let squares = |own: &Filtered, k: usize| {
-            let [xx, cx, cc, rx, rc, rr] = own.0.map(|own| own[k]);
+            let [[xx, ..], [cx, cc, _], [rx, rc, rr]] = own.products.map(|own| own.map(|x| x[k]));
             let without = xx - cx * cx / cc;
             [without, without - (rx - rc * cx / cc).powi(2) / (rr - rc * rc / cc)]
                 .map(|squares| squares.max(1e-9))
         };
-        std::array::from_fn(|k| {
-            let ([without, with], [usual, _]) = (squares(&all, k), squares(&old, k));
+        let fit = |at: usize| {
+            let (old, all, k) = (&old[at / LANES], &all[at / LANES], at % LANES);
+            let ([without, with], [usual, _]) = (squares(all, k), squares(old, k));
             match self.old {
-                0 => [-(count * with.ln() + all.1[k]), count * (without / with).ln()],
-                _ => [-(count * usual.ln() + old.1[k]), count * (without - with) / usual],
+                0 => [-(count * with.ln() + all.logs[k]), count * (without / with).ln()],
+                _ => [-(count * usual.ln() + old.logs[k]), count * (without - with) / usual],
             }
             .map(|twice| twice / 2.0)
-        })
+        };
+        (0..all.len() * LANES).map(fit).collect()
     }
 }

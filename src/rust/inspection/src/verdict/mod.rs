@@ -18,7 +18,7 @@ use cellmcd_core::{Result, Runner};
 use company::{Event, Flags, LEAST_SHARE, Setting};
 use findings::{Finding, disjoint, ranked};
 use hypothesis::{Case, Evidence, Member, Proposal};
-use rates::{ColumnCounts, DISCOUNT, Posterior, Rates, likeliest};
+use rates::{ColumnCounts, DISCOUNT, Posterior, Rates, TASK_CASES, likeliest};
 
 use crate::masking::Mask;
 use crate::predictive::scoring::sources::Source;
@@ -120,13 +120,16 @@ pub(crate) fn conclude(
     events.iter().for_each(|event| event.1.iter().for_each(|&k| sizes[k] = event.1.len()));
     let (rates, added) = match known {
         Some(rates) => (rates.clone(), BTreeMap::new()),
-        None => learn_rates(cases, open().map(|k| (k, sizes[k])), &flags.cells, setting),
+        None => learn_rates(cases, open().map(|k| (k, sizes[k])), &flags.cells, setting, runner)?,
     };
     let weigh = |(case, original): (&Case, &usize)| {
         let own = added.get(original).copied().unwrap_or_default();
         Weighed::of(case, rates.weigh(&case.evidence, &own), &rates)
     };
-    let weighed: Vec<Weighed> = cases.iter().zip(&originals).map(weigh).collect();
+    let tasks = cases.chunks(TASK_CASES).zip(originals.chunks(TASK_CASES));
+    let weighed = runner
+        .map(tasks, |(cases, own)| Ok(Vec::from_iter(cases.iter().zip(own).map(weigh))))?
+        .concat();
 
     let (mut doubtful, sure) = doubtful_and_sure(events, cases, &weighed, setting);
     // The rates of the reference say nothing of a column in which new rows have far more flags.
@@ -200,7 +203,8 @@ fn learn_rates(
     open: impl Iterator<Item = (usize, usize)>,
     cells: &[f64],
     setting: &Setting,
-) -> (Rates, BTreeMap<usize, Posterior>) {
+    runner: Runner,
+) -> Result<(Rates, BTreeMap<usize, Posterior>)> {
     let weighed = cases.iter().filter(|case| case.is_own()).count();
     let share = (MOST_CASES as f64 / weighed as f64).min(1.0);
     let counts = |cells: &f64| ColumnCounts { cells: share * cells, ..ColumnCounts::default() };
@@ -215,8 +219,8 @@ fn learn_rates(
         }
     }
     let (rates, own) =
-        Rates::learn(counts, &Vec::from_iter(lone.iter().map(|&k| &cases[k].evidence)));
-    (rates, lone.into_iter().zip(own).collect())
+        Rates::learn(counts, &Vec::from_iter(lone.iter().map(|&k| cases[k].evidence)), runner)?;
+    Ok((rates, lone.into_iter().zip(own).collect()))
 }
 
 /// The probability that an event is more than some values from the tails of their columns.

@@ -5,6 +5,8 @@
 
 use std::array::from_fn;
 
+use cellmcd_core::{Result, Runner};
+
 use super::company::Precedent;
 use super::hypothesis::Evidence;
 use crate::slips::{CAUSES, Cause, SLIPS};
@@ -33,6 +35,8 @@ const CALIBRATION: f64 = 0.55;
 /// Sizes are counted on a grid of so many points, each four times the one before.
 const SIZES: usize = 8;
 const STEPS: usize = 15;
+/// So many cases are weighed in one task.
+pub(super) const TASK_CASES: usize = 1024;
 
 /// The surprises of one column, by what they seem to be.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -176,20 +180,27 @@ impl Rates {
     }
 
     /// From the scattered `cases`, and the counts without them. Also gives what each case has added.
-    pub(crate) fn learn(empty: Vec<ColumnCounts>, cases: &[&Evidence]) -> (Self, Vec<Posterior>) {
+    pub(crate) fn learn(
+        empty: Vec<ColumnCounts>,
+        cases: &[Evidence],
+        runner: Runner,
+    ) -> Result<(Self, Vec<Posterior>)> {
         let slips = from_fn(|k| ERROR_SHARE * CAUSES[k].2);
         // The first step sees no cells, and so only the guesses.
         let columns = vec![ColumnCounts::default(); empty.len()];
         let mut rates = Self { columns, slips, high: 0.5, ..Self::default() };
         let mut added = vec![Posterior::default(); cases.len()];
         for _ in 0..STEPS {
+            let tasks = cases.chunks(TASK_CASES).zip(added.chunks_mut(TASK_CASES));
+            runner.for_each(tasks, |(cases, added)| {
+                for (case, own) in cases.iter().zip(added) {
+                    *own = rates.weigh(case, own);
+                    own.tails = if case.rivals.is_none() { own.tails } else { [0.0; 2] };
+                }
+                Ok(())
+            })?;
             let mut columns = empty.clone();
-            for (case, own) in cases.iter().zip(&mut added) {
-                let found = rates.weigh(case, own);
-                *own = Posterior {
-                    tails: if case.rivals.is_none() { found.tails } else { [0.0; 2] },
-                    ..found
-                };
+            for (case, own) in cases.iter().zip(&added) {
                 let (counts, side) = (&mut columns[case.column], usize::from(case.is_high));
                 (0..2).for_each(|k| counts.tails[2 * side + k] += own.tails[k]);
                 // A moved point is glaring where it is common. Mild surprises that it would fit must not
@@ -210,7 +221,7 @@ impl Rates {
             rates.columns = columns;
             rates.pool();
         }
-        (rates, added)
+        Ok((rates, added))
     }
 
     /// Sets the rates of the table from the counts of its columns.

@@ -46,10 +46,11 @@ impl Effect {
         if weight < 1e-14 {
             return [0.0, self.variance];
         }
-        let mean = sum / weight;
-        let widened = (EFFECT_FREEDOM * self.variance + mean * mean) / (EFFECT_FREEDOM + 1.0);
-        let prior = self.variance.max(widened);
-        let share = prior / (prior * weight + noise);
+        // Both variances are multiplied by the squared weight, which saves a division.
+        let usual = self.variance * weight * weight;
+        let prior =
+            usual.max((EFFECT_FREEDOM * usual + sum * sum) * (EFFECT_FREEDOM + 1.0).recip());
+        let share = prior / (weight * (prior + noise * weight));
         [share * sum, share * noise]
     }
 }
@@ -68,17 +69,17 @@ pub(crate) fn add_up(
     let mut means: Vec<Vec<f64>> =
         tallies.iter().map(|tallies| vec![0.0; tallies.0.len()]).collect();
     let is_learning = tallies.iter().zip(fixed).any(|(tallies, &fixed)| tallies.0.len() > fixed);
-    let residual = |i: usize, with_cell: &[f64]| {
-        if values[i].is_nan() { 0.0 } else { values[i] - with_cell[i] }
-    };
+    let residual = |x: f64, sum: f64| if x.is_nan() { 0.0 } else { x - sum };
     let tally =
         |k: usize, tallies: &mut Tallies, means: &[f64], weights: &[f64], with_cell: &[f64]| {
-            tallies.0[fixed[k]..].fill([0.0; 2]);
-            for (i, &code) in factors[effects[k].factor].codes.iter().enumerate() {
-                let level = code as usize;
-                if (fixed[k]..means.len()).contains(&level) {
-                    tallies.0[level][0] += weights[i] * (residual(i, with_cell) + means[level]);
-                    tallies.0[level][1] += weights[i];
+            let (open, means) = (&mut tallies.0[fixed[k]..], &means[fixed[k]..]);
+            open.fill([0.0; 2]);
+            let cells = values.iter().zip(with_cell).zip(weights);
+            for (&code, ((&x, &sum), weight)) in factors[effects[k].factor].codes.iter().zip(cells)
+            {
+                let level = (code as usize).wrapping_sub(fixed[k]);
+                if let (Some(tally), Some(mean)) = (open.get_mut(level), means.get(level)) {
+                    *tally = [tally[0] + weight * (residual(x, sum) + mean), tally[1] + weight];
                 }
             }
         };
@@ -107,7 +108,7 @@ pub(crate) fn add_up(
             let level = code as usize;
             let [mut sum, mut weight] = tallies[k].0.get(level).copied().unwrap_or_default();
             if (fixed[k]..means[k].len()).contains(&level) {
-                sum -= weights[i] * (residual(i, &with_cell) + means[k][level]);
+                sum -= weights[i] * (residual(values[i], with_cell[i]) + means[k][level]);
                 weight -= weights[i];
             }
             let [mean, spread] = effect.given([sum, weight], noise);

@@ -7,7 +7,7 @@ use super::effects::{Effect, Sums};
 use super::layout::Factor;
 use super::series::{Series, Track, Trust};
 use super::smoother::Process;
-use crate::statistics::quantile;
+use crate::statistics::{quantile, sum_of_logs};
 
 /// A column has the effects of at most so many factors.
 const MOST_EFFECTS: usize = 6;
@@ -227,9 +227,10 @@ impl Trial<'_> {
         let count = scores.len() as f64;
         let mean = |cap: f64| scores.iter().map(|score| score.min(cap)).sum::<f64>() / count;
         let size = (mean(4.0 * mean(4.0 * mean(f64::MAX))) / MEAN_SIZE).max(1e-3);
-        let of_score = |score: &f64| 3.0 * ((score / size).min(WORST_SCORE).powi(2) / 4.0).ln_1p();
-        let of_variances: f64 = cells().map(|i| forecasts[i].variance.ln() / 2.0).sum();
-        let loss = scores.iter().map(of_score).sum::<f64>() + of_variances + count * size.ln();
+        let of_score = |score: &f64| 1.0 + (score / size).min(WORST_SCORE).powi(2) / 4.0;
+        let of_variances = sum_of_logs(cells().map(|i| forecasts[i].variance)) / 2.0;
+        let loss =
+            3.0 * sum_of_logs(scores.iter().map(of_score)) + of_variances + count * size.ln();
         Ok(Outcome { loss, excess: size * size })
     }
 
@@ -242,7 +243,7 @@ impl Trial<'_> {
         if steps.len() < FEWEST_CELLS {
             return Ok(None);
         }
-        let step = (steps.iter().map(|step| step[1].ln()).sum::<f64>() / steps.len() as f64).exp();
+        let step = (sum_of_logs(steps.iter().map(|step| step[1])) / steps.len() as f64).exp();
         // The steps of a turbulent stretch are large, but no jumps there, and so do not count.
         let sudden = steps.iter().map(|&[size, around]| size * f64::from(size > SUDDEN * around));
         let common = quantile(&mut sudden.collect::<Vec<_>>(), COMMON_STEP.0);

@@ -19,6 +19,7 @@ use crate::predictive::kernels::sums::{Row, Sums};
 use crate::predictive::kernels::{COMPONENTS, Components, Mixture, PerComponent};
 use crate::predictive::scoring::predictor::{Predictor, Ready};
 use crate::predictive::scoring::search::{LEAST_DENSITY, Search};
+use crate::statistics::sum_of_logs;
 
 /// The flags are drawn up anew so many times, each after so many EM steps.
 const ROUNDS: usize = 4;
@@ -108,6 +109,7 @@ fn read_table(
     table: &Table,
     columns: &[&ColumnModel],
     mixtures: usize,
+    runner: Runner,
 ) -> Result<(Vec<Content>, Blocks)> {
     let (n, d) = (table.rows(), table.columns());
     let blocks = Blocks::new(n, d);
@@ -116,10 +118,13 @@ fn read_table(
         matrices + n * (3 * d * size_of::<Content>() + mixtures * size_of::<Contribution>()),
     )?;
     let mut cells = vec![Content::Gap; n * d];
-    for (i, row) in cells.chunks_exact_mut(d).enumerate() {
-        let value = |j: usize| table.column(j)[i];
-        read_row(columns, value, |j| columns[j].transform(value(j)), row);
-    }
+    runner.for_each(blocks.ranges().zip(cells.chunks_mut(blocks.size * d)), |(rows, cells)| {
+        for (i, row) in rows.zip(cells.chunks_exact_mut(d)) {
+            let value = |j: usize| table.column(j)[i];
+            read_row(columns, value, |j| columns[j].transform(value(j)), row);
+        }
+        Ok(())
+    })?;
     Ok((cells, blocks))
 }
 
@@ -132,7 +137,7 @@ impl<'a> Learner<'a> {
         runner: Runner<'a>,
     ) -> Result<Self> {
         let (n, d) = (table.rows(), table.columns());
-        let (mut cells, blocks) = read_table(table, columns, mixtures)?;
+        let (mut cells, blocks) = read_table(table, columns, mixtures, runner)?;
         for j in (0..d).filter(|&j| columns[j].is_judged) {
             let values = (0..n).map(|i| (i, cells[i * d + j].value()));
             let trusted: Vec<_> =
@@ -160,7 +165,7 @@ impl<'a> Learner<'a> {
     /// Goes on with the whole `table`, of which it had one row in so many.
     fn take_all(&mut self, table: &Table, stride: usize) -> Result<()> {
         let count = self.components.len();
-        (self.cells, self.blocks) = read_table(table, self.columns, count)?;
+        (self.cells, self.blocks) = read_table(table, self.columns, count, self.runner)?;
         let mut all = vec![Contribution::default(); table.rows() * count];
         for (all, own) in all.chunks_mut(stride * count).zip(self.own.chunks_exact(count)) {
             all[..count].copy_from_slice(own);
@@ -276,7 +281,7 @@ impl<'a> Learner<'a> {
                 predictor.ready.own = &own[i * count..][..count];
                 Search { row, predictor: &mut predictor }.quickly();
                 let seen = predictor.cells.iter().filter(|cell| cell.density > 0.0);
-                fits[i] = seen.map(|cell| cell.density.max(LEAST_DENSITY)).product::<f64>().ln();
+                fits[i] = sum_of_logs(seen.map(|cell| cell.density.max(LEAST_DENSITY)));
                 for (j, (content, cell)) in row.iter().zip(&predictor.cells).enumerate() {
                     if let Content::Trusted(z) = content {
                         residuals[i * d + j] = (z - cell.mean).abs() / cell.variance.sqrt();

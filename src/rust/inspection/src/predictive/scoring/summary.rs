@@ -85,6 +85,10 @@ impl Distribution<'_> {
             let ordinary = 1.0 - self.spike_shares.iter().sum::<f64>();
             let mut left = probability;
             for (&spike, share) in self.column.spikes.iter().zip(self.spike_shares) {
+                // A large share decides it wherever the other values lie.
+                if ordinary < left && left <= *share {
+                    return spike;
+                }
                 let at = (transformation.forward(spike) - centre) / self.deviation;
                 let below = ordinary * Normal::standard().cdf(at);
                 if left <= below {
