@@ -96,8 +96,8 @@ neighbours_of <- function(frame) {
 # What mice computes anew from a variable `v` in each iteration: the mean of its subject's other
 # rows, unless the subject is a predictor itself, and that of its two neighbours in time.
 neighbour_formulas <- c(
-  subject = "~ I((rowsum(v, subject)[subject] - v) / pmax(size - 1, 1))",
-  before = "~ I(ifelse(is.na(before), 0, (v[before] + v[after]) / 2))"
+  subject = "~ I((rowsum(v, subject)[subject] - v) / pmax(size - 1, 1) + 0.01)",
+  before = "~ I(ifelse(is.na(before), 0, (v[before] + v[after]) / 2) + 0.01)"
 )
 
 # The `values` of these wrong or missing cells, in the model's units or NA, and the `row`, `column`,
@@ -191,7 +191,7 @@ run_mice <- function(data, starts, imputer) {
   predictors[names(data), "one"] <- rowSums(imputer$predictors) == 0
   imputed <- suppressWarnings(mice::mice(
     all, m = 1L, method = c(passive, unname(method), character(length(others))),
-    predictorMatrix = predictors, ignore = imputer$is_ignored,
+    predictorMatrix = predictors, visitSequence = names(all), ignore = imputer$is_ignored,
     maxit = if (sum(has_gaps) + length(owners) > 1L) mice_iterations else 1L,
     data.init = new_frame(c(lapply(helpers, replace, TRUE, 0), starts, others)), printFlag = FALSE,
     # Where predictors are collinear, mice would drop some of them and draw wild slopes for others.

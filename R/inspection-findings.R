@@ -126,7 +126,7 @@ row_words <- function(rows, row_names) {
   # The numbers that rows had in a larger table would pass for their places.
   is_named <- !is.null(row_names) && !all(matches("^[0-9.]+$", row_names[utils::head(rows)]))
   names <- if (is_named) row_names[rows] else rows
-  listed <- enumerate(if (is.numeric(names)) big(names) else shown_names(names, 24L), most = 4L)
+  listed <- enumerate(if (is.numeric(names)) names else shown_names(names, 24L), most = 4L)
   one <- paste(if (is.numeric(names)) "row" else "the row", listed)
   if (length(rows) == 1L) one else paste0(big(length(rows)), " rows (", listed, ")")
 }

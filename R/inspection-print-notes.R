@@ -19,8 +19,7 @@ role_lines <- function(roles) {
 spike_lines <- function(spikes) {
   words <- paste0(
     vapply(spikes$value, format, "", digits = 7L), " in ", code(spikes$column), " (",
-    signif(100 * spikes$share, 2L), "%",
-    ifelse(is.na(spikes$group), "", paste(" of group", code(spikes$group))), ")"
+    signif(100 * spikes$share, 2L), "%)"
   )[seq_len(nrow(spikes))]
   line <- function(heading, words) {
     if (length(words) > 0L) paste0(heading, enumerate(words, most = 12L), ".")

@@ -57,8 +57,7 @@ spike_record <- function(engine, cells) {
     kept <- held > 0L & (is_flagged | values %in% c(column$spikes, column$codes))
     list(
       column = rep(colnames(cells$score)[j], sum(kept)), value = as.double(values[kept]),
-      share = held[kept] / sum(!is.na(observed)), flagged = is_flagged[kept],
-      group = rep(NA_character_, sum(kept))
+      share = held[kept] / sum(!is.na(observed)), flagged = is_flagged[kept]
     )
   })
   new_frame(do.call(Map, c(list(c), entries)))

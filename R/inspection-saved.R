@@ -107,7 +107,7 @@ inspection_rules <- list(
     )
     is_sound(value, x) && nrow(value) == length(x$input$layout$used)
   },
-  spikes = is_record(group = "", column = "", value = 0, share = 0, flagged = NA),
+  spikes = is_record(column = "", value = 0, share = 0, flagged = NA),
   clusters = is_record(column = "", value = 0, share = 0),
   set_aside = is_record(name = "", kind = "", index = 0, reason = ""),
   groups = is_record(group = "", rows = 0, model = ""),

@@ -21,8 +21,8 @@
 #'
 #' @param x An inspection from [inspect_cells()].
 #' @param newdata New rows to repair, with `x` as their `reference`.
-#' @param what What to replace: any of `"flagged"` cells, `"missing"` values and [`"structural"`
-#'   gaps][inspection-rules]. The `na_codes` count as missing. So do infinite cells, except in new
+#' @param what What to replace: any of `"flagged"` cells, `"missing"` values and `"structural"`
+#'   [gaps][inspection-rules]. The `na_codes` count as missing. So do infinite cells, except in new
 #'   rows.
 #' @param silent Whether to hide the message and the progress.
 #' @param threshold A flagged cell is replaced if its probability is above this. Below 0.5 it also

@@ -21,7 +21,8 @@ repair_cells(
 
 \item{newdata}{New rows to repair, with \code{x} as their \code{reference}.}
 
-\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and . The \code{na_codes} count as missing. So do infinite cells, except in new
+\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and \code{"structural"}
+\link[=inspection-rules]{gaps}. The \code{na_codes} count as missing. So do infinite cells, except in new
 rows.}
 
 \item{threads}{The maximum number of threads. See \code{\link[=cellMCD_control]{cellMCD_control()}}.}

@@ -29,7 +29,8 @@ saved in the plan. By default they are the row names or an identifier, \code{by}
 
 \item{newdata}{New rows to repair, with \code{x} as their \code{reference}.}
 
-\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and . The \code{na_codes} count as missing. So do infinite cells, except in new
+\item{what}{What to replace: any of \code{"flagged"} cells, \code{"missing"} values and \code{"structural"}
+\link[=inspection-rules]{gaps}. The \code{na_codes} count as missing. So do infinite cells, except in new
 rows.}
 
 \item{threshold}{A flagged cell is replaced if its probability is above this. Below 0.5 it also

@@ -127,6 +127,11 @@ test_that("subjects and times inform the draws", {
   }
 })
 
+test_that("subjects of one row each, with a time, have no neighbours to go by", {
+  data <- cbind(damaged, person = paste0("p", 1:400), visit = 1:4)
+  expect_false(anyNA(tables_for(data, 1, by = "person", time = "visit")[[1]]))
+})
+
 test_that("saved inspections, and those of new rows, can be drawn from", {
   for (name in c("1", "1-plain", "2", "2-units", "3")) {
     saved <- readRDS(test_path("fixtures", paste0("inspection-format-", name, ".rds")))$inspection
