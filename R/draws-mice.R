@@ -29,6 +29,9 @@ new_imputer <- function(x, job, frame, lines, lost) {
   varies <- vapply(sound, function(own) sum(!is.na(unique(own[!is_ignored]))) > 1L, NA)
   used <- setdiff(which(varies), which(x$model$roles == "identifier"))
   subject <- which(used %in% (length(numbers) + frame$subject))
+  # A likely error that a table keeps is lent to no other row, and bends no regression.
+  likely <- take_lines(lines, lines$chance > 0.5)
+  variables <- with_values(variables, variable_of(x, job, likely), likely$row, NA)
   list(
     x = x, job = job, lost = lost, variables = variables, used = used, is_ignored = is_ignored,
     predictors = choose_predictors(sound[used], subject), subject = subject,
