@@ -8,8 +8,9 @@ truth <- withr::with_seed(4, {
 })
 
 test_that("among many names, only a slip from a very common one is a misspelling", {
-  parts <- list(c("ash", "bel", "cor", "dun", "elm", "fair"), c("", "s", "er"), c("ton", "don", "ford"))
-  names <- paste0(rep(do.call(paste0, expand.grid(parts)), each = 4), c("a", "ville", "burg", "mouth"))
+  starts <- c("ash", "bel", "cor", "dun", "elm", "fair")
+  stems <- do.call(paste0, expand.grid(starts, c("", "s", "er"), c("ton", "don", "ford")))
+  names <- paste0(rep(stems, each = 4), c("a", "ville", "burg", "mouth"))
   counts <- withr::with_seed(1, 1 + stats::rgeom(length(names), 0.2))
   meant <- meant_labels(c(names, "springfield", "springfeild"), c(counts, 2000, 1))
   expect_identical(which(!is.na(meant)), length(names) + 2L)

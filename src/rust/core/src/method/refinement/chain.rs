@@ -1,8 +1,8 @@
 //! Stochastic EM: an iteration draws every row's class and flags, and the mixture is estimated
 //! anew.
 
-use super::draws::draw_normal;
 use super::mixture::Mixture;
+use super::normal::draw_normal;
 use super::outliers::{self, Components};
 use crate::conditional::flags::Flags;
 use crate::conditional::gibbs::distributions::Distributions;

@@ -3,11 +3,10 @@
 //! The chain goes on from its search, but draws what it would estimate: the true values of the
 //! flagged and missing cells, then μ and Σ, and each εⱼ.
 
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::{Mat, Par};
-
 use super::chain::{Chain, Phase, Steps};
 use super::mixture::Mixture;
+use super::normal::add_normal;
+use super::search::search;
 use crate::conditional::flags::{Flags, toggle};
 use crate::conditional::gibbs::scan::{Extra, Record};
 use crate::data::estimate::Estimate;
@@ -60,7 +59,7 @@ pub fn draw_tables(
     let options = Options { eigenvalue_floor, ..options.clone() };
 
     let mut steps = Steps::new(z, &options, runner)?;
-    let mut chain = super::search(Chain::new(estimate, flags, &steps), &mut steps)?;
+    let mut chain = search(Chain::new(estimate, flags, &steps), &mut steps)?;
     steps.stream = Stream::seeded(seed);
     let mut record = Record::new(z)?;
     let draw = |index| {
@@ -88,14 +87,6 @@ fn draw_clustered_rows(
     Ok(())
 }
 
-/// Adds `factor` times a draw from N(0, `root` · `root`ᵀ).
-fn add_normal(sum: &mut [f64], root: &Mat<f64>, factor: f64, generator: &mut Generator) {
-    for j in 0..root.ncols() {
-        let weight = factor * generator.normal();
-        sum.iter_mut().zip(root.col_as_slice(j)).for_each(|(sum, entry)| *sum += weight * entry);
-    }
-}
-
 fn drawn_cells(record: &Record, z: Standardized) -> Result<Drawn> {
     let cells = || {
         let of_row = |i| record.imputed(i).iter().enumerate().map(move |(j, &value)| (i, j, value));
@@ -113,32 +104,4 @@ fn drawn_cells(record: &Record, z: Standardized) -> Result<Drawn> {
         next[j] += 1;
     });
     Ok(drawn)
-}
-
-/// μ and Σ from their posterior, given the mean and the covariance of so many true `rows`.
-///
-/// Σ is inverse Wishart, by Bartlett's decomposition. With n − d degrees of freedom, the regression
-/// of each column on the others has its usual posterior.
-pub(super) fn draw_normal(
-    sample: &mut Estimate,
-    (rows, fixed_centre): (f64, bool),
-    generator: &mut Generator,
-) -> Result<()> {
-    let d = sample.mean.len();
-    let freedom = (rows - d as f64).max(2.0 * d as f64);
-    let bartlett = linalg::matrix(d, d, |i, j| match i.cmp(&j) {
-        std::cmp::Ordering::Less => 0.0,
-        std::cmp::Ordering::Equal => {
-            (2.0 * generator.gamma(0.5 * (freedom - i as f64)) / rows).sqrt()
-        }
-        std::cmp::Ordering::Greater => generator.normal() / rows.sqrt(),
-    })?;
-    let mut root = linalg::root(&sample.covariance)?;
-    solve_lower_triangular_in_place(bartlett.as_ref(), root.as_mut().transpose_mut(), Par::Seq);
-    linalg::multiply(sample.covariance.as_mut(), root.as_ref(), root.transpose());
-    linalg::mirror_lower(sample.covariance.as_mut());
-    if !fixed_centre {
-        add_normal(&mut sample.mean, &root, 1.0 / rows.sqrt(), generator);
-    }
-    Ok(())
 }

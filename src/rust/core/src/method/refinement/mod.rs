@@ -10,8 +10,10 @@ pub(crate) mod chain;
 pub(crate) mod cluster;
 pub(crate) mod draws;
 pub(crate) mod mixture;
+mod normal;
 pub(crate) mod outliers;
 pub(crate) mod scoring;
+mod search;
 
 use chain::{Chain, Phase, Steps};
 use mixture::Mixture;
@@ -22,8 +24,6 @@ use crate::data::standardized::Standardized;
 use crate::error::Result;
 use crate::machine::runner::Runner;
 
-/// The iterations without shrinkage, in which masked outliers come to light.
-const SEARCH_ITERATIONS: usize = 30;
 /// The iterations with shrinkage before the averaged ones.
 const SETTLING_ITERATIONS: usize = 10;
 const AVERAGED_ITERATIONS: usize = 20;
@@ -44,7 +44,7 @@ pub(crate) fn refine(
 ) -> Result<Refinement> {
     let mut steps = Steps::new(z, options, runner)?;
     let start = Chain::new(path.estimate.clone(), path.flags.copy()?, &steps);
-    let mut chain = search(start, &mut steps)?;
+    let mut chain = search::search(start, &mut steps)?;
     steps.take(&mut chain, Phase::Estimation, SETTLING_ITERATIONS)?;
 
     let (mut mixture, mut outlier_shares) = (chain.mixture.clone(), chain.outlier_shares.clone());
@@ -58,10 +58,4 @@ pub(crate) fn refine(
     path.estimate = mixture.clean.clone();
     path.binding.eigenvalue_floor = chain.is_floored;
     Ok(Refinement { mixture, outlier_shares, iterations: steps.count })
-}
-
-/// Finds the masked outliers, and the cluster if there is one.
-fn search(mut chain: Chain, steps: &mut Steps) -> Result<Chain> {
-    steps.take(&mut chain, Phase::Search, SEARCH_ITERATIONS)?;
-    cluster::best_chain(chain, steps)
 }
