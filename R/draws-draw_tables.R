@@ -33,7 +33,7 @@
 #' This suits Gaussian columns, and withstands many outliers. It is data augmentation under the
 #' model of the [refinement][cellMCD-refinement], for a plain fit too. Each iteration draws the
 #' flags, the true values of the flagged and missing cells, and then the parameters. After the
-#' refinement's search, every fourth iteration gives a table. A row of a bad
+#' refinement's search, every second iteration gives a table. A row of a bad
 #' cluster is drawn whole. The long tail of a skewed column is taken for outliers.
 #'
 #' Rows that were set aside are drawn too. Columns that were set aside stay as they are, and the

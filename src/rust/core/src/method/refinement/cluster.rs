@@ -6,18 +6,17 @@
 
 use super::chain::{Chain, FEWEST_CLUSTERED, LEAST_SPREAD, Phase, Steps};
 use super::mixture::Cluster;
+use super::sample::{on_sample, spread_rows};
 use crate::conditional::gibbs::distributions::REACH;
 use crate::conditional::gibbs::scan::{Extra, Record};
 use crate::conditional::model::LN_2PI;
 use crate::data::estimate::Estimate;
 use crate::data::standardized::Standardized;
-use crate::data::table::Table;
 use crate::error::Result;
 use crate::machine::memory;
 use crate::numeric::inverse::Inverse;
 use crate::numeric::linalg;
 use crate::numeric::quantiles::chi2;
-use crate::numeric::random::Stream;
 
 /// The search uses the larger of these numbers of rows, at most.
 const AMPLE_ROWS: usize = 1000;
@@ -43,35 +42,9 @@ const SKEWNESS_STEPS: usize = 10;
 const TAIL: f64 = 1.2;
 
 /// `cellwise`, or a chain with a cluster if that is better. A tall table is judged by a sample.
-pub(super) fn best_chain(mut cellwise: Chain, steps: &mut Steps) -> Result<Chain> {
-    let (z, n, d) = (steps.z, steps.z.rows(), steps.z.columns());
-    let count = AMPLE_ROWS.max(AMPLE_ROWS_PER_COLUMN * d);
-    if n <= count {
-        return best_end(cellwise, steps);
-    }
-    let (rows, mut values) = (spread_rows(n, count), memory::zeros(count * d)?);
-    for (j, column) in values.chunks_exact_mut(count).enumerate() {
-        column.iter_mut().zip(&rows).for_each(|(value, &i)| *value = z.table.column(j)[i]);
-    }
-    let table = Table::new(&values, count, d);
-    let mut on_sample =
-        Steps::new(Standardized { table: &table, ..z }, steps.options, steps.runner)?;
-    on_sample.count = steps.count;
-    let best = best_end(cellwise.on_rows(rows.into_iter())?, &mut on_sample)?;
-    steps.count = on_sample.count;
-    if best.mixture.cluster.is_some() {
-        cellwise.mixture = best.mixture;
-    }
-    Ok(cellwise)
-}
-
-/// One row at random from each of `count` equal runs, so that no period of the table is missed.
-fn spread_rows(rows: usize, count: usize) -> Vec<usize> {
-    let mut uniforms = vec![0.0; count.next_multiple_of(2)];
-    Stream::ROOT.fill(&mut uniforms);
-    let start = |run: usize| (run as u64 * rows as u64 / count as u64) as usize;
-    let pick = |run| start(run) + (uniforms[run] * (start(run + 1) - start(run)) as f64) as usize;
-    (0..count).map(pick).collect()
+pub(super) fn best_chain(cellwise: Chain, steps: &mut Steps) -> Result<Chain> {
+    let count = AMPLE_ROWS.max(AMPLE_ROWS_PER_COLUMN * steps.z.columns());
+    on_sample((cellwise, steps), count, best_end, |best| best.cluster.is_some())
 }
 
 /// The chain with the highest likelihood, once a cluster has paid the BIC's penalty.

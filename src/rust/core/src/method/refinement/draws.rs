@@ -20,8 +20,10 @@ use crate::method::options::Options;
 use crate::numeric::linalg;
 use crate::numeric::random::{Generator, Stream};
 
-/// The iterations from the search to the first table, and from each to the next.
-const SPACING: usize = 4;
+/// The iterations in which the chain forgets that it was estimating.
+const WARM_UP: usize = 4;
+/// The iterations from one table to the next. With twice as many, intervals cover no better.
+const SPACING: usize = 2;
 
 /// The cells of one table that were drawn, column by column, in the units of the data.
 /// Rows and columns count from 1.
@@ -61,6 +63,7 @@ pub fn draw_tables(
     let mut steps = Steps::new(z, &options, runner)?;
     let mut chain = search(Chain::new(estimate, flags, &steps), &mut steps)?;
     steps.stream = Stream::seeded(seed);
+    steps.take(&mut chain, Phase::Drawing(1), WARM_UP)?;
     let mut record = Record::new(z)?;
     let draw = |index| {
         steps.take(&mut chain, Phase::Drawing(index), SPACING - 1)?;

@@ -12,6 +12,7 @@ pub(crate) mod draws;
 pub(crate) mod mixture;
 mod normal;
 pub(crate) mod outliers;
+mod sample;
 pub(crate) mod scoring;
 mod search;
 
