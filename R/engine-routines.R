@@ -23,6 +23,8 @@ engine_rules <- function(x, settings, progress) .Call(wrap__engine_rules, x, set
 
 engine_entries <- function(...) engine_result(.Call(wrap__engine_entries, list(...)))
 
+engine_split <- function(...) engine_result(.Call(wrap__engine_split, list(...)))
+
 engine_checksum <- function(list) engine_result(.Call(wrap__engine_checksum, list))$checksum
 
 engine_cores <- function() engine_result(.Call(wrap__engine_cores))$cores

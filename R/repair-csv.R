@@ -70,7 +70,9 @@ number_readings <- function(entries) {
   }
   by_distinct(as.character(entries), function(entries) {
     text <- number_text(entries)
-    cbind(read(text), read(chartr(".,", ",.", text)))
+    first <- read(text)
+    marked <- matches("[.,]", text)
+    cbind(first, replace(first, marked, read(chartr(".,", ",.", text[marked]))), deparse.level = 0L)
   })
 }
 

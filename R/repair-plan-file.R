@@ -67,50 +67,42 @@ read_csv <- function(path, source) {
     suppressWarnings(stringi::stri_encode(bytes, encoding, "UTF-8"))
   }
   text <- gsub("\\r+\\n?|\\x1A$", "\n", text, perl = TRUE, useBytes = TRUE)
-  lines <- stringi::stri_split_fixed(`Encoding<-`(text, "UTF-8"), "\n")[[1L]]
+  Encoding(text) <- "UTF-8"
+  lines <- stringi::stri_split_fixed(text, "\n", most_title_lines, tokens_only = TRUE)[[1L]]
   separators <- c(",", ";", "\t", "|")
-  counts <- lapply(separators, function(separator) {
-    heading_counts(strsplit(utils::head(lines, most_title_lines), separator, fixed = TRUE))
-  })
+  counts <- lapply(separators, function(own) heading_counts(strsplit(lines, own, fixed = TRUE)))
   best <- which.max(vapply(counts, max, 0L))
   header <- which.max(counts[[best]])
-  cells <- split_lines(lines[header:length(lines)], separators[best])
-  heights <- 1L + Reduce(`+`, lapply(cells, stringi::stri_count_fixed, "\n"))
+  split <- split_text(text, header, separators[best])
   mark <- switch(separators[best], "," = ".", ";" = ",")
-  sheet <- new_sheet(cells, 1L, header + cumsum(heights) - heights, source, mark)
+  sheet <- new_sheet(unname(split$columns), 1L, split$lines, source, mark)
   if (counts[[best]][header] == length(needed_columns)) {
-    check_split(sheet, separators[best], lines[header])
+    check_split(sheet, separators[best])
   }
   sheet
 }
 
-# The columns of these lines, and one more.
-split_lines <- function(lines, separator) {
-  # To scan() every quote opens or closes, so one that encloses no field, as in 5" pipe, is escaped.
-  stray <- sprintf("(?<![^%1$s\n]) *+\"([^\"]++|\"\")*+\" *+(?![^%1$s\n])(*SKIP)(*F)|\"", separator)
-  text <- stringi::stri_flatten(c(lines, ""), "\n")
-  bytes <- rawConnection(charToRaw(gsub(stray, "\"\"\"\"", text, perl = TRUE, useBytes = TRUE)))
-  on.exit(close(bytes))
-  scan(
-    bytes, encoding = "UTF-8", sep = separator, quote = "\"", na.strings = character(),
-    what = rep(list(""), max(stringi::stri_count_fixed(lines, separator)) + 2L),
-    fill = TRUE, flush = TRUE, blank.lines.skip = FALSE, quiet = TRUE
-  )
+# A quote that opens an entry and closes none is text, so it is escaped.
+split_text <- function(text, header, separator) {
+  start <- sprintf("(?<![^%s\n]) *+", separator)
+  closed <- sprintf("\"([^\"]++|\"\")*+\" *+(?![^%s\n])", separator)
+  stray <- paste0(start, "(", closed, "(*SKIP)(*F)|\")")
+  text <- gsub(stray, "\"\"\"\"", text, perl = TRUE, useBytes = TRUE)
+  engine_split(text = text, first = header, separator = utf8ToInt(separator))
 }
 
 # A separator or a quote in the wrong place must not move an entry, or hide a line.
-check_split <- function(sheet, separator, header) {
-  extra <- sheet$entries[-seq_len(1L + stringi::stri_count_fixed(header, separator))]
-  refuse_line(sheet, Reduce(`|`, lapply(extra, has_entry)), function(k) {
-    c(
-      "has more entries than there are headings. Put quotes around an entry that contains ",
-      quoted(separator), "."
-    )
-  })
+check_split <- function(sheet, separator) {
   line <- sprintf("\n(?=(.*[%s]){3}).*\\b(%s)\\b", separator, paste(plan_actions, collapse = "|"))
   long <- which(c(diff(sheet$lines) > 1L, TRUE)[seq_along(sheet$lines)])
   is_run_on <- Reduce(`|`, lapply(sheet$entries, function(own) matches(line, own[long])))
   refuse_line(sheet, seq_along(sheet$lines) %in% long[is_run_on], function(k) {
     "opens a quote that runs on into the next lines of the plan. Close it or remove it."
+  })
+  refuse_line(sheet, has_entry(sheet$entries[[length(sheet$entries)]]), function(k) {
+    c(
+      "has more entries than there are headings. Put quotes around an entry that contains ",
+      quoted(separator), "."
+    )
   })
 }

@@ -4,6 +4,7 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod assembly;
+mod delimited;
 mod each;
 mod failure;
 mod fitting;
@@ -86,6 +87,11 @@ fn engine_entries(list: &Robj) -> SEXP {
     as_data(|fields| inspection::entries(Settings(&Value::from_r(list)?), fields))
 }
 
+/// The columns of the CSV text in a `list`.
+fn engine_split(list: &Robj) -> SEXP {
+    as_data(|fields| delimited::split(Settings(&Value::from_r(list)?), fields))
+}
+
 /// The `checksum` of a list.
 fn engine_checksum(list: &Robj) -> SEXP {
     as_data(|fields| {
@@ -164,6 +170,7 @@ routines! {
     engine_gaps(x, settings, progress);
     engine_rules(x, settings, progress);
     engine_entries(list);
+    engine_split(list);
     engine_checksum(list);
     engine_marginal(values);
     engine_cores();

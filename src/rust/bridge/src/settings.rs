@@ -42,6 +42,13 @@ impl<'a> Settings<'a> {
         Ok(self.number(name)? != 0.0)
     }
 
+    pub fn word(self, name: &str) -> Outcome<&'a str> {
+        self.read(name, |value| match value {
+            Value::Words(words) => words.first().map(String::as_str),
+            _ => None,
+        })
+    }
+
     /// The choice that the setting names.
     pub fn choice<T>(
         self,
