@@ -15,7 +15,8 @@
 #' **The columns together** follow a mixture of 8 multivariate t distributions, each with its own
 #' probability of every spike. EM fits it from a start by [cellMCD()], with doubtful cells as
 #' missing and each row judged as if left out. Beyond 48 columns, or below 5 rows per column, sets
-#' of correlated columns get their own mixtures.
+#' of correlated columns get their own mixtures. Three mixtures are averaged, but a table of over 2
+#' million cells, or of over 2,500 rows and 10 columns, gets one.
 #'
 #' **Categories and subjects** are random effects, chosen by forward selection. **A series** is an
 #' Ornstein-Uhlenbeck process plus noise, whose variance follows the steps nearby. A jump that lasts
