@@ -21,6 +21,12 @@ find_rust || true
 
 step() { printf '\n== %s\n' "$*"; }
 
+# packages_in FIELD: the R packages in that field of DESCRIPTION, without those that come with R.
+packages_in() {
+  awk -v field="$1:" '/^[^ ]/ { inside = $1 == field; next } inside { print $1 }' "$top/DESCRIPTION" |
+    tr -d , | grep -vxE 'graphics|grDevices|grid|parallel|stats|tools|utils'
+}
+
 in_rust() { (cd "$top/src/rust" && "$@"); }
 
 # Into the first library that can be written, which is made if there is none.
