@@ -164,3 +164,14 @@ test_that("a refinement can be interrupted, and its progress has words", {
   shown <- utils::capture.output(new_progress(delay = 0)("refining", 3), type = "message")
   expect_match(shown, "iteration 3")
 })
+
+test_that("a long table, which is searched in a sample, loses only its wrong cells", {
+  for (seed in 1:3) {
+    X <- withr::with_seed(seed, matrix(stats::rnorm(12000 * 8), 12000) %*% chol(cor_alyz(8)))
+    expect_lt(mean(refined_fit(X)$outlier_share), 0.002)
+    is_wrong <- withr::with_seed(seed, stats::runif(length(X)) < 0.05)
+    fit <- refined_fit(replace(X, is_wrong, 6))
+    expect_lt(mean((fit$W == 0) != is_wrong), 0.001)
+    expect_lt(max(abs(fit$S - stats::cov(X))), 0.02)
+  }
+})

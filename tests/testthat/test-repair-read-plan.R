@@ -115,6 +115,11 @@ test_that("an entry that cannot be read gets an error that names its line", {
   lines <- c("title", "", paste0(commas, c(",note", ",\"a\nb\"", ",", ",", ",", ",")))
   expect_refusal(follow(saved(sub("keep", "kept", lines))), "Line 8 of \"file", ".csv\" has")
   expect_refusal(follow(saved(sub("100.5", "100,5", commas))), "Line 2 ", "more entries than")
+  spaced <- c(commas[1:2], "", "", paste0(commas[3], ",,,x"), commas[-(1:3)])
+  expect_refusal(follow(saved(spaced)), "Line 5 ", "more entries than")
+  for (lines in list(character(), c("", ""), "\"", ",")) {
+    expect_refusal(follow(saved(lines)), "lacks `row`")
+  }
 })
 
 test_that("a plan for another table is refused", {
