@@ -111,7 +111,7 @@ other_sides <- function(expression, column) {
   parts <- operands(expression, setdiff(all.names(expression), "=="))
   unlist(lapply(Filter(function(part) is_call_to(part, "=="), parts), function(equation) {
     sides <- as.list(equation)[-1L]
-    is_own <- vapply(sides, identical, NA, as.name(column))
+    is_own <- vapply(sides, identical, NA, as_symbol(column))
     Filter(function(side) any(is_own) && !column %in% variable_names(side), sides)
   }))
 }

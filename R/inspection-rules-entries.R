@@ -22,7 +22,7 @@ date_orders <- function(table) {
       key$kind == key_kind(table$columns[[b]]) && broken < mean(times[, 1L] < times[, 2L]) / 4 &&
       broken <= min(most_misplaced_share, overlap / 4)
     if (is_order) {
-      expression <- call("<=", as.name(table$labels[a]), as.name(table$labels[b]))
+      expression <- call("<=", as_symbol(table$labels[a]), as_symbol(table$labels[b]))
       list(kind = "condition", expression = expression, trust = 0.95, text = as_text(expression))
     }
   }))

@@ -1,7 +1,10 @@
 # A rule that was found, as R code.
 
+# In a locale that lacks a letter of the name, R writes it as <U+00E9>, which is no cause to warn.
+as_symbol <- function(name) suppressWarnings(as.name(name))
+
 rule_text <- function(rule, frame) {
-  name <- function(name) if (nzchar(name)) as_text(as.name(name)) else "`?`"
+  name <- function(name) if (nzchar(name)) as_text(as_symbol(name)) else "`?`"
   if (rule$kind == "constant") {
     key <- frame[[if (rule$is_label) "label_names" else "number_names"]][rule$key]
     return(paste0(

@@ -26,6 +26,7 @@ test_that("names with percent signs, braces or broken bytes stay text", {
 })
 
 test_that("a name with broken bytes is chosen as it is, or as it is shown", {
+  skip_if_not(l10n_info()[["UTF-8"]], "in this locale the bytes are valid text")
   names(frame)[2] <- "caf\xe9"
   fit <- quiet_fit(frame)
   expect_identical(find_columns(fit, c("caf\xe9", "caf<e9>", "a"), "columns"), c(2L, 2L, 1L))

@@ -50,3 +50,14 @@ test_that("small counts that often agree make no sum", {
   data$pregnancies <- data$children + sample(0:3, 400, TRUE, c(0.62, 0.22, 0.11, 0.05))
   expect_false("sum" %in% inspect_cells(data)$rules$kind)
 })
+
+test_that("a rule is found and stated again in a locale that lacks the letters of its names", {
+  withr::local_seed(3)
+  withr::local_locale(LC_CTYPE = "C")
+  data <- data.frame(a = round(stats::rlnorm(200, 3), 1), b = round(stats::rlnorm(200, 3), 1))
+  data[["\u00e9t\u00e9"]] <- data$a + data$b + 50 * (seq_len(200) == 7)
+  expect_silent(inspection <- inspect_cells(data))
+  expect_identical(inspection$rules$broken[inspection$rules$kind == "sum"], 1L)
+  expect_silent(again <- inspect_cells(data, rules = inspection$rules))
+  expect_identical(again$flagged, inspection$flagged)
+})

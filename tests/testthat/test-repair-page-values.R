@@ -28,8 +28,9 @@ test_that("a typed number has one meaning, or the page asks", {
   }
   meanings <- c(
     "1.234,5" = "1234.50", "1,234.5" = "1234.50", "1 234" = "1234.00", "12,345,678" = "12345678.00",
-    "\u22127,25" = "-7.25", "1e3" = "1000.00", "0,125" = "0.125", "912.345" = "912.345"
+    "1e3" = "1000.00", "0,125" = "0.125", "912.345" = "912.345"
   )
+  meanings["\u22127,25"] <- "-7.25"
   for (text in names(meanings)) {
     expect_identical(outcome_of(text), paste0("Decided: the cell becomes ", meanings[[text]], "."))
   }
