@@ -31,7 +31,7 @@ pub(crate) fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
     let rank = ((share * values.len() as f64) as usize).min(values.len().checked_sub(1)?);
     // Whole numbers with the order of the values compare faster.
     let keys: &mut [i64] = bytemuck::cast_slice_mut(values);
-    let flip = |keys: &mut [i64]| keys.iter_mut().for_each(|key| *key ^= *key >> 63 & i64::MAX);
+    let flip = |keys: &mut [i64]| keys.iter_mut().for_each(|key| *key ^= (*key >> 63) & i64::MAX);
     flip(keys);
     keys.select_nth_unstable(rank);
     flip(keys);

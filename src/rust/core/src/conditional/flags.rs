@@ -65,7 +65,7 @@ pub(crate) fn words_for(chunks: usize) -> usize {
 
 #[inline(always)]
 pub(crate) fn is_flagged(row: &[u64], j: usize) -> bool {
-    row[j / WORD] >> (j % WORD) & 1 == 1
+    (row[j / WORD] >> (j % WORD)) & 1 == 1
 }
 
 #[inline(always)]

@@ -41,7 +41,7 @@ impl Stream {
     #[inline(always)]
     pub(crate) fn fill(self, out: &mut [f64]) {
         // 32 bits go behind the point of 1.0, and a last 1 behind them.
-        let uniform = |bits: u64| f64::from_bits(1_f64.to_bits() | bits << 20 | 1 << 19) - 1.0;
+        let uniform = |bits: u64| f64::from_bits(1_f64.to_bits() | (bits << 20) | (1 << 19)) - 1.0;
         for (counter, pair) in out.chunks_exact_mut(2).enumerate() {
             let bits = self.bits(counter);
             (pair[0], pair[1]) = (uniform(bits & 0xFFFF_FFFF), uniform(bits >> 32));
@@ -52,9 +52,9 @@ impl Stream {
     #[inline(always)]
     fn bits(self, counter: usize) -> u64 {
         let mut bits = self.0.wrapping_add(STEP.wrapping_mul(counter as u64 + 1));
-        bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-        bits ^ bits >> 31
+        bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+        bits ^ (bits >> 31)
     }
 }
 

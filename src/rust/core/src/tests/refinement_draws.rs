@@ -70,7 +70,7 @@ fn enumerate(mixture: &Mixture, z: &[f64]) -> (Vec<f64>, f64, f64) {
     let (mut cells, mut bad, mut total) = (vec![0.0; d], 0.0, 0.0);
     for (class, (share, normal, shares)) in classes.into_iter().enumerate() {
         for pattern in 0..1 << d {
-            let kept: Vec<bool> = (0..d).map(|j| pattern >> j & 1 == 1).collect();
+            let kept: Vec<bool> = (0..d).map(|j| (pattern >> j) & 1 == 1).collect();
             if (0..d).any(|j| kept[j] && is_fixed(j)) {
                 continue;
             }

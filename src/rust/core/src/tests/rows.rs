@@ -57,7 +57,7 @@ fn sweeps_give_the_textbook_conditionals() {
                 assert_all_close(&fast, &[z[j] - mean, variance], 1e-8);
 
                 let is_wrong = kept[j] != (plain::delta(&law, &z, &kept, j) <= penalties[j]);
-                let is_candidate = row.candidates(j / LANES) >> (j % LANES) & 1 == 1;
+                let is_candidate = (row.candidates(j / LANES) >> (j % LANES)) & 1 == 1;
                 assert_eq!(is_candidate && row.should_flip(j), is_wrong);
             }
         });

@@ -36,7 +36,7 @@ fn no_flip_or_pair_helps_a_scored_row_and_nearly_all_are_optimal() {
                 penalties[j] = 6.63 + LN_2PI - part[(a, a)].ln();
             }
             let objective = |pattern: usize| {
-                let kept: Vec<bool> = (0..d).map(|j| pattern >> j & 1 == 1).collect();
+                let kept: Vec<bool> = (0..d).map(|j| (pattern >> j) & 1 == 1).collect();
                 row_objective(&law, &penalties, &z, &kept).min(f64::INFINITY)
             };
             let chosen: usize = (0..d).map(|j| (weights[i + j * ROWS] as usize) << j).sum();
@@ -44,7 +44,7 @@ fn no_flip_or_pair_helps_a_scored_row_and_nearly_all_are_optimal() {
             assert!(
                 reached.is_finite()
                     && (0..d * d)
-                        .all(|k| reached <= objective(chosen ^ (1 << (k / d) | 1 << (k % d))))
+                        .all(|k| reached <= objective(chosen ^ ((1 << (k / d)) | (1 << (k % d)))))
             );
             optimal += usize::from((0..1 << d).all(|pattern| reached <= objective(pattern)));
         }

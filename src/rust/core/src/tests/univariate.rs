@@ -98,7 +98,7 @@ fn a_cut_keeps_the_smallest_values_and_the_earliest_ties() {
             let mut scratch = Scratch::new(len, runner.isa).unwrap();
             let cut = Cut::smallest(count, noisy.chunks(), source, &mut scratch);
             let kept_in = |chunk: usize| cut.keeps(source(chunk), chunk);
-            (0..len).filter(|i| kept_in(i / LANES) >> (i % LANES) & 1 == 1).collect()
+            (0..len).filter(|i| (kept_in(i / LANES) >> (i % LANES)) & 1 == 1).collect()
         });
         assert_eq!(kept, ranked);
     });

@@ -43,7 +43,7 @@ impl Order {
         // These bits rise with the time, and are largest for a missing one.
         let time = |i: usize| match frame.time.map(|time| time[i] + 0.0) {
             Some(time) if time.is_finite() && time < 0.0 => !time.to_bits(),
-            Some(time) if time.is_finite() => time.to_bits() | 1 << 63,
+            Some(time) if time.is_finite() => time.to_bits() | (1 << 63),
             _ => u64::MAX,
         };
         let mut keys = memory::zeros::<[u64; 3]>(n)?;

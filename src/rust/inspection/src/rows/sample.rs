@@ -71,7 +71,7 @@ impl Shuffled {
         for equal in keyed.chunk_by_mut(|a, b| a[0] == b[0]) {
             for (copy, entry) in equal.iter_mut().enumerate() {
                 entry[0] =
-                    Stream::mix(entry[0], copy) >> 1 | u64::from(are_copies && copy > 0) << 63;
+                    (Stream::mix(entry[0], copy) >> 1) | (u64::from(are_copies && copy > 0) << 63);
             }
         }
         keyed.sort_unstable_by_key(|entry| entry[0]);

@@ -144,7 +144,7 @@ impl Batch {
     #[inline(always)]
     fn list_flags_of_words(&mut self, words: &[u64], columns: usize) {
         let mut words =
-            each_lane!(lane => words[self.rows[lane]] * u64::from(self.used >> lane & 1));
+            each_lane!(lane => words[self.rows[lane]] * u64::from((self.used >> lane) & 1));
         self.counts = each_lane!(lane => words[lane].count_ones() as usize);
         self.most = self.counts[self.used.count_ones() as usize - 1];
         let last = 1 << (columns - 1);

@@ -240,7 +240,7 @@ impl Margins {
             (V::bits(before.le(V::zero())), V::bits(margins.le(V::zero())));
         for lane in lanes_of((was_within ^ is_within) & first_lanes(self.tallies.len() - c * LANES))
         {
-            let step = |is_up: u8| if is_up >> lane & 1 == 1 { 1 } else { -1 };
+            let step = |is_up: u8| if (is_up >> lane) & 1 == 1 { 1 } else { -1 };
             let Tally { within_penalty, at_odds } = &mut self.tallies[c * LANES + lane];
             *within_penalty = within_penalty.wrapping_add_signed(step(is_within));
             *at_odds = at_odds.wrapping_add_signed(step(is_within ^ kept));
@@ -256,7 +256,7 @@ impl Margins {
         for (a, member) in batch.members().iter().enumerate() {
             let (error, variance) = (V::load(&member.error), V::load(batch.covariance.entry(a, a)));
             let net_penalty = V::load(&each_lane!(lane => net_penalties[member.column(lane)]));
-            let places = each_lane!(lane => match member.lanes >> lane & 1 {
+            let places = each_lane!(lane => match (member.lanes >> lane) & 1 {
                 1 => (member.column(lane) * stride + within[lane]).min(idle),
                 _ => idle,
             });

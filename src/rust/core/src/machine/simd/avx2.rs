@@ -163,7 +163,7 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn bits(mask: Self::Mask) -> u8 {
         let [low, high] = halves!(h => _mm256_movemask_pd(mask[h]));
-        (low | high << 4) as u8
+        (low | (high << 4)) as u8
     }
     #[inline(always)]
     fn mask(bits: u8) -> Self::Mask {
@@ -221,7 +221,7 @@ impl Vector for Avx2 {
     fn compress(self, bits: u8, out: &mut Chunk) {
         let starts = [0, (bits & 15).count_ones() as usize];
         let [(), ()] = halves!(h => {
-            let order = bytemuck::cast(TO_FRONT[usize::from(bits >> (4 * h) & 15)]);
+            let order = bytemuck::cast(TO_FRONT[usize::from((bits >> (4 * h)) & 15)]);
             let packed = _mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0[h]), order);
             _mm256_storeu_pd(out.as_mut_ptr().add(starts[h]), _mm256_castps_pd(packed));
         });

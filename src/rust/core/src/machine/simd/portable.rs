@@ -82,18 +82,18 @@ impl Vector for Portable {
     }
     #[inline(always)]
     fn bits(mask: Self::Mask) -> u8 {
-        (0..LANES).fold(0, |bits, i| bits | mask[i] & 1 << i) as u8
+        (0..LANES).fold(0, |bits, i| bits | mask[i] & (1 << i)) as u8
     }
     #[inline(always)]
     fn mask(bits: u8) -> Self::Mask {
-        each_lane!(i => all_or_none(bits >> i & 1 == 1))
+        each_lane!(i => all_or_none((bits >> i) & 1 == 1))
     }
     #[inline(always)]
     fn compress(self, bits: u8, out: &mut Chunk) {
         let mut len = 0;
         for i in 0..LANES {
             out[len % LANES] = self.0[i];
-            len += usize::from(bits >> i & 1);
+            len += usize::from((bits >> i) & 1);
         }
     }
     #[inline(always)]
@@ -103,7 +103,7 @@ impl Vector for Portable {
     #[inline(always)]
     fn split_exponent(self) -> (Self, Self) {
         let bits = self.0.map(f64::to_bits);
-        let mantissa = from_fn(|i| f64::from_bits(bits[i] << 12 >> 12 | 1_f64.to_bits()));
+        let mantissa = from_fn(|i| f64::from_bits((bits[i] << 12 >> 12) | 1_f64.to_bits()));
         let exponent = from_fn(|i| f64::from((bits[i] >> 52) as i32 - 1023));
         (Self(mantissa), Self(exponent))
     }

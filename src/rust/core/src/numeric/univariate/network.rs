@@ -81,7 +81,7 @@ fn exchange<V: Vector, const N: usize>(vectors: &mut [V; N], flipped: usize) {
     let (before, highest, lanes) = (*vectors, 1 << flipped.ilog2(), LANE_OF[flipped / N]);
     each_lane!(i => if i < N {
         let (own, mut partner) = (before[i % N], before[(i ^ flipped) % N]);
-        each_lane!(bit => if lanes >> bit & 1 == 1 {
+        each_lane!(bit => if (lanes >> bit) & 1 == 1 {
             partner = partner.swap_lanes(1 << bit)
         }; 0 1 2);
         let is_later = match highest / N {

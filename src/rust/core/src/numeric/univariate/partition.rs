@@ -37,7 +37,7 @@ fn part_by<V: Vector>(values: &[f64], out: &mut [f64], is_first: impl Fn(V) -> V
     let (mut gap, bits) = (&mut out[..values.len()], V::bits(is_first(V::load_at(values, 0))));
     let start = gap.as_ptr().addr();
     for (lane, &value) in odd.iter().enumerate() {
-        let (first, last) = (usize::from(bits >> lane & 1), gap.len() - 1);
+        let (first, last) = (usize::from((bits >> lane) & 1), gap.len() - 1);
         (gap[0], gap[last]) = (value, value);
         gap = &mut gap[first..last + first];
     }
