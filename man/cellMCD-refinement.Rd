@@ -73,7 +73,8 @@ The first 30 iterations search for masked outliers. In them and in the search fo
 2 adds a further \eqn{(d/n)^2}, at most 1/4, of the conditional variance. In the last 30
 iterations, step 2 instead ends with the linear inverse shrinkage of Ledoit and Wolf. It is
 applied to the correlations, with \eqn{0.7 d/n}, at most 0.2, as the ratio of columns to rows.
-The estimate is the mean of the last 20 iterations.
+The estimate is the mean of the last 20 iterations. The search uses at most 5,000 or
+\eqn{100 d} rows, and the flags of a longer table then get 3 iterations to follow it.
 }
 
 \section{The search for a cluster}{

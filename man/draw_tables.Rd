@@ -78,8 +78,9 @@ fill it and you kept it.
 This suits Gaussian columns, and withstands many outliers. It is data augmentation under the
 model of the \link[=cellMCD-refinement]{refinement}, for a plain fit too. Each iteration draws the
 flags, the true values of the flagged and missing cells, and then the parameters. After the
-refinement's search, every fourth iteration gives a table. A row of a bad
-cluster is drawn whole. The long tail of a skewed column is taken for outliers.
+refinement's search, every second iteration gives a table. A row of a bad cluster is drawn whole.
+The long tail of a skewed column is taken for outliers. Mild outliers leave a small bias, so with
+tens of thousands of rows the intervals may cover too seldom.
 
 Rows that were set aside are drawn too. Columns that were set aside stay as they are, and the
 draws know nothing of them. Draws for a column of integers are rounded.

@@ -21,7 +21,8 @@ and Rousseeuw, 2021). In the tails the curve is straight, so that it cannot comp
 \strong{The columns together} follow a mixture of 8 multivariate t distributions, each with its own
 probability of every spike. EM fits it from a start by \code{\link[=cellMCD]{cellMCD()}}, with doubtful cells as
 missing and each row judged as if left out. Beyond 48 columns, or below 5 rows per column, sets
-of correlated columns get their own mixtures.
+of correlated columns get their own mixtures. Three mixtures are averaged, but a table of over 2
+million cells, or of over 2,500 rows and 10 columns, gets one.
 
 \strong{Categories and subjects} are random effects, chosen by forward selection. \strong{A series} is an
 Ornstein-Uhlenbeck process plus noise, whose variance follows the steps nearby. A jump that lasts
