@@ -45,7 +45,8 @@ make_scratch() {
 stay_offline() {
   mkdir -p "$scratch/repository/src/contrib"
   touch "$scratch/repository/src/contrib/PACKAGES"
-  echo "options(repos = c(CRAN = 'file://$scratch/repository'))" >"$scratch/profile"
+  echo "options(repos = sapply(c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp'),
+    function(name) 'file://$scratch/repository'))" >"$scratch/profile"
   export R_PROFILE_USER=$scratch/profile _R_CHECK_CRAN_INCOMING_REMOTE_=false
 }
 

@@ -13,7 +13,7 @@ test_that("the usual calls give the numbers of cellWise", {
   for (arguments in calls) {
     utils::capture.output(
       expected <- do.call(theirs("cellMCD"), arguments),
-      got <- do.call(cellMCD, arguments)
+      got <- suppressWarnings(do.call(cellMCD, arguments), classes = "cellmcd_warning")
     )
     # cellWise has a wrong standard deviation in rows that are flagged whole.
     comparable <- function(fit) {
