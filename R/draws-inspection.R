@@ -35,7 +35,7 @@ draw_tables.cell_inspection <- function(x, m = 20, ..., plan = NULL, accept = NU
   })
   progress("done")
   if (!silent) {
-    inform("draws", draw_words(m, lines, open, lost, tables[[1L]]))
+    inform("draws", draw_words(m, lines, open, lost, tables[[1L]], job$labels))
   }
   tables
 }
@@ -46,7 +46,7 @@ chances_of_error <- function(x, job, lines, accept) {
   # The true row keeps its rules, even if it is in doubt which of its cells is the wrong one.
   broken <- broken_rules(x, job$table)
   broken <- broken$row[broken$rule %in% x$rules$rule[x$rules$status != "tentative"]]
-  numbers <- modelled_numbers(x$model$engine)[column_of(job$cells, lines$at)]
+  numbers <- variable_of(x, job, lines)
   is_ruled <- lines$cause %in% "rule" | numbers %in% ruled_numbers(x$model[["rules"]])
   doubts <- c("improbable", "unclear", "below_threshold", "no_proposal", "rule", "partner")
   is_open <- lines$ground %in% c(NA, grounds[doubts])
@@ -128,7 +128,7 @@ key_columns_of <- function(x) {
   c(vapply(reading$by, `[[`, 0L, "column"), reading$time$column, which(is_calendar))
 }
 
-draw_words <- function(m, lines, open, lost, table) {
+draw_words <- function(m, lines, open, lost, table, labels) {
   findings <- unique(lines$finding[lines$ground %in% grounds[["finding"]] & !lines$is_settled])
   gaps <- vapply(flat_columns(as_rows(table)), FUN.VALUE = 0L, function(column) {
     if (is.atomic(column)) sum(is.na(column)) else 0L
@@ -142,8 +142,7 @@ draw_words <- function(m, lines, open, lost, table) {
       paste0("Left ", counted(length(findings), "finding"), ", which may be real: see `accept`.")
     },
     if (any(gaps > 0L)) {
-      names <- column_labels(names(gaps), syntactic_names(names(gaps), length(gaps)))
-      where <- enumerate(code(names[gaps > 0L]), most = 4L)
+      where <- enumerate(code(labels[gaps > 0L]), most = 4L)
       paste0("Left ", counted(sum(gaps), "gap"), " in ", where, ", where no value may belong.")
     }
   ))

@@ -11,7 +11,9 @@ open_fit <- function(fit, name, fields = shared_fields) {
   if (!is.list(fit) || is.data.frame(fit)) {
     wrong_argument(name, "a result of `cellMCD()`", fit)
   }
-  fit <- upgraded_fit(fit, name)
+  if (is_outdated(fit, name, fit_format)) {
+    fit <- upgraded_fit(fit, name)
+  }
   absent <- fields[lengths(.subset(fit, fields), FALSE) == 0L]
   if (any(absent %in% row_fields) && is_without_cells(fit)) {
     abort(
@@ -36,12 +38,6 @@ open_fit <- function(fit, name, fields = shared_fields) {
 # Format 2 has the number of fitted rows in `n.obs`. Format 1 has none, has its units only in its
 # table, and read only the field of seconds of a period.
 upgraded_fit <- function(fit, name) {
-  if (is_amounts(fit[["format"]], 1L) && fit[["format"]] > fit_format) {
-    abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
-  }
-  if (!is_counts(fit[["format"]], 1L, 1, fit_format - 1L)) {
-    return(fit)
-  }
   upgrade <- function(input) {
     input$fitted <- otherwise(nrow(fit[["W"]]), fit[["n.obs"]])
     if (fit$format == 1L) {

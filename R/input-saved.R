@@ -79,3 +79,11 @@ is_units <- function(units, count) {
   }
   is.null(units) || (is.list(units) && length(units) == count && all(vapply(units, is_unit, NA)))
 }
+
+# Whether a `result` has a format before the `current` one. A later format is refused.
+is_outdated <- function(result, name, current) {
+  if (is_amounts(result[["format"]], 1L) && result[["format"]] > current) {
+    abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
+  }
+  is_counts(result[["format"]], 1L, 1, current - 1L)
+}

@@ -22,6 +22,14 @@ matches <- function(pattern, text) {
   grepl(pattern, text, ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
 }
 
+# What `convert` gives for each of the `values`, which it sees only once.
+by_distinct <- function(values, convert) {
+  distinct <- unique(values)
+  converted <- convert(distinct)
+  at <- match(values, distinct)
+  if (is.matrix(converted)) converted[at, , drop = FALSE] else converted[at]
+}
+
 has_entry <- function(text) {
   !is.na(text) & matches("\\S", text)
 }

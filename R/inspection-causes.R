@@ -14,7 +14,7 @@ slip_phrases <- c(
 cause_words <- function(cells, at, proposals, layout = cells$input$layout) {
   verdicts <- cells$verdicts
   lines <- match(at, verdicts$cell)
-  value <- each_once(proposals$value, in_words)
+  value <- by_distinct(proposals$value, in_words)
   words <- unname(slip_phrases[proposals$cause])
   units <- which(proposals$cause == "unit")
   slips <- lapply(verdicts, `[`, lines[units])

@@ -13,9 +13,11 @@ reasons_for <- function(x, cells, at, table) {
   told <- which(!proposals$cause %in% c(NA, "unknown", "rule"))
   is_likely <- (proposals$probability[told] > 0.5) %in% TRUE
   story <- character(length(at))
-  word <- function(own) c(paste0(" If it is wrong, ", own, "."), paste0(" ", capitalised(own), "."))
+  word <- function(own) {
+    cbind(paste0(" If it is wrong, ", own, "."), paste0(" ", capitalised(own), "."))
+  }
   causes <- cause_words(cells, at[told], take_lines(proposals, told), x$input$layout)
-  story[told] <- each_once(causes, word, 1L + is_likely)
+  story[told] <- by_distinct(causes, word)[cbind(seq_along(told), 1L + is_likely)]
   # A plan may have a million lines, and each string that R makes on the way takes its time.
   pieces <- c(
     list(lead, "Going by "), listed_sources(sources$words), ", it should be ",
@@ -25,13 +27,6 @@ reasons_for <- function(x, cells, at, table) {
     reason = do.call(paste0, pieces)[seq_along(at)],
     predictor = sources$predictor, in_time = sources$in_time
   ))
-}
-
-# What `word` makes of the `values`, which sees each of them once. If it gives several versions, one
-# after the other, each value gets that of its `version`.
-each_once <- function(values, word, version = 1L) {
-  distinct <- unique(values)
-  word(distinct)[match(values, distinct) + (version - 1L) * length(distinct)]
 }
 
 # The pieces of "a, b and c", for each column of `words` without its NA.
@@ -53,7 +48,7 @@ expectation_pieces <- function(expected, lower, upper) {
     words <- character(length(values))
     for (own in split(which(!is_exact), digits[!is_exact])) {
       word <- function(values) paste0(lead, in_words(values, digits[own[1L]]))
-      words[own] <- each_once(rounded_for_words(values[own], digits[own[1L]]), word)
+      words[own] <- by_distinct(rounded_for_words(values[own], digits[own[1L]]), word)
     }
     words
   }
@@ -117,7 +112,7 @@ cell_sources <- function(x, cells, at, table) {
           words <- if (is.null(entry$phase)) held_words(values) else phase_words(values, entry)
           paste0(name, " (", words, ")")
         }
-        if (is.object(values)) word(values) else each_once(values, word)
+        if (is.object(values)) word(values) else by_distinct(values, word)
       })
       words[lines] <- Reduce(function(first, second) paste(first, "with", second), held)
       names[lines] <- labels[used[1L]]

@@ -42,9 +42,7 @@ least_repeated_share <- 0.25
 
 spike_record <- function(engine, cells) {
   at <- cells$flags
-  levels <- as.character(seq_along(engine$columns))
-  owners <- structure(column_of(cells, at), levels = levels, class = "factor")
-  flagged <- split(cells$observed[at], owners)
+  flagged <- split_by(cells$observed[at], column_of(cells, at), length(engine$columns))
   entries <- Map(engine$columns, flagged, seq_along(flagged), f = function(column, flagged, j) {
     counts <- tabulate(match(flagged, flagged), length(flagged))
     fewest <- max(fewest_repeated_flags, least_repeated_share * length(flagged))

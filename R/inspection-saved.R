@@ -46,10 +46,7 @@ open_inspection <- function(x, name, fields = inspection_matrices) {
   if (!inherits(x, "cell_inspection") || !is.list(x)) {
     wrong_argument(name, "a result of `inspect_cells()`", x)
   }
-  if (is_amounts(x[["format"]], 1L) && x[["format"]] > inspection_format) {
-    abort("fit", code(name), " was made by a later version of cellmcd. Update the package.")
-  }
-  if (is_counts(x[["format"]], 1L, 1, inspection_format - 1L)) {
+  if (is_outdated(x, name, inspection_format)) {
     refuse <- function(cause) {
       pass_time_limit(cause)
       abort("fit", code(name), " was altered after it was saved. Call `inspect_cells()` again.")

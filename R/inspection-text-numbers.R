@@ -41,7 +41,7 @@ text_numbers <- function(column) {
 # Whether a column is text that should be judged as numbers.
 is_text_numbers <- function(column) {
   seen <- some_entries(column)
-  has_digit <- each_once(seen, function(own) replace(matches("\\d", own), is_gap_word(own), NA))
+  has_digit <- by_distinct(seen, function(own) replace(matches("\\d", own), is_gap_word(own), NA))
   if (!isTRUE(mean(has_digit, na.rm = TRUE) > 0.5) || is_numbering(column)) {
     return(FALSE)
   }

@@ -17,14 +17,6 @@ tidy_spaces <- function(text) {
   trimws(gsub(paste0(spaces, "+"), " ", text, perl = TRUE))
 }
 
-# What `convert` gives for each of the `values`, which it sees only once.
-by_distinct <- function(values, convert) {
-  distinct <- unique(values)
-  converted <- convert(distinct)
-  at <- match(values, distinct)
-  if (is.matrix(converted)) converted[at, , drop = FALSE] else converted[at]
-}
-
 # Text without the spaces around it, and without such apostrophes.
 trimmed <- function(text) {
   by_distinct(as.character(text), function(text) {
