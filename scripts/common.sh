@@ -2,6 +2,8 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 top=$PWD
+# For other platforms' tools. In the checkout, lintr would walk through them for each file.
+cache=${CELLMCD_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/cellmcd}
 
 oldest_rust=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' src/rust/Cargo.toml)
 # Ubuntu keeps its later Rusts off the PATH, and rustup's may not be on it yet.
